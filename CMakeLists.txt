@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.22)
+project(dxatom VERSION 0.1.0 LANGUAGES CXX)
+
+option(DXATOM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(DXATOM_WERROR "Treat warnings as errors" OFF)
+option(DXATOM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+# Designated initializers leave members at their defaults on purpose.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers)
+if(DXATOM_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(DXATOM_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+
+add_subdirectory(model)
+add_subdirectory(oracle)
+add_subdirectory(fuzz)
+add_subdirectory(cli)
+if(DXATOM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/isa/program.h"
+
+/// The token stream, as d3d12TokenizedProgramFormat.hpp defines it.
+///
+///   program      version, length in tokens, instructions
+///   instruction  opcode token, extended opcode tokens, operands, plain words
+///   operand      operand token, extended operand token, indices, literal values
+namespace dxatom::dxbc {
+
+/// `base` is the stream's byte offset in its file, for messages.
+Program decode(std::span<const uint32_t> tokens, size_t base);
+
+std::vector<uint32_t> encode(const Program& program);
+
+}  // namespace dxatom::dxbc

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+
+namespace dxatom {
+
+/// Input that cannot be used. The message gives the place first, then the cause.
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+template <class... Args>
+[[noreturn]] void reject(fmt::format_string<Args...> cause, Args&&... args) {
+  throw InputError(fmt::format(cause, std::forward<Args>(args)...));
+}
+
+template <class... Args>
+[[noreturn]] void reject_line(uint32_t line, fmt::format_string<Args...> cause, Args&&... args) {
+  reject("line {}: {}", line, fmt::format(cause, std::forward<Args>(args)...));
+}
+
+template <class... Args>
+[[noreturn]] void reject_byte(size_t offset, fmt::format_string<Args...> cause, Args&&... args) {
+  reject("byte {}: {}", offset, fmt::format(cause, std::forward<Args>(args)...));
+}
+
+/// Runs `work`, putting `place` before the message of any InputError.
+template <class Work>
+decltype(auto) within(const std::string& place, Work&& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    reject("{}: {}", place, error.what());
+  }
+}
+
+}  // namespace dxatom

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "model/isa/declarations.h"
+
+namespace dxatom {
+
+struct Binding {
+  Slot slot;
+  std::vector<uint32_t> data;  // the whole buffer, or every texel with x running fastest
+  uint32_t first_element = 0;  // in words for a raw view, else in structs or texels
+  std::optional<uint32_t> elements;
+  std::vector<uint32_t> size;  // textures only
+  std::optional<Format> format;
+  std::optional<uint32_t> counter;
+  bool append = false;
+};
+
+/// A shader with everything it needs to run.
+struct Case {
+  Program program;
+  FeatureLevel level = FeatureLevel::level_11_1;
+  /// Groups of a dispatch, {width, height, 1} of pixels, or {vertices, 1, 1}; run in order.
+  std::vector<Extent> launches{{1, 1, 1}};
+  std::vector<Binding> bindings;
+};
+
+/// A declaration joined with its binding, which it points into.
+struct View {
+  Memory memory;
+  const Binding* binding = nullptr;  // null for g#
+  uint32_t first_word = 0;
+  /// {words, 1, 1}; {words in a struct, structs, 1}; or a texture's address components.
+  Extent extent{1, 1, 1};
+
+  [[nodiscard]] uint32_t words() const { return extent[0] * extent[1] * extent[2]; }
+  [[nodiscard]] bool has_counter() const {
+    return memory.counted || memory.ordered_counter ||
+           (binding != nullptr && (binding->counter || binding->append));
+  }
+};
+
+/// A view for each declared memory, in order. Throws InputError if the bindings do not fit the
+/// declarations, or the launches are past their limits.
+std::vector<View> views_of(const Case& subject, const Declarations& declarations);
+
+}  // namespace dxatom

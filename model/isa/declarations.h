@@ -1,0 +1,78 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "model/isa/program.h"
+
+namespace dxatom {
+
+using Extent = std::array<uint32_t, 3>;
+
+enum class FeatureLevel : uint8_t { level_11_0, level_11_1 };
+
+/// How memory is addressed. Resources are numbered as in the bytecode.
+enum class Layout : uint8_t {
+  buffer = 1,
+  texture1d = 2,
+  texture2d = 3,
+  texture3d = 5,
+  texture1darray = 7,
+  texture2darray = 8,
+  raw = 11,
+  structured = 12,
+  constants,
+};
+
+enum class Format : uint8_t { r32_sint = 3, r32_uint = 4 };
+
+constexpr bool is_typed(Layout layout) { return layout < Layout::raw; }
+constexpr bool is_texture(Layout layout) { return is_typed(layout) && layout != Layout::buffer; }
+
+/// How many components of an address count.
+constexpr uint32_t address_components(Layout layout) {
+  switch (layout) {
+    case Layout::texture3d:
+    case Layout::texture2darray: return 3;
+    case Layout::texture2d:
+    case Layout::texture1darray:
+    case Layout::structured: return 2;
+    default: return 1;
+  }
+}
+
+/// A declared u#, t#, g# or cb#.
+struct Memory {
+  Slot slot;
+  Layout layout = Layout::raw;
+  Format format = Format::r32_uint;  // typed only
+  uint32_t element_words = 1;        // a struct's stride, in words
+  uint32_t declared_words = 0;       // g# and cb# only
+  bool coherent = false;
+  bool ordered_counter = false;  // declared _opc
+  bool counted = false;          // alloc or consume is used on it
+  uint32_t line = 0;
+
+  /// "raw", "structured", "buffer", "texture2d", "shared_raw" and so on.
+  [[nodiscard]] std::string kind() const;
+};
+
+struct Declarations {
+  std::vector<Memory> memories;
+  Extent group{1, 1, 1};
+  uint32_t temps = 0;
+  std::map<uint32_t, uint32_t> arrays;  // vectors in each x#
+  std::vector<uint32_t> immediates;
+  std::optional<uint32_t> position;  // the v# that holds it
+  bool refactoring_allowed = false;
+
+  [[nodiscard]] const Memory* find(Slot slot) const;
+};
+
+/// Reads a program's declarations. Throws InputError, with the line, for one past its limits.
+Declarations declarations_of(const Program& program, FeatureLevel level);
+
+/// Checks the whole program. Throws InputError with the line and the rule that is broken.
+Declarations validate(const Program& program, FeatureLevel level);
+
+}  // namespace dxatom

@@ -1,0 +1,49 @@
+#include "model/isa/program.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace dxatom {
+namespace {
+
+constexpr FileInfo numbered(std::string_view name) { return {name, true, false}; }
+constexpr FileInfo single(std::string_view name) { return {name, false, false}; }
+constexpr FileInfo scalar(std::string_view name) { return {name, false, true}; }
+
+// clang-format off
+constexpr std::array kFiles{
+    numbered("r"), numbered("v"), numbered("o"), numbered("x"), single("l"), single("d"),
+    numbered("s"), numbered("t"), numbered("cb"), single("icb"), numbered("l"), scalar("vPrim"),
+    scalar("oDepth"), single("null"), single("rasterizer"), scalar("oMask"), numbered("m"),
+    numbered("fb"), numbered("ft"), numbered("fp"), numbered("fi"), numbered("fo"),
+    scalar("vOutputControlPointID"), scalar("vForkInstanceID"), scalar("vJoinInstanceID"),
+    single("vicp"), single("vocp"), numbered("vpc"), single("vDomain"), single("this"),
+    numbered("u"), numbered("g"), single("vThreadID"), single("vThreadGroupID"),
+    single("vThreadIDInGroup"), scalar("vCoverage"), scalar("vThreadIDInGroupFlattened"),
+    scalar("vGSInstanceID"), scalar("oDepthGE"), scalar("oDepthLE"), single("vCycleCounter"),
+    scalar("oStencilRef"), scalar("vInnerCoverage")};
+// clang-format on
+
+}  // namespace
+
+std::span<const FileInfo> all_files() { return kFiles; }
+
+const Operand* Instruction::memory() const {
+  const size_t position = info(opcode).operands().find_first_of("mwr");
+  return position < operands.size() ? &operands[position] : nullptr;
+}
+
+std::string Program::profile() const {
+  return fmt::format("{}_{}_{}", kStagePrefixes.at(static_cast<size_t>(stage)), major, minor);
+}
+
+const Instruction* Program::at_line(uint32_t line) const {
+  const auto found = std::find_if(instructions.begin(), instructions.end(),
+                                  [&](const Instruction& each) { return each.line == line; });
+  return found == instructions.end() ? nullptr : &*found;
+}
+
+std::string Slot::name() const { return fmt::format("{}{}", info(file).name, number); }
+
+}  // namespace dxatom

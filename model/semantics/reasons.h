@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace dxatom {
+
+/// Why bits are open. Where several meet, the last in this list is reported.
+enum class Reason : uint8_t {
+  none,
+  unmodelled_input,
+  step_limit,
+  order,
+  append_order,
+  invocation_count,
+  // From here on the specification itself leaves the value undefined.
+  uninitialized,
+  overflow,
+  inactive,
+  race,
+  append_contents,
+  out_of_bounds,
+  misaligned,
+  struct_offset,
+  divergent_barrier,
+};
+
+constexpr bool is_undefined(Reason reason) { return reason >= Reason::uninitialized; }
+
+std::string_view name_of(Reason reason);
+/// "undefined", "schedule" or "unknown".
+std::string_view kind_of(Reason reason);
+/// A short phrase for people.
+std::string_view explain(Reason reason);
+
+}  // namespace dxatom

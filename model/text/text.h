@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "model/isa/program.h"
+
+/// Shader text in the style of fxc's listings.
+namespace dxatom::text {
+
+/// Throws InputError with a line number. Each instruction keeps its line, counted from 1.
+Program assemble(std::string_view source);
+
+/// The profile on line 1, then a line for each instruction and each immediate vector.
+std::string print(const Program& program);
+
+/// One instruction of `program`, without indentation or newline.
+std::string print(const Program& program, const Instruction& instruction);
+
+}  // namespace dxatom::text
