@@ -51,8 +51,6 @@ struct Operand;
 struct Index {
   uint32_t offset = 0;
   std::vector<Operand> relative;  // at most one
-
-  bool operator==(const Index&) const;
 };
 
 struct Operand {
@@ -71,10 +69,7 @@ struct Operand {
   [[nodiscard]] uint32_t number() const { return indices.empty() ? 0 : indices[0].offset; }
   /// The components that it writes as a destination.
   [[nodiscard]] uint8_t written() const { return selection == Selection::scalar ? 1 : mask; }
-  bool operator==(const Operand&) const = default;
 };
-
-inline bool Index::operator==(const Index&) const = default;
 
 struct Instruction {
   Opcode opcode = Opcode::nop;

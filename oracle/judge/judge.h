@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "model/exec/case.h"
+#include "model/semantics/readings.h"
 #include "model/semantics/reasons.h"
 
 namespace dxatom {
@@ -32,15 +33,6 @@ struct ObservedResource {
 };
 
 using Observation = std::vector<ObservedResource>;
-
-/// The readings on which Microsoft's documents disagree. Set, the other reading holds.
-struct Readings {
-  bool stride_wrap = false;
-  bool typed_sign = false;
-};
-
-constexpr std::string_view kStrideWrap = "stride-wrap";
-constexpr std::string_view kTypedSign = "typed-sign";
 
 enum class Verdict : uint8_t { legal, illegal, undecided };
 

@@ -1,0 +1,143 @@
+#include "model/exec/case.h"
+
+#include <algorithm>
+
+#include "model/error.h"
+#include "model/limits.h"
+
+namespace dxatom {
+namespace {
+
+void shape_texture(View& view) {
+  const Binding& binding = *view.binding;
+  const Layout layout = view.memory.layout;
+  if (binding.first_element != 0 || binding.elements) {
+    reject("first_element and elements are for buffers, not for a {}", view.memory.kind());
+  }
+  std::vector<uint32_t> size = binding.size;
+  if (size.empty() && layout == Layout::texture1d) {
+    size = {static_cast<uint32_t>(binding.data.size())};
+  }
+  if (size.size() != address_components(layout)) {
+    reject("a {} needs a size of {} numbers", view.memory.kind(), address_components(layout));
+  }
+  uint64_t texels = 1;
+  for (size_t axis = 0; axis < size.size(); ++axis) {
+    const bool is_layer =
+        axis == 2 || layout == Layout::texture3d || (axis == 1 && layout == Layout::texture1darray);
+    const uint32_t most = is_layer ? limits::kTextureLayers : limits::kTextureSide;
+    if (size[axis] < 1 || size[axis] > most) {
+      reject("size {} is outside the limits of 1 to {}", size[axis], most);
+    }
+    view.extent[axis] = size[axis];
+    texels *= size[axis];
+  }
+  if (texels != binding.data.size()) {
+    reject("its size makes {} texels, but its data has {} words", texels, binding.data.size());
+  }
+}
+
+void shape_buffer(View& view) {
+  const Binding& binding = *view.binding;
+  const uint32_t stride = view.memory.element_words;
+  if (!binding.size.empty()) reject("size is for textures only");
+  if (binding.data.size() % stride != 0) {
+    reject("{} words of data do not fit the stride of {} bytes", binding.data.size(), 4 * stride);
+  }
+  const uint64_t available = binding.data.size() / stride;
+  if (uint64_t{binding.first_element} + binding.elements.value_or(0) > available) {
+    reject("first_element and elements reach past the buffer's {} elements", available);
+  }
+  if (view.memory.layout == Layout::raw && binding.first_element % 4 != 0) {
+    reject("a raw view starts on a 16-byte boundary, so first_element must be a multiple of 4");
+  }
+  const uint32_t elements =
+      binding.elements.value_or(static_cast<uint32_t>(available - binding.first_element));
+  view.first_word = binding.first_element * stride;
+  view.extent = view.memory.layout == Layout::structured ? Extent{stride, elements, 1}
+                                                         : Extent{elements, 1, 1};
+}
+
+void check_options(const View& view, const Program& program) {
+  const Binding& binding = *view.binding;
+  const Memory& memory = view.memory;
+  if (binding.format && !is_typed(memory.layout)) reject("format is for typed views only");
+  if (binding.format && binding.format != memory.format) {
+    reject("the view's format must have the type that line {} declares", memory.line);
+  }
+  if (view.has_counter() &&
+      (memory.layout != Layout::structured || memory.slot.file != File::uav)) {
+    reject("only a structured u# has a counter");
+  }
+  if (memory.layout == Layout::constants && view.words() > 4 * limits::kConstantVectors) {
+    reject("a constant buffer is limited to {} vectors", limits::kConstantVectors);
+  }
+  if (!binding.append) return;
+  if (memory.ordered_counter) reject("a view declared _opc cannot be an append view");
+  for (const Instruction& each : program.instructions) {
+    if (is_atomic(each.opcode) && !uses_counter(each.opcode) &&
+        slot_of(*each.memory()) == memory.slot) {
+      reject_line(each.line, "{} is not allowed on an append view", each.mnemonic());
+    }
+  }
+}
+
+View view_of(const Memory& memory, const Case& subject) {
+  View view{.memory = memory};
+  if (memory.slot.file == File::shared) {
+    view.extent =
+        memory.layout == Layout::structured
+            ? Extent{memory.element_words, memory.declared_words / memory.element_words, 1}
+            : Extent{memory.declared_words, 1, 1};
+    return view;
+  }
+  const auto found = std::find_if(subject.bindings.begin(), subject.bindings.end(),
+                                  [&](const Binding& each) { return each.slot == memory.slot; });
+  if (found == subject.bindings.end()) {
+    reject_line(memory.line, "{} is declared but has no binding", memory.slot.name());
+  }
+  view.binding = &*found;
+  within("[" + memory.slot.name() + "]", [&] {
+    is_texture(memory.layout) ? shape_texture(view) : shape_buffer(view);
+    check_options(view, subject.program);
+  });
+  return view;
+}
+
+void check_launches(const Case& subject, const Extent& group) {
+  const Stage stage = subject.program.stage;
+  const uint32_t most = stage == Stage::compute ? limits::kGroupsPerAxis
+                        : stage == Stage::pixel ? limits::kTextureSide
+                                                : limits::kThreads;
+  const std::string_view key = stage == Stage::compute ? "dispatch" : "draw";
+  if (subject.launches.size() > limits::kLaunches) {
+    reject("{}: a case is limited to {} launches", key, limits::kLaunches);
+  }
+  uint64_t threads = 0;
+  for (const Extent& launch : subject.launches) {
+    for (const uint32_t count : launch) {
+      if (count > most) reject("{}: {} is past the limit of {} on an axis", key, count, most);
+    }
+    threads += uint64_t{launch[0]} * launch[1] * launch[2] * group[0] * group[1] * group[2];
+    if (threads > limits::kThreads) {
+      reject("{}: a case is limited to {} threads", key, limits::kThreads);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<View> views_of(const Case& subject, const Declarations& declarations) {
+  check_launches(subject, declarations.group);
+  std::vector<View> views;
+  views.reserve(declarations.memories.size());
+  for (const Memory& memory : declarations.memories) views.push_back(view_of(memory, subject));
+  for (const Binding& binding : subject.bindings) {
+    if (declarations.find(binding.slot) == nullptr) {
+      reject("[{0}]: the shader does not declare {0}", binding.slot.name());
+    }
+  }
+  return views;
+}
+
+}  // namespace dxatom

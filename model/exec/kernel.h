@@ -1,0 +1,70 @@
+#pragma once
+
+#include "model/exec/case.h"
+#include "model/exec/value.h"
+#include "model/semantics/atomics.h"
+#include "model/semantics/readings.h"
+
+namespace dxatom {
+
+using Register = uint32_t;
+
+/// Scalar registers that every kernel has.
+namespace fixed {
+constexpr Register kZero = 0;
+constexpr Register kIgnored = 1;  // takes results that nobody wants
+constexpr Register kActive = 2;   // false in a helper or discarded pixel
+constexpr Register kThreadId = 3;
+constexpr Register kGroupId = 6;
+constexpr Register kIdInGroup = 9;
+constexpr Register kFlatId = 12;
+constexpr Register kPosition = 13;  // x and y
+constexpr Register kCount = 15;
+}  // namespace fixed
+
+/// One scalar operation. Only `jump` goes backwards, and only from the end of a loop.
+struct Step {
+  enum class Kind : uint8_t {
+    compute,
+    constant,
+    array_load,
+    array_store,
+    size,
+    load,
+    store,
+    atomic,
+    sync,
+    discard,
+    jump,
+    branch,
+    end,
+  };
+
+  Kind kind = Kind::compute;
+  Opcode opcode = Opcode::mov;
+  Atomic atomic = Atomic::exch;
+  bool second = false;    // compute: the second destination
+  bool nonzero = false;   // branch, discard: the sense of the test
+  uint8_t component = 0;  // of a vector, or in words after an address
+  uint8_t last = 0;       // the furthest component that the whole instruction accesses
+  uint32_t controls = 0;
+  uint32_t line = 0;
+  Register to = fixed::kIgnored;
+  std::array<Register, 5> from{};  // an access has its address, then compare and value
+  uint32_t target = 0;             // a step, a view, or an array's first register
+  uint32_t length = 0;             // of an array, in vectors
+};
+
+/// A validated program made ready to run: scalar, with jumps for blocks and calls inlined.
+struct Kernel {
+  std::vector<Step> steps;
+  std::vector<Value> registers;  // as an invocation starts
+  /// Four registers for each view: whether an out-of-bounds store was dropped, and where.
+  Register dropped_stores = 0;
+  bool has_barrier = false;
+};
+
+/// Views are numbered as in `declared.memories`. Throws InputError past limits::kSteps.
+Kernel lower(const Program& program, const Declarations& declared, Readings readings);
+
+}  // namespace dxatom

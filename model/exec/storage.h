@@ -1,0 +1,67 @@
+#pragma once
+
+#include <algorithm>
+
+#include "model/exec/case.h"
+#include "model/exec/traffic.h"
+#include "model/exec/value.h"
+
+namespace dxatom {
+
+/// One word of a u# or g# view, or a counter.
+struct Cell {
+  Value value;
+  Traffic groups;      // in this launch, with whole groups as the parties
+  uint32_t entry = 0;  // where the current window's record of it is, if it has one
+};
+
+/// The words of a view that can be written, made a page at a time as they are touched.
+class Storage {
+ public:
+  explicit Storage(const View& view) : view_(&view), pages_(size() / kPage + 1) {}
+
+  /// The view's words, then its counter if it has one.
+  [[nodiscard]] uint32_t size() const { return view_->words() + (view_->has_counter() ? 1 : 0); }
+  [[nodiscard]] uint32_t counter() const { return view_->words(); }
+
+  [[nodiscard]] Value value(uint32_t word) const {
+    const std::vector<Cell>& page = pages_[word / kPage];
+    return page.empty() ? initial(word) : page[word % kPage].value;
+  }
+
+  Cell& cell(uint32_t word) {
+    std::vector<Cell>& page = pages_[word / kPage];
+    if (page.empty()) {
+      const uint32_t first = word - word % kPage;
+      page.resize(std::min(kPage, size() - first));
+      for (uint32_t i = 0; i < page.size(); ++i) page[i].value = initial(first + i);
+    }
+    return page[word % kPage];
+  }
+
+  template <class Visit>
+  void each_touched(Visit visit) {
+    for (uint32_t page = 0; page < pages_.size(); ++page) {
+      for (uint32_t i = 0; i < pages_[page].size(); ++i) visit(page * kPage + i, pages_[page][i]);
+    }
+  }
+
+  void reset() {
+    for (std::vector<Cell>& page : pages_) page.clear();
+  }
+
+ private:
+  static constexpr uint32_t kPage = 1024;
+
+  [[nodiscard]] Value initial(uint32_t word) const {
+    const Binding* binding = view_->binding;
+    if (binding == nullptr) return Value::open(Cause::of(Reason::uninitialized, 0));
+    return Value::known(word == counter() ? binding->counter.value_or(0)
+                                          : binding->data[view_->first_word + word]);
+  }
+
+  const View* view_;
+  std::vector<std::vector<Cell>> pages_;
+};
+
+}  // namespace dxatom

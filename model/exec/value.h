@@ -1,0 +1,59 @@
+#pragma once
+
+#include "model/semantics/reasons.h"
+#include "model/semantics/tagged.h"
+
+namespace dxatom {
+
+using Bits = Tagged<uint32_t>;
+
+/// What the instruction that a defined value is traced to did with it.
+enum class Role : uint8_t { none, stored, loaded, updated, returned };
+
+/// Why a value's open bits are open; for a defined value, the access that answers for it.
+struct Cause {
+  uint32_t line = 0;
+  Reason reason = Reason::none;
+  Role role = Role::none;
+  /// The open bits may be constrained in ways that the tags do not show, as by the order of
+  /// threads. Without this, any value of theirs is legal.
+  bool constrained = false;
+
+  static Cause of(Reason reason, uint32_t line) {
+    return {line, reason, Role::none, !is_undefined(reason)};
+  }
+
+  friend Cause operator|(const Cause& a, const Cause& b) {
+    Cause merged = b.reason > a.reason || (b.reason == a.reason && b.role > a.role) ? b : a;
+    merged.constrained = a.constrained || b.constrained;
+    return merged;
+  }
+};
+
+struct Value {
+  Bits word;
+  Cause cause;
+
+  static Value known(uint32_t bits) { return {Bits(bits), {}}; }
+  static Value open(const Cause& cause) { return {Bits(0, kAllBits), cause}; }
+
+  /// Drops a reason that no longer leaves any bit open.
+  static Value of(const Bits& word, const Cause& cause) {
+    return {word, word.open == 0 && cause.reason != Reason::none ? Cause{} : cause};
+  }
+
+  [[nodiscard]] bool is_open() const { return word.open != 0; }
+  [[nodiscard]] bool admits(uint32_t bits) const { return (bits & ~word.open) == word.bits; }
+};
+
+/// One of two values, where `choice` is why it is not known which.
+inline Value either(const Value& a, const Value& b, const Cause& choice) {
+  const Cause own = a.cause | b.cause;
+  const bool same = a.word.bits == b.word.bits && a.word.open == b.word.open;
+  return Value::of(either(a.word, b.word), same ? own : own | choice);
+}
+
+inline bool surely(const Bits& truth) { return truth.bits != 0; }
+inline bool possibly(const Bits& truth) { return truth.highest() != 0; }
+
+}  // namespace dxatom

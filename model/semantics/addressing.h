@@ -1,0 +1,66 @@
+#pragma once
+
+#include "model/isa/declarations.h"
+#include "model/semantics/word.h"
+
+/// Where an address leads, and what follows if it is bad: Functional Specification 7.13,
+/// 22.4.8 to 22.4.13, and 22.17.8 to 22.17.28.
+namespace dxatom {
+
+/// Each coordinate is compared with its own bound before any sum is formed, so nothing wraps.
+template <class V>
+struct Location {
+  std::array<V, 3> at;  // along View::extent
+  V misaligned;
+  V past_struct;
+  V outside;
+
+  [[nodiscard]] constexpr V valid() const { return ~(misaligned | past_struct | outside); }
+};
+
+/// The word `ahead` words after `address`. Components that the layout lacks are ignored.
+template <class V>
+constexpr Location<V> locate(Layout layout, const std::array<V, 3>& extent,
+                             const std::array<V, 3>& address, uint32_t ahead) {
+  const V zero(0);
+  const auto past = [&](const V& coordinate, size_t axis) {
+    return ~less_unsigned(coordinate, extent[axis]);
+  };
+  if (is_typed(layout)) {
+    const uint32_t used = address_components(layout);
+    const std::array<V, 3> at{address[0], used > 1 ? address[1] : zero,
+                              used > 2 ? address[2] : zero};
+    return {at, zero, zero, past(at[0], 0) | past(at[1], 1) | past(at[2], 2)};
+  }
+  const V& bytes = address[layout == Layout::structured ? 1 : 0];
+  const V word = shift_right(bytes, V(2)) + V(ahead);
+  const V misaligned = nonzero(bytes & V(3));
+  if (layout == Layout::structured) {
+    return {{word, address[0], zero}, misaligned, past(word, 0), past(address[0], 1)};
+  }
+  return {{word, zero, zero}, misaligned, zero, past(word, 0)};
+}
+
+/// The word's index in the view, for a valid location.
+template <class V>
+constexpr V word_index(const std::array<V, 3>& extent, const std::array<V, 3>& at) {
+  return (at[2] * extent[1] + at[1]) * extent[0] + at[0];
+}
+
+/// Whether a write here leaves the whole view, or all shared memory, undefined, and a load gives
+/// an undefined value. At other invalid locations a write is dropped and a load gives 0.
+/// An atomic's result is undefined at every invalid location.
+template <class V>
+constexpr V is_wild(const Location<V>& location, bool shared) {
+  return location.misaligned | location.past_struct | (shared ? location.outside : V(0));
+}
+
+/// The disputed reading `stride-wrap`: index * stride is reduced modulo 2^32 before the check.
+template <class V>
+constexpr std::array<V, 3> wrapped(const V& stride, const std::array<V, 3>& address) {
+  const V bytes = address[0] * stride + address[1];
+  const V in_struct = less_unsigned(address[1], stride);
+  return {quotient(bytes, stride), choose(in_struct, modulo(bytes, stride), address[1]), V(0)};
+}
+
+}  // namespace dxatom
