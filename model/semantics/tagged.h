@@ -11,7 +11,8 @@ struct Tagged {
   W bits;  // 0 where open
   W open;
 
-  constexpr explicit Tagged(uint32_t known = 0) : bits(known), open(0) {}
+  constexpr Tagged() : Tagged(0) {}
+  constexpr explicit Tagged(uint32_t known) : bits(known), open(0) {}
   constexpr Tagged(const W& some_bits, const W& open_bits)
       : bits(some_bits & ~open_bits), open(open_bits) {}
 
