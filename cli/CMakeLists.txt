@@ -1,0 +1,7 @@
+find_package(CLI11 REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(dxatom ${sources})
+target_compile_definitions(dxatom PRIVATE DXATOM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(dxatom PRIVATE dxatom_fuzz CLI11::CLI11)
+add_dependencies(dxatom dxatom-runner-d3d12)

@@ -1,7 +1,7 @@
-pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
+pkg_check_modules(toml REQUIRED IMPORTED_TARGET GLOBAL tomlplusplus)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(dxatom_oracle STATIC ${sources})
 target_link_libraries(dxatom_oracle
-  PUBLIC dxatom_model
-  PRIVATE PkgConfig::toml nlohmann_json::nlohmann_json)
+  PUBLIC dxatom_model nlohmann_json::nlohmann_json
+  PRIVATE PkgConfig::toml)

@@ -7,6 +7,8 @@
 
 namespace dxatom {
 
+class Process;
+
 /// The target could not start, crashed, hung or refused a valid shader.
 class TargetError : public std::runtime_error {
  public:
@@ -19,21 +21,21 @@ class Target {
   /// Starts the runner for API[:DEVICE], with the shell command `runner` if one is given.
   /// Throws InputError for an unknown API, and TargetError.
   explicit Target(const std::string& name, const std::string& runner = {});
-  Target(const Target&) = delete;
-  Target& operator=(const Target&) = delete;
   ~Target();
 
-  [[nodiscard]] const std::string& name() const;
   /// The device and its driver's version.
-  [[nodiscard]] const std::string& device() const;
-  /// Why this target cannot run a valid case, if it cannot.
-  [[nodiscard]] std::optional<std::string> lacks(const Case& subject) const;
+  [[nodiscard]] const std::string& device() const { return device_; }
+  /// Why the runner cannot run a valid case, if it cannot.
+  static std::optional<std::string> lacks(const Case& subject);
   /// Runs a case; a run of cases with one program compiles it once. Throws TargetError.
   Observation execute(const Case& subject);
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  void start();
+
+  std::vector<std::string> command_;
+  std::unique_ptr<Process> process_;
+  std::string device_;
 };
 
 }  // namespace dxatom

@@ -43,7 +43,8 @@ void decode_selection(uint32_t token, size_t at, Operand& operand) {
   } else {
     operand.selection = mode == kBySwizzle ? Selection::swizzle : Selection::select;
     for (uint32_t c = 0; c < 4; ++c) {
-      operand.swizzle[c] = static_cast<uint8_t>(swizzle_field(mode == kBySwizzle ? c : 0).get(token));
+      operand.swizzle[c] =
+          static_cast<uint8_t>(swizzle_field(mode == kBySwizzle ? c : 0).get(token));
     }
   }
 }

@@ -69,7 +69,8 @@ Elements declared_elements(const Program& program, Interface interface) {
     if (starts_phase(each.opcode)) in_patch_phase = each.opcode != Opcode::hs_control_point_phase;
     if (each.opcode < Opcode::dcl_input || each.opcode > Opcode::dcl_output_siv) continue;
     const Operand& operand = each.operands[0];
-    if (operand.indices.empty() || interface_of(operand.file, in_patch_phase) != interface) continue;
+    if (operand.indices.empty() || interface_of(operand.file, in_patch_phase) != interface)
+      continue;
 
     const uint32_t reg = operand.indices.back().offset;
     const bool named = !each.words.empty() && each.words[0] < std::size(kSystemValues);

@@ -15,6 +15,6 @@ Program assemble(std::string_view source);
 std::string print(const Program& program);
 
 /// One instruction of `program`, without indentation or newline.
-std::string print(const Program& program, const Instruction& instruction);
+std::string print(const Program& program, const Instruction& at);
 
 }  // namespace dxatom::text

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <functional>
+
+#include "oracle/cases/results.h"
+
+namespace dxatom::cli {
+
+enum Exit : int { kDone, kIllegal, kBadInput, kUndecided, kTargetFault };
+
+/// Every command's arguments; each reads those that it declares.
+struct Options {
+  std::string input;
+  std::string observed;
+  std::string out;
+  std::string runner;
+  std::vector<std::string> inputs;
+  std::vector<std::string> targets{"d3d12"};
+  Readings allowed;
+  double seconds = 30;
+  uint32_t seed = 0;
+  bool json = false;
+  bool fail_on_findings = false;
+};
+
+Exit run(const Options& options);
+Exit check(const Options& options);
+Exit diff(const Options& options);
+Exit fuzz(const Options& options);
+Exit assemble(const Options& options);
+Exit disassemble(const Options& options);
+
+/// Runs a command, and turns what it throws into a message and an exit code.
+Exit guarded(const std::function<Exit()>& command);
+Exit exit_for(Verdict verdict);
+void print(const Json& document);
+/// The rule, its dispute and the message of a judgement's or a finding's JSON.
+std::string grounds(const Json& judgement);
+
+}  // namespace dxatom::cli

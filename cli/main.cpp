@@ -1,0 +1,67 @@
+#include <CLI/CLI.hpp>
+
+#include "cli/commands.h"
+
+int main(int argc, char** argv) {
+  using namespace dxatom;
+  cli::Options options;
+  cli::Exit (*chosen)(const cli::Options&) = nullptr;
+  CLI::App app("An oracle for the atomics of Direct3D Shader Model 5", "dxatom");
+  app.set_version_flag("--version", DXATOM_VERSION);
+  app.require_subcommand(1);
+  const auto command = [&](const char* name, decltype(chosen) action, const char* job,
+                           const std::string& example) {
+    return app.add_subcommand(name, job)
+        ->footer("Example: dxatom " + example)
+        ->callback([&chosen, action] { chosen = action; });
+  };
+
+  CLI::App* run =
+      command("run", cli::run, "Show what memory must hold after a case", "run case.toml");
+  CLI::App* check = command("check", cli::check, "Say whether observed memory is a legal result",
+                            "check case.toml observed.json");
+  CLI::App* diff = command("diff", cli::diff, "Run cases on drivers and judge the results",
+                           "diff corpus --target d3d12");
+  CLI::App* fuzz = command("fuzz", cli::fuzz, "Fuzz a driver against the model",
+                           "fuzz --seconds 60 --out campaign");
+  CLI::App* assemble = command("asm", cli::assemble, "Assemble text into a DXBC container",
+                               "asm shader.asm -o shader.dxbc");
+  CLI::App* disassemble =
+      command("disasm", cli::disassemble, "List a DXBC container", "disasm shader.dxbc");
+
+  for (CLI::App* each : {run, check})
+    each->add_option("case", options.input, "A case file")->required();
+  for (CLI::App* each : {assemble, disassemble})
+    each->add_option("in", options.input, "A shader file")->required();
+  for (CLI::App* each : {run, check, diff, fuzz})
+    each->add_flag("--json", options.json, "Print one JSON document");
+  for (CLI::App* each : {check, diff, fuzz}) {
+    each->add_option("--allow", "Tolerate a disputed reading")
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
+        ->check(CLI::IsMember({std::string(kStrideWrap), std::string(kTypedSign)}))
+        ->each([&](const std::string& name) {
+          (name == kStrideWrap ? options.allowed.stride_wrap : options.allowed.typed_sign) = true;
+        });
+  }
+  for (CLI::App* each : {diff, fuzz})
+    each->add_option("--runner", options.runner, "A shell command that starts the runner");
+  check->add_option("observed", options.observed, "Observed memory, as JSON")->required();
+  diff->add_option("cases", options.inputs, "Case files, or folders of them")->required();
+  diff->add_option("--target", options.targets, "API[:DEVICE]; may be repeated")
+      ->allow_extra_args(false);
+  fuzz->add_option("--target", options.targets[0], "API[:DEVICE]")->capture_default_str();
+  fuzz->add_option("--seconds", options.seconds, "How long to run")
+      ->check(CLI::PositiveNumber)
+      ->capture_default_str();
+  fuzz->add_option("--seed", options.seed, "libFuzzer's seed; 0 picks one");
+  fuzz->add_option("--out", options.out, "The campaign's folder, by default dxatom-fuzz");
+  fuzz->add_flag("--fail-on-findings", options.fail_on_findings, "Exit with 1 if there are any");
+  assemble->add_option("-o,--output", options.out, "The container to write")->required();
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? cli::kDone : cli::kBadInput;
+  }
+  return cli::guarded([&] { return chosen(options); });
+}

@@ -1,0 +1,46 @@
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "cli/commands.h"
+#include "oracle/cases/case_file.h"
+
+namespace dxatom::cli {
+namespace {
+
+void print_row(const std::string& place, const Promise& word) {
+  if (word.value) {
+    fmt::print("{:<12} {:#010x} {:>11} {:>11}\n", place, *word.value, *word.value,
+               static_cast<int32_t>(*word.value));
+  } else {
+    fmt::print("{:<12} {}: {}, line {}: {}\n", place, kind_of(word.reason), name_of(word.reason),
+               word.line, explain(word.reason));
+  }
+}
+
+void print_table(const Prediction& prediction) {
+  fmt::print("{:<12} {:<10} {:>11} {:>11}\n", "word", "hex", "unsigned", "signed");
+  for (const PromisedResource& resource : prediction.resources) {
+    const std::string name = resource.slot.name();
+    for (size_t i = 0; i < resource.data.size();) {
+      const size_t count = resource.data[i].value ? 1 : open_run(resource.data, i);
+      print_row(count == 1 ? fmt::format("{}[{}]", name, i)
+                           : fmt::format("{}[{}..{}]", name, i, i + count - 1),
+                resource.data[i]);
+      i += count;
+    }
+    if (resource.counter) print_row(name + ".counter", *resource.counter);
+  }
+}
+
+}  // namespace
+
+Exit run(const Options& options) {
+  const Prediction prediction = predict(load_case(options.input));
+  options.json ? print(json_of(prediction)) : print_table(prediction);
+  if (prediction.unfinished_line == 0) return kDone;
+  fmt::print(stderr, "undecided: line {}: {}\n", prediction.unfinished_line,
+             explain(Reason::step_limit));
+  return kUndecided;
+}
+
+}  // namespace dxatom::cli

@@ -1,0 +1,44 @@
+#include "oracle/cases/files.h"
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+#include "model/error.h"
+
+namespace dxatom {
+
+std::string read_file(const std::filesystem::path& path, size_t limit) {
+  std::ifstream in(path, std::ios::binary);
+  std::error_code unknown;
+  const auto size = std::filesystem::file_size(path, unknown);
+  std::string contents;
+  std::array<char, 1 << 14> block{};
+  while (in && contents.size() <= limit && (unknown || size <= limit)) {
+    in.read(block.data(), block.size());
+    contents.append(block.data(), static_cast<size_t>(in.gcount()));
+  }
+  if (!in && !in.eof()) reject("{}: cannot be read: {}", path.string(), std::strerror(errno));
+  if (in) reject("{}: larger than the limit of {} bytes", path.string(), limit);
+  return contents;
+}
+
+void write_file(const std::filesystem::path& path, std::string_view contents) {
+  namespace fs = std::filesystem;
+  // A device such as /dev/stdout must be written to, not replaced.
+  std::error_code error;
+  const bool direct = fs::is_other(path, error) || fs::is_symlink(path, error);
+  const fs::path draft = direct ? path : fs::path(path.string() + ".partial");
+  std::ofstream out(draft, std::ios::binary);
+  out << contents;
+  out.close();
+  error = out ? std::error_code() : std::error_code(errno, std::generic_category());
+  if (out && !direct) fs::rename(draft, path, error);
+  if (out && !error) return;
+  const std::string cause = error.message();
+  if (!direct) fs::remove(draft, error);
+  reject("{}: cannot be written: {}", path.string(), cause);
+}
+
+}  // namespace dxatom

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include <filesystem>
+
+#include "oracle/judge/judge.h"
+
+namespace dxatom {
+
+using Json = nlohmann::ordered_json;
+
+/// Throws InputError naming the file, the place and the cause.
+Observation load_observation(const std::filesystem::path& path);
+
+Json json_of(const Prediction& prediction);
+Json json_of(const Judgement& judgement);
+std::string_view name_of(Verdict verdict);
+
+/// How many words from `first` on are open for its reason and line.
+size_t open_run(const std::vector<Promise>& words, size_t first);
+
+}  // namespace dxatom

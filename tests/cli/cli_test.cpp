@@ -1,0 +1,125 @@
+#include <gtest/gtest.h>
+#include <nlohmann/json.hpp>
+#include <sys/wait.h>
+
+#include "oracle/cases/files.h"
+
+namespace dxatom {
+namespace {
+
+namespace fs = std::filesystem;
+using nlohmann::json;
+
+const std::string kCase = R"(shader = """
+cs_5_0
+dcl_uav_raw u0
+dcl_temps 1
+dcl_thread_group 1, 1, 1
+imm_atomic_imax r0.x, u0, l(0), l(-1)
+imm_atomic_umax r0.y, u0, l(64), l(9)
+store_raw u0.xy, l(4), r0.xyxx
+ret
+"""
+[u0]
+data = [0x80000000, 0, 0]
+)";
+
+class Cli : public testing::Test {
+ protected:
+  void SetUp() override {
+    std::string name = fs::temp_directory_path() / "dxatom-XXXXXX";
+    ASSERT_NE(mkdtemp(name.data()), nullptr);
+    fs::current_path(folder_ = name);
+    setenv("BIN", DXATOM_BIN_DIR, 1);
+    setenv("SOURCE", DXATOM_SOURCE_DIR, 1);
+    write_file("case.toml", kCase);
+  }
+  void TearDown() override {
+    fs::current_path(folder_.parent_path());
+    fs::remove_all(folder_);
+  }
+
+  int dxatom(const std::string& arguments) {
+    const int status = std::system(("\"$BIN/dxatom\" " + arguments + " >out 2>err").c_str());
+    out = read_file("out", 1 << 24);
+    err = read_file("err", 1 << 24);
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+  }
+
+  std::string out, err;
+
+ private:
+  fs::path folder_;
+};
+
+TEST_F(Cli, RunPrintsNumbersAndOpenWords) {
+  ASSERT_EQ(dxatom("run case.toml --json"), 0) << err;
+  EXPECT_EQ(json::parse(out), json::parse(R"({"format": 1, "resources": {"u0": {
+      "data": [4294967295, 2147483648, null], "open": [
+      {"word": 2, "count": 1, "kind": "undefined", "reason": "out_of_bounds", "line": 6}]}}})"));
+}
+
+TEST_F(Cli, CheckExitsByVerdict) {
+  for (const auto& [data, exit] :
+       {std::pair{"[-1, 2147483648, 5]", 0}, {"[-1, -1, null]", 1}, {"[-1]", 2}}) {
+    write_file("seen.json", std::string(R"({"resources": {"u0": {"data": )") + data + "}}}");
+    EXPECT_EQ(dxatom("check --allow typed-sign case.toml seen.json"), exit) << data << err;
+  }
+}
+
+TEST_F(Cli, BadInputNamesFilePlaceAndCause) {
+  const std::vector<std::array<std::string, 3>> edits{
+      {"imm_atomic_imax", "imm_atomic_fmax", "line 5: unknown instruction"},
+      {"u0, l(64)", "u3, l(64)", "line 6: imm_atomic_umax: u3 is not declared"},
+      {"cs_5_0", "cs_4_0", "shader model 5"},
+      {"1, 1, 1", "64, 64, 1", "1024 threads"},
+      {"dcl_temps 1", "dcl_tgsm_raw g0, 32772", "32768 bytes"},
+      {"ret", "add r0.x, r0.x, r0.x", "line 8: add is not modelled"},
+      {"ret", "loop", "line 8: loop is never closed"},
+      {"data = [0x80000000, 0, 0]", "words = 4000000000", "line 12: words"},
+      {"data =", "colour = 1\ndata =", "line 12: colour: unknown key"},
+      {"[u0]", "[u1]", "u0 is declared but has no binding"},
+      {"shader", "format = 2\nshader", "line 1: format"},
+  };
+  for (const auto& [from, to, message] : edits) {
+    write_file("bad.toml", std::string(kCase).replace(kCase.find(from), from.size(), to));
+    EXPECT_EQ(dxatom("run bad.toml"), 2) << to;
+    EXPECT_NE(err.find("bad.toml"), std::string::npos) << err;
+    EXPECT_NE(err.find(message), std::string::npos) << err;
+  }
+}
+
+TEST_F(Cli, Vkd3dAcceptsWhatIsAssembled) {
+  write_file("pixel.asm",
+             "ps_5_0\ndcl_uav_raw u1\ndcl_input_ps_siv linear noperspective v0.xy, position\n"
+             "dcl_output o0.xyzw\ndcl_temps 1\nftou r0.x, v0.x\natomic_imin u1, l(0), r0.x\nmov "
+             "o0.xyzw, l(0, 0, 0, 0)\nret\n");
+  ASSERT_EQ(dxatom("asm pixel.asm -o pixel.dxbc"), 0) << err;
+  EXPECT_EQ(std::system("vkd3d-compiler -o pixel.spv pixel.dxbc"), 0);
+  ASSERT_EQ(dxatom("disasm pixel.dxbc"), 0) << err;
+  EXPECT_EQ(out, read_file("pixel.asm", 1000));
+}
+
+TEST_F(Cli, TheDriverAgreesOnEveryAtomicAndMemory) {
+  EXPECT_EQ(
+      dxatom(R"(diff "$SOURCE/corpus/atomics" "$SOURCE/corpus/memory" "$SOURCE/corpus/threads")"),
+      0)
+      << out << err;
+}
+
+TEST_F(Cli, FuzzJudgesADriverAndItsFindingsReplay) {
+  ASSERT_EQ(dxatom("fuzz --seconds 4 --seed 1 --json"), 0) << err;
+  const json first = json::parse(out);
+  EXPECT_GT(first["cases"], 0);
+  EXPECT_EQ(first["undecided"], 0);
+  for (const json& finding : first["findings"]) {
+    EXPECT_EQ(dxatom("diff " + finding.value("case", "")),
+              finding["rule"] == "target_fault" ? 4 : 1)
+        << out;
+  }
+  ASSERT_EQ(dxatom("fuzz --seconds 0.1 --json"), 0) << err;
+  EXPECT_GE(json::parse(out)["findings"].size(), first["findings"].size());
+}
+
+}  // namespace
+}  // namespace dxatom

@@ -1,0 +1,71 @@
+#include <gtest/gtest.h>
+#include <toml++/toml.h>
+
+#include "oracle/cases/case_file.h"
+#include "oracle/cases/files.h"
+#include "oracle/cases/shader_file.h"
+#include "oracle/judge/judge.h"
+
+namespace dxatom {
+namespace {
+
+namespace fs = std::filesystem;
+
+void expect_word(const Promise& word, const toml::node* expected, const std::string& place) {
+  ASSERT_NE(expected, nullptr) << place;
+  const std::string actual =
+      word.value ? std::to_string(*word.value) : std::string(name_of(word.reason));
+  EXPECT_EQ(actual, expected->value_or(
+                        std::to_string(static_cast<uint32_t>(expected->value_or(int64_t{0})))))
+      << place;
+}
+
+void expect_case(const fs::path& path) {
+  const Case subject = load_case(path);
+  const Prediction prediction = predict(subject);
+  const toml::table file = toml::parse(read_file(path, 1 << 20));
+  Observation observation;
+  for (const PromisedResource& resource : prediction.resources) {
+    const std::string name = resource.slot.name();
+    const toml::array* words = file["expect"][name].as_array();
+    ASSERT_TRUE(words != nullptr && words->size() == resource.data.size()) << name;
+    observation.push_back({resource.slot});
+    for (size_t i = 0; i < words->size(); ++i) {
+      expect_word(resource.data[i], words->get(i), name + " word " + std::to_string(i));
+      observation.back().data.push_back(resource.data[i].value);
+    }
+    if (resource.counter)
+      expect_word(*resource.counter, file["expect"][name + "_counter"].node(), name);
+  }
+  EXPECT_EQ(check(subject, observation).verdict, Verdict::legal);
+  for (ObservedResource& resource : observation) {
+    for (std::optional<uint32_t>& word : resource.data) {
+      if (!word) continue;
+      *word ^= 0x100;
+      EXPECT_EQ(check(subject, observation).verdict, Verdict::illegal);
+      *word ^= 0x100;
+    }
+  }
+}
+
+TEST(Corpus, EachCaseGivesItsExpectedResult) {
+  int cases = 0;
+  for (const auto& entry : fs::recursive_directory_iterator(DXATOM_SOURCE_DIR "/corpus")) {
+    if (entry.path().extension() != ".toml") continue;
+    SCOPED_TRACE(entry.path().string());
+    EXPECT_NO_THROW(expect_case(entry.path()));
+    ++cases;
+  }
+  EXPECT_GT(cases, 40);
+}
+
+TEST(Corpus, PublicIntegerShadersRun) {
+  const fs::path real = DXATOM_SOURCE_DIR "/../shared/real";
+  if (!fs::exists(real)) GTEST_SKIP() << "no public shaders in " << real;
+  const Case subject{.program = load_shader(real / "hlslcc/cs5_Issue34.dxbc"),
+                     .bindings = {{{File::uav, 0}, {9, 9, 9}}}};
+  EXPECT_EQ(predict(subject).resources[0].data[2].value, 6U);
+}
+
+}  // namespace
+}  // namespace dxatom

@@ -1,0 +1,26 @@
+# shellcheck shell=bash
+# Sourced by the launcher, the tests and CI.
+
+# Installs whichever of the named Debian packages are missing.
+need() {
+  local package missing=() root=()
+  if ! command -v apt-get >/dev/null; then
+    echo "dxatom: this is not Debian; install the equivalents of: $*" >&2
+    return
+  fi
+  for package in "$@"; do
+    dpkg-query -W -f='${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "dxatom: installing ${missing[*]}" >&2
+  ((EUID == 0)) || root=(sudo)
+  "${root[@]}" apt-get update -qq >&2
+  "${root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+need_for_build() {
+  need g++ make cmake pkg-config libclang-rt-14-dev libfmt-dev libmd-dev libcli11-dev \
+    libtomlplusplus-dev nlohmann-json3-dev libvkd3d-dev libvulkan-dev mesa-vulkan-drivers
+}
