@@ -3,7 +3,7 @@
 
 # Installs whichever of the named Debian packages are missing.
 need() {
-  local package missing=() root=()
+  local package missing=() as_root=()
   if ! command -v apt-get >/dev/null; then
     echo "dxatom: this is not Debian; install the equivalents of: $*" >&2
     return
@@ -14,9 +14,9 @@ need() {
   done
   ((${#missing[@]})) || return 0
   echo "dxatom: installing ${missing[*]}" >&2
-  ((EUID == 0)) || root=(sudo)
-  "${root[@]}" apt-get update -qq >&2
-  "${root[@]}" env DEBIAN_FRONTEND=noninteractive \
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
 }
 

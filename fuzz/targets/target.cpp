@@ -65,6 +65,26 @@ Observation observation_of(const protocol::Job& job, std::string_view result) {
   return observation;
 }
 
+/// Direct3D 12 pads a constant buffer to 256 bytes, and past its declaration the padding is not
+/// promised to read 0, as the space past the case's own buffer is.
+bool depends_on_padding(const Case& subject) {
+  const auto open_words = [](const Case& variant) {
+    size_t count = 0;
+    for (const PromisedResource& resource : predict(variant).resources) {
+      for (const Promise& word : resource.data) count += word.value ? 0 : 1;
+    }
+    return count;
+  };
+  Case padded = subject;
+  bool grew = false;
+  for (Binding& binding : padded.bindings) {
+    if (binding.slot.file != File::constants || binding.data.size() % 64 == 0) continue;
+    binding.data.resize(binding.data.size() / 64 * 64 + 64);
+    grew = true;
+  }
+  return grew && open_words(padded) != open_words(subject);
+}
+
 }  // namespace
 
 Target::Target(const std::string& name, const std::string& runner) {
@@ -92,6 +112,7 @@ std::optional<std::string> Target::lacks(const Case& subject) {
       return "the runner binds whole constant buffers only";
     }
   }
+  if (depends_on_padding(subject)) return "Direct3D 12 sizes constant buffers in 256 bytes";
   return std::nullopt;
 }
 

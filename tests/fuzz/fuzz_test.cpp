@@ -5,6 +5,7 @@
 
 #include "fuzz/generate/generate.h"
 #include "fuzz/targets/target.h"
+#include "model/text/text.h"
 
 namespace dxatom {
 namespace {
@@ -24,6 +25,18 @@ TEST(Generator, MakesValidCasesOfEveryAtomicThatStayDefined) {
       ASSERT_TRUE(word.value) << round << name_of(word.reason);
   }
   EXPECT_EQ(atomics.size(), 21U);
+}
+
+TEST(Target, SkipsAReadIntoAConstantBuffersPadding) {
+  Case subject{.program = text::assemble(R"(cs_5_0
+dcl_constantbuffer cb0[1], dynamicIndexed
+dcl_uav_raw u0
+dcl_thread_group 1, 1, 1
+atomic_or u0, l(0), cb0[cb0[0].x + 0].y)"),
+               .bindings = {{{File::uav, 0}, {0}}, {{File::constants, 0}, {0, 1, 2, 3}}}};
+  EXPECT_FALSE(Target::lacks(subject));
+  subject.bindings[1].data[0] = 1;
+  EXPECT_TRUE(Target::lacks(subject));
 }
 
 TEST(Target, ARunnerThatEndsOrTalksNonsenseIsAFault) {

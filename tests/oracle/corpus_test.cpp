@@ -65,6 +65,18 @@ TEST(Corpus, PublicIntegerShadersRun) {
   const Case subject{.program = load_shader(real / "hlslcc/cs5_Issue34.dxbc"),
                      .bindings = {{{File::uav, 0}, {9, 9, 9}}}};
   EXPECT_EQ(predict(subject).resources[0].data[2].value, 6U);
+
+  for (const auto& [name, counter] : {std::pair{"uav_counter_inc", 8U},
+                                      {"uav_counter_dec", 2U},
+                                      {"UpdateCounter", 8U},
+                                      {"ConsumeStructuredBuffer", 2U}}) {
+    Case pixels{.program = load_shader(real / "dxc" / (name + std::string(".dxbc"))),
+                .launches = {{3, 1, 1}}};
+    const Memory view = validate(pixels.program, pixels.level).memories[0];
+    pixels.bindings = {
+        {.slot = view.slot, .data = std::vector<uint32_t>(view.element_words), .counter = 5}};
+    EXPECT_EQ(predict(pixels).resources[0].counter->value, counter) << name;
+  }
 }
 
 }  // namespace

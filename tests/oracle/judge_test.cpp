@@ -59,6 +59,15 @@ TEST(Judge, AnEndlessLoopIsUndecided) {
   EXPECT_EQ(check(subject, observed({0}, {0})).verdict, Verdict::undecided);
 }
 
+TEST(Judge, WaitingForAnotherThreadIsNoEndlessLoop) {
+  const Case subject = compute_case(2,
+                                    "if_z vThreadID.x\nloop\nimm_atomic_or r0.x, u0, l(0), l(0)\n"
+                                    "breakc_nz r0.x\nendloop\nstore_raw u1.x, l(0), l(5)\n"
+                                    "else\natomic_or u0, l(0), l(1)\nendif",
+                                    {0});
+  EXPECT_EQ(predict(subject).resources[1].data[0].value, 5U);
+}
+
 TEST(Judge, NeverPassesALostUpdate) {
   const Case subject = compute_case(2,
                                     "imm_atomic_iadd r0.x, u0, l(0), l(1)\n"
