@@ -4,6 +4,7 @@
 
 #include "model/error.h"
 #include "model/isa/field.h"
+#include "model/isa/inspector.h"
 #include "model/limits.h"
 
 namespace dxatom {
@@ -13,7 +14,7 @@ constexpr Field kDimension{control::kShift, 5};
 constexpr Field kFirstReturnType{0, 4};
 constexpr uint32_t kPositionName = 1;
 
-class Reader {
+class Reader : Inspector {
  public:
   Reader(Stage stage, FeatureLevel level) : stage_(stage), level_(level) {}
 
@@ -63,13 +64,6 @@ class Reader {
   bool has_group = false;
 
  private:
-  template <class... Args>
-  void require(bool holds, fmt::format_string<Args...> rule, Args&&... args) const {
-    if (holds) return;
-    reject_line(at_->line, "{}: {}", at_->mnemonic(),
-                fmt::format(rule, std::forward<Args>(args)...));
-  }
-
   [[nodiscard]] uint32_t slots_of(File file) const {
     if (file == File::resource) return limits::kResourceSlots;
     if (file == File::constants) return limits::kConstantSlots;
@@ -171,7 +165,6 @@ class Reader {
 
   Stage stage_;
   FeatureLevel level_;
-  const Instruction* at_ = nullptr;
   uint64_t shared_bytes_ = 0;
 };
 

@@ -4,6 +4,7 @@
 #include "model/error.h"
 #include "model/isa/declarations.h"
 #include "model/isa/flow.h"
+#include "model/isa/inspector.h"
 
 namespace dxatom {
 namespace {
@@ -31,7 +32,7 @@ bool is_modelled(const OpcodeInfo& opcode) {
   }
 }
 
-class Checker {
+class Checker : Inspector {
  public:
   Checker(const Program& program, const Declarations& declared)
       : stage_(program.stage), declared_(declared) {}
@@ -53,13 +54,6 @@ class Checker {
   }
 
  private:
-  template <class... Args>
-  void require(bool holds, fmt::format_string<Args...> rule, Args&&... args) const {
-    if (holds) return;
-    reject_line(at_->line, "{}: {}", at_->mnemonic(),
-                fmt::format(rule, std::forward<Args>(args)...));
-  }
-
   void check_operand(const Operand& operand, char role) const {
     const bool takes_sign = role == 'i' || role == 'f' || role == 'x';
     require(!operand.negate || takes_sign, "this operand cannot be negated");
@@ -158,7 +152,6 @@ class Checker {
 
   Stage stage_;
   const Declarations& declared_;
-  const Instruction* at_ = nullptr;
   std::map<uint32_t, Opcode> counter_uses_;
 };
 
