@@ -19,6 +19,16 @@ std::vector<uint8_t> components_of(uint32_t mask) {
   return components;
 }
 
+bool is_modelled(const Instruction& each) {
+  using enum Opcode;
+  constexpr std::array kOthers{itof, utof, itod,    utod,      f16tof32,
+                               ld,   ldms, resinfo, samplepos, sampleinfo};
+  if (each.opcode == ftoi || each.opcode == ftou) return true;
+  return each.opcode <= msad && !each.has(control::kSaturate) &&
+         info(each.opcode).shape.find('f') == std::string_view::npos &&
+         std::count(kOthers.begin(), kOthers.end(), each.opcode) == 0;
+}
+
 }  // namespace
 
 Emitter::Emitter(const Declarations& declared, Readings readings)
@@ -60,6 +70,10 @@ Register Emitter::literal(uint32_t bits) {
   const auto [entry, is_new] = literals_.try_emplace(bits);
   if (is_new) entry->second = allocate(1, Value::known(bits));
   return entry->second;
+}
+
+Register Emitter::open(Reason reason) {
+  return allocate(1, Value::open(Cause::of(reason, at_->line)));
 }
 
 Register Emitter::produce(Step step) {
@@ -121,7 +135,7 @@ Register Emitter::source(const Operand& operand, uint32_t component, char role) 
   Register value = unmodified(operand, operand.swizzle[component]);
   if (role == 'i') return operand.negate ? compute(Opcode::ineg, {value}) : value;
   if (role == 'x' && (operand.absolute || operand.negate)) {
-    reject_line(at_->line, "{}: float modifiers are not modelled", at_->mnemonic());
+    return open(Reason::unmodelled_instruction);
   }
   if (operand.absolute) value = compute(Opcode::and_, {value, literal(~kSignBit)});
   return operand.negate ? compute(Opcode::xor_, {value, literal(kSignBit)}) : value;
@@ -227,12 +241,23 @@ void Emitter::emit_atomic() {
   }
 }
 
+void Emitter::emit_open(Reason reason) {
+  const Register unknown = open(reason);
+  for (size_t d = 0; info(at_->opcode).shape[d] == 'd'; ++d) {
+    for (const uint8_t c : components_of(at_->operands[d].written())) {
+      assign(at_->operands[d], c, unknown);
+    }
+  }
+}
+
 void Emitter::emit_operation() {
   const std::string_view shape = info(at_->opcode).shape;
   if (is_atomic(at_->opcode)) {
     emit_atomic();
   } else if (shape.starts_with('w')) {
     emit_store();
+  } else if (shape.starts_with('d') && !is_modelled(*at_)) {
+    emit_open(Reason::unmodelled_instruction);
   } else if (at_->memory() != nullptr) {
     emit_load();
   } else if (shape.starts_with('d')) {

@@ -24,6 +24,8 @@ class Emitter {
  private:
   Register allocate(uint32_t count, const Value& initial);
   Register literal(uint32_t bits);
+  /// A value that the current instruction leaves wholly open.
+  Register open(Reason reason);
   Register produce(Step step);
   Register index(const Index& index);
   Register unmodified(const Operand& operand, uint8_t component);
@@ -35,6 +37,7 @@ class Emitter {
   void emit_load();
   void emit_store();
   void emit_atomic();
+  void emit_open(Reason reason);
 
   const Declarations& declared_;
   Readings readings_;

@@ -9,29 +9,6 @@
 namespace dxatom {
 namespace {
 
-bool is_modelled(const OpcodeInfo& opcode) {
-  using enum Opcode;
-  switch (opcode.opcode) {
-    case ftoi:
-    case ftou: return true;
-    case itof:
-    case utof:
-    case itod:
-    case utod:
-    case f16tof32:
-    case ld:
-    case ldms:
-    case resinfo:
-    case samplepos:
-    case sampleinfo:
-    case dcl_resource:
-    case dcl_sampler:
-    case abort:
-    case debug_break: return false;
-    default: return opcode.opcode <= msad && opcode.shape.find_first_of("f*") == std::string::npos;
-  }
-}
-
 class Checker : Inspector {
  public:
   Checker(const Program& program, const Declarations& declared)
@@ -41,9 +18,7 @@ class Checker : Inspector {
     at_ = &each;
     const std::string_view shape = info(each.opcode).operands();
     for (size_t i = 0; i < shape.size(); ++i) check_operand(each.operands[i], shape[i]);
-    if (info(each.opcode).controls == Controls::result) {
-      require(!each.has(control::kSaturate), "_sat, a float modifier, is not modelled");
-    }
+    require(each.opcode != Opcode::fcall && each.opcode != Opcode::abort, "it is not modelled");
     if (each.memory() != nullptr) check_access(*each.memory());
     if (each.opcode == Opcode::sync) check_sync();
     require(each.opcode != Opcode::discard || stage_ == Stage::pixel,
@@ -155,22 +130,10 @@ class Checker : Inspector {
   std::map<uint32_t, Opcode> counter_uses_;
 };
 
-/// Names an instruction in preference to the declarations that serve it.
-void reject_unmodelled(const Program& program, bool declarations) {
-  for (const Instruction& each : program.instructions) {
-    const OpcodeInfo& opcode = info(each.opcode);
-    if (opcode.declares() == declarations && !is_modelled(opcode)) {
-      reject_line(each.line, "{} is not modelled: dxatom runs integer shaders", opcode.mnemonic);
-    }
-  }
-}
-
 }  // namespace
 
 Declarations validate(const Program& program, FeatureLevel level) {
-  if (program.major == 5) reject_unmodelled(program, false);
   Declarations declared = declarations_of(program, level);
-  reject_unmodelled(program, true);
   Checker checker(program, declared);
   for (const Instruction& each : program.instructions) {
     if (!info(each.opcode).declares()) checker.check(each);

@@ -12,7 +12,12 @@ struct Wording {
 
 constexpr std::array<Wording, static_cast<size_t>(Reason::divergent_barrier) + 1> kWordings{{
     {"none", "defined"},
+    {"tolerance", "float arithmetic may give more than one result"},
+    {"nan_bits", "a NaN may have any of its bit patterns"},
+    {"min_precision", "a minimum-precision value may have 16 bits or more"},
+    {"filtering", "comes from a sampler"},
     {"unmodelled_input", "comes from a shader input that a case cannot set"},
+    {"unmodelled_instruction", "comes from an instruction that is not modelled"},
     {"step_limit", "a loop met the step limit"},
     {"order", "depends on the order of threads"},
     {"append_order", "an append view keeps its records in any order"},
@@ -34,6 +39,7 @@ std::string_view name_of(Reason reason) { return kWordings.at(static_cast<size_t
 
 std::string_view kind_of(Reason reason) {
   if (is_undefined(reason)) return "undefined";
+  if (is_imprecise(reason)) return "precision";
   return reason >= Reason::order ? "schedule" : "unknown";
 }
 

@@ -8,7 +8,12 @@ namespace dxatom {
 /// Why bits are open. Where several meet, the last in this list is reported.
 enum class Reason : uint8_t {
   none,
+  tolerance,
+  nan_bits,
+  min_precision,
+  filtering,
   unmodelled_input,
+  unmodelled_instruction,
   step_limit,
   order,
   append_order,
@@ -25,10 +30,13 @@ enum class Reason : uint8_t {
   divergent_barrier,
 };
 
+constexpr bool is_imprecise(Reason reason) {
+  return reason >= Reason::tolerance && reason <= Reason::filtering;
+}
 constexpr bool is_undefined(Reason reason) { return reason >= Reason::uninitialized; }
 
 std::string_view name_of(Reason reason);
-/// "undefined", "schedule" or "unknown".
+/// "undefined", "schedule", "precision" or "unknown".
 std::string_view kind_of(Reason reason);
 /// A short phrase for people.
 std::string_view explain(Reason reason);

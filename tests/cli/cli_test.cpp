@@ -74,7 +74,6 @@ TEST_F(Cli, BadInputNamesFilePlaceAndCause) {
       {"cs_5_0", "cs_4_0", "shader model 5"},
       {"1, 1, 1", "64, 64, 1", "1024 threads"},
       {"dcl_temps 1", "dcl_tgsm_raw g0, 32772", "32768 bytes"},
-      {"ret", "add r0.x, r0.x, r0.x", "line 8: add is not modelled"},
       {"ret", "loop", "line 8: loop is never closed"},
       {"data = [0x80000000, 0, 0]", "words = 4000000000", "line 12: words"},
       {"data =", "colour = 1\ndata =", "line 12: colour: unknown key"},
