@@ -30,7 +30,7 @@ std::map<std::string, Case> load_cases(const std::vector<std::string>& inputs) {
 }
 
 std::pair<Exit, Json> try_case(Target& target, const Case& subject, Readings allowed) {
-  if (const auto lack = Target::lacks(subject))
+  if (const auto lack = target.lacks(subject))
     return {kUndecided, {{"verdict", "skipped"}, {"message", *lack}}};
   if (predict(subject).unfinished_line != 0)
     return {kUndecided, {{"verdict", "skipped"}, {"message", explain(Reason::step_limit)}}};
@@ -49,7 +49,8 @@ Exit diff(const Options& options) {
   std::list<Target> targets;
   std::string table;
   for (const std::string& name : options.targets) {
-    fmt::print(stderr, "{}: {}\n", name, targets.emplace_back(name, options.runner).device());
+    fmt::print(stderr, "{}: {}\n", name,
+               targets.emplace_back(name, TargetOptions{options.runner}).device());
     table += fmt::format("{:<15} ", name);
   }
   table += "case\n";

@@ -24,7 +24,7 @@ Exit summarize(const Campaign& campaign, const Options& options) {
     fmt::print("{}\n", campaign.progress());
     if (!report["findings"].empty()) fmt::print("Replay a finding with: dxatom diff FILE\n");
   }
-  if (report["cases"] == 0) throw TargetError("the target ran no case");
+  if (report["cases"] == 0) throw TargetError(Fault::refused, "the target ran no case");
   return options.fail_on_findings && !report["findings"].empty() ? kIllegal : kDone;
 }
 
@@ -32,7 +32,7 @@ Exit summarize(const Campaign& campaign, const Options& options) {
 
 Exit fuzz(const Options& options) {
   const std::filesystem::path out = options.out.empty() ? "dxatom-fuzz" : options.out;
-  std::optional<Target> target(std::in_place, options.targets[0], options.runner);
+  std::optional<Target> target(std::in_place, options.targets[0], TargetOptions{options.runner});
   Campaign campaign(*target, out, options.allowed);
   fmt::print(stderr, "fuzzing {}\n", target->device());
   for (const int number : {SIGINT, SIGTERM}) std::signal(number, [](int) { interrupted = 1; });

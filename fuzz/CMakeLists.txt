@@ -1,4 +1,3 @@
-pkg_check_modules(vkd3d REQUIRED IMPORTED_TARGET libvkd3d vulkan)
 find_package(Threads REQUIRED)
 
 # libFuzzer links as a plain library, so g++ builds can use it too.
@@ -10,7 +9,4 @@ file(GLOB sources CONFIGURE_DEPENDS campaign/*.cpp generate/*.cpp targets/*.cpp)
 add_library(dxatom_fuzz STATIC ${sources})
 target_link_libraries(dxatom_fuzz PUBLIC dxatom_oracle PRIVATE ${LIBFUZZER} Threads::Threads)
 
-file(GLOB runner_sources CONFIGURE_DEPENDS targets/d3d12/*.cpp)
-add_executable(dxatom-runner-d3d12 ${runner_sources})
-target_include_directories(dxatom-runner-d3d12 PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(dxatom-runner-d3d12 PRIVATE PkgConfig::vkd3d)
+add_subdirectory(targets)

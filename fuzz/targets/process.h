@@ -3,29 +3,41 @@
 #include <sys/types.h>
 
 #include <string>
+#include <string_view>
 #include <vector>
-
-#include "fuzz/targets/protocol.h"
 
 namespace dxatom {
 
-/// A runner's process, which ends with this object. Every failure is a TargetError.
+/// A command with a TMPDIR of its own, joined to us by its standard input and output. It, all that
+/// it started and that folder go with this object, or with our process however that ends.
 class Process {
  public:
-  explicit Process(std::vector<std::string> command);
+  /// Throws TargetError, as `write` and `read` do when nothing moves for `seconds`.
+  explicit Process(const std::vector<std::string>& command);
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
   ~Process();
 
-  void send(protocol::Frame frame, std::string_view payload);
-  std::string receive(protocol::Frame expected);
+  /// Stops early if the other side has closed, which the next `read` shows.
+  void write(std::string_view bytes, double seconds);
+  /// Appends some bytes; false at the end of the output.
+  bool read(std::string& bytes, double seconds);
+  /// How it ended, once `read` has found that it did: "was killed by signal 9 (Killed)".
+  [[nodiscard]] std::string ending() const;
 
  private:
-  void await(short event);
-  std::string read(size_t bytes);
+  /// A child in a process group of its own, so a terminal's Ctrl-C leaves the order of ending to
+  /// us.
+  struct Child {
+    pid_t pid = 0;
+    int socket = -1;
+  };
 
-  pid_t pid_ = 0;
-  int socket_ = -1;
+  static Child spawn(std::vector<std::string> command, const std::string& tmpdir);
+  void await(short event, double seconds) const;
+
+  Child command_;
+  Child guardian_;
 };
 
 }  // namespace dxatom

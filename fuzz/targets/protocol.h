@@ -1,103 +1,180 @@
 #pragma once
 
 #include <array>
+#include <compare>
 #include <cstdint>
-#include <cstring>
-#include <stdexcept>
 #include <string>
-#include <string_view>
+#include <tuple>
 #include <vector>
 
+#include "fuzz/targets/fault.h"
+
 /// What dxatom and a runner say on the runner's standard input and output. A frame is a Header
-/// and its payload, little-endian. The runner sends `hello`, then answers each `job`.
+/// and its payload, little-endian. dxatom sends `open`, then any number of jobs.
 namespace dxatom::protocol {
 
-constexpr uint32_t kMagic = 0x31415844;  // "DXA1": the digit is the version
+constexpr std::array<char, 4> kMagic{'D', 'X', 'A', '2'};  // the digit is the version
 constexpr uint32_t kMaxPayload = 1U << 30;
 
 enum class Frame : uint32_t {
-  hello,   // the device's description
-  job,     // a Job
-  result,  // for each u#: its words, then its counter
-  error,   // a message
+  open,         // a Request
+  hello,        // a Hello, which answers `open`
+  job,          // a Job
+  result,       // Words, which answer `job`: each set's, for its u# only
+  error,        // a Complaint, in place of either answer
+  translating,  // until `translated`, a crash or a hang is the translator's
+  translated,
 };
 
 struct Header {
-  uint32_t magic = kMagic;
-  Frame frame = Frame::hello;
+  std::array<char, 4> magic = kMagic;
+  Frame frame = Frame::open;
   uint32_t bytes = 0;
+  uint32_t checksum = 0;  // so that a pipe which alters bytes is not taken for a faulty driver
+};
+
+using Words = std::vector<uint32_t>;
+using Triple = std::array<uint32_t, 3>;
+
+/// Numbered as in the bytecode.
+enum Stage : uint32_t { kPixel, kVertex, kGeometry, kHull, kDomain, kCompute, kStages };
+
+struct Request {
+  std::string device;
+  std::string translator;
+
+  static auto fields(auto& self) { return std::tie(self.device, self.translator); }
+};
+
+/// What a device promises. The defaults are those of Direct3D's feature level 11_0.
+struct Features {
+  uint32_t stages = 1U << kPixel | 1U << kCompute;  // that have UAVs
+  uint32_t uav_slots = 8;
+  uint32_t group_threads = 1024;
+  Triple group_size{1024, 1024, 64};
+  uint32_t shared_bytes = 32768;
+  uint32_t constant_granule = 16;  // a constant buffer is padded to a multiple of these bytes
+  bool checks_bounds = true;
+  bool has_spaces = true;
+  bool targets_take_slots = false;  // o# and u# of a pixel shader share their numbers
+  bool reserved = false;
+
+  void raise_to_level_11_1() {
+    stages = (1U << kStages) - 1;
+    uav_slots = 64;
+  }
+};
+
+struct Hello {
+  std::string device;
+  std::string driver;
+  Features features;
+
+  static auto fields(auto& self) { return std::tie(self.device, self.driver, self.features); }
+};
+
+struct Complaint {
+  Fault fault = Fault::crashed;
+  std::string message;
+
+  static auto fields(auto& self) { return std::tie(self.fault, self.message); }
 };
 
 enum class Use : uint32_t { uav, resource, constants };
+enum class Counter : uint32_t { none, ordered, append };
+
+/// The typed ones are numbered as Direct3D's view dimensions.
 enum class Shape : uint32_t {
-  raw,
+  buffer = 1,
+  texture1d = 2,
+  texture1darray = 3,
+  texture2d = 4,
+  texture2darray = 5,
+  texture3d = 8,
+  raw = 16,
   structured,
-  buffer,
-  texture1d,
-  texture1darray,
-  texture2d,
-  texture2darray,
-  texture3d
 };
 
 struct View {
   Use use;
   uint32_t slot;
+  uint32_t space;
   Shape shape;
-  uint32_t is_signed;
-  uint32_t stride;  // in bytes
+  uint32_t format;  // a DXGI_FORMAT
+  uint32_t stride;  // the bytes of a texel, a struct or a raw word
+  uint32_t words;   // of the whole resource
   uint32_t first_element;
   uint32_t elements;
-  std::array<uint32_t, 3> size;  // of a texture: width, height, and depth or slices
-  uint32_t has_counter;
-  uint32_t counter;
+  Triple size;  // of a texture: width, height, and depth or slices
+  Counter counter;
+
+  [[nodiscard]] bool is_texture() const { return shape > Shape::buffer && shape < Shape::raw; }
+  [[nodiscard]] uint32_t depth() const { return shape == Shape::texture3d ? size[2] : 1; }
+  [[nodiscard]] uint32_t slices() const { return size[2] / depth(); }
+  [[nodiscard]] uint32_t axes() const {
+    return shape == Shape::texture3d ? 3 : shape >= Shape::texture2d ? 2 : 1;
+  }
+  /// In Set::words and in a result, a counter follows its resource's words.
+  [[nodiscard]] uint32_t sent_words() const { return words + (counter == Counter::none ? 0 : 1); }
+  auto operator<=>(const View&) const = default;
 };
+
+/// One case's inputs.
+struct Set {
+  /// The groups of a dispatch; or a draw's viewport width, viewport height and vertex count.
+  std::vector<Triple> launches;
+  std::vector<View> views;  // for the same registers in every set of a job
+  Words words;              // of each view in turn
+
+  static auto fields(auto& self) { return std::tie(self.launches, self.views, self.words); }
+};
+
+/// Numbered as D3D_PRIMITIVE_TOPOLOGY.
+enum Topology : uint32_t {
+  kPoints = 1,
+  kLines = 2,
+  kTriangles = 4,
+  kLinesWithAdjacency = 10,
+  kTrianglesWithAdjacency = 12,
+  kPatches = 32,  // plus the number of control points
+};
+
+struct Sampler {
+  uint32_t slot;
+  uint32_t space;
+
+  bool operator==(const Sampler&) const = default;
+};
+
+struct Pipeline {
+  Stage stage = kCompute;                    // under test; no other has bindings
+  std::array<std::string, kStages> shaders;  // DXBC containers, empty for a stage that is off
+  uint32_t topology = kPoints;
+  Words attributes;  // the vertex shader's TEXCOORD inputs, each a float4 from kVertices
+  std::vector<Sampler> samplers;
+
+  [[nodiscard]] bool rasterizes() const { return stage == kPixel; }
+  /// Outside a pixel shader's draw, every vertex is the first.
+  [[nodiscard]] uint32_t vertex_stride() const { return rasterizes() ? 16 : 0; }
+  bool operator==(const Pipeline&) const = default;
+  static auto fields(auto& self) {
+    auto& [ps, vs, gs, hs, ds, cs] = self.shaders;
+    return std::tie(self.stage, ps, vs, gs, hs, ds, cs, self.topology, self.attributes,
+                    self.samplers);
+  }
+};
+
+/// Draws have no colour target, and a read-only depth buffer that passes what is nearer than this.
+constexpr float kDepth = 0.5F;
+/// Two triangles that each cover the viewport: the first passes that test, the second fails it.
+constexpr float kVertices[6][4]{{-1, -1, 0.25F, 1}, {-1, 3, 0.25F, 1}, {3, -1, 0.25F, 1},
+                                {-1, -1, 0.75F, 1}, {-1, 3, 0.75F, 1}, {3, -1, 0.75F, 1}};
 
 struct Job {
-  std::vector<char> shader;
-  std::vector<std::array<uint32_t, 3>> dispatches;
-  std::vector<View> views;
-  std::vector<std::vector<uint32_t>> data;  // for each view
+  Pipeline pipeline;
+  std::vector<Set> sets;
+
+  static auto fields(auto& self) { return std::tie(self.pipeline, self.sets); }
 };
-
-/// A list travels as its length and its elements.
-template <class T>
-void put(std::string& out, const std::vector<T>& list) {
-  const auto count = static_cast<uint32_t>(list.size());
-  out.append(reinterpret_cast<const char*>(&count), sizeof count);
-  out.append(reinterpret_cast<const char*>(list.data()), list.size() * sizeof(T));
-}
-
-template <class T>
-std::vector<T> take(std::string_view& in) {
-  uint32_t count = 0;
-  if (in.size() >= sizeof count) std::memcpy(&count, in.data(), sizeof count);
-  const size_t bytes = sizeof count + count * sizeof(T);
-  if (in.size() < bytes) throw std::runtime_error("a frame is cut short");
-  std::vector<T> list(count);
-  if (count != 0) std::memcpy(list.data(), in.data() + sizeof count, count * sizeof(T));
-  in.remove_prefix(bytes);
-  return list;
-}
-
-inline std::string encode(const Job& job) {
-  std::string out;
-  put(out, job.shader);
-  put(out, job.dispatches);
-  put(out, job.views);
-  for (const auto& words : job.data) put(out, words);
-  return out;
-}
-
-inline Job decode(std::string_view in) {
-  Job job{take<char>(in), take<std::array<uint32_t, 3>>(in), take<View>(in)};
-  while (job.data.size() < job.views.size()) job.data.push_back(take<uint32_t>(in));
-  return job;
-}
-
-inline std::string framed(Frame frame, std::string_view payload) {
-  const Header header{kMagic, frame, static_cast<uint32_t>(payload.size())};
-  return std::string(reinterpret_cast<const char*>(&header), sizeof header).append(payload);
-}
 
 }  // namespace dxatom::protocol

@@ -1,41 +1,45 @@
 #pragma once
 
 #include <memory>
-#include <stdexcept>
+#include <span>
 
+#include "fuzz/targets/protocol.h"
+#include "fuzz/targets/route.h"
 #include "oracle/judge/judge.h"
 
 namespace dxatom {
 
-class Process;
-
-/// The target could not start, crashed, hung or refused a valid shader.
-class TargetError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
+class Connection;
 
 /// A driver, behind a runner process that stays alive between cases and restarts after a fault.
+/// Targets share nothing, so each thread or process may have its own.
 class Target {
  public:
-  /// Starts the runner for API[:DEVICE], with the shell command `runner` if one is given.
-  /// Throws InputError for an unknown API, and TargetError.
-  explicit Target(const std::string& name, const std::string& runner = {});
+  /// Starts the runner for API[:DEVICE]. Throws InputError for a bad name, and TargetError.
+  explicit Target(const std::string& name, const TargetOptions& options = {});
   ~Target();
 
-  /// The device and its driver's version.
-  [[nodiscard]] const std::string& device() const { return device_; }
-  /// Why the runner cannot run a valid case, if it cannot.
-  static std::optional<std::string> lacks(const Case& subject);
-  /// Runs a case; a run of cases with one program compiles it once. Throws TargetError.
+  /// The device and its driver's version, for people.
+  [[nodiscard]] std::string device() const { return hello_.device + ", " + hello_.driver; }
+  [[nodiscard]] const protocol::Hello& hello() const { return hello_; }
+
+  /// Why the device does not promise to run a valid case as Direct3D would, if it does not.
+  [[nodiscard]] std::optional<std::string> lacks(const Case& subject) const;
+
+  /// Runs cases that all have one program and that the target does not lack, compiling it once
+  /// unless it is still the last one run. Throws TargetError, for the batch as a whole. Buffers of
+  /// a batch may be neighbours in memory, so confirm a wrong result by running its case alone.
+  std::vector<Observation> execute(std::span<const Case> cases);
   Observation execute(const Case& subject);
 
  private:
   void start();
+  protocol::Words exchange(const protocol::Job& job);
 
-  std::vector<std::string> command_;
-  std::unique_ptr<Process> process_;
-  std::string device_;
+  Route route_;
+  double timeout_seconds_;
+  std::unique_ptr<Connection> connection_;
+  protocol::Hello hello_;
 };
 
 }  // namespace dxatom

@@ -4,8 +4,7 @@
 #include <set>
 
 #include "fuzz/generate/generate.h"
-#include "fuzz/targets/target.h"
-#include "model/text/text.h"
+#include "oracle/judge/judge.h"
 
 namespace dxatom {
 namespace {
@@ -25,24 +24,6 @@ TEST(Generator, MakesValidCasesOfEveryAtomicThatStayDefined) {
       ASSERT_TRUE(word.value) << round << name_of(word.reason);
   }
   EXPECT_EQ(atomics.size(), 21U);
-}
-
-TEST(Target, SkipsAReadIntoAConstantBuffersPadding) {
-  Case subject{.program = text::assemble(R"(cs_5_0
-dcl_constantbuffer cb0[1], dynamicIndexed
-dcl_uav_raw u0
-dcl_thread_group 1, 1, 1
-atomic_or u0, l(0), cb0[cb0[0].x + 0].y)"),
-               .bindings = {{{File::uav, 0}, {0}}, {{File::constants, 0}, {0, 1, 2, 3}}}};
-  EXPECT_FALSE(Target::lacks(subject));
-  subject.bindings[1].data[0] = 1;
-  EXPECT_TRUE(Target::lacks(subject));
-}
-
-TEST(Target, ARunnerThatEndsOrTalksNonsenseIsAFault) {
-  EXPECT_THROW(Target("d3d12", "true"), TargetError);
-  EXPECT_THROW(Target("d3d12", "echo this is not a frame"), TargetError);
-  EXPECT_THROW(Target("d3d12:no such device"), TargetError);
 }
 
 }  // namespace

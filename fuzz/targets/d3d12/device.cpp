@@ -1,85 +1,45 @@
-#define INITGUID
 #include "fuzz/targets/d3d12/device.h"
 
-#include <semaphore.h>
+namespace dxatom::runner::d3d12 {
 
-#include <algorithm>
-#include <sstream>
-#include <stdexcept>
-#include <vector>
-
-namespace dxatom::d3d12 {
-namespace {
-
-HRESULT signal_event(HANDLE event) {
-  return sem_post(static_cast<sem_t*>(event)) == 0 ? S_OK : E_FAIL;
-}
-
-std::string describe(VkPhysicalDevice device) {
-  VkPhysicalDeviceProperties properties;
-  vkGetPhysicalDeviceProperties(device, &properties);
-  return std::string(properties.deviceName) + ", driver version " +
-         std::to_string(properties.driverVersion);
-}
-
-bool is_gpu(VkPhysicalDevice device) {
-  VkPhysicalDeviceProperties properties;
-  vkGetPhysicalDeviceProperties(device, &properties);
-  return properties.deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU;
-}
-
-VkPhysicalDevice choose(VkInstance instance, const std::string& wanted) {
-  uint32_t count = 0;
-  vkEnumeratePhysicalDevices(instance, &count, nullptr);
-  std::vector<VkPhysicalDevice> devices(count);
-  vkEnumeratePhysicalDevices(instance, &count, devices.data());
-  std::stable_partition(devices.begin(), devices.end(), is_gpu);
-  for (VkPhysicalDevice device : devices) {
-    if (strcasestr(describe(device).c_str(), wanted.c_str()) != nullptr) return device;
-  }
-  throw std::runtime_error("no Vulkan device has a name with '" + wanted + "'");
-}
-
-}  // namespace
-
-void require(HRESULT result, const char* call) {
-  if (SUCCEEDED(result)) return;
-  std::ostringstream message;
-  message << call << " failed with 0x" << std::hex << static_cast<uint32_t>(result);
-  throw std::runtime_error(message.str());
-}
-
-Device::Device(const std::string& wanted) {
-  const vkd3d_instance_create_info instance_info{.type = VKD3D_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
-                                                 .pfn_signal_event = signal_event,
-                                                 .wchar_size = sizeof(WCHAR)};
-  vkd3d_instance* instance = nullptr;
-  require(vkd3d_create_instance(&instance_info, &instance), "vkd3d_create_instance");
-  const vkd3d_device_create_info info{
-      .type = VKD3D_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-      .minimum_feature_level = D3D_FEATURE_LEVEL_11_0,
-      .instance = instance,
-      .vk_physical_device = choose(vkd3d_instance_get_vk_instance(instance), wanted)};
-  description = "libvkd3d on " + describe(info.vk_physical_device);
-  api = make<ID3D12Device>("vkd3d_create_device", [&](void** out) {
-    return vkd3d_create_device(&info, IID_ID3D12Device, out);
-  });
-  vkd3d_instance_decref(instance);
-
+Device::Device(const std::string& wanted) : api(create_device(wanted, hello)) {
+  read_features();
   const D3D12_COMMAND_QUEUE_DESC queue{.Type = D3D12_COMMAND_LIST_TYPE_DIRECT};
-  queue_ = make<ID3D12CommandQueue>("CreateCommandQueue", [&](void** out) {
-    return api->CreateCommandQueue(&queue, IID_ID3D12CommandQueue, out);
-  });
-  allocator_ = make<ID3D12CommandAllocator>("CreateCommandAllocator", [&](void** out) {
-    return api->CreateCommandAllocator(queue.Type, IID_ID3D12CommandAllocator, out);
-  });
-  commands = make<ID3D12GraphicsCommandList>("CreateCommandList", [&](void** out) {
-    return api->CreateCommandList(0, queue.Type, allocator_.get(), nullptr,
-                                  IID_ID3D12GraphicsCommandList, out);
-  });
-  fence_ = make<ID3D12Fence>("CreateFence", [&](void** out) {
-    return api->CreateFence(0, D3D12_FENCE_FLAG_NONE, IID_ID3D12Fence, out);
-  });
+  require(api->CreateCommandQueue(&queue, IID_ID3D12CommandQueue, Out(queue_)),
+          "CreateCommandQueue");
+  require(api->CreateCommandAllocator(queue.Type, IID_ID3D12CommandAllocator, Out(allocator_)),
+          "CreateCommandAllocator");
+  require(api->CreateCommandList(0, queue.Type, allocator_.get(), nullptr,
+                                 IID_ID3D12GraphicsCommandList, Out(commands)),
+          "CreateCommandList");
+  require(api->CreateFence(0, D3D12_FENCE_FLAG_NONE, IID_ID3D12Fence, Out(fence_)), "CreateFence");
+}
+
+void Device::read_features() {
+  constexpr D3D_FEATURE_LEVEL kLevels[]{D3D_FEATURE_LEVEL_11_0, D3D_FEATURE_LEVEL_11_1};
+  D3D12_FEATURE_DATA_FEATURE_LEVELS levels{std::size(kLevels), kLevels};
+  require(api->CheckFeatureSupport(D3D12_FEATURE_FEATURE_LEVELS, &levels, sizeof levels),
+          "CheckFeatureSupport");
+  if (levels.MaxSupportedFeatureLevel >= D3D_FEATURE_LEVEL_11_1)
+    hello.features.raise_to_level_11_1();
+  hello.features.constant_granule = D3D12_CONSTANT_BUFFER_DATA_PLACEMENT_ALIGNMENT;
+}
+
+Owned<ID3D12Resource> Device::create(D3D12_HEAP_TYPE heap, const D3D12_RESOURCE_DESC& description,
+                                     D3D12_RESOURCE_STATES state) const {
+  const D3D12_HEAP_PROPERTIES properties{.Type = heap};
+  Owned<ID3D12Resource> resource;
+  require(api->CreateCommittedResource(&properties, D3D12_HEAP_FLAG_NONE, &description, state,
+                                       nullptr, IID_ID3D12Resource, Out(resource)),
+          "CreateCommittedResource");
+  return resource;
+}
+
+Owned<ID3D12DescriptorHeap> Device::create(const D3D12_DESCRIPTOR_HEAP_DESC& heap) const {
+  Owned<ID3D12DescriptorHeap> result;
+  require(api->CreateDescriptorHeap(&heap, IID_ID3D12DescriptorHeap, Out(result)),
+          "CreateDescriptorHeap");
+  return result;
 }
 
 void Device::submit() {
@@ -87,15 +47,10 @@ void Device::submit() {
   ID3D12CommandList* list = commands.get();
   queue_->ExecuteCommandLists(1, &list);
   require(queue_->Signal(fence_.get(), ++submitted_), "Signal");
-  sem_t done;
-  sem_init(&done, 0, 0);
-  require(fence_->SetEventOnCompletion(submitted_, &done), "SetEventOnCompletion");
-  while (sem_wait(&done) != 0) {
-  }
-  sem_destroy(&done);
-  require(api->GetDeviceRemovedReason(), "the device");
+  wait_for(*fence_, submitted_);
+  require(api->GetDeviceRemovedReason(), "ExecuteCommandLists", Fault::device_lost);
   require(allocator_->Reset(), "Reset");
   require(commands->Reset(allocator_.get(), nullptr), "Reset");
 }
 
-}  // namespace dxatom::d3d12
+}  // namespace dxatom::runner::d3d12

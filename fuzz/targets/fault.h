@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace dxatom {
+
+/// Why a target gave no result.
+enum class Fault : uint32_t {
+  cannot_start,
+  crashed,  // the runner ended, or the driver failed a valid call
+  hung,
+  garbled,  // what came back was not the protocol
+  device_lost,
+  refused,      // the driver would not take a valid shader
+  translator,   // it failed, or wrote invalid SPIR-V
+  unsupported,  // nobody's fault: the device turned out to lack what the case needs
+};
+
+constexpr std::array<std::string_view, 8> kFaultNames{"cannot_start", "crashed",     "hung",
+                                                      "garbled",      "device_lost", "refused",
+                                                      "translator",   "unsupported"};
+
+constexpr std::string_view name_of(Fault fault) { return kFaultNames[static_cast<size_t>(fault)]; }
+
+/// Whether a runner that reports this can take another job.
+constexpr bool spares_runner(Fault fault) { return fault >= Fault::refused; }
+
+class TargetError : public std::runtime_error {
+ public:
+  TargetError(Fault kind, const std::string& message) : std::runtime_error(message), fault(kind) {}
+
+  Fault fault;
+};
+
+}  // namespace dxatom

@@ -1,0 +1,120 @@
+#include "fuzz/targets/needs.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "fuzz/targets/pipeline.h"
+#include "oracle/judge/judge.h"
+
+namespace dxatom {
+namespace {
+
+using protocol::Features;
+using Need = std::optional<std::string>;
+
+bool indexes_constants(const Operand& operand) {
+  for (const Index& index : operand.indices) {
+    if (index.relative.empty()) continue;
+    if (operand.file == File::constants || indexes_constants(index.relative[0])) return true;
+  }
+  return false;
+}
+
+bool indexes_constants(const Program& program) {
+  for (const Instruction& each : program.instructions) {
+    for (const Operand& operand : each.operands) {
+      if (indexes_constants(operand)) return true;
+    }
+  }
+  return false;
+}
+
+size_t open_words(const Case& subject) {
+  size_t count = 0;
+  for (const PromisedResource& resource : predict(subject).resources) {
+    for (const Promise& word : resource.data) count += word.value ? 0 : 1;
+  }
+  return count;
+}
+
+/// Past a declaration, padding is not promised to read 0, as the space past a buffer is.
+bool depends_on_padding(const Case& subject, const std::vector<View>& views, uint32_t granule) {
+  const auto is_padded = [&](const View& view) {
+    return view.memory.layout == Layout::constants && 4 * view.words() % granule != 0;
+  };
+  if (std::none_of(views.begin(), views.end(), is_padded) || !indexes_constants(subject.program))
+    return false;
+  Case padded = subject;
+  for (const View& view : views) {
+    if (!is_padded(view)) continue;
+    Binding& binding = padded.bindings[view.binding - subject.bindings.data()];
+    binding.data.resize(view.first_word + (4 * view.words() / granule + 1) * granule / 4);
+    binding.elements.reset();
+    std::fill(binding.data.begin() + view.first_word + view.words(), binding.data.end(), 0);
+  }
+  return open_words(padded) != open_words(subject);
+}
+
+/// One more than the highest o# of a pixel shader.
+uint32_t render_targets(const Program& program) {
+  uint32_t count = 0;
+  if (program.stage != Stage::pixel) return count;
+  for (const Instruction& each : program.instructions) {
+    if (each.opcode == Opcode::dcl_output && each.operands[0].file == File::output)
+      count = std::max(count, each.operands[0].number() + 1);
+  }
+  return count;
+}
+
+Need of_stage(const Program& program, const Features& features) {
+  if ((features.stages >> static_cast<uint32_t>(program.stage) & 1) == 0)
+    return fmt::format("the device has no UAVs in {} shaders", program.profile());
+  if (program.has_ranges() && !features.has_spaces) return "the API has no shader model 5.1";
+  if (const auto missing = missing_declaration(program))
+    return fmt::format("no pipeline can be made of a shader without {}", *missing);
+  return std::nullopt;
+}
+
+Need of_group(const Declarations& declared, const Features& features) {
+  const auto& [x, y, z] = declared.group;
+  const auto& [most_x, most_y, most_z] = features.group_size;
+  if (x * y * z > features.group_threads || x > most_x || y > most_y || z > most_z) {
+    return fmt::format("the device's groups have at most {} threads, within {} x {} x {}",
+                       features.group_threads, most_x, most_y, most_z);
+  }
+  uint32_t shared_bytes = 0;
+  for (const Memory& memory : declared.memories)
+    shared_bytes += memory.slot.file == File::shared ? 4 * memory.declared_words : 0;
+  if (shared_bytes > features.shared_bytes)
+    return fmt::format("the device has {} bytes of shared memory", features.shared_bytes);
+  return std::nullopt;
+}
+
+Need of_view(const View& view, const Program& program, const Features& features) {
+  const Slot slot = view.memory.slot;
+  if (view.words() == 0) return fmt::format("{} is empty, and no API has such views", slot.name());
+  if (slot.file != File::uav) return std::nullopt;
+  if (slot.number >= features.uav_slots)
+    return fmt::format("{} is past the device's {} UAV slots", slot.name(), features.uav_slots);
+  if (features.targets_take_slots && slot.number < render_targets(program))
+    return fmt::format("a render target has the slot of {}", slot.name());
+  return std::nullopt;
+}
+
+}  // namespace
+
+Need unmet_need(const Case& subject, const Features& features) {
+  if (Need need = of_stage(subject.program, features)) return need;
+  const Declarations declared = declarations_of(subject.program, subject.level);
+  if (Need need = of_group(declared, features)) return need;
+  const std::vector<View> views = views_of(subject, declared);
+  for (const View& view : views) {
+    if (Need need = of_view(view, subject.program, features)) return need;
+  }
+  if (depends_on_padding(subject, views, features.constant_granule))
+    return fmt::format("constant buffers are padded to {} bytes", features.constant_granule);
+  return std::nullopt;
+}
+
+}  // namespace dxatom

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "fuzz/targets/protocol.h"
+
+namespace dxatom {
+
+struct TargetOptions {
+  std::string runner;           // a shell command that starts the runner, in place of ours
+  std::string translator;       // for vulkan: a shell command with {in} and {out}
+  double timeout_seconds = 30;  // of silence, after which a runner has hung
+};
+
+/// How to reach a target.
+struct Route {
+  std::string name;
+  std::vector<std::string> command;
+  protocol::Request request;
+  double setup_seconds = 0;  // that its start may take beyond the time-out
+};
+
+/// Throws InputError for a bad name or option, and TargetError if the runner was not built.
+Route route_to(const std::string& name, const TargetOptions& options);
+
+constexpr bool takes_translator(std::string_view name) {
+  return name.substr(0, name.find(':')) == "vulkan";
+}
+
+struct StockTarget {
+  std::string_view name;
+  std::string_view packages;  // Debian's
+};
+
+/// The targets that need no GPU and no other machine.
+std::span<const StockTarget> stock_targets();
+
+}  // namespace dxatom

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdio>
+#include <cstring>
+#include <memory>
+
+#include "fuzz/targets/runner/driver.h"
+
+/// What Direct3D 11 and 12 have in common.
+namespace dxatom::runner {
+
+struct Release {
+  void operator()(auto* object) const { object->Release(); }
+};
+
+template <class T>
+using Owned = std::unique_ptr<T, Release>;
+
+/// Throws if `call` gave a failing HRESULT.
+inline void require(int32_t result, const char* call, Fault fault = Fault::crashed) {
+  if (result >= 0) return;
+  const auto code = static_cast<uint32_t>(result);
+  // DXGI_ERROR_DEVICE_REMOVED, _HUNG and _RESET, and DXGI_ERROR_DRIVER_INTERNAL_ERROR.
+  const bool lost = (code >= 0x887a0005 && code <= 0x887a0007) || code == 0x887a0020;
+  std::array<char, 200> message{};
+  std::snprintf(message.data(), message.size(), "%s%s failed with 0x%08x",
+                lost ? "the device was lost: " : "", call, code);
+  throw TargetError(lost ? Fault::device_lost : fault, message.data());
+}
+
+/// Stands for the last argument of a call that creates an object, and hands that to its owner.
+template <class T>
+class Out {
+ public:
+  explicit Out(Owned<T>& owner) : owner_(owner) {}
+  Out(const Out&) = delete;
+  ~Out() { owner_.reset(object_); }
+
+  operator T**() { return &object_; }
+  operator void**() { return reinterpret_cast<void**>(&object_); }
+
+ private:
+  Owned<T>& owner_;
+  T* object_ = nullptr;
+};
+
+/// A structure with unions, all of whose bytes are 0.
+template <class T>
+T zeroed() {
+  T value;
+  std::memset(&value, 0, sizeof value);
+  return value;
+}
+
+/// Completes a view description, of either API, of a whole texture. The unions start alike.
+template <class Description>
+void cover_texture(Description& description, const View& view) {
+  description.ViewDimension = static_cast<decltype(description.ViewDimension)>(view.shape);
+  if constexpr (requires { description.Texture2D.MipLevels; }) {
+    description.Texture2D.MipLevels = 1;
+  } else if (view.shape == Shape::texture3d) {
+    description.Texture3D.WSize = view.depth();
+  }
+  if (view.shape == Shape::texture1darray) description.Texture1DArray.ArraySize = view.slices();
+  if (view.shape == Shape::texture2darray) description.Texture2DArray.ArraySize = view.slices();
+}
+
+}  // namespace dxatom::runner

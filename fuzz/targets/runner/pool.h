@@ -1,0 +1,48 @@
+#pragma once
+
+#include <deque>
+#include <map>
+
+namespace dxatom::runner {
+
+/// Device objects kept between jobs, since making one costs more than a small dispatch.
+template <class Key, class Item>
+class Pool {
+ public:
+  /// An item for `key` that has not been taken since the last `recycle`.
+  template <class Make>
+  Item& take(const Key& key, Make make) {
+    Shelf& shelf = shelves_[key];
+    if (shelf.round != round_) shelf.taken = 0;
+    shelf.round = round_;
+    if (shelf.taken == shelf.items.size()) {
+      shelf.items.push_back(make());
+      ++count_;
+    }
+    return shelf.items[shelf.taken++];
+  }
+
+  /// Lets every item be taken again. The device must be done with them, unless its API keeps
+  /// objects alive while they are in use.
+  void recycle() {
+    ++round_;
+    if (count_ < kMostItems) return;
+    shelves_.clear();
+    count_ = 0;
+  }
+
+ private:
+  static constexpr size_t kMostItems = 2048;
+
+  struct Shelf {
+    std::deque<Item> items;
+    size_t taken = 0;
+    size_t round = 0;
+  };
+
+  std::map<Key, Shelf> shelves_;
+  size_t count_ = 0;
+  size_t round_ = 0;
+};
+
+}  // namespace dxatom::runner
