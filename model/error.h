@@ -29,6 +29,15 @@ template <class... Args>
   reject("byte {}: {}", offset, fmt::format(cause, std::forward<Args>(args)...));
 }
 
+/// The start of a user's text, made safe to show in a message.
+inline std::string excerpt(std::string_view text) {
+  std::string shown;
+  for (const unsigned char c : text.substr(0, 40)) {
+    shown += c >= ' ' && c <= '~' ? std::string(1, static_cast<char>(c)) : fmt::format("\\x{:02x}", c);
+  }
+  return shown;
+}
+
 /// Runs `work`, putting `place` before the message of any InputError.
 template <class Work>
 decltype(auto) within(const std::string& place, Work&& work) {

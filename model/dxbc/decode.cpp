@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "model/dxbc/fields.h"
 #include "model/dxbc/tokens.h"
 #include "model/error.h"
@@ -12,6 +14,7 @@ class Cursor {
 
   [[nodiscard]] bool empty() const { return tokens_.empty(); }
   [[nodiscard]] size_t offset() const { return offset_; }
+  [[nodiscard]] std::span<const uint32_t> tokens() const { return tokens_; }
   [[nodiscard]] std::vector<uint32_t> rest() const { return {tokens_.begin(), tokens_.end()}; }
 
   Cursor take(size_t count, std::string_view what) {
@@ -83,77 +86,131 @@ Operand decode_operand(Cursor& in, uint32_t depth) {
   return operand;
 }
 
-Instruction decode_custom_data(uint32_t token, Cursor& in) {
-  const size_t at = in.offset();
-  const uint32_t length = in.next("a data block");
-  if (length < 2) reject_byte(at, "a data block cannot have length {}", length);
-  Instruction data{.opcode = Opcode::custom_data, .controls = token & ~kOpcode.max()};
-  data.words = in.take(length - 2, "a data block").rest();
-  if (data.controls == control::kImmediateConstants && data.words.size() % 4 != 0) {
-    reject_byte(at, "the immediate constant buffer does not hold whole vectors");
-  }
-  return data;
-}
+/// One instruction, found by its length alone.
+struct Framed {
+  const OpcodeInfo* opcode;
+  uint32_t token;
+  Cursor body;  // after the opcode token, and after the length if that has a token
+  std::span<const uint32_t> whole;
 
-Instruction decode_instruction(Cursor& in, bool ranges) {
-  const size_t at = in.offset();
+  [[nodiscard]] bool holds_vectors() const {
+    return token == (kOpcode.put(Opcode::custom_data) | control::kImmediateConstants);
+  }
+  /// A listing gives each immediate vector a line.
+  [[nodiscard]] size_t lines() const {
+    return holds_vectors() ? std::max<size_t>(body.tokens().size() / 4, 1) : 1;
+  }
+};
+
+Framed next_instruction(Cursor& in) {
+  const Cursor start = in;
   const uint32_t token = in.next("an instruction");
   const OpcodeInfo* opcode = find_opcode(kOpcode.get(token));
-  if (opcode == nullptr) reject_byte(at, "unknown opcode {}", kOpcode.get(token));
-  if (opcode->opcode == Opcode::custom_data) return decode_custom_data(token, in);
-  if (kLength.get(token) == 0) reject_byte(at, "{} has length 0", opcode->mnemonic);
+  if (opcode == nullptr) reject_byte(start.offset(), "unknown opcode {}", kOpcode.get(token));
+  const bool is_long =
+      opcode->opcode == Opcode::custom_data || (may_be_long(*opcode) && (token & kContinues) != 0);
+  const uint32_t length = is_long ? in.next(opcode->mnemonic) : kLength.get(token);
+  const uint32_t read = is_long ? 2 : 1;
+  if (length < read) reject_byte(start.offset(), "{} has length {}", opcode->mnemonic, length);
+  const Cursor body = in.take(length - read, opcode->mnemonic);
+  return {opcode, token, body, start.tokens().first(length)};
+}
 
-  Cursor body = in.take(kLength.get(token) - 1, opcode->mnemonic);
-  Instruction instruction{.opcode = opcode->opcode,
-                          .controls = kControls.put(kControls.get(token))};
-  for (uint32_t last = token; (last & kContinues) != 0;) {
-    last = body.next("an extended opcode");
-    instruction.extended.push_back(last & ~kContinues);
+/// A function table or an interface: a few words, the last of which counts the rest.
+std::vector<uint32_t> decode_list(Opcode opcode, Cursor in) {
+  const std::string_view name = info(opcode).mnemonic;
+  const bool is_table = opcode == Opcode::dcl_function_table;
+  const Cursor start = in;
+  const std::span<const uint32_t> head = in.take(is_table ? 2 : 3, name).tokens();
+  const size_t count = in.take(is_table ? head[1] : kTableCount.get(head[2]), name).tokens().size();
+  return Cursor(start).take(head.size() + count, name).rest();
+}
+
+Instruction decode_fields(Framed framed, bool ranges) {
+  const OpcodeInfo& opcode = *framed.opcode;
+  Cursor& in = framed.body;
+  Instruction out{.opcode = opcode.opcode, .controls = kControls.put(kControls.get(framed.token))};
+  if (opcode.opcode == Opcode::custom_data) {
+    if (framed.holds_vectors() && in.tokens().size() % 4 != 0) {
+      reject_byte(in.offset(), "the immediate constant buffer does not hold whole vectors");
+    }
+    out.controls = framed.token & ~kOpcode.max();
+    out.words = in.rest();
+    return out;
   }
-  for (size_t i = 0; i < opcode->operands().size(); ++i) {
-    instruction.operands.push_back(decode_operand(body, 0));
+  if (may_be_long(opcode)) {
+    out.words = decode_list(opcode.opcode, in);
+    return out;
   }
-  if (opcode->words() == "*") {
-    instruction.words = body.rest();
-    return instruction;
+  for (uint32_t last = framed.token; (last & kContinues) != 0;) {
+    last = in.next("an extended opcode");
+    out.extended.push_back(last & ~kContinues);
   }
-  size_t words = opcode->words().size();
-  if (ranges && opcode->operands() == "B") {
-    words += opcode->opcode == Opcode::dcl_constantbuffer ? 2U : 1U;  // its size, and the space
+  size_t words = opcode.words().size();
+  if (ranges && opcode.operands() == "B") {
+    words += opcode.opcode == Opcode::dcl_constantbuffer ? 2U : 1U;  // its size, and the space
   }
-  // fxc pads some instructions; drivers skip what is left.
-  instruction.words = body.take(words, opcode->mnemonic).rest();
-  return instruction;
+  if (opcode.opcode == Opcode::fcall) out.words = in.take(words, opcode.mnemonic).rest();
+  out.operands.reserve(opcode.operands().size());
+  for (size_t i = 0; i < opcode.operands().size(); ++i) {
+    out.operands.push_back(decode_operand(in, 0));
+  }
+  if (opcode.opcode != Opcode::fcall) out.words = in.take(words, opcode.mnemonic).rest();
+  return out;
+}
+
+Instruction decode_instruction(const Framed& framed, bool ranges) {
+  Instruction out = decode_fields(framed, ranges);
+  const std::vector<uint32_t> plain = encode_fields(out);
+  if (!std::equal(plain.begin(), plain.end(), framed.whole.begin(), framed.whole.end())) {
+    out.verbatim.assign(framed.whole.begin(), framed.whole.end());
+  }
+  return out;
+}
+
+/// Counted before anything is built, so that too long a shader is refused at no cost.
+size_t count_instructions(Cursor in) {
+  size_t count = 0;
+  for (size_t lines = 1; !in.empty(); ++count) {
+    lines += next_instruction(in).lines();
+    if (lines > limits::kLines) {
+      reject_byte(in.offset(), "a shader is limited to {} lines", limits::kLines);
+    }
+  }
+  return count;
 }
 
 }  // namespace
+
+Instruction decode_one(std::span<const uint32_t> tokens, bool ranges) {
+  Cursor in(tokens, 0);
+  return decode_instruction(next_instruction(in), ranges);
+}
 
 Program decode(std::span<const uint32_t> tokens, size_t base) {
   Cursor in(tokens, base);
   const uint32_t version = in.next("the shader's version");
   if (kStage.get(version) >= kStagePrefixes.size()) {
-    reject_byte(base, "unknown shader type {}", kStage.get(version));
+    reject_byte(base, "unknown shader type {:#x}", kStage.get(version));
   }
   Program program{.stage = static_cast<Stage>(kStage.get(version)),
                   .major = static_cast<uint8_t>(kMajor.get(version)),
                   .minor = static_cast<uint8_t>(kMinor.get(version))};
+  if (!program.has_known_model()) {
+    reject_byte(base, "{} is not of shader model 4.0 to 5.1", program.profile());
+  }
   const uint32_t length = in.next("the shader's length");
   if (length < 2 || length > tokens.size()) {
     reject_byte(base + 4, "the shader claims {} tokens, but its chunk has {}", length,
                 tokens.size());
   }
   Cursor body = in.take(length - 2, "the shader");
-  uint32_t line = 2;
-  while (!body.empty()) {
-    if (line > limits::kLines) reject_byte(body.offset(), "more than {} lines", limits::kLines);
-    Instruction& instruction =
-        program.instructions.emplace_back(decode_instruction(body, program.has_ranges()));
-    instruction.line = line++;
-    // The listing gives each immediate vector a line.
-    if (instruction.opcode == Opcode::custom_data &&
-        instruction.controls == control::kImmediateConstants && !instruction.words.empty()) {
-      line += static_cast<uint32_t>(instruction.words.size() / 4 - 1);
-    }
+  program.instructions.reserve(count_instructions(body));
+  for (size_t line = 2; !body.empty();) {
+    const Framed framed = next_instruction(body);
+    program.instructions.push_back(decode_instruction(framed, program.has_ranges()));
+    program.instructions.back().line = static_cast<uint32_t>(line);
+    line += framed.lines();
   }
   return program;
 }

@@ -45,31 +45,48 @@ void encode_operand(const Operand& operand, Tokens& out) {
   out.insert(out.end(), operand.literal.begin(), operand.literal.end());
 }
 
-void encode_instruction(const Instruction& instruction, Tokens& out) {
-  const size_t start = out.size();
-  const bool is_data = instruction.opcode == Opcode::custom_data;
-  out.push_back(kOpcode.put(instruction.opcode) | instruction.controls);
-  if (is_data) out.push_back(static_cast<uint32_t>(instruction.words.size() + 2));
+}  // namespace
+
+Tokens encode_fields(const Instruction& instruction) {
+  Tokens out{kOpcode.put(instruction.opcode) | instruction.controls};
   for (const uint32_t token : instruction.extended) {
     out.back() |= kContinues;
     out.push_back(token);
   }
+  const size_t operands_at = out.size();
   for (const Operand& operand : instruction.operands) encode_operand(operand, out);
-  out.insert(out.end(), instruction.words.begin(), instruction.words.end());
-  if (is_data) return;
-  const size_t length = out.size() - start;
-  if (length > kLength.max()) {
+  const size_t words_at = instruction.opcode == Opcode::fcall ? operands_at : out.size();
+  out.insert(out.begin() + static_cast<ptrdiff_t>(words_at), instruction.words.begin(),
+             instruction.words.end());
+
+  const auto length = static_cast<uint32_t>(out.size());
+  if (instruction.opcode == Opcode::custom_data) {
+    out.insert(out.begin() + 1, length + 1);
+  } else if (length <= kLength.max()) {
+    out[0] |= kLength.put(length);
+  } else if (may_be_long(info(instruction.opcode))) {
+    out[0] |= kContinues;
+    out.insert(out.begin() + 1, length + 1);
+  } else {
     reject_line(instruction.line, "the instruction needs {} tokens; the format allows {}", length,
                 kLength.max());
   }
-  out[start] |= kLength.put(length);
+  return out;
 }
 
-}  // namespace
+Tokens encode(const Instruction& instruction, bool ranges) {
+  const Tokens plain = encode_fields(instruction);
+  const Tokens& verbatim = instruction.verbatim;
+  const bool unchanged = !verbatim.empty() && encode_fields(decode_one(verbatim, ranges)) == plain;
+  return unchanged ? verbatim : plain;
+}
 
-std::vector<uint32_t> encode(const Program& program) {
+Tokens encode(const Program& program) {
   Tokens out{kStage.put(program.stage) | kMajor.put(program.major) | kMinor.put(program.minor), 0};
-  for (const Instruction& instruction : program.instructions) encode_instruction(instruction, out);
+  for (const Instruction& instruction : program.instructions) {
+    const Tokens tokens = encode(instruction, program.has_ranges());
+    out.insert(out.end(), tokens.begin(), tokens.end());
+  }
   out[1] = static_cast<uint32_t>(out.size());
   return out;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/isa/field.h"
+#include "model/isa/opcodes.h"
 
 /// Where the reader and the writer of tokens find things.
 namespace dxatom::dxbc {
@@ -13,6 +13,9 @@ constexpr Field kOpcode{0, 11};
 constexpr Field kControls{11, 13};
 constexpr Field kLength{24, 7};
 constexpr uint32_t kContinues = 1U << 31;
+
+/// Class linkage lists may outgrow kLength; then the next token is the length.
+constexpr bool may_be_long(const OpcodeInfo& opcode) { return opcode.words() == "*"; }
 
 constexpr Field kComponents{0, 2};  // none, one or four
 constexpr Field kSelectionMode{2, 2};

@@ -1,114 +1,117 @@
 #include "model/dxbc/signature.h"
 
-#include <map>
-#include <optional>
+#include <algorithm>
 
-#include "model/dxbc/bytes.h"
+#include "model/isa/signatures.h"
 
 namespace dxatom::dxbc {
 namespace {
 
-constexpr uint32_t kUint = 1;
-constexpr uint32_t kFloat = 3;
-constexpr auto kInputControlPoint = static_cast<File>(25);
-constexpr auto kPatchConstant = static_cast<File>(27);
+constexpr uint32_t kHeaderBytes = 8;
+constexpr Field kMask{0, 4};
+constexpr Field kUsage{8, 4};
 
-struct Semantic {
-  std::string_view name;
-  uint32_t index;
-  uint32_t system_value;
-  uint32_t type;
+struct Form {
+  std::string_view tag;
+  Interface interface;
+  bool has_stream;
+  bool has_precision;
+
+  [[nodiscard]] uint32_t element_bytes() const { return 4 * (6 + has_stream + has_precision); }
+
+  /// Inputs list the components that are read; outputs, those that are never written.
+  [[nodiscard]] uint32_t usage(uint32_t bits, Stage stage) const {
+    const bool is_read =
+        interface == Interface::input || (interface == Interface::patch && stage == Stage::domain);
+    return is_read ? bits : bits ^ kUsage.max();
+  }
 };
 
-// By the name token of a declaration. Signatures number tessellation factors differently.
-constexpr Semantic kSystemValues[] = {
-    {"TEXCOORD", 0, 0, kFloat},
-    {"SV_Position", 0, 1, kFloat},
-    {"SV_ClipDistance", 0, 2, kFloat},
-    {"SV_CullDistance", 0, 3, kFloat},
-    {"SV_RenderTargetArrayIndex", 0, 4, kUint},
-    {"SV_ViewportArrayIndex", 0, 5, kUint},
-    {"SV_VertexID", 0, 6, kUint},
-    {"SV_PrimitiveID", 0, 7, kUint},
-    {"SV_InstanceID", 0, 8, kUint},
-    {"SV_IsFrontFace", 0, 9, kUint},
-    {"SV_SampleIndex", 0, 10, kUint},
-    {"SV_TessFactor", 0, 11, kFloat},
-    {"SV_TessFactor", 1, 11, kFloat},
-    {"SV_TessFactor", 2, 11, kFloat},
-    {"SV_TessFactor", 3, 11, kFloat},
-    {"SV_InsideTessFactor", 0, 12, kFloat},
-    {"SV_InsideTessFactor", 1, 12, kFloat},
-    {"SV_TessFactor", 0, 13, kFloat},
-    {"SV_TessFactor", 1, 13, kFloat},
-    {"SV_TessFactor", 2, 13, kFloat},
-    {"SV_InsideTessFactor", 0, 14, kFloat},
-    {"SV_TessFactor", 1, 15, kFloat},
-    {"SV_TessFactor", 0, 16, kFloat},
+// For each interface, from the oldest to the newest.
+constexpr Form kForms[] = {
+    {"ISGN", Interface::input, false, false}, {"ISG1", Interface::input, true, true},
+    {"OSGN", Interface::output, false, false}, {"OSG5", Interface::output, true, false},
+    {"OSG1", Interface::output, true, true},  {"PCSG", Interface::patch, false, false},
+    {"PSG1", Interface::patch, true, true},
 };
 
-struct Element {
-  Semantic semantic;
-  uint32_t mask = 0;
-};
-
-std::optional<Interface> interface_of(File file, bool in_patch_phase) {
-  if (file == File::input || file == kInputControlPoint) return Interface::input;
-  if (file == kPatchConstant) return Interface::patch;
-  if (file == File::output) return in_patch_phase ? Interface::patch : Interface::output;
-  return std::nullopt;
+const Form* form_of(std::string_view tag) {
+  const Form* found = std::find_if(std::begin(kForms), std::end(kForms),
+                                   [&](const Form& each) { return each.tag == tag; });
+  return found == std::end(kForms) ? nullptr : found;
 }
 
-/// Keyed by register, then system value.
-using Elements = std::map<std::pair<uint32_t, uint32_t>, Element>;
+bool has_minimum_precision(const Program& program) {
+  return std::any_of(program.instructions.begin(), program.instructions.end(), [](const auto& each) {
+    return each.opcode == Opcode::dcl_global_flags && each.has(control::kMinimumPrecision);
+  });
+}
 
-Elements declared_elements(const Program& program, Interface interface) {
-  Elements elements;
-  bool in_patch_phase = false;
-  for (const Instruction& each : program.instructions) {
-    if (starts_phase(each.opcode)) in_patch_phase = each.opcode != Opcode::hs_control_point_phase;
-    if (each.opcode < Opcode::dcl_input || each.opcode > Opcode::dcl_output_siv) continue;
-    const Operand& operand = each.operands[0];
-    if (operand.indices.empty() || interface_of(operand.file, in_patch_phase) != interface)
-      continue;
-
-    const uint32_t reg = operand.indices.back().offset;
-    const bool named = !each.words.empty() && each.words[0] < std::size(kSystemValues);
-    const uint32_t name = named ? each.words[0] : 0;
-    Semantic semantic = kSystemValues[name];
-    if (name == 0) semantic.index = reg;
-    if (program.stage == Stage::pixel && interface == Interface::output) {
-      semantic.name = "SV_Target";
-    }
-    Element& element = elements[{reg, name}];
-    element = {semantic, element.mask | operand.written()};
+WrittenChunk write_signature(const Program& program, Interface interface) {
+  const Signature signature = signature_of(program, interface);
+  bool streams = interface == Interface::output && program.stage == Stage::geometry && program.major == 5;
+  bool precisions = has_minimum_precision(program);
+  for (const SignatureElement& each : signature) {
+    streams |= each.stream != 0;
+    precisions |= each.precision != 0;
   }
-  return elements;
+  const Form& form = *std::find_if(std::begin(kForms), std::end(kForms), [&](const Form& each) {
+    return each.interface == interface && each.has_stream >= streams &&
+           each.has_precision >= precisions;
+  });
+
+  const auto count = static_cast<uint32_t>(signature.size());
+  const uint32_t names_at = kHeaderBytes + count * form.element_bytes();
+  std::vector<uint32_t> words{count, kHeaderBytes};
+  std::string names;
+  for (const SignatureElement& each : signature) {
+    if (form.has_stream) words.push_back(each.stream);
+    words.insert(words.end(), {names_at + static_cast<uint32_t>(names.size()), each.index,
+                               each.system_value, each.type, each.reg,
+                               kMask.put(each.mask) | kUsage.put(form.usage(each.used, program.stage))});
+    if (form.has_precision) words.push_back(each.precision);
+    names.append(each.semantic).push_back('\0');
+  }
+  names.resize((names.size() + 3) / 4 * 4);
+  return {form.tag, std::string(bytes_of(words)) + names};
 }
 
 }  // namespace
 
-std::string signature(const Program& program, Interface interface) {
-  constexpr uint32_t kHeaderBytes = 8;
-  constexpr uint32_t kElementBytes = 24;
-  const Elements elements = declared_elements(program, interface);
-  const auto count = static_cast<uint32_t>(elements.size());
-  const bool is_read = interface == Interface::input ||
-                       (interface == Interface::patch && program.stage == Stage::domain);
+std::optional<Interface> interface_in(std::string_view tag) {
+  const Form* form = form_of(tag);
+  return form != nullptr ? std::optional(form->interface) : std::nullopt;
+}
 
-  std::vector<uint32_t> words{count, kHeaderBytes};
-  std::string names;
-  for (const auto& [key, element] : elements) {
-    const auto name_at = static_cast<uint32_t>(kHeaderBytes + count * kElementBytes + names.size());
-    // The second mask is of components read for an input, of those never written for an output.
-    const uint32_t usage = is_read ? element.mask : ~element.mask & 0xf;
-    const Semantic& semantic = element.semantic;
-    words.insert(words.end(), {name_at, semantic.index, semantic.system_value, semantic.type,
-                               key.first, element.mask | usage << 8});
-    names.append(semantic.name).push_back('\0');
+Signature read_signature(const Chunk& chunk, Stage stage) {
+  const Form& form = *form_of(chunk.tag);
+  const uint32_t count = chunk.word(0, "its count");
+  if (count > limits::kSignatureElements) {
+    reject_byte(chunk.base, "a signature is limited to {} elements", limits::kSignatureElements);
   }
-  names.resize((names.size() + 3) / 4 * 4);
-  return std::string(bytes_of(words)) + names;
+  Signature signature(count);
+  size_t at = count == 0 ? 0 : chunk.word(4, "its elements");
+  const auto next = [&] { return chunk.word((at += 4) - 4, "its last element"); };
+  for (SignatureElement& each : signature) {
+    if (form.has_stream) each.stream = next();
+    each.semantic = chunk.name(at);
+    at += 4;
+    for (uint32_t* field : {&each.index, &each.system_value, &each.type, &each.reg}) *field = next();
+    const uint32_t masks = next();
+    each.mask = kMask.get(masks);
+    each.used = form.usage(kUsage.get(masks), stage);
+    if (form.has_precision) each.precision = next();
+  }
+  return signature;
+}
+
+std::vector<WrittenChunk> write_signatures(const Program& program) {
+  std::vector<WrittenChunk> chunks{write_signature(program, Interface::input),
+                                   write_signature(program, Interface::output)};
+  if (program.stage == Stage::hull || program.stage == Stage::domain) {
+    chunks.push_back(write_signature(program, Interface::patch));
+  }
+  return chunks;
 }
 
 }  // namespace dxatom::dxbc

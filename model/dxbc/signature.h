@@ -1,15 +1,25 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
+#include "model/dxbc/chunk.h"
 #include "model/isa/program.h"
 
+/// Signature chunks: a count, the offset of the first element, the elements, and their names.
 namespace dxatom::dxbc {
 
-enum class Interface : uint8_t { input, output, patch };
+/// The interface that a chunk with this tag describes, if it is a signature.
+std::optional<Interface> interface_in(std::string_view tag);
 
-/// The body of a signature chunk, derived from the program's declarations. Tokens do not keep the
-/// names of user varyings, so each is TEXCOORD with its register's number.
-std::string signature(const Program& program, Interface interface);
+Signature read_signature(const Chunk& chunk, Stage stage);
+
+struct WrittenChunk {
+  std::string_view tag;
+  std::string bytes;
+};
+
+/// The program's signature chunks, in the forms that fxc chooses.
+std::vector<WrittenChunk> write_signatures(const Program& program);
 
 }  // namespace dxatom::dxbc

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <string_view>
+
+#include "model/isa/field.h"
 
 namespace dxatom {
 
@@ -34,6 +37,7 @@ enum class Controls : uint8_t {
   domain,
   partitioning,
   tessellation,
+  interface,
 };
 
 /// The control bits, where they stand in the token.
@@ -47,11 +51,30 @@ constexpr uint32_t kSyncShared = 1U << 12;
 constexpr uint32_t kSyncUavGroup = 1U << 13;
 constexpr uint32_t kSyncUavGlobal = 1U << 14;
 constexpr uint32_t kRefactoringAllowed = 1U << 11;
+constexpr uint32_t kMinimumPrecision = 1U << 16;
+constexpr uint32_t kReciprocalSizes = 1U << 11;
+constexpr uint32_t kIntegerSizes = 1U << 12;
 constexpr uint32_t kCoherent = 1U << 16;
 constexpr uint32_t kRasterizerOrdered = 1U << 17;
 constexpr uint32_t kOrderPreservingCounter = 1U << 23;
 constexpr uint32_t kImmediateConstants = 3U << 11;
+constexpr Field kDimension{kShift, 5};
+constexpr Field kPrecise{kPreciseShift, 4};
 }  // namespace control
+
+/// The third word of dcl_interface.
+constexpr Field kTableCount{0, 16};
+constexpr Field kInterfaceCount{16, 16};
+
+/// Extended opcode tokens.
+namespace extension {
+enum Kind : uint32_t { kOffsets = 1, kResource, kTypes };
+constexpr Field kKind{0, 6};
+constexpr Field kDimension{6, 5};
+constexpr Field kStride{11, 12};
+constexpr Field kReturnTypes{6, 16};
+constexpr Field offset_field(uint32_t axis) { return {9 + 4 * axis, 4}; }
+}  // namespace extension
 
 struct OpcodeInfo {
   Opcode opcode;
@@ -59,10 +82,13 @@ struct OpcodeInfo {
   std::string_view shape;  // explained in opcodes.def
   Controls controls;
 
-  [[nodiscard]] std::string_view operands() const {
+  [[nodiscard]] constexpr std::string_view operands() const {
     return shape.substr(0, shape.find_first_of("#TNF*"));
   }
-  [[nodiscard]] std::string_view words() const { return shape.substr(operands().size()); }
+  [[nodiscard]] constexpr std::string_view words() const { return shape.substr(operands().size()); }
+  [[nodiscard]] size_t destinations() const {
+    return std::min(shape.find_first_not_of('d'), shape.size());
+  }
   [[nodiscard]] bool declares() const { return mnemonic.starts_with("dcl_"); }
 };
 

@@ -34,6 +34,14 @@ const Operand* Instruction::memory() const {
   return position < operands.size() ? &operands[position] : nullptr;
 }
 
+int32_t Instruction::texel_offset(uint32_t axis) const {
+  for (const uint32_t token : extended) {
+    if (extension::kKind.get(token) != extension::kOffsets) continue;
+    return static_cast<int32_t>(extension::offset_field(axis).get(token) ^ 8) - 8;
+  }
+  return 0;
+}
+
 std::string Program::profile() const {
   return fmt::format("{}_{}_{}", kStagePrefixes.at(static_cast<size_t>(stage)), major, minor);
 }
@@ -44,6 +52,9 @@ const Instruction* Program::at_line(uint32_t line) const {
   return found == instructions.end() ? nullptr : &*found;
 }
 
-std::string Slot::name() const { return fmt::format("{}{}", info(file).name, number); }
+std::string Slot::name() const {
+  const std::string name = fmt::format("{}{}", info(file).name, number);
+  return space == 0 ? name : fmt::format("{}_space{}", name, space);
+}
 
 }  // namespace dxatom

@@ -1,201 +1,126 @@
 #include <algorithm>
 
+#include "model/advice.h"
+#include "model/dxbc/tokens.h"
 #include "model/error.h"
 #include "model/limits.h"
+#include "model/text/instructions.h"
 #include "model/text/scanner.h"
+#include "model/text/tables.h"
 #include "model/text/text.h"
 
 namespace dxatom::text {
 namespace {
 
-const OpcodeInfo& longest_mnemonic(std::string_view word, uint32_t line) {
-  const OpcodeInfo* best = nullptr;
-  for (const OpcodeInfo& each : all_opcodes()) {
-    const size_t size = each.mnemonic.size();
-    if (same_word(word.substr(0, size), each.mnemonic) &&
-        (word.size() == size || word[size] == '_') &&
-        (best == nullptr || size > best->mnemonic.size())) {
-      best = &each;
+/// A line without its comment, and without the instruction number and offset of fxc's /Ni and /No.
+std::string_view code_in(std::string_view line) {
+  line = trimmed(line.substr(0, line.find("//")));
+  if (line.starts_with('#')) return {};  // as in #line
+  const size_t end = line.find_first_not_of("0123456789abcdefxABCDEFX \t");
+  const bool labelled = end != std::string_view::npos && line[end] == ':' &&
+                        kDigits.find(line[0]) != std::string_view::npos;
+  return labelled ? trimmed(line.substr(end + 1)) : line;
+}
+
+/// Any shader model's, such as cs_5_0, ps_2_x or vs.1.1.
+std::optional<Program> profile_in(std::string_view code) {
+  const auto stage = number_of(kStagePrefixes, code.substr(0, 2));
+  const auto digit = [&](size_t at) { return static_cast<uint8_t>(code[at] - '0'); };
+  const auto parts = [&](size_t at) { return code[at] == '_' || code[at] == '.'; };
+  if (!stage || code.size() != 6 || !parts(2) || !parts(4) || digit(3) > 9) return std::nullopt;
+  return Program{static_cast<Stage>(*stage), digit(3), digit(5)};
+}
+
+class Assembler {
+ public:
+  explicit Assembler(std::string_view source) : rest_(source) {}
+
+  Program read_profile() {
+    if (!next_line()) reject_line(1, "the shader is empty");
+    const uint32_t first = line_;
+    std::optional<Program> profile = profile_in(code_);
+    if (!profile) Scanner(code_, line_).expected("a profile such as cs_5_0");
+    // A shader for feature level 9 is listed twice, in Direct3D 9's instructions first.
+    while (!profile || profile->major < 4) {
+      if (!next_line()) reject_line(first, "{}", advice::kDirect3d9);
+      profile = profile_in(code_);
+    }
+    if (profile->major == 6) reject_line(line_, "{}", advice::kDxil);
+    if (!profile->has_known_model()) {
+      reject_line(line_, "{} is not of shader model 4.0 to 5.1", excerpt(code_));
+    }
+    return *profile;
+  }
+
+  void read_instructions(Program& program) {
+    while (next_line()) {
+      const uint32_t first = line_;
+      std::optional<Instruction> exact = commented_tokens(program.has_ranges());
+      program.instructions.push_back(exact ? std::move(*exact)
+                                           : read_instruction(statement(), first, program.has_ranges()));
+      program.instructions.back().line = first;
     }
   }
-  if (best == nullptr) reject_line(line, "unknown instruction '{}'", word.substr(0, 40));
-  return *best;
-}
 
-uint32_t read_types(Scanner& in) {
-  uint32_t types = 0;
-  for (uint32_t c = 0; c < 4; ++c) {
-    in.expect(c == 0 ? '(' : ',');
-    types |= in.expect(return_types(), "a return type") << 4 * c;
-  }
-  in.expect(')');
-  return types;
-}
-
-void read_indexable(Scanner& in, Instruction& out) {
-  in.expect('(');
-  uint32_t token =
-      kExtendedDimension | kExtendedDimensionField.put(in.expect(dimensions(), "a dimension"));
-  if (in.accept(',')) {
-    in.word();
-    in.expect('=');
-    token |= kExtendedStride.put(in.number());
-  }
-  in.expect(')');
-  out.extended = {token, kExtendedTypes | kExtendedTypesField.put(read_types(in))};
-}
-
-void read_suffixes(Scanner& in, std::string_view word, Instruction& out) {
-  const Controls controls = info(out.opcode).controls;
-  const bool typed = controls == Controls::resource || controls == Controls::typed_uav;
-  bool tested = false;
-  for (std::string_view rest = word.substr(out.mnemonic().size()); !rest.empty();) {
-    const std::string_view part = rest.substr(1, rest.find('_', 1) - 1);
-    rest.remove_prefix(part.size() + 1);
-    const auto suffix = std::find_if(suffixes().begin(), suffixes().end(), [&](const Suffix& each) {
-      return each.controls == controls && same_word(each.name, part);
-    });
-    const auto dimension = number_of(dimensions(), part);
-    tested = true;
-    if (suffix != suffixes().end()) {
-      out.controls |= suffix->bit;
-    } else if (typed && dimension) {
-      out.controls |= kDimension.put(*dimension);
-    } else if (same_word(part, "indexable")) {
-      read_indexable(in, out);
-    } else if (controls != Controls::test || !same_word(part, "z")) {
-      reject_line(out.line, "unknown instruction '{}'", word.substr(0, 60));
+ private:
+  /// Moves to the next line that has code.
+  bool next_line() {
+    while (!rest_.empty()) {
+      ++line_;
+      whole_ = take_line(rest_);
+      code_ = code_in(whole_);
+      if (!code_.empty()) return true;
     }
+    return false;
   }
-  if (controls == Controls::test && !tested)
-    reject_line(out.line, "{} needs _z or _nz", out.mnemonic());
-  if (!in.accept('[')) return;
-  if (!same_word(in.word(), "precise")) in.expected("precise");
-  uint32_t mask = 0xf;
-  if (in.accept('(')) {
-    const std::string_view letters = in.word();
-    for (uint32_t c = 0; c < 4; ++c) {
-      if (letters.find("xyzw"[c]) == std::string_view::npos) mask &= ~(1U << c);
+
+  /// A statement goes on over lines while a brace is open.
+  std::string statement() {
+    const auto opened = [&] {
+      return std::count(code_.begin(), code_.end(), '{') - std::count(code_.begin(), code_.end(), '}');
+    };
+    const uint32_t first = line_;
+    std::string text(code_);
+    for (ptrdiff_t braces = opened(); braces > 0; braces += opened()) {
+      if (!next_line()) reject_line(first, "a brace is never closed");
+      text.append(" ").append(code_);
     }
-    in.expect(')');
+    return text;
   }
-  in.expect(']');
-  out.controls |= kPrecise.put(mask);
-}
 
-void read_immediates(Scanner& in, Instruction& out) {
-  out.controls = control::kImmediateConstants;
-  in.expect('{');
-  while (in.accept('{')) {
-    for (int c = 0; c < 4; ++c) {
-      out.words.push_back(in.number());
-      in.expect(c < 3 ? ',' : '}');
+  /// The tokens in the line's comment, unless the code before it was edited to say something else.
+  [[nodiscard]] std::optional<Instruction> commented_tokens(bool ranges) const {
+    const std::string_view comment = whole_.substr(std::min(whole_.find("//"), whole_.size()));
+    if (!same_word(comment.substr(0, kTokensComment.size()), kTokensComment)) return std::nullopt;
+    Scanner in(comment.substr(kTokensComment.size()), line_);
+    std::vector<uint32_t> tokens;
+    for (uint32_t token = 0; parse_all(in.word(), token, 16);) tokens.push_back(token);
+    try {
+      Instruction instruction = dxbc::decode_one(tokens, ranges);
+      if (same_word(trimmed(instruction_text(instruction, ranges)), code_)) return instruction;
+    } catch (const InputError&) {
+      // Then it is a comment like any other.
     }
-    in.accept(',');
+    return std::nullopt;
   }
-  in.expect('}');
-}
 
-void read_array(Scanner& in, Instruction& out) {
-  const Operand array = in.operand('o');
-  if (array.file != File::indexable || array.indices.size() != 2) in.expected("x#[size]");
-  in.expect(',');
-  out.words = {array.number(), array.indices[1].offset, in.number()};
-}
-
-void read_arguments(Scanner& in, Instruction& out) {
-  const OpcodeInfo& opcode = info(out.opcode);
-  const auto read_enumeration = [&] {
-    if (const auto value = in.accept(enumeration(opcode.controls)))
-      out.controls |= kEnumeration.put(*value);
-  };
-  if (opcode.controls == Controls::count) out.controls = kEnumeration.put(in.number());
-  if (opcode.controls == Controls::global_flags && !in.at_end()) {
-    do {
-      out.controls |= 1U << (control::kShift + in.expect(global_flags(), "a global flag"));
-    } while (in.accept('|'));
-  }
-  read_enumeration();
-  if (opcode.words() == "T") out.words.push_back(read_types(in));
-  for (size_t i = 0; i < opcode.shape.size() && opcode.shape[i] != 'T'; ++i) {
-    const char role = opcode.shape[i];
-    if (role == '*') reject_line(out.line, "{} cannot be assembled", opcode.mnemonic);
-    if (i > 0 && !in.accept(','))
-      in.expected(fmt::format("{} operands for {}", opcode.shape.size(), opcode.mnemonic));
-    if (role == '#') {
-      out.words.push_back(in.number());
-    } else if (role == 'N') {
-      out.words.push_back(in.expect(system_values(), "a system value"));
-    } else if (role == 'F') {
-      const Operand value = in.operand('f');
-      if (value.literal.empty()) in.expected("a literal");
-      out.words.push_back(value.literal[0]);
-    } else {
-      out.operands.push_back(in.operand(role));
-    }
-  }
-  if (!enumeration(opcode.controls).empty() && in.accept(',')) read_enumeration();
-}
-
-Instruction read_instruction(std::string_view statement, uint32_t line) {
-  Scanner in(statement, line);
-  const std::string_view word = in.word();
-  if (word.empty()) in.expected("an instruction");
-  Instruction out{.opcode = longest_mnemonic(word, line).opcode, .line = line};
-  read_suffixes(in, word, out);
-  if (out.opcode == Opcode::custom_data) {
-    read_immediates(in, out);
-  } else if (out.opcode == Opcode::dcl_indexable_temp) {
-    read_array(in, out);
-  } else {
-    read_arguments(in, out);
-  }
-  if (!in.at_end()) in.expected("the end of the instruction");
-  return out;
-}
-
-Program read_profile(std::string_view statement, uint32_t line) {
-  Scanner in(statement, line);
-  const std::string_view word = Scanner(in).word();
-  const auto stage = number_of(kStagePrefixes, word.substr(0, 2));
-  const auto digit = [&](size_t at) {
-    return word[at - 1] == '_' && word[at] >= '0' && word[at] <= '9';
-  };
-  if (!stage || word.size() != 6 || !digit(3) || !digit(5)) in.expected("a profile such as cs_5_0");
-  in.word();
-  if (!in.at_end()) in.expected("the end of the profile");
-  return {static_cast<Stage>(*stage), static_cast<uint8_t>(word[3] - '0'),
-          static_cast<uint8_t>(word[5] - '0')};
-}
+  std::string_view rest_;
+  std::string_view whole_;
+  std::string_view code_;
+  uint32_t line_ = 0;
+};
 
 }  // namespace
 
 Program assemble(std::string_view source) {
-  if (source.starts_with("\xef\xbb\xbf")) source.remove_prefix(3);
-  std::optional<Program> program;
-  std::string statement;  // goes on over lines while a brace is open
-  ptrdiff_t braces = 0;
-  uint32_t first_line = 0;
-  for (uint32_t line = 1; !source.empty(); ++line) {
-    if (line > limits::kLines) reject_line(line, "more than {} lines", limits::kLines);
-    std::string_view text = source.substr(0, source.find('\n'));
-    source.remove_prefix(std::min(text.size() + 1, source.size()));
-    text = text.substr(0, text.find("//"));
-    if (Scanner(text, line).at_end()) continue;
-    if (statement.empty()) first_line = line;
-    statement += text;
-    braces += std::count(text.begin(), text.end(), '{') - std::count(text.begin(), text.end(), '}');
-    if (braces > 0) continue;
-    if (program) {
-      program->instructions.push_back(read_instruction(statement, first_line));
-    } else {
-      program = read_profile(statement, first_line);
-    }
-    statement.clear();
+  if (std::count(source.begin(), source.end(), '\n') > limits::kLines) {
+    reject_line(limits::kLines + 1, "a shader is limited to {} lines", limits::kLines);
   }
-  if (!statement.empty()) reject_line(first_line, "a brace is never closed");
-  if (!program) reject_line(1, "the shader is empty");
-  return *program;
+  Assembler assembler(source);
+  Program program = assembler.read_profile();
+  assembler.read_instructions(program);
+  read_tables(source, program);
+  return program;
 }
 
 }  // namespace dxatom::text

@@ -43,7 +43,8 @@ constexpr std::string_view kSystemValues[] = {"undefined",
                                               "finalTriWeq0EdgeTessFactor",
                                               "finalTriInsideTessFactor",
                                               "finalLineDetailTessFactor",
-                                              "finalLineDensityTessFactor"};
+                                              "finalLineDensityTessFactor", "barycentrics", "shadingrate", "cullprimitive"};
+constexpr std::string_view kPrecisions[] = {"def32", "min16f", "min2_8f", "", "min16i", "min16u"};
 constexpr std::string_view kGlobalFlags[] = {
     "refactoringAllowed",         "enableDoublePrecisionFloatOps",
     "forceEarlyDepthStencil",     "enableRawAndStructuredBuffers",
@@ -61,9 +62,9 @@ constexpr std::string_view kInterpolation[] = {"",
                                                "linear sample",
                                                "linear noperspective sample"};
 constexpr std::string_view kTopology[] = {"",          "pointlist",    "linelist",
-                                          "linestrip", "trianglelist", "trianglestrip"};
+                                          "linestrip", "trianglelist", "trianglestrip", "", "", "", "", "linelistadj", "linestripadj", "trianglelistadj", "trianglestripadj"};
 constexpr std::string_view kPrimitive[] = {"", "point", "line",    "triangle",
-                                           "", "",      "lineadj", "triangleadj"};
+                                           "", "",      "lineadj", "triangleadj", "patch1", "patch2", "patch3", "patch4", "patch5", "patch6", "patch7", "patch8", "patch9", "patch10", "patch11", "patch12", "patch13", "patch14", "patch15", "patch16", "patch17", "patch18", "patch19", "patch20", "patch21", "patch22", "patch23", "patch24", "patch25", "patch26", "patch27", "patch28", "patch29", "patch30", "patch31", "patch32"};
 constexpr std::string_view kDomain[] = {"", "domain_isoline", "domain_tri", "domain_quad"};
 constexpr std::string_view kPartitioning[] = {"", "partitioning_integer", "partitioning_pow2",
                                               "partitioning_fractional_odd",
@@ -83,9 +84,12 @@ constexpr Suffix kSuffixes[] = {
     {Controls::uav, "opc", control::kOrderPreservingCounter},
     {Controls::typed_uav, "glc", control::kCoherent},
     {Controls::typed_uav, "rov", control::kRasterizerOrdered},
-    {Controls::resinfo, "rcpfloat", 1U << 11},
-    {Controls::resinfo, "uint", 1U << 12},
+    {Controls::resinfo, "rcpFloat", control::kReciprocalSizes},
+    {Controls::resinfo, "uint", control::kIntegerSizes},
+    {Controls::resinfo, "sat", control::kSaturate},
     {Controls::sampleinfo, "uint", 1U << 11},
+    {Controls::sampleinfo, "sat", control::kSaturate},
+    {Controls::interface, "dynamicindexed", 1U << 11},
 };
 
 }  // namespace
@@ -95,6 +99,7 @@ Names dimensions() { return kDimensions; }
 Names return_types() { return kReturnTypes; }
 Names system_values() { return kSystemValues; }
 Names global_flags() { return kGlobalFlags; }
+Names precisions() { return kPrecisions; }
 
 Names enumeration(Controls controls) {
   switch (controls) {
@@ -108,6 +113,24 @@ Names enumeration(Controls controls) {
     case Controls::tessellation: return kTessellation;
     default: return {};
   }
+}
+
+std::string letters_of(uint32_t mask) {
+  std::string letters;
+  for (uint32_t c = 0; c < 4; ++c) {
+    if ((mask >> c & 1) != 0) letters += "xyzw"[c];
+  }
+  return letters;
+}
+
+std::optional<uint32_t> mask_of(std::string_view letters) {
+  uint32_t mask = 0;
+  for (const char letter : letters) {
+    const size_t component = std::string_view("xyzwXYZW").find(letter);
+    if (component == std::string_view::npos) return std::nullopt;
+    mask |= 1U << component % 4;
+  }
+  return mask;
 }
 
 bool same_word(std::string_view a, std::string_view b) {

@@ -2,9 +2,9 @@
 
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
-#include "model/isa/field.h"
 #include "model/isa/opcodes.h"
 
 /// The words that listings use for the numbers in tokens. An empty name is an unused number.
@@ -20,22 +20,27 @@ struct Suffix {
 };
 
 constexpr Field kEnumeration{control::kShift, 6};
-constexpr Field kDimension{control::kShift, 5};
-constexpr Field kPrecise{control::kPreciseShift, 4};
-constexpr uint32_t kExtendedDimension = 2;
-constexpr uint32_t kExtendedTypes = 3;
-constexpr Field kExtendedKind{0, 6};
-constexpr Field kExtendedDimensionField{6, 5};
-constexpr Field kExtendedStride{11, 12};
-constexpr Field kExtendedTypesField{6, 16};
+constexpr Field kSampleCount{16, 7};
+constexpr uint32_t kUnbounded = 0xffffffff;  // the end of a range written as *
+
+/// A comment that gives the exact tokens of an instruction whose text loses some of their bits.
+constexpr std::string_view kTokensComment = "// tokens:";
+/// The mnemonic of custom data other than immediate constants.
+constexpr std::string_view kCustomData = "customdata";
 
 std::span<const Suffix> suffixes();
 Names dimensions();
 Names return_types();
 Names system_values();
 Names global_flags();
+Names precisions();
 /// The names of kEnumeration's values, if these controls are one.
 Names enumeration(Controls controls);
+
+/// "xz" for the mask 5.
+std::string letters_of(uint32_t mask);
+/// The mask that "xz" stands for, unless it has other letters.
+std::optional<uint32_t> mask_of(std::string_view letters);
 
 bool same_word(std::string_view a, std::string_view b);
 std::optional<uint32_t> number_of(Names names, std::string_view name);

@@ -11,7 +11,8 @@ namespace dxatom::text {
 /// Throws InputError with a line number. Each instruction keeps its line, counted from 1.
 Program assemble(std::string_view source);
 
-/// The profile on line 1, then a line for each instruction and each immediate vector.
+/// The profile on line 1, then a line for each instruction and each immediate vector; then
+/// the signatures, as comments. It assembles to the same tokens.
 std::string print(const Program& program);
 
 /// One instruction of `program`, without indentation or newline.
