@@ -29,6 +29,7 @@ Exit diff(const Options& options);
 Exit fuzz(const Options& options);
 Exit assemble(const Options& options);
 Exit disassemble(const Options& options);
+Exit init(const Options& options);
 
 /// Runs a command, and turns what it throws into a message and an exit code.
 Exit guarded(const std::function<Exit()>& command);

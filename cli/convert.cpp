@@ -3,7 +3,7 @@
 #include "model/error.h"
 #include "model/text/text.h"
 #include "oracle/cases/files.h"
-#include "oracle/cases/shader_file.h"
+#include "oracle/cases/starter.h"
 
 namespace dxatom::cli {
 
@@ -16,6 +16,12 @@ Exit assemble(const Options& options) {
 Exit disassemble(const Options& options) {
   const Program program = load_shader(options.input);
   fmt::print("{}", within(options.input, [&] { return text::print(program); }));
+  return kDone;
+}
+
+Exit init(const Options& options) {
+  const ShaderFile file = load_shader_file(options.input);
+  fmt::print("{}", within(options.input, [&] { return starter_text(file); }));
   return kDone;
 }
 

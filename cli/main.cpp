@@ -28,10 +28,13 @@ int main(int argc, char** argv) {
                                "asm shader.asm -o shader.dxbc");
   CLI::App* disassemble =
       command("disasm", cli::disassemble, "List a DXBC container", "disasm shader.dxbc");
+  CLI::App* init = command("init", cli::init, "Print a starter case for a shader",
+                           "init shader.dxbc > case.toml");
 
   for (CLI::App* each : {run, check})
-    each->add_option("case", options.input, "A case file")->required();
-  for (CLI::App* each : {assemble, disassemble})
+    each->add_option("case", options.input, "A case file, or a shader file for its starter case")
+        ->required();
+  for (CLI::App* each : {assemble, disassemble, init})
     each->add_option("in", options.input, "A shader file")->required();
   for (CLI::App* each : {run, check, diff, fuzz})
     each->add_flag("--json", options.json, "Print one JSON document");

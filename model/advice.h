@@ -9,7 +9,8 @@ constexpr std::string_view kHlsl =
     "this is HLSL source; compile it first, as with: fxc /T cs_5_0 /E main /Fo shader.dxbc "
     "shader.hlsl (or vkd3d-compiler -x hlsl -b dxbc-tpf)";
 constexpr std::string_view kDxil =
-    "this is DXIL, of shader model 6; compile the source with fxc for model 5.0 or 5.1, not with dxc";
+    "this is DXIL, of shader model 6; compile the source with fxc for model 5.0 or 5.1, not with "
+    "dxc";
 constexpr std::string_view kSpirv =
     "this is SPIR-V; give the DXBC that it was translated from, or compile the source with fxc for "
     "shader model 5.0 or 5.1";

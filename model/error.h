@@ -33,7 +33,8 @@ template <class... Args>
 inline std::string excerpt(std::string_view text) {
   std::string shown;
   for (const unsigned char c : text.substr(0, 40)) {
-    shown += c >= ' ' && c <= '~' ? std::string(1, static_cast<char>(c)) : fmt::format("\\x{:02x}", c);
+    shown +=
+        c >= ' ' && c <= '~' ? std::string(1, static_cast<char>(c)) : fmt::format("\\x{:02x}", c);
   }
   return shown;
 }

@@ -6,6 +6,7 @@
 #include "model/dxbc/checksum.h"
 #include "model/dxbc/signature.h"
 #include "model/dxbc/tokens.h"
+#include "model/isa/signatures.h"
 
 namespace dxatom::dxbc {
 namespace {
@@ -128,8 +129,8 @@ std::vector<SlotName> slot_names(std::string_view container) {
 std::string write(const Program& program) {
   std::vector<WrittenChunk> chunks = write_signatures(program);
   chunks.push_back({program.major < 5 ? "SHDR" : "SHEX", std::string(bytes_of(encode(program)))});
-  if (program.features != 0) {
-    chunks.push_back({"SFI0", std::string(bytes_of(std::array{program.features, 0U}))});
+  if (const uint32_t features = program.features | implied_features(program); features != 0) {
+    chunks.push_back({"SFI0", std::string(bytes_of(std::array{features, 0U}))});
   }
 
   const size_t bodies_at = kHeaderBytes + 4 * chunks.size();

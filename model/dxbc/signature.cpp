@@ -29,9 +29,9 @@ struct Form {
 
 // For each interface, from the oldest to the newest.
 constexpr Form kForms[] = {
-    {"ISGN", Interface::input, false, false}, {"ISG1", Interface::input, true, true},
+    {"ISGN", Interface::input, false, false},  {"ISG1", Interface::input, true, true},
     {"OSGN", Interface::output, false, false}, {"OSG5", Interface::output, true, false},
-    {"OSG1", Interface::output, true, true},  {"PCSG", Interface::patch, false, false},
+    {"OSG1", Interface::output, true, true},   {"PCSG", Interface::patch, false, false},
     {"PSG1", Interface::patch, true, true},
 };
 
@@ -42,14 +42,16 @@ const Form* form_of(std::string_view tag) {
 }
 
 bool has_minimum_precision(const Program& program) {
-  return std::any_of(program.instructions.begin(), program.instructions.end(), [](const auto& each) {
-    return each.opcode == Opcode::dcl_global_flags && each.has(control::kMinimumPrecision);
-  });
+  return std::any_of(
+      program.instructions.begin(), program.instructions.end(), [](const auto& each) {
+        return each.opcode == Opcode::dcl_global_flags && each.has(control::kMinimumPrecision);
+      });
 }
 
 WrittenChunk write_signature(const Program& program, Interface interface) {
   const Signature signature = signature_of(program, interface);
-  bool streams = interface == Interface::output && program.stage == Stage::geometry && program.major == 5;
+  bool streams =
+      interface == Interface::output && program.stage == Stage::geometry && program.major == 5;
   bool precisions = has_minimum_precision(program);
   for (const SignatureElement& each : signature) {
     streams |= each.stream != 0;
@@ -66,9 +68,10 @@ WrittenChunk write_signature(const Program& program, Interface interface) {
   std::string names;
   for (const SignatureElement& each : signature) {
     if (form.has_stream) words.push_back(each.stream);
-    words.insert(words.end(), {names_at + static_cast<uint32_t>(names.size()), each.index,
-                               each.system_value, each.type, each.reg,
-                               kMask.put(each.mask) | kUsage.put(form.usage(each.used, program.stage))});
+    words.insert(
+        words.end(),
+        {names_at + static_cast<uint32_t>(names.size()), each.index, each.system_value, each.type,
+         each.reg, kMask.put(each.mask) | kUsage.put(form.usage(each.used, program.stage))});
     if (form.has_precision) words.push_back(each.precision);
     names.append(each.semantic).push_back('\0');
   }
@@ -96,7 +99,8 @@ Signature read_signature(const Chunk& chunk, Stage stage) {
     if (form.has_stream) each.stream = next();
     each.semantic = chunk.name(at);
     at += 4;
-    for (uint32_t* field : {&each.index, &each.system_value, &each.type, &each.reg}) *field = next();
+    for (uint32_t* field : {&each.index, &each.system_value, &each.type, &each.reg})
+      *field = next();
     const uint32_t masks = next();
     each.mask = kMask.get(masks);
     each.used = form.usage(kUsage.get(masks), stage);

@@ -25,7 +25,7 @@ uint32_t volume(const Extent& size) { return size[0] * size[1] * size[2]; }
 struct Setup {
   const Case& subject;
   Readings readings;
-  Declarations declared = validate(subject.program, subject.level);
+  Declarations declared = validate(subject);
   std::vector<View> views = views_of(subject, declared);
   Kernel kernel = lower(subject.program, declared, readings);
   Stage stage = subject.program.stage;

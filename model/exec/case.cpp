@@ -16,7 +16,7 @@ void shape_texture(View& view) {
   }
   std::vector<uint32_t> size = binding.size;
   if (size.empty() && layout == Layout::texture1d) {
-    size = {static_cast<uint32_t>(binding.data.size())};
+    size = {static_cast<uint32_t>(binding.data.size() / view.memory.element_words)};
   }
   if (size.size() != address_components(layout)) {
     reject("a {} needs a size of {} numbers", view.memory.kind(), address_components(layout));
@@ -32,9 +32,11 @@ void shape_texture(View& view) {
     view.extent[axis] = size[axis];
     texels *= size[axis];
   }
-  if (texels != binding.data.size()) {
-    reject("its size makes {} texels, but its data has {} words", texels, binding.data.size());
+  if (texels * view.memory.element_words != binding.data.size()) {
+    reject("its size makes {} texels of {}, which need {} words, but its data has {}", texels,
+           info(view.memory.format).name, texels * view.memory.element_words, binding.data.size());
   }
+  view.extent[0] *= view.memory.element_words;
 }
 
 void shape_buffer(View& view) {
@@ -55,16 +57,54 @@ void shape_buffer(View& view) {
       binding.elements.value_or(static_cast<uint32_t>(available - binding.first_element));
   view.first_word = binding.first_element * stride;
   view.extent = view.memory.layout == Layout::structured ? Extent{stride, elements, 1}
-                                                         : Extent{elements, 1, 1};
+                                                         : Extent{elements * stride, 1, 1};
 }
 
-void check_options(const View& view, const Program& program) {
+/// For each range, the first atomic that addresses it.
+std::map<Slot, const Instruction*> first_atomics(const Program& program) {
+  std::map<Slot, const Instruction*> first;
+  for (const Instruction& each : program.instructions) {
+    if (is_atomic(each.opcode) && !uses_counter(each.opcode)) {
+      first.emplace(slot_of(*each.memory()), &each);
+    }
+  }
+  return first;
+}
+
+void check_format(const View& view) {
   const Binding& binding = *view.binding;
   const Memory& memory = view.memory;
-  if (binding.format && !is_typed(memory.layout)) reject("format is for typed views only");
+  if (!is_typed(memory.layout)) {
+    if (binding.format) reject("format is for typed views only");
+    return;
+  }
   if (binding.format && binding.format != memory.format) {
     reject("the view's format must have the type that line {} declares", memory.line);
   }
+  const FormatInfo& format = info(memory.format);
+  if (format.bits() >= 32) return;
+  const auto wide = std::find_if(binding.data.begin(), binding.data.end(),
+                                 [&](uint32_t word) { return word >> format.bits() != 0; });
+  if (wide != binding.data.end()) {
+    reject("word {} is {:#x}, but each word holds one texel of {}, which has {} bits",
+           wide - binding.data.begin(), *wide, format.name, format.bits());
+  }
+}
+
+void check_atomic_on(const View& view, const Instruction& atomic) {
+  const Format format = view.memory.format;
+  if (view.binding->append) {
+    reject_line(atomic.line, "{} is not allowed on an append view", atomic.mnemonic());
+  }
+  if (is_typed(view.memory.layout) && format != Format::r32_uint && format != Format::r32_sint) {
+    reject_line(atomic.line, "{} needs the format R32_UINT or R32_SINT, not {}", atomic.mnemonic(),
+                info(format).name);
+  }
+}
+
+void check_options(const View& view) {
+  const Binding& binding = *view.binding;
+  const Memory& memory = view.memory;
   if (view.has_counter() &&
       (memory.layout != Layout::structured || memory.slot.file != File::uav)) {
     reject("only a structured u# has a counter");
@@ -72,17 +112,12 @@ void check_options(const View& view, const Program& program) {
   if (memory.layout == Layout::constants && view.words() > 4 * limits::kConstantVectors) {
     reject("a constant buffer is limited to {} vectors", limits::kConstantVectors);
   }
-  if (!binding.append) return;
-  if (memory.ordered_counter) reject("a view declared _opc cannot be an append view");
-  for (const Instruction& each : program.instructions) {
-    if (is_atomic(each.opcode) && !uses_counter(each.opcode) &&
-        slot_of(*each.memory()) == memory.slot) {
-      reject_line(each.line, "{} is not allowed on an append view", each.mnemonic());
-    }
+  if (binding.append && memory.ordered_counter) {
+    reject("a view declared _opc cannot be an append view");
   }
 }
 
-View view_of(const Memory& memory, const Case& subject) {
+View view_of(const Memory& memory, const Binding* binding) {
   View view{.memory = memory};
   if (memory.slot.file == File::shared) {
     view.extent =
@@ -91,15 +126,14 @@ View view_of(const Memory& memory, const Case& subject) {
             : Extent{memory.declared_words, 1, 1};
     return view;
   }
-  const auto found = std::find_if(subject.bindings.begin(), subject.bindings.end(),
-                                  [&](const Binding& each) { return each.slot == memory.slot; });
-  if (found == subject.bindings.end()) {
+  if (binding == nullptr) {
     reject_line(memory.line, "{} is declared but has no binding", memory.slot.name());
   }
-  view.binding = &*found;
+  view.binding = binding;
   within("[" + memory.slot.name() + "]", [&] {
+    check_format(view);
     is_texture(memory.layout) ? shape_texture(view) : shape_buffer(view);
-    check_options(view, subject.program);
+    check_options(view);
   });
   return view;
 }
@@ -127,14 +161,33 @@ void check_launches(const Case& subject, const Extent& group) {
 
 }  // namespace
 
+Declarations validate(const Case& subject) {
+  BoundSlots bound;
+  for (const Binding& binding : subject.bindings) bound.emplace(binding.slot, binding.format);
+  return validate(subject.program, subject.level, bound);
+}
+
 std::vector<View> views_of(const Case& subject, const Declarations& declarations) {
   check_launches(subject, declarations.group);
+  std::map<Slot, const Binding*> unused;
+  for (const Binding& binding : subject.bindings) {
+    if (!unused.emplace(binding.slot, &binding).second) {
+      reject("[{}]: it is bound twice", binding.slot.name());
+    }
+  }
   std::vector<View> views;
   views.reserve(declarations.memories.size());
-  for (const Memory& memory : declarations.memories) views.push_back(view_of(memory, subject));
-  for (const Binding& binding : subject.bindings) {
-    if (declarations.find(binding.slot) == nullptr) {
-      reject("[{0}]: the shader does not declare {0}", binding.slot.name());
+  for (const Memory& memory : declarations.memories) {
+    const auto binding = unused.extract(memory.slot);
+    views.push_back(view_of(memory, binding ? binding.mapped() : nullptr));
+  }
+  if (!unused.empty())
+    reject("[{0}]: the shader does not declare {0}", unused.begin()->first.name());
+  for (const auto& atomic : first_atomics(subject.program)) {
+    for (const auto& member : declarations.ranges.at(atomic.first).members) {
+      const View& view = views[member.second];
+      if (view.binding == nullptr) continue;
+      within("[" + view.memory.slot.name() + "]", [&] { check_atomic_on(view, *atomic.second); });
     }
   }
   return views;

@@ -29,7 +29,8 @@ struct View {
   Memory memory;
   const Binding* binding = nullptr;  // null for g#
   uint32_t first_word = 0;
-  /// {words, 1, 1}; {words in a struct, structs, 1}; or a texture's address components.
+  /// {words, 1, 1}; {words in a struct, structs, 1}; or a texture's address components,
+  /// with the width in words.
   Extent extent{1, 1, 1};
 
   [[nodiscard]] uint32_t words() const { return extent[0] * extent[1] * extent[2]; }
@@ -38,6 +39,9 @@ struct View {
            (binding != nullptr && (binding->counter || binding->append));
   }
 };
+
+/// Checks the program, as the case binds it. Throws InputError with the line and the broken rule.
+Declarations validate(const Case& subject);
 
 /// A view for each declared memory, in order. Throws InputError if the bindings do not fit the
 /// declarations, or the launches are past their limits.

@@ -1,35 +1,11 @@
 #include "model/exec/emitter.h"
 
-#include <algorithm>
-#include <bit>
-
 #include "model/error.h"
 #include "model/limits.h"
 
 namespace dxatom {
-namespace {
 
 using Kind = Step::Kind;
-
-std::vector<uint8_t> components_of(uint32_t mask) {
-  std::vector<uint8_t> components;
-  for (uint8_t c = 0; c < 4; ++c) {
-    if ((mask >> c & 1) != 0) components.push_back(c);
-  }
-  return components;
-}
-
-bool is_modelled(const Instruction& each) {
-  using enum Opcode;
-  constexpr std::array kOthers{itof, utof, itod,    utod,      f16tof32,
-                               ld,   ldms, resinfo, samplepos, sampleinfo};
-  if (each.opcode == ftoi || each.opcode == ftou) return true;
-  return each.opcode <= msad && !each.has(control::kSaturate) &&
-         info(each.opcode).shape.find('f') == std::string_view::npos &&
-         std::count(kOthers.begin(), kOthers.end(), each.opcode) == 0;
-}
-
-}  // namespace
 
 Emitter::Emitter(const Declarations& declared, Readings readings)
     : declared_(declared), readings_(readings) {
@@ -73,7 +49,9 @@ Register Emitter::literal(uint32_t bits) {
 }
 
 Register Emitter::open(Reason reason) {
-  return allocate(1, Value::open(Cause::of(reason, at_->line)));
+  const auto [entry, is_new] = opens_.try_emplace({at_->line, reason});
+  if (is_new) entry->second = allocate(1, Value::open(Cause::of(reason, at_->line)));
+  return entry->second;
 }
 
 Register Emitter::produce(Step step) {
@@ -92,30 +70,45 @@ Register Emitter::index(const Index& index) {
   return compute(Opcode::iadd, {source(index.relative[0], 0), literal(index.offset)});
 }
 
-uint32_t Emitter::view_of(const Operand& operand) const {
-  return static_cast<uint32_t>(declared_.find(slot_of(operand)) - declared_.memories.data());
+Register Emitter::constant(const Operand& operand, uint8_t component) {
+  if (!operand.indices[0].relative.empty()) return unmodelled_;  // a class instance's
+  Step step{
+      .kind = Kind::constant, .component = component, .from = {index(operand.indices.back())}};
+  const Index& slot = declared_.register_of(operand);
+  if (slot.relative.empty()) {
+    step.target = declared_.reached(operand)[0];
+    return produce(step);
+  }
+  const Register chosen = index(slot);
+  Register value = open(Reason::out_of_bounds);
+  for (const uint32_t view : declared_.reached(operand)) {
+    step.target = view;
+    const Register same =
+        compute(Opcode::ieq, {chosen, literal(declared_.memories[view].slot.number)});
+    value = compute(Opcode::movc, {same, produce(step), value});
+  }
+  return value;
 }
 
 Register Emitter::unmodified(const Operand& operand, uint8_t component) {
   const auto id = [&](Register first) { return component < 3 ? first + component : unmodelled_; };
-  const auto element = [&](Kind kind, uint32_t target, size_t vectors) {
-    return produce({.kind = kind,
+  const auto element = [&](Register first, size_t vectors) {
+    return produce({.kind = Kind::array_load,
                     .component = component,
                     .from = {index(operand.indices.back())},
-                    .target = target,
+                    .target = first,
                     .length = static_cast<uint32_t>(vectors)});
   };
   switch (operand.file) {
     case File::temp: return temps_ + 4 * operand.number() + component;
     case File::literal: return literal(operand.literal[component % operand.literal.size()]);
-    case File::constants: return element(Kind::constant, view_of(operand), 0);
+    case File::constants: return constant(operand, component);
     case File::indexable:
-      return element(Kind::array_load, arrays_.at(operand.number()),
-                     declared_.arrays.at(operand.number()));
+      return element(arrays_.at(operand.number()), declared_.arrays.at(operand.number()));
     case File::immediate_constants: {
       const auto vectors = static_cast<uint32_t>(declared_.immediates.size() / 4);
       const Register inside = compute(Opcode::ult, {index(operand.indices[0]), literal(vectors)});
-      return compute(Opcode::and_, {inside, element(Kind::array_load, immediates_, vectors)});
+      return compute(Opcode::and_, {inside, element(immediates_, vectors)});
     }
     case File::thread_id: return id(fixed::kThreadId);
     case File::group_id: return id(fixed::kGroupId);
@@ -132,6 +125,7 @@ Register Emitter::unmodified(const Operand& operand, uint8_t component) {
 }
 
 Register Emitter::source(const Operand& operand, uint32_t component, char role) {
+  if (operand.precision != 0) return open(Reason::min_precision);
   Register value = unmodified(operand, operand.swizzle[component]);
   if (role == 'i') return operand.negate ? compute(Opcode::ineg, {value}) : value;
   if (role == 'x' && (operand.absolute || operand.negate)) {
@@ -153,118 +147,60 @@ void Emitter::assign(const Operand& destination, uint8_t component, Register val
   }
 }
 
-// Every component is computed before any is written, since a destination may be a source too.
-void Emitter::emit_arithmetic() {
-  const std::string_view shape = info(at_->opcode).operands();
-  const size_t destinations = shape.find_first_not_of('d');
-  std::array<std::array<Register, 4>, 2> results{};
-  for (size_t d = 0; d < destinations; ++d) {
-    for (const uint8_t c : components_of(at_->operands[d].written())) {
-      std::array<Register, 5> from{};
-      for (size_t s = destinations; s < shape.size(); ++s) {
-        from[s - destinations] = source(at_->operands[s], c, shape[s]);
-      }
-      results[d][c] = compute(at_->opcode, from, d == 1);
+std::vector<uint8_t> Emitter::components_of(const Operand& destination) {
+  std::vector<uint8_t> components;
+  for (uint8_t c = 0; c < 4 && destination.file != File::null; ++c) {
+    if ((destination.written() >> c & 1) != 0) components.push_back(c);
+  }
+  return components;
+}
+
+void Emitter::deliver(Results results) {
+  struct Write {
+    const Operand* destination;
+    uint8_t component;
+    Register value;
+  };
+  std::vector<Write> writes;
+  for (size_t d = 0; d < info(at_->opcode).destinations(); ++d) {
+    const Operand& destination = at_->operands[d];
+    for (const uint8_t c : components_of(destination)) {
+      Register value = results[d][c];
+      if (at_->has(control::kSaturate)) value = open(Reason::unmodelled_instruction);
+      if (destination.precision != 0) value = open(Reason::min_precision);
+      writes.push_back({&destination, c, value});
     }
   }
-  for (size_t d = 0; d < destinations; ++d) {
-    for (const uint8_t c : components_of(at_->operands[d].written())) {
-      assign(at_->operands[d], c, results[d][c]);
-    }
+  // A lone result need not pass through a scratch register.
+  if (writes.size() == 1 && writes[0].destination->file == File::temp && scratch_used_ > 0 &&
+      writes[0].value == scratch_[scratch_used_ - 1] && kernel.steps.back().to == writes[0].value) {
+    kernel.steps.back().to = temps_ + 4 * writes[0].destination->number() + writes[0].component;
+    return;
   }
+  for (const Write& write : writes) assign(*write.destination, write.component, write.value);
 }
 
-Step Emitter::access(Kind kind, size_t first_address) {
-  Step step{.kind = kind, .opcode = at_->opcode, .target = view_of(*at_->memory())};
-  if (uses_counter(at_->opcode)) return step;
-  // Structured loads and stores take index and offset as two operands; the rest pack them in one.
-  const bool split = at_->mnemonic().ends_with("_structured");
-  for (uint32_t axis = 0; axis < address_components(declared_.memories[step.target].layout);
-       ++axis) {
-    step.from[axis] = split ? source(at_->operands[first_address + axis], 0)
-                            : source(at_->operands[first_address], axis);
-  }
-  return step;
+void Emitter::deliver_open(Reason reason) {
+  Vector unknown;
+  unknown.fill(open(reason));
+  deliver({unknown, unknown});
 }
 
-void Emitter::emit_load() {
-  const Operand& destination = at_->operands[0];
-  const std::vector<uint8_t> written = components_of(destination.written());
-  const std::array<uint8_t, 4> swizzle = at_->memory()->swizzle;
-  Step step = at_->opcode == Opcode::bufinfo
-                  ? Step{.kind = Kind::size, .target = view_of(*at_->memory())}
-                  : access(Kind::load, 1);
-  for (const uint8_t c : written) step.last = std::max(step.last, swizzle[c]);
-  std::array<Register, 4> results{};
-  for (const uint8_t c : written) {
-    step.component = swizzle[c];
-    // The channels that an R32 format lacks read as 0, 0 and 1.
-    const bool absent = at_->opcode == Opcode::ld_uav_typed && step.component > 0;
-    results[c] = absent ? literal(step.component == 3 ? 1 : 0) : produce(step);
-  }
-  for (const uint8_t c : written) assign(destination, c, results[c]);
-}
-
-void Emitter::emit_store() {
-  Step step = access(Kind::store, 1);
-  const int words =
-      at_->opcode == Opcode::store_uav_typed ? 1 : std::popcount(at_->operands[0].mask);
-  step.last = static_cast<uint8_t>(words - 1);
-  for (step.component = 0; step.component <= step.last; ++step.component) {
-    step.from[4] = source(at_->operands.back(), step.component);
-    emit(step);
-  }
-}
-
-Atomic Emitter::atomic_on(const Memory& memory) const {
-  const Atomic atomic = atomic_of(at_->opcode);
-  if (!readings_.typed_sign || !is_typed(memory.layout)) return atomic;
-  const bool is_signed = memory.format == Format::r32_sint;
-  if (atomic == Atomic::imax || atomic == Atomic::umax)
-    return is_signed ? Atomic::imax : Atomic::umax;
-  if (atomic == Atomic::imin || atomic == Atomic::umin)
-    return is_signed ? Atomic::imin : Atomic::umin;
-  return atomic;
-}
-
-void Emitter::emit_atomic() {
-  const std::vector<Operand>& operands = at_->operands;
-  const bool returns = info(at_->opcode).shape.starts_with('d');
-  Step step = access(Kind::atomic, returns ? 2 : 1);
-  step.atomic = atomic_on(declared_.memories[step.target]);
-  if (step.atomic == Atomic::cmp_exch) step.from[3] = source(operands[operands.size() - 2], 0);
-  if (!uses_counter(at_->opcode)) step.from[4] = source(operands.back(), 0);
-  if (returns && operands[0].file != File::null) {
-    assign(operands[0], components_of(operands[0].written())[0], produce(step));
-  } else {
-    emit(step);
-  }
-}
-
-void Emitter::emit_open(Reason reason) {
-  const Register unknown = open(reason);
-  for (size_t d = 0; info(at_->opcode).shape[d] == 'd'; ++d) {
-    for (const uint8_t c : components_of(at_->operands[d].written())) {
-      assign(at_->operands[d], c, unknown);
-    }
-  }
+// A write to an array at an open index has this effect.
+void Emitter::lose_everything(Reason reason) {
+  emit({.kind = Kind::array_store, .from = {open(reason)}, .target = fixed::kIgnored, .length = 1});
 }
 
 void Emitter::emit_operation() {
-  const std::string_view shape = info(at_->opcode).shape;
-  if (is_atomic(at_->opcode)) {
-    emit_atomic();
-  } else if (shape.starts_with('w')) {
-    emit_store();
-  } else if (shape.starts_with('d') && !is_modelled(*at_)) {
-    emit_open(Reason::unmodelled_instruction);
-  } else if (at_->memory() != nullptr) {
-    emit_load();
-  } else if (shape.starts_with('d')) {
+  if (at_->memory() != nullptr) {
+    emit_memory();
+  } else if (info(at_->opcode).destinations() > 0) {
     emit_arithmetic();
   } else if (at_->opcode == Opcode::sync) {
     kernel.has_barrier |= at_->has(control::kSyncThreads);
     emit({.kind = Kind::sync});
+  } else if (at_->opcode == Opcode::abort) {
+    lose_everything(Reason::unmodelled_instruction);
   }
   // What is left, such as nop and emit, touches neither registers nor memory.
 }

@@ -3,6 +3,7 @@
 
 #include "model/error.h"
 #include "model/exec/emitter.h"
+#include "model/isa/flow.h"
 #include "model/limits.h"
 
 namespace dxatom {
@@ -15,9 +16,9 @@ using Jumps = std::vector<uint32_t>;  // steps that still wait for their target
 class Lowering {
  public:
   Lowering(const Program& program, const Declarations& declared, Readings readings)
-      : code_(program.instructions), out_(declared, readings) {
+      : code_(program.instructions), linkage_(program), out_(declared, readings) {
     for (size_t i = 0; i < code_.size(); ++i) {
-      if (code_[i].opcode == Opcode::label) labels_[code_[i].operands[0].number()] = i + 1;
+      if (code_[i].opcode == Opcode::label) labels_[slot_of(code_[i].operands[0])] = i + 1;
     }
   }
 
@@ -84,8 +85,27 @@ class Lowering {
     if (depth == limits::kCallDepth) return;  // such a call is skipped
     const Jumps skip =
         each.opcode == Opcode::callc ? Jumps{test(Kind::branch, each, false)} : Jumps{};
-    routine(labels_.at(each.operands.back().number()), depth + 1);
+    routine(labels_.at(slot_of(each.operands.back())), depth + 1);
     land(skip);
+  }
+
+  /// A case binds no class, so any one of the interface's may be called.
+  void inline_any_class(const Instruction& each, uint32_t depth) {
+    if (depth == limits::kCallDepth) return;
+    const std::vector<Slot> bodies = linkage_.callees(each);
+    const Register unknown = out_.open(Reason::unmodelled_instruction);
+    Jumps done;
+    for (const Slot& body : bodies) {
+      out_.begin(each);
+      Jumps other;
+      if (&body != &bodies.back()) {
+        other = {out_.emit({.kind = Kind::branch, .nonzero = true, .from = {unknown}})};
+      }
+      routine(labels_.at(body), depth + 1);
+      done.push_back(jump());
+      land(other);
+    }
+    land(done);
   }
 
   void routine(size_t at, uint32_t depth) {
@@ -132,6 +152,7 @@ class Lowering {
         case retc: returns.push_back(leave(each)); break;
         case call:
         case callc: inline_call(each, depth); break;
+        case fcall: inline_any_class(each, depth); break;
         case discard: test(Kind::discard, each, true); break;
         default: out_.emit_operation();
       }
@@ -140,8 +161,9 @@ class Lowering {
   }
 
   const std::vector<Instruction>& code_;
+  Linkage linkage_;
   Emitter out_;
-  std::map<uint32_t, size_t> labels_;
+  std::map<Slot, size_t> labels_;
   size_t visited_ = 0;
 };
 

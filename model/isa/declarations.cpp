@@ -3,20 +3,30 @@
 #include <algorithm>
 
 #include "model/error.h"
-#include "model/isa/field.h"
 #include "model/isa/inspector.h"
 #include "model/limits.h"
 
 namespace dxatom {
 namespace {
 
-constexpr Field kDimension{control::kShift, 5};
 constexpr Field kFirstReturnType{0, 4};
 constexpr uint32_t kPositionName = 1;
 
+Format default_format(ChannelType declared) {
+  switch (declared) {
+    case ChannelType::unorm: return Format::rgba8_unorm;
+    case ChannelType::snorm: return Format::rgba8_snorm;
+    case ChannelType::sint: return Format::r32_sint;
+    case ChannelType::real: return Format::r32_float;
+    default: return Format::r32_uint;  // also for doubles, which travel as words
+  }
+}
+
 class Reader : Inspector {
  public:
-  Reader(Stage stage, FeatureLevel level) : stage_(stage), level_(level) {}
+  Reader(const Program& program, FeatureLevel level) : stage_(program.stage), level_(level) {
+    result.has_ranges = program.has_ranges();
+  }
 
   void read(const Instruction& each) {
     at_ = &each;
@@ -25,7 +35,9 @@ class Reader : Inspector {
       case Opcode::dcl_resource_raw: add(File::resource, Layout::raw); break;
       case Opcode::dcl_uav_structured: add_structured(File::uav); break;
       case Opcode::dcl_resource_structured: add_structured(File::resource); break;
-      case Opcode::dcl_uav_typed: add_typed(); break;
+      case Opcode::dcl_uav_typed: add_typed(File::uav); break;
+      case Opcode::dcl_resource: add_typed(File::resource); break;
+      case Opcode::dcl_sampler: result.has_samplers = true; break;
       case Opcode::dcl_tgsm_raw:
         share(add(File::shared, Layout::raw), in_words(each.words[0], "size", ~0U));
         break;
@@ -36,14 +48,10 @@ class Reader : Inspector {
       }
       case Opcode::dcl_constantbuffer: add_constants(); break;
       case Opcode::dcl_thread_group: set_group(); break;
-      case Opcode::dcl_temps:
-        result.temps = std::max(result.temps, each.words[0]);  // hull phases each declare theirs
-        count_temps();
-        break;
+      case Opcode::dcl_temps: grow_temps(result.temps, each.words[0]); break;
       case Opcode::dcl_indexable_temp:
         require(each.words[1] > 0, "an indexable temp needs at least one element");
-        result.arrays[each.words[0]] = std::max(result.arrays[each.words[0]], each.words[1]);
-        count_temps();
+        grow_temps(result.arrays[each.words[0]], each.words[1]);
         break;
       case Opcode::custom_data:
         if (each.controls == control::kImmediateConstants) result.immediates = each.words;
@@ -61,6 +69,7 @@ class Reader : Inspector {
   }
 
   Declarations result;
+  std::vector<Slot> order;  // the keys of result.ranges, as they were declared
   bool has_group = false;
 
  private:
@@ -71,25 +80,58 @@ class Reader : Inspector {
     return level_ == FeatureLevel::level_11_0 ? limits::kUavSlots11_0 : limits::kUavSlots;
   }
 
+  /// The first slot and the last register of the declaration.
+  [[nodiscard]] std::pair<Slot, uint32_t> span_of(const Operand& operand) const {
+    const Slot slot = slot_of(operand);
+    if (!result.has_ranges || slot.file == File::shared) {
+      require(slot.number < slots_of(slot.file),
+              "{} is past the limit of {} slots at this feature level", slot.name(),
+              slots_of(slot.file));
+      return {slot, slot.number};
+    }
+    const std::vector<Index>& indices = operand.indices;
+    require(indices.size() == 3 && indices[1].offset <= indices[2].offset,
+            "it needs a range from a first to a last register, as in U0[3:3]");
+    return {{slot.file, indices[1].offset, at_->words.back()}, indices[2].offset};
+  }
+
+  void claim(Slot first, uint32_t last) {
+    const auto after = ends_.upper_bound(first);
+    const auto clashes = [&](const std::pair<const Slot, uint32_t>& other) {
+      return other.first.file == first.file && other.first.space == first.space &&
+             other.first.number <= last && first.number <= other.second;
+    };
+    require((after == ends_.end() || !clashes(*after)) &&
+                (after == ends_.begin() || !clashes(*std::prev(after))),
+            "{} is declared twice", first.name());
+    ends_.emplace(first, last);
+  }
+
   Memory& add(File file, Layout layout) {
-    const Slot slot = slot_of(at_->operands[0]);
-    require(slot.file == file, "it declares a {}# register, not {}", info(file).name, slot.name());
-    require(slot.number < slots_of(file), "{} is past the limit of {} slots at this feature level",
-            slot.name(), slots_of(file));
-    require(result.find(slot) == nullptr, "{} is declared twice", slot.name());
+    const Slot id = slot_of(at_->operands[0]);
+    require(id.file == file, "it declares a {}# register, not {}", info(file).name, id.name());
+    const auto [first, last] = span_of(at_->operands[0]);
+    claim(first, last);
+    require(!result.ranges.contains(id), "range {} is declared twice", id.name());
+    require(result.ranges.size() < limits::kBindings, "a shader is limited to {} bindings",
+            limits::kBindings);
     require(file != File::shared || stage_ == Stage::compute,
             "shared memory (g#) exists in compute shaders only");
     require(file != File::uav || level_ == FeatureLevel::level_11_1 || stage_ == Stage::pixel ||
                 stage_ == Stage::compute,
             "at feature level 11_0 only pixel and compute shaders have UAVs and atomics; this "
             "stage needs 11_1");
-    require(!at_->has(control::kRasterizerOrdered), "rasterizer-ordered views are not modelled");
-    return result.memories.emplace_back(
-        Memory{.slot = slot,
-               .layout = layout,
-               .coherent = at_->has(control::kCoherent),
-               .ordered_counter = at_->has(control::kOrderPreservingCounter),
-               .line = at_->line});
+    // Each pixel of a case is shaded once, so a rasterizer-ordered view is like any other.
+    const bool is_uav = file == File::uav;
+    order.push_back(id);
+    Range& range = result.ranges[id];
+    range = {{.slot = first,
+              .layout = layout,
+              .coherent = is_uav && at_->has(control::kCoherent),
+              .ordered_counter = is_uav && at_->has(control::kOrderPreservingCounter),
+              .line = at_->line},
+             last};
+    return range.first;
   }
 
   [[nodiscard]] uint32_t in_words(uint32_t bytes, std::string_view what, uint32_t most) const {
@@ -107,18 +149,20 @@ class Reader : Inspector {
     return memory;
   }
 
-  void add_typed() {
-    const uint32_t dimension = kDimension.get(at_->controls);
-    constexpr std::array kLayouts{Layout::buffer,         Layout::texture1d,
-                                  Layout::texture2d,      Layout::texture3d,
-                                  Layout::texture1darray, Layout::texture2darray};
-    const auto layout = static_cast<Layout>(dimension);
-    require(std::count(kLayouts.begin(), kLayouts.end(), layout) == 1,
-            "a UAV cannot be a cube or multisampled");
-    const auto format = static_cast<Format>(kFirstReturnType.get(at_->words[0]));
-    require(format == Format::r32_sint || format == Format::r32_uint,
-            "a typed view must be declared uint or sint (R32_UINT or R32_SINT)");
-    add(File::uav, layout).format = format;
+  void add_typed(File file) {
+    constexpr uint32_t kMultisampled = 4;
+    constexpr uint32_t kCube = 6;
+    constexpr uint32_t kCubeArray = 10;
+    const uint32_t dimension = control::kDimension.get(at_->controls);
+    require(dimension >= 1 && dimension <= kCubeArray, "it needs a dimension, such as _texture2d");
+    const bool stand_in = dimension == kMultisampled || dimension == kCube ||
+                          static_cast<Layout>(dimension) > Layout::texture2darray;
+    require(!stand_in || file == File::resource, "a UAV cannot be a cube or multisampled");
+    Memory& memory = add(file, !stand_in                    ? static_cast<Layout>(dimension)
+                               : dimension == kMultisampled ? Layout::texture2d
+                                                            : Layout::texture2darray);
+    memory.stand_in = stand_in;
+    memory.format = default_format(static_cast<ChannelType>(kFirstReturnType.get(at_->words[0])));
   }
 
   void share(Memory& memory, uint64_t words) {
@@ -132,12 +176,13 @@ class Reader : Inspector {
 
   void add_constants() {
     const auto& indices = at_->operands[0].indices;
-    require(indices.size() == 2, "it needs a slot and a size, as in cb0[4]");
-    require(indices[1].offset <= limits::kConstantVectors,
-            "a constant buffer is limited to {} vectors", limits::kConstantVectors);
+    require(result.has_ranges || indices.size() == 2, "it needs a slot and a size, as in cb0[4]");
+    const uint32_t size = result.has_ranges ? at_->words[0] : indices[1].offset;
+    require(size <= limits::kConstantVectors, "a constant buffer is limited to {} vectors",
+            limits::kConstantVectors);
     // A size of 0 stands for an unknown one.
-    const uint32_t vectors = indices[1].offset == 0 ? limits::kConstantVectors : indices[1].offset;
-    add(File::constants, Layout::constants).declared_words = 4 * vectors;
+    add(File::constants, Layout::constants).declared_words =
+        4 * (size == 0 ? limits::kConstantVectors : size);
   }
 
   void set_group() {
@@ -156,19 +201,74 @@ class Reader : Inspector {
     has_group = true;
   }
 
-  void count_temps() const {
-    uint64_t vectors = result.temps;
-    for (const auto& array : result.arrays) vectors += array.second;
-    require(vectors <= limits::kTempVectors, "r# and x# are limited to {} registers in all",
+  /// Hull phases each declare their registers, so the largest count is kept.
+  void grow_temps(uint32_t& vectors, uint32_t declared) {
+    temp_vectors_ += std::max(vectors, declared) - vectors;
+    vectors = std::max(vectors, declared);
+    require(temp_vectors_ <= limits::kTempVectors, "r# and x# are limited to {} registers in all",
             limits::kTempVectors);
   }
 
   Stage stage_;
   FeatureLevel level_;
   uint64_t shared_bytes_ = 0;
+  uint64_t temp_vectors_ = 0;
+  std::map<Slot, uint32_t> ends_;  // from the first slot of each range to its last register
 };
 
+/// Enters the registers that an operand names outright, its indices included.
+void note_named(const Operand& operand, Declarations& declared) {
+  for (const Index& index : operand.indices) {
+    for (const Operand& relative : index.relative) note_named(relative, declared);
+  }
+  const auto range = declared.ranges.find(slot_of(operand));
+  if (range == declared.ranges.end() || operand.indices.size() < 2) return;
+  const Index& index = declared.register_of(operand);
+  if (index.relative.empty() && range->second.holds(index.offset))
+    range->second.members[index.offset];
+}
+
+/// Whether it suits the declaration is for views_of to say, which can name the binding.
+void apply_format(Memory& memory, const BoundSlots& bound) {
+  if (!is_typed(memory.layout)) return;
+  const auto binding = bound.find(memory.slot);
+  if (binding != bound.end() && binding->second) {
+    const ChannelType declared = info(memory.format).type;
+    const ChannelType given = info(*binding->second).type;
+    if (declared == given || (!is_integer(declared) && !is_integer(given))) {
+      memory.format = *binding->second;
+    }
+  }
+  memory.element_words = info(memory.format).words();
+}
+
+void add_members(Range& range, const BoundSlots& bound, std::vector<Memory>& memories) {
+  const Slot first = range.first.slot;
+  if (first.number == range.last) range.members[first.number];
+  const auto end = bound.upper_bound({first.file, range.last, first.space});
+  for (auto each = bound.lower_bound(first); each != end; ++each) range.members[each->first.number];
+  for (auto& [number, index] : range.members) {
+    if (memories.size() == limits::kBindings) {
+      reject_line(range.first.line, "a shader is limited to {} bindings", limits::kBindings);
+    }
+    index = static_cast<uint32_t>(memories.size());
+    Memory& memory = memories.emplace_back(range.first);
+    memory.slot.number = number;
+    apply_format(memory, bound);
+  }
+}
+
 }  // namespace
+
+std::vector<uint32_t> Declarations::reached(const Operand& operand) const {
+  const Range& range = ranges.at(slot_of(operand));
+  const Index& index = register_of(operand);
+  if (index.relative.empty()) return {range.members.at(index.offset)};
+  std::vector<uint32_t> all;
+  all.reserve(range.members.size());
+  for (const auto& member : range.members) all.push_back(member.second);
+  return all;
+}
 
 std::string Memory::kind() const {
   const std::string prefix = slot.file == File::shared ? "shared_" : "";
@@ -192,25 +292,23 @@ const Memory* Declarations::find(Slot slot) const {
   return found == memories.end() ? nullptr : &*found;
 }
 
-Declarations declarations_of(const Program& program, FeatureLevel level) {
-  if (program.major < 5) {
-    reject_line(1, "{}: atomics need shader model 5.0 or later", program.profile());
-  }
-  if (program.major > 5 || program.minor > 0) {
-    reject_line(1, "{}: only shader model 5.0 is modelled", program.profile());
-  }
-  Reader reader(program.stage, level);
+Declarations declarations_of(const Program& program, FeatureLevel level, const BoundSlots& bound) {
+  Reader reader(program, level);
   for (const Instruction& each : program.instructions) reader.read(each);
   if (program.stage == Stage::compute && !reader.has_group) {
     reject_line(1, "a compute shader needs dcl_thread_group");
   }
+  Declarations declared = std::move(reader.result);
   for (const Instruction& each : program.instructions) {
-    if (!uses_counter(each.opcode)) continue;
-    for (Memory& memory : reader.result.memories) {
-      memory.counted |= memory.slot == slot_of(*each.memory());
+    if (info(each.opcode).declares()) continue;
+    if (uses_counter(each.opcode) && declared.ranges.contains(slot_of(*each.memory()))) {
+      declared.ranges.at(slot_of(*each.memory())).first.counted = true;
     }
+    if (!declared.has_ranges) continue;
+    for (const Operand& operand : each.operands) note_named(operand, declared);
   }
-  return reader.result;
+  for (const Slot& id : reader.order) add_members(declared.ranges.at(id), bound, declared.memories);
+  return declared;
 }
 
 }  // namespace dxatom

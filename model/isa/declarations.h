@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 
+#include "model/isa/formats.h"
 #include "model/isa/program.h"
 
 namespace dxatom {
@@ -24,8 +25,6 @@ enum class Layout : uint8_t {
   constants,
 };
 
-enum class Format : uint8_t { r32_sint = 3, r32_uint = 4 };
-
 constexpr bool is_typed(Layout layout) { return layout < Layout::raw; }
 constexpr bool is_texture(Layout layout) { return is_typed(layout) && layout != Layout::buffer; }
 
@@ -46,19 +45,40 @@ struct Memory {
   Slot slot;
   Layout layout = Layout::raw;
   Format format = Format::r32_uint;  // typed only
-  uint32_t element_words = 1;        // a struct's stride, in words
+  uint32_t element_words = 1;        // a struct's stride or a texel's size, in words
   uint32_t declared_words = 0;       // g# and cb# only
   bool coherent = false;
   bool ordered_counter = false;  // declared _opc
   bool counted = false;          // alloc or consume is used on it
+  /// A cube or a multisampled texture. It is bound as a plain one, whose texels are never read.
+  bool stand_in = false;
   uint32_t line = 0;
 
   /// "raw", "structured", "buffer", "texture2d", "shared_raw" and so on.
   [[nodiscard]] std::string kind() const;
 };
 
+/// The registers that one declaration covers. Before model 5.1 that is a single one.
+struct Range {
+  Memory first;  // the others differ in their slot
+  uint32_t last = 0;
+  /// Which of Declarations::memories are in it, by register. A range of several has only those
+  /// that the case binds or an instruction names.
+  std::map<uint32_t, uint32_t> members;
+
+  [[nodiscard]] bool holds(uint32_t number) const {
+    return number >= first.slot.number && number <= last;
+  }
+};
+
+/// What a case says of a slot that changes the meaning of a program.
+using BoundSlots = std::map<Slot, std::optional<Format>>;
+
 struct Declarations {
   std::vector<Memory> memories;
+  std::map<Slot, Range> ranges;  // by the slot_of an operand
+  bool has_ranges = false;
+  bool has_samplers = false;
   Extent group{1, 1, 1};
   uint32_t temps = 0;
   std::map<uint32_t, uint32_t> arrays;  // vectors in each x#
@@ -66,13 +86,20 @@ struct Declarations {
   std::optional<uint32_t> position;  // the v# that holds it
   bool refactoring_allowed = false;
 
+  /// The index that picks a u#, t#, g# or cb# operand's register.
+  [[nodiscard]] const Index& register_of(const Operand& operand) const {
+    return operand.indices[has_ranges && operand.file != File::shared ? 1 : 0];
+  }
+  /// Which of `memories` a valid operand may stand for.
+  [[nodiscard]] std::vector<uint32_t> reached(const Operand& operand) const;
   [[nodiscard]] const Memory* find(Slot slot) const;
 };
 
 /// Reads a program's declarations. Throws InputError, with the line, for one past its limits.
-Declarations declarations_of(const Program& program, FeatureLevel level);
+Declarations declarations_of(const Program& program, FeatureLevel level,
+                             const BoundSlots& bound = {});
 
 /// Checks the whole program. Throws InputError with the line and the rule that is broken.
-Declarations validate(const Program& program, FeatureLevel level);
+Declarations validate(const Program& program, FeatureLevel level, const BoundSlots& bound = {});
 
 }  // namespace dxatom

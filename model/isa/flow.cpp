@@ -68,33 +68,37 @@ void check_calls(const Program& program) {
   struct Subroutine {
     uint32_t line;
     size_t callers = 0;
-    std::vector<uint32_t> callees;
+    std::vector<Slot> callees;
   };
-  std::map<uint32_t, Subroutine> labels;
+  std::map<Slot, Subroutine> labels;
   for (const Instruction& each : program.instructions) {
     if (each.opcode != Opcode::label) continue;
-    if (!labels.emplace(each.operands[0].number(), Subroutine{each.line}).second) {
-      reject_line(each.line, "label l{} is defined twice", each.operands[0].number());
+    if (!labels.emplace(slot_of(each.operands[0]), Subroutine{each.line}).second) {
+      reject_line(each.line, "label {} is defined twice", slot_of(each.operands[0]).name());
     }
   }
+  const Linkage linkage(program);
   Subroutine* current = nullptr;
+  size_t calls = 0;
   for (const Instruction& each : program.instructions) {
-    if (each.opcode == Opcode::label) current = &labels.at(each.operands[0].number());
-    if (each.opcode != Opcode::call && each.opcode != Opcode::callc) continue;
-    const uint32_t callee = each.operands.back().number();
-    if (!labels.contains(callee)) reject_line(each.line, "label l{} is not defined", callee);
-    if (current == nullptr) continue;
-    current->callees.push_back(callee);
-    ++labels.at(callee).callers;
+    if (each.opcode == Opcode::label) current = &labels.at(slot_of(each.operands[0]));
+    for (const Slot& callee : linkage.callees(each)) {
+      if (!labels.contains(callee))
+        reject_line(each.line, "label {} is not defined", callee.name());
+      if (++calls > limits::kSteps) reject_line(each.line, "more than {} calls", limits::kSteps);
+      if (current == nullptr) continue;
+      current->callees.push_back(callee);
+      ++labels.at(callee).callers;
+    }
   }
-  std::vector<uint32_t> uncalled;
+  std::vector<Slot> uncalled;
   for (const auto& [label, subroutine] : labels) {
     if (subroutine.callers == 0) uncalled.push_back(label);
   }
   while (!uncalled.empty()) {
     const auto node = labels.extract(uncalled.back());
     uncalled.pop_back();
-    for (const uint32_t callee : node.mapped().callees) {
+    for (const Slot& callee : node.mapped().callees) {
       if (--labels.at(callee).callers == 0) uncalled.push_back(callee);
     }
   }
@@ -102,6 +106,32 @@ void check_calls(const Program& program) {
 }
 
 }  // namespace
+
+Linkage::Linkage(const Program& program) {
+  for (const Instruction& each : program.instructions) {
+    if (each.opcode == Opcode::dcl_function_table) tables_[each.words[0]] = &each;
+    if (each.opcode == Opcode::dcl_interface) interfaces_[each.words[0]] = &each;
+  }
+}
+
+std::vector<Slot> Linkage::callees(const Instruction& each) const {
+  if (each.opcode == Opcode::call || each.opcode == Opcode::callc) {
+    return {slot_of(each.operands.back())};
+  }
+  if (each.opcode != Opcode::fcall) return {};
+  const auto interface = interfaces_.find(each.operands[0].number());
+  if (interface == interfaces_.end())
+    reject_line(each.line, "fcall: its interface is not declared");
+  std::vector<Slot> bodies;
+  for (const uint32_t number : std::span(interface->second->words).subspan(3)) {
+    const auto table = tables_.find(number);
+    if (table == tables_.end() || each.words[0] >= table->second->words[1]) {
+      reject_line(each.line, "fcall: ft{} has no function {}", number, each.words[0]);
+    }
+    bodies.push_back({File::function_body, table->second->words[2 + each.words[0]]});
+  }
+  return bodies;
+}
 
 void validate_flow(const Program& program) {
   check_blocks(program);

@@ -42,6 +42,11 @@ int32_t Instruction::texel_offset(uint32_t axis) const {
   return 0;
 }
 
+bool Program::has_interfaces() const {
+  return std::any_of(instructions.begin(), instructions.end(),
+                     [](const Instruction& each) { return each.opcode == Opcode::dcl_interface; });
+}
+
 std::string Program::profile() const {
   return fmt::format("{}_{}_{}", kStagePrefixes.at(static_cast<size_t>(stage)), major, minor);
 }

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <array>
-#include <compare>
 #include <cstdint>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "model/isa/opcodes.h"
@@ -28,6 +28,7 @@ enum class File : uint8_t {
   primitive_id = 11,
   depth = 12,
   null = 13,
+  rasterizer = 14,
   coverage_out = 15,
   function_body = 17,
   function_table = 18,
@@ -136,6 +137,8 @@ struct Program {
   /// Model 5.1 declares bindings as ranges in register spaces.
   [[nodiscard]] bool has_ranges() const { return major == 5 && minor >= 1; }
   [[nodiscard]] bool has_known_model() const { return (major == 4 || major == 5) && minor <= 1; }
+  /// Class linkage, whose objects a case cannot bind.
+  [[nodiscard]] bool has_interfaces() const;
   [[nodiscard]] std::string profile() const;
   [[nodiscard]] const Instruction* at_line(uint32_t line) const;
 };
@@ -147,7 +150,11 @@ struct Slot {
   uint32_t space = 0;
 
   [[nodiscard]] std::string name() const;
-  auto operator<=>(const Slot&) const = default;
+  bool operator==(const Slot&) const = default;
+  /// The slots of a range come one after the other.
+  bool operator<(const Slot& other) const {
+    return std::tie(file, space, number) < std::tie(other.file, other.space, other.number);
+  }
 };
 
 /// What the HLSL source called a slot, or `count` slots from it on (0: without end).

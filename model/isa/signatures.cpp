@@ -127,4 +127,16 @@ Signature signature_of(const Program& program, Interface interface) {
   return signature;
 }
 
+uint32_t implied_features(const Program& program) {
+  // From the bit of a flag to that of its feature: doubles, raw buffers in model 4, minimum
+  // precision, and the two extensions of 11.1.
+  constexpr std::pair<uint32_t, uint32_t> kBits[] = {{12, 0}, {14, 1}, {16, 4}, {17, 5}, {18, 6}};
+  uint32_t features = 0;
+  for (const Instruction& each : program.instructions) {
+    if (each.opcode != Opcode::dcl_global_flags) continue;
+    for (const auto& [flag, feature] : kBits) features |= (each.controls >> flag & 1) << feature;
+  }
+  return features;
+}
+
 }  // namespace dxatom

@@ -14,4 +14,7 @@ Signature implied_signature(const Program& program, Interface interface);
 /// The signature that the program came with, and implied elements for whatever that leaves out.
 Signature signature_of(const Program& program, Interface interface);
 
+/// The Program::features that its global flags imply.
+uint32_t implied_features(const Program& program);
+
 }  // namespace dxatom

@@ -9,38 +9,65 @@
 namespace dxatom {
 namespace {
 
+bool gives_floats(Opcode opcode) {
+  using enum Opcode;
+  return info(opcode).destinations() > 0 &&
+         (info(opcode).shape.find_first_of("fqxr") != std::string_view::npos || opcode == itof ||
+          opcode == utof || opcode == itod || opcode == utod || opcode == f16tof32);
+}
+
+/// Whether an instruction can work on this memory.
+bool suits(const Instruction& each, const Memory& memory) {
+  const std::string_view name = each.mnemonic();
+  const auto mentions = [&](std::string_view part) { return name.find(part) != name.npos; };
+  const File file = memory.slot.file;
+  if (mentions("_raw")) return memory.layout == Layout::raw;
+  if (mentions("_structured")) return memory.layout == Layout::structured;
+  if (mentions("_typed")) return is_typed(memory.layout) && file == File::uav;
+  if (each.opcode == Opcode::bufinfo) return !is_texture(memory.layout) && file != File::shared;
+  if (each.opcode == Opcode::resinfo) return is_texture(memory.layout);
+  return is_atomic(each.opcode) || (is_typed(memory.layout) && file == File::resource);
+}
+
 class Checker : Inspector {
  public:
   Checker(const Program& program, const Declarations& declared)
-      : stage_(program.stage), declared_(declared) {}
+      : program_(program), linked_(program.has_interfaces()), declared_(declared) {}
 
   void check(const Instruction& each) {
     at_ = &each;
     const std::string_view shape = info(each.opcode).operands();
     for (size_t i = 0; i < shape.size(); ++i) check_operand(each.operands[i], shape[i]);
-    require(each.opcode != Opcode::fcall && each.opcode != Opcode::abort, "it is not modelled");
+    require(info(each.opcode).controls != Controls::result || !each.has(control::kSaturate) ||
+                gives_floats(each.opcode),
+            "_sat is for instructions that give floats");
+    require(!is_atomic(each.opcode) || program_.major >= 5,
+            "atomics need shader model 5.0 or later, not {}", program_.profile());
     if (each.memory() != nullptr) check_access(*each.memory());
     if (each.opcode == Opcode::sync) check_sync();
-    require(each.opcode != Opcode::discard || stage_ == Stage::pixel,
+    require(each.opcode != Opcode::discard || program_.stage == Stage::pixel,
             "only pixel shaders can discard");
-    require(!starts_phase(each.opcode) || stage_ == Stage::hull, "only hull shaders have phases");
+    require(!starts_phase(each.opcode) || program_.stage == Stage::hull,
+            "only hull shaders have phases");
     require(each.opcode != Opcode::case_ || each.operands[0].file == File::literal,
             "its value must be a literal");
   }
 
  private:
   void check_operand(const Operand& operand, char role) const {
-    const bool takes_sign = role == 'i' || role == 'f' || role == 'x';
+    const bool takes_sign = role == 'i' || role == 'f' || role == 'q' || role == 'x';
     require(!operand.negate || takes_sign, "this operand cannot be negated");
     require(!operand.absolute || (takes_sign && role != 'i'), "this operand has no absolute value");
-    require(operand.precision == 0, "minimum precision is not modelled");
-    if (role == 'l') require(operand.file == File::label, "it needs a label, such as l0");
+    if (role == 'l') {
+      const bool starts_body = at_->opcode == Opcode::label && operand.file == File::function_body;
+      require(operand.file == File::label || starts_body, "it needs a label, such as l0");
+    }
     if (role == 'd') {
       const bool writable = operand.file == File::temp || operand.file == File::indexable ||
                             operand.file == File::null || info(operand.file).name.starts_with('o');
       require(writable, "{} cannot be a destination", slot_of(operand).name());
       check_register(operand);
-    } else if (std::string_view("cxiuf").find(role) != std::string_view::npos) {
+    } else if (std::string_view("cxiufq").find(role) != std::string_view::npos) {
       check_source(operand);
     }
   }
@@ -49,11 +76,13 @@ class Checker : Inspector {
     const File file = operand.file;
     const bool readable = file == File::temp || file == File::indexable || file == File::literal ||
                           file == File::constants || file == File::immediate_constants ||
+                          file == File::literal64 || file == File::instance_data ||
                           info(file).name.starts_with('v');
     require(readable, "{} cannot be read as a value", slot_of(operand).name());
     const bool is_thread_id =
         (file >= File::thread_id && file <= File::id_in_group) || file == File::flat_id_in_group;
-    require(!is_thread_id || stage_ == Stage::compute, "only compute shaders have thread IDs");
+    require(!is_thread_id || program_.stage == Stage::compute,
+            "only compute shaders have thread IDs");
     check_register(operand);
   }
 
@@ -70,35 +99,62 @@ class Checker : Inspector {
       require_indices(2);
       require(declared_.arrays.contains(slot.number), "{} is not declared", slot.name());
     } else if (slot.file == File::constants) {
-      require_indices(2);
-      require(declared_.find(slot) != nullptr, "{} is not declared", slot.name());
+      range_of(operand, 1);
     } else if (slot.file == File::immediate_constants) {
       require(operand.indices.size() == 1, "icb takes one index");
     }
+    check_indices(operand);
+  }
+
+  void check_indices(const Operand& operand) const {
     for (const Index& index : operand.indices) {
       for (const Operand& relative : index.relative) check_source(relative);
     }
+  }
+
+  /// The declaration that an operand refers to, which has `extra` indices after its register's.
+  /// Null if a class instance decides that.
+  const Range* range_of(const Operand& operand, size_t extra) const {
+    const Slot slot = slot_of(operand);
+    const size_t own = program_.has_ranges() && slot.file != File::shared ? 2 : 1;
+    require(operand.indices.size() == own + extra, "{} is indexed wrongly", slot.name());
+    if (!operand.indices[0].relative.empty()) {
+      require(linked_ && (slot.file == File::resource || slot.file == File::constants),
+              "{}# can be indexed only within a range of shader model 5.1", info(slot.file).name);
+      return nullptr;
+    }
+    const auto range = declared_.ranges.find(slot);
+    require(range != declared_.ranges.end(), "{} is not declared", slot.name());
+    const Index& index = declared_.register_of(operand);
+    require(!index.relative.empty() || range->second.holds(index.offset),
+            "register {} is outside the range that line {} declares", index.offset,
+            range->second.first.line);
+    return &range->second;
   }
 
   void check_access(const Operand& operand) {
     const Slot slot = slot_of(operand);
     const std::string_view name = at_->mnemonic();
     const bool writes = info(at_->opcode).shape.find('r') == std::string_view::npos;
+    if (slot.file == File::rasterizer && name.starts_with("sample") &&
+        !name.starts_with("sample_")) {
+      return;
+    }
     require(slot.file == File::uav || slot.file == File::shared ||
                 (slot.file == File::resource && !writes),
-            "it needs a u# or g#, not {}", slot.name());
-    const Memory* memory = declared_.find(slot);
-    require(memory != nullptr, "{} is not declared", slot.name());
-    require(operand.indices.size() == 1 && operand.indices[0].relative.empty(),
-            "shader model 5.0 cannot index {}#", info(slot.file).name);
-
-    const Layout layout = memory->layout;
-    const bool fits = name.ends_with("_raw")          ? layout == Layout::raw
-                      : name.ends_with("_structured") ? layout == Layout::structured
-                      : name.ends_with("_typed")      ? is_typed(layout)
-                      : name == "bufinfo" ? !is_texture(layout) && slot.file != File::shared
-                                          : true;
-    require(fits, "it cannot be used on {}, which is {}", slot.name(), memory->kind());
+            "it needs a {}, not {}", writes ? "u# or g#" : "t#, u# or g#", slot.name());
+    check_indices(operand);
+    const Range* range = range_of(operand, 0);
+    if (range == nullptr) return;
+    const Memory& memory = range->first;
+    const Layout layout = memory.layout;
+    require(suits(*at_, memory), "it cannot be used on {}, which is {}", memory.slot.name(),
+            memory.kind());
+    if (is_atomic(at_->opcode) && is_typed(layout)) {
+      require(is_integer(info(memory.format).type),
+              "atomics need a typed view that is declared uint or sint, which {} is not",
+              memory.slot.name());
+    }
     if (at_->opcode == Opcode::store_raw || at_->opcode == Opcode::store_structured) {
       require(operand.mask != 0 && std::has_single_bit(operand.mask + 1U),
               "its mask must be x, xy, xyz or xyzw");
@@ -117,7 +173,7 @@ class Checker : Inspector {
 
   void check_sync() const {
     using namespace control;
-    require(stage_ == Stage::compute || at_->controls == kSyncUavGlobal,
+    require(program_.stage == Stage::compute || at_->controls == kSyncUavGlobal,
             "graphics stages have only sync_uglobal");
     require(at_->has(kSyncShared | kSyncUavGroup | kSyncUavGlobal),
             "it needs a fence: _uglobal, _ugroup or _g");
@@ -125,15 +181,16 @@ class Checker : Inspector {
             "_ugroup and _uglobal exclude each other");
   }
 
-  Stage stage_;
+  const Program& program_;
+  bool linked_;
   const Declarations& declared_;
   std::map<uint32_t, Opcode> counter_uses_;
 };
 
 }  // namespace
 
-Declarations validate(const Program& program, FeatureLevel level) {
-  Declarations declared = declarations_of(program, level);
+Declarations validate(const Program& program, FeatureLevel level, const BoundSlots& bound) {
+  Declarations declared = declarations_of(program, level, bound);
   Checker checker(program, declared);
   for (const Instruction& each : program.instructions) {
     if (!info(each.opcode).declares()) checker.check(each);

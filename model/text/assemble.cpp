@@ -56,8 +56,8 @@ class Assembler {
     while (next_line()) {
       const uint32_t first = line_;
       std::optional<Instruction> exact = commented_tokens(program.has_ranges());
-      program.instructions.push_back(exact ? std::move(*exact)
-                                           : read_instruction(statement(), first, program.has_ranges()));
+      program.instructions.push_back(
+          exact ? std::move(*exact) : read_instruction(statement(), first, program.has_ranges()));
       program.instructions.back().line = first;
     }
   }
@@ -77,7 +77,8 @@ class Assembler {
   /// A statement goes on over lines while a brace is open.
   std::string statement() {
     const auto opened = [&] {
-      return std::count(code_.begin(), code_.end(), '{') - std::count(code_.begin(), code_.end(), '}');
+      return std::count(code_.begin(), code_.end(), '{') -
+             std::count(code_.begin(), code_.end(), '}');
     };
     const uint32_t first = line_;
     std::string text(code_);
@@ -111,6 +112,12 @@ class Assembler {
 };
 
 }  // namespace
+
+bool begins_with_profile(std::string_view source) {
+  std::string_view code;
+  while (code.empty() && !source.empty()) code = code_in(take_line(source));
+  return profile_in(code).has_value();
+}
 
 Program assemble(std::string_view source) {
   if (std::count(source.begin(), source.end(), '\n') > limits::kLines) {

@@ -43,7 +43,10 @@ constexpr std::string_view kSystemValues[] = {"undefined",
                                               "finalTriWeq0EdgeTessFactor",
                                               "finalTriInsideTessFactor",
                                               "finalLineDetailTessFactor",
-                                              "finalLineDensityTessFactor", "barycentrics", "shadingrate", "cullprimitive"};
+                                              "finalLineDensityTessFactor",
+                                              "barycentrics",
+                                              "shadingrate",
+                                              "cullprimitive"};
 constexpr std::string_view kPrecisions[] = {"def32", "min16f", "min2_8f", "", "min16i", "min16u"};
 constexpr std::string_view kGlobalFlags[] = {
     "refactoringAllowed",         "enableDoublePrecisionFloatOps",
@@ -61,10 +64,15 @@ constexpr std::string_view kInterpolation[] = {"",
                                                "linear noperspective centroid",
                                                "linear sample",
                                                "linear noperspective sample"};
-constexpr std::string_view kTopology[] = {"",          "pointlist",    "linelist",
-                                          "linestrip", "trianglelist", "trianglestrip", "", "", "", "", "linelistadj", "linestripadj", "trianglelistadj", "trianglestripadj"};
-constexpr std::string_view kPrimitive[] = {"", "point", "line",    "triangle",
-                                           "", "",      "lineadj", "triangleadj", "patch1", "patch2", "patch3", "patch4", "patch5", "patch6", "patch7", "patch8", "patch9", "patch10", "patch11", "patch12", "patch13", "patch14", "patch15", "patch16", "patch17", "patch18", "patch19", "patch20", "patch21", "patch22", "patch23", "patch24", "patch25", "patch26", "patch27", "patch28", "patch29", "patch30", "patch31", "patch32"};
+constexpr std::string_view kTopology[] = {
+    "", "pointlist", "linelist",    "linestrip",    "trianglelist",    "trianglestrip",   "", "",
+    "", "",          "linelistadj", "linestripadj", "trianglelistadj", "trianglestripadj"};
+constexpr std::string_view kPrimitive[] = {
+    "",        "point",   "line",    "triangle", "",        "",        "lineadj", "triangleadj",
+    "patch1",  "patch2",  "patch3",  "patch4",   "patch5",  "patch6",  "patch7",  "patch8",
+    "patch9",  "patch10", "patch11", "patch12",  "patch13", "patch14", "patch15", "patch16",
+    "patch17", "patch18", "patch19", "patch20",  "patch21", "patch22", "patch23", "patch24",
+    "patch25", "patch26", "patch27", "patch28",  "patch29", "patch30", "patch31", "patch32"};
 constexpr std::string_view kDomain[] = {"", "domain_isoline", "domain_tri", "domain_quad"};
 constexpr std::string_view kPartitioning[] = {"", "partitioning_integer", "partitioning_pow2",
                                               "partitioning_fractional_odd",

@@ -11,6 +11,7 @@ struct Place {
   char role = 'c';  // its letter in the opcode's shape
   Opcode opcode = Opcode::mov;
   bool ranges = false;  // Program::has_ranges
+  bool is_last = false;
 };
 
 /// A range of constant buffers is declared with a size, which comes as a fourth index.

@@ -30,7 +30,8 @@ std::string extensions_text(const Instruction& at) {
   for (const uint32_t token : at.extended) {
     if (kKind.get(token) == kOffsets) {
       names += "_aoffimmi";
-      values += fmt::format("({},{},{})", at.texel_offset(0), at.texel_offset(1), at.texel_offset(2));
+      values +=
+          fmt::format("({},{},{})", at.texel_offset(0), at.texel_offset(1), at.texel_offset(2));
     } else if (kKind.get(token) == kResource) {
       const uint32_t stride = kStride.get(token);
       names += "_indexable";
@@ -96,11 +97,15 @@ std::string plain_arguments_text(const Instruction& at, bool ranges) {
   for (size_t i = 0; i < at.operands.size(); ++i) {
     std::optional<uint8_t> result_precision;
     if (opcode.destinations() > 0 && i >= opcode.destinations()) {
-      result_precision = at.operands[at.operands[0].file == File::null && opcode.destinations() > 1].precision;
+      result_precision =
+          at.operands[at.operands[0].file == File::null && opcode.destinations() > 1].precision;
     }
-    parts.push_back(operand_text(at.operands[i], {opcode.shape[i], at.opcode, ranges}, result_precision));
+    parts.push_back(operand_text(at.operands[i],
+                                 {opcode.shape[i], at.opcode, ranges, i + 1 == at.operands.size()},
+                                 result_precision));
   }
-  if (is_range && at.opcode == Opcode::dcl_constantbuffer) parts[0] += fmt::format("[{}]", at.words[0]);
+  if (is_range && at.opcode == Opcode::dcl_constantbuffer)
+    parts[0] += fmt::format("[{}]", at.words[0]);
   for (size_t i = 0; i < opcode.words().size(); ++i) {
     const char role = opcode.words()[i];
     if (role == 'T') lead = types_text(at.words[i]) + ' ';
@@ -115,14 +120,16 @@ std::string plain_arguments_text(const Instruction& at, bool ranges) {
     parts.push_back(name(enumeration(opcode.controls), value));
   }
   if (is_range) parts.push_back(fmt::format("space={}", at.words.back()));
-  return fmt::format("{}{}", lead, fmt::join(parts, at.opcode == Opcode::dcl_indexrange ? " " : ", "));
+  return fmt::format("{}{}", lead,
+                     fmt::join(parts, at.opcode == Opcode::dcl_indexrange ? " " : ", "));
 }
 
 std::string arguments_text(const Instruction& at, bool ranges) {
   const Words words = at.words;
   switch (at.opcode) {
     case Opcode::dcl_global_flags: return flags_text(at);
-    case Opcode::dcl_indexable_temp: return fmt::format("x{}[{}], {}", words[0], words[1], words[2]);
+    case Opcode::dcl_indexable_temp:
+      return fmt::format("x{}[{}], {}", words[0], words[1], words[2]);
     case Opcode::dcl_function_body: return fmt::format("fb{}", words[0]);
     case Opcode::dcl_function_table:
       return fmt::format("ft{} = {}", words[0], list_text(File::function_body, words.subspan(2)));

@@ -31,10 +31,11 @@ std::string literal_text(const Operand& operand, const Place& place) {
   const bool is_wide = operand.file == File::literal64;
   const Opcode opcode = place.opcode;
   const bool moves = opcode == mov || opcode == movc || opcode == swapc;
-  const bool stores = info(opcode).shape.starts_with('w') && place.role == 'u';
+  const bool stores = info(opcode).shape.starts_with('w') && place.is_last;
   std::vector<std::string> parts;
   for (size_t i = 0; i < words.size(); i += is_wide ? 2 : 1) {
-    parts.push_back(is_wide ? double_text(words[i], words[i + 1]) : number_text(words[i], place.role));
+    parts.push_back(is_wide ? double_text(words[i], words[i + 1])
+                            : number_text(words[i], stores ? 'x' : place.role));
   }
   return fmt::format("({})", fmt::join(parts, moves || stores ? "," : ", "));
 }
@@ -106,11 +107,12 @@ std::string operand_text(const Operand& operand, const Place& place,
   if (place.ranges && file != File::shared && (is_object || file == File::constants)) {
     for (char& letter : text) letter = static_cast<char>(std::toupper(letter));
   }
-  text += operand.literal.empty() ? indices_text(operand, place) + selection_text(operand, place.role)
-                                  : literal_text(operand, place);
+  text += operand.literal.empty()
+              ? indices_text(operand, place) + selection_text(operand, place.role)
+              : literal_text(operand, place);
   if (is_object) result_precision.reset();
-  return fmt::format("{0}{1}{2}{1}{3}", operand.negate ? "-" : "", operand.absolute ? "|" : "", text,
-                     marks_text(operand, result_precision.value_or(operand.precision)));
+  return fmt::format("{0}{1}{2}{1}{3}", operand.negate ? "-" : "", operand.absolute ? "|" : "",
+                     text, marks_text(operand, result_precision.value_or(operand.precision)));
 }
 
 }  // namespace dxatom::text

@@ -86,9 +86,10 @@ class Reader {
     while (!rest.empty()) {
       const std::string_view part = rest.substr(1, rest.find('_', 1) - 1);
       rest.remove_prefix(part.size() + 1);
-      const auto suffix = std::find_if(suffixes().begin(), suffixes().end(), [&](const Suffix& each) {
-        return each.controls == controls && same_word(each.name, part);
-      });
+      const auto suffix =
+          std::find_if(suffixes().begin(), suffixes().end(), [&](const Suffix& each) {
+            return each.controls == controls && same_word(each.name, part);
+          });
       const auto dimension = typed ? number_of(dimensions(), part) : std::nullopt;
       const bool accesses = info(out_.opcode).shape.find_first_of("mwr") != std::string_view::npos;
       if (suffix != suffixes().end()) {
@@ -209,7 +210,8 @@ class Reader {
       if (!index.relative.empty()) start.expected(pattern);
       numbers.push_back(index.offset);
     }
-    if (operand.file != file || std::ssize(numbers) != std::count(pattern.begin(), pattern.end(), '#')) {
+    if (operand.file != file ||
+        std::ssize(numbers) != std::count(pattern.begin(), pattern.end(), '#')) {
       start.expected(pattern);
     }
     return numbers;
@@ -241,7 +243,8 @@ class Reader {
     in_.expect('=');
     const uint32_t tables = read_list([&] { return object(File::function_table, "ft#")[0]; });
     if (tables > kTableCount.max() || sizes[1] > kInterfaceCount.max()) {
-      reject_line(out_.line, "an interface is limited to {} tables and elements", kTableCount.max());
+      reject_line(out_.line, "an interface is limited to {} tables and elements",
+                  kTableCount.max());
     }
     out_.words[2] = kTableCount.put(tables) | kInterfaceCount.put(sizes[1]);
   }
@@ -290,6 +293,9 @@ class Reader {
     const bool is_range = ranges_ && opcode.operands() == "B";
     if (opcode.controls == Controls::count) out_.controls = field(kEnumeration, "the count");
     read_enumeration();
+    if (out_.opcode == Opcode::dcl_input_ps_sgv && out_.controls == 0) {
+      out_.controls = kEnumeration.put(1);  // constant, which older listings leave unsaid
+    }
     if (opcode.words() == "T") out_.words.push_back(read_types());
     out_.operands.reserve(opcode.operands().size());
     for (size_t i = 0; i < opcode.shape.size() && opcode.shape[i] != 'T'; ++i) {

@@ -12,7 +12,8 @@ Operand read_nested(Scanner& in, const Place& place, uint32_t depth);
 void read_literal(Scanner& in, File file, Operand& operand) {
   operand.file = file;
   do {
-    file == File::literal ? operand.literal.push_back(in.number()) : in.wide_number(operand.literal);
+    file == File::literal ? operand.literal.push_back(in.number())
+                          : in.wide_number(operand.literal);
   } while (operand.literal.size() < 4 && in.accept(','));
   if (operand.literal.size() > 4) in.expected("two doubles");
   in.expect(')');
@@ -63,8 +64,9 @@ Selection implied_selection(File file, const Place& place) {
   }
   if (role == 'm' || role == 'l' || role == 'o' || file == File::null) return Selection::none;
   if (!info(file).scalar) return role == 'd' || role == 'w' ? Selection::mask : Selection::swizzle;
-  constexpr std::array kDeclaredWithOne{File::depth, File::depth_at_least, File::depth_at_most,
-                                        File::coverage_in, File::inner_coverage, File::stencil_out};
+  constexpr std::array kDeclaredWithOne{File::depth,          File::depth_at_least,
+                                        File::depth_at_most,  File::coverage_in,
+                                        File::inner_coverage, File::stencil_out};
   const bool has_one = !info(place.opcode).declares() ||
                        std::count(kDeclaredWithOne.begin(), kDeclaredWithOne.end(), file) == 1;
   return has_one ? Selection::scalar : Selection::none;
@@ -79,7 +81,8 @@ void read_selection(Scanner& in, const Place& place, Operand& operand) {
   const std::string_view letters = in.word();
   const auto mask = mask_of(letters);
   if (letters.empty() || letters.size() > 4 || !mask) {
-    reject_line(in.line(), "'{}' is no swizzle: expected one to four of x, y, z and w", excerpt(letters));
+    reject_line(in.line(), "'{}' is no swizzle: expected one to four of x, y, z and w",
+                excerpt(letters));
   }
   if (place.role == 'd' || place.role == 'w') {
     operand.selection = Selection::mask;
@@ -101,7 +104,8 @@ void read_marks(Scanner& in, Operand& operand) {
         operand.non_uniform = true;
         continue;
       }
-      operand.precision = static_cast<uint8_t>(in.expect(precisions(), "a precision or nonuniform"));
+      operand.precision =
+          static_cast<uint8_t>(in.expect(precisions(), "a precision or nonuniform"));
       if (in.accept("as")) in.expect(precisions(), "a precision");
     } while (in.accept(',') || (in.peek() != '}' && !in.at_end()));
     in.expect('}');

@@ -14,10 +14,10 @@ namespace {
 
 using Row = std::vector<std::string_view>;
 
-constexpr std::string_view kTitles[] = {"Input signature:", "Output signature:",
-                                        "Patch Constant signature:"};
+constexpr std::string_view kTitles[] = {
+    "Input signature:", "Output signature:", "Patch Constant signature:"};
 constexpr std::string_view kSystemValues[] = {
-    "NONE",  "POS",    "CLIPDST",  "CULLDST", "RTINDEX", "VPINDEX", "VERTID", "PRIMID", "INSTID",
+    "NONE",  "POS",    "CLIPDST",  "CULLDST", "RTINDEX", "VPINDEX", "VERTID",  "PRIMID", "INSTID",
     "FFACE", "SAMPLE", "QUADEDGE", "QUADINT", "TRIEDGE", "TRIINT",  "LINEDET", "LINEDEN"};
 constexpr std::string_view kFeaturesTitle = "Note: shader requires additional functionality:";
 constexpr std::string_view kFeatures[] = {
@@ -43,8 +43,8 @@ struct PixelOutput {
   std::string_view reg;
 };
 constexpr PixelOutput kPixelOutputs[] = {
-    {"SV_Target", "TARGET", "special"},        {"SV_Depth", "DEPTH", "oDepth"},
-    {"SV_Coverage", "COVERAGE", "oMask"},      {"SV_DepthGreaterEqual", "DEPTHGE", "oDepthGE"},
+    {"SV_Target", "TARGET", "special"},           {"SV_Depth", "DEPTH", "oDepth"},
+    {"SV_Coverage", "COVERAGE", "oMask"},         {"SV_DepthGreaterEqual", "DEPTHGE", "oDepthGE"},
     {"SV_DepthLessEqual", "DEPTHLE", "oDepthLE"}, {"SV_StencilRef", "STENCILREF", "oStencilRef"}};
 
 struct Format {
@@ -141,7 +141,8 @@ std::optional<SignatureElement> element_in(const Row& row) {
   SignatureElement element;
   size_t at = 2;
   element.mask = take_mask(row, at);
-  if (at + 3 > row.size() || !parse_all(row[1], element.index) || !read_format(row[at + 2], element)) {
+  if (at + 3 > row.size() || !parse_all(row[1], element.index) ||
+      !read_format(row[at + 2], element)) {
     return std::nullopt;
   }
   std::string_view name = row[0];
@@ -187,7 +188,9 @@ std::string row_text(const SignatureElement& element, bool streams) {
       "// {:<20} {:>5} {:>6} {:>8} {:>8} {:>7} {:>6}", stream + escaped(element.semantic),
       element.index, scalar ? "N/A" : mask_text(element.mask),
       has_register ? fmt::to_string(element.reg) : std::string(special), system_value, format,
-      !scalar ? mask_text(element.used) : element.used != 0 ? "YES" : "NO");
+      !scalar             ? mask_text(element.used)
+      : element.used != 0 ? "YES"
+                          : "NO");
   return std::string(trimmed(row)) + '\n';
 }
 
@@ -225,8 +228,9 @@ void read_tables(std::string_view listing, Program& program) {
 }
 
 std::string tables_text(const Program& program) {
+  const bool implied = (program.features & ~implied_features(program)) == 0;
   std::string text;
-  for (uint32_t bit = 0; bit < std::size(kFeatures); ++bit) {
+  for (uint32_t bit = 0; !implied && bit < std::size(kFeatures); ++bit) {
     if ((program.features >> bit & 1) == 0) continue;
     if (text.empty()) text = fmt::format("//\n// {}\n", kFeaturesTitle);
     text += fmt::format("//       {}\n", kFeatures[bit]);

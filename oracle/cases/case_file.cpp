@@ -4,22 +4,24 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
-#include <sstream>
+#include <bit>
+#include <cmath>
+#include <functional>
 
 #include "model/error.h"
 #include "model/exec/kernel.h"
 #include "model/limits.h"
-#include "model/text/text.h"
-#include "oracle/cases/files.h"
+#include "model/text/scanner.h"
+#include "oracle/cases/case_keys.h"
+#include "oracle/cases/encoding.h"
 #include "oracle/cases/shader_file.h"
+#include "oracle/cases/starter.h"
+#include "oracle/cases/toml_limits.h"
 
 namespace dxatom {
 namespace {
 
-namespace fs = std::filesystem;
-
-constexpr int64_t kFormat = 1;
-constexpr size_t kCaseBytes = 1U << 26;
+using text::same_word;
 
 /// A key's value, read with errors that name its line.
 struct Entry {
@@ -27,7 +29,7 @@ struct Entry {
   const toml::node& node;
 
   [[noreturn]] void fail(std::string_view cause) const {
-    reject_line(node.source().begin.line, "{}: {}", key, cause);
+    reject_line(node.source().begin.line, "{}: {}", excerpt(key), cause);
   }
 
   template <class T>
@@ -45,66 +47,144 @@ struct Entry {
     return static_cast<uint32_t>(value);
   }
 
-  [[nodiscard]] std::vector<uint32_t> numbers(int64_t least = 0) const {
+  [[nodiscard]] uint32_t word() const {
+    if (node.is_floating_point())
+      fail("expected an integer; the key for a list of floats is floats");
+    if (!node.is_string()) return number(INT32_MIN);
+    const auto bits = word_in(text());
+    if (!bits) fail(fmt::format("'{}' is not {}", excerpt(text()), kWordAsText));
+    return *bits;
+  }
+
+  [[nodiscard]] uint32_t real() const {
+    const double value = node.is_integer() ? static_cast<double>(node.as_integer()->get())
+                                           : as<double>("a number").get();
+    const auto narrow = static_cast<float>(value);
+    if (std::isinf(narrow) && !std::isinf(value))
+      fail(fmt::format("{} is too large for a float", value));
+    return std::bit_cast<uint32_t>(narrow);
+  }
+
+  template <class Read>
+  [[nodiscard]] std::vector<uint32_t> list(Read read) const {
     std::vector<uint32_t> values;
     for (const toml::node& each : as<toml::array>("a list"))
-      values.push_back(Entry{key, each}.number(least));
+      values.push_back(std::invoke(read, Entry{key, each}));
     return values;
+  }
+
+  [[nodiscard]] std::vector<uint32_t> numbers() const {
+    return list([](const Entry& each) { return each.number(); });
   }
 };
 
-bool has_one_of(const toml::table& table, std::initializer_list<std::string_view> keys) {
-  return std::count_if(keys.begin(), keys.end(), [&](auto key) { return table.contains(key); }) ==
-         1;
+/// A table whose keys may be in either case. Each is taken once; what is left is unknown.
+class Keys {
+ public:
+  explicit Keys(const toml::table& table) {
+    for (const auto& [name, node] : table) left.emplace_back(name.str(), &node);
+  }
+
+  std::optional<Entry> take(std::string_view key) {
+    const auto matches = [&](const auto& each) { return same_word(each.first, key); };
+    const auto found = std::find_if(left.begin(), left.end(), matches);
+    if (found == left.end()) return std::nullopt;
+    const Entry entry{key, *found->second};
+    left.erase(found);
+    if (std::any_of(left.begin(), left.end(), matches)) entry.fail("it is given twice");
+    return entry;
+  }
+
+  std::vector<std::pair<std::string_view, const toml::node*>> left;
+};
+
+Format read_format(const Entry& entry) {
+  constexpr std::string_view kPrefix = "DXGI_FORMAT_";
+  std::string_view name = entry.text();
+  if (same_word(name.substr(0, kPrefix.size()), kPrefix)) name.remove_prefix(kPrefix.size());
+  std::vector<std::string_view> known;
+  for (const FormatInfo& each : all_formats()) {
+    if (same_word(each.name, name)) return each.format;
+    known.push_back(each.name);
+  }
+  entry.fail(fmt::format("'{}' is not one of {}", excerpt(name), fmt::join(known, ", ")));
 }
 
-Binding read_binding(Slot slot, const Entry& section, const fs::path& folder, size_t room) {
-  const toml::table& table = section.as<toml::table>("a table");
-  if (!has_one_of(table, {"data", "data_file", "words"})) {
-    section.fail("give exactly one of data, data_file and words");
+/// A binding whose words are made only once those of the whole case are known to fit.
+struct PendingBinding {
+  Binding binding;
+  size_t words = 0;
+  uint32_t fill = 0;
+  std::optional<std::filesystem::path> file;
+};
+
+void read_contents(Keys& keys, const Entry& section, const Folder& folder, PendingBinding& out) {
+  const auto data = keys.take("data");
+  const auto floats = keys.take("floats");
+  const auto file = keys.take("data_file");
+  const auto words = keys.take("words");
+  if (data.has_value() + floats.has_value() + file.has_value() + words.has_value() != 1) {
+    section.fail("give exactly one of data, floats, data_file and words");
   }
-  Binding binding{slot};
-  std::optional<uint32_t> fill;
-  for (const auto& [name, node] : table) {
-    const Entry entry{name.str(), node};
-    if (name == "data") {
-      binding.data = entry.numbers(INT32_MIN);
-    } else if (name == "data_file") {
-      binding.data = load_words(folder / entry.text());
-    } else if (name == "words") {
-      binding.data.resize(entry.number(0, static_cast<int64_t>(room)));
-    } else if (name == "fill") {
-      if (!table.contains("words")) entry.fail("it goes with words");
-      fill = entry.number(INT32_MIN);
-    } else if (name == "first_element") {
-      binding.first_element = entry.number();
-    } else if (name == "elements") {
-      binding.elements = entry.number();
-    } else if (name == "size") {
-      binding.size = entry.numbers();
-    } else if (name == "counter") {
-      binding.counter = entry.number(INT32_MIN);
-    } else if (name == "append") {
-      binding.append = entry.as<bool>("true or false").get();
-    } else if (name == "format") {
-      if (entry.text() != "R32_UINT" && entry.text() != "R32_SINT")
-        entry.fail("a typed view must be R32_UINT or R32_SINT");
-      binding.format = entry.text() == "R32_UINT" ? Format::r32_uint : Format::r32_sint;
+  if (data) out.binding.data = data->list(&Entry::word);
+  if (floats) out.binding.data = floats->list(&Entry::real);
+  out.words = words ? words->number(0, limits::kWords) : out.binding.data.size();
+  if (file) {
+    out.file = path_in(folder, file->text());
+    std::error_code unknown;
+    const auto bytes = std::filesystem::file_size(*out.file, unknown);
+    out.words = unknown ? 0 : bytes / 4;
+  }
+  if (const auto fill = keys.take("fill")) {
+    if (!words) fill->fail("it goes with words");
+    out.fill = fill->word();
+  }
+}
+
+PendingBinding read_binding(Slot slot, const Entry& section, const Folder& folder) {
+  Keys keys(section.as<toml::table>("a table"));
+  PendingBinding pending{{slot}};
+  Binding& binding = pending.binding;
+  if (const auto entry = keys.take("first_element")) binding.first_element = entry->number();
+  if (const auto entry = keys.take("elements")) binding.elements = entry->number();
+  if (const auto entry = keys.take("size")) binding.size = entry->numbers();
+  if (const auto entry = keys.take("counter")) binding.counter = entry->word();
+  if (const auto entry = keys.take("append"))
+    binding.append = entry->as<bool>("true or false").get();
+  if (const auto entry = keys.take("format")) binding.format = read_format(*entry);
+  constexpr std::string_view kContents[] = {"data", "floats", "data_file", "words", "fill"};
+  for (const auto& [name, node] : keys.left) {
+    if (!text::number_of(kContents, name)) Entry{name, *node}.fail("unknown key");
+  }
+  read_contents(keys, section, folder, pending);
+  return pending;
+}
+
+std::vector<Binding> read_bindings(const Keys& keys, const Folder& folder) {
+  std::vector<PendingBinding> all;
+  size_t room = limits::kWords;
+  for (const auto& [name, node] : keys.left) {
+    const Entry section{name, *node};
+    const auto slot = slot_named(name);
+    if (!slot) section.fail("unknown key");
+    const size_t words = all.emplace_back(read_binding(*slot, section, folder)).words;
+    if (words > room) section.fail(fmt::format("a case is limited to {} words", limits::kWords));
+    room -= words;
+  }
+  std::vector<Binding> bindings;
+  for (PendingBinding& each : all) {
+    std::vector<uint32_t>& data = each.binding.data;
+    if (each.file) {
+      // A pipe has no size until it is read.
+      data = load_words(*each.file, each.words + room);
+      room = each.words + room - data.size();
     } else {
-      entry.fail("unknown key");
+      data.resize(each.words, each.fill);
     }
+    bindings.push_back(std::move(each.binding));
   }
-  if (binding.data.size() > room)
-    section.fail(fmt::format("a case is limited to {} words", limits::kWords));
-  if (fill) std::fill(binding.data.begin(), binding.data.end(), *fill);
-  return binding;
+  return bindings;
 }
-
-size_t launch_axes(Stage stage) {
-  return stage == Stage::compute ? 3 : stage == Stage::pixel ? 2 : 1;
-}
-
-std::string_view launch_key(Stage stage) { return stage == Stage::compute ? "dispatch" : "draw"; }
 
 std::vector<Extent> read_launches(const Entry& entry, Stage stage) {
   if (entry.key != launch_key(stage))
@@ -125,88 +205,78 @@ std::vector<Extent> read_launches(const Entry& entry, Stage stage) {
   return launches;
 }
 
-Case read_case(const toml::table& table, const fs::path& folder) {
-  if (const toml::node* format = table.get("format");
-      format && Entry{"format", *format}.number() != kFormat) {
-    Entry{"format", *format}.fail(fmt::format("this release reads format {}", kFormat));
+Case read_table(const toml::table& table, const Folder& folder) {
+  Keys keys(table);
+  if (const auto format = keys.take("format"); format && format->number() != kCaseFormat) {
+    format->fail(fmt::format("this release reads format {}", kCaseFormat));
   }
-  if (!has_one_of(table, {"shader", "shader_file"}))
+  const auto source = keys.take("shader");
+  const auto file = keys.take("shader_file");
+  if (source.has_value() == file.has_value())
     reject_line(1, "give exactly one of shader and shader_file");
+  const std::string origin = file ? file->text() : "shader";
   Case subject;
-  std::string origin = "shader";
-  if (const toml::node* inline_text = table.get("shader")) {
-    const std::string source = Entry{"shader", *inline_text}.text();
-    subject.program = within(origin, [&] { return text::assemble(source); });
+  if (source) {
+    const std::string& listing = source->text();
+    subject.program = within(origin, [&] { return read_shader(listing).program; });
   } else {
-    origin = Entry{"shader_file", *table.get("shader_file")}.text();
-    subject.program = load_shader(folder / origin);
+    subject.program = load_shader(path_in(folder, origin));
   }
-  size_t room = limits::kWords;
-  for (const auto& [name, node] : table) {
-    const Entry entry{name.str(), node};
-    if (const auto slot = slot_named(name.str())) {
-      room -= subject.bindings.emplace_back(read_binding(*slot, entry, folder, room)).data.size();
-    } else if (name == "dispatch" || name == "draw") {
-      subject.launches = read_launches(entry, subject.program.stage);
-    } else if (name == "feature_level") {
-      if (entry.text() != "11_0" && entry.text() != "11_1")
-        entry.fail(R"(expected "11_0" or "11_1")");
-      if (entry.text() == "11_0") subject.level = FeatureLevel::level_11_0;
-    } else if (name != "format" && name != "shader" && name != "shader_file" && name != "expect") {
-      entry.fail("unknown key");
-    }
+  for (const std::string_view key : {"dispatch", "draw"}) {
+    if (const auto entry = keys.take(key))
+      subject.launches = read_launches(*entry, subject.program.stage);
   }
+  if (const auto level = keys.take("feature_level")) {
+    if (level->text() != "11_0" && level->text() != "11_1")
+      level->fail(R"(expected "11_0" or "11_1")");
+    if (level->text() == "11_0") subject.level = FeatureLevel::level_11_0;
+  }
+  keys.take("expect");
+  subject.bindings = read_bindings(keys, folder);
   views_of(subject, within(origin, [&] {
-             Declarations declared = validate(subject.program, subject.level);
+             Declarations declared = validate(subject);
              lower(subject.program, declared, {});
              return declared;
            }));
   return subject;
 }
 
-std::string binding_text(const Binding& binding) {
-  std::string text =
-      fmt::format("\n[{}]\ndata = [{:#x}]\n", binding.slot.name(), fmt::join(binding.data, ", "));
-  if (binding.first_element != 0)
-    text += fmt::format("first_element = {}\n", binding.first_element);
-  if (binding.elements) text += fmt::format("elements = {}\n", *binding.elements);
-  if (!binding.size.empty()) text += fmt::format("size = [{}]\n", fmt::join(binding.size, ", "));
-  if (binding.counter) text += fmt::format("counter = {}\n", *binding.counter);
-  return binding.append ? text + "append = true\n" : text;
+bool is_case(const std::filesystem::path& path, std::string_view contents) {
+  if (same_word(path.extension().string(), ".toml")) return true;
+  if (contents.starts_with("DXBC")) return false;
+  const std::string decoded = within(path.string(), [&] { return decode_text(contents); });
+  for (std::string_view rest = decoded; !rest.empty();) {
+    text::Scanner line(text::take_line(rest), 0);
+    const bool quoted = line.accept('"');
+    if ((line.accept("shader") || line.accept("shader_file")) && (!quoted || line.accept('"')) &&
+        line.accept('=')) {
+      return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace
 
-Case load_case(const fs::path& path) {
-  const std::string contents = read_file(path, kCaseBytes);
-  return within(path.string(), [&] {
-    try {
-      return read_case(toml::parse(contents), path.parent_path());
-    } catch (const toml::parse_error& error) {
-      reject_line(error.source().begin.line, "{}", error.description());
-    }
-  });
+Case read_case(std::string_view contents, const Folder& folder) {
+  if (contents.size() > limits::kCaseBytes)
+    reject("larger than the limit of {} bytes", limits::kCaseBytes);
+  const std::string decoded = decode_text(contents);
+  check_toml_limits(decoded);
+  try {
+    return read_table(toml::parse(decoded), folder);
+  } catch (const toml::parse_error& error) {
+    reject_line(error.source().begin.line, "{}", error.description());
+  }
 }
 
-std::string case_text(const Case& subject, std::string_view comment) {
-  std::string text;
-  std::istringstream lines{std::string(comment)};
-  for (std::string line; std::getline(lines, line);) {
-    std::erase_if(line, [](char c) { return c < ' ' || c > '~'; });
-    text += "# " + line + '\n';
+Case load_case(const std::filesystem::path& path) {
+  const std::string contents = read_file(path, limits::kCaseBytes);
+  if (is_case(path, contents)) {
+    return within(path.string(), [&] { return read_case(contents, path.parent_path()); });
   }
-  const Stage stage = subject.program.stage;
-  std::vector<std::string> launches;
-  launches.reserve(subject.launches.size());
-  for (const Extent& launch : subject.launches) {
-    launches.push_back(
-        fmt::format("[{}]", fmt::join(std::span(launch).first(launch_axes(stage)), ", ")));
-  }
-  text += fmt::format("format = {}\nshader = \"\"\"\n{}\"\"\"\n{} = [{}]\n", kFormat,
-                      text::print(subject.program), launch_key(stage), fmt::join(launches, ", "));
-  if (subject.level == FeatureLevel::level_11_0) text += "feature_level = \"11_0\"\n";
-  for (const Binding& binding : subject.bindings) text += binding_text(binding);
-  return text;
+  Program program = load_shader_file(path, contents).program;
+  return within(path.string(), [&] { return starter_case(std::move(program)); });
 }
 
 }  // namespace dxatom

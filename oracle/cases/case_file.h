@@ -3,13 +3,19 @@
 #include <filesystem>
 
 #include "model/exec/case.h"
+#include "oracle/cases/files.h"
 
 namespace dxatom {
 
-/// Reads and validates a case. Throws InputError naming the file, the place and the cause.
+/// Reads and validates a case from its TOML. Throws InputError with the place and the cause.
+Case read_case(std::string_view contents, const Folder& folder = {});
+
+/// The same for a file, which errors name. A shader file stands for its starter case.
 Case load_case(const std::filesystem::path& path);
 
-/// The TOML that load_case reads back, with the shader inline. Each line of `comment` leads it.
-std::string case_text(const Case& subject, std::string_view comment = {});
+/// The TOML that read_case reads back, with the shader inline. Each line of `comment` leads it,
+/// and a binding's table is followed by its note, if it has one.
+std::string case_text(const Case& subject, std::string_view comment = {},
+                      const std::map<Slot, std::string>& notes = {});
 
 }  // namespace dxatom

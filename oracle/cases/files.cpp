@@ -1,19 +1,30 @@
 #include "oracle/cases/files.h"
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
 
+#include "model/dxbc/bytes.h"
 #include "model/error.h"
 
 namespace dxatom {
+
+std::filesystem::path path_in(const Folder& folder, std::string name) {
+  if (!folder) reject("{}: a document that is read from memory cannot name a file", excerpt(name));
+  if (std::error_code unknown; !std::filesystem::exists(*folder / name, unknown)) {
+    std::replace(name.begin(), name.end(), '\\', '/');
+  }
+  return *folder / name;
+}
 
 std::string read_file(const std::filesystem::path& path, size_t limit) {
   std::ifstream in(path, std::ios::binary);
   std::error_code unknown;
   const auto size = std::filesystem::file_size(path, unknown);
   std::string contents;
+  if (!unknown && size <= limit) contents.reserve(size);
   std::array<char, 1 << 14> block{};
   while (in && contents.size() <= limit && (unknown || size <= limit)) {
     in.read(block.data(), block.size());
@@ -22,6 +33,13 @@ std::string read_file(const std::filesystem::path& path, size_t limit) {
   if (!in && !in.eof()) reject("{}: cannot be read: {}", path.string(), std::strerror(errno));
   if (in) reject("{}: larger than the limit of {} bytes", path.string(), limit);
   return contents;
+}
+
+std::vector<uint32_t> load_words(const std::filesystem::path& path, size_t limit) {
+  const std::string bytes = read_file(path, 4 * limit);
+  if (bytes.size() % 4 != 0)
+    reject("{}: {} bytes are not whole words", path.string(), bytes.size());
+  return words_of(bytes);
 }
 
 void write_file(const std::filesystem::path& path, std::string_view contents) {

@@ -1,13 +1,24 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace dxatom {
 
+/// Where the files that a document names are. A document without a folder may name none.
+using Folder = std::optional<std::filesystem::path>;
+
+/// Takes the separators of Windows too. Throws InputError if there is no folder.
+std::filesystem::path path_in(const Folder& folder, std::string name);
+
 /// Throws InputError naming the file if it cannot be read or is longer than `limit` bytes.
 std::string read_file(const std::filesystem::path& path, size_t limit);
+
+/// The little-endian words of a file, of which it may have `limit`.
+std::vector<uint32_t> load_words(const std::filesystem::path& path, size_t limit);
 
 /// Replaces the file in one step, or throws InputError and leaves it as it was.
 void write_file(const std::filesystem::path& path, std::string_view contents);

@@ -2,48 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
-#include "model/error.h"
-#include "oracle/cases/files.h"
-#include "oracle/cases/shader_file.h"
+#include "oracle/cases/case_keys.h"
 
 namespace dxatom {
 namespace {
-
-constexpr int kFormat = 1;
-constexpr size_t kObservationBytes = 1U << 28;
-
-std::optional<uint32_t> read_word(const Json& word, std::string_view key, size_t index) {
-  if (word.is_null()) return std::nullopt;
-  const bool fits = word.is_number_unsigned()
-                        ? word.get<uint64_t>() <= UINT32_MAX
-                        : word.is_number_integer() && word.get<int64_t>() >= INT32_MIN;
-  if (!fits) reject("{}, word {}: expected a 32-bit integer or null", key, index);
-  return static_cast<uint32_t>(word.get<int64_t>());
-}
-
-ObservedResource read_resource(const std::string& name, const Json& body,
-                               const std::filesystem::path& folder) {
-  const auto slot = slot_named(name);
-  if (!slot || !body.is_object()) reject("expected a slot such as u0, with an object");
-  if (body.contains("data") && body.contains("data_file"))
-    reject("give data or data_file, not both");
-  ObservedResource resource{*slot};
-  for (const auto& [key, value] : body.items()) {
-    if (key == "data" && value.is_array()) {
-      for (const Json& word : value)
-        resource.data.push_back(read_word(word, key, resource.data.size()));
-    } else if (key == "data_file" && value.is_string()) {
-      const std::vector<uint32_t> words = load_words(folder / value.get<std::string>());
-      resource.data.assign(words.begin(), words.end());
-    } else if (key == "counter") {
-      resource.counter = read_word(value, key, 0);
-    } else if (key != "open" && key != "counter_open") {
-      reject("{}: unknown key, or a value of the wrong type", key);
-    }
-    if (key.starts_with("data") && resource.data.empty()) reject("{}: it holds no words", key);
-  }
-  return resource;
-}
 
 Json value_of(const Promise& word) { return word.value ? Json(*word.value) : Json(); }
 
@@ -55,28 +17,6 @@ Json with_cause(Json entry, const Promise& word) {
 }
 
 }  // namespace
-
-Observation load_observation(const std::filesystem::path& path) {
-  const std::string contents = read_file(path, kObservationBytes);
-  return within(path.string(), [&] {
-    Json document;
-    try {
-      document = Json::parse(contents);
-    } catch (const Json::exception& error) {
-      reject("{}", error.what());
-    }
-    if (!document.contains("resources") || !document["resources"].is_object())
-      reject(R"(expected an object with "resources")");
-    if (document.contains("format") && document["format"] != kFormat)
-      reject("format: this release reads format {}", kFormat);
-    Observation observation;
-    for (const auto& item : document["resources"].items()) {
-      observation.push_back(within(
-          item.key(), [&] { return read_resource(item.key(), item.value(), path.parent_path()); }));
-    }
-    return observation;
-  });
-}
 
 size_t open_run(const std::vector<Promise>& words, size_t first) {
   size_t end = first + 1;
@@ -103,7 +43,7 @@ Json json_of(const Prediction& prediction) {
       body["counter_open"] = with_cause({}, *resource.counter);
     resources[resource.slot.name()] = std::move(body);
   }
-  return {{"format", kFormat}, {"resources", std::move(resources)}};
+  return {{"format", kCaseFormat}, {"resources", std::move(resources)}};
 }
 
 std::string_view name_of(Verdict verdict) {

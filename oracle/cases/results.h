@@ -4,13 +4,16 @@
 
 #include <filesystem>
 
+#include "oracle/cases/files.h"
 #include "oracle/judge/judge.h"
 
 namespace dxatom {
 
 using Json = nlohmann::ordered_json;
 
-/// Throws InputError naming the file, the place and the cause.
+/// Reads observed memory from its JSON. Throws InputError with the place and the cause.
+Observation read_observation(std::string_view contents, const Folder& folder = {});
+/// The same for a file, which errors name.
 Observation load_observation(const std::filesystem::path& path);
 
 Json json_of(const Prediction& prediction);

@@ -92,7 +92,7 @@ TEST_F(Cli, Vkd3dAcceptsWhatIsAssembled) {
   write_file("pixel.asm",
              "ps_5_0\ndcl_uav_raw u1\ndcl_input_ps_siv linear noperspective v0.xy, position\n"
              "dcl_output o0.xyzw\ndcl_temps 1\nftou r0.x, v0.x\natomic_imin u1, l(0), r0.x\nmov "
-             "o0.xyzw, l(0, 0, 0, 0)\nret\n");
+             "o0.xyzw, l(0,0,0,0)\nret\n");
   ASSERT_EQ(dxatom("asm pixel.asm -o pixel.dxbc"), 0) << err;
   EXPECT_EQ(std::system("vkd3d-compiler -o pixel.spv pixel.dxbc"), 0);
   ASSERT_EQ(dxatom("disasm pixel.dxbc"), 0) << err;

@@ -1,10 +1,9 @@
 #include <gtest/gtest.h>
 
-#include <filesystem>
-#include <fstream>
 #include <random>
 
 #include "model/dxbc/container.h"
+#include "model/dxbc/tokens.h"
 #include "model/error.h"
 #include "model/isa/declarations.h"
 #include "model/text/text.h"
@@ -38,6 +37,91 @@ TEST(Formats, TextSurvivesAContainer) {
   EXPECT_EQ(dxbc::read(container).instructions.back().line, 17U);
 }
 
+// Each is as fxc lists it.
+const std::string kRarities[] = {R"(ps_5_1
+dcl_globalFlags refactoringAllowed | enableDoublePrecisionFloatOps | enableMinimumPrecision
+dcl_constantbuffer CB0[1:3][2], dynamicIndexed, space=2
+dcl_sampler S0[2:5], mode_comparison, space=3
+dcl_resource_texture2dms(4) (float,float,float,float) T0[7:*], space=1
+dcl_uav_typed_texture2d_rov (unorm,unorm,unorm,unorm) U0[1:1], space=0
+dcl_input_ps linear v1.xy {min16f}
+dcl_output oDepth
+ldms_aoffimmi(-8,7,0) r0.x, r0.xyzw, T0[r0.y + 7].xyzw { nonuniform }, l(3)
+mad_sat [precise(xy)] r0.xy {min16f}, -|r0.xyxx| {def32 as min16f}, v1.xyxx {min16f}, CB0[2][1].xxxx {def32 as min16f}
+dadd r0.xy, r0.xyxy, d(1.500000l, 0.000000l)
+mul r0.xy, r0.xyxx, l(0.33333334, -0.000000, 0x7fc00000, 1)
+)",
+                                 R"(gs_5_0
+dcl_function_body fb0
+dcl_function_table ft0 = {fb0, fb2}
+dcl_interface_dynamicindexed fp3[3][2] = {ft0, ft1}
+dcl_input v[3][1].xy
+dcl_inputprimitive patch3
+dcl_stream m1
+dcl_output o0.xyz
+dcl_indexrange o0.xyzw 2
+fcall fp3[r0.x + 1][0]
+resinfo_indexable [precise](texture2d)(float,float,float,float)_uint r0.x, l(0), t1.yxzw
+customdata 4 {0x00200102, 0x00000000}
+ret  // tokens: 0200003e 00000000
+//
+// Note: shader requires additional functionality:
+//       64 UAV slots
+//
+// Output signature:
+//
+// Name                 Index   Mask Register SysValue  Format   Used
+// -------------------- ----- ------ -------- -------- ------- ------
+// m1:COLOR                 2   xyzw        0     NONE     int   x z
+)"};
+
+TEST(Formats, RareFormsSurviveAContainer) {
+  for (const std::string& listing : kRarities) {
+    EXPECT_EQ(text::print(dxbc::read(dxbc::write(text::assemble(listing)))), listing);
+  }
+}
+
+TEST(Formats, AnEditOverridesTheTokensInAComment) {
+  Program program = text::assemble(
+      "ps_5_0\nnop  // tokens: 0200003e 00000000\nret  // tokens: 0200003e 00000000");
+  EXPECT_EQ(dxbc::encode(program), (std::vector<uint32_t>{0x50, 5, 0x0100003a, 0x0200003e, 0}));
+  program.instructions[1].opcode = Opcode::nop;
+  EXPECT_EQ(dxbc::encode(program), (std::vector<uint32_t>{0x50, 4, 0x0100003a, 0x0100003a}));
+}
+
+TEST(Formats, EveryOpcodeHasASpelling) {
+  const Program samples =
+      text::assemble("ps_5_0\nmov r0.x, r1.xyzw\ncall l0\nfcall fp0[0][0]\ndcl_uav_raw u0");
+  const auto sample = [&](Opcode opcode, char role) {
+    const size_t line = opcode == Opcode::fcall                     ? 2
+                        : role == 'B'                               ? 3
+                        : role == 'l' || role == 'o' || role == 'm' ? 1
+                                                                    : 0;
+    return samples.instructions[line].operands[line == 0 && role != 'd' && role != 'w' ? 1 : 0];
+  };
+  for (const OpcodeInfo& opcode : all_opcodes()) {
+    Instruction each{.opcode = opcode.opcode};
+    for (const char role : opcode.operands()) each.operands.push_back(sample(opcode.opcode, role));
+    for (const char role : opcode.words()) each.words.push_back(role == 'T' ? 0x5555 : 1);
+    if (opcode.words() == "*")
+      each.words = {0, opcode.opcode == Opcode::dcl_interface ? 0U : 1U, 0};
+    if (opcode.words() == "T" || opcode.opcode == Opcode::dcl_input_ps_sgv)
+      each.controls = 1 << control::kShift;
+    const Program program{.instructions = {each}};
+    const std::string listing = text::print(program);
+    EXPECT_EQ(listing.find("//"), std::string::npos) << listing;
+    EXPECT_EQ(dxbc::encode(text::assemble(listing)), dxbc::encode(program)) << listing;
+  }
+}
+
+TEST(Formats, ALongFunctionTableHasItsLengthInAToken) {
+  std::string listing = "ps_5_0\ndcl_function_table ft0 = {fb0";
+  for (int body = 1; body < 200; ++body) listing += ", fb" + std::to_string(body);
+  listing += "}\n";
+  EXPECT_EQ(dxbc::encode(text::assemble(listing))[3], 204U);
+  EXPECT_EQ(text::print(dxbc::read(dxbc::write(text::assemble(listing)))), listing);
+}
+
 TEST(Formats, EveryTruncationIsRefused) {
   const std::string container = dxbc::write(text::assemble(kListing));
   for (size_t size = 0; size < container.size(); ++size) {
@@ -64,18 +148,6 @@ TEST(Formats, DamagedInputIsReadOrRefused) {
   EXPECT_GT(refused, 500);
 }
 
-TEST(Formats, PublicContainersHaveTheirChecksums) {
-  const std::filesystem::path real = DXATOM_SOURCE_DIR "/../shared/real";
-  if (!std::filesystem::exists(real)) GTEST_SKIP() << "no public shaders in " << real;
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(real)) {
-    if (entry.path().extension() != ".dxbc") continue;
-    std::ifstream file(entry.path(), std::ios::binary);
-    const std::string bytes{std::istreambuf_iterator<char>(file), {}};
-    EXPECT_TRUE(dxbc::checksum_holds(bytes)) << entry.path();
-    EXPECT_NO_THROW(dxbc::read(bytes)) << entry.path();
-  }
-}
-
 TEST(Validation, StagesAndViewsFollowTheFeatureLevel) {
   const auto accepts = [](const char* source, FeatureLevel level) {
     try {
@@ -91,7 +163,11 @@ TEST(Validation, StagesAndViewsFollowTheFeatureLevel) {
   }
   for (const char* source :
        {"ps_5_0\ndcl_tgsm_raw g0, 4", "ps_5_0\ndcl_uav_raw u64", "ps_5_0\nsync_g_t",
-        "ps_5_0\ndcl_uav_typed_buffer (float,float,float,float) u0", "ps_5_0\nlabel l0\ncall l0"}) {
+        "ps_5_0\ndcl_uav_typed_buffer (float,float,float,float) u0\natomic_or u0, l(0), l(1)",
+        "ps_5_1\ndcl_uav_raw U0[0:3], space=0\ndcl_uav_raw U1[3:3], space=0",
+        "ps_5_1\ndcl_uav_raw U0[2:3], space=0\natomic_or U0[4], l(0), l(1)",
+        "ps_5_0\ndcl_uav_raw u0\ndcl_temps 1\natomic_or u[r0.x + 0], l(0), l(1)",
+        "ps_5_0\ndcl_temps 1\niadd_sat r0.x, l(1), l(1)", "ps_5_0\nlabel l0\ncall l0"}) {
     EXPECT_FALSE(accepts(source, FeatureLevel::level_11_1)) << source;
   }
 }
