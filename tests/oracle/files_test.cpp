@@ -119,7 +119,7 @@ TEST(ShaderFiles, OtherKindsGetAdvice) {
       {"\xff\xfe"
        "D\0X\0B\0C\0?\0"s,
        "saved as text"},
-      {"\177ELF\2\1\1\0\0"s, "no DXBC container"},
+      {"\177ELF\2\1\1\0\0\3"s, "no DXBC container"},
       {"junk" + kContainer.substr(0, 60), "byte 28: the container is truncated"},
       {kListing + repeated("\n", limits::kLines), "limited to 1048576 lines"}};
   for (const auto& [contents, message] : others) expect_refusal(read_shader, contents, message);
