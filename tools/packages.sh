@@ -22,5 +22,5 @@ need() {
 
 need_for_build() {
   need g++ make cmake pkg-config libclang-rt-14-dev libfmt-dev libmd-dev libcli11-dev \
-    libtomlplusplus-dev nlohmann-json3-dev libvkd3d-dev libvulkan-dev mesa-vulkan-drivers
+    libboost-dev libtomlplusplus-dev nlohmann-json3-dev libvkd3d-dev libvulkan-dev mesa-vulkan-drivers
 }

@@ -24,6 +24,12 @@ struct Case {
   std::vector<Binding> bindings;
 };
 
+constexpr uint32_t volume(const Extent& size) { return size[0] * size[1] * size[2]; }
+
+constexpr Extent unflatten(uint32_t flat, const Extent& size) {
+  return {flat % size[0], flat / size[0] % size[1], flat / size[0] / size[1]};
+}
+
 /// A declaration joined with its binding, which it points into.
 struct View {
   Memory memory;
@@ -33,7 +39,8 @@ struct View {
   /// with the width in words.
   Extent extent{1, 1, 1};
 
-  [[nodiscard]] uint32_t words() const { return extent[0] * extent[1] * extent[2]; }
+  [[nodiscard]] uint32_t words() const { return volume(extent); }
+  [[nodiscard]] bool is_append() const { return binding != nullptr && binding->append; }
   [[nodiscard]] bool has_counter() const {
     return memory.counted || memory.ordered_counter ||
            (binding != nullptr && (binding->counter || binding->append));

@@ -137,7 +137,14 @@ Register Emitter::source(const Operand& operand, uint32_t component, char role) 
 
 void Emitter::assign(const Operand& destination, uint8_t component, Register value) {
   if (destination.file == File::temp) {
-    emit({.to = temps_ + 4 * destination.number() + component, .from = {value}});
+    const Register to = temps_ + 4 * destination.number() + component;
+    const bool just_produced = scratch_used_ > 0 && value == scratch_[scratch_used_ - 1] &&
+                               kernel.steps.back().to == value;
+    if (just_produced) {
+      kernel.steps.back().to = to;
+    } else {
+      emit({.to = to, .from = {value}});
+    }
   } else if (destination.file == File::indexable) {
     emit({.kind = Kind::array_store,
           .component = component,

@@ -28,6 +28,7 @@ void Hazards::add(const Scope& scope, uint32_t word, const Race& race) {
   known.scrambled |= race.scrambled;
   known.clash |= race.clash;
   known.doubtful |= race.doubtful;
+  has_clashes_ |= race.clash;
   grew_ |= known != before;
 }
 
@@ -46,7 +47,7 @@ void Hazards::add(const Scope& scope, const Spill& spill) {
     return;
   }
   Spill whole = spill;
-  whole.at.fill(Bits(0, kAllBits));
+  whole.at = kAnywhere;
   if (known.size() < kShapes || shape_of(whole) == shape_of(spill)) {
     known.push_back(spill);
     grew_ = true;
@@ -56,11 +57,9 @@ void Hazards::add(const Scope& scope, const Spill& spill) {
   add(scope, whole);
 }
 
-const Race* Hazards::race(const Scope& scope, uint32_t word) const {
-  const auto words = races_.find(scope);
-  if (words == races_.end()) return nullptr;
-  const auto found = words->second.find(word);
-  return found == words->second.end() ? nullptr : &found->second;
+const Hazards::Races* Hazards::races(const Scope& scope) const {
+  const auto found = races_.find(scope);
+  return found == races_.end() ? nullptr : &found->second;
 }
 
 const std::vector<Spill>& Hazards::spills(const Scope& scope) const {

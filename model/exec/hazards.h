@@ -3,10 +3,11 @@
 #include <array>
 #include <compare>
 #include <map>
+#include <unordered_map>
 #include <vector>
 
+#include "model/exec/bus.h"
 #include "model/exec/traffic.h"
-#include "model/exec/value.h"
 
 namespace dxatom {
 
@@ -22,12 +23,20 @@ struct Race {
 
 /// A write that may have reached any of a set of words. They stay open for the whole launch.
 struct Spill {
-  std::array<Bits, 3> at;
+  Coordinates at;
   Cause cause;
   Party threads;
   Party groups;
   uint32_t window = 0;  // the earliest in which it happened
   bool takes_counter = false;
+
+  [[nodiscard]] bool covers(const View& view, uint32_t word) const {
+    return word == view.words() ? takes_counter : may_be(view, at, word);
+  }
+  /// What it makes of a word that it covers.
+  [[nodiscard]] Value over(const Value& value) const {
+    return Value::open(cause.constrained ? value.cause | cause : cause);
+  }
 };
 
 /// What threads do to each other. It only grows, so that repeating a pass comes to an end.
@@ -41,16 +50,23 @@ class Hazards {
     auto operator<=>(const Scope&) const = default;
   };
 
+  using Races = std::unordered_map<uint32_t, Race>;  // by word
+
   void add(const Scope& scope, uint32_t word, const Race& race);
   void add(const Scope& scope, const Spill& spill);
-  [[nodiscard]] const Race* race(const Scope& scope, uint32_t word) const;
+  [[nodiscard]] bool empty() const { return races_.empty() && spills_.empty(); }
+  [[nodiscard]] bool has_spills() const { return !spills_.empty(); }
+  /// Whether a store may meet another thread's atomic in shared memory.
+  [[nodiscard]] bool has_clashes() const { return has_clashes_; }
+  [[nodiscard]] const Races* races(const Scope& scope) const;
   [[nodiscard]] const std::vector<Spill>& spills(const Scope& scope) const;
   /// Takes in all of `other`, and says whether that was news.
   bool learn(const Hazards& other);
 
  private:
-  std::map<Scope, std::map<uint32_t, Race>> races_;
+  std::map<Scope, Races> races_;
   std::map<Scope, std::vector<Spill>> spills_;
+  bool has_clashes_ = false;
   bool grew_ = false;
 };
 

@@ -14,22 +14,26 @@ constexpr uint32_t kExactLaps = 32;
 
 Value computed(const Step& step, const Registers& registers) {
   if (step.opcode == Opcode::mov) return registers[step.from[0]];
-  std::array<Bits, 4> sources;
-  Cause cause;
-  uint32_t open = 0;
-  for (size_t i = 0; i < sources.size(); ++i) {
-    const Value& source = registers[step.from[i]];
-    sources[i] = source.word;
-    cause = cause | source.cause;
-    open |= source.word.open;
+  const Value& a = registers[step.from[0]];
+  const Value& b = registers[step.from[1]];
+  const Value& c = registers[step.from[2]];
+  const Value& d = registers[step.from[3]];
+  if ((a.word.open | b.word.open | c.word.open | d.word.open) != 0) {
+    const std::array sources{a.word, b.word, c.word, d.word};
+    const Cause cause = a.cause | b.cause | c.cause | d.cause;
+    return possibly(overflows(step.opcode, sources))
+               ? Value::open(cause)
+               : Value::of(compute(step.opcode, step.second, sources), cause);
   }
-  if (possibly(overflows(step.opcode, sources))) {
-    return Value::open(open != 0 ? cause : Cause::of(Reason::overflow, step.line));
+  const std::array sources{a.word.bits, b.word.bits, c.word.bits, d.word.bits};
+  if (overflows(step.opcode, sources) != 0) {
+    return Value::open(Cause::of(Reason::overflow, step.line));
   }
-  if (open != 0) return Value::of(compute(step.opcode, step.second, sources), cause);
-  const auto& [a, b, c, d] = sources;
-  return {Bits(compute<uint32_t>(step.opcode, step.second, {a.bits, b.bits, c.bits, d.bits})),
-          cause};
+  const Cause* traced = &a.cause;
+  for (const Value* other : {&b, &c, &d}) {
+    if (other->cause.role > traced->role) traced = &other->cause;
+  }
+  return {Bits(compute(step.opcode, step.second, sources)), *traced};
 }
 
 Value element(const Step& step, const Registers& registers) {
@@ -45,13 +49,13 @@ Bits passes(const Step& step, const Registers& registers) {
   return step.nonzero ? truth : ~truth;
 }
 
-bool is_barrier(const Step& step) {
-  return step.kind == Kind::sync && (step.controls & control::kSyncThreads) != 0;
+/// A register that was never written is blamed on the line that first uses it.
+void blame_use(Cause& cause, const Step& step) {
+  if (cause.reason != Reason::none && cause.line == 0) cause.line = step.line;
 }
 
-/// A register that was never written is blamed on the line that first uses it.
 Cause used_at(Cause cause, const Step& step) {
-  if (cause.reason != Reason::none && cause.line == 0) cause.line = step.line;
+  blame_use(cause, step);
   return cause;
 }
 
@@ -62,17 +66,25 @@ void merge(Registers& into, const Registers& other, const Cause& choice) {
 bool includes(const Registers& wide, const Registers& narrow) {
   return std::equal(wide.begin(), wide.end(), narrow.begin(), [](const Value& a, const Value& b) {
     return either(a.word, b.word).open == a.word.open &&
-           (a.cause.constrained || !b.cause.constrained);
+           (a.cause.constrained || !b.cause.constrained) && (a.cause.pending || !b.cause.pending);
   });
 }
 
 }  // namespace
 
-void Invocation::restart() {
-  registers_ = kernel_.registers;
-  set(fixed::kActive, kAllBits);
-  next_ = 0;
+void Invocation::place(const Registers& registers, uint32_t next) {
+  registers_ = registers;
+  next_ = next;
   laps_ = 0;
+  adrift_ = skipped_a_barrier_ = false;
+}
+
+Moment Invocation::moment(const Step& step, const Registers& registers, const Cause* doubt) const {
+  return {&step, &registers, doubt, adrift_ ? Moment::kAdrift : laps_};
+}
+
+void Invocation::lose_everything(const Moment& moment, const Cause& cause) {
+  port_.bus.stray({.moment = moment, .reach = Stray::Reach::everything, .cause = cause});
 }
 
 void Invocation::store_element(const Step& step, Registers& registers, const Cause* doubt) {
@@ -82,7 +94,7 @@ void Invocation::store_element(const Step& step, Registers& registers, const Cau
     // The specification puts no limit on what this damages (7.3).
     const Cause cause = index.word.bits < step.length ? used_at(index.cause, step)
                                                       : Cause::of(Reason::out_of_bounds, step.line);
-    port_.machine.lose_everything(doubt != nullptr ? cause | *doubt : cause);
+    lose_everything(moment(step, registers, doubt), doubt != nullptr ? cause | *doubt : cause);
     return;
   }
   for (uint32_t i = index.word.bits; i <= index.word.highest(); ++i) {
@@ -99,7 +111,10 @@ void Invocation::execute(const Step& step, Registers& registers, const Cause* do
     case Kind::array_load: result = element(step, registers); break;
     case Kind::array_store: store_element(step, registers, doubt); break;
     case Kind::size: result = port_.size(step); break;
-    case Kind::sync: port_.fence(registers); break;
+    case Kind::sync:
+      adrift_ |= doubt != nullptr && doubt->pending;
+      port_.fence(moment(step, registers, doubt), registers);
+      break;
     case Kind::discard: {
       Value& active = registers[fixed::kActive];
       active = Value::of(active.word & ~passes(step, registers),
@@ -107,12 +122,10 @@ void Invocation::execute(const Step& step, Registers& registers, const Cause* do
       break;
     }
     default:
-      for (const Register source : step.from) {
-        registers[source].cause = used_at(registers[source].cause, step);
-      }
-      result = port_.access(step, registers, doubt);
+      for (const Register source : step.from) blame_use(registers[source].cause, step);
+      result = port_.access(moment(step, registers, doubt), registers);
   }
-  result.cause = used_at(result.cause, step);
+  blame_use(result.cause, step);
 }
 
 // Takes both ways of a branch whose condition is open, and of any more within, until one path is
@@ -152,6 +165,8 @@ bool Invocation::follow_every_path() {
       if (!surely(taken)) go(at + 1, std::move(registers));
     } else if (step.kind == Kind::jump && step.target <= at) {
       horizon = std::max(horizon, at + 1);
+      adrift_ |= doubt.pending;
+      port_.poll();
       Loop& loop = loops[at];
       if (loop.laps++ > 0 && includes(loop.start, registers)) continue;
       if (loop.laps > kExactLaps) merge(registers, loop.start, doubt);
@@ -160,8 +175,10 @@ bool Invocation::follow_every_path() {
     } else if (step.kind == Kind::jump) {
       go(step.target, std::move(registers));
     } else {
-      if (is_barrier(step)) {
-        port_.machine.lose_everything(
+      if (step.is_barrier()) {
+        skipped_a_barrier_ |= doubt.constrained;
+        lose_everything(
+            moment(step, registers, &doubt),
             doubt.constrained ? doubt : Cause::of(Reason::divergent_barrier, step.line));
       }
       execute(step, registers, &doubt);
@@ -177,7 +194,10 @@ Invocation::Stop Invocation::run(uint32_t laps) {
     last_ = &step;
     if (step.kind == Kind::end) return Stop::finished;
     if (step.kind == Kind::jump) {
-      if (step.target <= next_ && ++laps_ > laps) return Stop::out_of_laps;
+      if (step.target <= next_) {
+        port_.poll();
+        if (++laps_ > laps) return Stop::out_of_laps;
+      }
       next_ = step.target;
     } else if (step.kind == Kind::branch) {
       const Bits taken = passes(step, registers_);
@@ -189,7 +209,7 @@ Invocation::Stop Invocation::run(uint32_t laps) {
     } else {
       execute(step, registers_, nullptr);
       ++next_;
-      if (is_barrier(step)) return Stop::at_barrier;
+      if (step.is_barrier()) return Stop::at_barrier;
     }
   }
 }

@@ -11,15 +11,21 @@ class Invocation {
 
   Invocation(const Kernel& kernel, Port& port) : kernel_(kernel), port_(port) {}
 
-  /// Starts over, active, with every ID at 0.
-  void restart();
+  /// Starts over at step `next`.
+  void place(const Registers& registers, uint32_t next);
   void set(Register target, uint32_t bits) { registers_[target] = Value::known(bits); }
-  /// Runs on, for at most `laps` turns of loops since the restart.
+  /// Runs on, for at most `laps` turns of loops since it was placed.
   Stop run(uint32_t laps);
   /// The step that it last stopped at.
   [[nodiscard]] const Step& last() const { return *last_; }
+  /// Whether it ran past a barrier that only some schedules reach.
+  [[nodiscard]] bool skipped_a_barrier() const { return skipped_a_barrier_; }
+  [[nodiscard]] const Registers& registers() const { return registers_; }
 
  private:
+  [[nodiscard]] Moment moment(const Step& step, const Registers& registers,
+                              const Cause* doubt) const;
+  void lose_everything(const Moment& moment, const Cause& cause);
   void execute(const Step& step, Registers& registers, const Cause* doubt);
   void store_element(const Step& step, Registers& registers, const Cause* doubt);
   bool follow_every_path();
@@ -30,6 +36,8 @@ class Invocation {
   const Step* last_ = nullptr;
   uint32_t next_ = 0;
   uint32_t laps_ = 0;
+  bool adrift_ = false;
+  bool skipped_a_barrier_ = false;
 };
 
 }  // namespace dxatom

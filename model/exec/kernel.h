@@ -8,6 +8,7 @@
 namespace dxatom {
 
 using Register = uint32_t;
+using Registers = std::vector<Value>;
 
 /// Scalar registers that every kernel has.
 namespace fixed {
@@ -53,12 +54,17 @@ struct Step {
   std::array<Register, 5> from{};  // an access has its address, then compare and value
   uint32_t target = 0;             // a step, a view, or an array's first register
   uint32_t length = 0;             // of an array, in vectors
+
+  [[nodiscard]] bool accesses() const { return kind >= Kind::load && kind <= Kind::atomic; }
+  [[nodiscard]] bool is_barrier() const {
+    return kind == Kind::sync && (controls & control::kSyncThreads) != 0;
+  }
 };
 
 /// A validated program made ready to run: scalar, with jumps for blocks and calls inlined.
 struct Kernel {
   std::vector<Step> steps;
-  std::vector<Value> registers;  // as an invocation starts
+  Registers registers;  // as an invocation starts
   /// Four registers for each view: whether an out-of-bounds store was dropped, and where.
   Register dropped_stores = 0;
   bool has_barrier = false;

@@ -6,7 +6,6 @@ namespace dxatom {
 namespace {
 
 constexpr uint32_t kAll = Hazards::kAll;
-const std::array<Bits, 3> kAnywhere{Bits(0, kAllBits), Bits(0, kAllBits), Bits(0, kAllBits)};
 
 Value opened(const Value& value, const Cause& cause) { return Value::open(value.cause | cause); }
 
@@ -16,35 +15,33 @@ Cause undefined_by(const Race& race, uint32_t line) {
   return cause;
 }
 
-Value traced(Value value, uint32_t line, Role role) {
-  if (!value.is_open()) value.cause = {.line = line, .role = role};
-  if (value.cause.line == 0) value.cause.line = line;
-  return value;
+const Race* race_on(const Hazards::Races* races, uint32_t word) {
+  if (races == nullptr) return nullptr;
+  const auto found = races->find(word);
+  return found == races->end() ? nullptr : &found->second;
 }
 
 }  // namespace
 
 Machine::Machine(const std::vector<View>& views, const Hazards& known)
-    : views_(views), known_(known), storage_(views.begin(), views.end()) {}
+    : views_(views), known_(known), storage_(views.begin(), views.end()), races_(views.size()) {}
 
-void Machine::enter(uint32_t launch, uint32_t group, uint32_t thread) {
+void Machine::begin_group(uint32_t launch, uint32_t group) {
   launch_ = launch;
   group_ = group;
-  thread_ = thread;
+  look_up_races();
+}
+
+void Machine::look_up_races() {
+  if (known_.empty()) return;
+  for (uint32_t view = 0; view < views_.size(); ++view) {
+    races_[view] = {known_.races({launch_, view, group_, window_of(view).number}),
+                    known_.races({launch_, view, kAll, kAll})};
+  }
 }
 
 Hazards::Scope Machine::spill_scope(uint32_t view) const {
   return {launch_, view, is_shared(view) ? group_ : kAll, kAll};
-}
-
-bool Machine::covers(const Spill& spill, uint32_t view, uint32_t word) const {
-  if (word == storage_[view].counter()) return spill.takes_counter;
-  for (size_t axis = 0; axis < 3; ++axis) {
-    const uint32_t size = views_[view].extent[axis];
-    if (!possibly(equal(spill.at[axis], Bits(word % size)))) return false;
-    word /= size;
-  }
-  return true;
 }
 
 Machine::Entry& Machine::entry_of(uint32_t view, uint32_t word) {
@@ -52,9 +49,8 @@ Machine::Entry& Machine::entry_of(uint32_t view, uint32_t word) {
   Window& window = window_of(view);
   if (cell.entry >= window.entries.size() || window.entries[cell.entry].cell != &cell) {
     cell.entry = static_cast<uint32_t>(window.entries.size());
-    window.entries.push_back({&cell, view, word,
-                              known_.race({launch_, view, group_, window.number}, word),
-                              known_.race({launch_, view, kAll, kAll}, word)});
+    window.entries.push_back({&cell, view, word, race_on(races_[view].among_threads, word),
+                              race_on(races_[view].among_groups, word)});
   }
   return window.entries[cell.entry];
 }
@@ -70,15 +66,20 @@ Value Machine::seen_by(const Access& access, const Entry& entry) {
     seen = Value::open(stale ? undefined_by(*race, access.line)
                              : Cause::of(Reason::order, access.line));
   }
+  return found_.has_spills() || known_.has_spills() ? after_spills(access, seen) : seen;
+}
+
+Value Machine::after_spills(const Access& access, Value seen) {
   const Hazards::Scope scope = spill_scope(access.view);
+  const View& view = views_[access.view];
   for (const Spill& spill : found_.spills(scope)) {
-    if (covers(spill, access.view, access.word)) seen = opened(seen, spill.cause);
+    if (spill.covers(view, access.word)) seen = spill.over(seen);
   }
   for (const Spill& spill : known_.spills(scope)) {
     const bool comes_later =
         spill.threads == Party(thread_) ||
         (spill.groups == Party(group_) && spill.window > window_of(access.view).number);
-    if (!comes_later && covers(spill, access.view, access.word)) seen = opened(seen, spill.cause);
+    if (!comes_later && spill.covers(view, access.word)) seen = spill.over(seen);
   }
   return seen;
 }
@@ -99,46 +100,28 @@ void Machine::record(const Access& access, Entry& entry) const {
 Value Machine::perform(const Access& access) {
   Entry& entry = entry_of(access.view, access.word);
   record(access, entry);
-  const Value seen = access.returns ? seen_by(access, entry) : Value{};
-  if (access.kind == Access::Kind::load) {
-    return seen.cause.line == 0 ? traced(seen, access.line, Role::loaded) : seen;
-  }
-
+  const Value result = access.returns ? access.result(seen_by(access, entry)) : Value{};
   // The word itself follows this one order, which is right for writes that commute. For the
   // others, it is opened once the race is over.
-  Value& word = entry.cell->value;
-  if (access.kind == Access::Kind::store) {
-    word = access.value.cause.line == 0 ? traced(access.value, access.line, Role::stored)
-                                        : access.value;
-    return {};
-  }
-  const auto update = [&](const Value& old) {
-    return updated(access.atomic, old.word, access.compare.word, access.value.word);
-  };
-  const Cause inputs = access.atomic == Atomic::exch
-                           ? access.value.cause
-                           : word.cause | access.compare.cause | access.value.cause;
-  word = traced({update(word), inputs}, access.line, Role::updated);
-  return traced({returned(access.atomic, seen.word, update(seen)), seen.cause}, access.line,
-                Role::returned);
+  if (access.writes()) entry.cell->value = access.left(entry.cell->value);
+  return result;
 }
 
-void Machine::spill(uint32_t view, const std::array<Bits, 3>& at, const Cause& cause) {
-  found_.add(spill_scope(view), {at, cause, Party(thread_), Party(group_), window_of(view).number});
+void Machine::spill(uint32_t view, const Coordinates& at, const Cause& cause, bool takes_counter) {
+  found_.add(spill_scope(view),
+             {at, cause, Party(thread_), Party(group_), window_of(view).number, takes_counter});
 }
 
-void Machine::lose(uint32_t view, const Cause& cause) {
-  for (uint32_t each = 0; each < views_.size(); ++each) {
-    if (each == view || (is_shared(view) && is_shared(each))) spill(each, kAnywhere, cause);
+void Machine::stray(const Stray& access) {
+  for (uint32_t view = 0; access.writes() && view < views_.size(); ++view) {
+    if (access.reaches(views_, view)) {
+      spill(view, access.at, access.cause, access.reach == Stray::Reach::everything);
+    }
   }
 }
 
 void Machine::lose_everything(const Cause& cause) {
-  for (uint32_t view = 0; view < views_.size(); ++view) {
-    if (views_[view].memory.slot.file != File::uav && !is_shared(view)) continue;
-    found_.add(spill_scope(view),
-               {kAnywhere, cause, Party(thread_), Party(group_), window_of(view).number, true});
-  }
+  Machine::stray({.reach = Stray::Reach::everything, .cause = cause});
 }
 
 void Machine::close(Window& window) {
@@ -163,7 +146,8 @@ void Machine::close(Window& window) {
 
 void Machine::pass_barrier(uint32_t flags) {
   if ((flags & control::kSyncShared) != 0) close(shared_);
-  if ((flags & (control::kSyncUavGroup | control::kSyncUavGlobal)) != 0) close(device_);
+  if ((flags & control::kSyncUav) != 0) close(device_);
+  look_up_races();
 }
 
 void Machine::end_group() {
@@ -180,20 +164,21 @@ void Machine::end_launch() {
   for (uint32_t view = 0; view < views_.size(); ++view) {
     if (views_[view].memory.slot.file != File::uav) continue;
     const Hazards::Scope scope{launch_, view, kAll, kAll};
+    const Hazards::Races* known = known_.races(scope);
     storage_[view].each_touched([&](uint32_t word, Cell& cell) {
       const Traffic traffic = std::exchange(cell.groups, {});
       if (traffic.races()) {
         found_.add(scope, word, {traffic.writers, traffic.scrambles(), false, traffic.doubtful});
       }
-      if (const Race* race = known_.race(scope, word); race && race->scrambled) {
+      if (const Race* race = race_on(known, word); race && race->scrambled) {
         cell.value = opened(cell.value, Cause::of(Reason::order, cell.value.cause.line));
       }
     });
     for (const Spill& spill : found_.spills(scope)) {
       for (uint32_t word = 0; word < storage_[view].size(); ++word) {
-        if (!covers(spill, view, word)) continue;
+        if (!spill.covers(views_[view], word)) continue;
         Value& value = storage_[view].cell(word).value;
-        value = spill.cause.constrained ? opened(value, spill.cause) : Value::open(spill.cause);
+        value = spill.over(value);
       }
     }
   }

@@ -1,37 +1,22 @@
 #pragma once
 
+#include "model/exec/bus.h"
 #include "model/exec/hazards.h"
 #include "model/exec/storage.h"
 
 namespace dxatom {
 
-/// A load, store or atomic on one word, whose address is known and valid.
-struct Access {
-  enum class Kind : uint8_t { load, store, atomic };
-
-  Kind kind;
-  uint32_t view;
-  uint32_t word;
-  uint32_t line;
-  Atomic atomic = Atomic::exch;
-  Value compare;
-  Value value;
-  bool returns = false;
-  bool doubtful = false;  // it happens in some schedules only
-};
-
 /// All memory, for threads that run one after another. What `known` says another order could
 /// change is opened; the races and spills that this order reveals are noted in found().
-class Machine {
+class Machine : public Bus {
  public:
   Machine(const std::vector<View>& views, const Hazards& known);
 
-  void enter(uint32_t launch, uint32_t group, uint32_t thread);
-  /// Returns the value that a load or an atomic gives.
-  Value perform(const Access& access);
-  void spill(uint32_t view, const std::array<Bits, 3>& at, const Cause& cause);
-  /// A whole u#, or with a g# all shared memory.
-  void lose(uint32_t view, const Cause& cause);
+  void begin_group(uint32_t launch, uint32_t group);
+  /// `thread` counts through the whole launch.
+  void enter(uint32_t thread) { thread_ = thread; }
+  Value perform(const Access& access) override;
+  void stray(const Stray& access) override;
   void lose_everything(const Cause& cause);
 
   /// The group has met at a barrier with these sync flags.
@@ -39,11 +24,11 @@ class Machine {
   void end_group();
   void end_launch();
 
-  [[nodiscard]] const std::vector<View>& views() const { return views_; }
   [[nodiscard]] const Hazards& found() const { return found_; }
   Storage& storage(uint32_t view) { return storage_[view]; }
 
- private:
+ protected:
+  /// What happens to one word in one window.
   struct Entry {
     Cell* cell;
     uint32_t view, word;
@@ -61,19 +46,31 @@ class Machine {
 
   [[nodiscard]] bool is_shared(uint32_t view) const { return views_[view].binding == nullptr; }
   Window& window_of(uint32_t view) { return is_shared(view) ? shared_ : device_; }
-  [[nodiscard]] Hazards::Scope spill_scope(uint32_t view) const;
-  [[nodiscard]] bool covers(const Spill& spill, uint32_t view, uint32_t word) const;
   Entry& entry_of(uint32_t view, uint32_t word);
+
+  const std::vector<View>& views_;
+  uint32_t launch_ = 0, group_ = 0, thread_ = 0;
+
+ private:
+  /// The races known in one view, looked up once for each window.
+  struct Known {
+    const Hazards::Races* among_threads = nullptr;
+    const Hazards::Races* among_groups = nullptr;
+  };
+
+  [[nodiscard]] Hazards::Scope spill_scope(uint32_t view) const;
+  void spill(uint32_t view, const Coordinates& at, const Cause& cause, bool takes_counter);
+  void look_up_races();
   Value seen_by(const Access& access, const Entry& entry);
+  Value after_spills(const Access& access, Value seen);
   void record(const Access& access, Entry& entry) const;
   void close(Window& window);
 
-  const std::vector<View>& views_;
   const Hazards& known_;
   Hazards found_;
   std::vector<Storage> storage_;
+  std::vector<Known> races_;
   Window shared_, device_;
-  uint32_t launch_ = 0, group_ = 0, thread_ = 0;
 };
 
 }  // namespace dxatom

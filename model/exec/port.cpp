@@ -11,6 +11,12 @@ struct Port::Target {
   std::optional<uint32_t> word;  // if it is known and valid
 
   /// Why an access here goes wrong. An open address is blamed before the fault it may lead to.
+  [[nodiscard]] Cause fault(const Moment& moment) const {
+    const Cause own = fault(moment.step->line);
+    return moment.doubt != nullptr ? own | *moment.doubt : own;
+  }
+
+ private:
   [[nodiscard]] Cause fault(uint32_t line) const {
     if (surely(location.past_struct)) return Cause::of(Reason::struct_offset, line);
     if (surely(location.misaligned)) return Cause::of(Reason::misaligned, line);
@@ -19,33 +25,37 @@ struct Port::Target {
   }
 };
 
-Port::Port(Machine& memory, const Kernel& kernel, Readings readings, bool forwards_stores,
-           bool repeats_invocations)
-    : machine(memory),
-      dropped(memory.views().size()),
-      kernel_(kernel),
-      readings_(readings),
-      forwards_stores_(forwards_stores),
-      repeats_invocations_(repeats_invocations) {}
+Port::Port(const Setup& setup, Bus& memory)
+    : bus(memory), dropped(setup.views.size()), setup_(setup), views_(setup.views) {}
 
-Port::Target Port::target_of(const Step& step, const Registers& registers) const {
-  const View& view = machine.views()[step.target];
+// The common case, in machine words: the address is known, and the whole instruction is valid.
+std::optional<uint32_t> Port::plain_word(const Step& step, const Registers& registers) const {
+  const View& view = views_[step.target];
+  if (uses_counter(step.opcode)) return view.words();
+  const Bits& x = registers[step.from[0]].word;
+  const Bits& y = registers[step.from[1]].word;
+  const Bits& z = registers[step.from[2]].word;
+  if ((x.open | y.open | z.open) != 0) return std::nullopt;
+  const auto last = locate(view.memory.layout, view.extent, {x.bits, y.bits, z.bits}, step.last);
+  if (last.valid() == 0) return std::nullopt;
+  return word_index(view.extent, last.at) - (step.last - step.component);
+}
+
+Port::Target Port::target_of(const Step& step, const Registers& registers) {
+  const View& view = views_[step.target];
   Target target{};
-  if (uses_counter(step.opcode)) {
-    target.word = view.words();
-    return target;
-  }
   const Layout layout = view.memory.layout;
   const bool shared = view.binding == nullptr;
-  std::array<Bits, 3> extent;
-  std::array<Bits, 3> address;
+  Coordinates extent;
+  Coordinates address;
   for (size_t axis = 0; axis < 3; ++axis) {
     const Value& component = registers[step.from[axis]];
     extent[axis] = Bits(view.extent[axis]);
     address[axis] = component.word;
     if (component.is_open()) target.vagueness = target.vagueness | component.cause;
   }
-  if (layout == Layout::structured && readings_.stride_wrap && !shared &&
+  left_bounds |= !surely(locate(layout, extent, address, step.last).valid());
+  if (layout == Layout::structured && setup_.readings.stride_wrap && !shared &&
       target.vagueness.reason == Reason::none) {
     address = wrapped(Bits(4 * view.extent[0]), address);
   }
@@ -61,7 +71,8 @@ Port::Target Port::target_of(const Step& step, const Registers& registers) const
   return target;
 }
 
-Value Port::access(const Step& step, Registers& registers, const Cause* doubt) {
+Value Port::access(Moment moment, Registers& registers) {
+  const Step& step = *moment.step;
   const Value& active = registers[fixed::kActive];
   if (!possibly(active.word)) {
     const Cause inactive = Cause::of(Reason::inactive, step.line);
@@ -70,99 +81,120 @@ Value Port::access(const Step& step, Registers& registers, const Cause* doubt) {
   }
   Cause doubts;
   if (active.is_open()) {
-    doubts = doubt != nullptr ? *doubt | active.cause : active.cause;
-    doubt = &doubts;
+    doubts = moment.doubt != nullptr ? *moment.doubt | active.cause : active.cause;
+    moment.doubt = &doubts;
   }
-  if (step.kind == Step::Kind::load && doubt != nullptr) return Value::open(*doubt);
+  const bool loads = step.kind == Step::Kind::load;
+  if (step.kind == Step::Kind::atomic && moment.doubt == nullptr) ++atomics;
+  if (const auto word = plain_word(step, registers)) {
+    return loads ? load(moment, *word) : write(moment, *word);
+  }
   const Target target = target_of(step, registers);
-  return step.kind == Step::Kind::load ? load(step, target, registers)
-                                       : write(step, target, registers, doubt);
+  if (target.word) return loads ? load(moment, *target.word) : write(moment, *target.word);
+  return loads ? load_astray(moment, target) : write_astray(moment, target, registers);
 }
 
-Value Port::load(const Step& step, const Target& target, const Registers& registers) {
-  const View& view = machine.views()[step.target];
-  const Cause loaded{.line = step.line, .role = Role::loaded};
-  if (target.word && view.memory.slot.file == File::resource) {
-    return {Bits(view.binding->data[view.first_word + *target.word]), loaded};
+Value Port::load(const Moment& moment, uint32_t word) {
+  const Step& step = *moment.step;
+  const View& view = views_[step.target];
+  if (view.memory.slot.file == File::resource) {
+    return {Bits(view.binding->data[view.first_word + word]),
+            {.line = step.line, .role = Role::loaded}};
   }
-  if (target.word) {
-    return machine.perform({.kind = Access::Kind::load,
-                            .view = step.target,
-                            .word = *target.word,
-                            .line = step.line,
-                            .returns = true});
+  if (moment.doubt != nullptr) {
+    bus.stray({moment, Stray::Reach::read, step.target, coordinates_of(view, word), *moment.doubt});
+    return Value::open(*moment.doubt);
   }
+  return bus.perform({.moment = moment,
+                      .kind = Access::Kind::load,
+                      .view = step.target,
+                      .word = word,
+                      .line = step.line,
+                      .returns = true});
+}
+
+Value Port::load_astray(const Moment& moment, const Target& target) {
+  const Step& step = *moment.step;
   if (possibly(target.wild) || !surely(target.location.outside)) {
-    return Value::open(target.fault(step.line));
+    const Cause cause = target.fault(moment);
+    if (views_[step.target].memory.slot.file != File::resource) {
+      bus.stray({moment, Stray::Reach::read, step.target, target.location.at, cause});
+    }
+    return Value::open(cause);
   }
   // A compiler may answer a load with the value just stored there, bounds or not (22.19.2).
-  const Value* store = &registers[kernel_.dropped_stores + 4 * step.target];
+  const Value* store = &(*moment.registers)[setup_.kernel.dropped_stores + 4 * step.target];
   bool forwarded = possibly(store[0].word) && (step.controls >> control::kPreciseShift & 0xf) == 0;
   for (size_t axis = 0; axis < 3; ++axis) {
     forwarded &= possibly(equal(store[1 + axis].word, target.location.at[axis]));
   }
-  return forwarded ? Value::open(target.fault(step.line)) : Value{Bits(0), loaded};
+  return forwarded ? Value::open(target.fault(moment) | store[0].cause)
+                   : Value{Bits(0), {.line = step.line, .role = Role::loaded}};
 }
 
-void Port::note_dropped_store(const Step& step, const Target& target, Registers& registers) const {
-  Value* store = &registers[kernel_.dropped_stores + 4 * step.target];
+void Port::note_dropped_store(const Moment& moment, const Target& target,
+                              Registers& registers) const {
+  Value* store = &registers[setup_.kernel.dropped_stores + 4 * moment.step->target];
   for (size_t axis = 0; axis < 3; ++axis) {
     Bits& known = store[1 + axis].word;
     const Bits& at = target.location.at[axis];
     known = possibly(store[0].word) ? either(known, at) : at;
   }
-  store[0] = Value::known(kAllBits);
+  store[0] = {Bits(kAllBits), store[0].cause | target.fault(moment)};
 }
 
-void Port::fence(Registers& registers) const {
-  for (size_t view = 0; view < dropped.size(); ++view) {
-    registers[kernel_.dropped_stores + 4 * view] = Value::known(0);
+void Port::fence(const Moment& moment, Registers& registers) {
+  bus.fence(moment);
+  for (size_t view = 0; setup_.declared.refactoring_allowed && view < views_.size(); ++view) {
+    registers[setup_.kernel.dropped_stores + 4 * view] = Value::known(0);
   }
 }
 
-Value Port::write(const Step& step, const Target& target, Registers& registers,
-                  const Cause* doubt) {
-  const bool is_store = step.kind == Step::Kind::store;
-  if (!is_store && doubt == nullptr) ++atomics;
-  if (!target.word) {
-    Cause cause = target.fault(step.line);
-    if (doubt != nullptr) cause = cause | *doubt;
-    if (possibly(target.wild)) {
-      machine.lose(step.target, cause);
-    } else if (surely(target.location.outside)) {
-      dropped[step.target] = cause;
-    } else {
-      machine.spill(step.target, target.location.at, cause);
-    }
-    if (is_store && forwards_stores_ && possibly(target.location.outside)) {
-      note_dropped_store(step, target, registers);
-    }
-    return Value::open(cause);
+Value Port::write_astray(const Moment& moment, const Target& target, Registers& registers) {
+  const Step& step = *moment.step;
+  const Cause cause = target.fault(moment);
+  if (possibly(target.wild)) {
+    bus.stray({moment, Stray::Reach::view, step.target, kAnywhere, cause});
+  } else if (surely(target.location.outside)) {
+    dropped[step.target] = cause;
+  } else {
+    bus.stray({moment, Stray::Reach::words, step.target, target.location.at, cause});
   }
+  if (step.kind == Step::Kind::store && setup_.declared.refactoring_allowed &&
+      possibly(target.location.outside)) {
+    note_dropped_store(moment, target, registers);
+  }
+  return Value::open(cause);
+}
 
-  Access access{.kind = is_store ? Access::Kind::store : Access::Kind::atomic,
+Value Port::write(const Moment& moment, uint32_t word) {
+  const Step& step = *moment.step;
+  const Registers& registers = *moment.registers;
+  Access access{.moment = moment,
+                .kind = step.kind == Step::Kind::store ? Access::Kind::store : Access::Kind::atomic,
                 .view = step.target,
-                .word = *target.word,
+                .word = word,
                 .line = step.line,
                 .atomic = step.atomic,
                 .compare = registers[step.from[3]],
                 .value = registers[step.from[4]],
                 .returns = step.to != fixed::kIgnored};
-  const Cause repeated = Cause::of(Reason::invocation_count, step.line);
-  if (doubt == nullptr && repeats_invocations_ && !is_idempotent(step.atomic)) doubt = &repeated;
-  if (doubt == nullptr) return machine.perform(access);
+  const bool repeats = setup_.repeats && !is_idempotent(step.atomic);
+  if (moment.doubt == nullptr && !repeats) return bus.perform(access);
 
   // A write that happens an unknown number of times just opens its word.
+  const Cause doubt =
+      moment.doubt != nullptr ? *moment.doubt : Cause::of(Reason::invocation_count, step.line);
   access.atomic = Atomic::exch;
-  access.value = Value::open(*doubt);
+  access.value = Value::open(doubt);
   access.returns = false;
-  access.doubtful = doubt->constrained;
-  machine.perform(access);
+  access.doubtful = doubt.constrained;
+  bus.perform(access);
   return access.value;
 }
 
 Value Port::constant(const Step& step, const Value& index) const {
-  const View& view = machine.views()[step.target];
+  const View& view = views_[step.target];
   if (uint64_t{index.word.bits} * 4 + step.component >= view.words()) return Value::known(0);
   if (index.is_open()) return Value::open(index.cause);
   const uint32_t word = 4 * index.word.bits + step.component;
@@ -173,7 +205,7 @@ Value Port::constant(const Step& step, const Value& index) const {
 }
 
 Value Port::size(const Step& step) const {
-  const View& view = machine.views()[step.target];
+  const View& view = views_[step.target];
   const Layout layout = view.memory.layout;
   const uint32_t size = layout == Layout::raw ? 4 * view.extent[0]
                                               : view.extent[layout == Layout::structured ? 1 : 0];

@@ -1,42 +1,47 @@
 #pragma once
 
-#include "model/exec/kernel.h"
-#include "model/exec/machine.h"
+#include "model/exec/bus.h"
+#include "model/exec/setup.h"
 
 namespace dxatom {
-
-using Registers = std::vector<Value>;
 
 /// Applies the addressing rules to a step's operands, and passes what is left of it to memory.
 class Port {
  public:
-  Port(Machine& memory, const Kernel& kernel, Readings readings, bool forwards_stores,
-       bool repeats_invocations);
+  Port(const Setup& setup, Bus& memory);
 
-  /// A load, store or atomic. A `doubt` is why it may not happen at all.
-  Value access(const Step& step, Registers& registers, const Cause* doubt);
+  /// A load, store or atomic.
+  Value access(Moment moment, Registers& registers);
   [[nodiscard]] Value constant(const Step& step, const Value& index) const;
   [[nodiscard]] Value size(const Step& step) const;
   /// After a fence, loads are no longer answered from the thread's own dropped stores.
-  void fence(Registers& registers) const;
+  void fence(const Moment& moment, Registers& registers);
+  /// Now and then, lets the caller stop a long run.
+  void poll() {
+    if (++polls_ % 1024 == 0 && setup_.watchdog) setup_.watchdog();
+  }
 
-  Machine& machine;
+  Bus& bus;
   uint64_t atomics = 0;
+  bool left_bounds = false;  // some address was not, or may not have been, a valid one
   /// For each view, the last write that the rules dropped: a driver's stray write is likely it.
   std::vector<Cause> dropped;
 
  private:
   struct Target;
 
-  [[nodiscard]] Target target_of(const Step& step, const Registers& registers) const;
-  Value load(const Step& step, const Target& target, const Registers& registers);
-  Value write(const Step& step, const Target& target, Registers& registers, const Cause* doubt);
-  void note_dropped_store(const Step& step, const Target& target, Registers& registers) const;
+  [[nodiscard]] std::optional<uint32_t> plain_word(const Step& step,
+                                                   const Registers& registers) const;
+  Target target_of(const Step& step, const Registers& registers);
+  Value load(const Moment& moment, uint32_t word);
+  Value write(const Moment& moment, uint32_t word);
+  Value load_astray(const Moment& moment, const Target& target);
+  Value write_astray(const Moment& moment, const Target& target, Registers& registers);
+  void note_dropped_store(const Moment& moment, const Target& target, Registers& registers) const;
 
-  const Kernel& kernel_;
-  Readings readings_;
-  bool forwards_stores_;
-  bool repeats_invocations_;
+  const Setup& setup_;
+  const std::vector<View>& views_;
+  uint32_t polls_ = 0;
 };
 
 }  // namespace dxatom

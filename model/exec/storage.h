@@ -8,6 +8,13 @@
 
 namespace dxatom {
 
+/// A word before the first launch, or before its group starts. The counter follows the last.
+inline Value initial_value(const View& view, uint32_t word) {
+  if (view.binding == nullptr) return Value::open(Cause::of(Reason::uninitialized, 0));
+  return Value::known(word == view.words() ? view.binding->counter.value_or(0)
+                                           : view.binding->data[view.first_word + word]);
+}
+
 /// One word of a u# or g# view, or a counter.
 struct Cell {
   Value value;
@@ -22,19 +29,24 @@ class Storage {
 
   /// The view's words, then its counter if it has one.
   [[nodiscard]] uint32_t size() const { return view_->words() + (view_->has_counter() ? 1 : 0); }
-  [[nodiscard]] uint32_t counter() const { return view_->words(); }
 
-  [[nodiscard]] Value value(uint32_t word) const {
-    const std::vector<Cell>& page = pages_[word / kPage];
-    return page.empty() ? initial(word) : page[word % kPage].value;
+  [[nodiscard]] std::vector<Value> values() const {
+    std::vector<Value> all;
+    all.reserve(size());
+    for (uint32_t word = 0, end = size(); word < end; ++word) {
+      const std::vector<Cell>& page = pages_[word / kPage];
+      all.push_back(page.empty() ? initial_value(*view_, word) : page[word % kPage].value);
+    }
+    return all;
   }
 
   Cell& cell(uint32_t word) {
     std::vector<Cell>& page = pages_[word / kPage];
     if (page.empty()) {
       const uint32_t first = word - word % kPage;
-      page.resize(std::min(kPage, size() - first));
-      for (uint32_t i = 0; i < page.size(); ++i) page[i].value = initial(first + i);
+      const uint32_t count = std::min(kPage, size() - first);
+      page.reserve(count);
+      for (uint32_t i = 0; i < count; ++i) page.push_back({initial_value(*view_, first + i)});
     }
     return page[word % kPage];
   }
@@ -52,13 +64,6 @@ class Storage {
 
  private:
   static constexpr uint32_t kPage = 1024;
-
-  [[nodiscard]] Value initial(uint32_t word) const {
-    const Binding* binding = view_->binding;
-    if (binding == nullptr) return Value::open(Cause::of(Reason::uninitialized, 0));
-    return Value::known(word == counter() ? binding->counter.value_or(0)
-                                          : binding->data[view_->first_word + word]);
-  }
 
   const View* view_;
   std::vector<std::vector<Cell>> pages_;

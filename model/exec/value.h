@@ -18,6 +18,8 @@ struct Cause {
   /// The open bits may be constrained in ways that the tags do not show, as by the order of
   /// threads. Without this, any value of theirs is legal.
   bool constrained = false;
+  /// They wait for a racing read whose result has not been chosen yet.
+  bool pending = false;
 
   static Cause of(Reason reason, uint32_t line) {
     return {line, reason, Role::none, !is_undefined(reason)};
@@ -26,6 +28,7 @@ struct Cause {
   friend Cause operator|(const Cause& a, const Cause& b) {
     Cause merged = b.reason > a.reason || (b.reason == a.reason && b.role > a.role) ? b : a;
     merged.constrained = a.constrained || b.constrained;
+    merged.pending = a.pending || b.pending;
     return merged;
   }
 };
@@ -33,9 +36,13 @@ struct Cause {
 struct Value {
   Bits word;
   Cause cause;
+  uint32_t ticket = 0;  // names the racing read whose result this is, unchanged
 
   static Value known(uint32_t bits) { return {Bits(bits), {}}; }
   static Value open(const Cause& cause) { return {Bits(0, kAllBits), cause}; }
+  static Value awaited(uint32_t line, uint32_t ticket = 0) {
+    return {Bits(0, kAllBits), {line, Reason::order, Role::none, true, true}, ticket};
+  }
 
   /// Drops a reason that no longer leaves any bit open.
   static Value of(const Bits& word, const Cause& cause) {
@@ -43,6 +50,8 @@ struct Value {
   }
 
   [[nodiscard]] bool is_open() const { return word.open != 0; }
+  /// Open, but not free to be anything.
+  [[nodiscard]] bool is_unsettled() const { return is_open() && cause.constrained; }
   [[nodiscard]] bool admits(uint32_t bits) const { return (bits & ~word.open) == word.bits; }
 };
 
@@ -50,7 +59,9 @@ struct Value {
 inline Value either(const Value& a, const Value& b, const Cause& choice) {
   const Cause own = a.cause | b.cause;
   const bool same = a.word.bits == b.word.bits && a.word.open == b.word.open;
-  return Value::of(either(a.word, b.word), same ? own : own | choice);
+  Value merged = Value::of(either(a.word, b.word), same ? own : own | choice);
+  merged.ticket = a.ticket == b.ticket ? a.ticket : 0;
+  return merged;
 }
 
 inline bool surely(const Bits& truth) { return truth.bits != 0; }

@@ -50,6 +50,7 @@ constexpr uint32_t kSyncThreads = 1U << 11;
 constexpr uint32_t kSyncShared = 1U << 12;
 constexpr uint32_t kSyncUavGroup = 1U << 13;
 constexpr uint32_t kSyncUavGlobal = 1U << 14;
+constexpr uint32_t kSyncUav = kSyncUavGroup | kSyncUavGlobal;
 constexpr uint32_t kRefactoringAllowed = 1U << 11;
 constexpr uint32_t kMinimumPrecision = 1U << 16;
 constexpr uint32_t kReciprocalSizes = 1U << 11;

@@ -48,6 +48,8 @@ constexpr V returned(Atomic atomic, const V& old, const V& next) {
   return atomic == Atomic::consume ? next : old;
 }
 
+constexpr bool uses_counter(Atomic atomic) { return atomic >= Atomic::alloc; }
+
 /// Whether any two of this atomic leave the same word in either order, whatever their operands.
 constexpr bool commutes(Atomic atomic) {
   return atomic != Atomic::exch && atomic != Atomic::cmp_exch;
@@ -55,7 +57,7 @@ constexpr bool commutes(Atomic atomic) {
 
 /// Whether doing it twice leaves what doing it once does.
 constexpr bool is_idempotent(Atomic atomic) {
-  return atomic != Atomic::iadd && atomic != Atomic::xor_ && atomic < Atomic::alloc;
+  return atomic != Atomic::iadd && atomic != Atomic::xor_ && !uses_counter(atomic);
 }
 
 constexpr Atomic atomic_of(Opcode opcode) {

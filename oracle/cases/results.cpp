@@ -62,7 +62,7 @@ Json json_of(const Judgement& judgement) {
                {"memory", judgement.memory},
                {"line", judgement.line},
                {"place", judgement.place},
-               {"expected", judgement.expected},
+               {"expected", judgement.expected ? Json(*judgement.expected) : Json()},
                {"observed", judgement.observed}});
   return body;
 }

@@ -1,9 +1,9 @@
 #include "oracle/judge/compare.h"
 
-#include <algorithm>
+#include <fmt/core.h>
 
-#include "model/error.h"
-#include "model/text/text.h"
+#include "oracle/judge/records.h"
+#include "oracle/judge/verdicts.h"
 
 namespace dxatom {
 namespace {
@@ -49,94 +49,72 @@ Rule rule_of(const Word& word) {
   return {"stray_write", "a word that no instruction addresses keeps its value"};
 }
 
-std::string number(uint32_t bits) {
-  return fmt::format("{:#010x} ({})", bits, static_cast<int32_t>(bits));
-}
-
-Judgement accuse(const Program& program, const Outcome& outcome, const Word& word) {
+Judgement accuse(const Setup& setup, const Word& word) {
   const Rule rule = rule_of(word);
   const Bits& expected = word.expected.word;
-  Judgement judgement{
-      .verdict = Verdict::illegal,
-      .rule = std::string(rule.name),
-      .line = word.expected.cause.line != 0 ? word.expected.cause.line : word.last->dropped.line,
-      .memory = word.last->view.memory.kind(),
-      .place = word.place(),
-      .expected = expected.bits,
-      .observed = word.observed};
-  judgement.message =
-      fmt::format("{} is {}, but must be {}{}: {}", judgement.place, number(word.observed),
+  const bool moves = word.last->view.is_append() && word.in_view && word.index;
+  const std::string message =
+      fmt::format("{} is {}, but must be {}{}{}: {}", word.place(), number(word.observed),
                   number(expected.bits),
                   expected.open != 0 ? fmt::format(" outside bits {:#010x}", expected.open) : "",
-                  rule.statement);
-  const Instruction* blamed = judgement.line != 0 ? program.at_line(judgement.line) : nullptr;
-  if (blamed == nullptr) return judgement;
-  judgement.instruction = blamed->mnemonic();
-  judgement.message += fmt::format(" (line {}: {})", blamed->line, text::print(program, *blamed));
-  for (const Memory& memory : outcome.memories) {
-    if (blamed->memory() != nullptr && memory.slot == slot_of(*blamed->memory())) {
-      judgement.memory = memory.kind();
-    }
-  }
-  return judgement;
+                  moves ? ", as no other record is left" : "", rule.statement);
+  const uint32_t line = word.expected.cause.line;
+  return illegal(setup, {rule.name, message, line != 0 ? line : word.last->dropped.line,
+                         word.last->index, word.place(), word.observed, expected.bits});
 }
 
-const FinalView& counterpart(const Outcome& outcome, const ObservedResource& seen) {
-  const std::string name = seen.slot.name();
-  const auto last =
-      std::find_if(outcome.views.begin(), outcome.views.end(),
-                   [&](const FinalView& each) { return each.view.memory.slot == seen.slot; });
-  if (last == outcome.views.end()) reject("{} was observed, but is no UAV of the case", name);
-  const size_t words = last->view.binding->data.size();
-  if (!seen.data.empty() && seen.data.size() != words) {
-    reject("{} has {} words, but {} were observed", name, words, seen.data.size());
+/// Keeps the first word that is wrong, and the first that is in doubt.
+struct Scales {
+  std::optional<Word> wrong;
+  std::optional<Word> doubtful;
+
+  void weigh(const FinalView& last, std::optional<size_t> index, bool in_view,
+             const Value& expected, uint32_t observed) {
+    if (!expected.admits(observed)) {
+      // A write that missed its view explains more than the words it left wrong inside.
+      if (!wrong || (wrong->in_view && !in_view))
+        wrong = {&last, index, in_view, expected, observed};
+    } else if (expected.is_unsettled() && !doubtful) {
+      doubtful = {&last, index, in_view, expected, observed};
+    }
   }
-  if (seen.counter && !last->counter) reject("{} has no counter, but one was observed", name);
-  return *last;
-}
+
+  void weigh(const FinalView& last, const std::vector<Value>& words, const ObservedResource& seen) {
+    const size_t first = last.view.first_word;
+    for (size_t i = 0; i < seen.data.size(); ++i) {
+      if (!seen.data[i]) continue;
+      if (i >= first && i - first < words.size()) {
+        weigh(last, i, true, words[i - first], *seen.data[i]);
+      } else {
+        weigh(last, i, false, Value::known(last.view.binding->data[i]), *seen.data[i]);
+      }
+    }
+    if (seen.counter) weigh(last, {}, true, *last.counter, *seen.counter);
+  }
+};
 
 }  // namespace
 
-Judgement compare(const Program& program, const Outcome& outcome, const Observation& observation) {
-  std::optional<Word> wrong;
-  std::optional<Word> doubtful;
-  const auto weigh = [&](const Word& word) {
-    if (!word.expected.admits(word.observed)) {
-      // A write that missed its view explains more than the words it left wrong inside.
-      if (!wrong || (wrong->in_view && !word.in_view)) wrong = word;
-    } else if (word.expected.is_open() && word.expected.cause.constrained && !doubtful) {
-      doubtful = word;
-    }
-  };
-  for (const ObservedResource& seen : observation) {
-    const FinalView& last = counterpart(outcome, seen);
-    for (size_t i = 0; i < seen.data.size(); ++i) {
-      if (!seen.data[i]) continue;
-      const size_t first = last.view.first_word;
-      const bool in_view = i >= first && i - first < last.words.size();
-      weigh({&last, i, in_view,
-             in_view ? last.words[i - first] : Value::known(last.view.binding->data[i]),
-             *seen.data[i]});
-    }
-    if (seen.counter) weigh({&last, {}, true, *last.counter, *seen.counter});
-  }
-
-  Judgement judgement;
+Judgement compare(const Setup& setup, const Outcome& outcome, const Sight& sight) {
   if (outcome.unfinished_line != 0) {
-    judgement = {Verdict::undecided,
-                 fmt::format("line {}: {}", outcome.unfinished_line, explain(Reason::step_limit))};
-  } else if (wrong) {
-    judgement = accuse(program, outcome, *wrong);
-  } else if (doubtful) {
-    const Cause& cause = doubtful->expected.cause;
-    judgement = {
-        Verdict::undecided,
-        fmt::format(
-            "{} is open (line {}: {}), and no order that was tried explains the whole result",
-            doubtful->place(), cause.line, explain(cause.reason))};
+    return undecided(
+        fmt::format("line {}: {}", outcome.unfinished_line, explain(Reason::step_limit)));
   }
-  judgement.atomics = outcome.atomics;
-  return judgement;
+  Scales scales;
+  for (const FinalView& last : outcome.views) {
+    const ObservedResource* seen = sight.resource(last.index);
+    if (seen == nullptr) continue;
+    if (last.view.is_append()) {
+      scales.weigh(last, aligned_records(last, sight), *seen);
+    } else {
+      scales.weigh(last, last.words, *seen);
+    }
+  }
+  if (scales.wrong) return accuse(setup, *scales.wrong);
+  if (!scales.doubtful) return {};
+  const Cause& cause = scales.doubtful->expected.cause;
+  return undecided(fmt::format("{} is open (line {}: {})", scales.doubtful->place(), cause.line,
+                               explain(cause.reason)));
 }
 
 }  // namespace dxatom

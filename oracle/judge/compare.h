@@ -1,12 +1,12 @@
 #pragma once
 
-#include "model/exec/analysis.h"
-#include "oracle/judge/judge.h"
+#include "model/exec/outcome.h"
+#include "oracle/judge/sight.h"
 
 namespace dxatom {
 
 /// Illegal if an observed word contradicts a defined bit of `outcome`; undecided if one is open
-/// but not free; else legal. Throws InputError if the observation has another shape.
-Judgement compare(const Program& program, const Outcome& outcome, const Observation& observation);
+/// but not free; else legal.
+Judgement compare(const Setup& setup, const Outcome& outcome, const Sight& sight);
 
 }  // namespace dxatom

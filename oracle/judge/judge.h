@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "model/exec/case.h"
@@ -24,15 +25,27 @@ struct PromisedResource {
 struct Prediction {
   std::vector<PromisedResource> resources;  // every u#, as declared
   uint32_t unfinished_line = 0;  // of the loop that met the step limit; then all words are open
+  bool out_of_bounds = false;    // some address was not, or may not have been, a valid one
 };
 
 struct ObservedResource {
   Slot slot;
   std::vector<std::optional<uint32_t>> data;  // the whole buffer, or empty if not observed
   std::optional<uint32_t> counter;
+
+  bool operator==(const ObservedResource&) const = default;
 };
 
 using Observation = std::vector<ObservedResource>;
+
+/// One access in an order that explains a result.
+struct Event {
+  uint32_t launch = 0;
+  uint32_t thread = 0;  // counted through the launch
+  uint32_t line = 0;
+  std::string place;
+  std::optional<uint32_t> before, after;  // empty where undefined
+};
 
 enum class Verdict : uint8_t { legal, illegal, undecided };
 
@@ -40,19 +53,75 @@ struct Judgement {
   Verdict verdict = Verdict::legal;
   std::string message;   // for people; empty when legal
   uint64_t atomics = 0;  // atomic operations executed
+  /// If asked for: the accesses whose order matters. Empty if threads may simply run in turn.
+  std::vector<Event> order;
   // The rest is set for an illegal result.
   std::string rule;
-  std::string disputed;     // the reading under which the result could be legal, if any
-  uint32_t line = 0;        // of the instruction blamed, or 0
-  std::string instruction;  // its mnemonic
-  std::string memory;       // the Memory::kind that it addresses
-  std::string place;        // "u0[3]" or "u0.counter"
-  uint32_t expected = 0;
+  std::string disputed;              // the reading under which the result could be legal, if any
+  uint32_t line = 0;                 // of the instruction blamed, or 0
+  std::string instruction;           // its mnemonic
+  std::string memory;                // the Memory::kind that it addresses
+  std::string place;                 // "u0[3]" or "u0.counter"
+  std::optional<uint32_t> expected;  // where only one value is legal
   uint32_t observed = 0;
 };
 
-/// Both throw InputError for an invalid case, or an observation that does not fit it.
-Prediction predict(const Case& subject);
-Judgement check(const Case& subject, const Observation& observation, Readings allowed = {});
+struct LegalResult {
+  Prediction memory;      // an append view's records are sorted
+  std::string schedules;  // a decimal number of any size
+};
+
+struct LegalResults {
+  std::vector<LegalResult> results;
+  std::string schedules;
+  std::string gap;  // why there may be more results; empty if there are not
+};
+
+/// Where `with_read_log` has a shader keep what its reads returned.
+struct ReadLog {
+  Slot slot;
+  uint32_t capacity = 0;        // words for each thread; the last takes what does not fit
+  std::vector<uint32_t> lines;  // of the reads, in order
+};
+
+constexpr double kDefaultTimeout = 30;
+
+struct Terms {
+  Readings allowed;
+  double timeout = kDefaultTimeout;  // in seconds; past it, the answer is undecided
+  bool wants_order = false;
+  std::optional<ReadLog> log;
+};
+
+class Analysis;
+struct Compiled;
+
+/// A case, analysed once for any number of questions. It points into the case.
+/// Throws InputError for an invalid case, or an observation that does not fit it.
+class Judge {
+ public:
+  /// `shader` may come from another judge of the same program.
+  explicit Judge(const Case& subject, Terms terms = {},
+                 std::shared_ptr<const Compiled> shader = {});
+  Judge(Judge&&) noexcept;
+  ~Judge();
+
+  [[nodiscard]] const std::shared_ptr<const Compiled>& shader() const;
+  /// What one look at the races promises. It is quick, but leaves open some words that are not.
+  [[nodiscard]] Prediction bounds() const;
+  /// Sharper than bounds() where the case is small enough to search.
+  [[nodiscard]] Prediction predict() const;
+  [[nodiscard]] Judgement check(const Observation& observation) const;
+  [[nodiscard]] LegalResults outcomes() const;
+
+ private:
+  Terms terms_;
+  std::unique_ptr<const Analysis> analysis_;
+};
+
+inline Prediction predict(const Case& subject) { return Judge(subject).predict(); }
+inline Judgement check(const Case& subject, const Observation& observation, Readings allowed = {}) {
+  return Judge(subject, {allowed}).check(observation);
+}
 
 }  // namespace dxatom

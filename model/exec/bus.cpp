@@ -1,0 +1,48 @@
+#include "model/exec/bus.h"
+
+namespace dxatom {
+namespace {
+
+Value traced(Value value, uint32_t line, Role role) {
+  if (!value.is_open()) value.cause = {.line = line, .role = role};
+  if (value.cause.line == 0) value.cause.line = line;
+  return value;
+}
+
+}  // namespace
+
+Value Access::left(const Value& old) const {
+  if (kind == Kind::store) return value.cause.line == 0 ? traced(value, line, Role::stored) : value;
+  if ((old.word.open | compare.word.open | value.word.open) == 0) {
+    return {Bits(updated(atomic, old.word.bits, compare.word.bits, value.word.bits)),
+            {.line = line, .role = Role::updated}};
+  }
+  const Cause inputs =
+      atomic == Atomic::exch ? value.cause : old.cause | compare.cause | value.cause;
+  return traced({updated(atomic, old.word, compare.word, value.word), inputs}, line, Role::updated);
+}
+
+Value Access::result(const Value& old) const {
+  if (kind == Kind::load) return old.cause.line == 0 ? traced(old, line, Role::loaded) : old;
+  const Bits next = uses_counter(atomic) ? updated(atomic, old.word, Bits(), Bits()) : Bits();
+  return traced({returned(atomic, old.word, next), old.cause}, line, Role::returned);
+}
+
+Coordinates coordinates_of(const View& view, uint32_t word) {
+  const auto [x, y, z] = unflatten(word, view.extent);
+  return {Bits(x), Bits(y), Bits(z)};
+}
+
+bool may_be(const View& view, const Coordinates& at, uint32_t word) {
+  const Coordinates own = coordinates_of(view, word);
+  return possibly(equal(at[0], own[0]) & equal(at[1], own[1]) & equal(at[2], own[2]));
+}
+
+bool Stray::reaches(const std::vector<View>& views, uint32_t other) const {
+  const File file = views[other].memory.slot.file;
+  if (reach == Reach::everything) return file == File::uav || file == File::shared;
+  return other == view ||
+         (reach == Reach::view && file == File::shared && views[view].binding == nullptr);
+}
+
+}  // namespace dxatom

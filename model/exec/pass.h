@@ -1,0 +1,18 @@
+#pragma once
+
+#include "model/exec/machine.h"
+#include "model/exec/outcome.h"
+#include "model/exec/setup.h"
+
+namespace dxatom {
+
+/// Whether a launch finds an append view's records as they were left, or in any order.
+enum class RecordOrder : uint8_t { kept, any };
+
+/// Runs every launch on a fresh machine, one thread after another.
+///
+/// With no hazards known, that is one legal execution. Repeated with all that it finds, until it
+/// finds nothing new, it covers every legal execution: a bit is defined only if they all agree.
+Outcome run_pass(const Setup& setup, Machine& machine, RecordOrder order);
+
+}  // namespace dxatom

@@ -1,0 +1,59 @@
+#include "model/exec/setup.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "model/exec/invocation.h"
+
+namespace dxatom {
+
+Compiled::Compiled(const Case& subject, Readings reading)
+    : readings(reading),
+      declared(validate(subject)),
+      kernel(lower(subject.program, declared, reading)) {}
+
+Setup::Setup(const Case& own, std::shared_ptr<const Compiled> shader)
+    : subject(own),
+      compiled(std::move(shader)),
+      views(views_of(own, declared)),
+      repeats(own.program.stage != Stage::compute && own.program.stage != Stage::pixel),
+      ids_in_group_(volume(declared.group)) {
+  for (uint32_t flat = 0; flat < group_size(); ++flat) {
+    ids_in_group_[flat] = unflatten(flat, declared.group);
+  }
+}
+
+Extent Setup::grid(uint32_t launch) const {
+  const auto [x, y, z] = subject.launches[launch];
+  if (subject.program.stage == Stage::pixel) return {x + x % 2, y + y % 2, z};  // whole quads
+  // A second run of each invocation stands for all that may follow.
+  return {x, y, repeats ? 2 * z : z};
+}
+
+void Setup::start(Invocation& thread, uint32_t launch, const Extent& group, uint32_t flat) const {
+  thread.place(kernel.registers, 0);
+  if (subject.program.stage == Stage::pixel) {
+    const Extent& covered = subject.launches[launch];
+    thread.set(fixed::kActive, truth(group[0] < covered[0] && group[1] < covered[1]));
+    for (uint32_t axis = 0; axis < 2; ++axis) {
+      const float centre = static_cast<float>(group[axis]) + 0.5F;
+      thread.set(fixed::kPosition + axis, std::bit_cast<uint32_t>(centre));
+    }
+    return;
+  }
+  const Extent& in_group = ids_in_group_[flat];
+  thread.set(fixed::kActive, kAllBits);
+  thread.set(fixed::kFlatId, flat);
+  for (uint32_t axis = 0; axis < 3; ++axis) {
+    thread.set(fixed::kGroupId + axis, group[axis]);
+    thread.set(fixed::kIdInGroup + axis, in_group[axis]);
+    thread.set(fixed::kThreadId + axis, group[axis] * declared.group[axis] + in_group[axis]);
+  }
+}
+
+bool Setup::uses(uint32_t view, Step::Kind kind) const {
+  return std::any_of(kernel.steps.begin(), kernel.steps.end(),
+                     [&](const Step& step) { return step.kind == kind && step.target == view; });
+}
+
+}  // namespace dxatom

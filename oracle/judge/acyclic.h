@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+namespace dxatom {
+
+struct Digraph {
+  uint32_t nodes = 0;
+  std::vector<std::pair<uint32_t, uint32_t>> edges;
+};
+
+bool is_acyclic(Digraph graph);
+
+}  // namespace dxatom

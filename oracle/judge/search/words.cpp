@@ -1,0 +1,132 @@
+#include "oracle/judge/search/words.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "model/exec/storage.h"
+
+namespace dxatom::search {
+
+Value Words::value(Key key) const {
+  const auto found = words_.find(key);
+  return found != words_.end() ? found->second.value
+                               : initial_value(setup_->views[key.place.view], key.place.word);
+}
+
+Words::Word& Words::word(Key key) {
+  return words_.try_emplace(key, Word{value(key)}).first->second;
+}
+
+/// A race that the analysis found, if every execution has it.
+const Race* Words::sure_race(Key key, const Hazards::Scope& scope) const {
+  const Hazards::Races* races = hazards_->has_spills() ? nullptr : hazards_->races(scope);
+  if (races == nullptr) return nullptr;
+  const auto found = races->find(key.place.word);
+  return found == races->end() || found->second.doubtful ? nullptr : &found->second;
+}
+
+bool Words::is_incoherent(Key key, const Actor& actor) const {
+  const View& view = setup_->views[key.place.view];
+  if (view.binding == nullptr || view.memory.coherent) return false;
+  const Race* race = sure_race(key, {actor.launch, key.place.view, Hazards::kAll, Hazards::kAll});
+  const auto found = words_.find(key);
+  return (race != nullptr && race->writers.meets(Party(actor.group))) ||
+         (found != words_.end() && found->second.groups.meets(Party(actor.group)));
+}
+
+bool Words::clashes(const Access& access, Key key, const Actor& actor) {
+  if (setup_->views[access.view].binding != nullptr) return false;
+  if (!hazards_->has_clashes() && !hazards_->has_spills()) return false;
+  const Race* race = sure_race(key, {actor.launch, access.view, actor.group, actor.window});
+  if (race != nullptr && race->clash) return true;
+  Word& own = word(key);
+  if (own.window != actor.window) own = {.value = own.value, .window = actor.window};
+  if (access.writes())
+    (access.kind == Access::Kind::store ? own.storers : own.updaters).add(Party(actor.thread));
+  understates_ |= own.storers.meets(own.updaters);
+  return own.storers.meets(own.updaters);
+}
+
+Value Words::perform(const Access& access, Key key, const Actor& actor, const Value* stale) {
+  const View& view = setup_->views[access.view];
+  const Value undefined = Value::open(Cause::of(Reason::race, access.line));
+  const bool clash = clashes(access, key, actor);
+  Value found = stale != nullptr ? *stale : value(key);
+  if (clash || (!access.writes() && is_incoherent(key, actor))) found = undefined;
+  for (const Spilled& each : spills_) {
+    if (each.view == access.view && each.group == key.group &&
+        each.spill.covers(view, access.word)) {
+      found = each.spill.over(found);
+    }
+  }
+  if (!access.writes()) return found;
+  Word& own = word(key);
+  own.value = clash ? undefined : access.left(found);
+  if (view.binding != nullptr && !view.memory.coherent &&
+      setup_->uses(access.view, Step::Kind::load)) {
+    own.groups.add(Party(actor.group));
+  }
+  return found;
+}
+
+void Words::spill(const Stray& access, uint32_t group) {
+  const auto& steps = setup_->kernel.steps;
+  for (uint32_t view = 0; view < setup_->views.size(); ++view) {
+    if (!access.reaches(setup_->views, view)) continue;
+    const bool everything = access.reach == Stray::Reach::everything;
+    spills_.push_back({view,
+                       setup_->views[view].binding == nullptr ? group : 0,
+                       {.at = access.at, .cause = access.cause, .takes_counter = everything}});
+    understates_ |= !everything && std::any_of(steps.begin(), steps.end(), [&](const Step& step) {
+      return step.accesses() && step.target == view && step.to != fixed::kIgnored &&
+             !uses_counter(step.opcode);
+    });
+  }
+}
+
+void Words::end_launch() {
+  const auto is_shared = [&](uint32_t view) { return setup_->views[view].binding == nullptr; };
+  std::erase_if(words_, [&](const auto& entry) { return is_shared(entry.first.place.view); });
+  for (auto& entry : words_) entry.second.groups = {};
+  for (const Spilled& each : std::exchange(spills_, {})) {
+    const View& view = setup_->views[each.view];
+    for (uint32_t at = 0; !is_shared(each.view) && at < view.words() + (view.has_counter() ? 1 : 0);
+         ++at) {
+      if (!each.spill.covers(view, at)) continue;
+      Value& own = word({{each.view, at}}).value;
+      own = each.spill.over(own);
+    }
+  }
+}
+
+std::vector<Value> Words::view(uint32_t index) const {
+  const View& own = setup_->views[index];
+  std::vector<Value> words(own.words() + (own.has_counter() ? 1 : 0));
+  for (uint32_t at = 0; at < words.size(); ++at) words[at] = value({{index, at}});
+  return words;
+}
+
+void Words::set_view(uint32_t index, const std::vector<Value>& words) {
+  for (uint32_t at = 0; at < words.size(); ++at) word({{index, at}}).value = words[at];
+}
+
+Outcome Words::outcome() const {
+  Outcome result;
+  for (uint32_t index = 0; index < setup_->views.size(); ++index) {
+    const View& own = setup_->views[index];
+    if (own.memory.slot.file == File::uav) result.views.emplace_back(index, own, view(index));
+  }
+  return result;
+}
+
+void Words::digest(Digest& out) const {
+  for (const auto& [key, own] : words_) {
+    out << key << own.value << own.groups << own.storers << own.updaters << own.window;
+  }
+  for (const Spilled& each : spills_) {
+    out << each.view << each.group << each.spill.at << each.spill.cause.constrained
+        << each.spill.takes_counter;
+  }
+}
+
+}  // namespace dxatom::search

@@ -1,0 +1,33 @@
+#include "oracle/judge/sight.h"
+
+#include "model/error.h"
+
+namespace dxatom {
+
+std::string name_of(const Setup& setup, Place place) {
+  const View& view = setup.views[place.view];
+  const std::string slot = view.memory.slot.name();
+  return place.word == view.words() ? slot + ".counter"
+                                    : fmt::format("{}[{}]", slot, view.first_word + place.word);
+}
+
+Sight::Sight(const Setup& setup, const Observation& observation)
+    : views_(setup.views), resources_(views_.size()) {
+  for (const ObservedResource& seen : observation) {
+    const Memory* memory = setup.declared.find(seen.slot);
+    if (memory == nullptr || seen.slot.file != File::uav) {
+      reject("{} was observed, but is no UAV of the case", seen.slot.name());
+    }
+    const auto index = static_cast<size_t>(memory - setup.declared.memories.data());
+    const size_t words = views_[index].binding->data.size();
+    if (!seen.data.empty() && seen.data.size() != words) {
+      reject("{} has {} words, but {} were observed", seen.slot.name(), words, seen.data.size());
+    }
+    if (seen.counter && !views_[index].has_counter()) {
+      reject("{} has no counter, but one was observed", seen.slot.name());
+    }
+    resources_[index] = &seen;
+  }
+}
+
+}  // namespace dxatom

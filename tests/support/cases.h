@@ -1,0 +1,34 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include "model/text/text.h"
+#include "oracle/judge/judge.h"
+
+namespace dxatom {
+
+using Words = std::vector<uint32_t>;
+
+/// A compute shader that has vThreadID.x and eight temps, with `buffers` as u0, u1 and so on.
+inline Case compute_case(const std::string& declarations, const std::string& body, uint32_t groups,
+                         uint32_t group_size, const std::vector<Words>& buffers) {
+  Case subject{
+      .program = text::assemble(fmt::format(
+          "cs_5_0\n{}\ndcl_input vThreadID.x\ndcl_temps 8\ndcl_thread_group {}, 1, 1\n{}\nret\n",
+          declarations, group_size, body)),
+      .launches = {{groups, 1, 1}}};
+  for (uint32_t slot = 0; slot < buffers.size(); ++slot) {
+    subject.bindings.push_back({{File::uav, slot}, buffers[slot]});
+  }
+  return subject;
+}
+
+inline Observation observed(const std::vector<Words>& buffers) {
+  Observation observation;
+  for (uint32_t slot = 0; slot < buffers.size(); ++slot) {
+    observation.push_back({{File::uav, slot}, {buffers[slot].begin(), buffers[slot].end()}});
+  }
+  return observation;
+}
+
+}  // namespace dxatom
