@@ -18,3 +18,24 @@ function(add_runner api)
 endfunction()
 
 add_runner(d3d12)
+
+pkg_check_modules(spirv IMPORTED_TARGET SPIRV-Tools spirv-cross-c-shared)
+if(spirv_FOUND)
+  add_runner(vulkan PkgConfig::spirv)
+endif()
+
+find_program(MINGW_CXX NAMES x86_64-w64-mingw32-g++-posix x86_64-w64-mingw32-g++)
+if(MINGW_CXX)
+  include(ExternalProject)
+  ExternalProject_Add(windows_runners
+    SOURCE_DIR ${CMAKE_CURRENT_SOURCE_DIR}/windows
+    CMAKE_ARGS -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_CXX_COMPILER=${MINGW_CXX} -DCMAKE_CXX_FLAGS=
+      -DCMAKE_EXE_LINKER_FLAGS= -DCMAKE_RUNTIME_OUTPUT_DIRECTORY=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+      -DDXATOM_WERROR=${DXATOM_WERROR}
+    BUILD_ALWAYS ON
+    INSTALL_COMMAND "")
+  add_dependencies(runners windows_runners)
+  configure_file(dxatom-wine ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} COPYONLY)
+  install(PROGRAMS dxatom-wine ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dxatom-runner-d3d11.exe
+    ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dxatom-runner-d3d12.exe DESTINATION ${runner_folder})
+endif()

@@ -97,6 +97,8 @@ Need of_view(const View& view, const Program& program, const Features& features)
   if (slot.file != File::uav) return std::nullopt;
   if (slot.number >= features.uav_slots)
     return fmt::format("{} is past the device's {} UAV slots", slot.name(), features.uav_slots);
+  if (!features.sets_any_counter && view.binding->counter == ~0U)
+    return fmt::format("the API cannot start {}'s counter at 0xffffffff", slot.name());
   if (features.targets_take_slots && slot.number < render_targets(program))
     return fmt::format("a render target has the slot of {}", slot.name());
   return std::nullopt;

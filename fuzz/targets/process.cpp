@@ -20,8 +20,15 @@
 namespace dxatom {
 namespace {
 
-// Its input closes when we do, even by `kill -9`, which no signal handler could see.
-constexpr const char* kGuardian = R"(read -r _; kill -KILL "-$1" 2>/dev/null; rm -rf "$TMPDIR")";
+// Its input closes when we end, even by `kill -9`, which no signal handler could see. The interrupt
+// is a wineserver's cue to end Wine's services, which have left the process group.
+constexpr const char* kGuardian = R"(exec 2>/dev/null
+read -r _
+kill -INT "-$1"
+kill -CONT "-$1"
+for _ in $(seq 300); do kill -0 "-$1" || break; sleep 0.01; done
+kill -KILL "-$1"
+rm -rf "$TMPDIR")";
 
 [[noreturn]] void fail(std::string_view what, int error) {
   throw TargetError(Fault::cannot_start, fmt::format("{}: {}", what, std::strerror(error)));
@@ -56,7 +63,11 @@ Process::Child Process::spawn(std::vector<std::string> command, const std::strin
   posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+  sigset_t interrupt;  // which a background job of a shell inherits as ignored
+  sigemptyset(&interrupt);
+  sigaddset(&interrupt, SIGINT);
+  posix_spawnattr_setsigdefault(&attributes, &interrupt);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGDEF);
   Child child{.socket = ends[0]};
   const int error = posix_spawn(&child.pid, command[0].c_str(), &actions, &attributes,
                                 pointers_to(command).data(), pointers_to(environment).data());
@@ -88,12 +99,19 @@ Process::Process(const std::vector<std::string>& command) {
 }
 
 Process::~Process() {
-  kill(-command_.pid, SIGKILL);
   for (const Child& child : {guardian_, command_}) {
     shutdown(child.socket, SHUT_RDWR);  // a fork of ours may hold it open too
     close(child.socket);
-    reap(child.pid);
   }
+  // The guardian waits for the group to empty, and until it is reaped the command is a member.
+  bool reaped = false;
+  while (waitpid(guardian_.pid, nullptr, WNOHANG) == 0) {
+    reaped = reaped || waitpid(command_.pid, nullptr, WNOHANG) != 0;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  if (reaped) return;
+  kill(-command_.pid, SIGKILL);
+  reap(command_.pid);
 }
 
 void Process::await(short event, double seconds) const {

@@ -57,7 +57,7 @@ struct Features {
   bool checks_bounds = true;
   bool has_spaces = true;
   bool targets_take_slots = false;  // o# and u# of a pixel shader share their numbers
-  bool reserved = false;
+  bool sets_any_counter = true;     // Direct3D 11 reads 0xffffffff as "keep the count"
 
   void raise_to_level_11_1() {
     stages = (1U << kStages) - 1;
@@ -128,6 +128,14 @@ struct Set {
 
   static auto fields(auto& self) { return std::tie(self.launches, self.views, self.words); }
 };
+
+inline size_t result_words(const std::vector<Set>& sets) {
+  size_t words = 0;
+  for (const Set& set : sets) {
+    for (const View& view : set.views) words += view.use == Use::uav ? view.sent_words() : 0;
+  }
+  return words;
+}
 
 /// Numbered as D3D_PRIMITIVE_TOPOLOGY.
 enum Topology : uint32_t {

@@ -74,12 +74,7 @@ protocol::Set set_of(const Case& subject, const Declarations& declared, const Ha
 
 void observe(const std::vector<protocol::Set>& sets, const protocol::Words& result,
              std::vector<Observation>& observations) {
-  size_t expected = 0;
-  for (const protocol::Set& set : sets) {
-    for (const protocol::View& view : set.views)
-      expected += view.use == Use::uav ? view.sent_words() : 0;
-  }
-  if (result.size() != expected)
+  if (result.size() != result_words(sets))
     throw TargetError(Fault::garbled, "the runner's result has the wrong size");
 
   const uint32_t* words = result.data();

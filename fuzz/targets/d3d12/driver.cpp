@@ -1,5 +1,3 @@
-#include <optional>
-
 #include "fuzz/targets/d3d12/resources.h"
 #include "fuzz/targets/d3d12/shaders.h"
 
@@ -17,7 +15,7 @@ class Direct3D12 : public Driver {
   [[nodiscard]] Hello hello() const override { return device_.hello; }
 
   void compile(const Pipeline& pipeline, const std::vector<View>& views) override {
-    shaders_.emplace(device_, pipeline, views);
+    shaders_ = std::make_unique<Shaders>(device_, pipeline, views);
   }
 
   Words execute(const Job& job) override {
@@ -87,7 +85,7 @@ class Direct3D12 : public Driver {
 
   Device device_;
   Resources resources_;
-  std::optional<Shaders> shaders_;
+  std::unique_ptr<Shaders> shaders_;
   Owned<ID3D12DescriptorHeap> depth_view_;
   Owned<ID3D12Resource> depth_;
   std::array<uint32_t, 2> canvas_{};

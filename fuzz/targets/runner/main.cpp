@@ -1,9 +1,9 @@
 // A runner: answers the frames on its standard input until that ends.
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #ifdef _WIN32
-#include <fcntl.h>
 #include <windows.h>
 #endif
 
@@ -35,6 +35,7 @@ void claim_streams() {
     return TerminateProcess(GetCurrentProcess(), EXIT_FAILURE);
   });
 #else
+  fcntl(fileno(frames), F_SETFD, FD_CLOEXEC);  // a translator must not keep it open
   setenv("VKD3D_DEBUG", "none", 0);
   setenv("VKD3D_SHADER_DEBUG", "none", 0);
   setenv("XDG_RUNTIME_DIR", "/", 0);  // or Mesa's search for a display complains

@@ -1,0 +1,21 @@
+# The Windows runners: a project of their own, since they need another compiler.
+cmake_minimum_required(VERSION 3.22)
+project(dxatom_windows_runners LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+add_compile_options(-O1 -Wall -Wextra -Wshadow -Wno-missing-field-initializers
+  $<$<BOOL:${DXATOM_WERROR}>:-Werror>)
+add_link_options(-static -s)
+include_directories(../../..)
+
+file(GLOB common CONFIGURE_DEPENDS ../runner/*.cpp)
+file(GLOB d3d11 CONFIGURE_DEPENDS ../d3d11/*.cpp)
+file(GLOB d3d12 CONFIGURE_DEPENDS ../d3d12/*.cpp)
+list(FILTER d3d12 EXCLUDE REGEX "/vkd3d.cpp$")
+
+add_library(runner OBJECT ${common} adapter.cpp)
+add_executable(dxatom-runner-d3d11 ${d3d11})
+add_executable(dxatom-runner-d3d12 ${d3d12} d3d12.cpp)
+target_link_libraries(runner -ldxgi -ldxguid -lopengl32)
+target_link_libraries(dxatom-runner-d3d11 runner -ld3d11)
+target_link_libraries(dxatom-runner-d3d12 runner -ld3d12)
