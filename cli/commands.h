@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "fuzz/targets/route.h"
 #include "oracle/cases/results.h"
 
 namespace dxatom::cli {
@@ -13,7 +14,9 @@ struct Options {
   std::string input;
   std::string observed;
   std::string out;
-  std::string runner;
+  std::string junit;
+  std::string known;
+  TargetOptions target;
   std::vector<std::string> inputs;
   std::vector<std::string> targets{"d3d12"};
   Readings allowed;
@@ -26,6 +29,7 @@ struct Options {
 Exit run(const Options& options);
 Exit check(const Options& options);
 Exit diff(const Options& options);
+Exit targets(const Options& options);
 Exit fuzz(const Options& options);
 Exit assemble(const Options& options);
 Exit disassemble(const Options& options);

@@ -1,79 +1,184 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <chrono>
 #include <list>
 #include <set>
 
 #include "cli/commands.h"
+#include "cli/junit.h"
+#include "cli/known.h"
 #include "fuzz/targets/target.h"
 #include "model/error.h"
 #include "oracle/cases/case_file.h"
+#include "oracle/cases/files.h"
 
 namespace dxatom::cli {
 namespace {
 
 namespace fs = std::filesystem;
+using Status = JunitTest::Status;
 
-std::map<std::string, Case> load_cases(const std::vector<std::string>& inputs) {
+/// One case on one target.
+struct Cell {
+  Exit exit = kDone;
+  Json result;
+  std::string word;  // for the table
+  std::string note;
+  double seconds = 0;
+
+  [[nodiscard]] std::string rule() const { return result.value("rule", result.value("fault", "")); }
+};
+
+std::map<std::string, Case> load_cases(const Options& options) {
   std::map<std::string, Case> cases;
-  for (const std::string& input : inputs) {
+  for (const std::string& input : options.inputs) {
     if (!fs::is_directory(input)) {
       cases[input] = load_case(input);
       continue;
     }
     for (const auto& entry : fs::recursive_directory_iterator(input)) {
-      if (entry.path().extension() == ".toml") cases[entry.path()] = load_case(entry.path());
+      if (entry.path().extension() != ".toml") continue;
+      if (options.known.empty() || !fs::equivalent(entry.path(), options.known))
+        cases[entry.path()] = load_case(entry.path());
     }
   }
-  if (cases.empty()) reject("{}: no .toml cases are there", inputs[0]);
+  if (cases.empty()) reject("{}: no .toml cases are there", options.inputs[0]);
   return cases;
 }
 
-std::pair<Exit, Json> try_case(Target& target, const Case& subject, Readings allowed) {
-  if (const auto lack = target.lacks(subject))
-    return {kUndecided, {{"verdict", "skipped"}, {"message", *lack}}};
-  if (predict(subject).unfinished_line != 0)
-    return {kUndecided, {{"verdict", "skipped"}, {"message", explain(Reason::step_limit)}}};
+std::pair<Exit, Json> skipped(std::string_view why) {
+  return {kUndecided, {{"verdict", "skipped"}, {"message", why}}};
+}
+
+std::pair<Exit, Json> try_case(Target& target, const Case& subject, const Judge& judge) {
+  if (const auto lack = target.lacks(subject)) return skipped(*lack);
+  if (judge.bounds().unfinished_line != 0) return skipped(explain(Reason::step_limit));
   try {
-    const Judgement judgement = dxatom::check(subject, target.execute(subject), allowed);
+    const Judgement judgement = judge.check(target.execute(subject));
     return {exit_for(judgement.verdict), json_of(judgement)};
   } catch (const TargetError& error) {
-    return {kTargetFault, {{"verdict", "fault"}, {"message", error.what()}}};
+    if (error.fault == Fault::unsupported) return skipped(error.what());
+    return {kTargetFault,
+            {{"verdict", "fault"}, {"fault", name_of(error.fault)}, {"message", error.what()}}};
   }
 }
+
+Cell cell_for(Target& target, const Case& subject, const Judge& judge) {
+  const auto start = std::chrono::steady_clock::now();
+  Cell cell;
+  std::tie(cell.exit, cell.result) = try_case(target, subject, judge);
+  cell.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  cell.word = cell.result.value("verdict", "");
+  cell.note = grounds(cell.result);
+  if (cell.exit == kTargetFault) cell.note += fmt::format(" [fault {}]", cell.rule());
+  return cell;
+}
+
+/// Leaves a failing exit to what differs from the list. An unlisted skip is the device's nature.
+void hold_against(const KnownFailure* listed, Cell& cell) {
+  cell.result["known"] = listed != nullptr && cell.rule() == listed->rule;
+  if (listed == nullptr) {
+    if (cell.word == "skipped") cell.exit = kDone;
+  } else if (cell.result["known"]) {
+    cell.exit = kDone;
+    cell.word = "known";
+    if (!listed->why.empty()) cell.note += "\n  known: " + listed->why;
+  } else if (cell.exit != kDone) {
+    cell.note += "\n  but it is listed as failing by " + listed->rule;
+  } else if (!listed->flaky) {
+    cell.exit = kIllegal;
+    cell.word = "fixed";
+    cell.result["fixed"] = true;
+    cell.note = "it is legal, but listed as failing by " + listed->rule;
+  }
+}
+
+Status status_of(const Cell& cell) {
+  if (cell.exit == kIllegal) return Status::failure;
+  if (cell.exit == kTargetFault) return Status::error;
+  return cell.word == "legal" ? Status::passed : Status::skipped;
+}
+
+/// Gathers cells, a row of them for each case, into every form of output.
+class Report {
+ public:
+  void add_column(const std::string& name, const std::string& device) {
+    suites_.push_back({name, device});
+    table_ += fmt::format("{:<{}}", name, width(suites_.back()));
+  }
+
+  void add_row(const std::string& path, std::vector<Cell> cells) {
+    if (results_.empty()) table_ += "case\n";
+    for (size_t column = 0; column < cells.size(); ++column) {
+      Cell& cell = cells[column];
+      JunitSuite& suite = suites_[column];
+      exits_.insert(cell.exit);
+      ++counts_[cell.word];
+      table_ += fmt::format("{:<{}}", cell.word, width(suite));
+      if (cell.word != "legal")
+        notes_ += fmt::format("\n{} on {}:\n  {}\n", path, suite.name, cell.note);
+      suite.tests.push_back({path, status_of(cell), cell.rule(), cell.note, cell.seconds});
+      cell.result.update({{"case", path}, {"target", suite.name}, {"device", suite.device}});
+      results_.push_back(std::move(cell.result));
+    }
+    table_ += path + '\n';
+  }
+
+  void write(const Options& options) const {
+    std::string totals;
+    for (const auto& [word, count] : counts_)
+      totals += fmt::format("{}{} {}", totals.empty() ? "" : ", ", count, word);
+    options.json ? print({{"results", results_}})
+                 : fmt::print("{}{}\n{}\n", table_, notes_, totals);
+    if (!options.junit.empty()) write_file(options.junit, junit_xml(suites_));
+  }
+
+  [[nodiscard]] Exit exit() const {
+    for (const Exit worst : {kIllegal, kTargetFault, kUndecided}) {
+      if (exits_.contains(worst)) return worst;
+    }
+    return counts_.size() == 1 && counts_.contains("skipped") ? kUndecided : kDone;
+  }
+
+ private:
+  static size_t width(const JunitSuite& suite) {
+    return std::max(suite.name.size(), sizeof "undecided") + 2;
+  }
+
+  std::vector<JunitSuite> suites_;
+  Json results_ = Json::array();
+  std::string table_, notes_;
+  std::set<Exit> exits_;
+  std::map<std::string, size_t> counts_;
+};
 
 }  // namespace
 
 Exit diff(const Options& options) {
-  const std::map<std::string, Case> cases = load_cases(options.inputs);
+  std::optional<KnownFailures> known;
+  if (!options.known.empty()) known.emplace(options.known);
+  const std::map<std::string, Case> cases = load_cases(options);
   std::list<Target> targets;
-  std::string table;
+  Report report;
   for (const std::string& name : options.targets) {
-    fmt::print(stderr, "{}: {}\n", name,
-               targets.emplace_back(name, TargetOptions{options.runner}).device());
-    table += fmt::format("{:<15} ", name);
+    const Target& target =
+        targets.emplace_back(name, options_for(name, options.targets, options.target));
+    fmt::print(stderr, "{}: {}\n", name, target.device());
+    report.add_column(name, target.device());
   }
-  table += "case\n";
-  Json results = Json::array();
-  std::string notes;
-  std::set<Exit> exits;
   for (const auto& [path, subject] : cases) {
-    auto name = options.targets.begin();
+    const Judge judge(subject, {options.allowed});
+    std::vector<Cell> cells;
     for (Target& target : targets) {
-      auto [exit, result] = try_case(target, subject, options.allowed);
-      exits.insert(exit);
-      table += fmt::format("{:<15} ", result.value("verdict", ""));
-      if (exit != kDone) notes += fmt::format("\n{} on {}:\n  {}\n", path, *name, grounds(result));
-      result.update({{"case", path}, {"target", *name++}, {"device", target.device()}});
-      results.push_back(std::move(result));
+      const std::string& name = options.targets[cells.size()];
+      cells.push_back(cell_for(target, subject, judge));
+      if (known) hold_against(known->find(path, name), cells.back());
     }
-    table += path + '\n';
+    report.add_row(path, std::move(cells));
   }
-  options.json ? print({{"results", results}}) : fmt::print("{}{}", table, notes);
-  for (const Exit worst : {kIllegal, kTargetFault, kUndecided}) {
-    if (exits.contains(worst)) return worst;
-  }
-  return kDone;
+  report.write(options);
+  return report.exit();
 }
 
 }  // namespace dxatom::cli

@@ -32,7 +32,7 @@ Exit summarize(const Campaign& campaign, const Options& options) {
 
 Exit fuzz(const Options& options) {
   const std::filesystem::path out = options.out.empty() ? "dxatom-fuzz" : options.out;
-  std::optional<Target> target(std::in_place, options.targets[0], TargetOptions{options.runner});
+  std::optional<Target> target(std::in_place, options.targets[0], options.target);
   Campaign campaign(*target, out, options.allowed);
   fmt::print(stderr, "fuzzing {}\n", target->device());
   for (const int number : {SIGINT, SIGTERM}) std::signal(number, [](int) { interrupted = 1; });

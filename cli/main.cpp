@@ -24,6 +24,9 @@ int main(int argc, char** argv) {
                            "diff corpus --target d3d12");
   CLI::App* fuzz = command("fuzz", cli::fuzz, "Fuzz a driver against the model",
                            "fuzz --seconds 60 --out campaign");
+  CLI::App* targets =
+      command("targets", cli::targets,
+              "List what can be run here, and what to install for the rest", "targets");
   CLI::App* assemble = command("asm", cli::assemble, "Assemble text into a DXBC container",
                                "asm shader.asm -o shader.dxbc");
   CLI::App* disassemble =
@@ -36,7 +39,7 @@ int main(int argc, char** argv) {
         ->required();
   for (CLI::App* each : {assemble, disassemble, init})
     each->add_option("in", options.input, "A shader file")->required();
-  for (CLI::App* each : {run, check, diff, fuzz})
+  for (CLI::App* each : {run, check, diff, fuzz, targets})
     each->add_flag("--json", options.json, "Print one JSON document");
   for (CLI::App* each : {check, diff, fuzz}) {
     each->add_option("--allow", "Tolerate a disputed reading")
@@ -46,8 +49,19 @@ int main(int argc, char** argv) {
           (name == kStrideWrap ? options.allowed.stride_wrap : options.allowed.typed_sign) = true;
         });
   }
-  for (CLI::App* each : {diff, fuzz})
-    each->add_option("--runner", options.runner, "A shell command that starts the runner");
+  for (CLI::App* each : {diff, fuzz, targets}) {
+    each->add_option("--runner", options.target.runner, "A shell command that starts the runner");
+    each->add_option("--translator", options.target.translator,
+                     "For vulkan: a shell command that turns the DXBC {in} into the SPIR-V {out}");
+    each->add_option("--hang-seconds", options.target.hang_seconds,
+                     "How long a runner may be silent")
+        ->check(CLI::Range(0.001, 1e6))
+        ->capture_default_str();
+  }
+  diff->add_option("--junit", options.junit, "Also write the results to this file, as JUnit XML");
+  diff->add_option("--known", options.known, "A list of expected failures: only a change fails");
+  targets->add_option("--target", options.inputs, "API[:DEVICE] to try, in place of the usual ones")
+      ->allow_extra_args(false);
   check->add_option("observed", options.observed, "Observed memory, as JSON")->required();
   diff->add_option("cases", options.inputs, "Case files, or folders of them")->required();
   diff->add_option("--target", options.targets, "API[:DEVICE]; may be repeated")

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "fuzz/targets/pipeline.h"
+#include "model/isa/signatures.h"
 #include "oracle/judge/judge.h"
 
 namespace dxatom {
@@ -32,7 +33,7 @@ bool indexes_constants(const Program& program) {
 
 size_t open_words(const Case& subject) {
   size_t count = 0;
-  for (const PromisedResource& resource : predict(subject).resources) {
+  for (const PromisedResource& resource : Judge(subject).bounds().resources) {
     for (const Promise& word : resource.data) count += word.value ? 0 : 1;
   }
   return count;
@@ -71,6 +72,10 @@ Need of_stage(const Program& program, const Features& features) {
   if ((features.stages >> static_cast<uint32_t>(program.stage) & 1) == 0)
     return fmt::format("the device has no UAVs in {} shaders", program.profile());
   if (program.has_ranges() && !features.has_spaces) return "the API has no shader model 5.1";
+  // Of the rest, raw buffers and the two of UAVs follow from the level, and precision is a hint.
+  if (const uint32_t optional = (program.features | implied_features(program)) & ~0x1eU)
+    return fmt::format("the shader needs optional features, such as doubles (flags {:#x})",
+                       optional);
   if (const auto missing = missing_declaration(program))
     return fmt::format("no pipeline can be made of a shader without {}", *missing);
   return std::nullopt;
@@ -91,11 +96,30 @@ Need of_group(const Declarations& declared, const Features& features) {
   return std::nullopt;
 }
 
+Need of_registers(const Program& program, const Declarations& declared, const Features& features) {
+  uint32_t uavs = 0;
+  for (const auto& [name, range] : declared.ranges) {
+    if (range.last != range.first.slot.number) return "the runners bind no arrays of descriptors";
+    uavs += name.file == File::uav ? 1 : 0;
+  }
+  if (uavs > features.uav_slots)
+    return fmt::format("the device has {} UAV slots", features.uav_slots);
+  for (const Instruction& each : program.instructions) {
+    if (each.opcode != Opcode::ld_uav_typed) continue;
+    const Format format = declared.memories[declared.reached(*each.memory()).at(0)].format;
+    if (format < Format::r32_float || format > Format::r32_sint)
+      return fmt::format("loading {} from a UAV is an optional feature", info(format).name);
+  }
+  return std::nullopt;
+}
+
 Need of_view(const View& view, const Program& program, const Features& features) {
   const Slot slot = view.memory.slot;
   if (view.words() == 0) return fmt::format("{} is empty, and no API has such views", slot.name());
+  if (view.memory.stand_in)
+    return fmt::format("the runners bind no cube or multisampled texture, as {} is", slot.name());
   if (slot.file != File::uav) return std::nullopt;
-  if (slot.number >= features.uav_slots)
+  if (!program.has_ranges() && slot.number >= features.uav_slots)
     return fmt::format("{} is past the device's {} UAV slots", slot.name(), features.uav_slots);
   if (!features.sets_any_counter && view.binding->counter == ~0U)
     return fmt::format("the API cannot start {}'s counter at 0xffffffff", slot.name());
@@ -108,7 +132,9 @@ Need of_view(const View& view, const Program& program, const Features& features)
 
 Need unmet_need(const Case& subject, const Features& features) {
   if (Need need = of_stage(subject.program, features)) return need;
-  const Declarations declared = declarations_of(subject.program, subject.level);
+  const Declarations declared =
+      declarations_of(subject.program, subject.level, bound_slots(subject));
+  if (Need need = of_registers(subject.program, declared, features)) return need;
   if (Need need = of_group(declared, features)) return need;
   const std::vector<View> views = views_of(subject, declared);
   for (const View& view : views) {
@@ -116,6 +142,8 @@ Need unmet_need(const Case& subject, const Features& features) {
   }
   if (depends_on_padding(subject, views, features.constant_granule))
     return fmt::format("constant buffers are padded to {} bytes", features.constant_granule);
+  if (!features.checks_bounds && Judge(subject).bounds().out_of_bounds)
+    return "an access leaves its view, and the device lacks robustBufferAccess2";
   return std::nullopt;
 }
 

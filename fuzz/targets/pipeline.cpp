@@ -1,31 +1,33 @@
 #include "fuzz/targets/pipeline.h"
 
 #include <algorithm>
-#include <map>
 
 #include "model/dxbc/container.h"
 #include "model/error.h"
+#include "model/isa/formats.h"
+#include "model/isa/signatures.h"
+#include "model/limits.h"
 #include "model/text/names.h"
 #include "model/text/text.h"
 
 namespace dxatom {
 namespace {
 
-constexpr auto kControlPoint = static_cast<File>(25);
-constexpr auto kPatchConstant = static_cast<File>(27);
 constexpr uint32_t kForceEarlyDepth = 1U << 13;
+constexpr uint32_t kUavsAtEveryStage = 1U << 2, kManyUavs = 1U << 3;  // Program::features
 
-// System values, as declarations number them.
-constexpr uint32_t kUserValue = 0, kPosition = 1, kCullDistance = 3, kFirstTessFactor = 11;
-
-/// The components of a register that carry one system value, or user data.
-struct Varying {
-  uint32_t reg;
-  uint32_t name;
-
-  auto operator<=>(const Varying&) const = default;
+// System values, as signatures number them.
+enum : uint32_t {
+  kUserValue = 0,
+  kPosition = 1,
+  kCullDistance = 3,
+  kQuadEdge = 11,
+  kQuadInside,
+  kTriEdge,
+  kTriInside,
+  kLineDetail,
+  kLineDensity,
 };
-using Varyings = std::map<Varying, uint32_t>;  // to a mask
 
 const Instruction* find(const Program& program, Opcode opcode) {
   const auto found = std::find_if(program.instructions.begin(), program.instructions.end(),
@@ -38,127 +40,157 @@ uint32_t setting(const Program& program, Opcode opcode) {
   return declaration == nullptr ? 0 : declaration->controls >> control::kShift;
 }
 
-/// A hull shader's outputs in its fork and join phases count as patch constants.
-Varyings declared(const Program& program, File wanted) {
-  Varyings varyings;
-  bool in_patch_phase = false;
-  for (const Instruction& each : program.instructions) {
-    if (starts_phase(each.opcode)) in_patch_phase = each.opcode != Opcode::hs_control_point_phase;
-    if (each.opcode < Opcode::dcl_input || each.opcode > Opcode::dcl_output_siv) continue;
-    const Operand& operand = each.operands[0];
-    File file = operand.file == kControlPoint ? File::input : operand.file;
-    if (file == File::output && in_patch_phase) file = kPatchConstant;
-    if (file != wanted || operand.indices.empty()) continue;
-    varyings[{operand.indices.back().offset, each.words.empty() ? kUserValue : each.words[0]}] |=
-        operand.written();
-  }
-  return varyings;
+Signature& signature(Program& program, Interface interface) {
+  return program.signatures[static_cast<size_t>(interface)];
 }
 
-uint32_t first_free_register(const Varyings& varyings) {
-  return varyings.empty() ? 0 : varyings.rbegin()->first.reg + 1;
+uint32_t first_free_register(const Signature& elements) {
+  uint32_t reg = 0;
+  for (const SignatureElement& each : elements) {
+    if (each.reg != SignatureElement::kNoRegister) reg = std::max(reg, each.reg + 1);
+  }
+  return reg;
 }
 
-std::optional<uint32_t> register_of(const Varyings& varyings, uint32_t name) {
-  for (const auto& [varying, mask] : varyings) {
-    if (varying.name == name) return varying.reg;
-  }
-  return std::nullopt;
+/// A declaration has a name for each tessellation factor, where a signature has one for each kind.
+std::string_view declared_name(const SignatureElement& element) {
+  constexpr uint32_t kFirstOfKind[]{11, 15, 17, 20, 21, 22};
+  const uint32_t value = element.system_value;
+  if (value < kQuadEdge) return text::system_values()[value];
+  const bool is_line = value >= kLineDetail;
+  return text::system_values()[std::min(
+      kFirstOfKind[value - kQuadEdge] + (is_line ? 0 : element.index), 22U)];
 }
 
-std::string components(uint32_t mask) {
-  std::string letters;
-  for (uint32_t i = 0; i < 4; ++i) {
-    if ((mask >> i & 1) != 0) letters += "xyzw"[i];
-  }
-  return letters;
-}
-
-std::string declare(std::string_view opcode, std::string_view file, const Varyings& varyings) {
-  std::string text;
-  for (const auto& [varying, mask] : varyings) {
-    const std::string operand =
-        fmt::format("{}.{}", fmt::format(fmt::runtime(file), varying.reg), components(mask));
-    text += varying.name == kUserValue ? fmt::format("{} {}\n", opcode, operand)
-                                       : fmt::format("{}_siv {}, {}\n", opcode, operand,
-                                                     text::system_values()[varying.name]);
-  }
-  return text;
+/// The part of a consumer's signature that the shader before it must write.
+Signature supplied(Signature inputs) {
+  std::erase_if(inputs, [](const SignatureElement& each) {
+    const bool is_factor = each.system_value >= kQuadEdge && each.system_value <= kLineDensity;
+    return each.reg == SignatureElement::kNoRegister ||
+           (each.system_value > kCullDistance && !is_factor);
+  });
+  for (SignatureElement& each : inputs) each.used = each.mask;
+  return inputs;
 }
 
 /// A shader's or a phase's outputs, and the code that writes them.
-std::string produce(const Varyings& outputs, std::string_view position) {
+std::string produce(const Signature& outputs, std::string_view position = "l(0, 0, 0, 1.0)") {
   constexpr std::string_view kZero = "l(0, 0, 0, 0)", kOne = "l(1.0, 1.0, 1.0, 1.0)";
-  std::string text = declare("dcl_output", "o{}", outputs);
-  for (const auto& [varying, mask] : outputs) {
-    text += fmt::format("mov o{}.{}, {}\n", varying.reg, components(mask),
-                        varying.name == kPosition          ? position
-                        : varying.name >= kFirstTessFactor ? kOne
-                                                           : kZero);
+  std::string declarations, code;
+  for (const SignatureElement& each : outputs) {
+    std::string to = fmt::format("o{}.", each.reg);
+    for (uint32_t i = 0; i < 4; ++i) to.append(each.mask >> i & 1, "xyzw"[i]);
+    declarations += each.system_value == kUserValue
+                        ? fmt::format("dcl_output {}\n", to)
+                        : fmt::format("dcl_output_siv {}, {}\n", to, declared_name(each));
+    code += fmt::format("mov {}, {}\n", to,
+                        each.system_value == kPosition   ? position
+                        : each.system_value >= kQuadEdge ? kOne
+                                                         : kZero);
   }
-  return text + "ret\n";
+  return declarations + code + "ret\n";
 }
 
-Program vertex_shader_feeding(Varyings inputs) {
-  const uint32_t position = register_of(inputs, kPosition).value_or(first_free_register(inputs));
-  inputs[{position, kPosition}] = 0xf;
-  // The fixed stages generate the other system values.
-  std::erase_if(inputs, [](const auto& each) { return each.first.name > kCullDistance; });
-  return text::assemble("vs_5_0\ndcl_input v0.xyzw\n" + produce(inputs, "v0.xyzw"));
+SignatureElement position_in(uint32_t reg) {
+  return {"SV_Position", 0, kPosition, kFloatComponent, reg, 0xf, 0xf};
+}
+
+Program vertex_shader_feeding(const Signature& inputs) {
+  Signature outputs = supplied(inputs);
+  const auto position = std::find_if(outputs.begin(), outputs.end(), [](const auto& each) {
+    return each.system_value == kPosition;
+  });
+  if (position == outputs.end()) {
+    outputs.push_back(position_in(first_free_register(inputs)));
+  } else {
+    position->mask = position->used = 0xf;
+  }
+  Program shader = text::assemble("vs_5_0\ndcl_input v0.xyzw\n" + produce(outputs, "v0.xyzw"));
+  signature(shader, Interface::output) = outputs;
+  return shader;
 }
 
 struct Domain {
   std::string_view name;
   std::string_view primitive;
-  std::vector<uint32_t> factors;  // in the order of their registers
+  Signature factors;  // in registers from 0 on
 };
 
 Domain domain_of(const Program& program) {
-  switch (setting(program, Opcode::dcl_tessellator_domain)) {
-    case 1: return {"domain_isoline", "output_line", {22, 21}};
-    case 2: return {"domain_tri", "output_triangle_cw", {17, 18, 19, 20}};
-    default: return {"domain_quad", "output_triangle_cw", {11, 12, 13, 14, 15, 16}};
+  Domain domain{"domain_quad", "output_triangle_cw"};
+  const auto add = [&](const char* semantic, uint32_t value, uint32_t first, uint32_t end) {
+    for (uint32_t index = first; index < end; ++index)
+      domain.factors.push_back(
+          {semantic, index, value, kFloatComponent, first_free_register(domain.factors), 1});
+  };
+  const uint32_t kind = setting(program, Opcode::dcl_tessellator_domain);
+  if (kind == 1) {
+    domain = {"domain_isoline", "output_line"};
+    add("SV_TessFactor", kLineDensity, 0, 1);
+    add("SV_TessFactor", kLineDetail, 1, 2);
+  } else if (kind == 2) {
+    domain.name = "domain_tri";
+    add("SV_TessFactor", kTriEdge, 0, 3);
+    add("SV_InsideTessFactor", kTriInside, 0, 1);
+  } else {
+    add("SV_TessFactor", kQuadEdge, 0, 4);
+    add("SV_InsideTessFactor", kQuadInside, 0, 2);
   }
-}
-
-Program domain_shader_after(const Program& hull) {
-  const uint32_t points = setting(hull, Opcode::dcl_output_control_point_count);
-  return text::assemble(
-      fmt::format("ds_5_0\ndcl_input_control_point_count {}\ndcl_tessellator_domain {}\n", points,
-                  domain_of(hull).name) +
-      declare("dcl_input", fmt::format("vicp[{}][{{}}]", points), declared(hull, File::output)) +
-      declare("dcl_input", "vpc{}", declared(hull, kPatchConstant)) +
-      produce({{{0, kPosition}, 0xf}}, "l(0, 0, 0, 1.0)"));
-}
-
-/// Windows links two stages only if both signatures list every factor, read or not.
-Program with_every_factor(Program domain) {
-  const Varyings constants = declared(domain, kPatchConstant);
-  const std::vector<uint32_t> factors = domain_of(domain).factors;
-  uint32_t first = first_free_register(constants);
-  for (uint32_t i = 0; i < factors.size(); ++i) {
-    if (const auto reg = register_of(constants, factors[i]); reg && *reg >= i) first = *reg - i;
-  }
-  Varyings unread;
-  for (uint32_t i = 0; i < factors.size(); ++i) {
-    if (!register_of(constants, factors[i])) unread[{first + i, factors[i]}] = 1;
-  }
-  const Program added = text::assemble("ds_5_0\n" + declare("dcl_input", "vpc{}", unread));
-  const auto at = find(domain, Opcode::dcl_tessellator_domain) - domain.instructions.data();
-  domain.instructions.insert(domain.instructions.begin() + at + 1, added.instructions.begin(),
-                             added.instructions.end());
   return domain;
+}
+
+Signature missing_factors(const Program& program) {
+  const Signature constants = signature_of(program, Interface::patch);
+  Signature factors = domain_of(program).factors;
+  std::erase_if(factors, [&](const SignatureElement& factor) {
+    return std::any_of(constants.begin(), constants.end(), [&](const SignatureElement& each) {
+      return each.system_value == factor.system_value && each.index == factor.index;
+    });
+  });
+  return factors;
+}
+
+/// Windows links hull and domain shaders only if both signatures list every factor, read or not.
+void list_every_factor(Program& domain) {
+  Signature constants = signature_of(domain, Interface::patch);
+  for (SignatureElement factor : missing_factors(domain)) {
+    const auto is_taken = [&](const SignatureElement& each) {
+      return each.reg == factor.reg && (each.mask & 1) != 0;
+    };
+    if (std::any_of(constants.begin(), constants.end(), is_taken))
+      factor.reg = first_free_register(constants);
+    constants.push_back(factor);
+  }
+  std::stable_sort(constants.begin(), constants.end(),
+                   [](const auto& a, const auto& b) { return a.reg < b.reg; });
+  signature(domain, Interface::patch) = constants;
 }
 
 Program hull_shader_before(const Program& domain) {
   const Domain shape = domain_of(domain);
-  return text::assemble(fmt::format(
+  const Signature points = supplied(signature_of(domain, Interface::input));
+  const Signature constants = supplied(signature_of(domain, Interface::patch));
+  Program shader = text::assemble(fmt::format(
       "hs_5_0\nhs_decls\ndcl_input_control_point_count 1\ndcl_output_control_point_count {}\n"
       "dcl_tessellator_domain {}\ndcl_tessellator_partitioning partitioning_integer\n"
       "dcl_tessellator_output_primitive {}\nhs_control_point_phase\n{}hs_fork_phase\n{}",
       setting(domain, Opcode::dcl_input_control_point_count), shape.name, shape.primitive,
-      produce(declared(domain, File::input), "l(0, 0, 0, 1.0)"),
-      produce(declared(domain, kPatchConstant), "")));
+      produce(points), produce(constants)));
+  shader.signatures = {Signature{}, points, constants};
+  return shader;
+}
+
+Program domain_shader_after(const Program& hull) {
+  Program shader = text::assemble(
+      fmt::format("ds_5_0\ndcl_input_control_point_count {}\ndcl_tessellator_domain {}\n{}",
+                  setting(hull, Opcode::dcl_output_control_point_count), domain_of(hull).name,
+                  produce({position_in(0)})));
+  shader.signatures = {
+      signature_of(hull, Interface::output), {}, signature_of(hull, Interface::patch)};
+  for (Signature& inputs : shader.signatures) {
+    for (SignatureElement& each : inputs) each.used = 0;
+  }
+  return shader;
 }
 
 /// The topology, and its vertices for each primitive.
@@ -191,6 +223,35 @@ std::vector<Opcode> demanded_of(Stage stage) {
   }
 }
 
+/// Sets the flags that fxc would, and that Windows checks a shader against.
+void own_up_to_uavs(Program& program) {
+  for (const Instruction& each : program.instructions) {
+    if (each.opcode < Opcode::dcl_uav_typed || each.opcode > Opcode::dcl_uav_structured) continue;
+    if (program.stage != Stage::pixel && program.stage != Stage::compute)
+      program.features |= kUavsAtEveryStage;
+    if (each.operands[0].number() >= limits::kUavSlots11_0) program.features |= kManyUavs;
+  }
+}
+
+void attach(protocol::Pipeline& pipeline, const Program& shader) {
+  pipeline.shaders[static_cast<size_t>(shader.stage)] = dxbc::write(shader);
+  for (const Instruction& each : shader.instructions) {
+    if (each.opcode != Opcode::dcl_sampler) continue;
+    const bool has_ranges = shader.has_ranges();
+    pipeline.samplers.push_back(
+        {each.operands[0].indices[has_ranges ? 1 : 0].offset, has_ranges ? each.words.back() : 0});
+  }
+  if (shader.stage != Stage::vertex) return;
+  for (const SignatureElement& input : signature_of(shader, Interface::input)) {
+    if (input.system_value != kUserValue) continue;
+    const Format format = input.type == kUintComponent   ? Format::rgba32_uint
+                          : input.type == kSintComponent ? Format::rgba32_sint
+                                                         : Format::rgba32_float;
+    pipeline.attributes.push_back(
+        {input.semantic, input.index, input.reg, static_cast<uint32_t>(format)});
+  }
+}
+
 }  // namespace
 
 std::optional<std::string> missing_declaration(const Program& program) {
@@ -198,41 +259,22 @@ std::optional<std::string> missing_declaration(const Program& program) {
     if (find(program, opcode) == nullptr) return std::string(info(opcode).mnemonic);
   }
   if (program.stage != Stage::hull) return std::nullopt;
-  const Varyings constants = declared(program, kPatchConstant);
-  for (const uint32_t factor : domain_of(program).factors) {
-    if (!register_of(constants, factor)) return std::string(text::system_values()[factor]);
-  }
-  return std::nullopt;
+  const Signature factors = missing_factors(program);
+  return factors.empty() ? std::nullopt : std::optional(std::string(declared_name(factors[0])));
 }
 
-Harness harness_for(const Program& program) {
+Harness harness_for(Program program) {
   if (const auto missing = missing_declaration(program)) reject("the shader lacks {}", *missing);
   Harness harness{{.stage = static_cast<protocol::Stage>(program.stage)}};
   protocol::Pipeline& pipeline = harness.pipeline;
-  const auto attach = [&](const Program& shader) {
-    pipeline.shaders[static_cast<size_t>(shader.stage)] = dxbc::write(shader);
-    if (shader.stage != Stage::vertex) return;
-    for (const auto& [varying, mask] : declared(shader, File::input)) {
-      if (varying.name == kUserValue) pipeline.attributes.push_back(varying.reg);
-    }
-  };
-  for (const Instruction& each : program.instructions) {
-    if (each.opcode == Opcode::dcl_sampler)
-      pipeline.samplers.push_back({each.operands[0].number(), 0});
-  }
-
-  if (program.stage == Stage::domain) {
-    const Program domain = with_every_factor(program);
-    attach(vertex_shader_feeding({}));
-    attach(hull_shader_before(domain));
-    attach(domain);
-    pipeline.topology = protocol::kPatches + 1;
-    return harness;
-  }
-  attach(program);
+  own_up_to_uavs(program);
+  if (program.stage == Stage::domain) list_every_factor(program);
+  attach(pipeline, program);
   if (program.stage == Stage::compute || program.stage == Stage::vertex) return harness;
 
-  attach(vertex_shader_feeding(declared(program, File::input)));
+  attach(pipeline, vertex_shader_feeding(program.stage == Stage::domain
+                                             ? Signature{}
+                                             : signature_of(program, Interface::input)));
   if (program.stage == Stage::pixel) {
     // With early depth, a second triangle that fails the test must leave no trace (16.12.1).
     const Instruction* flags = find(program, Opcode::dcl_global_flags);
@@ -241,8 +283,9 @@ Harness harness_for(const Program& program) {
   } else if (program.stage == Stage::geometry) {
     std::tie(pipeline.topology, harness.vertices) = input_of_geometry(program);
   } else {
-    attach(domain_shader_after(program));
-    harness.vertices = setting(program, Opcode::dcl_input_control_point_count);
+    const bool is_hull = program.stage == Stage::hull;
+    attach(pipeline, is_hull ? domain_shader_after(program) : hull_shader_before(program));
+    if (is_hull) harness.vertices = setting(program, Opcode::dcl_input_control_point_count);
     pipeline.topology = protocol::kPatches + harness.vertices;
   }
   return harness;

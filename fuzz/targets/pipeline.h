@@ -17,6 +17,6 @@ struct Harness {
 std::optional<std::string> missing_declaration(const Program& program);
 
 /// Throws InputError if a declaration is missing.
-Harness harness_for(const Program& program);
+Harness harness_for(Program program);
 
 }  // namespace dxatom

@@ -99,6 +99,7 @@ struct View {
   Use use;
   uint32_t slot;
   uint32_t space;
+  uint32_t range;  // the number in the shader's operands, which in model 5.1 is not the slot
   Shape shape;
   uint32_t format;  // a DXGI_FORMAT
   uint32_t stride;  // the bytes of a texel, a struct or a raw word
@@ -154,11 +155,24 @@ struct Sampler {
   bool operator==(const Sampler&) const = default;
 };
 
+/// An input of the vertex shader, read from kVertices.
+struct Attribute {
+  std::string semantic;
+  uint32_t index;
+  uint32_t location;  // its v#
+  uint32_t format;    // a DXGI_FORMAT
+
+  bool operator==(const Attribute&) const = default;
+  static auto fields(auto& self) {
+    return std::tie(self.semantic, self.index, self.location, self.format);
+  }
+};
+
 struct Pipeline {
   Stage stage = kCompute;                    // under test; no other has bindings
   std::array<std::string, kStages> shaders;  // DXBC containers, empty for a stage that is off
   uint32_t topology = kPoints;
-  Words attributes;  // the vertex shader's TEXCOORD inputs, each a float4 from kVertices
+  std::vector<Attribute> attributes;
   std::vector<Sampler> samplers;
 
   [[nodiscard]] bool rasterizes() const { return stage == kPixel; }

@@ -43,6 +43,8 @@ std::string_view wine_renderer(std::string_view api, std::string_view device) {
   return device == "wine-vulkan" ? "vulkan" : device == "wine-gl" ? "gl" : "";
 }
 
+bool takes_translator(std::string_view name) { return name.substr(0, name.find(':')) == "vulkan"; }
+
 void check_translator(const std::string& name, const std::string& translator) {
   if (translator.empty()) return;
   if (!takes_translator(name)) reject("--translator is for vulkan targets, not for {}", name);
@@ -79,6 +81,13 @@ Route route_to(const std::string& name, const TargetOptions& options) {
     route.command = {locate("dxatom-runner-" + api)};
   }
   return route;
+}
+
+TargetOptions options_for(const std::string& name, std::span<const std::string> names,
+                          TargetOptions shared) {
+  if (!takes_translator(name) && std::any_of(names.begin(), names.end(), takes_translator))
+    shared.translator.clear();
+  return shared;
 }
 
 std::span<const StockTarget> stock_targets() { return kStock; }

@@ -8,9 +8,9 @@
 namespace dxatom {
 
 struct TargetOptions {
-  std::string runner;           // a shell command that starts the runner, in place of ours
-  std::string translator;       // for vulkan: a shell command with {in} and {out}
-  double timeout_seconds = 30;  // of silence, after which a runner has hung
+  std::string runner;        // a shell command that starts the runner, in place of ours
+  std::string translator;    // for vulkan: a shell command with {in} and {out}
+  double hang_seconds = 30;  // of silence, after which a runner has hung
 };
 
 /// How to reach a target.
@@ -24,9 +24,9 @@ struct Route {
 /// Throws InputError for a bad name or option, and TargetError if the runner was not built.
 Route route_to(const std::string& name, const TargetOptions& options);
 
-constexpr bool takes_translator(std::string_view name) {
-  return name.substr(0, name.find(':')) == "vulkan";
-}
+/// The options of one of several targets: a translator is for those that can use it, if any can.
+TargetOptions options_for(const std::string& name, std::span<const std::string> names,
+                          TargetOptions shared);
 
 struct StockTarget {
   std::string_view name;

@@ -21,37 +21,80 @@ Shape shape_of(Layout layout) {
 }
 
 uint32_t dxgi_format_of(const Memory& memory) {
-  constexpr uint32_t kUnknown = 0, kR32Typeless = 39, kR32Uint = 42, kR32Sint = 43;
-  if (!is_typed(memory.layout)) return memory.layout == Layout::raw ? kR32Typeless : kUnknown;
-  return memory.format == Format::r32_sint ? kR32Sint : kR32Uint;
+  constexpr uint32_t kUnknown = 0, kR32Typeless = 39;
+  if (is_typed(memory.layout)) return static_cast<uint32_t>(memory.format);
+  return memory.layout == Layout::raw ? kR32Typeless : kUnknown;
 }
 
-void add(protocol::Set& set, const View& view) {
+uint32_t range_of(const Memory& memory, const Declarations& declared) {
+  for (const auto& [name, range] : declared.ranges) {
+    if (range.first.slot == memory.slot) return name.number;
+  }
+  return memory.slot.number;
+}
+
+/// In a case, a texel that is narrower than a word has one to itself. A device packs them.
+void append_packed(protocol::Words& packed, std::span<const uint32_t> texels, uint32_t bytes) {
+  for (size_t i = 0; i < texels.size(); ++i) {
+    const size_t shift = 8 * (i * bytes % 4);
+    if (shift == 0) packed.push_back(0);
+    packed.back() |= texels[i] << shift;
+  }
+}
+
+std::vector<std::optional<uint32_t>> unpacked(const uint32_t* packed, size_t count,
+                                              uint32_t bytes) {
+  std::vector<std::optional<uint32_t>> texels(count);
+  for (size_t i = 0; i < count; ++i)
+    texels[i] = packed[i * bytes / 4] >> 8 * (i * bytes % 4) & ((1U << 8 * bytes) - 1);
+  return texels;
+}
+
+void add(protocol::Set& set, const View& view, const Declarations& declared) {
   const Memory& memory = view.memory;
   const Binding& binding = *view.binding;
   const Use use = memory.slot.file == File::uav        ? Use::uav
                   : memory.slot.file == File::resource ? Use::resource
                                                        : Use::constants;
+  const uint32_t stride =
+      is_typed(memory.layout) ? info(memory.format).bits() / 8 : 4 * memory.element_words;
   // Constants cannot be bound from an offset everywhere, and nothing sees past their view.
   std::span<const uint32_t> words = binding.data;
   if (use == Use::constants) words = words.subspan(view.first_word, view.words());
-  set.views.push_back({.use = use,
-                       .slot = memory.slot.number,
-                       .space = 0,
-                       .shape = shape_of(memory.layout),
-                       .format = dxgi_format_of(memory),
-                       .stride = 4 * memory.element_words,
-                       .words = static_cast<uint32_t>(words.size()),
-                       .first_element = use == Use::constants ? 0 : binding.first_element,
-                       .elements = view.words() / memory.element_words,
-                       .size = memory.layout == Layout::texture1darray
-                                   ? Extent{view.extent[0], 1, view.extent[1]}
-                                   : view.extent,
-                       .counter = !view.has_counter() ? Counter::none
-                                  : binding.append    ? Counter::append
-                                                      : Counter::ordered});
-  set.words.insert(set.words.end(), words.begin(), words.end());
+  const size_t before = set.words.size();
+  if (stride < 4) {
+    append_packed(set.words, words, stride);
+  } else {
+    set.words.insert(set.words.end(), words.begin(), words.end());
+  }
+  Extent size{view.extent[0] / memory.element_words, view.extent[1], view.extent[2]};
+  if (memory.layout == Layout::texture1darray) std::swap(size[1], size[2]);
+  set.views.push_back(
+      {.use = use,
+       .slot = memory.slot.number,
+       .space = memory.slot.space,
+       .range = declared.has_ranges ? range_of(memory, declared) : memory.slot.number,
+       .shape = shape_of(memory.layout),
+       .format = dxgi_format_of(memory),
+       .stride = stride,
+       .words = static_cast<uint32_t>(set.words.size() - before),
+       .first_element = use == Use::constants ? 0 : binding.first_element,
+       .elements = view.words() / memory.element_words,
+       .size = size,
+       .counter = !view.has_counter() ? Counter::none
+                  : binding.append    ? Counter::append
+                                      : Counter::ordered});
   if (view.has_counter()) set.words.push_back(binding.counter.value_or(0));
+}
+
+ObservedResource observed(const Case& subject, const protocol::View& view, const uint32_t* words) {
+  ObservedResource resource{{File::uav, view.slot, view.space}, {words, words + view.words}};
+  if (view.counter != Counter::none) resource.counter = words[view.words];
+  for (const Binding& binding : subject.bindings) {
+    if (view.stride < 4 && binding.slot == resource.slot)
+      resource.data = unpacked(words, binding.data.size(), view.stride);
+  }
+  return resource;
 }
 
 }  // namespace
@@ -59,7 +102,7 @@ void add(protocol::Set& set, const View& view) {
 protocol::Set set_of(const Case& subject, const Declarations& declared, const Harness& harness) {
   protocol::Set set;
   for (const View& view : views_of(subject, declared)) {
-    if (view.binding != nullptr) add(set, view);
+    if (view.binding != nullptr) add(set, view, declared);
   }
   for (const auto& [x, y, z] : subject.launches) {
     if (x == 0 || y == 0 || z == 0) continue;
@@ -72,18 +115,17 @@ protocol::Set set_of(const Case& subject, const Declarations& declared, const Ha
   return set;
 }
 
-void observe(const std::vector<protocol::Set>& sets, const protocol::Words& result,
-             std::vector<Observation>& observations) {
+void observe(std::span<const Case> cases, const std::vector<protocol::Set>& sets,
+             const protocol::Words& result, std::vector<Observation>& observations) {
   if (result.size() != result_words(sets))
     throw TargetError(Fault::garbled, "the runner's result has the wrong size");
 
   const uint32_t* words = result.data();
-  for (const protocol::Set& set : sets) {
+  for (size_t i = 0; i < sets.size(); ++i) {
     Observation& observation = observations.emplace_back();
-    for (const protocol::View& view : set.views) {
+    for (const protocol::View& view : sets[i].views) {
       if (view.use != Use::uav) continue;
-      observation.push_back({{File::uav, view.slot}, {words, words + view.words}});
-      if (view.counter != Counter::none) observation.back().counter = words[view.words];
+      observation.push_back(observed(cases[i], view, words));
       words += view.sent_words();
     }
   }

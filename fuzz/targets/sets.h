@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "fuzz/targets/pipeline.h"
 #include "oracle/judge/judge.h"
 
@@ -8,8 +10,8 @@ namespace dxatom {
 
 protocol::Set set_of(const Case& subject, const Declarations& declared, const Harness& harness);
 
-/// Appends an observation for each set. Throws TargetError if the result does not fit them.
-void observe(const std::vector<protocol::Set>& sets, const protocol::Words& result,
-             std::vector<Observation>& observations);
+/// Appends an observation for each case. Throws TargetError if the result does not fit their sets.
+void observe(std::span<const Case> cases, const std::vector<protocol::Set>& sets,
+             const protocol::Words& result, std::vector<Observation>& observations);
 
 }  // namespace dxatom

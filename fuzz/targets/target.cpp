@@ -36,7 +36,7 @@ struct Load {
 }  // namespace
 
 Target::Target(const std::string& name, const TargetOptions& options)
-    : route_(route_to(name, options)), timeout_seconds_(options.timeout_seconds) {
+    : route_(route_to(name, options)), hang_seconds_(options.hang_seconds) {
   start();
 }
 
@@ -47,7 +47,7 @@ void Target::start() {
     auto connection = std::make_unique<Connection>(route_.command);
     hello_ = protocol::decode<protocol::Hello>(
         connection->ask(protocol::framed(Frame::open, route_.request), Frame::hello,
-                        timeout_seconds_ + route_.setup_seconds));
+                        hang_seconds_ + route_.setup_seconds));
     connection_ = std::move(connection);
   } catch (const TargetError& error) {
     throw TargetError(Fault::cannot_start, route_.name + " cannot start: " + error.what());
@@ -58,13 +58,15 @@ std::optional<std::string> Target::lacks(const Case& subject) const {
   return unmet_need(subject, hello_.features);
 }
 
-protocol::Words Target::exchange(const protocol::Job& job) {
+void Target::run(std::span<const Case> cases, const protocol::Job& job,
+                 std::vector<Observation>& observations) {
   if (!connection_) start();
   try {
-    return protocol::decode<protocol::Words>(
-        connection_->ask(protocol::framed(Frame::job, job), Frame::result, timeout_seconds_));
-  } catch (const TargetError&) {
-    if (!connection_->is_usable()) connection_.reset();
+    const std::string result =
+        connection_->ask(protocol::framed(Frame::job, job), Frame::result, hang_seconds_);
+    observe(cases, job.sets, protocol::decode<protocol::Words>(result), observations);
+  } catch (const TargetError& error) {
+    if (error.fault == Fault::garbled || !connection_->is_usable()) connection_.reset();
     throw;
   }
 }
@@ -72,14 +74,19 @@ protocol::Words Target::exchange(const protocol::Job& job) {
 std::vector<Observation> Target::execute(std::span<const Case> cases) {
   std::vector<Observation> observations;
   if (cases.empty()) return observations;
-  const Declarations declared = declarations_of(cases[0].program, cases[0].level);
+  BoundSlots bound = bound_slots(cases[0]);
+  Declarations declared = declarations_of(cases[0].program, cases[0].level, bound);
   const Harness harness = harness_for(cases[0].program);
   protocol::Job job{harness.pipeline};
   Load load;
   for (const Case& subject : cases) {
+    if (BoundSlots now = bound_slots(subject); now != bound) {
+      bound = std::move(now);
+      declared = declarations_of(subject.program, subject.level, bound);
+    }
     load.add(job.sets.emplace_back(set_of(subject, declared, harness)), declared.group);
     if (!load.is_full() && &subject != &cases.back()) continue;
-    observe(job.sets, exchange(job), observations);
+    run(cases.subspan(observations.size()), job, observations);
     job.sets.clear();
     load = {};
   }

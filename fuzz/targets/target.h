@@ -34,10 +34,11 @@ class Target {
 
  private:
   void start();
-  protocol::Words exchange(const protocol::Job& job);
+  void run(std::span<const Case> cases, const protocol::Job& job,
+           std::vector<Observation>& observations);
 
   Route route_;
-  double timeout_seconds_;
+  double hang_seconds_;
   std::unique_ptr<Connection> connection_;
   protocol::Hello hello_;
 };

@@ -161,10 +161,14 @@ void check_launches(const Case& subject, const Extent& group) {
 
 }  // namespace
 
-Declarations validate(const Case& subject) {
+BoundSlots bound_slots(const Case& subject) {
   BoundSlots bound;
   for (const Binding& binding : subject.bindings) bound.emplace(binding.slot, binding.format);
-  return validate(subject.program, subject.level, bound);
+  return bound;
+}
+
+Declarations validate(const Case& subject) {
+  return validate(subject.program, subject.level, bound_slots(subject));
 }
 
 std::vector<View> views_of(const Case& subject, const Declarations& declarations) {

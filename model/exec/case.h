@@ -47,6 +47,8 @@ struct View {
   }
 };
 
+BoundSlots bound_slots(const Case& subject);
+
 /// Checks the program, as the case binds it. Throws InputError with the line and the broken rule.
 Declarations validate(const Case& subject);
 

@@ -4,10 +4,16 @@
 
 #include <random>
 
+#include "fuzz/targets/needs.h"
+#include "fuzz/targets/pipeline.h"
+#include "model/dxbc/container.h"
+#include "model/isa/signatures.h"
 #include "model/text/text.h"
 
 namespace dxatom {
 namespace {
+
+constexpr Format kR8Uint{62};
 
 std::vector<uint32_t> random_words(std::mt19937& random, size_t count) {
   std::vector<uint32_t> words(count);
@@ -52,21 +58,121 @@ ret)");
   return cases;
 }
 
-class EveryTarget : public testing::TestWithParam<StockTarget> {};
+std::vector<Case> varied_draws(uint32_t count) {
+  const Program program = text::assemble("ps_5_0\ndcl_uav_raw u1\natomic_iadd u1, l(0), l(1)\nret");
+  std::vector<Case> cases;
+  for (uint32_t i = 0; i < count; ++i) {
+    cases.push_back({.program = program,
+                     .launches = {{i % 7, 3, 1}, {1 + 2 * i, 1, 1}},
+                     .bindings = {{{File::uav, 1}, {i}}}});
+  }
+  return cases;
+}
 
-TEST_P(EveryTarget, KeepsTheSetsOfABatchApart) {
-  Target target{std::string(GetParam().name)};
-  const std::vector<Case> cases = varied_sets(1100);  // more textures than one job takes
+/// Texels narrower and wider than a word, read through t# and written through u#.
+Case typed_texels() {
+  return {
+      .program = text::assemble(R"(cs_5_0
+dcl_resource_texture2d (uint,uint,uint,uint) t1
+dcl_resource_buffer (uint,uint,uint,uint) t2
+dcl_uav_typed_texture2d (uint,uint,uint,uint) u0
+dcl_uav_typed_buffer (uint,uint,uint,uint) u1
+dcl_temps 1
+dcl_thread_group 1, 1, 1
+ld r0.xyzw, l(2, 1, 0, 0), t1.xxxx
+store_uav_typed u1.xyzw, l(1, 0, 0, 0), r0.xyzw
+ld r0.xyzw, l(1, 0, 0, 0), t2.zzzz
+store_uav_typed u0.xyzw, l(1, 1, 0, 0), r0.xyzw
+ret)"),
+      .bindings = {
+          {.slot = {File::resource, 1},
+           .data = {1, 2, 3, 4, 5, 6},
+           .size = {3, 2},
+           .format = kR8Uint},
+          {.slot = {File::resource, 2},
+           .data = {1, 2, 3, 4, 5, 6, 7, 8},
+           .format = Format::rgba32_uint},
+          {.slot = {File::uav, 0}, .data = {9, 8, 7, 6, 5, 4}, .size = {3, 2}, .format = kR8Uint},
+          {.slot = {File::uav, 1},
+           .data = std::vector<uint32_t>(8, 3),
+           .format = Format::rgba32_uint}}};
+}
+
+void expect_legal(Target& target, const std::vector<Case>& cases) {
   const std::vector<Observation> seen = target.execute(cases);
   ASSERT_EQ(seen.size(), cases.size());
   for (size_t i = 0; i < cases.size(); ++i) {
     const Judgement judgement = check(cases[i], seen[i]);
     ASSERT_EQ(judgement.verdict, Verdict::legal) << "set " << i << ": " << judgement.message;
   }
-  EXPECT_EQ(check(cases[0], seen[60]).verdict, Verdict::illegal);
 }
 
-INSTANTIATE_TEST_SUITE_P(Stock, EveryTarget, testing::ValuesIn(stock_targets().first(1)));
+class EveryTarget : public testing::TestWithParam<size_t> {};
+
+TEST_P(EveryTarget, RunsBatchesOfEveryKindOfBinding) {
+  Target target{std::string(stock_targets()[GetParam()].name)};
+  SCOPED_TRACE(target.device());
+  expect_legal(target, varied_sets(1100));  // more textures than one job takes
+  expect_legal(target, varied_draws(50));
+  expect_legal(target, {typed_texels()});
+}
+
+INSTANTIATE_TEST_SUITE_P(Stock, EveryTarget, testing::Range<size_t>(0, stock_targets().size()));
+
+TEST(Target, BindsRegisterSpaces) {
+  const Case subject{.program = text::assemble(R"(cs_5_1
+dcl_uav_raw U0[3:3], space=2
+dcl_uav_raw U1[3:3], space=0
+dcl_thread_group 1, 1, 1
+atomic_iadd U0[3], l(0), l(1)
+atomic_iadd U1[3], l(0), l(2)
+ret)"),
+                     .bindings = {{{File::uav, 3, 2}, {10}}, {{File::uav, 3, 0}, {20}}}};
+  for (const char* name : {"d3d12", "vulkan"}) {
+    Target target(name);
+    ASSERT_EQ(target.lacks(subject), std::nullopt);
+    expect_legal(target, {subject});
+  }
+}
+
+TEST(Target, LinksToTheSignaturesThatAShaderCameWith) {
+  Case subject{.program = text::assemble(R"(ds_5_0
+dcl_input_control_point_count 2
+dcl_tessellator_domain domain_isoline
+dcl_uav_raw u0
+dcl_input vicp[2][1].xy
+dcl_input vpc0.y
+atomic_umax u0, l(0), l(9)
+ret)"),
+               .bindings = {{{File::uav, 0}, {1}}}};
+  subject.program.signatures[0] = {{"UNREAD", 0, 0, kFloatComponent, 0, 0xf},
+                                   {"ID", 4, 0, kUintComponent, 1, 3, 3}};
+  const Program hull = dxbc::read(harness_for(subject.program).pipeline.shaders[protocol::kHull]);
+  EXPECT_EQ(signature_of(hull, Interface::output).at(1).semantic, "ID");
+  EXPECT_EQ(signature_of(hull, Interface::patch).size(), 3U);  // two factors beside vpc0.y
+  Target target("vulkan:llvmpipe");
+  expect_legal(target, {subject});
+}
+
+TEST(Target, SkipsWhatTheDeviceDoesNotPromise) {
+  const auto need = [](const std::string& shader, const protocol::Features& features) {
+    Case subject{.program = text::assemble(shader)};
+    for (const Memory& memory : validate(subject).memories)
+      subject.bindings.push_back({memory.slot, {0}});
+    return unmet_need(subject, features).value_or("none");
+  };
+  const std::string beyond = "ps_5_0\ndcl_uav_raw u0\ndcl_output o0.x\natomic_or u0, l(4), l(1)";
+  EXPECT_EQ(need(beyond, {}), "none");
+  EXPECT_EQ(need(beyond, {.checks_bounds = false}),
+            "an access leaves its view, and the device lacks robustBufferAccess2");
+  EXPECT_EQ(need(beyond, {.targets_take_slots = true}), "a render target has the slot of u0");
+  EXPECT_EQ(need("vs_5_0\ndcl_uav_raw u0", {}), "the device has no UAVs in vs_5_0 shaders");
+  EXPECT_EQ(need("ps_5_0\ndcl_uav_raw u8", {}), "u8 is past the device's 8 UAV slots");
+  EXPECT_EQ(need("gs_5_0\nret", {.stages = ~0U}),
+            "no pipeline can be made of a shader without dcl_inputprimitive");
+  EXPECT_EQ(need("cs_5_0\ndcl_thread_group 32, 16, 1", {.group_threads = 256}),
+            "the device's groups have at most 256 threads, within 1024 x 1024 x 64");
+}
 
 TEST(Target, SkipsAReadIntoAConstantBuffersPadding) {
   Case subject{.program = text::assemble(R"(cs_5_0

@@ -22,6 +22,11 @@ class Direct3D11 : public Driver {
   }
 
   Words execute(const Job& job) override {
+    require_formats(job, [&](uint32_t format) {
+      UINT support = 0;
+      device_.api->CheckFormatSupport(static_cast<DXGI_FORMAT>(format), &support);
+      return support;
+    });
     Words result(result_words(job.sets));
     if (4 * result.size() >= staging_bytes_) {
       staging_bytes_ = std::bit_ceil(4 * result.size() + 4);

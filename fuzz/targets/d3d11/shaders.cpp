@@ -21,8 +21,9 @@ void use_vertices(Device& device, const Pipeline& pipeline) {
   device.context->IASetPrimitiveTopology(static_cast<D3D_PRIMITIVE_TOPOLOGY>(pipeline.topology));
   if (pipeline.attributes.empty()) return;
   std::vector<D3D11_INPUT_ELEMENT_DESC> inputs;
-  for (const uint32_t index : pipeline.attributes)
-    inputs.push_back({"TEXCOORD", index, DXGI_FORMAT_R32G32B32A32_FLOAT});
+  inputs.reserve(pipeline.attributes.size());
+  for (const Attribute& each : pipeline.attributes)
+    inputs.push_back({each.semantic.c_str(), each.index, static_cast<DXGI_FORMAT>(each.format)});
   const std::string& code = pipeline.shaders[kVertex];
   Owned<ID3D11InputLayout> layout;
   require(device.api->CreateInputLayout(inputs.data(), inputs.size(), code.data(), code.size(),

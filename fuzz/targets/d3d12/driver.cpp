@@ -19,6 +19,11 @@ class Direct3D12 : public Driver {
   }
 
   Words execute(const Job& job) override {
+    require_formats(job, [&](uint32_t format) {
+      D3D12_FEATURE_DATA_FORMAT_SUPPORT support{static_cast<DXGI_FORMAT>(format)};
+      device_.api->CheckFeatureSupport(D3D12_FEATURE_FORMAT_SUPPORT, &support, sizeof support);
+      return static_cast<uint32_t>(support.Support1);
+    });
     const Arena arena(job, Resources::kAlignments);
     resources_.upload(arena);
     for (size_t round = 0, rounds = rounds_of(job); round < rounds; ++round) {

@@ -62,8 +62,9 @@ Shaders::Shaders(Device& device, const Pipeline& pipeline, const std::vector<Vie
   }
 
   std::vector<D3D12_INPUT_ELEMENT_DESC> inputs;
-  for (const uint32_t index : pipeline.attributes)
-    inputs.push_back({"TEXCOORD", index, DXGI_FORMAT_R32G32B32A32_FLOAT});
+  inputs.reserve(pipeline.attributes.size());
+  for (const Attribute& each : pipeline.attributes)
+    inputs.push_back({each.semantic.c_str(), each.index, static_cast<DXGI_FORMAT>(each.format)});
   const D3D12_GRAPHICS_PIPELINE_STATE_DESC graphics{
       .pRootSignature = root.get(),
       .VS = code_of(pipeline, kVertex),

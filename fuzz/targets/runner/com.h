@@ -52,6 +52,25 @@ T zeroed() {
   return value;
 }
 
+/// Throws if the device lacks a typed view of the job. `query` gives the bits of a DXGI format's
+/// support, which the two APIs number alike.
+template <class Query>
+void require_formats(const Job& job, Query query) {
+  constexpr uint32_t kR32Float = 41, kR32Sint = 43;  // these and R32_UINT are never optional
+  constexpr uint32_t kBuffer = 0x1, kTexture1d = 0x10, kLoad = 0x100, kTypedUav = 0x2000000;
+  for (const Set& set : job.sets) {
+    for (const View& view : set.views) {
+      if (view.shape >= Shape::raw || (view.format >= kR32Float && view.format <= kR32Sint))
+        continue;
+      const uint32_t needed = (view.is_texture() ? kTexture1d << (view.axes() - 1) : kBuffer) |
+                              (view.use == Use::uav ? kTypedUav : kLoad);
+      if ((query(view.format) & needed) == needed) continue;
+      throw TargetError(Fault::unsupported, "the device has no such view of DXGI format " +
+                                                std::to_string(view.format));
+    }
+  }
+}
+
 /// Completes a view description, of either API, of a whole texture. The unions start alike.
 template <class Description>
 void cover_texture(Description& description, const View& view) {

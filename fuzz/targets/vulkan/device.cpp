@@ -1,5 +1,12 @@
 #include "fuzz/targets/vulkan/device.h"
 
+#define NOMINMAX
+// The order matters: vkd3d.h needs the Windows types.
+// clang-format off
+#include <vkd3d_windows.h>
+#include <vkd3d.h>
+// clang-format on
+
 #include <algorithm>
 #include <cstdlib>
 #include <utility>
@@ -52,6 +59,13 @@ void require(VkResult result, const char* call, Fault fault) {
     throw TargetError(Fault::device_lost, std::string("the device was lost in ") + call);
   if (result < VK_SUCCESS)
     throw TargetError(fault, call + (" failed with VkResult " + std::to_string(result)));
+}
+
+VkFormat from_dxgi(uint32_t format) {
+  const VkFormat same = vkd3d_get_vk_format(static_cast<DXGI_FORMAT>(format));
+  if (same == VK_FORMAT_UNDEFINED)
+    throw TargetError(Fault::unsupported, "Vulkan has no DXGI format " + std::to_string(format));
+  return same;
 }
 
 Device::Device(const std::string& wanted)

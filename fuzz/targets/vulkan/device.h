@@ -9,6 +9,8 @@ namespace dxatom::runner::vulkan {
 /// Throws if `call` failed.
 void require(VkResult result, const char* call, Fault fault = Fault::crashed);
 
+VkFormat from_dxgi(uint32_t format);
+
 template <class Handle>
 using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, std::function<void(Handle)>>;
 

@@ -135,7 +135,7 @@ std::string register_of(const View& view) {
   return (view.use == Use::uav        ? "u"
           : view.use == Use::resource ? "t"
                                       : "cb") +
-         std::to_string(view.slot);
+         std::to_string(view.range);
 }
 
 bool can_hold(VkDescriptorType type, const View& view) {

@@ -1,12 +1,5 @@
 #include "fuzz/targets/vulkan/resources.h"
 
-#define NOMINMAX
-// The order matters: vkd3d.h needs the Windows types.
-// clang-format off
-#include <vkd3d_windows.h>
-#include <vkd3d.h>
-// clang-format on
-
 #include <algorithm>
 #include <bit>
 
@@ -17,12 +10,7 @@ constexpr VkFlags kTransfers = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAG
 constexpr View kWords{.shape = Shape::raw};
 
 VkFormat format_of(const View& view) {
-  if (view.shape >= Shape::raw) return VK_FORMAT_R32_UINT;
-  const VkFormat format = vkd3d_get_vk_format(static_cast<DXGI_FORMAT>(view.format));
-  if (format == VK_FORMAT_UNDEFINED)
-    throw TargetError(Fault::unsupported,
-                      "Vulkan has no DXGI format " + std::to_string(view.format));
-  return format;
+  return view.shape >= Shape::raw ? VK_FORMAT_R32_UINT : from_dxgi(view.format);
 }
 
 VkImageUsageFlags usage_of(const View& view) {

@@ -56,8 +56,9 @@ VkResult create_graphics(const Device& device, const Pipeline& pipeline, const S
     throw TargetError(Fault::unsupported, "Vulkan gives patches to tessellation shaders only");
   const VkVertexInputBindingDescription buffer{0, pipeline.vertex_stride()};
   std::vector<VkVertexInputAttributeDescription> attributes;
-  for (const uint32_t location : pipeline.attributes)
-    attributes.push_back({location, 0, VK_FORMAT_R32G32B32A32_SFLOAT});
+  attributes.reserve(pipeline.attributes.size());
+  for (const Attribute& each : pipeline.attributes)
+    attributes.push_back({each.location, 0, from_dxgi(each.format)});
   const VkPipelineVertexInputStateCreateInfo vertices{
       VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO,
       nullptr,

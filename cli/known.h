@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+
+namespace dxatom::cli {
+
+struct KnownFailure {
+  std::string rule;  // of the judge, or the name of a target's fault
+  std::string why;
+  bool flaky = false;
+};
+
+/// The failures that a --known file expects.
+class KnownFailures {
+ public:
+  /// Throws InputError naming the file, the line and the cause.
+  explicit KnownFailures(const std::filesystem::path& path);
+
+  [[nodiscard]] const KnownFailure* find(const std::filesystem::path& subject,
+                                         const std::string& target) const;
+
+ private:
+  std::map<std::pair<std::filesystem::path, std::string>, KnownFailure> failures_;
+};
+
+}  // namespace dxatom::cli

@@ -1,0 +1,190 @@
+#include <nlohmann/json.hpp>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <fstream>
+#include <set>
+
+#include "oracle/cases/files.h"
+#include "tests/support/folder.h"
+
+namespace dxatom {
+namespace {
+
+namespace fs = std::filesystem;
+using nlohmann::json;
+
+const std::string kCorpus = R"(diff "$SOURCE/corpus" --known "$SOURCE/tests/known-failures.toml" )";
+
+class Targets : public InAwkwardFolder {
+ protected:
+  void SetUp() override {
+    InAwkwardFolder::SetUp();
+    fs::copy(DXATOM_SOURCE_DIR "/corpus/atomics/umax.toml", "umax.toml");
+    fs::copy(DXATOM_SOURCE_DIR "/corpus/atomics/umin.toml", "umin.toml");
+  }
+
+  int shell(const std::string& command) {
+    const int status = std::system((command + " >out 2>err").c_str());
+    out = read_file("out", 1 << 24);
+    err = read_file("err", 1 << 24);
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+  }
+
+  int dxatom(const std::string& arguments, const std::string& environment = "") {
+    return shell(environment + R"( TMPDIR="$PWD" "$BIN/dxatom" )" + arguments);
+  }
+
+  /// Runs both cases on vulkan, through a translator that makes umax a minimum.
+  int diff_with_seeded_fault(const std::string& arguments) {
+    write_file("translate",
+               R"(vkd3d-compiler "$1" -o "$2" && spirv-dis "$2" | sed s/AtomicUMax/AtomicUMin/ |
+                               spirv-as --target-env vulkan1.0 -o "$2" -)");
+    return dxatom(
+        "diff umax.toml umin.toml --target vulkan --translator 'sh translate {in} {out}' " +
+        arguments);
+  }
+
+  std::string xpath(const std::string& query) {
+    EXPECT_EQ(shell("xmllint --xpath 'string(" + query + ")' results.xml"), 0) << err;
+    return out.substr(0, out.size() - 1);
+  }
+
+  /// The names of the processes whose TMPDIR lies in this test's folder.
+  [[nodiscard]] std::set<std::string> our_processes() const {
+    std::set<std::string> names;
+    for (const auto& entry : fs::directory_iterator("/proc")) {
+      std::ifstream environment(entry.path() / "environ");
+      std::string variable, name;
+      while (std::getline(environment, variable, '\0')) {
+        if (variable.starts_with("TMPDIR=" + folder.string()) &&
+            std::ifstream(entry.path() / "comm") >> name)
+          names.insert(name);
+      }
+    }
+    return names;
+  }
+
+  std::string out, err;
+};
+
+class Corpus : public Targets, public testing::WithParamInterface<const char*> {};
+
+TEST_P(Corpus, FailsOnlyWhereARuleExplainsIt) {
+  const int exit = dxatom(kCorpus + "--json --target " + GetParam());
+  EXPECT_TRUE(exit == 0 || exit == 3) << err;
+  const json results = json::parse(out)["results"];
+  size_t legal = 0;
+  for (const json& result : results) {
+    legal += result["verdict"] == "legal" ? 1 : 0;
+    EXPECT_EQ(result["known"], result["verdict"] == "illegal" || result["verdict"] == "fault")
+        << result;
+    EXPECT_FALSE(result.contains("fixed")) << result;
+  }
+  EXPECT_GT(3 * legal, 2 * results.size());
+}
+
+INSTANTIATE_TEST_SUITE_P(On, Corpus,
+                         testing::Values("d3d12", "d3d12:wine", "d3d11:wine-gl",
+                                         "d3d11:wine-vulkan", "vulkan:llvmpipe",
+                                         "vulkan:swiftshader"));
+
+TEST_F(Targets, VulkanIsCleanUnderTheValidationLayer) {
+  dxatom(kCorpus + "--target vulkan:llvmpipe --target vulkan:swiftshader",
+         "VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation VK_LOADER_DEBUG=layer "
+         "VK_LAYER_ENABLES=VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT");
+  EXPECT_NE(out.find(" legal"), std::string::npos) << err;
+  EXPECT_NE(err.find(R"(Inserted device layer "VK_LAYER_KHRONOS_validation")"), std::string::npos)
+      << err;
+  EXPECT_EQ(err.find("Validation Error"), std::string::npos) << err;
+}
+
+TEST_F(Targets, PathsReachATranslatorAsTextHoweverItQuotesThem) {
+  for (const char* translator :
+       {R"('vkd3d-compiler -o {out} {in}')", R"('vkd3d-compiler -o "{out}" "{in}"')",
+        R"("vkd3d-compiler -o '{out}' '{in}'")"}) {
+    EXPECT_EQ(dxatom(std::string("diff umax.toml --target vulkan --translator ") + translator), 0)
+        << out << err;
+  }
+  EXPECT_EQ(dxatom("diff umax.toml --translator 'cp {in} {out}'"), 2);
+  EXPECT_EQ(dxatom("diff umax.toml --target vulkan --translator 'cp {in}'"), 2);
+}
+
+TEST_F(Targets, ARunGoesOnPastACrashAndNamesItsCase) {
+  write_file(
+      "translate",
+      R"sh([ -e crashed ] || { touch crashed; kill -KILL "$3"; }; vkd3d-compiler "$1" -o "$2")sh");
+  EXPECT_EQ(dxatom("diff umax.toml umin.toml --target vulkan --json --translator 'sh translate "
+                   "{in} {out} $PPID'"),
+            4);
+  const json results = json::parse(out)["results"];
+  EXPECT_EQ(results[0]["case"], "umax.toml");
+  EXPECT_EQ(results[0]["fault"], "translator");
+  EXPECT_EQ(results[1]["verdict"], "legal");
+}
+
+TEST_F(Targets, OnlyAChangeFromTheKnownFailuresFails) {
+  const auto list = [](const std::string& name, const std::string& rest) {
+    write_file("known.toml",
+               "format = 1\n[[failure]]\ntargets = ['vulkan']\ncases = [" + name + "]\n" + rest);
+  };
+  EXPECT_EQ(diff_with_seeded_fault(""), 1);
+  list("'umax.toml'", "rule = 'atomic_update'");
+  EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 0) << out << err;
+  EXPECT_EQ(dxatom("diff umax.toml --target vulkan --known known.toml"), 1);
+  EXPECT_NE(out.find("1 fixed"), std::string::npos) << out;
+  list("'umax.toml', 'umin.toml'", "rule = 'atomic_update'\nflaky = true");
+  EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 0) << out << err;
+  list("'umax.toml'", "rule = 'crashed'");
+  EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 1);
+  list("'gone.toml'", "rule = 'crashed'");
+  EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 2);
+  EXPECT_NE(err.find("known.toml: line 2: there is no case"), std::string::npos) << err;
+}
+
+TEST_F(Targets, JunitKeepsAnyNameAsText) {
+  fs::copy(DXATOM_SOURCE_DIR "/corpus/stages/geometry.toml", "z<a>&\"\x01\xff.toml");
+  EXPECT_EQ(diff_with_seeded_fault("z*.toml --target vulkan:swiftshader --junit results.xml"), 1);
+  EXPECT_EQ(xpath("count(//testcase)"), "6");
+  EXPECT_EQ(xpath("//testsuite[2]/testcase[failure]/@name"), "umax.toml");
+  EXPECT_EQ(xpath("//testsuite[2]/testcase/failure/@type"), "atomic_update");
+  EXPECT_EQ(xpath("//testsuite[2]/testcase[skipped]/@name"), "z<a>&\"\ufffd\ufffd.toml");
+}
+
+TEST_F(Targets, TheListHasFeaturesOrPackages) {
+  fs::create_directory("runners");
+  fs::create_symlink(DXATOM_BIN_DIR "/dxatom-runner-d3d12", "runners/dxatom-runner-d3d12");
+  ASSERT_EQ(dxatom("targets --json", "DXATOM_RUNNERS=runners"), 0) << err;
+  const json targets = json::parse(out)["targets"];
+  EXPECT_EQ(targets[0]["features"]["stages"].back(), "cs");
+  EXPECT_EQ(targets.back()["works"], false);
+  EXPECT_NE(targets.back().value("packages", "").find("chromium-common"), std::string::npos);
+}
+
+TEST_F(Targets, NothingOutlivesAnInterruptOrAKill) {
+  for (const int signal : {SIGINT, SIGKILL}) {
+    fs::remove("ready");
+    const pid_t pid = fork();
+    if (pid == 0) {
+      std::signal(SIGINT, SIG_DFL);
+      setenv("TMPDIR", folder.c_str(), 1);
+      unsetenv("DISPLAY");
+      execl(DXATOM_BIN_DIR "/dxatom", "dxatom", "diff", "umax.toml", "--target=d3d11:wine-gl",
+            "--target=d3d11:wine-vulkan", "--target=vulkan",
+            "--translator=touch ready; sleep 600 # {in} {out}", nullptr);
+      std::_Exit(127);
+    }
+    EXPECT_TRUE(eventually([] { return fs::exists("ready"); }));
+    for (const char* name : {"Xvfb", "services.exe", "dxatom-runner-d", "dxatom-runner-v"})
+      EXPECT_TRUE(our_processes().contains(name)) << name;
+    kill(pid, signal);
+    waitpid(pid, nullptr, 0);
+    EXPECT_TRUE(eventually([&] { return our_processes().empty(); })) << json(our_processes());
+    for (const auto& entry : fs::directory_iterator(folder))
+      EXPECT_FALSE(entry.is_directory()) << entry;
+  }
+}
+
+}  // namespace
+}  // namespace dxatom

@@ -1,0 +1,165 @@
+#include <arpa/inet.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "fuzz/targets/process.h"
+#include "fuzz/targets/target.h"
+#include "fuzz/targets/wire.h"
+#include "model/text/text.h"
+#include "oracle/cases/files.h"
+#include "tests/support/folder.h"
+
+namespace dxatom {
+namespace {
+
+using protocol::Frame;
+using protocol::framed;
+
+const std::string kRunner = R"(exec "$BIN/dxatom-runner-d3d12")";
+
+/// Its words hold the bytes that a pipe in text mode would change: LF, CR LF and Ctrl-Z.
+Case increment() {
+  return {.program = text::assemble(
+              "cs_5_0\ndcl_uav_structured_opc u0, 4\ndcl_temps 1\ndcl_thread_group 1, 1, 1\n"
+              "imm_atomic_alloc r0.x, u0\natomic_iadd u0, l(0, 0, 0, 0), r0.x\nret"),
+          .bindings = {{.slot = {File::uav, 0}, .data = {1, 0x1a0a0d0a}, .counter = 5}}};
+}
+
+class TargetFaults : public InAwkwardFolder {
+ protected:
+  static void expect_works(Target& target) {
+    const Observation expected{{{File::uav, 0}, {6, 0x1a0a0d0a}, 6}};
+    EXPECT_TRUE(target.execute(increment()) == expected);
+  }
+
+  template <class Work>
+  static void expect_fault(Fault fault, const std::string& words, Work work) {
+    try {
+      work();
+      ADD_FAILURE() << "no fault that says: " << words;
+    } catch (const TargetError& error) {
+      EXPECT_EQ(name_of(error.fault), name_of(fault)) << error.what();
+      EXPECT_NE(std::string(error.what()).find(words), std::string::npos) << error.what();
+    }
+  }
+
+  static void expect_fault(Fault fault, const std::string& words, Target& target) {
+    expect_fault(fault, words, [&] { target.execute(increment()); });
+  }
+
+  static pid_t runner_pid() { return std::stoi(read_file("pid", 100)); }
+};
+
+TEST_F(TargetFaults, AKilledRunnerIsReportedAndRestarted) {
+  Target target("d3d12", {"echo $$ >pid; " + kRunner});
+  kill(runner_pid(), SIGKILL);
+  expect_fault(Fault::crashed, "the runner was killed by signal 9", target);
+  expect_works(target);
+}
+
+TEST_F(TargetFaults, AStoppedRunnerHasHungAndIsReplaced) {
+  Target target("d3d12", {.runner = "echo $$ >pid; " + kRunner, .hang_seconds = 4});
+  const pid_t stopped = runner_pid();
+  kill(stopped, SIGSTOP);
+  expect_fault(Fault::hung, "the runner hung", target);
+  EXPECT_NE(kill(stopped, 0), 0);
+  expect_works(target);
+}
+
+TEST_F(TargetFaults, ABadAnswerIsReportedAndNeverJudged) {
+  const std::string result = framed(Frame::result, protocol::Words{6, 0, 6});
+  const std::vector<std::tuple<std::string, Fault, std::string>> answers{
+      {"\x01\xff<garbage>", Fault::garbled, "sent no frame, but: ..<garbage>"},
+      {result.substr(0, result.size() - 5), Fault::crashed, "in the middle of a frame"},
+      {result.substr(0, result.size() - 1) + 'x', Fault::garbled, "arrived altered"},
+      {framed(Frame::result, protocol::Words{6}), Fault::garbled, "wrong size"},
+      {framed(Frame::result, ~0U), Fault::garbled, "shorter than its contents"},
+      {framed(Frame::open), Fault::garbled, "out of turn"},
+      {framed(Frame::error, protocol::Complaint{Fault::device_lost, "reset"}), Fault::device_lost,
+       "reset"}};
+  for (const auto& [answer, fault, words] : answers) {
+    write_file("once", framed(Frame::hello, protocol::Hello{}) + answer);
+    Target target("d3d12", {"[ -e once ] || " + kRunner + "; mv once said; cat said"});
+    expect_fault(fault, words, target);
+    expect_works(target);
+  }
+}
+
+TEST_F(TargetFaults, AFailedStartSaysWhy) {
+  const std::vector<std::array<std::string, 3>> starts{
+      {"d3d12", "echo no such host; exit 7", "exited with status 7 after printing: no such host"},
+      {"d3d12", "echo DXA9", "speaks version 9"},
+      {"d3d12", "yes", "sent no frame"},
+      {"d3d12:no such device", "", "no Vulkan device is named 'no such device'; there is "},
+      {"d3d11:warp", "", "needs Windows"}};
+  for (const auto& start : starts)
+    expect_fault(Fault::cannot_start, start[2], [&] { const Target target(start[0], {start[1]}); });
+}
+
+TEST_F(TargetFaults, WhatAShellOrADriverPrintsIsNoFrame) {
+  Target target("vulkan", {R"(echo Welcome; exec "$BIN/dxatom-runner-vulkan")",
+                           "echo translating; vkd3d-compiler -o {out} {in}"});
+  expect_works(target);
+}
+
+TEST_F(TargetFaults, ATranslatorIsBlamedForItsOwnFaults) {
+  const std::string translate =
+      "vkd3d-compiler -o {out} {in} && spirv-dis {out} | sed '%' | spirv-as --target-env vulkan1.0 "
+      "-o {out} -";
+  const auto edited = [&](const char* edit) {
+    return std::string(translate).replace(translate.find('%'), 1, edit);
+  };
+  const std::vector<std::array<std::string, 2>> translators{
+      {"exit 3 # {in} {out}", "exited with status 3"},
+      {"true {in} {out}", "did not write {out}"},
+      {"cp {in} {out}", "wrote invalid SPIR-V"},
+      {"kill -SEGV $PPID # {in} {out}", "the translator was killed by signal 11"},
+      {edited("/OpMemoryModel/d"), "wrote invalid SPIR-V"},
+      {edited("/OpName/d"), "not named after a register"}};
+  for (const auto& [translator, words] : translators) {
+    Target target("vulkan", {.translator = translator});
+    expect_fault(Fault::translator, words, target);
+  }
+  Target later_naming("vulkan", {.translator = edited(R"(s/"u0_counter"/"u0"/)")});
+  expect_works(later_naming);
+}
+
+uint16_t free_port() {
+  sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+  socklen_t size = sizeof address;
+  const int probe = socket(AF_INET, SOCK_STREAM, 0);
+  EXPECT_EQ(bind(probe, reinterpret_cast<sockaddr*>(&address), size), 0);
+  getsockname(probe, reinterpret_cast<sockaddr*>(&address), &size);
+  close(probe);
+  return ntohs(address.sin_port);
+}
+
+TEST_F(TargetFaults, LinuxAndWindowsRunnersWorkThroughSsh) {
+  ASSERT_EQ(std::system("ssh-keygen -q -t ed25519 -N '' -f key"), 0);
+  if (geteuid() == 0) std::filesystem::create_directories("/run/sshd");
+  // sshd wants absolute paths, and its options cannot quote this folder's name.
+  const std::string here = fmt::format("/proc/{}/cwd", getpid());
+  const uint16_t port = free_port();
+  const Process server({"/usr/sbin/sshd", "-D", "-f/dev/null", "-h" + here + "/key",
+                        "-oStrictModes=no", fmt::format("-oListenAddress=127.0.0.1:{}", port),
+                        "-oPidFile=" + here + "/listening",
+                        "-oAuthorizedKeysFile=" + here + "/key.pub"});
+  ASSERT_TRUE(eventually([] { return std::filesystem::exists("listening"); }));
+  const std::string ssh = fmt::format(
+      "ssh -q -F /dev/null -i key -p {} -oBatchMode=yes -oStrictHostKeyChecking=no "
+      "-oUserKnownHostsFile=/dev/null 127.0.0.1 ",
+      port);
+
+  Target native("d3d12:llvmpipe", {ssh + R"("'$BIN/dxatom-runner-d3d12'")"});
+  expect_works(native);
+  Target windows("d3d11",
+                 {.runner = ssh + R"("'$BIN/dxatom-wine' gl '$BIN/dxatom-runner-d3d11.exe'")",
+                  .hang_seconds = 200});
+  EXPECT_NE(windows.device().find("Wine"), std::string::npos);
+  expect_works(windows);
+}
+
+}  // namespace
+}  // namespace dxatom
