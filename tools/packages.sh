@@ -22,5 +22,22 @@ need() {
 
 need_for_build() {
   need g++ make cmake pkg-config libclang-rt-14-dev libfmt-dev libmd-dev libcli11-dev \
-    libboost-dev libtomlplusplus-dev nlohmann-json3-dev libvkd3d-dev libvulkan-dev mesa-vulkan-drivers
+    libboost-dev libtomlplusplus-dev nlohmann-json3-dev libvkd3d-dev libvulkan-dev mesa-vulkan-drivers \
+    spirv-tools libspirv-cross-c-shared-dev
+}
+
+need_for_wine() {
+  need g++-mingw-w64-x86-64-posix wine wine64 xvfb libgl1 libgl1-mesa-dri
+}
+
+# Installs what the local targets among dxatom's arguments need.
+need_for_targets() {
+  local argument
+  [[ " $*" != *" --runner"* ]] || return 0
+  for argument in "$@"; do
+    case ${argument#--target=} in
+      d3d11 | d3d11:wine-* | d3d12:wine) need_for_wine ;;
+      vulkan:swiftshader) need chromium-common ;;
+    esac
+  done
 }

@@ -71,8 +71,7 @@ std::vector<Case> varied_draws(uint32_t count) {
 
 /// Texels narrower and wider than a word, read through t# and written through u#.
 Case typed_texels() {
-  return {
-      .program = text::assemble(R"(cs_5_0
+  return {.program = text::assemble(R"(cs_5_0
 dcl_resource_texture2d (uint,uint,uint,uint) t1
 dcl_resource_buffer (uint,uint,uint,uint) t2
 dcl_uav_typed_texture2d (uint,uint,uint,uint) u0
@@ -84,18 +83,20 @@ store_uav_typed u1.xyzw, l(1, 0, 0, 0), r0.xyzw
 ld r0.xyzw, l(1, 0, 0, 0), t2.zzzz
 store_uav_typed u0.xyzw, l(1, 1, 0, 0), r0.xyzw
 ret)"),
-      .bindings = {
-          {.slot = {File::resource, 1},
-           .data = {1, 2, 3, 4, 5, 6},
-           .size = {3, 2},
-           .format = kR8Uint},
-          {.slot = {File::resource, 2},
-           .data = {1, 2, 3, 4, 5, 6, 7, 8},
-           .format = Format::rgba32_uint},
-          {.slot = {File::uav, 0}, .data = {9, 8, 7, 6, 5, 4}, .size = {3, 2}, .format = kR8Uint},
-          {.slot = {File::uav, 1},
-           .data = std::vector<uint32_t>(8, 3),
-           .format = Format::rgba32_uint}}};
+          .bindings = {{.slot = {File::resource, 1},
+                        .data = {1, 2, 3, 4, 5, 6},
+                        .size = {3, 2},
+                        .format = kR8Uint},
+                       {.slot = {File::resource, 2},
+                        .data = {1, 2, 3, 4, 5, 6, 7, 8},
+                        .format = Format::rgba32_uint},
+                       {.slot = {File::uav, 0},
+                        .data = {9, 8, 7, 6, 5, 4, 3, 2},
+                        .size = {4, 2},
+                        .format = kR8Uint},
+                       {.slot = {File::uav, 1},
+                        .data = std::vector<uint32_t>(8, 3),
+                        .format = Format::rgba32_uint}}};
 }
 
 void expect_legal(Target& target, const std::vector<Case>& cases) {

@@ -32,6 +32,8 @@ struct Place {
 /// kVertices lies at offset 0.
 class Arena {
  public:
+  static constexpr size_t kZeroWord = sizeof kVertices;  // its offset
+
   /// Points into `job`.
   Arena(const Job& job, const Alignments& alignments);
 
@@ -48,7 +50,7 @@ class Arena {
   size_t reserve(size_t bytes, size_t alignment, size_t aligned_byte = 0);
 
   std::vector<Place> places_;
-  size_t bytes_ = sizeof kVertices;
+  size_t bytes_ = kZeroWord + 4;
   size_t buffer_bytes_ = 0;
 };
 

@@ -51,18 +51,22 @@ class Vulkan : public Driver {
       if (round >= job.sets[set].launches.size()) continue;
       const auto [x, y, z] = job.sets[set].launches[round];
       resources_.bind(*shaders_, set);
-      draws ? draw(x, y, z) : vkCmdDispatch(commands, x, y, z);
+      draws ? draw(job.pipeline.stage, x, y, z) : vkCmdDispatch(commands, x, y, z);
     }
     if (draws) vkCmdEndRenderPass(commands);
     device_.barrier();
   }
 
-  void draw(uint32_t width, uint32_t height, uint32_t vertices) const {
+  void draw(Stage stage, uint32_t width, uint32_t height, uint32_t vertices) const {
     const VkViewport viewport{0, 0, static_cast<float>(width), static_cast<float>(height), 0, 1};
     const VkRect2D scissor{{0, 0}, {width, height}};
     vkCmdSetViewport(device_.commands, 0, 1, &viewport);
     vkCmdSetScissor(device_.commands, 0, 1, &scissor);
-    vkCmdDraw(device_.commands, vertices, 1, 0, 0);
+    if (stage != kVertex || vertices > 1) return vkCmdDraw(device_.commands, vertices, 1, 0, 0);
+    // A lone vertex makes no line and need not be shaded, so join it to itself.
+    vkCmdBindIndexBuffer(device_.commands, resources_.vertices(), Arena::kZeroWord,
+                         VK_INDEX_TYPE_UINT16);
+    vkCmdDrawIndexed(device_.commands, 2, 1, 0, 0, 0);
   }
 
   Device device_;

@@ -57,12 +57,12 @@ void Resources::grow(size_t bytes) {
   bytes_ = std::bit_ceil(bytes);
   staging_ = Buffer(device_, bytes_, kTransfers,
                     VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
-  buffers_ =
-      Buffer(device_, bytes_,
-             kTransfers | VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT |
-                 VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT |
-                 VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT,
-             VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
+  buffers_ = Buffer(device_, bytes_,
+                    kTransfers | VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT |
+                        VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT |
+                        VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
+                        VK_BUFFER_USAGE_VERTEX_BUFFER_BIT | VK_BUFFER_USAGE_INDEX_BUFFER_BIT,
+                    VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
   require(vkMapMemory(device_.api, staging_.memory.get(), 0, VK_WHOLE_SIZE, 0,
                       reinterpret_cast<void**>(&staged_)),
           "vkMapMemory");

@@ -38,8 +38,10 @@ void check_limits(const VkPhysicalDeviceLimits& limits, const std::vector<Bindin
                       "the translated shader has more descriptor sets than the device");
 }
 
-VkPrimitiveTopology topology_of(uint32_t topology) {
-  switch (topology) {
+VkPrimitiveTopology topology_of(const Pipeline& pipeline) {
+  // Points would need a size, which no Direct3D shader writes.
+  if (pipeline.stage == kVertex) return VK_PRIMITIVE_TOPOLOGY_LINE_STRIP;
+  switch (pipeline.topology) {
     case kPoints: return VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
     case kLines: return VK_PRIMITIVE_TOPOLOGY_LINE_LIST;
     case kTriangles: return VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST;
@@ -69,7 +71,7 @@ VkResult create_graphics(const Device& device, const Pipeline& pipeline, const S
       attributes.data()};
   const VkPipelineInputAssemblyStateCreateInfo assembly{
       .sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO,
-      .topology = topology_of(pipeline.topology)};
+      .topology = topology_of(pipeline)};
   const VkPipelineTessellationStateCreateInfo patches{
       .sType = VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_STATE_CREATE_INFO,
       .patchControlPoints = pipeline.topology - kPatches};
