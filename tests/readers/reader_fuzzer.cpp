@@ -1,0 +1,145 @@
+// libFuzzer targets for all that reads input: reader_fuzzer READER FOLDER [libFuzzer's arguments].
+// FOLDER is the corpus, and is seeded from the project's cases. A reader may refuse its input, but
+// what it accepts must survive being written and read again.
+
+#include <nlohmann/json.hpp>
+
+#include <cstdlib>
+
+#include "fuzz/targets/wire.h"
+#include "model/dxbc/container.h"
+#include "model/dxbc/tokens.h"
+#include "model/error.h"
+#include "model/text/text.h"
+#include "oracle/cases/case_file.h"
+#include "oracle/cases/results.h"
+#include "oracle/cases/starter.h"
+
+extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
+
+namespace dxatom {
+namespace {
+
+namespace fs = std::filesystem;
+
+void insist(bool holds, std::string_view what) {
+  if (holds) return;
+  fmt::print(stderr, "broken: {}\n", what);
+  std::abort();
+}
+
+/// Empty if the input is refused. Any other exception ends the process.
+template <class Read>
+auto unless_refused(Read read) -> std::optional<decltype(read())> {
+  try {
+    return read();
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+void try_shader(std::string_view input) {
+  const auto file = unless_refused([&] { return read_shader(input); });
+  if (!file) return;
+  const auto container = unless_refused([&] { return dxbc::write(file->program); });
+  if (!container) return;
+  const Program read = dxbc::read(*container);
+  const Program listed = read_shader(text::print(read)).program;
+  insist(dxbc::encode(listed) == dxbc::encode(file->program), "a listing keeps the tokens");
+  insist(dxbc::read(dxbc::write(listed)).signatures == read.signatures, "a listing keeps the signatures");
+  if (const auto starter = unless_refused([&] { return starter_text(*file); })) read_case(*starter);
+}
+
+void try_case(std::string_view input) {
+  constexpr size_t kQuickWords = 1 << 16;
+  const auto subject = unless_refused([&] { return read_case(input); });
+  if (!subject) return;
+  for (const Binding& binding : subject->bindings) {
+    if (binding.data.size() > kQuickWords) return;
+  }
+  if (const auto toml = unless_refused([&] { return case_text(*subject); })) {
+    insist(case_text(read_case(*toml)) == *toml, "a written case reads back");
+  }
+}
+
+void try_observation(std::string_view input) {
+  unless_refused([&] { return read_observation(input); });
+}
+
+template <class Message>
+void try_message(std::string_view payload) {
+  try {
+    std::string again;
+    protocol::put(again, protocol::decode<Message>(payload));
+    insist(payload.starts_with(again), "a message is written as it was read");
+  } catch (const TargetError& error) {
+    insist(error.fault == Fault::garbled, "a bad message is called garbled");
+  }
+}
+
+void try_protocol(std::string_view input) {
+  using namespace protocol;
+  try_message<Request>(input);
+  try_message<Hello>(input);
+  try_message<Job>(input);
+  try_message<Words>(input);
+  try_message<Complaint>(input);
+}
+
+std::string job_for(const Case& subject) {
+  protocol::Job job;
+  job.pipeline.shaders[protocol::kCompute] = dxbc::write(subject.program);
+  for (const Binding& binding : subject.bindings) job.sets.push_back({subject.launches, {{}}, binding.data});
+  std::string payload;
+  protocol::put(payload, job);
+  return payload;
+}
+
+struct Reader {
+  std::string_view name;
+  void (*attempt)(std::string_view input);
+  std::string (*seed)(const Case& subject);
+};
+
+constexpr Reader kReaders[] = {
+    {"container", try_shader, [](const Case& each) { return dxbc::write(each.program); }},
+    {"text", try_shader, [](const Case& each) { return text::print(each.program); }},
+    {"case", try_case, [](const Case& each) { return case_text(each); }},
+    {"observation", try_observation, [](const Case& each) { return json_of(predict(each)).dump(); }},
+    {"protocol", try_protocol, job_for}};
+
+const Reader* chosen = nullptr;
+
+void write_seeds(const fs::path& folder) {
+  constexpr size_t kSeedBytes = 2048;
+  fs::create_directories(folder);
+  for (const auto& entry : fs::recursive_directory_iterator(DXATOM_SOURCE_DIR "/corpus")) {
+    const fs::path& path = entry.path();
+    // One case in eight is enough to show each form, and keeps a short run short.
+    if (path.extension() != ".toml" || protocol::checksum(path.stem().string()) % 8 != 0) continue;
+    const std::string seed = chosen->seed(load_case(path));
+    if (seed.size() <= kSeedBytes) write_file(folder / path.stem(), seed);
+  }
+}
+
+}  // namespace
+}  // namespace dxatom
+
+int main(int argc, char** argv) {
+  using namespace dxatom;
+  for (const Reader& each : kReaders) {
+    if (argc >= 3 && each.name == argv[1]) chosen = &each;
+  }
+  if (chosen == nullptr) {
+    fmt::print(stderr, "usage: {} container|text|case|observation|protocol FOLDER [ARGUMENTS]\n", argv[0]);
+    return 2;
+  }
+  write_seeds(argv[2]);
+  argv[1] = argv[0];
+  --argc;
+  ++argv;
+  return LLVMFuzzerRunDriver(&argc, &argv, [](const uint8_t* data, size_t size) {
+    chosen->attempt({reinterpret_cast<const char*>(data), size});
+    return 0;
+  });
+}
