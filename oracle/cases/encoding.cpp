@@ -89,6 +89,16 @@ void normalize_line_ends(std::string& text) {
   text.resize(kept);
 }
 
+/// Text from a web page or a chat may have no-break spaces, and the fences of a block of code.
+void undo_pasting(std::string& text) {
+  for (size_t at = 0; (at = text.find("\xc2\xa0", at)) != std::string::npos;)
+    text.replace(at, 2, "  ");
+  for (size_t at = 0; (at = text.find("```", at)) != std::string::npos; ++at) {
+    if (at > 0 && text[at - 1] != '\n') continue;
+    for (; at < text.size() && text[at] != '\n'; ++at) text[at] = ' ';
+  }
+}
+
 }  // namespace
 
 std::string decode_text(std::string_view bytes) {
@@ -102,9 +112,7 @@ std::string decode_text(std::string_view bytes) {
   text.erase(std::remove_if(text.begin() + static_cast<ptrdiff_t>(end), text.end(), is_terminator),
              text.end());
   normalize_line_ends(text);
-  // Web pages and chat programs turn spaces into no-break spaces.
-  for (size_t at = 0; (at = text.find("\xc2\xa0", at)) != std::string::npos;)
-    text.replace(at, 2, "  ");
+  undo_pasting(text);
   return text;
 }
 

@@ -168,7 +168,7 @@ class Reader final : public nlohmann::json_sax<Json> {
   bool other(const std::string& found) const {
     switch (place()) {
       case Place::ignored: return true;
-      case Place::format: fail("this release reads format {}", kCaseFormat);
+      case Place::format: fail("this release reads format {}, not {}", kCaseFormat, excerpt(found));
       case Place::data: fail("expected a list, not {}", excerpt(found));
       case Place::data_file: fail("expected a file's name, not {}", excerpt(found));
       case Place::word:

@@ -56,6 +56,7 @@ std::vector<std::string> as_saved(const std::string& text, const std::string& co
           upper,
           "\xef\xbb\xbf" + text,
           text + '\0',
+          "```text\n" + text + "\n```",
           replaced(text, "\n", "\r"),
           replaced(text, " ", "\t"),
           replaced(text, " ", "\xc2\xa0"),

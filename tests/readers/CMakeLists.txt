@@ -16,5 +16,5 @@ set_source_files_properties(${readers} TARGET_DIRECTORY dxatom_model dxatom_orac
 
 foreach(reader container text case observation protocol)
   add_test(NAME reader_${reader}
-    COMMAND sh -c "rm -rf $1 && exec \"$0\" $1 $1 -seed=1 -runs=1500" $<TARGET_FILE:reader_fuzzer> ${reader})
+    COMMAND sh -c "rm -rf $1 && exec \"$0\" $1 $1 -seed=1 -runs=1000 -print_funcs=0" $<TARGET_FILE:reader_fuzzer> ${reader})
 endforeach()

@@ -46,7 +46,8 @@ void try_shader(std::string_view input) {
   const Program read = dxbc::read(*container);
   const Program listed = read_shader(text::print(read)).program;
   insist(dxbc::encode(listed) == dxbc::encode(file->program), "a listing keeps the tokens");
-  insist(dxbc::read(dxbc::write(listed)).signatures == read.signatures, "a listing keeps the signatures");
+  insist(dxbc::read(dxbc::write(listed)).signatures == read.signatures,
+         "a listing keeps the signatures");
   if (const auto starter = unless_refused([&] { return starter_text(*file); })) read_case(*starter);
 }
 
@@ -89,7 +90,8 @@ void try_protocol(std::string_view input) {
 std::string job_for(const Case& subject) {
   protocol::Job job;
   job.pipeline.shaders[protocol::kCompute] = dxbc::write(subject.program);
-  for (const Binding& binding : subject.bindings) job.sets.push_back({subject.launches, {{}}, binding.data});
+  for (const Binding& binding : subject.bindings)
+    job.sets.push_back({subject.launches, {{}}, binding.data});
   std::string payload;
   protocol::put(payload, job);
   return payload;
@@ -105,7 +107,8 @@ constexpr Reader kReaders[] = {
     {"container", try_shader, [](const Case& each) { return dxbc::write(each.program); }},
     {"text", try_shader, [](const Case& each) { return text::print(each.program); }},
     {"case", try_case, [](const Case& each) { return case_text(each); }},
-    {"observation", try_observation, [](const Case& each) { return json_of(predict(each)).dump(); }},
+    {"observation", try_observation,
+     [](const Case& each) { return json_of(predict(each)).dump(); }},
     {"protocol", try_protocol, job_for}};
 
 const Reader* chosen = nullptr;
@@ -131,7 +134,8 @@ int main(int argc, char** argv) {
     if (argc >= 3 && each.name == argv[1]) chosen = &each;
   }
   if (chosen == nullptr) {
-    fmt::print(stderr, "usage: {} container|text|case|observation|protocol FOLDER [ARGUMENTS]\n", argv[0]);
+    fmt::print(stderr, "usage: {} container|text|case|observation|protocol FOLDER [ARGUMENTS]\n",
+               argv[0]);
     return 2;
   }
   write_seeds(argv[2]);
