@@ -78,7 +78,7 @@ void check_format(const View& view) {
     if (binding.format) reject("format is for typed views only");
     return;
   }
-  if (binding.format && binding.format != memory.format) {
+  if (binding.format.value_or(memory.default_format) != memory.format) {
     reject("the view's format must have the type that line {} declares", memory.line);
   }
   const FormatInfo& format = info(memory.format);

@@ -28,7 +28,7 @@ void Emitter::emit_memory() {
 
 // An index into a range becomes a choice among the registers that the case binds.
 void Emitter::emit_for_each_member(const Operand& memory) {
-  const Register chosen = index(declared_.register_of(memory));
+  const Register chosen = member_index(memory);
   const size_t held = scratch_used_;
   std::vector<uint32_t> done;
   const auto land = [&](uint32_t jump) {

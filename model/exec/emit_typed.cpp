@@ -50,7 +50,11 @@ Register Emitter::unpack(Register word, const Channel& channel, ChannelType type
   const bool is_signed = type == ChannelType::sint || type == ChannelType::snorm;
   const Register field = compute(is_signed ? Opcode::ibfe : Opcode::ubfe,
                                  {literal(channel.width), literal(channel.shift), word});
-  return is_integer(type) ? field : open(Reason::unmodelled_instruction);
+  if (is_integer(type)) return field;
+  return convert(type == ChannelType::real ? Conversion::from_small
+                 : is_signed               ? Conversion::from_snorm
+                                           : Conversion::from_unorm,
+                 field, channel.width);
 }
 
 /// The channel's bits, not yet shifted or masked. An integer that does not fit is clamped.
@@ -62,7 +66,10 @@ Register Emitter::pack(Register value, const Channel& channel, ChannelType type)
     return compute(Opcode::imax,
                    {compute(Opcode::imin, {value, literal(most / 2)}), literal(~(most / 2))});
   }
-  return open(Reason::unmodelled_instruction);
+  return convert(type == ChannelType::real    ? Conversion::to_small
+                 : type == ChannelType::snorm ? Conversion::to_snorm
+                                              : Conversion::to_unorm,
+                 value, channel.width);
 }
 
 void Emitter::emit_typed_load(uint32_t view) {
@@ -115,6 +122,24 @@ Register Emitter::size_along(uint32_t view, uint8_t axis) {
   return in_words ? compute(Opcode::udiv, {size, literal(memory.element_words)}) : size;
 }
 
-void Emitter::emit_resinfo(uint32_t /*view*/) { deliver_open(Reason::unmodelled_instruction); }
+void Emitter::emit_resinfo(uint32_t view) {
+  const Memory& memory = declared_.memories[view];
+  const Register level = source(at_->operands[1], 0);
+  Results results{};
+  for (const uint8_t c : components_of(at_->operands[0])) {
+    const uint8_t axis = at_->memory()->swizzle[c];
+    Register& size = results[0][c] = literal(axis == 3 ? 1 : 0);  // mip levels, or an absent axis
+    if (axis < address_components(memory.layout)) {
+      size = compute(Opcode::movc, {level, literal(0), size_along(view, axis)});
+    }
+    if (memory.stand_in && axis >= 2) size = open(Reason::unmodelled_instruction);
+    if (at_->has(control::kIntegerSizes)) continue;
+    size = real(Opcode::utof, {size});
+    if (at_->has(control::kReciprocalSizes) && axis < spatial_axes(memory.layout)) {
+      size = real(Opcode::rcp, {size});
+    }
+  }
+  deliver(results);
+}
 
 }  // namespace dxatom

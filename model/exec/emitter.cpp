@@ -70,16 +70,22 @@ Register Emitter::index(const Index& index) {
   return compute(Opcode::iadd, {source(index.relative[0], 0), literal(index.offset)});
 }
 
+/// The register that a range is indexed to.
+Register Emitter::member_index(const Operand& operand) {
+  const Register chosen = index(declared_.register_of(operand));
+  if (!operand.non_uniform) emit({.kind = Kind::uniform, .from = {chosen}});
+  return chosen;
+}
+
 Register Emitter::constant(const Operand& operand, uint8_t component) {
   if (!operand.indices[0].relative.empty()) return unmodelled_;  // a class instance's
   Step step{
       .kind = Kind::constant, .component = component, .from = {index(operand.indices.back())}};
-  const Index& slot = declared_.register_of(operand);
-  if (slot.relative.empty()) {
+  if (declared_.register_of(operand).relative.empty()) {
     step.target = declared_.reached(operand)[0];
     return produce(step);
   }
-  const Register chosen = index(slot);
+  const Register chosen = member_index(operand);
   Register value = open(Reason::out_of_bounds);
   for (const uint32_t view : declared_.reached(operand)) {
     step.target = view;
@@ -128,23 +134,13 @@ Register Emitter::source(const Operand& operand, uint32_t component, char role) 
   if (operand.precision != 0) return open(Reason::min_precision);
   Register value = unmodified(operand, operand.swizzle[component]);
   if (role == 'i') return operand.negate ? compute(Opcode::ineg, {value}) : value;
-  if (role == 'x' && (operand.absolute || operand.negate)) {
-    return open(Reason::unmodelled_instruction);
-  }
-  if (operand.absolute) value = compute(Opcode::and_, {value, literal(~kSignBit)});
-  return operand.negate ? compute(Opcode::xor_, {value, literal(kSignBit)}) : value;
+  if (operand.absolute) value = convert(Conversion::absolute, value);
+  return operand.negate ? convert(Conversion::negate, value) : value;
 }
 
 void Emitter::assign(const Operand& destination, uint8_t component, Register value) {
   if (destination.file == File::temp) {
-    const Register to = temps_ + 4 * destination.number() + component;
-    const bool just_produced = scratch_used_ > 0 && value == scratch_[scratch_used_ - 1] &&
-                               kernel.steps.back().to == value;
-    if (just_produced) {
-      kernel.steps.back().to = to;
-    } else {
-      emit({.to = to, .from = {value}});
-    }
+    emit({.to = temps_ + 4 * destination.number() + component, .from = {value}});
   } else if (destination.file == File::indexable) {
     emit({.kind = Kind::array_store,
           .component = component,
@@ -173,12 +169,12 @@ void Emitter::deliver(Results results) {
     const Operand& destination = at_->operands[d];
     for (const uint8_t c : components_of(destination)) {
       Register value = results[d][c];
-      if (at_->has(control::kSaturate)) value = open(Reason::unmodelled_instruction);
+      if (at_->has(control::kSaturate)) value = convert(Conversion::saturate, value);
       if (destination.precision != 0) value = open(Reason::min_precision);
       writes.push_back({&destination, c, value});
     }
   }
-  // A lone result need not pass through a scratch register.
+  // A lone result need not pass through a scratch register. Among several, two may be the same.
   if (writes.size() == 1 && writes[0].destination->file == File::temp && scratch_used_ > 0 &&
       writes[0].value == scratch_[scratch_used_ - 1] && kernel.steps.back().to == writes[0].value) {
     kernel.steps.back().to = temps_ + 4 * writes[0].destination->number() + writes[0].component;

@@ -34,6 +34,7 @@ class Emitter {
   Register literal(uint32_t bits);
   Register produce(Step step);
   Register index(const Index& index);
+  Register member_index(const Operand& operand);
   Register constant(const Operand& operand, uint8_t component);
   Register unmodified(const Operand& operand, uint8_t component);
   void assign(const Operand& destination, uint8_t component, Register value);
@@ -43,6 +44,12 @@ class Emitter {
   static std::vector<uint8_t> components_of(const Operand& destination);
 
   // emit_arithmetic.cpp
+  [[nodiscard]] bool is_refactorable(uint8_t component) const;
+  Register real(Opcode opcode, std::array<Register, 5> from, bool refactorable = false,
+                bool second = false);
+  Register convert(Conversion conversion, Register value, uint32_t width = 0);
+  Register dot_product(uint32_t terms);
+  Register arithmetic(uint8_t component, bool second);
   void emit_arithmetic();
 
   // emit_memory.cpp

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "model/exec/reals.h"
 #include "model/semantics/arithmetic.h"
 
 namespace dxatom {
@@ -18,7 +19,13 @@ Value computed(const Step& step, const Registers& registers) {
   const Value& b = registers[step.from[1]];
   const Value& c = registers[step.from[2]];
   const Value& d = registers[step.from[3]];
+  if (step.opcode == Opcode::movc && !a.is_open()) {
+    if (const Value& chosen = a.word.bits != 0 ? b : c; chosen.bounds) return chosen;
+  }
   if ((a.word.open | b.word.open | c.word.open | d.word.open) != 0) {
+    if (a.bounds && (step.opcode == Opcode::ftoi || step.opcode == Opcode::ftou)) {
+      return real_result(step, registers);
+    }
     const std::array sources{a.word, b.word, c.word, d.word};
     const Cause cause = a.cause | b.cause | c.cause | d.cause;
     return possibly(overflows(step.opcode, sources))
@@ -65,7 +72,7 @@ void merge(Registers& into, const Registers& other, const Cause& choice) {
 
 bool includes(const Registers& wide, const Registers& narrow) {
   return std::equal(wide.begin(), wide.end(), narrow.begin(), [](const Value& a, const Value& b) {
-    return either(a.word, b.word).open == a.word.open &&
+    return either(a.word, b.word).open == a.word.open && (!a.bounds || a.bounds == b.bounds) &&
            (a.cause.constrained || !b.cause.constrained) && (a.cause.pending || !b.cause.pending);
   });
 }
@@ -107,6 +114,8 @@ void Invocation::execute(const Step& step, Registers& registers, const Cause* do
   Value& result = registers[step.to];
   switch (step.kind) {
     case Kind::compute: result = computed(step, registers); break;
+    case Kind::real: result = real_result(step, registers); break;
+    case Kind::uniform: port_.expect_uniform(moment(step, registers, doubt)); break;
     case Kind::constant: result = port_.constant(step, registers[step.from[0]]); break;
     case Kind::array_load: result = element(step, registers); break;
     case Kind::array_store: store_element(step, registers, doubt); break;

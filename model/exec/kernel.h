@@ -23,10 +23,27 @@ constexpr Register kPosition = 13;  // x and y
 constexpr Register kCount = 15;
 }  // namespace fixed
 
+/// What a float step does, where that is no instruction of its own.
+enum class Conversion : uint8_t {
+  none,
+  negate,
+  absolute,
+  saturate,
+  settle,  // keeps later steps from being refactored with earlier ones
+  from_unorm,
+  to_unorm,
+  from_snorm,
+  to_snorm,
+  from_small,  // a float of 16 bits or fewer
+  to_small,
+};
+
 /// One scalar operation. Only `jump` goes backwards, and only from the end of a loop.
 struct Step {
   enum class Kind : uint8_t {
     compute,
+    real,
+    uniform,  // an index that all threads must agree on
     constant,
     array_load,
     array_store,
@@ -44,16 +61,18 @@ struct Step {
   Kind kind = Kind::compute;
   Opcode opcode = Opcode::mov;
   Atomic atomic = Atomic::exch;
-  bool second = false;    // compute: the second destination
-  bool nonzero = false;   // branch, discard: the sense of the test
-  uint8_t component = 0;  // of a vector, or in words after an address
-  uint8_t last = 0;       // the furthest component that the whole instruction accesses
+  Conversion conversion = Conversion::none;
+  bool refactorable = false;  // real
+  bool second = false;        // compute, real: the second destination
+  bool nonzero = false;       // branch, discard: the sense of the test
+  uint8_t component = 0;      // of a vector, or in words after an address
+  uint8_t last = 0;           // the furthest component that the whole instruction accesses
   uint32_t controls = 0;
   uint32_t line = 0;
   Register to = fixed::kIgnored;
   std::array<Register, 5> from{};  // an access has its address, then compare and value
   uint32_t target = 0;             // a step, a view, or an array's first register
-  uint32_t length = 0;             // of an array, in vectors
+  uint32_t length = 0;             // of an array, in vectors; of a channel, in bits
 
   [[nodiscard]] bool accesses() const { return kind >= Kind::load && kind <= Kind::atomic; }
   [[nodiscard]] bool is_barrier() const {

@@ -143,6 +143,18 @@ void Port::note_dropped_store(const Moment& moment, const Target& target,
   store[0] = {Bits(kAllBits), store[0].cause | target.fault(moment)};
 }
 
+void Port::expect_uniform(const Moment& moment) {
+  const Value& index = (*moment.registers)[moment.step->from[0]];
+  const auto [first, is_first] = indices_.try_emplace({moment.step, moment.laps}, index);
+  if (is_first || surely(equal(first->second.word, index.word))) return;
+  // Where only the model's own ignorance leaves an index open, the threads may yet agree.
+  const Cause open = first->second.cause | index.cause;
+  const bool unknown = open.reason != Reason::none && open.reason < Reason::order;
+  bus.stray({.moment = moment,
+             .reach = Stray::Reach::everything,
+             .cause = unknown ? open : Cause::of(Reason::divergent_index, moment.step->line)});
+}
+
 void Port::fence(const Moment& moment, Registers& registers) {
   bus.fence(moment);
   for (size_t view = 0; setup_.declared.refactoring_allowed && view < views_.size(); ++view) {
@@ -207,8 +219,9 @@ Value Port::constant(const Step& step, const Value& index) const {
 Value Port::size(const Step& step) const {
   const View& view = views_[step.target];
   const Layout layout = view.memory.layout;
-  const uint32_t size = layout == Layout::raw ? 4 * view.extent[0]
-                                              : view.extent[layout == Layout::structured ? 1 : 0];
+  const uint32_t size = layout == Layout::raw
+                            ? 4 * view.extent[0]
+                            : view.extent[layout == Layout::structured ? 1 : step.component];
   return {Bits(size), {.line = step.line, .role = Role::loaded}};
 }
 

@@ -14,6 +14,8 @@ class Port {
   Value access(Moment moment, Registers& registers);
   [[nodiscard]] Value constant(const Step& step, const Value& index) const;
   [[nodiscard]] Value size(const Step& step) const;
+  /// Loses every view unless other threads had the same index at this point.
+  void expect_uniform(const Moment& moment);
   /// After a fence, loads are no longer answered from the thread's own dropped stores.
   void fence(const Moment& moment, Registers& registers);
   /// Now and then, lets the caller stop a long run.
@@ -41,6 +43,7 @@ class Port {
 
   const Setup& setup_;
   const std::vector<View>& views_;
+  std::map<std::pair<const Step*, uint32_t>, Value> indices_;  // the first at each step and lap
   uint32_t polls_ = 0;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/exec/bounds.h"
 #include "model/semantics/reasons.h"
 #include "model/semantics/tagged.h"
 
@@ -21,8 +22,9 @@ struct Cause {
   /// They wait for a racing read whose result has not been chosen yet.
   bool pending = false;
 
+  /// A case has no samplers, and with the right one a sample could be anything.
   static Cause of(Reason reason, uint32_t line) {
-    return {line, reason, Role::none, !is_undefined(reason)};
+    return {line, reason, Role::none, !is_undefined(reason) && reason != Reason::filtering};
   }
 
   friend Cause operator|(const Cause& a, const Cause& b) {
@@ -37,6 +39,7 @@ struct Value {
   Bits word;
   Cause cause;
   uint32_t ticket = 0;  // names the racing read whose result this is, unchanged
+  Bounds bounds;
 
   static Value known(uint32_t bits) { return {Bits(bits), {}}; }
   static Value open(const Cause& cause) { return {Bits(0, kAllBits), cause}; }
@@ -50,17 +53,23 @@ struct Value {
   }
 
   [[nodiscard]] bool is_open() const { return word.open != 0; }
-  /// Open, but not free to be anything.
-  [[nodiscard]] bool is_unsettled() const { return is_open() && cause.constrained; }
-  [[nodiscard]] bool admits(uint32_t bits) const { return (bits & ~word.open) == word.bits; }
+  /// Open, and what `admits` lets through need not be legal.
+  [[nodiscard]] bool is_unsettled() const {
+    return is_open() && cause.constrained && !(bounds.tight && is_imprecise(cause.reason));
+  }
+  [[nodiscard]] bool admits(uint32_t bits) const {
+    return (bits & ~word.open) == word.bits && (!is_open() || !bounds || bounds.admits(bits));
+  }
 };
 
 /// One of two values, where `choice` is why it is not known which.
 inline Value either(const Value& a, const Value& b, const Cause& choice) {
   const Cause own = a.cause | b.cause;
-  const bool same = a.word.bits == b.word.bits && a.word.open == b.word.open;
+  const bool same =
+      a.word.bits == b.word.bits && a.word.open == b.word.open && a.bounds == b.bounds;
   Value merged = Value::of(either(a.word, b.word), same ? own : own | choice);
   merged.ticket = a.ticket == b.ticket ? a.ticket : 0;
+  if (same) merged.bounds = a.bounds;
   return merged;
 }
 

@@ -162,7 +162,8 @@ class Reader : Inspector {
                                : dimension == kMultisampled ? Layout::texture2d
                                                             : Layout::texture2darray);
     memory.stand_in = stand_in;
-    memory.format = default_format(static_cast<ChannelType>(kFirstReturnType.get(at_->words[0])));
+    memory.format = memory.default_format =
+        default_format(static_cast<ChannelType>(kFirstReturnType.get(at_->words[0])));
   }
 
   void share(Memory& memory, uint64_t words) {

@@ -44,9 +44,10 @@ constexpr uint32_t address_components(Layout layout) {
 struct Memory {
   Slot slot;
   Layout layout = Layout::raw;
-  Format format = Format::r32_uint;  // typed only
-  uint32_t element_words = 1;        // a struct's stride or a texel's size, in words
-  uint32_t declared_words = 0;       // g# and cb# only
+  Format format = Format::r32_uint;          // typed only, as is the next
+  Format default_format = Format::r32_uint;  // for a binding that gives none
+  uint32_t element_words = 1;                // a struct's stride or a texel's size, in words
+  uint32_t declared_words = 0;               // g# and cb# only
   bool coherent = false;
   bool ordered_counter = false;  // declared _opc
   bool counted = false;          // alloc or consume is used on it

@@ -64,11 +64,11 @@ constexpr V masked_differences(const V& reference, const V& source) {
 template <class V>
 constexpr V whole_magnitude(const V& a) {
   constexpr uint32_t kBias = 127;
-  constexpr uint32_t kInfinity = 0x7f800000;
+  constexpr uint32_t kInfinityBits = 0x7f800000;
   const V exponent = shift_right(a, V(23)) & V(0xff);
   const V significand = shift_left(a, V(8)) | V(kSignBit);
   const V whole = shift_right(significand, (V(kBias + 31) - exponent) & V(31));
-  const V is_nan = less_unsigned(V(kInfinity), a & V(~kSignBit));
+  const V is_nan = less_unsigned(V(kInfinityBits), a & V(~kSignBit));
   return (whole | less_unsigned(V(kBias + 31), exponent)) & ~less_unsigned(exponent, V(kBias)) &
          ~is_nan;
 }

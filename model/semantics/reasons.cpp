@@ -30,6 +30,7 @@ constexpr std::array<Wording, static_cast<size_t>(Reason::divergent_barrier) + 1
     {"out_of_bounds", "an address was out of bounds"},
     {"misaligned", "a byte address was not a multiple of 4"},
     {"struct_offset", "an offset reached past the struct"},
+    {"divergent_index", "threads chose different registers of a range without nonuniform"},
     {"divergent_barrier", "a barrier was not reached by the whole group"},
 }};
 

@@ -27,6 +27,7 @@ enum class Reason : uint8_t {
   out_of_bounds,
   misaligned,
   struct_offset,
+  divergent_index,
   divergent_barrier,
 };
 

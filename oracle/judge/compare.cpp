@@ -27,6 +27,9 @@ struct Rule {
 };
 
 Rule rule_of(const Word& word) {
+  if (word.expected.is_open() && word.expected.bounds) {
+    return {"float_tolerance", "float arithmetic keeps within its tolerance"};
+  }
   switch (word.expected.cause.role) {
     case Role::returned:
       return {"returned_value",
@@ -53,10 +56,13 @@ Judgement accuse(const Setup& setup, const Word& word) {
   const Rule rule = rule_of(word);
   const Bits& expected = word.expected.word;
   const bool moves = word.last->view.is_append() && word.in_view && word.index;
+  const Bounds& bounds = word.expected.bounds;
+  const std::string allowed =
+      expected.open == 0 ? number(expected.bits)
+      : bounds           ? bounds.text()
+               : fmt::format("{} outside bits {:#010x}", number(expected.bits), expected.open);
   const std::string message =
-      fmt::format("{} is {}, but must be {}{}{}: {}", word.place(), number(word.observed),
-                  number(expected.bits),
-                  expected.open != 0 ? fmt::format(" outside bits {:#010x}", expected.open) : "",
+      fmt::format("{} is {}, but must be {}{}: {}", word.place(), number(word.observed), allowed,
                   moves ? ", as no other record is left" : "", rule.statement);
   const uint32_t line = word.expected.cause.line;
   return illegal(setup, {rule.name, message, line != 0 ? line : word.last->dropped.line,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <string>
 
 #include "model/exec/value.h"
@@ -17,10 +18,16 @@ struct Digest {
   }
 
   Digest& operator<<(const Value& value) {
-    *this << value.word.bits
-          << static_cast<uint8_t>(!value.is_open()          ? 0
-                                  : value.cause.constrained ? 1
-                                                            : 2);
+    const Bounds& bounds = value.bounds;
+    const int openness = !value.is_open()          ? 0
+                         : value.is_unsettled()    ? 1
+                         : value.cause.constrained ? 2
+                                                   : 3;
+    *this << value.word.bits << static_cast<uint8_t>(openness << 2 | static_cast<int>(bounds.form));
+    if (bounds) {
+      *this << bounds.low << bounds.high << std::bit_cast<uint32_t>(bounds.magnitude)
+            << bounds.roundings << bounds.grain << static_cast<uint8_t>(bounds.nan << 1 | bounds.fragile);
+    }
     return value.is_open() ? *this << value.word.open : *this;
   }
 };

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace dxatom {
+
+/// What a float instruction knows of its result beyond the tags. Moves, stores and loads keep it,
+/// and every other operation drops it. It is a Span, a Formula or a run of integers, packed.
+struct Bounds {
+  enum class Form : uint8_t { none, span, formula, integers };
+
+  uint32_t low = 0;
+  uint32_t high = 0;
+  float magnitude = 0;
+  uint16_t roundings = 0;
+  int8_t grain = 0;
+  Form form : 2 = Form::none;
+  bool nan : 1 = false;
+  /// Only tolerances widened it, so a result inside counts as legal.
+  bool tight : 1 = false;
+  /// It may be a NaN, an infinity or an underflow that refactoring can avoid.
+  bool fragile : 1 = false;
+
+  explicit operator bool() const { return form != Form::none; }
+  bool operator==(const Bounds&) const = default;
+
+  [[nodiscard]] bool admits(uint32_t bits) const;
+  /// Such as "from 0.3 to 0.30000004".
+  [[nodiscard]] std::string text() const;
+};
+
+}  // namespace dxatom
