@@ -111,7 +111,8 @@ Value value_of(const Formula& formula, std::optional<float> taken_alone) {
 }
 
 Value fragile(Value value) {
-  if (!value.bounds) value.bounds = {.low = value.word.bits, .high = value.word.bits, .form = Form::span};
+  if (!value.bounds)
+    value.bounds = {.low = value.word.bits, .high = value.word.bits, .form = Form::span};
   value.bounds.fragile = true;
   return value;
 }

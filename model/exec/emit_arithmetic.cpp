@@ -44,9 +44,13 @@ Register Emitter::real(Opcode opcode, std::array<Register, 5> from, bool refacto
 }
 
 Register Emitter::convert(Conversion conversion, Register value, uint32_t width) {
-  const bool refactorable = declared_.refactoring_allowed && control::kPrecise.get(at_->controls) == 0;
-  return produce(
-      {.kind = Step::Kind::real, .conversion = conversion, .refactorable = refactorable, .from = {value}, .length = width});
+  const bool refactorable =
+      declared_.refactoring_allowed && control::kPrecise.get(at_->controls) == 0;
+  return produce({.kind = Step::Kind::real,
+                  .conversion = conversion,
+                  .refactorable = refactorable,
+                  .from = {value},
+                  .length = width});
 }
 
 // Its terms may always be fused and summed in any order (3.1.3.2), which is refactoring within the

@@ -13,10 +13,12 @@ Value arithmetic_result(const Step& step, const Sources& sources) {
   const Span b = span_of(*sources[1]);
   const Span alone = step.opcode == Opcode::add   ? floats::add(a, b)
                      : step.opcode == Opcode::mul ? floats::multiply(a, b)
-                     : step.opcode == Opcode::div ? floats::divide(a, b)
-                                                  : floats::multiply_add(a, b, span_of(*sources[2]));
+                     : step.opcode == Opcode::div
+                         ? floats::divide(a, b)
+                         : floats::multiply_add(a, b, span_of(*sources[2]));
   if (!step.refactorable) return value_of(alone);
-  return refactoring::arithmetic(step.opcode, std::span(sources).first(step.opcode == Opcode::mad ? 3 : 2), alone);
+  return refactoring::arithmetic(
+      step.opcode, std::span(sources).first(step.opcode == Opcode::mad ? 3 : 2), alone);
 }
 
 Value other_result(const Step& step, const Sources& sources, const Span& alone) {
@@ -101,7 +103,8 @@ Value evaluated(const Step& step, const Sources& sources) {
       const Span alone = floats::function(step.opcode, false, span_of(a));
       return step.refactorable ? refactoring::function(step.opcode, a, alone) : value_of(alone);
     }
-    default: return other_result(step, sources, floats::function(step.opcode, step.second, span_of(a)));
+    default:
+      return other_result(step, sources, floats::function(step.opcode, step.second, span_of(a)));
   }
 }
 
@@ -110,7 +113,10 @@ Value evaluated(const Step& step, const Sources& sources) {
 Value real_result(const Step& step, const Registers& registers) {
   const Sources sources{&registers[step.from[0]], &registers[step.from[1]],
                         &registers[step.from[2]]};
-  Value result = evaluated(step, sources);
+  Sources operands = sources;
+  for (const Value*& each : operands)
+    each = step.refactorable ? &refactoring::operand(*each) : each;
+  Value result = evaluated(step, operands);
   Cause cause;
   bool tight = true;
   for (const Value* source : sources) {

@@ -11,8 +11,6 @@ bool has_formula(const Value* value) { return value->bounds.form == Bounds::Form
 bool is_unbounded(const Value* value) { return !span_of(*value).is_finite(); }
 bool has_zero(const Value* value) { return flushed(span_of(*value)).has_zero(); }
 bool has_minus_zero(const Value* value) { return flushed(span_of(*value)).contains(-0.0F); }
-/// A NaN or an infinity that an earlier instruction made, and another form need not.
-bool is_avoidable(const Value* value) { return value->bounds.fragile && is_unbounded(value); }
 
 bool any(Sources sources, bool (*test)(const Value*)) {
   return std::any_of(sources.begin(), sources.end(), test);
@@ -39,7 +37,8 @@ Formula formula_for(Opcode opcode, Sources sources) {
 Value finite_arithmetic(Formula formula, const Span& alone, bool has_history) {
   if (formula.magnitude == 0) return value_of(alone);
   if (alone.is_point() && (!has_history || formula.roundings <= 1 || formula.is_exact())) {
-    return formula.roundings == 0 && alone.is_finite() ? value_of(alone) : value_of(formula, alone.low);
+    return formula.roundings == 0 && alone.is_finite() ? value_of(alone)
+                                                       : value_of(formula, alone.low);
   }
   if (!has_history) {
     formula.low = std::min(formula.low, alone.low);
@@ -50,11 +49,22 @@ Value finite_arithmetic(Formula formula, const Span& alone, bool has_history) {
 
 }  // namespace
 
+const Value& operand(const Value& source) {
+  static const Value any_float = anything();
+  return source.bounds.fragile && is_unbounded(&source) ? any_float : source;
+}
+
 Value arithmetic(Opcode opcode, Sources sources, Span alone) {
   const bool divides = opcode == Opcode::div;
   const bool has_history = any(sources, has_formula);
-  if (any(sources, is_avoidable) || (divides && sources[1]->bounds.fragile)) return anything();
-  alone = has_history && alone.has_zero() ? alone | Span::either_zero() : with_either_zero(alone, sources);
+  // The inverse of a tiny or a huge divisor may be avoided, as in x / y * y.
+  if (divides &&
+      (sources[1]->bounds.fragile ||
+       (!is_unbounded(sources[1]) && floats::inverse(span_of(*sources[1])).has_zero()))) {
+    return anything();
+  }
+  alone = has_history && alone.has_zero() ? alone | Span::either_zero()
+                                          : with_either_zero(alone, sources);
   const auto unbounded = std::count_if(sources.begin(), sources.end(), is_unbounded);
   if (unbounded > 0 || (divides && has_zero(sources[1]))) {
     // As in x * 0, x - x and x / x.
@@ -62,7 +72,8 @@ Value arithmetic(Opcode opcode, Sources sources, Span alone) {
     return has_history || cancels ? anything() : fragile(value_of(alone));
   }
   const Value result = finite_arithmetic(formula_for(opcode, sources), alone, has_history);
-  const bool underflows = opcode != Opcode::add && has_formula(&result) && result.bounds.magnitude < 2 * kLeastNormal;
+  const bool underflows =
+      opcode != Opcode::add && has_formula(&result) && result.bounds.magnitude < 2 * kLeastNormal;
   return is_unbounded(&result) || underflows ? fragile(result) : result;
 }
 
@@ -71,11 +82,13 @@ Value function(Opcode opcode, const Value& a, Span alone) {
   const std::array sources{&a};
   // Merged with its neighbours it may become a less accurate function: sqrt(exp(x)) is exp(x / 2),
   // and exp(x) * exp(y) is exp(x + y), whose sum rounds.
-  const Span operand = span_of(a);
+  const Span argument = span_of(a);
   double error = a.is_open() || has_formula(&a) ? 0x1p-21 : 0;
-  if (opcode == Opcode::exp) error += 0x1p-24 * std::min(std::max(-operand.low, operand.high), 256.0F);
+  if (opcode == Opcode::exp)
+    error += 0x1p-24 * std::min(std::max(-argument.low, argument.high), 256.0F);
   if (!alone.is_point()) {
-    alone |= over(alone, [&](double x) { return Span::around(x, std::max(error, 0.0) * std::abs(x)); });
+    alone |=
+        over(alone, [&](double x) { return Span::around(x, std::max(error, 0.0) * std::abs(x)); });
   }
   alone = with_either_zero(alone, sources);
   if (!alone.is_finite()) return fragile(value_of(alone));
@@ -86,7 +99,7 @@ Value function(Opcode opcode, const Value& a, Span alone) {
 }
 
 Value modifier(bool negate, const Value& a, const Span& alone) {
-  Value result = other(std::array{&a}, alone);
+  Value result = value_of(with_either_zero(alone, std::array{&a}));
   if (has_formula(&a)) {
     result = value_of(negate ? -formula_of(a) : formula_of(a).absolute(),
                       result.is_open() ? std::nullopt : std::optional(alone.low));
@@ -94,14 +107,17 @@ Value modifier(bool negate, const Value& a, const Span& alone) {
   return a.bounds.fragile ? fragile(result) : result;
 }
 
-Value other(Sources sources, const Span& alone) { return value_of(with_either_zero(alone, sources)); }
+Value other(Sources sources, const Span& alone) {
+  const Value result = value_of(with_either_zero(alone, sources));
+  return alone.is_finite() ? result : fragile(result);
+}
 
 floats::Answers comparison(Opcode opcode, const Value& a, const Value& b, floats::Answers alone) {
   const std::array sources{&a, &b};
-  if (any(sources, is_avoidable)) return {true, true};
   if (!any(sources, has_formula) || any(sources, is_unbounded)) return alone;
   // Terms may move from one side to the other.
-  const floats::Answers moved = floats::compare(opcode, (formula_of(a) + -formula_of(b)).results(), Span::of(0));
+  const floats::Answers moved =
+      floats::compare(opcode, (formula_of(a) + -formula_of(b)).results(), Span::of(0));
   return {alone.yes || moved.yes, alone.no || moved.no};
 }
 

@@ -7,6 +7,9 @@
 /// any form that algebra finds equal, without regard to NaN, infinity or the sign of zero (22.3.2).
 namespace dxatom::refactoring {
 
+/// A NaN or an infinity that an instruction made may be avoided, and then be any float.
+const Value& operand(const Value& source);
+
 /// add, mul, mad or div.
 Value arithmetic(Opcode opcode, std::span<const Value* const> sources, Span alone);
 /// exp, log, rcp, rsq or sqrt.
