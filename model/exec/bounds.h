@@ -15,12 +15,12 @@ struct Bounds {
   float magnitude = 0;
   uint16_t roundings = 0;
   int8_t grain = 0;
-  Form form : 2 = Form::none;
-  bool nan : 1 = false;
+  Form form : 2;
+  bool nan : 1;
   /// Only tolerances widened it, so a result inside counts as legal.
-  bool tight : 1 = false;
+  bool tight : 1;
   /// It may be a NaN, an infinity or an underflow that refactoring can avoid.
-  bool fragile : 1 = false;
+  bool fragile : 1;
 
   explicit operator bool() const { return form != Form::none; }
   bool operator==(const Bounds&) const = default;

@@ -39,7 +39,7 @@ struct Value {
   Bits word;
   Cause cause;
   uint32_t ticket = 0;  // names the racing read whose result this is, unchanged
-  Bounds bounds;
+  Bounds bounds{};
 
   static Value known(uint32_t bits) { return {Bits(bits), {}}; }
   static Value open(const Cause& cause) { return {Bits(0, kAllBits), cause}; }

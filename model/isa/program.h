@@ -124,7 +124,6 @@ struct SignatureElement {
 
 using Signature = std::vector<SignatureElement>;
 enum class Interface : uint8_t { input, output, patch };
-constexpr std::array kInterfaces{Interface::input, Interface::output, Interface::patch};
 
 struct Program {
   Stage stage = Stage::compute;

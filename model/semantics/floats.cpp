@@ -110,7 +110,7 @@ Span divide(const Span& a, const Span& b) {
   return over(a, b, [&](float x, float y) {
     const double exact = double{x} / y;
     const Span two_steps = multiply(Span::of(x), within_one_ulp(1.0 / y));
-    if (single) return as_accurate_as(two_steps, exact);
+    if (single && !two_steps.has_zero()) return as_accurate_as(two_steps, exact);
     return two_steps | Span::around(exact, 0x1p-22 * std::abs(exact));
   });
 }

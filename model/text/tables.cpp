@@ -235,7 +235,7 @@ std::string tables_text(const Program& program) {
     if (text.empty()) text = fmt::format("//\n// {}\n", kFeaturesTitle);
     text += fmt::format("//       {}\n", kFeatures[bit]);
   }
-  for (const Interface interface : kInterfaces) {
+  for (const Interface interface : {Interface::input, Interface::output, Interface::patch}) {
     const Signature& signature = program.signatures.at(static_cast<size_t>(interface));
     if (signature.empty() || signature == implied_signature(program, interface)) continue;
     text += fmt::format(

@@ -15,7 +15,7 @@ bool includes(const Span& wide, const Span& narrow) {
 }
 
 /// A span, and a float in it.
-std::pair<Span, Span> sample(std::mt19937& random) {
+std::pair<Span, Span> span_with_member(std::mt19937& random) {
   const float inside = any_float(random);
   const auto neighbour = [&] {
     const uint32_t kind = random() % 3;
@@ -30,9 +30,9 @@ TEST(Floats, TheResultsOfASpanIncludeThoseOfEachFloatInIt) {
   using enum Opcode;
   std::mt19937 random(1);
   for (int round = 0; round < 3000; ++round) {
-    const auto [a, x] = sample(random);
-    const auto [b, y] = sample(random);
-    const auto [c, z] = sample(random);
+    const auto [a, x] = span_with_member(random);
+    const auto [b, y] = span_with_member(random);
+    const auto [c, z] = span_with_member(random);
     SCOPED_TRACE(testing::Message() << std::hexfloat << x.low << ' ' << y.low << ' ' << z.low);
     for (const auto rule :
          {floats::add, floats::multiply, floats::divide, floats::minimum, floats::maximum}) {
