@@ -106,8 +106,8 @@ Value value_of(const floats::Integers& integers) {
 
 Value value_of(const Formula& formula, std::optional<float> taken_alone) {
   return with_bounds(taken_alone ? Bits(bits_of(*taken_alone)) : tags_of(formula.results()),
-                     {bits_of(formula.low), bits_of(formula.high), formula.magnitude,
-                      formula.roundings, formula.grain, Form::formula});
+                     {bits_of(formula.low), bits_of(formula.high), formula.magnitude, formula.grain,
+                      Form::formula, formula.roundings});
 }
 
 Value fragile(Value value) {

@@ -13,9 +13,9 @@ struct Bounds {
   uint32_t low = 0;
   uint32_t high = 0;
   float magnitude = 0;
-  uint16_t roundings = 0;
   int8_t grain = 0;
-  Form form : 2;
+  Form form = Form::none;
+  uint16_t roundings : 13;
   bool nan : 1;
   /// Only tolerances widened it, so a result inside counts as legal.
   bool tight : 1;

@@ -11,9 +11,11 @@ constexpr double kRelaxed = 0x1p-21;  // the relative error of exp, log, rcp and
 constexpr double kSineError = 0.0008;
 constexpr double kSineDomain = 100 * std::numbers::pi;
 
-Span within_one_ulp(double exact) {
-  const bool has_ulp = std::isfinite(exact) && exact != 0;
-  return Span::around(exact, has_ulp ? std::ldexp(1.0, std::ilogb(exact) - 23) : 0);
+/// The unit doubles at each power of two, so for the end of a span a smooth bound stands in for it.
+Span within_one_ulp(double exact, bool single) {
+  const bool has_unit = single && std::isfinite(exact) && exact != 0;
+  return Span::around(exact,
+                      0x1p-23 * (has_unit ? std::ldexp(1.0, std::ilogb(exact)) : std::abs(exact)));
 }
 
 Span relaxed(double exact) { return Span::around(exact, kRelaxed * std::abs(exact)); }
@@ -57,7 +59,6 @@ Span monotonic(Opcode opcode, double x) {
       return Span::around(std::log2(x), kRelaxed * std::max(1.0, std::abs(std::log2(x))));
     case Opcode::rcp: return relaxed(1 / x);
     case Opcode::rsq: return relaxed(1 / std::sqrt(x));
-    case Opcode::sqrt: return within_one_ulp(std::sqrt(x));
     case Opcode::round_ne: return Span::nearest(std::nearbyint(x));
     case Opcode::round_ni: return Span::nearest(std::floor(x));
     case Opcode::round_pi: return Span::nearest(std::ceil(x));
@@ -101,7 +102,7 @@ Span multiply_add(const Span& a, const Span& b, const Span& c) {
 
 Span inverse(const Span& divisor) {
   if (divisor.is_point() && std::abs(divisor.low) == 1) return divisor;
-  return over(divisor, [](double y) { return within_one_ulp(1 / y); });
+  return over(divisor, [&](double y) { return within_one_ulp(1 / y, divisor.is_point()); });
 }
 
 Span divide(const Span& a, const Span& b) {
@@ -109,7 +110,7 @@ Span divide(const Span& a, const Span& b) {
   const bool single = a.is_point() && b.is_point();
   return over(a, b, [&](float x, float y) {
     const double exact = double{x} / y;
-    const Span two_steps = multiply(Span::of(x), within_one_ulp(1.0 / y));
+    const Span two_steps = multiply(Span::of(x), within_one_ulp(1.0 / y, single));
     if (single && !two_steps.has_zero()) return as_accurate_as(two_steps, exact);
     return two_steps | Span::around(exact, 0x1p-22 * std::abs(exact));
   });
@@ -140,6 +141,9 @@ Span absolute(const Span& a) { return a.within({0, kInfinity}) | (-a).within({0,
 Span function(Opcode opcode, bool second, const Span& a) {
   if (opcode == Opcode::frc) return fraction(a);
   if (opcode == Opcode::sincos) return sine(a, second);
+  if (opcode == Opcode::sqrt) {
+    return over(a, [&](double x) { return within_one_ulp(std::sqrt(x), a.is_point()); });
+  }
   return over(a, [&](double x) { return monotonic(opcode, x); });
 }
 

@@ -8,7 +8,7 @@ namespace dxatom {
 /// refactoringAllowed lets it (22.3.2). Whatever form it picks, each rounding is off by at most
 /// 2^-24 of the `magnitude`.
 struct Formula {
-  static constexpr uint16_t kCountless = UINT16_MAX;
+  static constexpr uint16_t kCountless = (1 << 13) - 1;  // as many as Bounds has room for
 
   float low = 0;  // bounds on its value without any rounding
   float high = 0;
