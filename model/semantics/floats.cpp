@@ -79,6 +79,8 @@ Span multiply(const Span& a, const Span& b) {
 
 Span multiply_add(const Span& a, const Span& b, const Span& c) {
   const bool single = a.is_point() && b.is_point() && c.is_point();
+  const auto is_zero = [](const Span& span) { return span.low == 0 && span.high == 0; };
+  const bool underflows = !single && !is_zero(a) && !is_zero(b) && multiply(a, b).has_zero();
   return over(a, b, [&](double x, double y) {
     return over(c, [&](double z) {
       const double product = x * y;
@@ -90,7 +92,7 @@ Span multiply_add(const Span& a, const Span& b, const Span& c) {
       serial = add(serial, Span::of(static_cast<float>(z)));
       if (!single) {
         // The rounding errors between the ends of a span may be greater than at them.
-        return serial | Span::around(product + z, 0x1p-23 * (std::abs(product) + std::abs(z)));
+        return serial | Span::around(product + z, 0x1p-23 * (std::abs(product) + std::abs(z)) + (underflows ? kLeastNormal : 0));
       }
       const Span with_fused =
           serial | Span::of(flushed(std::fma(static_cast<float>(x), static_cast<float>(y),
