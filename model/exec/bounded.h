@@ -20,7 +20,6 @@ Value value_of(const floats::Integers& integers);
 /// `taken_alone` is the value if no later instruction refactors it, where that is known.
 Value value_of(const Formula& formula, std::optional<float> taken_alone);
 
-
 /// Sets Bounds::fragile, on a known float too.
 Value fragile(Value value);
 

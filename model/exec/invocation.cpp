@@ -13,34 +13,42 @@ using Kind = Step::Kind;
 // A loop whose end is open is followed this often before its states are merged.
 constexpr uint32_t kExactLaps = 32;
 
-Value computed(const Step& step, const Registers& registers) {
-  if (step.opcode == Opcode::mov) return registers[step.from[0]];
+Value computed_from_open(const Step& step, const Registers& registers) {
   const Value& a = registers[step.from[0]];
   const Value& b = registers[step.from[1]];
   const Value& c = registers[step.from[2]];
   const Value& d = registers[step.from[3]];
-  if (step.opcode == Opcode::movc && !a.is_open()) {
-    if (const Value& chosen = a.word.bits != 0 ? b : c; chosen.bounds) return chosen;
+  if (a.bounds && (step.opcode == Opcode::ftoi || step.opcode == Opcode::ftou)) {
+    return real_result(step, registers);
   }
-  if ((a.word.open | b.word.open | c.word.open | d.word.open) != 0) {
-    if (a.bounds && (step.opcode == Opcode::ftoi || step.opcode == Opcode::ftou)) {
-      return real_result(step, registers);
-    }
-    const std::array sources{a.word, b.word, c.word, d.word};
-    const Cause cause = a.cause | b.cause | c.cause | d.cause;
-    return possibly(overflows(step.opcode, sources))
-               ? Value::open(cause)
-               : Value::of(compute(step.opcode, step.second, sources), cause);
-  }
+  const std::array sources{a.word, b.word, c.word, d.word};
+  const Cause cause = a.cause | b.cause | c.cause | d.cause;
+  return possibly(overflows(step.opcode, sources))
+             ? Value::open(cause)
+             : Value::of(compute(step.opcode, step.second, sources), cause);
+}
+
+void compute_into(Value& result, const Step& step, const Registers& registers) {
+  const Value& a = registers[step.from[0]];
+  const Value& b = registers[step.from[1]];
+  const Value& c = registers[step.from[2]];
+  const Value& d = registers[step.from[3]];
   const std::array sources{a.word.bits, b.word.bits, c.word.bits, d.word.bits};
-  if (overflows(step.opcode, sources) != 0) {
-    return Value::open(Cause::of(Reason::overflow, step.line));
+  if (step.opcode == Opcode::mov) {
+    result = a;
+  } else if (step.opcode == Opcode::movc && !a.is_open() && (a.word.bits != 0 ? b : c).bounds) {
+    result = a.word.bits != 0 ? b : c;
+  } else if ((a.word.open | b.word.open | c.word.open | d.word.open) != 0) {
+    result = computed_from_open(step, registers);
+  } else if (overflows(step.opcode, sources) != 0) {
+    result = Value::open(Cause::of(Reason::overflow, step.line));
+  } else {
+    const Cause* traced = &a.cause;
+    for (const Value* other : {&b, &c, &d}) {
+      if (other->cause.role > traced->role) traced = &other->cause;
+    }
+    result.settle(compute(step.opcode, step.second, sources), *traced);
   }
-  const Cause* traced = &a.cause;
-  for (const Value* other : {&b, &c, &d}) {
-    if (other->cause.role > traced->role) traced = &other->cause;
-  }
-  return {Bits(compute(step.opcode, step.second, sources)), *traced};
 }
 
 Value element(const Step& step, const Registers& registers) {
@@ -113,7 +121,7 @@ void Invocation::store_element(const Step& step, Registers& registers, const Cau
 void Invocation::execute(const Step& step, Registers& registers, const Cause* doubt) {
   Value& result = registers[step.to];
   switch (step.kind) {
-    case Kind::compute: result = computed(step, registers); break;
+    case Kind::compute: compute_into(result, step, registers); break;
     case Kind::real: result = real_result(step, registers); break;
     case Kind::uniform: port_.expect_uniform(moment(step, registers, doubt)); break;
     case Kind::constant: result = port_.constant(step, registers[step.from[0]]); break;

@@ -13,7 +13,7 @@ class Invocation {
 
   /// Starts over at step `next`.
   void place(const Registers& registers, uint32_t next);
-  void set(Register target, uint32_t bits) { registers_[target] = Value::known(bits); }
+  void set(Register target, uint32_t bits) { registers_[target].settle(bits); }
   /// Runs on, for at most `laps` turns of loops since it was placed.
   Stop run(uint32_t laps);
   /// The step that it last stopped at.

@@ -9,10 +9,19 @@
 namespace dxatom {
 
 /// A word before the first launch, or before its group starts. The counter follows the last.
+inline void set_initial(Value& value, const View& view, uint32_t word) {
+  if (view.binding == nullptr) {
+    value = Value::open(Cause::of(Reason::uninitialized, 0));
+  } else {
+    value.settle(word == view.words() ? view.binding->counter.value_or(0)
+                                      : view.binding->data[view.first_word + word]);
+  }
+}
+
 inline Value initial_value(const View& view, uint32_t word) {
-  if (view.binding == nullptr) return Value::open(Cause::of(Reason::uninitialized, 0));
-  return Value::known(word == view.words() ? view.binding->counter.value_or(0)
-                                           : view.binding->data[view.first_word + word]);
+  Value value;
+  set_initial(value, view, word);
+  return value;
 }
 
 /// One word of a u# or g# view, or a counter.
@@ -35,7 +44,8 @@ class Storage {
     all.reserve(size());
     for (uint32_t word = 0, end = size(); word < end; ++word) {
       const std::vector<Cell>& page = pages_[word / kPage];
-      all.push_back(page.empty() ? initial_value(*view_, word) : page[word % kPage].value);
+      page.empty() ? set_initial(all.emplace_back(), *view_, word)
+                   : all.push_back(page[word % kPage].value);
     }
     return all;
   }
@@ -45,8 +55,8 @@ class Storage {
     if (page.empty()) {
       const uint32_t first = word - word % kPage;
       const uint32_t count = std::min(kPage, size() - first);
-      page.reserve(count);
-      for (uint32_t i = 0; i < count; ++i) page.push_back({initial_value(*view_, first + i)});
+      page.resize(count);
+      for (uint32_t i = 0; i < count; ++i) set_initial(page[i].value, *view_, first + i);
     }
     return page[word % kPage];
   }

@@ -52,6 +52,14 @@ struct Value {
     return {word, word.open == 0 && cause.reason != Reason::none ? Cause{} : cause};
   }
 
+  /// Becomes a known value. Building one elsewhere to copy it here would stall the hot loops.
+  void settle(uint32_t bits, Cause trace = {}) {
+    word = Bits(bits);
+    cause = trace;
+    ticket = 0;
+    bounds = {};
+  }
+
   [[nodiscard]] bool is_open() const { return word.open != 0; }
   /// Open, and what `admits` lets through need not be legal.
   [[nodiscard]] bool is_unsettled() const {

@@ -92,7 +92,8 @@ Span multiply_add(const Span& a, const Span& b, const Span& c) {
       serial = add(serial, Span::of(static_cast<float>(z)));
       if (!single) {
         // The rounding errors between the ends of a span may be greater than at them.
-        return serial | Span::around(product + z, 0x1p-23 * (std::abs(product) + std::abs(z)) + (underflows ? kLeastNormal : 0));
+        return serial | Span::around(product + z, 0x1p-23 * (std::abs(product) + std::abs(z)) +
+                                                      (underflows ? kLeastNormal : 0));
       }
       const Span with_fused =
           serial | Span::of(flushed(std::fma(static_cast<float>(x), static_cast<float>(y),
