@@ -74,7 +74,7 @@ Device::Device(const std::string& wanted)
   if (properties.apiVersion < VK_API_VERSION_1_1)
     throw TargetError(Fault::cannot_start, hello.device + " does not have Vulkan 1.1");
   const uint32_t family = universal_family(physical);
-  create(family);
+  enable(family);
   describe_limits();
   vkGetDeviceQueue(api, family, 0, &queue_);
   const VkCommandPoolCreateInfo pool{.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
@@ -88,7 +88,7 @@ Device::Device(const std::string& wanted)
 }
 
 // Whatever the query finds is enabled, since another translator's modules may use any of it.
-void Device::create(uint32_t family) {
+void Device::enable(uint32_t family) {
   VkPhysicalDeviceShaderDrawParametersFeatures draw{
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_DRAW_PARAMETERS_FEATURES};
   VkPhysicalDeviceRobustness2FeaturesEXT robust{

@@ -53,7 +53,7 @@ class Device {
   VkCommandBuffer commands = VK_NULL_HANDLE;
 
  private:
-  void create(uint32_t family);
+  void enable(uint32_t family);
   void describe_limits();
   void begin() const;
 

@@ -174,7 +174,7 @@ Module::Module(const Device& device, const Words& spirv, const std::vector<View>
       binding.is_counter =
           name.ends_with("_counter") || std::count(seen.begin(), seen.end(), name) != 0;
       if (!can_hold(binding.type, *view) || (binding.is_counter && view->counter == Counter::none))
-        blame("has a variable '" + name + "' whose type does not fit " + slot);
+        blame("has a variable '" + name + "' whose type does not fit its register");
     }
     seen.push_back(name);
     bindings.push_back(binding);

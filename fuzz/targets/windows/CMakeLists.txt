@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.22)
 project(dxatom_windows_runners LANGUAGES CXX)
 
 set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-O1 -Wall -Wextra -Wshadow -Wno-missing-field-initializers
   $<$<BOOL:${DXATOM_WERROR}>:-Werror>)
 add_link_options(-static -s)
