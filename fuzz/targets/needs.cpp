@@ -72,6 +72,7 @@ Need of_stage(const Program& program, const Features& features) {
   if ((features.stages >> static_cast<uint32_t>(program.stage) & 1) == 0)
     return fmt::format("the device has no UAVs in {} shaders", program.profile());
   if (program.has_ranges() && !features.has_spaces) return "the API has no shader model 5.1";
+  if (program.has_interfaces()) return "the runners bind no class instances";
   // Of the rest, raw buffers and the two of UAVs follow from the level, and precision is a hint.
   if (const uint32_t optional = (program.features | implied_features(program)) & ~0x1eU)
     return fmt::format("the shader needs optional features, such as doubles (flags {:#x})",

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <bit>
+#include <cmath>
 
 namespace dxatom {
 namespace {
@@ -85,6 +86,14 @@ floats::Integers integers_of(const Value& value, bool is_signed) {
   const Bounds& bounds = value.bounds;
   if (bounds.form == Form::integers && whole(bounds.low) <= whole(bounds.high)) {
     return {whole(bounds.low), whole(bounds.high)};
+  }
+  if (value.is_open() && bounds && bounds.form != Form::integers) {
+    // The bits of floats of one sign are a run of integers.
+    const Span span = span_of(bounds);
+    if (!span.nan && std::signbit(span.low) == std::signbit(span.high)) {
+      const auto [low, high] = std::minmax({whole(bits_of(span.low)), whole(bits_of(span.high))});
+      return {low, high};
+    }
   }
   const uint32_t sign = is_signed ? value.word.open & kSignBit : 0;
   return {whole(value.word.bits | sign), whole(value.word.highest() & ~sign)};

@@ -5,8 +5,9 @@
 
 namespace dxatom {
 
-/// What a float instruction knows of its result beyond the tags. Moves, stores and loads keep it,
-/// and every other operation drops it. It is a Span, a Formula or a run of integers, packed.
+/// What a float instruction knows of its result beyond the tags. Moves, stores, loads and the
+/// atomics that pick one word keep it; integer arithmetic drops it. It is a Span, a Formula or a
+/// run of integers, packed.
 struct Bounds {
   enum class Form : uint8_t { none, span, formula, integers };
 

@@ -1,5 +1,7 @@
 #include "model/exec/bus.h"
 
+#include "model/exec/bounded.h"
+
 namespace dxatom {
 namespace {
 
@@ -7,6 +9,21 @@ Value traced(Value value, uint32_t line, Role role) {
   if (!value.is_open()) value.cause = {.line = line, .role = role};
   if (value.cause.line == 0) value.cause.line = line;
   return value;
+}
+
+bool is_tight(const Value& value) { return !value.is_open() || value.bounds.tight; }
+
+/// Shaders take the least or the greatest of floats by their bits, so these keep the bounds.
+Value extreme(Atomic atomic, const Value& old, const Value& value) {
+  const bool is_signed = atomic == Atomic::imax || atomic == Atomic::imin;
+  const floats::Integers a = integers_of(old, is_signed);
+  const floats::Integers b = integers_of(value, is_signed);
+  Value result = value_of(atomic == Atomic::imax || atomic == Atomic::umax
+                              ? floats::Integers{std::max(a.low, b.low), std::max(a.high, b.high)}
+                              : floats::Integers{std::min(a.low, b.low), std::min(a.high, b.high)});
+  result.cause = old.cause | value.cause;
+  result.bounds.tight = result.is_open();
+  return result;
 }
 
 }  // namespace
@@ -17,6 +34,10 @@ Value Access::left(const Value& old) const {
     return {Bits(updated(atomic, old.word.bits, compare.word.bits, value.word.bits)),
             {.line = line, .role = Role::updated}};
   }
+  if (atomic >= Atomic::imax && atomic <= Atomic::umin && is_tight(old) && is_tight(value)) {
+    return traced(extreme(atomic, old, value), line, Role::updated);
+  }
+  if (atomic == Atomic::exch && value.bounds) return traced(value, line, Role::updated);
   const Cause inputs =
       atomic == Atomic::exch ? value.cause : old.cause | compare.cause | value.cause;
   return traced({updated(atomic, old.word, compare.word, value.word), inputs}, line, Role::updated);

@@ -119,6 +119,16 @@ TEST(FloatInstructions, AResultIsJudgedByItsBounds) {
             Verdict::undecided);
 }
 
+TEST(FloatInstructions, TheGreatestOfManyKeepsItsBounds) {
+  const Case subject = compute_case(
+      "dcl_uav_raw u0", "utof r0.x, vThreadID.x\nsqrt r0.x, r0.x\natomic_umax u0, l(0), r0.x", 2, 5,
+      {{0}});
+  for (int ulps = -2; ulps <= 2; ++ulps) {
+    EXPECT_EQ(check(subject, observed({{bits_of(3) + ulps}})).verdict,
+              std::abs(ulps) <= 1 ? Verdict::legal : Verdict::illegal);
+  }
+}
+
 TEST(FloatInstructions, BoundsDoNotKeepALoopWithAnOpenEndGoing) {
   expect_results(
       {{"mov r0.x, l(0.0); loop; breakc_z r1.x; add r0.x, r0.x, l(0.1); sqrt r0.x, r0.x; endloop",

@@ -49,7 +49,8 @@ Arena::Arena(const Job& job, const Alignments& alignments) {
     const View& view = *place.view;
     if (!view.is_texture()) continue;
     const size_t slice = std::lcm(alignments.slice, view.stride);
-    place.row_pitch = aligned(size_t{view.size[0]} * view.stride, alignments.row);
+    place.row_pitch =
+        aligned(size_t{view.size[0]} * view.stride, std::lcm(alignments.row, view.stride));
     place.slice_pitch = aligned(place.row_pitch * view.size[1] * view.depth(), slice);
     place.offset = reserve(place.slice_pitch * view.slices(), slice);
   }
