@@ -54,10 +54,11 @@ struct Features {
   Triple group_size{1024, 1024, 64};
   uint32_t shared_bytes = 32768;
   uint32_t constant_granule = 16;  // a constant buffer is padded to a multiple of these bytes
-  bool checks_bounds = true;
-  bool has_spaces = true;
-  bool targets_take_slots = false;  // o# and u# of a pixel shader share their numbers
-  bool sets_any_counter = true;     // Direct3D 11 reads 0xffffffff as "keep the count"
+  // Not bool, since a runner may send any byte.
+  uint8_t checks_bounds = true;
+  uint8_t has_spaces = true;
+  uint8_t targets_take_slots = false;  // o# and u# of a pixel shader share their numbers
+  uint8_t sets_any_counter = true;     // Direct3D 11 reads 0xffffffff as "keep the count"
 
   void raise_to_level_11_1() {
     stages = (1U << kStages) - 1;

@@ -49,6 +49,9 @@ Register Emitter::literal(uint32_t bits) {
 }
 
 Register Emitter::open(Reason reason) {
+  if (reason == Reason::filtering || reason == Reason::unmodelled_instruction) {
+    kernel.unmodelled.emplace(at_->line, at_->mnemonic());
+  }
   const auto [entry, is_new] = opens_.try_emplace({at_->line, reason});
   if (is_new) entry->second = allocate(1, Value::open(Cause::of(reason, at_->line)));
   return entry->second;

@@ -87,6 +87,8 @@ struct Kernel {
   /// Four registers for each view: whether an out-of-bounds store was dropped, and where.
   Register dropped_stores = 0;
   bool has_barrier = false;
+  /// By line, the mnemonics of the samples and of the instructions that are not modelled.
+  std::map<uint32_t, std::string_view> unmodelled;
 };
 
 /// Views are numbered as in `declared.memories`. Throws InputError past limits::kSteps.

@@ -26,6 +26,7 @@ struct Prediction {
   std::vector<PromisedResource> resources;  // every u#, as declared
   uint32_t unfinished_line = 0;  // of the loop that met the step limit; then all words are open
   bool out_of_bounds = false;    // some address was not, or may not have been, a valid one
+  std::map<uint32_t, std::string_view> unmodelled;  // as in Kernel
 };
 
 struct ObservedResource {

@@ -65,7 +65,9 @@ void sharpen(Promise& word, const std::vector<Prediction>& results, Select selec
 
 Prediction Judge::bounds() const {
   if (analysis_->timed_out) throw OverBudget("the time limit was reached");
-  return prediction_of(analysis_->every_order, Appended::blended);
+  Prediction prediction = prediction_of(analysis_->every_order, Appended::blended);
+  prediction.unmodelled = analysis_->setup.kernel.unmodelled;
+  return prediction;
 }
 
 Prediction Judge::predict() const {

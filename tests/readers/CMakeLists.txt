@@ -1,4 +1,5 @@
-add_executable(reader_fuzzer EXCLUDE_FROM_ALL reader_fuzzer.cpp)
+add_executable(reader_fuzzer EXCLUDE_FROM_ALL reader_fuzzer.cpp
+  ${PROJECT_SOURCE_DIR}/fuzz/targets/frames.cpp)
 target_compile_definitions(reader_fuzzer PRIVATE DXATOM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(reader_fuzzer PRIVATE dxatom_oracle ${LIBFUZZER})
 if(NOT DXATOM_SANITIZE OR NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
@@ -8,7 +9,7 @@ set_target_properties(reader_fuzzer PROPERTIES EXCLUDE_FROM_ALL OFF)
 
 # Only the readers report coverage, so that the other sanitized tests keep their speed.
 set(readers model/dxbc/* model/isa/* model/text/* model/exec/emit* model/exec/case oracle/cases/*
-  tests/readers/*)
+  fuzz/targets/frames tests/readers/*)
 list(TRANSFORM readers REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1.cpp")
 file(GLOB readers ${readers})
 set_source_files_properties(${readers} TARGET_DIRECTORY dxatom_model dxatom_oracle reader_fuzzer

@@ -6,6 +6,7 @@
 
 #include <cstdlib>
 
+#include "fuzz/targets/frames.h"
 #include "fuzz/targets/wire.h"
 #include "model/dxbc/container.h"
 #include "model/dxbc/tokens.h"
@@ -80,11 +81,19 @@ void try_message(std::string_view payload) {
 
 void try_protocol(std::string_view input) {
   using namespace protocol;
-  try_message<Request>(input);
-  try_message<Hello>(input);
-  try_message<Job>(input);
-  try_message<Words>(input);
-  try_message<Complaint>(input);
+  // No mutation keeps a checksum, so the payload is read whatever becomes of its frame.
+  const std::string_view payload = input.substr(std::min(sizeof(Header), input.size()));
+  try_message<Request>(payload);
+  try_message<Hello>(payload);
+  try_message<Job>(payload);
+  try_message<Words>(payload);
+  try_message<Complaint>(payload);
+  try {
+    if (frame_bytes(input) > input.size()) return;
+    insist(payload.starts_with(unframed(input).second), "a frame holds its payload");
+  } catch (const TargetError& error) {
+    insist(error.fault == Fault::garbled, "a bad frame is called garbled");
+  }
 }
 
 std::string job_for(const Case& subject) {
@@ -92,9 +101,7 @@ std::string job_for(const Case& subject) {
   job.pipeline.shaders[protocol::kCompute] = dxbc::write(subject.program);
   for (const Binding& binding : subject.bindings)
     job.sets.push_back({subject.launches, {{}}, binding.data});
-  std::string payload;
-  protocol::put(payload, job);
-  return payload;
+  return protocol::framed(protocol::Frame::job, job);
 }
 
 struct Reader {
