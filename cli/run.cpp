@@ -7,14 +7,24 @@
 namespace dxatom::cli {
 namespace {
 
-void print_row(const std::string& place, const Promise& word) {
+void print_row(const std::string& place, const Promise& word, const Prediction& prediction) {
   if (word.value) {
     fmt::print("{:<12} {:#010x} {:>11} {:>11}\n", place, *word.value, *word.value,
                static_cast<int32_t>(*word.value));
   } else {
-    fmt::print("{:<12} {}: {}, line {}: {}\n", place, kind_of(word.reason), name_of(word.reason),
-               word.line, explain(word.reason));
+    const std::string_view instruction = prediction.unmodelled_in(word);
+    fmt::print("{:<12} {}: {}, line {}: {}{}{}\n", place, kind_of(word.reason),
+               name_of(word.reason), word.line, explain(word.reason),
+               instruction.empty() ? "" : ": ", instruction);
   }
+}
+
+/// A long run of one number, as in an untouched buffer, takes one row.
+size_t equal_run(const std::vector<Promise>& words, size_t first) {
+  constexpr size_t kLong = 8;
+  size_t end = first;
+  while (end < words.size() && words[end].value == words[first].value) ++end;
+  return end - first < kLong ? 1 : end - first;
 }
 
 void print_table(const Prediction& prediction) {
@@ -22,13 +32,14 @@ void print_table(const Prediction& prediction) {
   for (const PromisedResource& resource : prediction.resources) {
     const std::string name = resource.slot.name();
     for (size_t i = 0; i < resource.data.size();) {
-      const size_t count = resource.data[i].value ? 1 : open_run(resource.data, i);
+      const size_t count =
+          resource.data[i].value ? equal_run(resource.data, i) : open_run(resource.data, i);
       print_row(count == 1 ? fmt::format("{}[{}]", name, i)
                            : fmt::format("{}[{}..{}]", name, i, i + count - 1),
-                resource.data[i]);
+                resource.data[i], prediction);
       i += count;
     }
-    if (resource.counter) print_row(name + ".counter", *resource.counter);
+    if (resource.counter) print_row(name + ".counter", *resource.counter, prediction);
   }
 }
 

@@ -9,10 +9,11 @@ namespace {
 
 Json value_of(const Promise& word) { return word.value ? Json(*word.value) : Json(); }
 
-Json with_cause(Json entry, const Promise& word) {
+Json with_cause(Json entry, const Promise& word, const Prediction& prediction) {
   entry["kind"] = kind_of(word.reason);
   entry["reason"] = name_of(word.reason);
   entry["line"] = word.line;
+  if (const auto name = prediction.unmodelled_in(word); !name.empty()) entry["instruction"] = name;
   return entry;
 }
 
@@ -35,12 +36,13 @@ Json json_of(const Prediction& prediction) {
     for (size_t i = 0; i < resource.data.size(); ++i) {
       if (resource.data[i].value) continue;
       const size_t count = open_run(resource.data, i);
-      body["open"].push_back(with_cause({{"word", i}, {"count", count}}, resource.data[i]));
+      body["open"].push_back(
+          with_cause({{"word", i}, {"count", count}}, resource.data[i], prediction));
       i += count - 1;
     }
     if (resource.counter) body["counter"] = value_of(*resource.counter);
     if (resource.counter && !resource.counter->value)
-      body["counter_open"] = with_cause({}, *resource.counter);
+      body["counter_open"] = with_cause({}, *resource.counter, prediction);
     resources[resource.slot.name()] = std::move(body);
   }
   return {{"format", kCaseFormat}, {"resources", std::move(resources)}};

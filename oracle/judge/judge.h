@@ -27,6 +27,12 @@ struct Prediction {
   uint32_t unfinished_line = 0;  // of the loop that met the step limit; then all words are open
   bool out_of_bounds = false;    // some address was not, or may not have been, a valid one
   std::map<uint32_t, std::string_view> unmodelled;  // as in Kernel
+
+  /// The mnemonic of the instruction that left a word open by not being modelled, if one did.
+  [[nodiscard]] std::string_view unmodelled_in(const Promise& word) const {
+    const auto found = unmodelled.find(word.line);
+    return found == unmodelled.end() ? std::string_view() : found->second;
+  }
 };
 
 struct ObservedResource {

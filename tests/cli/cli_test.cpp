@@ -59,6 +59,33 @@ TEST_F(Cli, RunPrintsNumbersAndOpenWords) {
       {"word": 2, "count": 1, "kind": "undefined", "reason": "out_of_bounds", "line": 6}]}}})"));
 }
 
+TEST_F(Cli, AShaderRunsAloneAsItsStarterCaseDoes) {
+  write_file("own.asm",
+             "cs_5_0\ndcl_uav_raw u0\ndcl_temps 1\ndcl_thread_group 4, 1, 1\nftod r0.xy, l(1.0)\n"
+             "atomic_or u0, l(0), r0.y\natomic_iadd u0, l(4), l(1)\nret\n");
+  ASSERT_EQ(dxatom("asm own.asm -o own.dxbc"), 0) << err;
+  ASSERT_EQ(dxatom("init own.dxbc"), 0) << err;
+  write_file("own.toml", out);
+  ASSERT_EQ(dxatom("run own.toml --json"), 0) << err;
+  const json result = json::parse(out);
+  EXPECT_EQ(result["resources"]["u0"]["data"][1], 4);
+  EXPECT_EQ(result["resources"]["u0"]["open"][0]["instruction"], "ftod");
+  ASSERT_EQ(dxatom("run own.dxbc --json"), 0) << err;
+  EXPECT_EQ(json::parse(out), result);
+}
+
+TEST_F(Cli, DataFilesAreFoundBesideWhatNamesThem) {
+  fs::create_directories("saved/dumps");
+  write_file("saved/dumps/u0.bin", std::string("\0\0\0\x80\0\0\0\0\0\0\0\0", 12));
+  write_file("saved/case.toml",
+             kCase.substr(0, kCase.find("data")) + R"(data_file = 'dumps\u0.bin')");
+  write_file("saved/seen.json", R"({"resources": {"u0": {"data_file": "dumps/u0.bin"}}})");
+  EXPECT_EQ(dxatom("check saved/case.toml saved/seen.json"), 1) << err;
+  EXPECT_NE(out.find("u0[0] is 0x80000000 (-2147483648), but must be 0xffffffff"),
+            std::string::npos)
+      << out;
+}
+
 TEST_F(Cli, CheckExitsByVerdict) {
   for (const auto& [data, exit] :
        {std::pair{"[-1, 2147483648, 5]", 0}, {"[-1, -1, null]", 1}, {"[-1]", 2}}) {
