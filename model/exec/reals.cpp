@@ -124,7 +124,8 @@ Value real_result(const Step& step, const Registers& registers) {
     tight &= !source->is_open() || source->bounds.tight;
   }
   if (!result.is_open()) {
-    result.cause = Value::of(result.word, cause).cause;
+    // Only a channel's conversion is still its load's to answer for.
+    if (step.length != 0) result.cause = Value::of(result.word, cause).cause;
     return result;
   }
   const Span span = span_of(result);

@@ -60,7 +60,7 @@ std::string link_of(Opcode opcode, std::mt19937& random) {
     }
     line += ", " + operand;
   }
-  return line + '\n';
+  return (opcode == log ? "max r2, |r2|, l(1e-6, 1e-6, 1e-6, 1e-6)\n" : "") + line + '\n';
 }
 
 Case chain_of(const std::string& links, const std::string& flags) {
