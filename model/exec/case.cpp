@@ -138,6 +138,8 @@ View view_of(const Memory& memory, const Binding* binding) {
   return view;
 }
 
+}  // namespace
+
 void check_launches(const Case& subject, const Extent& group) {
   const Stage stage = subject.program.stage;
   const uint32_t most = stage == Stage::compute ? limits::kGroupsPerAxis
@@ -158,8 +160,6 @@ void check_launches(const Case& subject, const Extent& group) {
     }
   }
 }
-
-}  // namespace
 
 BoundSlots bound_slots(const Case& subject) {
   BoundSlots bound;

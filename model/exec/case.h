@@ -52,6 +52,9 @@ BoundSlots bound_slots(const Case& subject);
 /// Checks the program, as the case binds it. Throws InputError with the line and the broken rule.
 Declarations validate(const Case& subject);
 
+/// Throws InputError if the launches are past their limits.
+void check_launches(const Case& subject, const Extent& group);
+
 /// A view for each declared memory, in order. Throws InputError if the bindings do not fit the
 /// declarations, or the launches are past their limits.
 std::vector<View> views_of(const Case& subject, const Declarations& declarations);

@@ -110,7 +110,7 @@ Format read_format(const Entry& entry) {
   entry.fail(fmt::format("'{}' is not one of {}", excerpt(name), fmt::join(known, ", ")));
 }
 
-/// A binding whose words are made only once those of the whole case are known to fit.
+/// A binding whose words are made only once the rest of the case is known to be within its limits.
 struct PendingBinding {
   Binding binding;
   size_t words = 0;
@@ -160,7 +160,7 @@ PendingBinding read_binding(Slot slot, const Entry& section, const Folder& folde
   return pending;
 }
 
-std::vector<Binding> read_bindings(const Keys& keys, const Folder& folder) {
+std::vector<PendingBinding> read_bindings(const Keys& keys, const Folder& folder) {
   std::vector<PendingBinding> all;
   size_t room = limits::kWords;
   for (const auto& [name, node] : keys.left) {
@@ -171,6 +171,12 @@ std::vector<Binding> read_bindings(const Keys& keys, const Folder& folder) {
     if (words > room) section.fail(fmt::format("a case is limited to {} words", limits::kWords));
     room -= words;
   }
+  return all;
+}
+
+std::vector<Binding> filled(std::vector<PendingBinding> all) {
+  size_t room = limits::kWords;
+  for (const PendingBinding& each : all) room -= each.words;
   std::vector<Binding> bindings;
   for (PendingBinding& each : all) {
     std::vector<uint32_t>& data = each.binding.data;
@@ -232,12 +238,15 @@ Case read_table(const toml::table& table, const Folder& folder) {
     if (level->text() == "11_0") subject.level = FeatureLevel::level_11_0;
   }
   keys.take("expect");
-  subject.bindings = read_bindings(keys, folder);
-  views_of(subject, within(origin, [&] {
-             Declarations declared = validate(subject);
-             lower(subject.program, declared, {});
-             return declared;
-           }));
+  std::vector<PendingBinding> pending = read_bindings(keys, folder);
+  BoundSlots bound;
+  for (const PendingBinding& each : pending) bound.emplace(each.binding.slot, each.binding.format);
+  const Declarations declared =
+      within(origin, [&] { return validate(subject.program, subject.level, bound); });
+  within(origin, [&] { return lower(subject.program, declared, {}); });
+  check_launches(subject, declared.group);
+  subject.bindings = filled(std::move(pending));
+  views_of(subject, declared);
   return subject;
 }
 
