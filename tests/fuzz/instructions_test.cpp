@@ -53,10 +53,10 @@ std::string link_of(Opcode opcode, std::mt19937& random) {
     if (i > shape.destinations() && random() % 3 == 0) {
       operand = fmt::format("l({:#x}, 0.5, -3.0, 0.1)", bits_of(ordinary_float(random)));
     } else if (opcode == log || opcode == rsq || opcode == sqrt) {
-      operand = '|' + operand + '|';
+      operand = fmt::format("|{}|", operand);
     } else if (shape.shape[i] == 'f' || shape.shape[i] == 'x') {
-      if (random() % 4 == 0) operand = '|' + operand + '|';
-      if (random() % 4 == 0) operand = '-' + operand;
+      if (random() % 4 == 0) operand = fmt::format("|{}|", operand);
+      if (random() % 4 == 0) operand.insert(0, "-");
     }
     line += ", " + operand;
   }
