@@ -58,7 +58,9 @@ Tokens encode_fields(const Instruction& instruction) {
   const size_t words_at = instruction.opcode == Opcode::fcall ? operands_at : out.size();
   out.insert(out.begin() + static_cast<ptrdiff_t>(words_at), instruction.words.begin(),
              instruction.words.end());
-  if (instruction.opcode == Opcode::samplepos) out.push_back(0);  // fxc pads it
+  if (instruction.opcode == Opcode::samplepos && instruction.memory()->file == File::resource) {
+    out.push_back(0);  // fxc pads it
+  }
 
   const auto length = static_cast<uint32_t>(out.size());
   if (instruction.opcode == Opcode::custom_data) {
