@@ -26,7 +26,8 @@ struct Digest {
     *this << value.word.bits << static_cast<uint8_t>(openness << 2 | static_cast<int>(bounds.form));
     if (bounds) {
       *this << bounds.low << bounds.high << std::bit_cast<uint32_t>(bounds.magnitude)
-            << bounds.roundings << bounds.grain << static_cast<uint8_t>(bounds.nan << 1 | bounds.fragile);
+            << bounds.roundings << bounds.grain
+            << static_cast<uint8_t>(bounds.nan << 1 | bounds.fragile);
     }
     return value.is_open() ? *this << value.word.open : *this;
   }
