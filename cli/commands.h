@@ -22,12 +22,17 @@ struct Options {
   Readings allowed;
   double seconds = 30;
   uint32_t seed = 0;
+  double judge_timeout = kDefaultTimeout;
+  bool order = false;
   bool json = false;
   bool fail_on_findings = false;
+
+  [[nodiscard]] Terms terms() const { return {allowed, judge_timeout, order}; }
 };
 
 Exit run(const Options& options);
 Exit check(const Options& options);
+Exit outcomes(const Options& options);
 Exit diff(const Options& options);
 Exit targets(const Options& options);
 Exit fuzz(const Options& options);

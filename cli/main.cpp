@@ -20,6 +20,8 @@ int main(int argc, char** argv) {
       command("run", cli::run, "Show what memory must hold after a case", "run case.toml");
   CLI::App* check = command("check", cli::check, "Say whether observed memory is a legal result",
                             "check case.toml observed.json");
+  CLI::App* outcomes = command("outcomes", cli::outcomes, "List every legal result of a small case",
+                               "outcomes case.toml");
   CLI::App* diff = command("diff", cli::diff, "Run cases on drivers and judge the results",
                            "diff corpus --target d3d12");
   CLI::App* fuzz = command("fuzz", cli::fuzz, "Fuzz a driver against the model",
@@ -34,12 +36,12 @@ int main(int argc, char** argv) {
   CLI::App* init = command("init", cli::init, "Print a starter case for a shader",
                            "init shader.dxbc > case.toml");
 
-  for (CLI::App* each : {run, check})
+  for (CLI::App* each : {run, check, outcomes})
     each->add_option("case", options.input, "A case file, or a shader file for its starter case")
         ->required();
   for (CLI::App* each : {assemble, disassemble, init})
     each->add_option("in", options.input, "A shader file")->required();
-  for (CLI::App* each : {run, check, diff, fuzz, targets})
+  for (CLI::App* each : {run, check, outcomes, diff, fuzz, targets})
     each->add_flag("--json", options.json, "Print one JSON document");
   for (CLI::App* each : {check, diff, fuzz}) {
     each->add_option("--allow", "Tolerate a disputed reading")
@@ -62,6 +64,14 @@ int main(int argc, char** argv) {
   diff->add_option("--known", options.known, "A list of expected failures: only a change fails");
   targets->add_option("--target", options.inputs, "API[:DEVICE] to try, in place of the usual ones")
       ->allow_extra_args(false);
+  for (CLI::App* each : {run, check, outcomes, diff}) {
+    each->add_option("--timeout", options.judge_timeout,
+                     "Seconds to judge a case; then it is undecided")
+        ->check(CLI::PositiveNumber)
+        ->capture_default_str();
+  }
+  check->add_flag("--order", options.order,
+                  "Show an order of operations that explains a legal result");
   check->add_option("observed", options.observed, "Observed memory, as JSON")->required();
   diff->add_option("cases", options.inputs, "Case files, or folders of them")->required();
   diff->add_option("--target", options.targets, "API[:DEVICE]; may be repeated")

@@ -3,6 +3,7 @@
 #include "cli/commands.h"
 #include "fuzz/targets/target.h"
 #include "model/error.h"
+#include "oracle/judge/budget.h"
 
 namespace dxatom::cli {
 
@@ -11,6 +12,9 @@ Exit guarded(const std::function<Exit()>& command) {
     const Exit exit = command();
     if (std::fflush(stdout) != 0) reject("standard output cannot be written");
     return exit;
+  } catch (const OverBudget& limit) {
+    fmt::print(stderr, "undecided: {}\n", limit.what());
+    return kUndecided;
   } catch (const std::exception& error) {
     fmt::print(stderr, "dxatom: {}\n", error.what());
     return dynamic_cast<const TargetError*>(&error) != nullptr ? kTargetFault : kBadInput;

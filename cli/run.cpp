@@ -46,7 +46,8 @@ void print_table(const Prediction& prediction) {
 }  // namespace
 
 Exit run(const Options& options) {
-  const Prediction prediction = predict(load_case(options.input));
+  const Case subject = load_case(options.input);
+  const Prediction prediction = Judge(subject, options.terms()).predict();
   options.json ? print(json_of(prediction)) : print_table(prediction);
   if (prediction.unfinished_line == 0) return kDone;
   fmt::print(stderr, "undecided: line {}: {}\n", prediction.unfinished_line,

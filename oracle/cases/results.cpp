@@ -7,7 +7,8 @@
 namespace dxatom {
 namespace {
 
-Json value_of(const Promise& word) { return word.value ? Json(*word.value) : Json(); }
+Json or_null(std::optional<uint32_t> word) { return word ? Json(*word) : Json(); }
+Json value_of(const Promise& word) { return or_null(word.value); }
 
 Json with_cause(Json entry, const Promise& word, const Prediction& prediction) {
   entry["kind"] = kind_of(word.reason);
@@ -48,6 +49,19 @@ Json json_of(const Prediction& prediction) {
   return {{"format", kCaseFormat}, {"resources", std::move(resources)}};
 }
 
+Json json_of(const LegalResults& legal) {
+  Json results = Json::array();
+  for (const LegalResult& result : legal.results) {
+    results.push_back(
+        {{"schedules", result.schedules}, {"resources", json_of(result.memory)["resources"]}});
+  }
+  Json body{
+      {"format", kCaseFormat}, {"complete", legal.gap.empty()}, {"schedules", legal.schedules}};
+  if (!legal.gap.empty()) body["message"] = legal.gap;
+  body["outcomes"] = std::move(results);
+  return body;
+}
+
 std::string_view name_of(Verdict verdict) {
   return verdict == Verdict::legal     ? "legal"
          : verdict == Verdict::illegal ? "illegal"
@@ -57,6 +71,14 @@ std::string_view name_of(Verdict verdict) {
 Json json_of(const Judgement& judgement) {
   Json body{{"verdict", name_of(judgement.verdict)}};
   if (judgement.verdict != Verdict::legal) body["message"] = judgement.message;
+  for (const Event& event : judgement.order) {
+    body["order"].push_back({{"launch", event.launch},
+                             {"thread", event.thread},
+                             {"line", event.line},
+                             {"place", event.place},
+                             {"before", or_null(event.before)},
+                             {"after", or_null(event.after)}});
+  }
   if (judgement.verdict != Verdict::illegal) return body;
   body.update({{"rule", judgement.rule},
                {"disputed", judgement.disputed.empty() ? Json() : Json(judgement.disputed)},
@@ -64,7 +86,7 @@ Json json_of(const Judgement& judgement) {
                {"memory", judgement.memory},
                {"line", judgement.line},
                {"place", judgement.place},
-               {"expected", judgement.expected ? Json(*judgement.expected) : Json()},
+               {"expected", or_null(judgement.expected)},
                {"observed", judgement.observed}});
   return body;
 }

@@ -83,6 +83,7 @@ Judgement Judge::check(const Observation& observation) const {
   Budget budget(terms_.timeout - analysis_->seconds);
   Judgement strict = decide(*analysis_, observation, terms_, budget);
   strict.atomics = std::max(strict.atomics, analysis_->every_order.atomics);
+  if (!terms_.wants_order) strict.order.clear();
   if (strict.verdict != Verdict::illegal) return strict;
 
   const Case& subject = analysis_->setup.subject;

@@ -80,7 +80,7 @@ struct LegalResult {
 
 struct LegalResults {
   std::vector<LegalResult> results;
-  std::string schedules;
+  std::string schedules = "0";
   std::string gap;  // why there may be more results; empty if there are not
 };
 
@@ -115,6 +115,7 @@ class Judge {
 
   [[nodiscard]] const std::shared_ptr<const Compiled>& shader() const;
   /// What one look at the races promises. It is quick, but leaves open some words that are not.
+  /// Throws OverBudget if even that took too long.
   [[nodiscard]] Prediction bounds() const;
   /// Sharper than bounds() where the case is small enough to search.
   [[nodiscard]] Prediction predict() const;

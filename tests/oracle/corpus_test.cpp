@@ -20,6 +20,19 @@ void expect_word(const Promise& word, const toml::node* expected, const std::str
       << place;
 }
 
+/// Each entry of `[expect] legal` or `illegal` gives the words of some of the u#.
+void expect_verdicts(const Judge& judge, const toml::array* results, Verdict verdict) {
+  for (size_t i = 0; results != nullptr && i < results->size(); ++i) {
+    Observation observation;
+    for (const auto& [name, words] : *(*results)[i].as_table()) {
+      observation.push_back({*slot_named(name.str())});
+      for (const toml::node& word : *words.as_array())
+        observation.back().data.emplace_back(word.value_or(int64_t{0}));
+    }
+    EXPECT_EQ(judge.check(observation).verdict, verdict) << "result " << i;
+  }
+}
+
 void expect_case(const fs::path& path) {
   const Case subject = load_case(path);
   const Prediction prediction = predict(subject);
@@ -37,12 +50,15 @@ void expect_case(const fs::path& path) {
     if (resource.counter)
       expect_word(*resource.counter, file["expect"][name + "_counter"].node(), name);
   }
-  EXPECT_EQ(check(subject, observation).verdict, Verdict::legal);
+  const Judge judge(subject);
+  expect_verdicts(judge, file["expect"]["legal"].as_array(), Verdict::legal);
+  expect_verdicts(judge, file["expect"]["illegal"].as_array(), Verdict::illegal);
+  EXPECT_EQ(judge.check(observation).verdict, Verdict::legal);
   for (ObservedResource& resource : observation) {
     for (std::optional<uint32_t>& word : resource.data) {
       if (!word) continue;
       *word ^= 0x100;
-      EXPECT_EQ(check(subject, observation).verdict, Verdict::illegal);
+      EXPECT_EQ(judge.check(observation).verdict, Verdict::illegal);
       *word ^= 0x100;
     }
   }
