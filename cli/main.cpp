@@ -29,6 +29,10 @@ int main(int argc, char** argv) {
   CLI::App* targets =
       command("targets", cli::targets,
               "List what can be run here, and what to install for the rest", "targets");
+  CLI::App* prove = command("prove", cli::prove, "Prove the model's theorems with Z3",
+                            "prove umax --smt2 queries");
+  CLI::App* equiv = command("equiv", cli::equiv, "Say whether shader B may replace shader A",
+                            "equiv before.asm after.asm --groups 2,1,1");
   CLI::App* assemble = command("asm", cli::assemble, "Assemble text into a DXBC container",
                                "asm shader.asm -o shader.dxbc");
   CLI::App* disassemble =
@@ -41,7 +45,7 @@ int main(int argc, char** argv) {
         ->required();
   for (CLI::App* each : {assemble, disassemble, init})
     each->add_option("in", options.input, "A shader file")->required();
-  for (CLI::App* each : {run, check, outcomes, diff, fuzz, targets})
+  for (CLI::App* each : {run, check, outcomes, diff, fuzz, targets, prove, equiv})
     each->add_flag("--json", options.json, "Print one JSON document");
   for (CLI::App* each : {check, diff, fuzz}) {
     each->add_option("--allow", "Tolerate a disputed reading")
@@ -83,6 +87,26 @@ int main(int argc, char** argv) {
   fuzz->add_option("--seed", options.seed, "libFuzzer's seed; 0 picks one");
   fuzz->add_option("--out", options.out, "The campaign's folder, by default dxatom-fuzz");
   fuzz->add_flag("--fail-on-findings", options.fail_on_findings, "Exit with 1 if there are any");
+  for (CLI::App* each : {prove, equiv}) {
+    each->add_option("--timeout", options.solver_timeout, "Seconds for a theorem or a comparison")
+        ->check(CLI::PositiveNumber)
+        ->capture_default_str();
+  }
+  prove->add_option("name", options.input, "Only theorems with this in their name");
+  prove->add_option("--smt2", options.out, "A folder for each query as SMT-LIB");
+  equiv->add_option("shaders", options.inputs, "Two compute shaders, A and B")
+      ->expected(2)
+      ->required();
+  equiv->add_option("--groups", options.groups, "X,Y,Z groups to dispatch")
+      ->delimiter(',')
+      ->expected(3)
+      ->check(CLI::Range(1, 64));
+  equiv->add_option("--unroll", options.unroll, "The most turns of a loop to follow")
+      ->check(CLI::Range(1, 256))
+      ->capture_default_str();
+  equiv->add_flag("--refines", options.refines, "Ask only whether A allows each result of B");
+  equiv->add_option("-o,--out", options.out,
+                    "Where to save a counterexample, by default counterexample.toml");
   assemble->add_option("-o,--output", options.out, "The container to write")->required();
 
   try {

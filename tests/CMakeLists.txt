@@ -17,6 +17,7 @@ endfunction()
 
 add_suite(model dxatom_model Boost::headers)
 add_suite(oracle dxatom_oracle PkgConfig::toml)
+add_suite(smt dxatom_smt)
 add_suite(fuzz dxatom_fuzz)
 add_suite(cli dxatom_oracle)
 add_dependencies(fuzz_tests runners)

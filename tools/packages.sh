@@ -22,8 +22,8 @@ need() {
 
 need_for_build() {
   need g++ make cmake pkg-config libclang-rt-14-dev libfmt-dev libmd-dev libcli11-dev \
-    libboost-dev libtomlplusplus-dev nlohmann-json3-dev libvkd3d-dev libvulkan-dev mesa-vulkan-drivers \
-    spirv-tools libspirv-cross-c-shared-dev
+    libboost-dev libz3-dev libtomlplusplus-dev nlohmann-json3-dev libvkd3d-dev libvulkan-dev \
+    mesa-vulkan-drivers spirv-tools libspirv-cross-c-shared-dev
 }
 
 need_for_wine() {

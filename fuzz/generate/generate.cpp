@@ -137,7 +137,7 @@ class Generator {
           static_cast<Opcode>(static_cast<uint32_t>(Opcode::atomic_and) + choose_.below(21));
       const bool has_counter = structured() && !shared_ && threading_ != Threading::apart;
       if ((has_counter || !uses_counter(opcode)) &&
-          (threading_ != Threading::contended || commutes(atomic_of(opcode))))
+          (threading_ != Threading::contended || commute(atomic_of(opcode), atomic_of(opcode))))
         return opcode;
     }
   }

@@ -38,6 +38,21 @@ enum class Conversion : uint8_t {
   to_small,
 };
 
+/// Calls `set` with each register that holds one of a compute thread's IDs, and its value.
+template <class Set>
+void set_ids(Set set, const Extent& size, const Extent& group, const Extent& in_group,
+             uint32_t flat) {
+  set(fixed::kFlatId, flat);
+  for (uint32_t axis = 0; axis < 3; ++axis) {
+    set(fixed::kGroupId + axis, group[axis]);
+    set(fixed::kIdInGroup + axis, in_group[axis]);
+    set(fixed::kThreadId + axis, group[axis] * size[axis] + in_group[axis]);
+  }
+}
+
+/// What a sync can order: a group's g#, a group's u#, or the device's coherent u#.
+enum Scope : uint8_t { kShared, kGroup, kDevice, kScopes };
+
 /// One scalar operation. Only `jump` goes backwards, and only from the end of a loop.
 struct Step {
   enum class Kind : uint8_t {
@@ -75,6 +90,10 @@ struct Step {
   uint32_t length = 0;             // of an array, in vectors; of a channel, in bits
 
   [[nodiscard]] bool accesses() const { return kind >= Kind::load && kind <= Kind::atomic; }
+  [[nodiscard]] bool fences(Scope scope) const {
+    return (controls & std::array{control::kSyncShared, control::kSyncUav,
+                                  control::kSyncUavGlobal}[scope]) != 0;
+  }
   [[nodiscard]] bool is_barrier() const {
     return kind == Kind::sync && (controls & control::kSyncThreads) != 0;
   }

@@ -63,9 +63,10 @@ Port::Target Port::target_of(const Step& step, const Registers& registers) {
   if (step.last != step.component) {
     target.location.past_struct = locate(layout, extent, address, step.last).past_struct;
   }
-  target.wild = is_wild(target.location, shared);
+  const auto [lands, loses] = fate_of(target.location, shared, Bits(kAllBits));
+  target.wild = loses;
   const auto& [x, y, z] = target.location.at;
-  if (surely(target.location.valid()) && (x.open | y.open | z.open) == 0) {
+  if (surely(lands) && (x.open | y.open | z.open) == 0) {
     target.word = word_index(view.extent, {x.bits, y.bits, z.bits});
   }
   return target;
@@ -218,10 +219,7 @@ Value Port::constant(const Step& step, const Value& index) const {
 
 Value Port::size(const Step& step) const {
   const View& view = views_[step.target];
-  const Layout layout = view.memory.layout;
-  const uint32_t size = layout == Layout::raw
-                            ? 4 * view.extent[0]
-                            : view.extent[layout == Layout::structured ? 1 : step.component];
+  const uint32_t size = size_of(view.memory.layout, view.extent, step.component);
   return {Bits(size), {.line = step.line, .role = Role::loaded}};
 }
 

@@ -41,14 +41,9 @@ void Setup::start(Invocation& thread, uint32_t launch, const Extent& group, uint
     }
     return;
   }
-  const Extent& in_group = ids_in_group_[flat];
   thread.set(fixed::kActive, kAllBits);
-  thread.set(fixed::kFlatId, flat);
-  for (uint32_t axis = 0; axis < 3; ++axis) {
-    thread.set(fixed::kGroupId + axis, group[axis]);
-    thread.set(fixed::kIdInGroup + axis, in_group[axis]);
-    thread.set(fixed::kThreadId + axis, group[axis] * declared.group[axis] + in_group[axis]);
-  }
+  set_ids([&](Register target, uint32_t bits) { thread.set(target, bits); }, declared.group, group,
+          ids_in_group_[flat], flat);
 }
 
 bool Setup::uses(uint32_t view, Step::Kind kind) const {

@@ -42,8 +42,9 @@ struct Traffic {
   void add(const Traffic& other, Party who) {
     if (!other.readers.empty()) readers.add(who);
     if (other.writers.empty()) return;
-    const bool alike = atomic == other.atomic &&
-                       (commutes(atomic) || (atomic == Atomic::exch && operand == other.operand));
+    const bool same_store =
+        atomic == Atomic::exch && other.atomic == atomic && operand == other.operand;
+    const bool alike = same_store || commute(atomic, other.atomic);
     order_matters |= other.order_matters || (!writers.empty() && !alike);
     doubtful |= other.doubtful;
     atomic = other.atomic;

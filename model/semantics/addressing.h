@@ -47,12 +47,26 @@ constexpr V word_index(const std::array<V, 3>& extent, const std::array<V, 3>& a
   return (at[2] * extent[1] + at[1]) * extent[0] + at[0];
 }
 
-/// Whether a write here leaves the whole view, or all shared memory, undefined, and a load gives
-/// an undefined value. At other invalid locations a write is dropped and a load gives 0.
-/// An atomic's result is undefined at every invalid location.
+/// What becomes of a write. If it neither lands nor loses, it is dropped.
 template <class V>
-constexpr V is_wild(const Location<V>& location, bool shared) {
-  return location.misaligned | location.past_struct | (shared ? location.outside : V(0));
+struct Fate {
+  V lands;
+  V loses;  // the whole view, or all shared memory, becomes undefined
+};
+
+/// A load is undefined where a write would lose, and 0 where one would be dropped. An atomic's
+/// result is undefined wherever it does not land.
+template <class V>
+constexpr Fate<V> fate_of(const Location<V>& location, bool shared, const V& active) {
+  const V wild = location.misaligned | location.past_struct | (shared ? location.outside : V(0));
+  return {active & location.valid(), active & wild};
+}
+
+/// What bufinfo and resinfo report along an axis.
+template <class V>
+constexpr V size_of(Layout layout, const std::array<V, 3>& extent, uint32_t axis) {
+  if (layout == Layout::raw) return shift_left(extent[0], V(2));
+  return extent[layout == Layout::structured ? 1 : axis];
 }
 
 /// The disputed reading `stride-wrap`: index * stride is reduced modulo 2^32 before the check.

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "model/isa/opcodes.h"
-#include "model/semantics/word.h"
+#include "model/semantics/tagged.h"
 
 /// Integer, bit and move instructions: Functional Specification 22.6, 22.9, 22.11 to 22.13.
 namespace dxatom {
@@ -16,9 +16,19 @@ constexpr V shift_right_signed(const V& a, const V& count) {
 
 template <class V>
 constexpr V count_bits(const V& a) {
-  V count(0);
-  for (uint32_t bit = 0; bit < 32; ++bit) count = count + (shift_right(a, V(bit)) & V(1));
-  return count;
+  constexpr std::array kLowHalves{0x55555555U, 0x33333333U, 0x0f0f0f0fU, 0x00ff00ffU, 0x0000ffffU};
+  V sums = a;
+  for (uint32_t level = 0; level < kLowHalves.size(); ++level) {
+    const V half(kLowHalves[level]);
+    sums = (sums & half) + (shift_right(sums, V(1U << level)) & half);
+  }
+  return sums;
+}
+
+// Following open bits through many additions gains little, and no solver could vouch for it.
+template <class W>
+constexpr Tagged<W> count_bits(const Tagged<W>& a) {
+  return Tagged<W>::exact_or_at_most(a, a, count_bits(a.bits), W(32));
 }
 
 template <class V>
@@ -60,6 +70,12 @@ constexpr V masked_differences(const V& reference, const V& source) {
   return sum;
 }
 
+template <class W>
+constexpr Tagged<W> masked_differences(const Tagged<W>& reference, const Tagged<W>& source) {
+  return Tagged<W>::exact_or_at_most(reference, source,
+                                     masked_differences(reference.bits, source.bits), W(4 * 0xff));
+}
+
 /// A float's magnitude, rounded towards zero and clamped to 32 bits. NaN gives 0.
 template <class V>
 constexpr V whole_magnitude(const V& a) {
@@ -72,6 +88,16 @@ constexpr V whole_magnitude(const V& a) {
   return (whole | less_unsigned(V(kBias + 31), exponent)) & ~less_unsigned(exponent, V(kBias)) &
          ~is_nan;
 }
+
+/// The instructions that compute() has a rule for.
+inline constexpr auto kIntegerOpcodes = [] {
+  using enum Opcode;
+  return std::array{and_,        or_,          xor_,        not_, iadd,  ineg,  imad,  umad,
+                    msad,        umul,         imul,        udiv, uaddc, usubb, imax,  imin,
+                    umax,        umin,         ieq,         ine,  ilt,   ige,   ult,   uge,
+                    ishl,        ushr,         ishr,        ubfe, ibfe,  bfi,   bfrev, countbits,
+                    firstbit_hi, firstbit_shi, firstbit_lo, movc, swapc, ftou,  ftoi,  mov};
+}();
 
 /// One component of an instruction's first or `second` destination, from its sources in order.
 template <class V>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "model/isa/opcodes.h"
 #include "model/semantics/word.h"
 
@@ -21,6 +23,16 @@ enum class Atomic : uint8_t {
   alloc,
   consume,
 };
+
+inline constexpr std::array kAtomics{
+    Atomic::and_, Atomic::or_,  Atomic::xor_, Atomic::iadd,     Atomic::imax,  Atomic::imin,
+    Atomic::umax, Atomic::umin, Atomic::exch, Atomic::cmp_exch, Atomic::alloc, Atomic::consume};
+
+constexpr std::string_view name_of(Atomic atomic) {
+  return std::array{
+      "and",  "or",   "xor",  "iadd",     "imax",  "imin",
+      "umax", "umin", "exch", "cmp_exch", "alloc", "consume"}[static_cast<size_t>(atomic)];
+}
 
 /// The word that an atomic leaves where `old` was.
 template <class V>
@@ -50,9 +62,10 @@ constexpr V returned(Atomic atomic, const V& old, const V& next) {
 
 constexpr bool uses_counter(Atomic atomic) { return atomic >= Atomic::alloc; }
 
-/// Whether any two of this atomic leave the same word in either order, whatever their operands.
-constexpr bool commutes(Atomic atomic) {
-  return atomic != Atomic::exch && atomic != Atomic::cmp_exch;
+/// Whether the two leave the same word in either order, whatever their operands.
+constexpr bool commute(Atomic a, Atomic b) {
+  const auto adds = [](Atomic atomic) { return atomic == Atomic::iadd || uses_counter(atomic); };
+  return (adds(a) && adds(b)) || (a == b && a != Atomic::exch && a != Atomic::cmp_exch);
 }
 
 /// Whether doing it twice leaves what doing it once does.

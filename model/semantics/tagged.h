@@ -86,14 +86,16 @@ struct Tagged {
                             divisor.highest() - W(1));
   }
 
- private:
-  static constexpr Tagged between(const W& surely, const W& possibly) {
-    return {surely, surely ^ possibly};
-  }
+  /// The exact result of an operation on `a` and `b` if they are defined, else any up to a bound.
   static constexpr Tagged exact_or_at_most(const Tagged& a, const Tagged& b, const W& exact,
                                            const W& greatest) {
     const W inexact = nonzero(a.open | b.open);
     return {exact & ~inexact, inexact & smear_down(greatest)};
+  }
+
+ private:
+  static constexpr Tagged between(const W& surely, const W& possibly) {
+    return {surely, surely ^ possibly};
   }
 };
 

@@ -42,6 +42,12 @@ std::vector<uint32_t> load_words(const std::filesystem::path& path, size_t limit
   return words_of(bytes);
 }
 
+void make_folder(const std::filesystem::path& path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error) reject("{}: cannot be made: {}", path.string(), error.message());
+}
+
 void write_file(const std::filesystem::path& path, std::string_view contents) {
   namespace fs = std::filesystem;
   // A device such as /dev/stdout must be written to, not replaced.

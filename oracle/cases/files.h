@@ -20,6 +20,9 @@ std::string read_file(const std::filesystem::path& path, size_t limit);
 /// The little-endian words of a file, of which it may have `limit`.
 std::vector<uint32_t> load_words(const std::filesystem::path& path, size_t limit);
 
+/// Makes the folder and its parents, or throws InputError.
+void make_folder(const std::filesystem::path& path);
+
 /// Replaces the file in one step, or throws InputError and leaves it as it was.
 void write_file(const std::filesystem::path& path, std::string_view contents);
 

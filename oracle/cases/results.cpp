@@ -49,6 +49,16 @@ Json json_of(const Prediction& prediction) {
   return {{"format", kCaseFormat}, {"resources", std::move(resources)}};
 }
 
+Json json_of(const Observation& observation) {
+  Json resources = Json::object();
+  for (const ObservedResource& resource : observation) {
+    Json& body = resources[resource.slot.name()] = Json::object();
+    for (const std::optional<uint32_t>& word : resource.data) body["data"].push_back(or_null(word));
+    if (resource.counter) body["counter"] = *resource.counter;
+  }
+  return {{"format", kCaseFormat}, {"resources", std::move(resources)}};
+}
+
 Json json_of(const LegalResults& legal) {
   Json results = Json::array();
   for (const LegalResult& result : legal.results) {

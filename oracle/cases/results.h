@@ -17,6 +17,7 @@ Observation read_observation(std::string_view contents, const Folder& folder = {
 Observation load_observation(const std::filesystem::path& path);
 
 Json json_of(const Prediction& prediction);
+Json json_of(const Observation& observation);
 Json json_of(const LegalResults& legal);
 Json json_of(const Judgement& judgement);
 std::string_view name_of(Verdict verdict);

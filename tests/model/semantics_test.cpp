@@ -82,7 +82,7 @@ TEST_F(Semantics, ShortcutsHoldExactlyWhereTheyAreClaimed) {
       commuted &= apply(apply(old, a), b) == apply(apply(old, b), a);
       settled &= apply(apply(old, a), a) == apply(old, a);
     }
-    EXPECT_EQ(commuted, commutes(atomic)) << number;
+    EXPECT_EQ(commuted, commute(atomic, atomic)) << number;
     EXPECT_EQ(settled, is_idempotent(atomic)) << number;
   }
 }

@@ -1,6 +1,7 @@
 #include "oracle/judge/logs/chain.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 #include <random>
 
@@ -10,10 +11,18 @@ namespace dxatom::logs {
 namespace {
 
 constexpr int kSweeps = 8;
-// The first attempt starts all threads before it goes on with any, which keeps most choices open.
-// The second finishes threads as they start, as hardware does. The rest are random.
-constexpr uint32_t kHardwareLike = 1;
-constexpr uint32_t kAttempts = 5;
+constexpr uint32_t kLooks = 64;  // past operations that lie beyond the horizon
+/// How one attempt chooses among the operations that could come next.
+struct Tactic {
+  /// Hardware runs threads roughly in turn. With a horizon, an operation is tried only if it is
+  /// within so many of its turn, and threads that have started go first. Without one, threads that
+  /// have not started do, which keeps most choices open.
+  uint32_t horizon = 0;
+  uint32_t shuffle = 0;  // a seed, or 0
+};
+
+constexpr std::array<Tactic, 8> kTactics{
+    {{}, {256}, {1024}, {4096}, {1U << 16}, {0, 1}, {0, 2}, {0, 3}}};
 
 /// Walks a graph. An operation is ready once its thread's previous one is placed; the ready ones
 /// wait in a ring for each node, those that change nothing first, and the blind in one more ring.
@@ -24,9 +33,9 @@ class Walker {
 
   /// Hierholzer's way: one trail, then closed detours spliced into it. It finds an order if one
   /// exists and no thread has two operations; otherwise the problem is NP-complete, and it may not.
-  bool splice(uint32_t attempt) {
+  bool splice(Tactic tactic) {
     refill();
-    attempt_ = attempt;
+    tactic_ = tactic;
     booked_.assign(size_, false);
     path_.clear();
     for (int sweep = 0; sweep < kSweeps && path_.size() < size_; ++sweep) {
@@ -51,7 +60,7 @@ class Walker {
   /// Tries every order. Empty if that takes too long.
   std::optional<bool> exhaust() {
     refill();
-    attempt_ = 0;
+    tactic_ = {};
     booked_.assign(size_, false);
     reset();
     std::vector<uint32_t> values{graph_.start_value};
@@ -131,7 +140,11 @@ class Walker {
   }
 
   [[nodiscard]] uint32_t after(uint32_t link) const {
-    return links_[link].next < size_ ? links_[link].next : kNone;
+    for (uint32_t next = links_[link].next, looks = 0; next < size_ && looks < kLooks;
+         next = links_[next].next, ++looks) {
+      if (tactic_.horizon == 0 || next < path_.size() + tactic_.horizon) return next;
+    }
+    return kNone;
   }
   [[nodiscard]] uint32_t first_ready(uint32_t node) const { return after(size_ + node); }
 
@@ -161,7 +174,7 @@ class Walker {
     const uint32_t head = head_of(index);
     const Graph::Edge& edge = graph_.edges[index];
     const bool idle = edge.from != kNone && !edge.changes();
-    const bool urgent = idle || (attempt_ == kHardwareLike && graph_.follows_own(index));
+    const bool urgent = idle || (tactic_.horizon != 0 && graph_.follows_own(index));
     links_[index] = urgent ? Link{head, links_[head].next} : Link{links_[head].previous, head};
     relink(index);
   }
@@ -176,8 +189,8 @@ class Walker {
     for (uint32_t index = 0; index < size_; ++index) {
       if (!booked_[index] && !graph_.follows_own(index)) firsts.push_back(index);
     }
-    if (attempt_ > kHardwareLike)
-      std::shuffle(firsts.begin(), firsts.end(), std::minstd_rand(attempt_));
+    if (tactic_.shuffle != 0)
+      std::shuffle(firsts.begin(), firsts.end(), std::minstd_rand(tactic_.shuffle));
     for (const uint32_t index : firsts) make_ready(index);
     single_ = firsts.size() == size_;
   }
@@ -242,7 +255,7 @@ class Walker {
   std::vector<bool> placed_;
   std::vector<uint32_t> path_;
   uint64_t backtracks_ = 0;
-  uint32_t attempt_ = 0;
+  Tactic tactic_;
   bool single_ = false;  // no thread has two operations
 };
 
@@ -272,8 +285,8 @@ Chain chain(std::span<const Operation> operations, uint32_t start, std::optional
   Walker walker(graph, budget);
   if (graph.blind == 0) {
     if (const auto broken = graph.balance()) return {.broken = broken};
-    for (uint32_t attempt = 0; attempt < kAttempts; ++attempt) {
-      if (walker.splice(attempt)) return {std::move(walker).order()};
+    for (const Tactic tactic : kTactics) {
+      if (walker.splice(tactic)) return {std::move(walker).order()};
       if (const auto broken = walker.island()) return {.broken = broken};
     }
   }

@@ -102,10 +102,9 @@ class Inquiry {
     const auto operations = std::span<const Operation>(journal_.operations).subspan(first, count);
     const auto sighted = static_cast<size_t>(
         std::count_if(operations.begin(), operations.end(), std::mem_fn(&Operation::sighted)));
-    const bool commute =
-        std::all_of(operations.begin(), operations.end(), [&](const Operation& each) {
-          return each.atomic == operations[0].atomic && commutes(each.atomic);
-        });
+    const bool folds = std::all_of(
+        operations.begin(), operations.end(),
+        [&](const Operation& each) { return commute(each.atomic, operations[0].atomic); });
     End start{contest.start};
     if (!start.value && contest.previous != kNone) start = ends_[contest.previous];
     const bool only_overwrites = std::all_of(
@@ -119,7 +118,7 @@ class Inquiry {
     Value* last_word = final_word(contest);
     const std::optional<uint32_t> end =
         last_word != nullptr ? sight_.at(contest.place) : std::nullopt;
-    if (sighted == 0 && commute) {
+    if (sighted == 0 && folds) {
       for (const Operation& each : operations) start.value = each.left(*start.value);
       ends_[index] = start;
       if (last_word != nullptr && last_word->is_open()) {
@@ -140,7 +139,7 @@ class Inquiry {
       if (keeps_turns_) turns_.push_back({static_cast<uint32_t>(first + turn), value});
       if (keeps_turns_ || !contest.last) value = operations[turn].left(value);
     }
-    ends_[index] = {value, start.forced && (commute || sighted == count)};
+    ends_[index] = {value, start.forced && (folds || sighted == count)};
     if (last_word != nullptr) *last_word = Value::known(*end);
     return std::nullopt;
   }

@@ -45,8 +45,8 @@ Recorder::Clock& Recorder::clock() {
 
 void Recorder::fence(const Moment& sync) {
   Clock& own = clock();
-  own.epochs[0] += (sync.step->controls & control::kSyncUav) != 0 ? 1 : 0;
-  own.epochs[1] += (sync.step->controls & control::kSyncShared) != 0 ? 1 : 0;
+  own.epochs[0] += sync.step->fences(kGroup) ? 1 : 0;
+  own.epochs[1] += sync.step->fences(kShared) ? 1 : 0;
   own.barriers += sync.step->is_barrier() ? 1 : 0;
   journal_.dependent |= sync.doubt != nullptr;
 }

@@ -18,10 +18,9 @@ const Kernel& affordable(const Kernel& kernel, Budget& budget) {
 }  // namespace
 
 void Syncs::pass(const Step& sync, uint32_t index) {
-  constexpr std::array kFlags{control::kSyncShared, control::kSyncUav, control::kSyncUavGlobal};
   Syncs one;
   for (size_t scope = 0; scope < kScopes; ++scope) {
-    one.fences[scope] = (sync.controls & kFlags[scope]) != 0 ? 1 : 0;
+    one.fences[scope] = sync.fences(static_cast<Scope>(scope)) ? 1 : 0;
     one.barriers[scope] = sync.is_barrier() ? one.fences[scope] : 0;
   }
   if (sync.is_barrier()) {

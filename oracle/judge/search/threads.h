@@ -10,9 +10,6 @@
 
 namespace dxatom::search {
 
-/// What a sync can order: a group's g#, a group's u#, or the device's coherent u#.
-enum Scope : uint8_t { kShared, kGroup, kDevice, kScopes };
-
 /// The syncs that a thread has passed.
 struct Syncs {
   std::array<uint32_t, kScopes> fences{};  // barriers included

@@ -59,11 +59,11 @@ class Index {
   std::vector<Claim> claims_;
 };
 
-bool commute(const Want& a, const Want& b) {
+bool fold(const Want& a, const Want& b) {
   const Access& x = a.access;
   const Access& y = b.access;
   if (!b.determined || y.returns || x.kind != y.kind || x.atomic != y.atomic) return false;
-  return commutes(y.atomic) ||
+  return commute(x.atomic, y.atomic) ||
          (y.atomic == Atomic::exch && !y.value.is_open() && x.value.word.bits == y.value.word.bits);
 }
 
@@ -97,7 +97,7 @@ std::optional<Turn> turn_on(const State& state, Key key, std::vector<Claim>& cla
   for (const Claim& claim : claims) {
     const bool barred = follows(claims, claim, anyone);
     writers |= claim.want->writes();
-    all_commute &= !barred && commute(*claims[0].want, *claim.want);
+    all_commute &= !barred && fold(*claims[0].want, *claim.want);
     turn.last_window = std::max(turn.last_window, claim.window);
     if (claim.want->ready && !barred) {
       const std::vector<Key>& asleep = state.seats[claim.seat].asleep;
@@ -156,8 +156,7 @@ bool needs_history(const Setup& setup, const State& state) {
                                         [](const View& view) { return view.memory.coherent; });
   for (const Step& step : setup.kernel.steps) {
     if (step.kind != Step::Kind::sync) continue;
-    if (!step.is_barrier() || (spans_groups && (step.controls & control::kSyncUavGlobal) != 0))
-      return true;
+    if (!step.is_barrier() || (spans_groups && step.fences(kDevice))) return true;
   }
   // A load that is ready from the start finds any older value by going earlier.
   for (const Seat& seat : state.seats) {

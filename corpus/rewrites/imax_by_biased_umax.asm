@@ -1,0 +1,13 @@
+// imax.asm through umax, biasing the word in place: right for one thread only.
+cs_5_0
+dcl_resource_structured t0, 8
+dcl_uav_raw_glc u0
+dcl_input vThreadID.x
+dcl_temps 2
+dcl_thread_group 1, 1, 1
+ld_structured r0.xy, vThreadID.x, l(0), t0.xyxx
+xor r0.x, r0.x, l(0x80000000)
+atomic_xor u0, l(0), l(0x80000000)
+atomic_umax u0, l(0), r0.x
+atomic_xor u0, l(0), l(0x80000000)
+ret

@@ -1,0 +1,14 @@
+// umax.asm, unless a load shows that the word is large enough already.
+cs_5_0
+dcl_resource_structured t0, 8
+dcl_uav_raw_glc u0
+dcl_input vThreadID.x
+dcl_temps 2
+dcl_thread_group 1, 1, 1
+ld_structured r0.xy, vThreadID.x, l(0), t0.xyxx
+ld_raw r1.x, l(0), u0.xxxx
+ult r1.x, r1.x, r0.x
+if_nz r1.x
+  atomic_umax u0, l(0), r0.x
+endif
+ret

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "oracle/smt/prove.h"
+
+namespace dxatom::smt {
+
+void add_opcode_theorems(const Rules& rules, std::vector<Theorem>& all);
+void add_algebra_theorems(const Rules& rules, std::vector<Theorem>& all);
+void add_memory_theorems(const Rules& rules, std::vector<Theorem>& all);
+void add_tag_theorems(std::vector<Theorem>& all);
+
+}  // namespace dxatom::smt
