@@ -6,12 +6,15 @@
 #include <set>
 
 #include "cli/commands.h"
+#include "cli/histogram.h"
 #include "cli/junit.h"
 #include "cli/known.h"
 #include "fuzz/targets/target.h"
 #include "model/error.h"
 #include "oracle/cases/case_file.h"
 #include "oracle/cases/files.h"
+#include "oracle/judge/budget.h"
+#include "oracle/judge/read_log.h"
 
 namespace dxatom::cli {
 namespace {
@@ -25,6 +28,7 @@ struct Cell {
   Json result;
   std::string word;  // for the table
   std::string note;
+  std::string histogram;
   double seconds = 0;
 
   [[nodiscard]] std::string rule() const { return result.value("rule", result.value("fault", "")); }
@@ -51,12 +55,18 @@ std::pair<Exit, Json> skipped(std::string_view why) {
   return {kUndecided, {{"verdict", "skipped"}, {"message", why}}};
 }
 
-std::pair<Exit, Json> try_case(Target& target, const Case& subject, const Judge& judge) {
-  if (const auto lack = target.lacks(subject)) return skipped(*lack);
-  if (judge.bounds().unfinished_line != 0) return skipped(explain(Reason::step_limit));
+std::pair<Exit, Json> try_case(Target& target, const Case& subject, const Judge& judge,
+                               uint32_t repeat, std::string& table) {
   try {
-    const Judgement judgement = judge.check(target.execute(subject));
-    return {exit_for(judgement.verdict), json_of(judgement)};
+    if (judge.bounds().unfinished_line != 0) return skipped(explain(Reason::step_limit));
+    if (const auto lack = target.lacks(subject)) return skipped(*lack);
+    Histogram histogram(judge);
+    for (uint32_t run = 0; run < repeat; ++run) histogram.add(target.execute(subject));
+    Json result = json_of(histogram.judgement());
+    if (repeat > 1) table = histogram.report(result);
+    return {exit_for(histogram.judgement().verdict), result};
+  } catch (const OverBudget& limit) {
+    return {kUndecided, {{"verdict", "undecided"}, {"message", limit.what()}}};
   } catch (const TargetError& error) {
     if (error.fault == Fault::unsupported) return skipped(error.what());
     return {kTargetFault,
@@ -64,10 +74,10 @@ std::pair<Exit, Json> try_case(Target& target, const Case& subject, const Judge&
   }
 }
 
-Cell cell_for(Target& target, const Case& subject, const Judge& judge) {
+Cell cell_for(Target& target, const Case& subject, const Judge& judge, uint32_t repeat) {
   const auto start = std::chrono::steady_clock::now();
   Cell cell;
-  std::tie(cell.exit, cell.result) = try_case(target, subject, judge);
+  std::tie(cell.exit, cell.result) = try_case(target, subject, judge, repeat, cell.histogram);
   cell.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   cell.word = cell.result.value("verdict", "");
   cell.note = grounds(cell.result);
@@ -118,6 +128,8 @@ class Report {
       table_ += fmt::format("{:<{}}", cell.word, width(suite));
       if (cell.word != "legal")
         notes_ += fmt::format("\n{} on {}:\n  {}\n", path, suite.name, cell.note);
+      if (!cell.histogram.empty())
+        notes_ += fmt::format("\n{} on {}: {}\n", path, suite.name, cell.histogram);
       suite.tests.push_back({path, status_of(cell), cell.rule(), cell.note, cell.seconds});
       cell.result.update({{"case", path}, {"target", suite.name}, {"device", suite.device}});
       results_.push_back(std::move(cell.result));
@@ -167,12 +179,17 @@ Exit diff(const Options& options) {
     fmt::print(stderr, "{}: {}\n", name, target.device());
     report.add_column(name, target.device());
   }
-  for (const auto& [path, subject] : cases) {
-    const Judge judge(subject, {options.allowed});
+  for (const auto& [path, given] : cases) {
+    const std::optional<LoggedCase> logged = options.log ? with_read_log(given) : std::nullopt;
+    const Case& subject = logged ? logged->subject : given;
+    Terms terms = options.terms();
+    if (logged) terms.log = logged->log;
+    const Judge judge(subject, terms);
     std::vector<Cell> cells;
     for (Target& target : targets) {
       const std::string& name = options.targets[cells.size()];
-      cells.push_back(cell_for(target, subject, judge));
+      cells.push_back(cell_for(target, subject, judge, options.repeat));
+      if (options.log) cells.back().result["logged"] = logged.has_value();
       if (known) hold_against(known->find(path, name), cells.back());
     }
     report.add_row(path, std::move(cells));

@@ -140,7 +140,7 @@ void Invocation::execute(const Step& step, Registers& registers, const Cause* do
     }
     default:
       for (const Register source : step.from) blame_use(registers[source].cause, step);
-      result = port_.access(moment(step, registers, doubt), registers);
+      port_.access(moment(step, registers, doubt), registers);
   }
   blame_use(result.cause, step);
 }

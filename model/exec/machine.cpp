@@ -98,7 +98,10 @@ void Machine::record(const Access& access, Entry& entry) const {
 }
 
 Value Machine::perform(const Access& access) {
-  Entry& entry = entry_of(access.view, access.word);
+  return perform_on(entry_of(access.view, access.word), access);
+}
+
+Value Machine::perform_on(Entry& entry, const Access& access) {
   record(access, entry);
   const Value result = access.returns ? access.result(seen_by(access, entry)) : Value{};
   // The word itself follows this one order, which is right for writes that commute. For the

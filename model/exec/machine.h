@@ -47,6 +47,7 @@ class Machine : public Bus {
   [[nodiscard]] bool is_shared(uint32_t view) const { return views_[view].binding == nullptr; }
   Window& window_of(uint32_t view) { return is_shared(view) ? shared_ : device_; }
   Entry& entry_of(uint32_t view, uint32_t word);
+  Value perform_on(Entry& entry, const Access& access);
 
   const std::vector<View>& views_;
   uint32_t launch_ = 0, group_ = 0, thread_ = 0;

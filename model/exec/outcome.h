@@ -20,14 +20,11 @@ struct FinalView {
   /// Of the view, not of its whole buffer. An append view's records may lie in any other order.
   std::vector<Value> words;
   std::optional<Value> counter;
-  Cause dropped;  // the last write to it that the rules dropped
-
-  /// A counter is the word after the last.
-  Value& at(uint32_t word) { return word < words.size() ? words[word] : *counter; }
 };
 
 struct Outcome {
   std::vector<FinalView> views;
+  std::vector<Cause> dropped;  // for each view, the last write to it that the rules dropped
   uint64_t atomics = 0;
   bool left_bounds = false;      // some address was not, or may not have been, a valid one
   uint32_t unfinished_line = 0;  // of the loop that met the step limit; then nothing else holds

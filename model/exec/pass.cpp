@@ -33,22 +33,13 @@ class Pass {
       machine_.end_launch();
     }
     settle_append_views(RecordOrder::kept);
-    return outcome();
+    return {.dropped = port_.dropped,
+            .atomics = port_.atomics,
+            .left_bounds = port_.left_bounds,
+            .unfinished_line = unfinished_line_};
   }
 
  private:
-  Outcome outcome() {
-    Outcome result{.atomics = port_.atomics,
-                   .left_bounds = port_.left_bounds,
-                   .unfinished_line = unfinished_line_};
-    for (uint32_t i = 0; i < setup_.views.size(); ++i) {
-      const View& view = setup_.views[i];
-      if (view.memory.slot.file != File::uav) continue;
-      result.views.emplace_back(i, view, machine_.storage(i).values()).dropped = port_.dropped[i];
-    }
-    return result;
-  }
-
   void settle_append_views(RecordOrder order) {
     for (uint32_t i = 0; i < setup_.views.size(); ++i) {
       const View& view = setup_.views[i];
@@ -123,6 +114,14 @@ class Pass {
 
 Outcome run_pass(const Setup& setup, Machine& machine, RecordOrder order) {
   return Pass(setup, machine, order).run();
+}
+
+void take_views(const Setup& setup, Machine& machine, Outcome& outcome) {
+  for (uint32_t i = 0; i < setup.views.size(); ++i) {
+    const View& view = setup.views[i];
+    if (view.memory.slot.file == File::uav)
+      outcome.views.emplace_back(i, view, machine.storage(i).values());
+  }
 }
 
 }  // namespace dxatom

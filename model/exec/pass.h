@@ -15,4 +15,8 @@ enum class RecordOrder : uint8_t { kept, any };
 /// finds nothing new, it covers every legal execution: a bit is defined only if they all agree.
 Outcome run_pass(const Setup& setup, Machine& machine, RecordOrder order);
 
+/// Completes the outcome of a pass with what it left in each u#, which a pass that is to be
+/// repeated does not need.
+void take_views(const Setup& setup, Machine& machine, Outcome& outcome);
+
 }  // namespace dxatom

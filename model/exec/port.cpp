@@ -4,6 +4,8 @@
 
 namespace dxatom {
 
+constexpr uint32_t kNoWord = 0xffffffff;
+
 struct Port::Target {
   Location<Bits> location;
   Bits wild;
@@ -29,16 +31,16 @@ Port::Port(const Setup& setup, Bus& memory)
     : bus(memory), dropped(setup.views.size()), setup_(setup), views_(setup.views) {}
 
 // The common case, in machine words: the address is known, and the whole instruction is valid.
-std::optional<uint32_t> Port::plain_word(const Step& step, const Registers& registers) const {
+inline uint32_t Port::plain_word(const Step& step, const Registers& registers) const {
   const View& view = views_[step.target];
   if (uses_counter(step.opcode)) return view.words();
   const Bits& x = registers[step.from[0]].word;
   const Bits& y = registers[step.from[1]].word;
   const Bits& z = registers[step.from[2]].word;
-  if ((x.open | y.open | z.open) != 0) return std::nullopt;
+  if ((x.open | y.open | z.open) != 0) return kNoWord;
   const auto last = locate(view.memory.layout, view.extent, {x.bits, y.bits, z.bits}, step.last);
-  if (last.valid() == 0) return std::nullopt;
-  return word_index(view.extent, last.at) - (step.last - step.component);
+  return last.valid() == 0 ? kNoWord
+                           : word_index(view.extent, last.at) - (step.last - step.component);
 }
 
 Port::Target Port::target_of(const Step& step, const Registers& registers) {
@@ -72,7 +74,26 @@ Port::Target Port::target_of(const Step& step, const Registers& registers) {
   return target;
 }
 
-Value Port::access(Moment moment, Registers& registers) {
+void Port::access(const Moment& moment, Registers& registers) {
+  const Step& step = *moment.step;
+  const bool sure = moment.doubt == nullptr && surely(registers[fixed::kActive].word);
+  const uint32_t word = sure ? plain_word(step, registers) : kNoWord;
+  const View& view = views_[step.target];
+  if (word == kNoWord) {
+    registers[step.to] = access_in_doubt(moment, registers);
+  } else if (view.memory.slot.file == File::resource) {
+    registers[step.to].settle(view.binding->data[view.first_word + word],
+                              {.line = step.line, .role = Role::loaded});
+  } else if (step.kind == Step::Kind::load) {
+    registers[step.to] = load(moment, word);
+  } else {
+    atomics += step.kind == Step::Kind::atomic ? 1 : 0;
+    const Value result = write(moment, word);
+    if (step.to != fixed::kIgnored) registers[step.to] = result;
+  }
+}
+
+Value Port::access_in_doubt(Moment moment, Registers& registers) {
   const Step& step = *moment.step;
   const Value& active = registers[fixed::kActive];
   if (!possibly(active.word)) {
@@ -87,8 +108,8 @@ Value Port::access(Moment moment, Registers& registers) {
   }
   const bool loads = step.kind == Step::Kind::load;
   if (step.kind == Step::Kind::atomic && moment.doubt == nullptr) ++atomics;
-  if (const auto word = plain_word(step, registers)) {
-    return loads ? load(moment, *word) : write(moment, *word);
+  if (const uint32_t word = plain_word(step, registers); word != kNoWord) {
+    return loads ? load(moment, word) : write(moment, word);
   }
   const Target target = target_of(step, registers);
   if (target.word) return loads ? load(moment, *target.word) : write(moment, *target.word);

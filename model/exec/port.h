@@ -10,8 +10,8 @@ class Port {
  public:
   Port(const Setup& setup, Bus& memory);
 
-  /// A load, store or atomic.
-  Value access(Moment moment, Registers& registers);
+  /// Takes a load, store or atomic, and sets the step's result.
+  void access(const Moment& moment, Registers& registers);
   [[nodiscard]] Value constant(const Step& step, const Value& index) const;
   [[nodiscard]] Value size(const Step& step) const;
   /// Loses every view unless other threads had the same index at this point.
@@ -32,8 +32,8 @@ class Port {
  private:
   struct Target;
 
-  [[nodiscard]] std::optional<uint32_t> plain_word(const Step& step,
-                                                   const Registers& registers) const;
+  [[nodiscard]] uint32_t plain_word(const Step& step, const Registers& registers) const;
+  Value access_in_doubt(Moment moment, Registers& registers);
   Target target_of(const Step& step, const Registers& registers);
   Value load(const Moment& moment, uint32_t word);
   Value write(const Moment& moment, uint32_t word);

@@ -8,9 +8,16 @@
 namespace dxatom {
 
 Compiled::Compiled(const Case& subject, Readings reading)
-    : readings(reading),
+    : program(subject.program),
+      readings(reading),
       declared(validate(subject)),
       kernel(lower(subject.program, declared, reading)) {}
+
+Compiled::Compiled(const Compiled& other, Readings reading)
+    : program(other.program),
+      readings(reading),
+      declared(other.declared),
+      kernel(lower(program, declared, reading)) {}
 
 Setup::Setup(const Case& own, std::shared_ptr<const Compiled> shader)
     : subject(own),

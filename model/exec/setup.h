@@ -13,7 +13,10 @@ class Invocation;
 struct Compiled {
   /// Throws InputError.
   Compiled(const Case& subject, Readings reading);
+  /// The same shader under other readings.
+  Compiled(const Compiled& other, Readings reading);
 
+  Program program;
   Readings readings;
   Declarations declared;
   Kernel kernel;

@@ -20,8 +20,9 @@ struct Location {
 
 /// The word `ahead` words after `address`. Components that the layout lacks are ignored.
 template <class V>
-constexpr Location<V> locate(Layout layout, const std::array<V, 3>& extent,
-                             const std::array<V, 3>& address, uint32_t ahead) {
+[[gnu::always_inline]] constexpr Location<V> locate(Layout layout, const std::array<V, 3>& extent,
+                                                    const std::array<V, 3>& address,
+                                                    uint32_t ahead) {
   const V zero(0);
   const auto past = [&](const V& coordinate, size_t axis) {
     return ~less_unsigned(coordinate, extent[axis]);

@@ -14,9 +14,12 @@ constexpr V shift_right_signed(const V& a, const V& count) {
   return shift_right(a ^ sign, count) ^ sign;
 }
 
+/// The lower half of every group of 2, 4, 8, 16 and 32 bits.
+inline constexpr std::array kLowHalves{0x55555555U, 0x33333333U, 0x0f0f0f0fU, 0x00ff00ffU,
+                                       0x0000ffffU};
+
 template <class V>
 constexpr V count_bits(const V& a) {
-  constexpr std::array kLowHalves{0x55555555U, 0x33333333U, 0x0f0f0f0fU, 0x00ff00ffU, 0x0000ffffU};
   V sums = a;
   for (uint32_t level = 0; level < kLowHalves.size(); ++level) {
     const V half(kLowHalves[level]);
@@ -33,9 +36,11 @@ constexpr Tagged<W> count_bits(const Tagged<W>& a) {
 
 template <class V>
 constexpr V reverse_bits(const V& a) {
-  V reversed(0);
-  for (uint32_t bit = 0; bit < 32; ++bit) {
-    reversed = reversed | shift_left(shift_right(a, V(bit)) & V(1), V(31 - bit));
+  V reversed = a;
+  for (uint32_t level = 0; level < kLowHalves.size(); ++level) {
+    const V half(kLowHalves[level]);
+    const V width(1U << level);
+    reversed = shift_left(reversed & half, width) | (shift_right(reversed, width) & half);
   }
   return reversed;
 }

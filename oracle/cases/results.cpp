@@ -72,6 +72,10 @@ Json json_of(const LegalResults& legal) {
   return body;
 }
 
+std::string text_of(const Json& document) {
+  return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
 std::string_view name_of(Verdict verdict) {
   return verdict == Verdict::legal     ? "legal"
          : verdict == Verdict::illegal ? "illegal"

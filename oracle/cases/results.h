@@ -20,6 +20,8 @@ Json json_of(const Prediction& prediction);
 Json json_of(const Observation& observation);
 Json json_of(const LegalResults& legal);
 Json json_of(const Judgement& judgement);
+/// Indented, for a file.
+std::string text_of(const Json& document);
 std::string_view name_of(Verdict verdict);
 
 /// How many words from `first` on are open for its reason and line.

@@ -1,6 +1,7 @@
 #include "oracle/judge/analysis.h"
 
 #include "model/exec/append.h"
+#include "oracle/judge/logs/recorder.h"
 
 namespace dxatom {
 
@@ -8,11 +9,17 @@ Analysis::Analysis(Setup ready, double timeout) : setup(std::move(ready)) {
   const Budget budget(timeout);
   setup.watchdog = [&] { budget.check_time(); };
   try {
+    const logs::Evidence nothing{setup};
     for (bool news = true; news;) {
+      const uint64_t atomics = hazards.empty() ? 0 : every_order.atomics;
       every_order = {};
-      Machine machine(setup.views, hazards);
-      every_order = run_pass(setup, machine, RecordOrder::any);
-      news = hazards.learn(machine.found());
+      journal = {};
+      logs::Recorder recorder(nothing, hazards, atomics);
+      every_order = run_pass(setup, recorder, RecordOrder::any);
+      news = hazards.learn(recorder.found());
+      if (news) continue;
+      journal = recorder.finish();
+      take_views(setup, recorder, every_order);
     }
   } catch (const OverBudget&) {
     timed_out = true;

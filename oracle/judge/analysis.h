@@ -2,6 +2,7 @@
 
 #include "model/exec/pass.h"
 #include "oracle/judge/budget.h"
+#include "oracle/judge/logs/journal.h"
 
 namespace dxatom {
 
@@ -18,7 +19,8 @@ class Analysis {
   Setup setup;
   Hazards hazards;
   Outcome every_order;
-  double seconds = 0;  // that it took
+  logs::Journal journal;  // of the words that race; the tickets in `every_order` point into it
+  double seconds = 0;     // that it took
   bool timed_out = false;
 };
 

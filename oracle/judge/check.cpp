@@ -13,7 +13,9 @@ namespace {
 Judgement in_turn(const Setup& setup, const Sight& sight) {
   const Hazards none;
   Machine machine(setup.views, none);
-  return compare(setup, run_pass(setup, machine, RecordOrder::kept), sight);
+  Outcome outcome = run_pass(setup, machine, RecordOrder::kept);
+  take_views(setup, machine, outcome);
+  return compare(setup, outcome, sight);
 }
 
 // From the cheapest method to the dearest. Each either decides or leaves it to the next.
@@ -91,7 +93,7 @@ Judgement Judge::check(const Observation& observation) const {
   for (const Readings other :
        {Readings{true, false}, Readings{false, true}, Readings{true, true}}) {
     if (other.stride_wrap > stakes.stride_wrap || other.typed_sign > stakes.typed_sign) continue;
-    const Analysis analysis(Setup(subject, std::make_shared<Compiled>(subject, other)),
+    const Analysis analysis(Setup(subject, std::make_shared<Compiled>(*shader(), other)),
                             budget.seconds_left());
     Judgement lenient = decide(analysis, observation, terms_, budget);
     lenient.atomics = strict.atomics;

@@ -26,7 +26,7 @@ struct Rule {
   std::string_view statement;
 };
 
-Rule rule_of(const Word& word) {
+Rule rule_of(const Word& word, const Cause& dropped) {
   if (word.expected.is_open() && word.expected.bounds) {
     return {"float_tolerance", "float arithmetic keeps within its tolerance"};
   }
@@ -43,17 +43,17 @@ Rule rule_of(const Word& word) {
   if (word.expected.is_open()) {
     return {"defined_bits", "bits that no undefined value or race can reach keep their value"};
   }
-  if (word.last->dropped.reason == Reason::inactive && word.in_view) {
+  if (dropped.reason == Reason::inactive && word.in_view) {
     return {"inactive_write", "a helper or discarded pixel writes nothing"};
   }
-  if (word.last->dropped.reason == Reason::out_of_bounds) {
+  if (dropped.reason == Reason::out_of_bounds) {
     return {"out_of_bounds_write", "an access out of a view's bounds writes nothing"};
   }
   return {"stray_write", "a word that no instruction addresses keeps its value"};
 }
 
-Judgement accuse(const Setup& setup, const Word& word) {
-  const Rule rule = rule_of(word);
+Judgement accuse(const Setup& setup, const Word& word, const Cause& dropped) {
+  const Rule rule = rule_of(word, dropped);
   const Bits& expected = word.expected.word;
   const bool moves = word.last->view.is_append() && word.in_view && word.index;
   const Bounds& bounds = word.expected.bounds;
@@ -65,12 +65,13 @@ Judgement accuse(const Setup& setup, const Word& word) {
       fmt::format("{} is {}, but must be {}{}: {}", word.place(), number(word.observed), allowed,
                   moves ? ", as no other record is left" : "", rule.statement);
   const uint32_t line = word.expected.cause.line;
-  return illegal(setup, {rule.name, message, line != 0 ? line : word.last->dropped.line,
-                         word.last->index, word.place(), word.observed, expected.bits});
+  return illegal(setup, {rule.name, message, line != 0 ? line : dropped.line, word.last->index,
+                         word.place(), word.observed, expected.bits});
 }
 
 /// Keeps the first word that is wrong, and the first that is in doubt.
 struct Scales {
+  const Explained& explained;
   std::optional<Word> wrong;
   std::optional<Word> doubtful;
 
@@ -81,7 +82,10 @@ struct Scales {
       if (!wrong || (wrong->in_view && !in_view))
         wrong = {&last, index, in_view, expected, observed};
     } else if (expected.is_unsettled() && !doubtful) {
-      doubtful = {&last, index, in_view, expected, observed};
+      const auto word =
+          static_cast<uint32_t>(index ? *index - last.view.first_word : last.words.size());
+      if (!explained || !explained({last.index, word}, expected))
+        doubtful = {&last, index, in_view, expected, observed};
     }
   }
 
@@ -101,12 +105,13 @@ struct Scales {
 
 }  // namespace
 
-Judgement compare(const Setup& setup, const Outcome& outcome, const Sight& sight) {
+Judgement compare(const Setup& setup, const Outcome& outcome, const Sight& sight,
+                  const Explained& explained) {
   if (outcome.unfinished_line != 0) {
     return undecided(
         fmt::format("line {}: {}", outcome.unfinished_line, explain(Reason::step_limit)));
   }
-  Scales scales;
+  Scales scales{explained};
   for (const FinalView& last : outcome.views) {
     const ObservedResource* seen = sight.resource(last.index);
     if (seen == nullptr) continue;
@@ -116,7 +121,7 @@ Judgement compare(const Setup& setup, const Outcome& outcome, const Sight& sight
       scales.weigh(last, last.words, *seen);
     }
   }
-  if (scales.wrong) return accuse(setup, *scales.wrong);
+  if (scales.wrong) return accuse(setup, *scales.wrong, outcome.dropped[scales.wrong->last->index]);
   if (!scales.doubtful) return {};
   const Cause& cause = scales.doubtful->expected.cause;
   return undecided(fmt::format("{} is open (line {}: {})", scales.doubtful->place(), cause.line,

@@ -5,8 +5,12 @@
 
 namespace dxatom {
 
+/// Says of an open word that what was seen there has been accounted for.
+using Explained = std::function<bool(Place, const Value&)>;
+
 /// Illegal if an observed word contradicts a defined bit of `outcome`; undecided if one is open
 /// but not free; else legal.
-Judgement compare(const Setup& setup, const Outcome& outcome, const Sight& sight);
+Judgement compare(const Setup& setup, const Outcome& outcome, const Sight& sight,
+                  const Explained& explained = {});
 
 }  // namespace dxatom

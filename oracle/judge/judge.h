@@ -107,7 +107,7 @@ struct Compiled;
 /// Throws InputError for an invalid case, or an observation that does not fit it.
 class Judge {
  public:
-  /// `shader` may come from another judge of the same program.
+  /// `shader` may come from another judge of the same program; the case then needs only its stage.
   explicit Judge(const Case& subject, Terms terms = {},
                  std::shared_ptr<const Compiled> shader = {});
   Judge(Judge&&) noexcept;
@@ -120,7 +120,8 @@ class Judge {
   /// Sharper than bounds() where the case is small enough to search.
   [[nodiscard]] Prediction predict() const;
   [[nodiscard]] Judgement check(const Observation& observation) const;
-  [[nodiscard]] LegalResults outcomes() const;
+  /// `work` limits the search, in accesses looked at.
+  [[nodiscard]] LegalResults outcomes(uint64_t work = UINT64_MAX) const;
 
  private:
   Terms terms_;

@@ -100,12 +100,12 @@ Prediction Judge::predict() const {
   return prediction;
 }
 
-LegalResults Judge::outcomes() const {
+LegalResults Judge::outcomes(uint64_t work) const {
   if (analysis_->setup.repeats) return {.gap = std::string(explain(Reason::invocation_count))};
   if (analysis_->every_order.unfinished_line != 0)
     return {.gap = std::string(explain(Reason::step_limit))};
   try {
-    Budget budget(terms_.timeout - analysis_->seconds);
+    Budget budget(terms_.timeout - analysis_->seconds, work);
     search::Census census = search::census(analysis_->watched_by(budget), *analysis_, budget);
     LegalResults legal{.schedules = census.schedules, .gap = census.gap};
     for (auto& [outcome, schedules] : census.results) {

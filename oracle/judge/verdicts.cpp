@@ -19,7 +19,7 @@ Judgement illegal(const Setup& setup, Charge charge) {
                       .place = std::move(charge.place),
                       .expected = charge.expected,
                       .observed = charge.observed};
-  const Program& program = setup.subject.program;
+  const Program& program = setup.compiled->program;
   const Instruction* blamed = charge.line != 0 ? program.at_line(charge.line) : nullptr;
   if (blamed == nullptr) return judgement;
   judgement.instruction = blamed->mnemonic();

@@ -16,7 +16,7 @@ struct Rules {
       dxatom::updated<Term>;
   std::function<Term(Atomic, const Term&, const Term&)> returned = dxatom::returned<Term>;
   std::function<Location<Term>(Layout, const Triple&, const Triple&, uint32_t)> locate =
-      dxatom::locate<Term>;
+      [](auto... all) { return dxatom::locate(all...); };
 };
 
 struct Claim {

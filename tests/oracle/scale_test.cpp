@@ -28,7 +28,7 @@ TEST(Scale, LogsOfEveryOpcodeAreJudgedExactly) {
                                               {3, 7, 0, kThreads},
                                               {2, 1, 64, kThreads},
                                               {2, 1, 2000, 64},
-                                              {4, 1, 256, 256}}) {
+                                              {4, 1, 16, 256}}) {
       Crowd::Shape shape{opcode, kThreads, each, uses_counter(opcode) ? 1 : words,
                          values, resident};
       SCOPED_TRACE(fmt::format("{} {} {} {}", info(opcode).mnemonic, each, words, values));

@@ -156,8 +156,7 @@ class Walker {
 
   /// An operation that changes nothing is never better placed later.
   [[nodiscard]] uint32_t alternative_to(uint32_t index) const {
-    const bool idle = graph_.operations[index].sighted && !graph_.edges[index].changes();
-    return idle ? kNone : after(index);
+    return is_idle(index) ? kNone : after(index);
   }
 
   void relink(uint32_t index) {
@@ -170,12 +169,22 @@ class Walker {
     links_[links_[index].next].previous = links_[index].previous;
   }
 
+  [[nodiscard]] bool is_idle(uint32_t index) const {
+    return graph_.edges[index].from != kNone && !graph_.edges[index].changes();
+  }
+
   void make_ready(uint32_t index) {
     const uint32_t head = head_of(index);
-    const Graph::Edge& edge = graph_.edges[index];
-    const bool idle = edge.from != kNone && !edge.changes();
-    const bool urgent = idle || (tactic_.horizon != 0 && graph_.follows_own(index));
-    links_[index] = urgent ? Link{head, links_[head].next} : Link{links_[head].previous, head};
+    uint32_t previous = is_idle(index) ? head : links_[head].previous;
+    if (!is_idle(index) && tactic_.horizon != 0 && graph_.follows_own(index)) {
+      previous = head;
+      for (uint32_t looks = 0;
+           looks < kLooks && links_[previous].next < size_ && is_idle(links_[previous].next);
+           ++looks) {
+        previous = links_[previous].next;
+      }
+    }
+    links_[index] = {previous, links_[previous].next};
     relink(index);
   }
 

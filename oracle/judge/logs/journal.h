@@ -29,6 +29,10 @@ struct Operation {
   Atomic atomic = Atomic::exch;
   bool sighted = false;
 
+  void see(uint32_t result) {
+    sighted = true;
+    old = result + (atomic == Atomic::consume ? 1 : 0);
+  }
   [[nodiscard]] uint32_t left(uint32_t found) const {
     return updated(atomic, found, compare, value);
   }

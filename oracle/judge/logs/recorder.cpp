@@ -86,7 +86,7 @@ std::optional<uint32_t> Recorder::answer(const Access& access) const {
     const uint32_t word = cursor.word.bits / 4;
     if (!cursor.is_open() && (word + 1) % log->capacity != 0) {
       const Memory* memory = setup_.declared.find(log->slot);
-      return evidence_.sight.at(
+      return evidence_.sight->at(
           {static_cast<uint32_t>(memory - setup_.declared.memories.data()), word});
     }
   }
@@ -108,8 +108,9 @@ Operation& Recorder::write_down(const Access& access, uint32_t contest) {
 }
 
 Value Recorder::perform(const Access& access) {
-  const uint32_t contest = contest_of(entry_of(access.view, access.word));
-  Value result = Machine::perform(access);
+  Entry& entry = entry_of(access.view, access.word);
+  const uint32_t contest = contest_of(entry);
+  Value result = perform_on(entry, access);
   const bool operands_wait = access.compare.cause.pending || access.value.cause.pending;
   // A result that is only stored away, where nobody races for it, orders nothing.
   journal_.dependent |= access.moment.is_pending() ||
@@ -126,12 +127,11 @@ Value Recorder::perform(const Access& access) {
   if (operation == nullptr || is_free) {
     result.cause.pending = result.is_unsettled();
   } else if (result.is_open()) {
-    const bool has_site = access.moment.laps != Moment::kAdrift;
-    result = Value::awaited(access.line,
-                            has_site ? static_cast<uint32_t>(journal_.operations.size()) : 0);
+    result.cause.pending = true;
+    if (access.moment.laps != Moment::kAdrift)
+      result.ticket = static_cast<uint32_t>(journal_.operations.size());
   } else {
-    operation->sighted = true;
-    operation->old = result.word.bits + (access.atomic == Atomic::consume ? 1 : 0);
+    operation->see(result.word.bits);
   }
   return result;
 }

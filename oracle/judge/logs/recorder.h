@@ -8,7 +8,7 @@ namespace dxatom::logs {
 /// What a recorder knows before its pass.
 struct Evidence {
   const Setup& setup;
-  const Sight& sight;
+  const Sight* sight = nullptr;
   Script script;
   const ReadLog* log = nullptr;
   bool dependent = false;  // so operations are taken to keep their program order

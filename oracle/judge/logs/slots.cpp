@@ -143,7 +143,7 @@ class Reader {
     steps.clear();
     for (const auto& [step, place] : probe_.fills) {
       if (!claims_.fillers.at(step) || std::count(steps.begin(), steps.end(), step) != 0) continue;
-      const auto value = evidence_.sight.at(place);
+      const auto value = evidence_.sight->at(place);
       exact_ &= value.has_value();
       key += fingerprint(step, value.value_or(0));
       steps.push_back(step);
@@ -178,7 +178,7 @@ class Reader {
   void refute(const Contest& contest, uint32_t result, uint32_t step, const Probe::Fill& fill,
               bool repeated) {
     const std::string slot = name_of(setup_, fill.place);
-    const uint32_t seen = evidence_.sight.at(fill.place).value_or(0);
+    const uint32_t seen = evidence_.sight->at(fill.place).value_or(0);
     reading_.refutation = illegal(
         setup_,
         {.rule = "slot_allocation",

@@ -37,8 +37,7 @@ void link_levels(std::vector<Rank>& ranks, Digraph& graph) {
 
 }  // namespace
 
-bool weaves(const Setup& setup, const Journal& journal, std::span<const Turn> turns,
-            bool dependent) {
+bool weaves(const Setup& setup, const Journal& journal, std::span<const Turn> turns) {
   Digraph graph{static_cast<uint32_t>(journal.operations.size())};
   std::vector<Rank> ranks;
   uint32_t changes = 0;
@@ -59,7 +58,7 @@ bool weaves(const Setup& setup, const Journal& journal, std::span<const Turn> tu
       const Operation& each = journal.operations[turn.operation];
       const View& view = setup.views[journal.contests[each.contest].place.view];
       const uint64_t party = each.site.thread / (by_group ? setup.group_size() : 1);
-      const bool apart = !dependent && view.binding == nullptr;
+      const bool apart = !journal.dependent && view.binding == nullptr;
       ranks.push_back(
           {2 * party + (apart ? 1 : 0), by_group ? each.window : each.epoch, turn.operation});
     }

@@ -14,7 +14,6 @@ struct Turn {
 
 /// Whether the words' orders, given one after another, fit with every sync and dependency. This
 /// asks more than Direct3D does, so a failure proves nothing.
-bool weaves(const Setup& setup, const Journal& journal, std::span<const Turn> turns,
-            bool dependent);
+bool weaves(const Setup& setup, const Journal& journal, std::span<const Turn> turns);
 
 }  // namespace dxatom::logs

@@ -111,7 +111,7 @@ void Words::set_view(uint32_t index, const std::vector<Value>& words) {
 }
 
 Outcome Words::outcome() const {
-  Outcome result;
+  Outcome result{.dropped = std::vector<Cause>(setup_->views.size())};
   for (uint32_t index = 0; index < setup_->views.size(); ++index) {
     const View& own = setup_->views[index];
     if (own.memory.slot.file == File::uav) result.views.emplace_back(index, own, view(index));

@@ -10,7 +10,6 @@ namespace dxatom::smt {
 namespace {
 
 struct Side {
-  const Program& program;
   Compiled compiled;
   std::optional<Execution> execution;
   bool complete = false;  // no execution needs more turns of a loop
@@ -19,7 +18,7 @@ struct Side {
 Side side_of(const Program& program, const char* name) {
   return within(name, [&] {
     if (program.stage != Stage::compute) reject("only compute shaders can be compared");
-    return Side{program, Compiled({program}, {})};
+    return Side{Compiled(Case{program}, {})};
   });
 }
 
@@ -68,7 +67,7 @@ class Comparer {
     }
     for (; !models.empty(); models.pop_back()) {
       std::optional<Counterexample> found = witness(models.back(), inputs_, trying, probes);
-      if (found && confirm(*found, a.program, b.program)) return found;
+      if (found && confirm(*found, a.compiled.program, b.compiled.program)) return found;
     }
     throw OverBudget(a.complete
                          ? "the solver found a difference that the interpreter does not confirm"

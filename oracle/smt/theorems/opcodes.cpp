@@ -28,12 +28,15 @@ Term congruent(const Term& word, const Integer& number) {
          equal(natural(word), number + modulus);
 }
 
-auto digitwise(Integer (*rule)(const Integer&, const Integer&)) {
-  return [rule](const Operands& in, const Term& left) {
+/// Each binary digit of the result is 1 just where the operands' two add up to from `least` to
+/// `most`.
+auto digitwise(int64_t least, int64_t most) {
+  return [=](const Operands& in, const Term& left) {
     Term all = kTrue;
     for (uint32_t place = 0; place < 32; ++place) {
-      all = all & equal(Integer::digit(left, place),
-                        rule(Integer::digit(in.old, place), Integer::digit(in.value, place)));
+      const Integer sum = Integer::digit(in.old, place) + Integer::digit(in.value, place);
+      all = all & equal(equal(Integer::digit(left, place), Integer(1)),
+                        ~less(sum, Integer(least)) & ~less(Integer(most), sum));
     }
     return all;
   };
@@ -54,15 +57,11 @@ Term exchanges_if_equal(const Operands& in, const Term& left) {
 }
 
 std::vector<Meaning> meanings() {
-  using Digit = const Integer&;
   using In = const Operands&;
   return {
-      {"_and", "the product of each pair of binary digits",
-       digitwise([](Digit a, Digit b) { return a * b; }), Encoding::bits},
-      {"_or", "a + b - ab of each pair of binary digits",
-       digitwise([](Digit a, Digit b) { return a + b - a * b; }), Encoding::bits},
-      {"_xor", "a + b - 2ab of each pair of binary digits",
-       digitwise([](Digit a, Digit b) { return a + b - a * b - a * b; }), Encoding::bits},
+      {"_and", "1 where two binary digits add up to 2", digitwise(2, 2), Encoding::bits},
+      {"_or", "1 where two binary digits add up to 1 or 2", digitwise(1, 2), Encoding::bits},
+      {"_xor", "1 where two binary digits add up to 1", digitwise(1, 1), Encoding::bits},
       {"_iadd", "the sum, modulo 2^32",
        [](In in, const Term& left) {
          return congruent(left, natural(in.old) + natural(in.value));

@@ -15,8 +15,8 @@ using Word = const Term&;
 // All that the tags of products and quotients rest on. Each is a theorem of its own, in the
 // encoding that suits it, and is then assumed of the opaque functions.
 
-Term expands(Word p, Word d, Word q, Word e) {
-  return equal((p + d) * (q + e), p * q + d * (q + e) + e * p);
+Term distributes(Word a, Word b, Word c) {
+  return equal((a + b) * c, a * c + b * c) & equal(a * c, c * a);
 }
 
 Term keeps_low_zeros(Word a, Word a_bound, Word b, Word b_bound) {
@@ -56,7 +56,7 @@ struct Sources {
     const auto& [a, b, c, d] = tagged;
     const Term a_rest = real[0] & a.open;
     const Term b_rest = real[1] & b.open;
-    return expands(a.bits, a_rest, b.bits, b_rest) &
+    return distributes(a.bits, a_rest, real[1]) & distributes(b.bits, b_rest, a.bits) &
            keeps_low_zeros(a_rest, a.open, real[1], b.highest()) &
            keeps_low_zeros(b_rest, b.open, a.bits, a.highest()) &
            grows(real[0], a.highest(), real[1], b.highest()) &
@@ -71,6 +71,24 @@ Term covers(const Tagged<Term>& tagged, Word real) {
   return equal(real & ~tagged.open, tagged.bits);
 }
 
+Term is_sound(Opcode opcode, bool second, const Sources& in) {
+  return covers(compute(opcode, second, in.tagged), compute(opcode, second, in.real)) &
+         covers(overflows(opcode, in.tagged), overflows(opcode, in.real));
+}
+
+Claim soundness_of(Opcode opcode, bool second, bool multiplies) {
+  Sources in;
+  const Term holds = is_sound(opcode, second, in);
+  if (multiplies) return {holds, in.facts_of_products()};
+  if (opcode == Opcode::udiv)
+    return {holds, shrinks(in.real[0], max_unsigned(in.real[1], Term(1U)))};
+  if (opcode != Opcode::msad) return {holds};
+  // Stated apart, the case of defined bytes has one sum on both sides, not two to prove equal.
+  const Term has_open_bytes = nonzero(in.tagged[0].open | in.tagged[1].open);
+  for (const size_t i : {0, 1}) in.tagged[i] = {in.real[i], kFalse};
+  return {implies(has_open_bytes, holds) & is_sound(opcode, second, in)};
+}
+
 void add_instruction(const OpcodeInfo& opcode, bool second, std::vector<Theorem>& all) {
   using enum Opcode;
   const Opcode code = opcode.opcode;
@@ -79,15 +97,7 @@ void add_instruction(const OpcodeInfo& opcode, bool second, std::vector<Theorem>
       {fmt::format("tags.{}{}", opcode.mnemonic, second ? ".second" : ""),
        fmt::format("the defined bits of {}'s {}result are the same whatever its open inputs are",
                    opcode.mnemonic, second ? "second " : ""),
-       [=] {
-         const Sources in;
-         const Tagged<Term> overflow = overflows(code, in.tagged);
-         return Claim{covers(compute(code, second, in.tagged), compute(code, second, in.real)) &
-                          covers(overflow, overflows(code, in.real)),
-                      multiplies     ? in.facts_of_products()
-                      : code == udiv ? shrinks(in.real[0], max_unsigned(in.real[1], Term(1U)))
-                                     : kTrue};
-       },
+       [=] { return soundness_of(code, second, multiplies); },
        multiplies || code == udiv ? Encoding::opaque_products : Encoding::bits});
 }
 
@@ -97,7 +107,8 @@ void add_tag_theorems(std::vector<Theorem>& all) {
   const auto of_four = [](auto fact) {
     return [fact] { return Claim{fact(word("a"), word("b"), word("c"), word("d"))}; };
   };
-  all.push_back({"product.expands", "(a + b)(c + d) = ac + b(c + d) + da", of_four(expands)});
+  all.push_back({"product.distributes", "(a + b)c = ac + bc, and ac = ca",
+                 [] { return Claim{distributes(word("a"), word("b"), word("c"))}; }});
   all.push_back({"product.keeps_low_zeros",
                  "clearing bits of the factors sets no bit below the product's lowest",
                  of_four(keeps_low_zeros)});

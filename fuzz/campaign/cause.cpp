@@ -1,0 +1,94 @@
+#include "fuzz/campaign/cause.h"
+
+#include <fmt/core.h>
+
+#include "model/error.h"
+#include "model/semantics/atomics.h"
+
+namespace dxatom {
+namespace {
+
+std::string prefix_of(const Failure& failure) {
+  return failure.fault ? fmt::format("{}-", name_of(*failure.fault)) : "";
+}
+
+std::string stage_of(const Failure& failure) {
+  return fmt::format("any-{}",
+                     kStagePrefixes.at(static_cast<size_t>(failure.subject.program.stage)));
+}
+
+bool fails_with_other_operations(const Bench& bench, const Failure& failure, size_t at,
+                                 uint32_t runs) {
+  using enum Opcode;
+  const Instruction& own = failure.subject.program.instructions[at];
+  const Atomic atomic = atomic_of(own.opcode);
+  if (uses_counter(atomic)) return false;
+  const bool returns = info(own.opcode).destinations() > 0;
+  for (const Opcode other : returns ? std::array{imm_atomic_iadd, imm_atomic_or, imm_atomic_and}
+                                    : std::array{atomic_iadd, atomic_or, atomic_and}) {
+    if (other == own.opcode) continue;
+    Case variant = failure.subject;
+    Instruction& changed = variant.program.instructions[at];
+    changed.opcode = other;
+    if (atomic == Atomic::cmp_exch) changed.operands.erase(changed.operands.end() - 2);
+    const std::optional<Failure> again = bench.try_out(variant, runs);
+    if (again && again->fault == failure.fault) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+std::string cause_of(const Bench& bench, const Failure& reduced, uint32_t runs) {
+  if (!reduced.judgement.disputed.empty()) return reduced.judgement.disputed;
+  const Program& program = reduced.subject.program;
+  const char* bounds = Judge(reduced.subject).bounds().out_of_bounds ? "-bounds" : "";
+  const Instruction* blamed = program.at_line(reduced.judgement.line);
+  std::string what =
+      "any-" + (reduced.judgement.memory.empty() ? "memory" : reduced.judgement.memory);
+  if (blamed != nullptr && is_atomic(blamed->opcode) &&
+      !fails_with_other_operations(
+          bench, reduced, static_cast<size_t>(blamed - program.instructions.data()), runs)) {
+    what = name_of(atomic_of(blamed->opcode));
+  } else if (program.stage != Stage::compute) {
+    Case in_compute = reduced.subject;
+    in_compute.launches = {{1, 1, 1}};
+    Program& moved = in_compute.program = Program{};
+    moved.instructions.push_back({.opcode = Opcode::dcl_thread_group, .words = {1, 1, 1}});
+    for (const Instruction& each : program.instructions) {
+      const bool of_memory =
+          each.memory() != nullptr ||
+          (each.opcode >= Opcode::dcl_uav_typed && each.opcode <= Opcode::dcl_resource_structured);
+      const bool of_temps = !each.operands.empty() && each.operands[0].file == File::temp &&
+                            info(each.opcode).destinations() > 0;
+      if (of_memory || of_temps || each.opcode == Opcode::dcl_temps ||
+          each.opcode == Opcode::dcl_constantbuffer)
+        moved.instructions.push_back(each);
+    }
+    moved.instructions.push_back({.opcode = Opcode::ret});
+    try {
+      if (!bench.try_out(in_compute, runs)) what = stage_of(reduced);
+    } catch (const InputError&) {
+      what = stage_of(reduced);
+    }
+  }
+  return prefix_of(reduced) + what + bounds;
+}
+
+std::vector<std::string> possible_causes(const Failure& failure) {
+  if (!failure.judgement.disputed.empty()) return {failure.judgement.disputed};
+  std::vector<std::string> causes{stage_of(failure)};
+  const Declarations declared = validate(failure.subject);
+  for (const Instruction& each : failure.subject.program.instructions) {
+    if (!is_atomic(each.opcode)) continue;
+    causes.emplace_back(name_of(atomic_of(each.opcode)));
+    for (const uint32_t memory : declared.reached(*each.memory()))
+      causes.push_back("any-" + declared.memories[memory].kind());
+  }
+  for (std::string& cause : causes) cause.insert(0, prefix_of(failure));
+  if (!Judge(failure.subject).bounds().out_of_bounds) return causes;
+  for (size_t i = 0, count = causes.size(); i < count; ++i) causes.push_back(causes[i] + "-bounds");
+  return causes;
+}
+
+}  // namespace dxatom

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <functional>
+
+#include "model/exec/case.h"
+
+/// Ways to make a case smaller. Each offers candidates, which may be invalid, until none is taken.
+namespace dxatom::cuts {
+
+/// Tries a candidate, and says whether it has replaced the case.
+using Offer = std::function<bool(Case)>;
+
+void atomics(const Case& subject, const Offer& offer);
+void threads(const Case& subject, const Offer& offer);
+void instructions(const Case& subject, const Offer& offer);
+/// Turns operands into literals, so that what computed them can go.
+void operands(const Case& subject, const Offer& offer);
+void declarations(const Case& subject, const Offer& offer);
+void words(const Case& subject, const Offer& offer);
+
+}  // namespace dxatom::cuts

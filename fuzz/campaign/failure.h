@@ -1,0 +1,37 @@
+#pragma once
+
+#include "fuzz/targets/target.h"
+
+namespace dxatom {
+
+/// A case that a target got wrong.
+struct Failure {
+  Case subject;
+  Judgement judgement;
+  Observation observed;        // empty after a fault
+  std::optional<Fault> fault;  // then the rule is `target_fault`
+
+  [[nodiscard]] bool breaks_as(const Failure& other) const {
+    return judgement.rule == other.judgement.rule &&
+           judgement.disputed == other.judgement.disputed && fault == other.fault;
+  }
+};
+
+/// Hides the words of a result that depend on how often a stage runs each invocation.
+void hide_repeats(const Judge& judge, Stage stage, Observation& observed);
+
+/// Runs single cases on a target, to see how they fail.
+struct Bench {
+  /// The first of `runs` runs that fails. A case that the target lacks does not.
+  [[nodiscard]] std::optional<Failure> try_out(const Case& subject, uint32_t runs = 1) const;
+  /// How many of `runs` runs fail as `failure` did.
+  [[nodiscard]] uint32_t count_repeats(const Failure& failure, uint32_t runs) const;
+
+  Target& target;
+  Terms terms;
+};
+
+/// Blames the shader's atomic if it has only one, since a wrong result often shows in a later step.
+void settle_blame(Failure& failure);
+
+}  // namespace dxatom

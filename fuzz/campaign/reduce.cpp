@@ -1,0 +1,88 @@
+#include "fuzz/campaign/reduce.h"
+
+#include <unordered_set>
+
+#include "fuzz/campaign/cuts.h"
+#include "model/error.h"
+#include "model/text/text.h"
+#include "oracle/cases/case_file.h"
+#include "oracle/judge/budget.h"
+#include "oracle/judge/misconduct.h"
+
+namespace dxatom {
+namespace {
+
+constexpr double kSecondsToAnalyse = 2;
+
+class Reducer {
+ public:
+  Reducer(const Bench& bench, Failure failure, const Reduction& terms)
+      : bench_(bench),
+        terms_(terms),
+        best_(std::move(failure)),
+        tolerated_(misconduct_of(best_.subject, bench.terms.timeout)),
+        reads_unset_(may_read_unset_temps(Compiled(best_.subject, {}))) {}
+
+  Failure reduced() && {
+    const cuts::Offer offer = [&](Case candidate) { return take(std::move(candidate)); };
+    offer(best_.subject);
+    any_rule_ = terms_.isolates;
+    cuts::atomics(best_.subject, offer);
+    any_rule_ = false;
+    for (size_t before = taken_ - 1; before != taken_ && !terms_.must_stop();) {
+      before = taken_;
+      for (const auto cut : {cuts::threads, cuts::instructions, cuts::operands, cuts::instructions,
+                             cuts::declarations, cuts::words}) {
+        cut(best_.subject, offer);
+      }
+    }
+    settle_blame(best_);
+    return std::move(best_);
+  }
+
+ private:
+  bool is_tolerable(const Case& candidate) const {
+    const auto shader = std::make_shared<Compiled>(candidate, Readings{});
+    return (reads_unset_ || !may_read_unset_temps(*shader)) &&
+           misconduct_of(candidate, kSecondsToAnalyse, shader).is_within(tolerated_);
+  }
+
+  bool take(Case candidate) {
+    if (terms_.must_stop()) return false;
+    try {
+      candidate.program = text::assemble(text::print(candidate.program));
+      if (!tried_.insert(std::hash<std::string>()(case_text(candidate))).second ||
+          !is_tolerable(candidate))
+        return false;
+    } catch (const InputError&) {
+      return false;
+    } catch (const OverBudget&) {
+      return false;
+    }
+    std::optional<Failure> again = bench_.try_out(candidate, terms_.runs);
+    if (!again) return false;
+    const bool same_kind =
+        again->fault == best_.fault && again->judgement.disputed == best_.judgement.disputed;
+    if (!(any_rule_ ? same_kind : again->breaks_as(best_))) return false;
+    best_ = std::move(*again);
+    ++taken_;
+    return true;
+  }
+
+  const Bench& bench_;
+  const Reduction& terms_;
+  Failure best_;
+  Misconduct tolerated_;
+  bool reads_unset_;
+  bool any_rule_ = false;
+  size_t taken_ = 1;
+  std::unordered_set<size_t> tried_;
+};
+
+}  // namespace
+
+Failure reduce(const Bench& bench, Failure failure, const Reduction& terms) {
+  return Reducer(bench, std::move(failure), terms).reduced();
+}
+
+}  // namespace dxatom

@@ -1,0 +1,62 @@
+#include "fuzz/campaign/settings.h"
+
+#include <cstdlib>
+
+#include "model/error.h"
+
+namespace dxatom {
+namespace {
+
+std::string variable(const char* name, const std::string& otherwise = {}) {
+  const char* value = std::getenv(name);
+  return value != nullptr && *value != '\0' ? value : otherwise;
+}
+
+std::string flag(std::string_view name, std::string_view value) {
+  if (value.empty()) return {};
+  if (value.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789:-") == std::string_view::npos)
+    return fmt::format(" --{} {}", name, value);
+  std::string text = fmt::format(" --{} '", name);
+  for (const char c : value) text += c == '\'' ? std::string(R"('\'')") : std::string(1, c);
+  return text + '\'';
+}
+
+}  // namespace
+
+Settings Settings::from_environment() {
+  Settings settings{variable("DXATOM_TARGET", "d3d12"),
+                    {variable("DXATOM_RUNNER"), variable("DXATOM_TRANSLATOR")}};
+  if (const std::string seconds = variable("DXATOM_HANG_SECONDS"); !seconds.empty()) {
+    settings.options.hang_seconds = std::atof(seconds.c_str());
+    if (settings.options.hang_seconds <= 0)
+      reject("DXATOM_HANG_SECONDS: '{}' is no positive number", seconds);
+  }
+  const std::string allowed = variable("DXATOM_ALLOW");
+  settings.allowed = {allowed.find(kStrideWrap) != std::string::npos,
+                      allowed.find(kTypedSign) != std::string::npos};
+  settings.risky = variable("DXATOM_RISKY") == "1";
+  settings.shader = variable("DXATOM_SHADER");
+  settings.out = variable("DXATOM_OUT");
+  settings.run = variable("DXATOM_RUN");
+  return settings;
+}
+
+std::map<std::string, std::string> Settings::environment() const {
+  return {{"DXATOM_TARGET", target},
+          {"DXATOM_RUNNER", options.runner},
+          {"DXATOM_TRANSLATOR", options.translator},
+          {"DXATOM_HANG_SECONDS", std::to_string(options.hang_seconds)},
+          {"DXATOM_ALLOW", fmt::format("{},{}", allowed.stride_wrap ? kStrideWrap : "",
+                                       allowed.typed_sign ? kTypedSign : "")},
+          {"DXATOM_RISKY", risky ? "1" : ""},
+          {"DXATOM_SHADER", shader},
+          {"DXATOM_OUT", out},
+          {"DXATOM_RUN", run}};
+}
+
+std::string Settings::flags() const {
+  return flag("target", target) + flag("runner", options.runner) +
+         flag("translator", options.translator);
+}
+
+}  // namespace dxatom

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <map>
+
+#include "fuzz/targets/route.h"
+#include "model/semantics/readings.h"
+
+namespace dxatom {
+
+/// What the libFuzzer binary is told through its environment.
+struct Settings {
+  /// Throws InputError.
+  static Settings from_environment();
+  [[nodiscard]] std::map<std::string, std::string> environment() const;
+  /// The flags of `dxatom diff` that reach the same target, quoted for a shell.
+  [[nodiscard]] std::string flags() const;
+
+  std::string target = "d3d12";
+  TargetOptions options;
+  Readings allowed;
+  bool risky = false;
+  std::string shader;  // a file whose inputs are varied, in place of generated shaders
+  /// The campaign's folder, and this worker's name in it. Without one, a failure is a crash.
+  std::string out, run;
+};
+
+}  // namespace dxatom

@@ -1,0 +1,177 @@
+#include "fuzz/campaign/store.h"
+
+#include <nlohmann/json.hpp>
+#include <sha1.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "model/error.h"
+#include "oracle/cases/files.h"
+
+namespace dxatom {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr size_t kFileBytes = 1U << 30;
+
+/// In order, without drafts.
+std::vector<fs::path> entries_of(const fs::path& folder) {
+  std::vector<fs::path> entries;
+  std::error_code missing;
+  for (const auto& entry : fs::directory_iterator(folder, missing)) {
+    if (entry.path().extension() != ".partial") entries.push_back(entry.path());
+  }
+  std::sort(entries.begin(), entries.end());
+  return entries;
+}
+
+template <class Read>
+auto read_record(const fs::path& path, Read read) {
+  const Json record = Json::parse(read_file(path, kFileBytes), nullptr, false);
+  if (!record.contains("format") || record["format"] != kCampaignFormat)
+    reject("{}: not a record of campaign format {}", path.string(), kCampaignFormat);
+  try {
+    return read(record);
+  } catch (const Json::exception& error) {
+    reject("{}: {}", path.string(), error.what());
+  }
+}
+
+Tally tally_of(const Json& record) {
+  Tally tally{record.at("devices"), record.at("stages"),    record.at("started"),
+              record.at("seconds"), record.at("shaders"),   record.at("cases"),
+              record.at("atomics"), record.at("undecided"), record.at("disagreements"),
+              record.at("blocks")};
+  for (const auto& cell : record.at("grid").items())
+    tally.grid[cell.key()] = {cell.value().at(0), cell.value().at(1)};
+  return tally;
+}
+
+Json finding_in(const fs::path& folder) {
+  return read_record(folder / "finding.json", [&](Json record) {
+    static_cast<void>(record.at("found").get<double>());
+    record["case"] = (folder / "case.toml").string();
+    return record;
+  });
+}
+
+}  // namespace
+
+Store::Store(fs::path root) : root_(std::move(root)) {
+  for (const char* part : {"corpus", "incoming", "findings", "runs"}) make_folder(root_ / part);
+}
+
+// libFuzzer names an input by its SHA-1, which tells a whole one from one that was cut short.
+void Store::promote_inputs() const {
+  for (const fs::path& path : entries_of(root_ / "incoming")) {
+    std::array<char, SHA1_DIGEST_STRING_LENGTH> digest{};
+    std::error_code gone;
+    if (SHA1File(path.c_str(), digest.data()) != nullptr && path.filename() == digest.data()) {
+      fs::rename(path, root_ / "corpus" / path.filename(), gone);
+    } else {
+      fs::remove(path, gone);
+    }
+  }
+}
+
+void Store::save(const std::string& run, const Tally& tally) const {
+  nlohmann::json record{{"format", kCampaignFormat},    {"devices", tally.devices},
+                        {"stages", tally.stages},       {"started", tally.started},
+                        {"seconds", tally.seconds},     {"shaders", tally.shaders},
+                        {"cases", tally.cases},         {"atomics", tally.atomics},
+                        {"undecided", tally.undecided}, {"disagreements", tally.disagreements},
+                        {"blocks", tally.blocks},       {"grid", nlohmann::json::object()}};
+  for (const auto& [name, cell] : tally.grid) record["grid"][name] = {cell.cases, cell.classes};
+  write_file(root_ / "runs" / (run + ".json"),
+             record.dump(-1, ' ', false, Json::error_handler_t::replace));
+}
+
+Tally Store::tally(std::string_view prefix) const {
+  Tally sum;
+  for (const fs::path& path : entries_of(root_ / "runs")) {
+    if (path.filename().string().starts_with(prefix)) sum += read_record(path, tally_of);
+  }
+  return sum;
+}
+
+void Store::add(const std::string& cause, const std::string& instance,
+                const std::map<std::string, std::string>& files) const {
+  const fs::path folder = root_ / "findings" / cause / instance;
+  if (fs::exists(folder)) return;
+  const fs::path draft = root_ / "findings" / fmt::format("{}.partial", getpid());
+  std::error_code error;
+  fs::remove_all(draft, error);
+  try {
+    make_folder(draft);
+    for (const auto& [name, contents] : files) write_file(draft / name, contents);
+    make_folder(folder.parent_path());
+    fs::rename(draft, folder, error);
+    if (!fs::exists(folder)) reject("{}: cannot be written: {}", folder.string(), error.message());
+  } catch (const InputError&) {
+    fs::remove_all(draft, error);
+    throw;
+  }
+  fs::remove_all(draft, error);
+}
+
+std::set<std::string> Store::causes() const {
+  std::set<std::string> names;
+  for (const fs::path& cause : entries_of(root_ / "findings")) {
+    if (!entries_of(cause).empty()) names.insert(cause.filename());
+  }
+  return names;
+}
+
+Json Store::findings() const {
+  const auto by_time = [](const Json& a, const Json& b) { return a["found"] < b["found"]; };
+  std::vector<Json> firsts;
+  for (const std::string& cause : causes()) {
+    std::vector<Json> instances;
+    for (const fs::path& folder : entries_of(root_ / "findings" / cause))
+      instances.push_back(finding_in(folder));
+    std::sort(instances.begin(), instances.end(), by_time);
+    Json& first = firsts.emplace_back(instances[0]);
+    first.update({{"cause", cause}, {"also", Json::array()}});
+    for (const Json& other : std::span(instances).subspan(1)) {
+      first["also"].push_back({{"case", other["case"]},
+                               {"instruction", other.value("instruction", "")},
+                               {"memory", other.value("memory", "")},
+                               {"rule", other.value("rule", "")}});
+    }
+  }
+  std::sort(firsts.begin(), firsts.end(), by_time);
+  return firsts;
+}
+
+void Store::merge(const fs::path& other) const {
+  if (!fs::is_directory(other / "runs")) reject("{}: not a campaign's folder", other.string());
+  for (const char* part : {"corpus", "incoming"}) {
+    for (const fs::path& input : entries_of(other / part))
+      write_file(root_ / part / input.filename(), read_file(input, kFileBytes));
+  }
+  promote_inputs();
+  for (const fs::path& run : entries_of(other / "runs")) {
+    const Tally theirs = read_record(run, tally_of);
+    const fs::path own = root_ / "runs" / run.filename();
+    if (!fs::exists(own) || read_record(own, tally_of).seconds < theirs.seconds)
+      save(run.stem(), theirs);
+  }
+  for (const fs::path& cause : entries_of(other / "findings")) {
+    for (const fs::path& instance : entries_of(cause)) {
+      const Json device = finding_in(instance).value("device", "");
+      std::map<std::string, std::string> files;
+      for (const fs::path& file : entries_of(instance))
+        files[file.filename()] = read_file(file, kFileBytes);
+      // Another device's case of the same name is another finding.
+      std::string name = instance.filename();
+      for (const fs::path own = root_ / "findings" / cause.filename();
+           fs::exists(own / name) && finding_in(own / name).value("device", "") != device;)
+        name += '+';
+      add(cause.filename(), name, files);
+    }
+  }
+}
+
+}  // namespace dxatom

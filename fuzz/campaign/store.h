@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+
+#include "fuzz/campaign/tally.h"
+#include "oracle/cases/results.h"
+
+namespace dxatom {
+
+constexpr int kCampaignFormat = 1;
+
+/// A campaign's folder. Everything in it appears whole or not at all, and no two workers write one
+/// name, so any number may share it and any may be killed. Failures are InputErrors.
+///
+///   corpus/SHA1                       libFuzzer's inputs
+///   incoming/                         those that it is still writing
+///   findings/CAUSE/INSTANCE/          each reduced case of a cause
+///   runs/NAME.json                    a tally for each worker that has run
+class Store {
+ public:
+  explicit Store(std::filesystem::path root);
+
+  [[nodiscard]] const std::filesystem::path& root() const { return root_; }
+
+  /// Moves the whole inputs of incoming/ to corpus/.
+  void promote_inputs() const;
+  void save(const std::string& run, const Tally& tally) const;
+  /// The sum of the runs whose names start so.
+  [[nodiscard]] Tally tally(std::string_view prefix = {}) const;
+
+  /// Does nothing if the instance is there already.
+  void add(const std::string& cause, const std::string& instance,
+           const std::map<std::string, std::string>& files) const;
+  [[nodiscard]] std::set<std::string> causes() const;
+  /// The first instance of each cause, in the order that they were found; the rest are its `also`.
+  [[nodiscard]] Json findings() const;
+
+  /// Takes in all that another campaign has. A run that both have counts once.
+  void merge(const std::filesystem::path& other) const;
+
+ private:
+  std::filesystem::path root_;
+};
+
+}  // namespace dxatom

@@ -1,0 +1,51 @@
+#include "fuzz/campaign/tally.h"
+
+#include <fmt/core.h>
+
+namespace dxatom {
+
+Tally& Tally::operator+=(const Tally& other) {
+  devices.insert(other.devices.begin(), other.devices.end());
+  blocks.insert(other.blocks.begin(), other.blocks.end());
+  stages |= other.stages;
+  if (started == 0 || other.started < started) started = other.started;
+  seconds += other.seconds;
+  shaders += other.shaders;
+  cases += other.cases;
+  atomics += other.atomics;
+  undecided += other.undecided;
+  disagreements += other.disagreements;
+  for (const auto& [name, cell] : other.grid) {
+    grid[name].cases += cell.cases;
+    grid[name].classes |= cell.classes;
+  }
+  return *this;
+}
+
+std::string Tally::cell_name(std::string_view mnemonic, std::string_view memory,
+                             std::string_view stage) {
+  return fmt::format("{} {} {}", mnemonic, memory, stage);
+}
+
+bool exists(Opcode opcode, std::string_view memory, Stage stage) {
+  return is_atomic(opcode) && (!uses_counter(opcode) || memory == "structured") &&
+         (!memory.starts_with("shared") || stage == Stage::compute);
+}
+
+Coverage coverage_of(const Tally& tally) {
+  Coverage coverage{tally.grid.size()};
+  for (const OpcodeInfo& opcode : all_opcodes()) {
+    for (const std::string_view memory : kMemoryKinds) {
+      for (uint32_t stage = 0; stage < kStagePrefixes.size(); ++stage) {
+        if ((tally.stages >> stage & 1) == 0 ||
+            !exists(opcode.opcode, memory, static_cast<Stage>(stage)))
+          continue;
+        std::string name = Tally::cell_name(opcode.mnemonic, memory, kStagePrefixes.at(stage));
+        if (!tally.grid.contains(name)) coverage.holes.push_back(std::move(name));
+      }
+    }
+  }
+  return coverage;
+}
+
+}  // namespace dxatom

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+
+#include "fuzz/generate/batch.h"
+
+namespace dxatom {
+
+/// What one worker did, or the sum for several.
+struct Tally {
+  struct Cell {
+    uint64_t cases = 0;
+    uint16_t classes = 0;  // as Exercise::classes
+  };
+
+  Tally& operator+=(const Tally& other);
+  static std::string cell_name(std::string_view mnemonic, std::string_view memory,
+                               std::string_view stage);
+
+  std::set<std::string> devices;
+  uint32_t stages = 0;  // that a device has, a bit for each
+  double started = 0;   // in seconds since 1970
+  double seconds = 0;
+  uint64_t shaders = 0, cases = 0, atomics = 0, undecided = 0, disagreements = 0;
+  std::set<uint32_t> blocks;         // of the interpreter's code that ran
+  std::map<std::string, Cell> grid;  // by cell_name
+};
+
+struct Coverage {
+  size_t reached = 0;
+  std::vector<std::string> holes;  // the names of the other cells that the devices could reach
+};
+
+constexpr std::array<std::string_view, 10> kMemoryKinds{
+    "raw",       "structured",     "buffer",    "texture1d",  "texture1darray",
+    "texture2d", "texture2darray", "texture3d", "shared_raw", "shared_structured"};
+
+/// Whether the instruction can be used on that kind of memory in that stage.
+bool exists(Opcode opcode, std::string_view memory, Stage stage);
+Coverage coverage_of(const Tally& tally);
+
+}  // namespace dxatom

@@ -1,0 +1,208 @@
+#include "fuzz/campaign/worker.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <future>
+
+#include "fuzz/campaign/cause.h"
+#include "fuzz/campaign/finding.h"
+#include "fuzz/campaign/reduce.h"
+#include "oracle/cases/case_file.h"
+#include "oracle/judge/misconduct.h"
+
+namespace dxatom {
+namespace {
+
+constexpr double kSecondsToJudge = 0.5;
+constexpr double kSecondsToReduce = 30;
+constexpr double kShareForKnown = 0.1;  // of the time, for failures that a known cause may explain
+constexpr uint32_t kRuns = 20;          // to measure how often a case fails
+constexpr uint32_t kRunsToConfirm = 200;
+constexpr std::string_view kShaderAtFault = "undefined_behaviour";
+
+std::string kind_of(const Failure& failure) {
+  const Judgement& judgement = failure.judgement;
+  return fmt::format("{}-{}-{}-{}", judgement.instruction.empty() ? "none" : judgement.instruction,
+                     judgement.memory.empty() ? "none" : judgement.memory,
+                     kStagePrefixes.at(static_cast<size_t>(failure.subject.program.stage)),
+                     failure.fault ? name_of(*failure.fault) : judgement.rule);
+}
+
+double now() {
+  return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
+}
+
+}  // namespace
+
+Worker::Worker(Settings settings, std::function<bool()> must_stop)
+    : settings_(std::move(settings)),
+      must_stop_(std::move(must_stop)),
+      own_shader_(settings_.shader.empty() ? std::nullopt
+                                           : std::optional(load_case(settings_.shader))),
+      target_(settings_.target, settings_.options),
+      bench_{target_, {settings_.allowed, kSecondsToJudge}} {
+  const protocol::Features& features = target_.hello().features;
+  profile_ = {features.stages, features.group_threads, features.checks_bounds,
+              features.sets_any_counter, settings_.risky};
+  tally = {
+      .devices = {target_.device()}, .stages = own_shader_ ? 0 : features.stages, .started = now()};
+  if (!settings_.out.empty()) store_.emplace(settings_.out);
+}
+
+Batch Worker::batch_for(const Genome& genome, uint32_t sets) const {
+  return own_shader_ ? vary_inputs(*own_shader_, genome, sets) : generate(genome, profile_, sets);
+}
+
+// A user's shader may itself be at fault on these inputs. That is reported, and a driver is spared
+// what could bring it down.
+std::vector<Failure> Worker::screen(Batch& batch) {
+  std::vector<Failure> failures;
+  const auto shader = std::make_shared<Compiled>(batch.cases[0], Readings{});
+  std::vector<Case> fit;
+  for (size_t i = 0; i < batch.cases.size() && !must_stop_(); ++i) {
+    Case subject = batch.whole(i);
+    try {
+      const Misconduct found = misconduct_of(subject, kSecondsToJudge, shader);
+      for (const auto& [reason, line] : found.lines) {
+        if (!met_.insert(fmt::format("{} {}", name_of(reason), line)).second) continue;
+        const Instruction* blamed = subject.program.at_line(line);
+        failures.push_back(
+            {subject,
+             {.verdict = Verdict::illegal,
+              .message =
+                  fmt::format("the shader makes memory undefined on these inputs: line {}: {} ({})",
+                              line, explain(reason), name_of(reason)),
+              .rule = std::string(kShaderAtFault),
+              .line = line,
+              .instruction = blamed != nullptr ? std::string(blamed->mnemonic()) : "",
+              .place = std::string(name_of(reason))}});
+      }
+      if (!found.unfinished && (settings_.risky || !found.loses_memory) && !target_.lacks(subject))
+        fit.push_back(std::move(subject));
+    } catch (const OverBudget&) {  // a driver might take as long
+    }
+  }
+  batch.cases = std::move(fit);
+  return failures;
+}
+
+void Worker::count(const Batch& batch) {
+  tally.shaders = own_shader_ ? 1 : tally.shaders + 1;
+  tally.cases += batch.cases.size();
+  const std::string_view stage =
+      kStagePrefixes.at(static_cast<size_t>(batch.cases[0].program.stage));
+  for (const Exercise& exercise : batch.exercises) {
+    Tally::Cell& cell =
+        tally.grid[Tally::cell_name(info(exercise.opcode).mnemonic, exercise.memory, stage)];
+    cell.cases += batch.cases.size();
+    cell.classes |= exercise.classes;
+  }
+}
+
+std::vector<Failure> Worker::run(Batch& batch) {
+  std::vector<Failure> failures = own_shader_ ? screen(batch) : std::vector<Failure>();
+  if (batch.cases.empty() || target_.lacks(batch.cases[0])) return failures;
+
+  // The model analyses the cases while the driver compiles and runs them.
+  auto results = std::async(std::launch::async, [&] { return target_.execute(batch.cases); });
+  std::vector<Judge> judges;
+  judges.reserve(batch.cases.size());
+  for (const Case& subject : batch.cases)
+    judges.emplace_back(subject, bench_.terms, judges.empty() ? nullptr : judges[0].shader());
+  std::vector<Observation> observations;
+  try {
+    observations = results.get();
+  } catch (const TargetError& error) {
+    if (error.fault == Fault::cannot_start) throw;
+    // A shader that is refused is refused on any inputs; otherwise one set may be to blame.
+    for (size_t i = 0; i < (spares_runner(error.fault) ? 1 : batch.cases.size()) && !must_stop_();
+         ++i) {
+      std::optional<Failure> failure = bench_.try_out(batch.whole(i));
+      if (!failure || !failure->fault) continue;
+      ++tally.disagreements;
+      failures.push_back(std::move(*failure));
+      return failures;
+    }
+    if (error.fault != Fault::unsupported && !must_stop_()) {
+      failures.push_back(
+          {batch.cases[0],
+           {.verdict = Verdict::illegal, .message = error.what(), .rule = "target_fault"},
+           {},
+           error.fault});
+    }
+    return failures;
+  }
+
+  std::set<std::string> kinds;
+  size_t judged = 0;
+  for (; judged < judges.size() && !must_stop_(); ++judged) {
+    hide_repeats(judges[judged], batch.cases[0].program.stage, observations[judged]);
+    Judgement judgement = judges[judged].check(observations[judged]);
+    tally.atomics += judgement.atomics;
+    tally.undecided += judgement.verdict == Verdict::undecided ? 1 : 0;
+    if (judgement.verdict != Verdict::illegal) continue;
+    ++tally.disagreements;
+    if (kinds.insert(judgement.rule + judgement.instruction + judgement.disputed).second) {
+      failures.push_back(
+          {batch.whole(judged), std::move(judgement), std::move(observations[judged])});
+    }
+  }
+  judges.clear();
+  batch.cases.resize(judged);
+  if (judged > 0) count(batch);
+  return failures;
+}
+
+std::optional<Failure> Worker::happens_alone(const Failure& failure) const {
+  if (failure.judgement.rule == kShaderAtFault) return failure;
+  return bench_.try_out(failure.subject, failure.fault ? 2 : kRunsToConfirm);
+}
+
+void Worker::investigate(Failure failure) {
+  const double found = seconds();
+  if (failure.judgement.rule == kShaderAtFault) {
+    return keep(fmt::format("shader-{}-line-{}", failure.judgement.place, failure.judgement.line),
+                failure, 0, found);
+  }
+  const std::string kind = kind_of(failure) + failure.judgement.disputed;
+  const std::set<std::string> known = store_->causes();
+  const std::vector<std::string> causes = possible_causes(failure);
+  const bool explained = std::any_of(causes.begin(), causes.end(), [&](const std::string& cause) {
+    return known.contains(cause);
+  });
+  if (must_stop_() || (explained && (!failure.judgement.disputed.empty() ||
+                                     seconds_on_known_ > kShareForKnown * found)))
+    return;
+  if (!met_.insert(kind).second && explained) return;
+
+  std::optional<Failure> alone = happens_alone(failure);
+  if (!alone) {
+    if (failure.fault) keep(fmt::format("{}-once", name_of(*failure.fault)), failure, 2, found);
+    return;
+  }
+  const uint32_t runs = failure.fault ? 1 : kRuns;
+  const uint32_t repeats = bench_.count_repeats(*alone, runs);
+  const uint32_t tries = repeats == runs ? 1 : 5 * runs / (repeats + 1);
+  const double deadline = found + kSecondsToReduce;
+  const Failure reduced =
+      reduce(bench_, std::move(*alone),
+             {tries, true, [&] { return must_stop_() || seconds() > deadline; }});
+  // A reduction that the campaign's end cut short may blame a known cause on the wrong instruction.
+  if (!explained || !must_stop_()) keep(cause_of(bench_, reduced, tries), reduced, runs, found);
+  if (store_->causes() == known) seconds_on_known_ += seconds() - found;
+}
+
+void Worker::keep(const std::string& cause, const Failure& failure, uint32_t runs, double found) {
+  const protocol::Hello& hello = target_.hello();
+  store_->add(cause, kind_of(failure),
+              files_of({failure, hello.device, hello.driver, settings_.flags(), runs,
+                        bench_.count_repeats(failure, runs), now(), found}));
+}
+
+void Worker::save() {
+  tally.seconds = seconds();
+  if (store_) store_->save(settings_.run, tally);
+}
+
+}  // namespace dxatom

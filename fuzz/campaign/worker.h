@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+
+#include "fuzz/campaign/failure.h"
+#include "fuzz/campaign/settings.h"
+#include "fuzz/campaign/store.h"
+#include "oracle/judge/budget.h"
+
+namespace dxatom {
+
+/// Runs batches on one target, and turns their failures into findings.
+class Worker {
+ public:
+  /// Starts the target. Throws InputError and TargetError, as all its functions may.
+  Worker(Settings settings, std::function<bool()> must_stop);
+
+  [[nodiscard]] Batch batch_for(const Genome& genome, uint32_t sets = kMostSets) const;
+  /// Returns one failure for each rule, instruction and reading.
+  std::vector<Failure> run(Batch& batch);
+  /// The buffers of a batch are neighbours, so one case's stray write can show in another's result.
+  [[nodiscard]] std::optional<Failure> happens_alone(const Failure& failure) const;
+  /// Reduces a failure and stores it, unless known causes have had their share of the time.
+  void investigate(Failure failure);
+  void save();
+  [[nodiscard]] double seconds() const { return -clock_.seconds_left(); }
+
+  Tally tally;
+
+ private:
+  std::vector<Failure> screen(Batch& batch);
+  void count(const Batch& batch);
+  void keep(const std::string& cause, const Failure& failure, uint32_t runs, double found);
+
+  Settings settings_;
+  std::function<bool()> must_stop_;
+  std::optional<Case> own_shader_;
+  std::optional<Store> store_;
+  Target target_;
+  Bench bench_;
+  Profile profile_;
+  Budget clock_{0};
+  std::set<std::string> met_;  // the kinds of failure that have been reduced
+  double seconds_on_known_ = 0;
+};
+
+}  // namespace dxatom

@@ -1,0 +1,30 @@
+// dxatom-faulty FAULT IN OUT: a translator for `--translator`, which is vkd3d's with one slip.
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "fuzz/faults/faults.h"
+#include "model/dxbc/container.h"
+#include "oracle/cases/files.h"
+#include "oracle/cases/shader_file.h"
+
+int main(int argc, char** argv) try {
+  using namespace dxatom;
+  for (const faults::Fault& fault : faults::all()) {
+    if (argc != 4) fmt::print("{}\n", fault.name);
+    if (argc != 4 || fault.name != argv[1]) continue;
+    const std::optional<Program> faulty = faults::apply(fault, load_shader(argv[2]));
+    write_file(argv[3], faulty ? dxbc::write(*faulty)
+                               : std::string("\3\2\x23\7\0\0\1\0\0\0\0\0\1\0\0\0\0\0\0\0", 20));
+    if (!faulty) return 0;
+    execlp("vkd3d-compiler", "vkd3d-compiler", "-o", argv[3], argv[3], nullptr);
+    throw std::runtime_error("vkd3d-compiler cannot be started");
+  }
+  fmt::print(
+      stderr,
+      "usage: dxatom-faulty FAULT IN.dxbc OUT.spv; with no arguments, it lists the faults\n");
+  return argc == 1 ? 0 : 2;
+} catch (const std::exception& error) {
+  fmt::print(stderr, "dxatom-faulty: {}\n", error.what());
+  return 2;
+}

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "fuzz/generate/genome.h"
+#include "model/exec/case.h"
+
+namespace dxatom {
+
+/// What a campaign may ask of its target.
+struct Profile {
+  uint32_t stages = 0x3f;  // a bit for each Stage
+  uint32_t group_threads = 1024;
+  bool checks_bounds = true;
+  bool sets_any_counter = true;
+  /// Also addresses that leave memory undefined, which could bring a conforming driver down.
+  bool risky = false;
+};
+
+enum class Reach : uint8_t { inside, last, just_past, far };
+
+/// The kinds of address and signs that one atomic has met: a bit for each Reach and, within that,
+/// for the signs of the word's first value and of the operand.
+struct Exercise {
+  Opcode opcode;
+  std::string memory;  // a Memory::kind
+  uint16_t classes = 0;
+  uint32_t form = 0;  // stands for its operands, its result and its surroundings
+
+  static constexpr uint32_t bit(Reach reach, uint32_t signs) {
+    return 4 * static_cast<uint32_t>(reach) + signs;
+  }
+};
+
+/// One shader with many sets of inputs.
+struct Batch {
+  /// Only the first has the whole program; the others have just its stage.
+  std::vector<Case> cases;
+  std::vector<Exercise> exercises;
+
+  [[nodiscard]] Case whole(size_t index) const {
+    Case subject = cases[index];
+    subject.program = cases[0].program;
+    return subject;
+  }
+};
+
+/// The most sets of inputs that a batch has.
+constexpr uint32_t kMostSets = 512;
+
+/// A valid, terminating program, with at most `sets` sets of inputs.
+Batch generate(const Genome& genome, const Profile& profile, uint32_t sets = kMostSets);
+
+/// The case's own shader, with other contents in its bindings.
+Batch vary_inputs(const Case& subject, const Genome& genome, uint32_t sets = kMostSets);
+
+}  // namespace dxatom

@@ -1,0 +1,98 @@
+#include "fuzz/generate/genome.h"
+
+#include <algorithm>
+#include <cstring>
+#include <random>
+
+namespace dxatom {
+namespace {
+
+template <class Part>
+std::span<uint8_t, sizeof(Part)> fields_of(Part& part) {
+  return std::span<uint8_t, sizeof(Part)>(reinterpret_cast<uint8_t*>(&part), sizeof part);
+}
+
+template <class Part>
+Part take(std::span<const uint8_t>& bytes) {
+  Part part{};
+  const size_t count = std::min(bytes.size(), sizeof part);
+  std::copy_n(bytes.begin(), count, fields_of(part).begin());
+  bytes = bytes.subspan(count);
+  return part;
+}
+
+template <class Part>
+Part any(std::mt19937& random) {
+  Part part{};
+  for (uint8_t& field : fields_of(part)) field = static_cast<uint8_t>(random());
+  return part;
+}
+
+template <class Part>
+void change_a_field(Part& part, std::mt19937& random) {
+  fields_of(part)[random() % sizeof part] = static_cast<uint8_t>(random());
+}
+
+}  // namespace
+
+Genome Genome::from_bytes(std::span<const uint8_t> bytes) {
+  Genome genome{take<Header>(bytes)};
+  do {
+    genome.genes.push_back(take<Gene>(bytes));
+  } while (!bytes.empty() && genome.genes.size() < kMostGenes);
+  return genome;
+}
+
+size_t Genome::to_bytes(std::span<uint8_t> room) const {
+  std::vector<uint8_t> bytes(sizeof header + genes.size() * sizeof(Gene));
+  std::memcpy(bytes.data(), &header, sizeof header);
+  std::memcpy(&bytes[sizeof header], genes.data(), genes.size() * sizeof(Gene));
+  const size_t size = std::min(bytes.size(), room.size());
+  std::copy_n(bytes.begin(), size, room.begin());
+  return size;
+}
+
+// A compile is dear, so each mutation goes far: it is worth little to test a near neighbour.
+Genome mutated(Genome genome, uint32_t seed) {
+  std::mt19937 random(seed);
+  std::vector<Genome::Gene>& genes = genome.genes;
+  const auto somewhere = [&] {
+    return genes.begin() + static_cast<ptrdiff_t>(random() % genes.size());
+  };
+  switch (random() % 8) {
+    case 0:
+    case 1:
+    case 2: genome.header = any<Genome::Header>(random); [[fallthrough]];
+    case 3:
+      genes.resize(2 + random() % (Genome::kMostGenes - 1));
+      for (Genome::Gene& gene : genes) gene = any<Genome::Gene>(random);
+      break;
+    case 4: genome.header = any<Genome::Header>(random); break;
+    case 5:
+      for (Genome::Gene& gene : genes) change_a_field(gene, random);
+      change_a_field(genome.header, random);
+      break;
+    case 6:
+      if (genes.size() == Genome::kMostGenes) genes.erase(somewhere());
+      genes.insert(somewhere(), any<Genome::Gene>(random));
+      break;
+    default:
+      std::shuffle(genes.begin(), genes.end(), random);
+      if (genes.size() > 1) genes.pop_back();
+  }
+  genome.header.seed_low = static_cast<uint8_t>(random());
+  return genome;
+}
+
+Genome crossed(const Genome& first, const Genome& second, uint32_t seed) {
+  std::mt19937 random(seed);
+  Genome child{(random() % 2 == 0 ? first : second).header, first.genes};
+  child.genes.resize(1 + random() % child.genes.size());
+  child.genes.insert(child.genes.end(),
+                     second.genes.begin() + static_cast<ptrdiff_t>(random() % second.genes.size()),
+                     second.genes.end());
+  child.genes.resize(std::min(child.genes.size(), Genome::kMostGenes));
+  return child;
+}
+
+}  // namespace dxatom

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace dxatom {
+
+/// libFuzzer's input: a header, then a gene for each atomic. Every field is a byte that may have
+/// any value, so every input, even a truncated one, stands for a valid program.
+struct Genome {
+  static constexpr size_t kMostGenes = 6;
+
+  struct Header {
+    uint8_t stage, memory, company, crowd, groups;
+    uint8_t is_signed, coherent, consumes, stride, margin;
+    uint8_t width, height, depth, options;
+    uint8_t seed_low, seed_high;
+  };
+
+  struct Gene {
+    uint8_t opcode, context, result;
+    uint8_t address_form, value_form, compare_form, rotation;
+    uint8_t literals;  // seeds them
+  };
+
+  static constexpr size_t kMostBytes = sizeof(Header) + kMostGenes * sizeof(Gene);
+
+  static Genome from_bytes(std::span<const uint8_t> bytes);
+  /// As much as fits in `room`; returns the size.
+  [[nodiscard]] size_t to_bytes(std::span<uint8_t> room) const;
+
+  Header header{};
+  std::vector<Gene> genes;  // at least one
+};
+
+Genome mutated(Genome genome, uint32_t seed);
+/// One parent's header, with genes from both.
+Genome crossed(const Genome& first, const Genome& second, uint32_t seed);
+
+}  // namespace dxatom

@@ -1,0 +1,234 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "fuzz/generate/plan.h"
+
+namespace dxatom {
+namespace {
+
+constexpr std::string_view kTessellation = R"(hs_decls
+dcl_input_control_point_count 3
+dcl_output_control_point_count 3
+dcl_tessellator_domain domain_tri
+dcl_tessellator_partitioning partitioning_integer
+dcl_tessellator_output_primitive output_triangle_cw)";
+
+constexpr std::string_view kPatchPhase = R"(mov o0.xyzw, l(0, 0, 0, 0)
+ret
+hs_fork_phase
+dcl_output_siv o0.x, finalTriUeq0EdgeTessFactor
+dcl_output_siv o1.x, finalTriVeq0EdgeTessFactor
+dcl_output_siv o2.x, finalTriWeq0EdgeTessFactor
+dcl_output_siv o3.x, finalTriInsideTessFactor
+mov o0.x, l(1.0)
+mov o1.x, l(1.0)
+mov o2.x, l(1.0)
+mov o3.x, l(1.0))";
+
+constexpr std::string_view kGeometry = R"(dcl_input_siv v[3][0].xyzw, position
+dcl_inputprimitive triangle
+dcl_stream m0
+dcl_outputtopology trianglestrip
+dcl_output_siv o0.xyzw, position
+dcl_maxout 3)";
+
+/// r0.x is the thread's number and r0.y a loop's turn; r1 and r2 hold an action's operands.
+class Writer {
+ public:
+  explicit Writer(const Plan& plan) : plan_(plan), memory_(plan.memory.slot.name()) {}
+
+  std::string text() && {
+    line("{}_5_0", kStagePrefixes.at(static_cast<size_t>(plan_.stage)));
+    if (plan_.stage == Stage::hull) line("{}", kTessellation);
+    if (plan_.stage == Stage::domain)
+      line("dcl_input_control_point_count 3\ndcl_tessellator_domain domain_tri");
+    if (plan_.options % 2 != 0) line("dcl_globalFlags refactoringAllowed");
+    declare_memory();
+    begin_stage();
+    if (plan_.is_shared()) copy_shared(true);
+    for (uint32_t index = 0; index < plan_.actions.size(); ++index) surround(index);
+    if (plan_.is_shared()) copy_shared(false);
+    if (plan_.stage == Stage::hull) line("{}", kPatchPhase);
+    if (plan_.stage == Stage::vertex || plan_.stage == Stage::domain)
+      line("mov o0.xyzw, l(0, 0, 0, 0)");
+    line("ret");
+    return std::move(text_);
+  }
+
+ private:
+  template <class... Args>
+  void line(fmt::format_string<Args...> format, Args&&... args) {
+    text_ += fmt::format(format, std::forward<Args>(args)...) + '\n';
+  }
+
+  void declare_memory() {
+    const Memory& memory = plan_.memory;
+    const uint32_t stride = 4 * memory.element_words;
+    const char* coherent = memory.coherent ? "_glc" : "";
+    line("dcl_constantbuffer cb0[{}], immediateIndexed",
+         2 * plan_.actions.size() + (plan_.is_shared() ? 2 : 0));
+    if (plan_.is_shared() || memory.layout == Layout::raw) {
+      line("dcl_uav_raw{} u0", coherent);
+    } else if (memory.layout == Layout::structured) {
+      const bool counts = std::any_of(plan_.actions.begin(), plan_.actions.end(),
+                                      [](const Action& each) { return uses_counter(each.opcode); });
+      line("dcl_uav_structured{}{} u0, {}", coherent, counts ? "_opc" : "", stride);
+    } else {
+      line("dcl_uav_typed_{0}{1} ({2},{2},{2},{2}) u0", memory.kind(), coherent,
+           memory.format == Format::r32_sint ? "sint" : "uint");
+    }
+    line("dcl_uav_raw u1");
+    if (!plan_.is_shared()) return;
+    memory.layout == Layout::raw ? line("dcl_tgsm_raw g0, {}", 4 * Plan::kSharedWords)
+                                 : line("dcl_tgsm_structured g0, {}, {}", stride, plan_.extent[1]);
+  }
+
+  void begin_stage() {
+    switch (plan_.stage) {
+      case Stage::compute:
+        line("dcl_input vThreadID.x");
+        if (plan_.is_shared())
+          line("dcl_input vThreadGroupID.x\ndcl_input vThreadIDInGroupFlattened");
+        return line("dcl_temps 4\ndcl_thread_group {}, 1, 1\nmov r0.x, vThreadID.x",
+                    plan_.group_size);
+      case Stage::pixel:
+        line("dcl_input_ps_siv linear noperspective v0.xy, position\ndcl_temps 4");
+        if (plan_.options % 4 >= 2) line("deriv_rtx_coarse r3.x, v0.x");
+        return line("ftou r0.xy, v0.xyxx\nimad r0.x, r0.y, l({}), r0.x", plan_.launch[0]);
+      case Stage::hull: line("hs_control_point_phase\ndcl_output o0.xyzw"); break;
+      case Stage::geometry: line("{}", kGeometry); break;
+      default: line("dcl_output_siv o0.xyzw, position");
+    }
+    line("dcl_temps 4\nmov r0.x, l(0)");
+  }
+
+  void copy_shared(bool in) {
+    const bool raw = plan_.memory.layout == Layout::raw;
+    const uint32_t step = raw ? 4 : plan_.memory.element_words;
+    const std::string_view mask = std::string_view("xyzw").substr(0, step);
+    if (!in) line("sync_g_t");
+    line("if_z vThreadIDInGroupFlattened.x");
+    for (uint32_t word = 0; word < Plan::kSharedWords; word += step) {
+      const std::string address =
+          raw ? fmt::format("l({})", 4 * word) : fmt::format("l({}), l(0)", word / step);
+      const char* kind = raw ? "raw" : "structured";
+      if (in) {
+        line("store_{} g0.{}, {}, cb0[{}].{}", kind, mask, address,
+             2 * plan_.actions.size() + word / 4, swizzle(word, step));
+      } else {
+        line("ld_{} r1.{}, {}, g0.{}", kind, mask, address, swizzle(0, std::max(step, 2U)));
+        line("imad r2.x, vThreadGroupID.x, l({}), l({})\nstore_raw u0.{}, r2.x, r1.{}",
+             4 * Plan::kSharedWords, 4 * word, mask, swizzle(0, step));
+      }
+    }
+    line("endif");
+    if (in) line("sync_g_t");
+  }
+
+  /// `count` components from `first` on, going round; fxc pads with the first.
+  static std::string swizzle(uint32_t first, uint32_t count) {
+    std::string letters;
+    for (uint32_t i = 0; i < (count == 1 ? 1 : 4); ++i)
+      letters += "xyzw"[(first + (i < count ? i : 0)) % 4];
+    return letters;
+  }
+
+  /// The last component of each of an action's two vectors steers its branch or its loop.
+  void surround(uint32_t index) {
+    const Action& action = plan_.actions[index];
+    const std::string steering =
+        fmt::format("cb0[{}].{}", 2 * index, swizzle(action.rotation + 3, 1));
+    const auto odd = [&] { line("iadd r3.w, r0.x, {}\nand r3.w, r3.w, l(1)", steering); };
+    switch (action.context) {
+      case Context::plain: return act(index);
+      case Context::after_sync:
+        line("{}", plan_.stage != Stage::compute ? "sync_uglobal"
+                   : plan_.is_shared()           ? "sync_g_t"
+                                                 : "sync_uglobal_t");
+        return act(index);
+      case Context::after_discard:
+        odd();
+        line("discard_nz r3.w");
+        return act(index);
+      case Context::branch:
+        odd();
+        line("if_{} r3.w", action.rotation % 2 == 0 ? "nz" : "z");
+        act(index);
+        return line("endif");
+      case Context::loop:
+        odd();
+        line("mov r0.y, l(0)\nloop");
+        act(index);
+        line(
+            "iadd r0.y, r0.y, l(1)\niadd r0.z, r3.w, l({})\nuge r0.z, r0.y, r0.z\nbreakc_nz "
+            "r0.z\nendloop",
+            Plan::kMostLaps - 1);
+    }
+  }
+
+  std::string address(uint32_t index) {
+    const Action& action = plan_.actions[index];
+    const uint32_t components = address_components(plan_.memory.layout);
+    const std::string letters =
+        swizzle(action.rotation, components == 1 && action.rotation < 2 ? 1 : 3);
+    const Extent& literal = action.address.components;
+    if (action.address_form == Form::literal) {
+      return components == 1 ? fmt::format("l({})", literal[0])
+                             : fmt::format("l({}, 0)", fmt::join(literal, ", "));
+    }
+    if (action.address_form == Form::constant) return fmt::format("cb0[{}].{}", 2 * index, letters);
+    line("mov r1.xyzw, cb0[{}].xyzw", 2 * index);
+    if (action.address_form == Form::per_thread)
+      line("imad r1.{0}, r0.x, l({1}), r1.{0}", letters[0], plan_.thread_step());
+    return "r1." + letters;
+  }
+
+  /// The second vector has the value, the comparand, and what threads add to both.
+  std::string operand(uint32_t index, Form form, uint32_t literal, uint32_t component) {
+    const uint32_t rotation = plan_.actions[index].rotation;
+    const std::string letter = swizzle(rotation + component, 1);
+    std::string constant = fmt::format("cb0[{}].{}", 2 * index + 1, letter);
+    if (form == Form::literal) return fmt::format("l({})", literal);
+    if (form == Form::constant) return constant;
+    if (form == Form::temp) {
+      line("mov r2.{}, {}", letter, constant);
+    } else {
+      line("imad r2.{}, r0.x, cb0[{}].{}, {}", letter, 2 * index + 1, swizzle(rotation + 2, 1),
+           constant);
+    }
+    return "r2." + letter;
+  }
+
+  void act(uint32_t index) {
+    const Action& action = plan_.actions[index];
+    const Atomic atomic = atomic_of(action.opcode);
+    const std::string letter = swizzle(action.rotation, 1);
+    const std::string result =
+        (action.result == Result::over_source ? "r2." + letter
+                                              : "r3." + swizzle(action.rotation % 3, 1));
+    std::vector<std::string> operands{memory_};
+    if (action.result != Result::none) operands.insert(operands.begin(), result);
+    if (!uses_counter(atomic)) {
+      operands.push_back(address(index));
+      if (atomic == Atomic::cmp_exch)
+        operands.push_back(operand(index, action.compare_form, action.compare, 1));
+      operands.push_back(operand(index, action.value_form, action.value, 0));
+    }
+    line("{} {}", info(action.opcode).mnemonic, fmt::join(operands, ", "));
+    if (!action.is_logged()) return;
+    line("imad r0.w, r0.x, l({}), l({})", 4 * plan_.log_stride(), 4 * index * plan_.laps);
+    if (action.context == Context::loop) line("imad r0.w, r0.y, l(4), r0.w");
+    line("store_raw u1.x, r0.w, {}", result);
+  }
+
+  const Plan& plan_;
+  std::string memory_;
+  std::string text_;
+};
+
+}  // namespace
+
+std::string shader_text(const Plan& plan) { return Writer(plan).text(); }
+
+}  // namespace dxatom

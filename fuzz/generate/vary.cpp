@@ -1,0 +1,54 @@
+#include <algorithm>
+#include <bit>
+
+#include "fuzz/generate/batch.h"
+#include "fuzz/generate/dice.h"
+
+namespace dxatom {
+namespace {
+
+constexpr size_t kWordsInBatch = 1U << 15;
+
+/// Nothing says what a user's words mean, so they are tried as each thing that they might be.
+uint32_t any_word(Dice& dice, uint32_t style, uint32_t own) {
+  switch (style % 8) {
+    case 0: return own;
+    case 1: return dice.below(4);
+    case 2: return dice.below(64);
+    case 3: return 4 * dice.below(64);
+    case 4: return std::bit_cast<uint32_t>(static_cast<float>(dice.below(512)) / 64 - 2);
+    case 5: return dice.word();
+    case 6: return dice.one_in(8) ? dice.word() : own;
+    default: return any_word(dice, dice.below(6), own);
+  }
+}
+
+}  // namespace
+
+// Each byte of the genome gives the style of one binding, or of one constant.
+Batch vary_inputs(const Case& subject, const Genome& genome, uint32_t sets) {
+  std::array<uint8_t, Genome::kMostBytes> bytes{};
+  const size_t size = genome.to_bytes(bytes);
+  size_t words = 1;
+  for (const Binding& binding : subject.bindings) words += binding.data.size();
+  Dice dice(genome.header.seed_high << 8 | genome.header.seed_low);
+  Batch batch;
+  batch.cases.resize(std::min<size_t>(sets, std::clamp<size_t>(kWordsInBatch / words, 1, 32)),
+                     {{subject.program.stage}, subject.level, subject.launches, subject.bindings});
+  for (Case& varied : batch.cases) {
+    size_t next = 0;
+    for (Binding& binding : varied.bindings) {
+      uint32_t style = 0;
+      for (size_t i = 0; i < binding.data.size(); ++i) {
+        if (i == 0 || binding.slot.file == File::constants) style = bytes.at(next++ % size);
+        binding.data[i] = any_word(dice, style, binding.data[i]);
+      }
+      if (binding.counter)
+        binding.counter = any_word(dice, bytes.at(next++ % size), *binding.counter);
+    }
+  }
+  batch.cases[0].program = subject.program;
+  return batch;
+}
+
+}  // namespace dxatom
