@@ -14,6 +14,8 @@ struct Options {
   std::string input;
   std::string observed;
   std::string out;
+  std::string format;
+  std::vector<std::string> opcodes, memories, stages;
   std::string junit;
   std::string known;
   TargetOptions target;
@@ -49,6 +51,7 @@ Exit reduce(const Options& options);
 Exit merge(const Options& options);
 Exit prove(const Options& options);
 Exit equiv(const Options& options);
+Exit write_golden(const Options& options);
 Exit assemble(const Options& options);
 Exit disassemble(const Options& options);
 Exit init(const Options& options);

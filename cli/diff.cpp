@@ -19,7 +19,6 @@
 namespace dxatom::cli {
 namespace {
 
-namespace fs = std::filesystem;
 using Status = JunitTest::Status;
 
 /// One case on one target.
@@ -33,23 +32,6 @@ struct Cell {
 
   [[nodiscard]] std::string rule() const { return result.value("rule", result.value("fault", "")); }
 };
-
-std::map<std::string, Case> load_cases(const Options& options) {
-  std::map<std::string, Case> cases;
-  for (const std::string& input : options.inputs) {
-    if (!fs::is_directory(input)) {
-      cases[input] = load_case(input);
-      continue;
-    }
-    for (const auto& entry : fs::recursive_directory_iterator(input)) {
-      if (entry.path().extension() != ".toml") continue;
-      if (options.known.empty() || !fs::equivalent(entry.path(), options.known))
-        cases[entry.path()] = load_case(entry.path());
-    }
-  }
-  if (cases.empty()) reject("{}: no .toml cases are there", options.inputs[0]);
-  return cases;
-}
 
 std::pair<Exit, Json> skipped(std::string_view why) {
   return {kUndecided, {{"verdict", "skipped"}, {"message", why}}};
@@ -170,7 +152,7 @@ class Report {
 Exit diff(const Options& options) {
   std::optional<KnownFailures> known;
   if (!options.known.empty()) known.emplace(options.known);
-  const std::map<std::string, Case> cases = load_cases(options);
+  const std::map<std::string, Case> cases = load_cases(options.inputs, options.known);
   std::list<Target> targets;
   Report report;
   for (const std::string& name : options.targets) {

@@ -1,6 +1,7 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/commands.h"
+#include "cli/manual.h"
 
 namespace dxatom::cli {
 namespace {
@@ -12,6 +13,7 @@ class Grammar {
     add_judging();
     add_driving();
     add_proving();
+    add_exporting();
     add_converting();
   }
 
@@ -156,6 +158,26 @@ class Grammar {
     reports();
   }
 
+  void add_exporting() {
+    command("golden", write_golden, "Write expected values for other projects",
+            "golden --format json --out golden --opcode umax");
+    own_->add_option("cases", to_.inputs,
+                     "Cases, folders or campaigns to export, in place of the suite");
+    own_->add_option("--format", to_.format, "What to write")
+        ->required()
+        ->check(CLI::IsMember({"vectors", "json", "c", "shader_test", "toml"}));
+    own_->add_option("--out", to_.out, "The folder to write in")->required();
+    own_->add_option("--seed", to_.seed, "Picks the random operands; 0 by default");
+    const auto filter = [&](const char* name, std::vector<std::string>& names,
+                            const char* meaning) {
+      own_->add_option(name, names, meaning)->delimiter(',')->allow_extra_args(false);
+    };
+    filter("--opcode", to_.opcodes, "Only these mnemonics, or operations such as umax");
+    filter("--memory", to_.memories, "Only these kinds, such as raw or texture2d");
+    filter("--stage", to_.stages, "Only these stages, such as cs or ps");
+    reports();
+  }
+
   void add_converting() {
     const auto takes_shader = [&] {
       own_->add_option("in", to_.input, "A shader file")->required();
@@ -185,6 +207,13 @@ int main(int argc, char** argv) {
   app.set_version_flag("--version", DXATOM_VERSION);
   app.require_subcommand(1);
   Grammar grammar(app, options);
+  const auto prints = [&](const char* flag, std::string (*text)(const CLI::App&),
+                          const char* meaning) {
+    app.add_flag_callback(
+        flag, [&app, text] { throw CLI::CallForVersion(text(app), 0); }, meaning);
+  };
+  prints("--man", man_page, "Print the manual page");
+  prints("--bash-completion", bash_completion, "Print the completion script for bash");
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -12,7 +12,9 @@
 namespace dxatom {
 namespace {
 
-constexpr double kSecondsToAnalyse = 2;
+// A cut may leave a loop without an end, which only a time limit tells from a long one.
+constexpr double kLeastPatience = 0.02;
+constexpr double kSlowdown = 5;
 
 class Reducer {
  public:
@@ -21,6 +23,7 @@ class Reducer {
         terms_(terms),
         best_(std::move(failure)),
         tolerated_(misconduct_of(best_.subject, bench.terms.timeout)),
+        patience_(kLeastPatience - kSlowdown * clock_.seconds_left()),
         reads_unset_(may_read_unset_temps(Compiled(best_.subject, {}))) {}
 
   Failure reduced() && {
@@ -44,7 +47,7 @@ class Reducer {
   bool is_tolerable(const Case& candidate) const {
     const auto shader = std::make_shared<Compiled>(candidate, Readings{});
     return (reads_unset_ || !may_read_unset_temps(*shader)) &&
-           misconduct_of(candidate, kSecondsToAnalyse, shader).is_within(tolerated_);
+           misconduct_of(candidate, patience_, shader).is_within(tolerated_);
   }
 
   bool take(Case candidate) {
@@ -72,7 +75,9 @@ class Reducer {
   const Bench& bench_;
   const Reduction& terms_;
   Failure best_;
+  Budget clock_{0};
   Misconduct tolerated_;
+  double patience_;
   bool reads_unset_;
   bool any_rule_ = false;
   size_t taken_ = 1;

@@ -33,10 +33,6 @@ struct Coverage {
   std::vector<std::string> holes;  // the names of the other cells that the devices could reach
 };
 
-constexpr std::array<std::string_view, 10> kMemoryKinds{
-    "raw",       "structured",     "buffer",    "texture1d",  "texture1darray",
-    "texture2d", "texture2darray", "texture3d", "shared_raw", "shared_structured"};
-
 /// Whether the instruction can be used on that kind of memory in that stage.
 bool exists(Opcode opcode, std::string_view memory, Stage stage);
 Coverage coverage_of(const Tally& tally);

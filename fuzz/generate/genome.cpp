@@ -59,7 +59,9 @@ Genome mutated(Genome genome, uint32_t seed) {
   const auto somewhere = [&] {
     return genes.begin() + static_cast<ptrdiff_t>(random() % genes.size());
   };
-  switch (random() % 8) {
+  // libFuzzer's first input is all but empty, and would otherwise be the parent of half the rest.
+  const bool is_bare = (genome.header.width | genome.header.height | genome.header.depth) == 0;
+  switch (is_bare ? 0 : random() % 8) {
     case 0:
     case 1:
     case 2: genome.header = any<Genome::Header>(random); [[fallthrough]];

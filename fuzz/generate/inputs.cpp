@@ -26,8 +26,7 @@ Binding tested_binding(const Plan& plan, Dice& dice) {
   }
   binding.data.resize(volume(plan.extent) + 2 * binding.first_element * stride);
   for (uint32_t& word : binding.data) word = dice.word();
-  if (std::any_of(plan.actions.begin(), plan.actions.end(),
-                  [](const Action& each) { return uses_counter(each.opcode); })) {
+  if (plan.memory.ordered_counter) {
     binding.counter =
         std::min(dice.word(), plan.profile.sets_any_counter ? kAllBits : kAllBits - 1);
   }

@@ -121,6 +121,7 @@ void Plan::add_action(const Genome::Gene& gene, bool consumes) {
   }
   if (action.result == Result::over_source)
     action.value_form = std::max(action.value_form, Form::temp);
+  memory.ordered_counter |= uses_counter(atomic);
   if (action.context == loop) laps = kMostLaps;
 
   Dice dice(gene.literals);

@@ -3,35 +3,10 @@
 #include <algorithm>
 
 #include "fuzz/generate/plan.h"
+#include "oracle/cases/scaffold.h"
 
 namespace dxatom {
 namespace {
-
-constexpr std::string_view kTessellation = R"(hs_decls
-dcl_input_control_point_count 3
-dcl_output_control_point_count 3
-dcl_tessellator_domain domain_tri
-dcl_tessellator_partitioning partitioning_integer
-dcl_tessellator_output_primitive output_triangle_cw)";
-
-constexpr std::string_view kPatchPhase = R"(mov o0.xyzw, l(0, 0, 0, 0)
-ret
-hs_fork_phase
-dcl_output_siv o0.x, finalTriUeq0EdgeTessFactor
-dcl_output_siv o1.x, finalTriVeq0EdgeTessFactor
-dcl_output_siv o2.x, finalTriWeq0EdgeTessFactor
-dcl_output_siv o3.x, finalTriInsideTessFactor
-mov o0.x, l(1.0)
-mov o1.x, l(1.0)
-mov o2.x, l(1.0)
-mov o3.x, l(1.0))";
-
-constexpr std::string_view kGeometry = R"(dcl_input_siv v[3][0].xyzw, position
-dcl_inputprimitive triangle
-dcl_stream m0
-dcl_outputtopology trianglestrip
-dcl_output_siv o0.xyzw, position
-dcl_maxout 3)";
 
 /// r0.x is the thread's number and r0.y a loop's turn; r1 and r2 hold an action's operands.
 class Writer {
@@ -39,20 +14,16 @@ class Writer {
   explicit Writer(const Plan& plan) : plan_(plan), memory_(plan.memory.slot.name()) {}
 
   std::string text() && {
-    line("{}_5_0", kStagePrefixes.at(static_cast<size_t>(plan_.stage)));
-    if (plan_.stage == Stage::hull) line("{}", kTessellation);
-    if (plan_.stage == Stage::domain)
-      line("dcl_input_control_point_count 3\ndcl_tessellator_domain domain_tri");
+    text_ = scaffold::opening(plan_.stage);
     if (plan_.options % 2 != 0) line("dcl_globalFlags refactoringAllowed");
     declare_memory();
-    begin_stage();
+    text_ += scaffold::entry(plan_.stage, 4,
+                             plan_.stage == Stage::pixel ? plan_.launch[0] : plan_.group_size);
+    if (plan_.stage == Stage::pixel && plan_.options % 4 >= 2) line("deriv_rtx_coarse r3.x, v0.x");
     if (plan_.is_shared()) copy_shared(true);
     for (uint32_t index = 0; index < plan_.actions.size(); ++index) surround(index);
     if (plan_.is_shared()) copy_shared(false);
-    if (plan_.stage == Stage::hull) line("{}", kPatchPhase);
-    if (plan_.stage == Stage::vertex || plan_.stage == Stage::domain)
-      line("mov o0.xyzw, l(0, 0, 0, 0)");
-    line("ret");
+    text_ += scaffold::ending(plan_.stage);
     return std::move(text_);
   }
 
@@ -63,44 +34,13 @@ class Writer {
   }
 
   void declare_memory() {
-    const Memory& memory = plan_.memory;
-    const uint32_t stride = 4 * memory.element_words;
-    const char* coherent = memory.coherent ? "_glc" : "";
     line("dcl_constantbuffer cb0[{}], immediateIndexed",
          2 * plan_.actions.size() + (plan_.is_shared() ? 2 : 0));
-    if (plan_.is_shared() || memory.layout == Layout::raw) {
-      line("dcl_uav_raw{} u0", coherent);
-    } else if (memory.layout == Layout::structured) {
-      const bool counts = std::any_of(plan_.actions.begin(), plan_.actions.end(),
-                                      [](const Action& each) { return uses_counter(each.opcode); });
-      line("dcl_uav_structured{}{} u0, {}", coherent, counts ? "_opc" : "", stride);
-    } else {
-      line("dcl_uav_typed_{0}{1} ({2},{2},{2},{2}) u0", memory.kind(), coherent,
-           memory.format == Format::r32_sint ? "sint" : "uint");
-    }
+    text_ += scaffold::declaration(plan_.is_shared() ? Memory{} : plan_.memory);
     line("dcl_uav_raw u1");
     if (!plan_.is_shared()) return;
-    memory.layout == Layout::raw ? line("dcl_tgsm_raw g0, {}", 4 * Plan::kSharedWords)
-                                 : line("dcl_tgsm_structured g0, {}, {}", stride, plan_.extent[1]);
-  }
-
-  void begin_stage() {
-    switch (plan_.stage) {
-      case Stage::compute:
-        line("dcl_input vThreadID.x");
-        if (plan_.is_shared())
-          line("dcl_input vThreadGroupID.x\ndcl_input vThreadIDInGroupFlattened");
-        return line("dcl_temps 4\ndcl_thread_group {}, 1, 1\nmov r0.x, vThreadID.x",
-                    plan_.group_size);
-      case Stage::pixel:
-        line("dcl_input_ps_siv linear noperspective v0.xy, position\ndcl_temps 4");
-        if (plan_.options % 4 >= 2) line("deriv_rtx_coarse r3.x, v0.x");
-        return line("ftou r0.xy, v0.xyxx\nimad r0.x, r0.y, l({}), r0.x", plan_.launch[0]);
-      case Stage::hull: line("hs_control_point_phase\ndcl_output o0.xyzw"); break;
-      case Stage::geometry: line("{}", kGeometry); break;
-      default: line("dcl_output_siv o0.xyzw, position");
-    }
-    line("dcl_temps 4\nmov r0.x, l(0)");
+    text_ += scaffold::declaration(plan_.memory, Plan::kSharedWords / plan_.memory.element_words);
+    line("dcl_input vThreadGroupID.x\ndcl_input vThreadIDInGroupFlattened");
   }
 
   void copy_shared(bool in) {

@@ -2,15 +2,15 @@
 add_custom_target(runners ALL)
 set(runner_folder libexec/dxatom)
 
-file(GLOB common CONFIGURE_DEPENDS runner/*.cpp)
+joined_sources(common runner/*.cpp,vulkan/physical.cpp)
 pkg_check_modules(vkd3d REQUIRED IMPORTED_TARGET libvkd3d libvkd3d-shader vulkan)
-add_library(dxatom_runner OBJECT ${common} vulkan/physical.cpp)
+add_library(dxatom_runner OBJECT ${common})
 target_include_directories(dxatom_runner PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(dxatom_runner PUBLIC PkgConfig::vkd3d)
 
 function(add_runner api)
-  file(GLOB sources CONFIGURE_DEPENDS ${api}/*.cpp)
-  list(FILTER sources EXCLUDE REGEX "/physical.cpp$")
+  set(joined_except ${CMAKE_CURRENT_SOURCE_DIR}/vulkan/physical.cpp)
+  joined_sources(sources ${api}/*.cpp)
   add_executable(dxatom-runner-${api} ${sources})
   target_link_libraries(dxatom-runner-${api} PRIVATE dxatom_runner ${ARGN})
   add_dependencies(runners dxatom-runner-${api})
@@ -25,7 +25,7 @@ if(spirv_FOUND)
 endif()
 
 find_program(MINGW_CXX NAMES x86_64-w64-mingw32-g++-posix x86_64-w64-mingw32-g++)
-if(MINGW_CXX)
+if(MINGW_CXX AND DXATOM_WINDOWS_RUNNERS)
   include(ExternalProject)
   ExternalProject_Add(windows_runners
     SOURCE_DIR ${CMAKE_CURRENT_SOURCE_DIR}/windows

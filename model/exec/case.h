@@ -40,6 +40,12 @@ struct View {
   Extent extent{1, 1, 1};
 
   [[nodiscard]] uint32_t words() const { return volume(extent); }
+  /// Of a texture, in texels along each of its coordinates; empty for a buffer.
+  [[nodiscard]] std::vector<uint32_t> size() const {
+    const Extent texels{extent[0] / memory.element_words, extent[1], extent[2]};
+    return {texels.begin(),
+            texels.begin() + (is_texture(memory.layout) ? address_components(memory.layout) : 0)};
+  }
   [[nodiscard]] bool is_append() const { return binding != nullptr && binding->append; }
   [[nodiscard]] bool has_counter() const {
     return memory.counted || memory.ordered_counter ||

@@ -271,6 +271,17 @@ std::vector<uint32_t> Declarations::reached(const Operand& operand) const {
   return all;
 }
 
+std::vector<Memory> atomic_memories() {
+  using enum Layout;
+  std::vector<Memory> memories;
+  for (const Layout layout :
+       {raw, structured, buffer, texture1d, texture1darray, texture2d, texture2darray, texture3d}) {
+    memories.push_back({{File::uav}, layout});
+  }
+  for (const Layout layout : {raw, structured}) memories.push_back({{File::shared}, layout});
+  return memories;
+}
+
 std::string Memory::kind() const {
   const std::string prefix = slot.file == File::shared ? "shared_" : "";
   switch (layout) {

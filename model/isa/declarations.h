@@ -59,6 +59,18 @@ struct Memory {
   [[nodiscard]] std::string kind() const;
 };
 
+constexpr std::array<std::string_view, 10> kMemoryKinds{
+    "raw",       "structured",     "buffer",    "texture1d",  "texture1darray",
+    "texture2d", "texture2darray", "texture3d", "shared_raw", "shared_structured"};
+
+/// A u0 or a g0 of each of those kinds: all that atomics can be used on.
+std::vector<Memory> atomic_memories();
+
+inline bool takes(const Memory& memory, Opcode atomic) {
+  return !uses_counter(atomic) ||
+         (memory.layout == Layout::structured && memory.slot.file == File::uav);
+}
+
 /// The registers that one declaration covers. Before model 5.1 that is a single one.
 struct Range {
   Memory first;  // the others differ in their slot

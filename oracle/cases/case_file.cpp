@@ -288,4 +288,22 @@ Case load_case(const std::filesystem::path& path) {
   return within(path.string(), [&] { return starter_case(std::move(program)); });
 }
 
+std::map<std::string, Case> load_cases(const std::vector<std::string>& paths,
+                                       const std::filesystem::path& except) {
+  std::map<std::string, Case> cases;
+  for (const std::string& path : paths) {
+    if (!std::filesystem::is_directory(path)) {
+      cases[path] = load_case(path);
+      continue;
+    }
+    for (const auto& entry : std::filesystem::recursive_directory_iterator(path)) {
+      if (entry.path().extension() != ".toml") continue;
+      if (except.empty() || !std::filesystem::equivalent(entry.path(), except))
+        cases[entry.path()] = load_case(entry.path());
+    }
+  }
+  if (cases.empty()) reject("{}: no .toml cases are there", paths[0]);
+  return cases;
+}
+
 }  // namespace dxatom

@@ -8,10 +8,7 @@ endif()
 set_target_properties(reader_fuzzer PROPERTIES EXCLUDE_FROM_ALL OFF)
 
 # Only the readers report coverage, so that the other sanitized tests keep their speed.
-set(readers model/dxbc/* model/isa/* model/text/* model/exec/emit* model/exec/case oracle/cases/*
-  fuzz/targets/frames tests/readers/*)
-list(TRANSFORM readers REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1.cpp")
-file(GLOB readers ${readers})
+set(readers ${model_reader_sources} ${case_reader_sources} reader_fuzzer.cpp)
 set_source_files_properties(${readers} TARGET_DIRECTORY dxatom_model dxatom_oracle reader_fuzzer
   PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
 

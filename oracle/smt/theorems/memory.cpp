@@ -128,13 +128,7 @@ void add_indexing(std::vector<Theorem>& all) {
 }  // namespace
 
 void add_memory_theorems(const Rules& rules, std::vector<Theorem>& all) {
-  using enum Layout;
-  for (const Layout layout :
-       {raw, structured, buffer, texture1d, texture1darray, texture2d, texture2darray, texture3d}) {
-    add_kind(rules, {.slot = {File::uav}, .layout = layout}, all);
-  }
-  for (const Layout layout : {raw, structured})
-    add_kind(rules, {.slot = {File::shared}, .layout = layout}, all);
+  for (const Memory& memory : atomic_memories()) add_kind(rules, memory, all);
   add_indexing(all);
 }
 

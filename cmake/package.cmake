@@ -1,0 +1,31 @@
+include(CMakePackageConfigHelpers)
+
+set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/dxatom)
+install(EXPORT dxatom NAMESPACE dxatom:: FILE dxatomConfig.cmake DESTINATION ${config_folder})
+write_basic_package_version_file(dxatomConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/dxatomConfigVersion.cmake DESTINATION ${config_folder})
+
+# The prefix is found from the file's own place, so that an installation can be moved.
+file(RELATIVE_PATH to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
+configure_file(cmake/dxatom.pc.in dxatom.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/dxatom.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+if(NOT DXATOM_TOOLS)
+  return()
+endif()
+install(DIRECTORY corpus examples DESTINATION ${CMAKE_INSTALL_DATADIR}/dxatom)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/dxatom)
+install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/dxatom)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_PACKAGE_CONTACT "The dxatom project")
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION devel)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "mesa-vulkan-drivers | vulkan-icd")
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "wine, wine64, xvfb, libgl1-mesa-dri, chromium-common")
+  include(CPack)
+endif()

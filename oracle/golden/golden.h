@@ -1,0 +1,58 @@
+#pragma once
+
+#include <map>
+
+#include "oracle/judge/judge.h"
+
+/// Expected values for other projects, as files that need no tool of ours.
+namespace dxatom::golden {
+
+constexpr int kGoldenFormat = 1;
+
+/// Each list that is not empty narrows the choice. An opcode is a mnemonic, or an operation such as
+/// `umax` for both of its forms.
+struct Filter {
+  std::vector<std::string> opcodes, memories, stages;
+
+  /// Throws InputError for a name that means nothing.
+  void validate() const;
+  [[nodiscard]] bool admits(Opcode opcode) const;
+  [[nodiscard]] bool admits(const Case& subject) const;
+};
+
+struct Test {
+  std::string name;  // any text
+  std::string rule;
+  Case subject;
+};
+
+/// A test with what it must give.
+struct Entry {
+  explicit Entry(Test own);
+
+  Test test;
+  std::string
+      stem;  // for a file: plain letters, and `counter`, `bounds` or `disputed` where they apply
+  Declarations declared;
+  Prediction expected;
+  std::vector<Prediction>
+      legal;             // every result of a small race; empty if there is just one, or too many
+  std::string disputed;  // the reading under which `expected` would not hold
+};
+
+/// Every opcode on every kind of memory, under each rule. The seed picks the random operands.
+std::vector<Test> suite(uint32_t seed, const Filter& filter);
+
+/// Contents by file name.
+using Files = std::map<std::string, std::string>;
+
+/// Gives the entries distinct stems.
+std::vector<Entry> entries_of(std::vector<Test> tests);
+
+Files as_vectors(uint32_t seed, const Filter& filter);
+Files as_json(const std::vector<Entry>& entries);
+Files as_c_header(const std::vector<Entry>& entries, uint32_t seed, const Filter& filter);
+Files as_shader_tests(const std::vector<Entry>& entries);
+Files as_cases(const std::vector<Entry>& entries);
+
+}  // namespace dxatom::golden
