@@ -43,8 +43,8 @@ Worker::Worker(Settings settings, std::function<bool()> must_stop)
       target_(settings_.target, settings_.options),
       bench_{target_, {settings_.allowed, kSecondsToJudge}} {
   const protocol::Features& features = target_.hello().features;
-  profile_ = {features.stages, features.group_threads, features.checks_bounds,
-              features.sets_any_counter, settings_.risky};
+  profile_ = {features.stages, features.group_threads, features.checks_bounds != 0,
+              features.sets_any_counter != 0, settings_.risky};
   tally = {
       .devices = {target_.device()}, .stages = own_shader_ ? 0 : features.stages, .started = now()};
   if (!settings_.out.empty()) store_.emplace(settings_.out);

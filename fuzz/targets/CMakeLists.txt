@@ -18,6 +18,7 @@ function(add_runner api)
 endfunction()
 
 add_runner(d3d12)
+target_compile_definitions(dxatom-runner-d3d12 PRIVATE INITGUID=)  # the identifiers are weak symbols
 
 pkg_check_modules(spirv IMPORTED_TARGET SPIRV-Tools spirv-cross-c-shared)
 if(spirv_FOUND)

@@ -7,8 +7,8 @@
 namespace dxatom::dxbc {
 namespace {
 
-constexpr uint32_t kHeaderBytes = 8;
-constexpr Field kMask{0, 4};
+constexpr uint32_t kRowsAt = 8;
+constexpr Field kRowMask{0, 4};
 constexpr Field kUsage{8, 4};
 
 struct Form {
@@ -63,15 +63,15 @@ WrittenChunk write_signature(const Program& program, Interface interface) {
   });
 
   const auto count = static_cast<uint32_t>(signature.size());
-  const uint32_t names_at = kHeaderBytes + count * form.element_bytes();
-  std::vector<uint32_t> words{count, kHeaderBytes};
+  const uint32_t names_at = kRowsAt + count * form.element_bytes();
+  std::vector<uint32_t> words{count, kRowsAt};
   std::string names;
   for (const SignatureElement& each : signature) {
     if (form.has_stream) words.push_back(each.stream);
     words.insert(
         words.end(),
         {names_at + static_cast<uint32_t>(names.size()), each.index, each.system_value, each.type,
-         each.reg, kMask.put(each.mask) | kUsage.put(form.usage(each.used, program.stage))});
+         each.reg, kRowMask.put(each.mask) | kUsage.put(form.usage(each.used, program.stage))});
     if (form.has_precision) words.push_back(each.precision);
     names.append(each.semantic).push_back('\0');
   }
@@ -102,7 +102,7 @@ Signature read_signature(const Chunk& chunk, Stage stage) {
     for (uint32_t* field : {&each.index, &each.system_value, &each.type, &each.reg})
       *field = next();
     const uint32_t masks = next();
-    each.mask = kMask.get(masks);
+    each.mask = kRowMask.get(masks);
     each.used = form.usage(kUsage.get(masks), stage);
     if (form.has_precision) each.precision = next();
   }

@@ -6,8 +6,6 @@
 namespace dxatom {
 namespace {
 
-using Kind = Step::Kind;
-
 bool is_sampled(Opcode opcode) { return info(opcode).shape.find("ro") != std::string_view::npos; }
 
 }  // namespace
@@ -38,9 +36,9 @@ void Emitter::emit_for_each_member(const Operand& memory) {
     scratch_used_ = held;
     const Register same =
         compute(Opcode::ieq, {chosen, literal(declared_.memories[view].slot.number)});
-    const uint32_t other = emit({.kind = Kind::branch, .from = {same}});
+    const uint32_t other = emit({.kind = Step::Kind::branch, .from = {same}});
     emit_on(view);
-    done.push_back(emit({.kind = Kind::jump}));
+    done.push_back(emit({.kind = Step::Kind::jump}));
     land(other);
   }
   if (info(at_->opcode).shape.find('r') == std::string_view::npos)
@@ -73,7 +71,7 @@ void Emitter::emit_on(uint32_t view) {
   }
 }
 
-Step Emitter::access(Kind kind, uint32_t view) {
+Step Emitter::access(Step::Kind kind, uint32_t view) {
   Step step{.kind = kind, .opcode = at_->opcode, .target = view};
   if (uses_counter(at_->opcode)) return step;
   const std::string_view shape = info(at_->opcode).shape;
@@ -90,7 +88,7 @@ Step Emitter::access(Kind kind, uint32_t view) {
 void Emitter::emit_load(uint32_t view) {
   const std::vector<uint8_t> written = components_of(at_->operands[0]);
   const std::array<uint8_t, 4> swizzle = at_->memory()->swizzle;
-  Step step = access(Kind::load, view);
+  Step step = access(Step::Kind::load, view);
   for (const uint8_t c : written) step.last = std::max(step.last, swizzle[c]);
   Results results{};
   if (info(at_->opcode).destinations() > 1) results[1].fill(open(Reason::unmodelled_instruction));
@@ -102,7 +100,7 @@ void Emitter::emit_load(uint32_t view) {
 }
 
 void Emitter::emit_store(uint32_t view) {
-  Step step = access(Kind::store, view);
+  Step step = access(Step::Kind::store, view);
   step.last = static_cast<uint8_t>(std::popcount(at_->operands[0].mask) - 1);
   for (step.component = 0; step.component <= step.last; ++step.component) {
     step.from[4] = source(at_->operands.back(), step.component);
@@ -123,7 +121,7 @@ Atomic Emitter::atomic_on(const Memory& memory) const {
 
 void Emitter::emit_atomic(uint32_t view) {
   const std::vector<Operand>& operands = at_->operands;
-  Step step = access(Kind::atomic, view);
+  Step step = access(Step::Kind::atomic, view);
   step.atomic = atomic_on(declared_.memories[view]);
   if (step.atomic == Atomic::cmp_exch) step.from[3] = source(operands[operands.size() - 2], 0);
   if (!uses_counter(at_->opcode)) step.from[4] = source(operands.back(), 0);

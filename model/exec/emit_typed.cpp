@@ -7,8 +7,6 @@
 namespace dxatom {
 namespace {
 
-using Kind = Step::Kind;
-
 constexpr uint32_t kRealOne = std::bit_cast<uint32_t>(1.0F);
 
 /// The axes of a texture that offsets and mip levels apply to: all but an array's last.
@@ -19,7 +17,7 @@ uint32_t spatial_axes(Layout layout) {
 
 }  // namespace
 
-Step Emitter::texel_access(Kind kind, uint32_t view) {
+Step Emitter::texel_access(Step::Kind kind, uint32_t view) {
   const Memory& memory = declared_.memories[view];
   Step step = access(kind, view);
   Register& x = step.from[0];
@@ -76,7 +74,7 @@ void Emitter::emit_typed_load(uint32_t view) {
   const Memory& memory = declared_.memories[view];
   if (memory.stand_in) return deliver_open(Reason::unmodelled_instruction);
   const FormatInfo& format = info(memory.format);
-  const Step texel = texel_access(Kind::load, view);
+  const Step texel = texel_access(Step::Kind::load, view);
   std::array<std::optional<Register>, 4> words;
   Results results{};
   if (info(at_->opcode).destinations() > 1) results[1].fill(open(Reason::unmodelled_instruction));
@@ -96,7 +94,7 @@ void Emitter::emit_typed_load(uint32_t view) {
 
 void Emitter::emit_typed_store(uint32_t view) {
   const FormatInfo& format = info(declared_.memories[view].format);
-  const Step texel = texel_access(Kind::store, view);
+  const Step texel = texel_access(Step::Kind::store, view);
   Vector words;
   words.fill(fixed::kZero);
   for (uint32_t c = 0; c < 4 && format.channel(c).width != 0; ++c) {
@@ -117,7 +115,7 @@ void Emitter::emit_typed_store(uint32_t view) {
 /// In texels, structs, or the bytes of a raw view.
 Register Emitter::size_along(uint32_t view, uint8_t axis) {
   const Memory& memory = declared_.memories[view];
-  const Register size = produce({.kind = Kind::size, .component = axis, .target = view});
+  const Register size = produce({.kind = Step::Kind::size, .component = axis, .target = view});
   const bool in_words = axis == 0 && is_typed(memory.layout) && memory.element_words > 1;
   return in_words ? compute(Opcode::udiv, {size, literal(memory.element_words)}) : size;
 }

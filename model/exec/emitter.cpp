@@ -5,8 +5,6 @@
 
 namespace dxatom {
 
-using Kind = Step::Kind;
-
 Emitter::Emitter(const Declarations& declared, Readings readings)
     : declared_(declared), readings_(readings) {
   const Value unset = Value::open(Cause::of(Reason::uninitialized, 0));
@@ -76,14 +74,15 @@ Register Emitter::index(const Index& index) {
 /// The register that a range is indexed to.
 Register Emitter::member_index(const Operand& operand) {
   const Register chosen = index(declared_.register_of(operand));
-  if (!operand.non_uniform) emit({.kind = Kind::uniform, .from = {chosen}});
+  if (!operand.non_uniform) emit({.kind = Step::Kind::uniform, .from = {chosen}});
   return chosen;
 }
 
 Register Emitter::constant(const Operand& operand, uint8_t component) {
   if (!operand.indices[0].relative.empty()) return unmodelled_;  // a class instance's
-  Step step{
-      .kind = Kind::constant, .component = component, .from = {index(operand.indices.back())}};
+  Step step{.kind = Step::Kind::constant,
+            .component = component,
+            .from = {index(operand.indices.back())}};
   if (declared_.register_of(operand).relative.empty()) {
     step.target = declared_.reached(operand)[0];
     return produce(step);
@@ -102,7 +101,7 @@ Register Emitter::constant(const Operand& operand, uint8_t component) {
 Register Emitter::unmodified(const Operand& operand, uint8_t component) {
   const auto id = [&](Register first) { return component < 3 ? first + component : unmodelled_; };
   const auto element = [&](Register first, size_t vectors) {
-    return produce({.kind = Kind::array_load,
+    return produce({.kind = Step::Kind::array_load,
                     .component = component,
                     .from = {index(operand.indices.back())},
                     .target = first,
@@ -145,7 +144,7 @@ void Emitter::assign(const Operand& destination, uint8_t component, Register val
   if (destination.file == File::temp) {
     emit({.to = temps_ + 4 * destination.number() + component, .from = {value}});
   } else if (destination.file == File::indexable) {
-    emit({.kind = Kind::array_store,
+    emit({.kind = Step::Kind::array_store,
           .component = component,
           .from = {index(destination.indices[1]), value},
           .target = arrays_.at(destination.number()),
@@ -194,7 +193,10 @@ void Emitter::deliver_open(Reason reason) {
 
 // A write to an array at an open index has this effect.
 void Emitter::lose_everything(Reason reason) {
-  emit({.kind = Kind::array_store, .from = {open(reason)}, .target = fixed::kIgnored, .length = 1});
+  emit({.kind = Step::Kind::array_store,
+        .from = {open(reason)},
+        .target = fixed::kIgnored,
+        .length = 1});
 }
 
 void Emitter::emit_operation() {
@@ -204,7 +206,7 @@ void Emitter::emit_operation() {
     emit_arithmetic();
   } else if (at_->opcode == Opcode::sync) {
     kernel.has_barrier |= at_->has(control::kSyncThreads);
-    emit({.kind = Kind::sync});
+    emit({.kind = Step::Kind::sync});
   } else if (at_->opcode == Opcode::abort) {
     lose_everything(Reason::unmodelled_instruction);
   }

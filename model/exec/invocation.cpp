@@ -8,8 +8,6 @@
 namespace dxatom {
 namespace {
 
-using Kind = Step::Kind;
-
 // A loop whose end is open is followed this often before its states are merged.
 constexpr uint32_t kExactLaps = 32;
 
@@ -121,18 +119,18 @@ void Invocation::store_element(const Step& step, Registers& registers, const Cau
 void Invocation::execute(const Step& step, Registers& registers, const Cause* doubt) {
   Value& result = registers[step.to];
   switch (step.kind) {
-    case Kind::compute: compute_into(result, step, registers); break;
-    case Kind::real: result = real_result(step, registers); break;
-    case Kind::uniform: port_.expect_uniform(moment(step, registers, doubt)); break;
-    case Kind::constant: result = port_.constant(step, registers[step.from[0]]); break;
-    case Kind::array_load: result = element(step, registers); break;
-    case Kind::array_store: store_element(step, registers, doubt); break;
-    case Kind::size: result = port_.size(step); break;
-    case Kind::sync:
+    case Step::Kind::compute: compute_into(result, step, registers); break;
+    case Step::Kind::real: result = real_result(step, registers); break;
+    case Step::Kind::uniform: port_.expect_uniform(moment(step, registers, doubt)); break;
+    case Step::Kind::constant: result = port_.constant(step, registers[step.from[0]]); break;
+    case Step::Kind::array_load: result = element(step, registers); break;
+    case Step::Kind::array_store: store_element(step, registers, doubt); break;
+    case Step::Kind::size: result = port_.size(step); break;
+    case Step::Kind::sync:
       adrift_ |= doubt != nullptr && doubt->pending;
       port_.fence(moment(step, registers, doubt), registers);
       break;
-    case Kind::discard: {
+    case Step::Kind::discard: {
       Value& active = registers[fixed::kActive];
       active = Value::of(active.word & ~passes(step, registers),
                          active.cause | used_at(registers[step.from[0]].cause, step));
@@ -175,12 +173,12 @@ bool Invocation::follow_every_path() {
       return true;
     }
     const Step& step = kernel_.steps[at];
-    if (step.kind == Kind::branch) {
+    if (step.kind == Step::Kind::branch) {
       const Bits taken = passes(step, registers);
       if (taken.open != 0) doubt = doubt | used_at(registers[step.from[0]].cause, step);
       if (possibly(taken)) go(step.target, registers);
       if (!surely(taken)) go(at + 1, std::move(registers));
-    } else if (step.kind == Kind::jump && step.target <= at) {
+    } else if (step.kind == Step::Kind::jump && step.target <= at) {
       horizon = std::max(horizon, at + 1);
       adrift_ |= doubt.pending;
       port_.poll();
@@ -189,7 +187,7 @@ bool Invocation::follow_every_path() {
       if (loop.laps > kExactLaps) merge(registers, loop.start, doubt);
       loop.start = registers;
       go(step.target, std::move(registers));
-    } else if (step.kind == Kind::jump) {
+    } else if (step.kind == Step::Kind::jump) {
       go(step.target, std::move(registers));
     } else {
       if (step.is_barrier()) {
@@ -209,14 +207,14 @@ Invocation::Stop Invocation::run(uint32_t laps) {
   while (true) {
     const Step& step = kernel_.steps[next_];
     last_ = &step;
-    if (step.kind == Kind::end) return Stop::finished;
-    if (step.kind == Kind::jump) {
+    if (step.kind == Step::Kind::end) return Stop::finished;
+    if (step.kind == Step::Kind::jump) {
       if (step.target <= next_) {
         port_.poll();
         if (++laps_ > laps) return Stop::out_of_laps;
       }
       next_ = step.target;
-    } else if (step.kind == Kind::branch) {
+    } else if (step.kind == Step::Kind::branch) {
       const Bits taken = passes(step, registers_);
       if (taken.open == 0) {
         next_ = surely(taken) ? step.target : next_ + 1;

@@ -9,7 +9,6 @@
 namespace dxatom {
 namespace {
 
-using Kind = Step::Kind;
 using Jumps = std::vector<uint32_t>;  // steps that still wait for their target
 
 /// Turns structured control flow into jumps.
@@ -27,7 +26,7 @@ class Lowering {
     for (size_t i = 0; i < code_.size(); ++i) {
       if (starts_phase(code_[i].opcode)) routine(i + 1, 0);
     }
-    out_.emit({.kind = Kind::end});
+    out_.emit({.kind = Step::Kind::end});
     return std::move(out_.kernel);
   }
 
@@ -46,9 +45,9 @@ class Lowering {
     for (const uint32_t jump : jumps) out_.kernel.steps[jump].target = here();
   }
 
-  uint32_t jump() { return out_.emit({.kind = Kind::jump}); }
+  uint32_t jump() { return out_.emit({.kind = Step::Kind::jump}); }
 
-  uint32_t test(Kind kind, const Instruction& each, bool when) {
+  uint32_t test(Step::Kind kind, const Instruction& each, bool when) {
     return out_.emit({.kind = kind,
                       .nonzero = each.has(control::kNonzero) == when,
                       .from = {out_.source(each.operands[0], 0)}});
@@ -56,7 +55,7 @@ class Lowering {
 
   /// A jump that is conditional if the instruction is.
   uint32_t leave(const Instruction& each) {
-    return each.operands.empty() ? jump() : test(Kind::branch, each, true);
+    return each.operands.empty() ? jump() : test(Step::Kind::branch, each, true);
   }
 
   Block open_switch(size_t at) {
@@ -71,7 +70,7 @@ class Lowering {
       if (depth != 1 || opcode != Opcode::case_) continue;
       const Register same =
           out_.compute(Opcode::ieq, {selector, out_.source(code_[i].operands[0], 0)});
-      block.cases[i] = out_.emit({.kind = Kind::branch, .nonzero = true, .from = {same}});
+      block.cases[i] = out_.emit({.kind = Step::Kind::branch, .nonzero = true, .from = {same}});
     }
     if (fallback) {
       block.cases[*fallback] = jump();
@@ -84,7 +83,7 @@ class Lowering {
   void inline_call(const Instruction& each, uint32_t depth) {
     if (depth == limits::kCallDepth) return;  // such a call is skipped
     const Jumps skip =
-        each.opcode == Opcode::callc ? Jumps{test(Kind::branch, each, false)} : Jumps{};
+        each.opcode == Opcode::callc ? Jumps{test(Step::Kind::branch, each, false)} : Jumps{};
     routine(labels_.at(slot_of(each.operands.back())), depth + 1);
     land(skip);
   }
@@ -99,7 +98,7 @@ class Lowering {
       out_.begin(each);
       Jumps other;
       if (&body != &bodies.back()) {
-        other = {out_.emit({.kind = Kind::branch, .nonzero = true, .from = {unknown}})};
+        other = {out_.emit({.kind = Step::Kind::branch, .nonzero = true, .from = {unknown}})};
       }
       routine(labels_.at(body), depth + 1);
       done.push_back(jump());
@@ -127,7 +126,7 @@ class Lowering {
       out_.begin(each);
       using enum Opcode;
       switch (each.opcode) {
-        case if_: open.push_back({if_, 0, {test(Kind::branch, each, false)}}); break;
+        case if_: open.push_back({if_, 0, {test(Step::Kind::branch, each, false)}}); break;
         case else_: land(std::exchange(open.back().exits, {jump()})); break;
         case loop: open.push_back({loop, here()}); break;
         case switch_: open.push_back(open_switch(at)); break;
@@ -137,7 +136,7 @@ class Lowering {
           break;
         case endloop:
           land(open.back().continues);
-          out_.emit({.kind = Kind::jump, .target = open.back().start});
+          out_.emit({.kind = Step::Kind::jump, .target = open.back().start});
           [[fallthrough]];
         case endif:
         case endswitch:
@@ -153,7 +152,7 @@ class Lowering {
         case call:
         case callc: inline_call(each, depth); break;
         case fcall: inline_any_class(each, depth); break;
-        case discard: test(Kind::discard, each, true); break;
+        case discard: test(Step::Kind::discard, each, true); break;
         default: out_.emit_operation();
       }
     }

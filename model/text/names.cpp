@@ -19,8 +19,8 @@ constexpr std::string_view kDimensions[] = {"",
                                             "texturecubearray",
                                             "raw_buffer",
                                             "structured_buffer"};
-constexpr std::string_view kReturnTypes[] = {"",      "unorm", "snorm",  "sint",      "uint",
-                                             "float", "mixed", "double", "continued", "unused"};
+constexpr std::string_view kReturnTypeNames[] = {"",      "unorm", "snorm",  "sint",      "uint",
+                                                 "float", "mixed", "double", "continued", "unused"};
 constexpr std::string_view kSystemValues[] = {"undefined",
                                               "position",
                                               "clip_distance",
@@ -104,7 +104,7 @@ constexpr Suffix kSuffixes[] = {
 
 std::span<const Suffix> suffixes() { return kSuffixes; }
 Names dimensions() { return kDimensions; }
-Names return_types() { return kReturnTypes; }
+Names return_types() { return kReturnTypeNames; }
 Names system_values() { return kSystemValues; }
 Names global_flags() { return kGlobalFlags; }
 Names precisions() { return kPrecisions; }

@@ -16,7 +16,7 @@ using Row = std::vector<std::string_view>;
 
 constexpr std::string_view kTitles[] = {
     "Input signature:", "Output signature:", "Patch Constant signature:"};
-constexpr std::string_view kSystemValues[] = {
+constexpr std::string_view kTableSystemValues[] = {
     "NONE",  "POS",    "CLIPDST",  "CULLDST", "RTINDEX", "VPINDEX", "VERTID",  "PRIMID", "INSTID",
     "FFACE", "SAMPLE", "QUADEDGE", "QUADINT", "TRIEDGE", "TRIINT",  "LINEDET", "LINEDEN"};
 constexpr std::string_view kFeaturesTitle = "Note: shader requires additional functionality:";
@@ -153,7 +153,7 @@ std::optional<SignatureElement> element_in(const Row& row) {
   element.semantic = unescaped(name);
   element.reg = parse_integer(row[at]).value_or(SignatureElement::kNoRegister);
   element.system_value =
-      number_of(kSystemValues, row[at + 1]).value_or(parse_integer(row[at + 1]).value_or(0));
+      number_of(kTableSystemValues, row[at + 1]).value_or(parse_integer(row[at + 1]).value_or(0));
   at += 3;
   element.used = take_mask(row, at);
   return element;
@@ -169,8 +169,8 @@ std::string mask_text(uint32_t mask) {
 
 std::string row_text(const SignatureElement& element, bool streams) {
   std::string_view special = "special";
-  std::string system_value = element.system_value < std::size(kSystemValues)
-                                 ? std::string(kSystemValues[element.system_value])
+  std::string system_value = element.system_value < std::size(kTableSystemValues)
+                                 ? std::string(kTableSystemValues[element.system_value])
                                  : fmt::to_string(element.system_value);
   for (const PixelOutput& each : kPixelOutputs) {
     if (element.system_value != 0 || !same_word(each.semantic, element.semantic)) continue;

@@ -1,13 +1,8 @@
-#include <gtest/gtest.h>
-#include <nlohmann/json.hpp>
-#include <sys/wait.h>
-
-#include "oracle/cases/files.h"
+#include "tests/support/shell.h"
 
 namespace dxatom {
 namespace {
 
-namespace fs = std::filesystem;
 using nlohmann::json;
 
 const std::string kCase = R"(shader = """
@@ -24,32 +19,12 @@ ret
 data = [0x80000000, 0, 0]
 )";
 
-class Cli : public testing::Test {
+class Cli : public InShell {
  protected:
   void SetUp() override {
-    std::string name = fs::temp_directory_path() / "dxatom-XXXXXX";
-    ASSERT_NE(mkdtemp(name.data()), nullptr);
-    fs::current_path(folder_ = name);
-    setenv("BIN", DXATOM_BIN_DIR, 1);
-    setenv("SOURCE", DXATOM_SOURCE_DIR, 1);
+    InShell::SetUp();
     write_file("case.toml", kCase);
   }
-  void TearDown() override {
-    fs::current_path(folder_.parent_path());
-    fs::remove_all(folder_);
-  }
-
-  int dxatom(const std::string& arguments) {
-    const int status = std::system(("\"$BIN/dxatom\" " + arguments + " >out 2>err").c_str());
-    out = read_file("out", 1 << 24);
-    err = read_file("err", 1 << 24);
-    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-  }
-
-  std::string out, err;
-
- private:
-  fs::path folder_;
 };
 
 TEST_F(Cli, RunPrintsNumbersAndOpenWords) {
@@ -131,20 +106,6 @@ TEST_F(Cli, TheDriverAgreesOnEveryAtomicAndMemory) {
       dxatom(R"(diff "$SOURCE/corpus/atomics" "$SOURCE/corpus/memory" "$SOURCE/corpus/threads")"),
       0)
       << out << err;
-}
-
-TEST_F(Cli, FuzzJudgesADriverAndItsFindingsReplay) {
-  ASSERT_EQ(dxatom("fuzz --seconds 4 --seed 1 --json"), 0) << err;
-  const json first = json::parse(out);
-  EXPECT_GT(first["cases"], 0);
-  EXPECT_EQ(first["undecided"], 0);
-  for (const json& finding : first["findings"]) {
-    EXPECT_EQ(dxatom("diff " + finding.value("case", "")),
-              finding["rule"] == "target_fault" ? 4 : 1)
-        << out;
-  }
-  ASSERT_EQ(dxatom("fuzz --seconds 0.1 --json"), 0) << err;
-  EXPECT_GE(json::parse(out)["findings"].size(), first["findings"].size());
 }
 
 }  // namespace

@@ -1,5 +1,4 @@
 #include <nlohmann/json.hpp>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -7,7 +6,7 @@
 #include <set>
 
 #include "oracle/cases/files.h"
-#include "tests/support/folder.h"
+#include "tests/support/shell.h"
 
 namespace dxatom {
 namespace {
@@ -17,23 +16,12 @@ using nlohmann::json;
 
 const std::string kCorpus = R"(diff "$SOURCE/corpus" --known "$SOURCE/tests/known-failures.toml" )";
 
-class Targets : public InAwkwardFolder {
+class Targets : public InShell {
  protected:
   void SetUp() override {
     InAwkwardFolder::SetUp();
     fs::copy(DXATOM_SOURCE_DIR "/corpus/atomics/umax.toml", "umax.toml");
     fs::copy(DXATOM_SOURCE_DIR "/corpus/atomics/umin.toml", "umin.toml");
-  }
-
-  int shell(const std::string& command) {
-    const int status = std::system((command + " >out 2>err").c_str());
-    out = read_file("out", 1 << 24);
-    err = read_file("err", 1 << 24);
-    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-  }
-
-  int dxatom(const std::string& arguments, const std::string& environment = "") {
-    return shell(environment + R"( TMPDIR="$PWD" "$BIN/dxatom" )" + arguments);
   }
 
   /// Runs both cases on vulkan, through a translator that makes umax a minimum.
@@ -65,8 +53,6 @@ class Targets : public InAwkwardFolder {
     }
     return names;
   }
-
-  std::string out, err;
 };
 
 class Corpus : public Targets, public testing::WithParamInterface<const char*> {};

@@ -1,4 +1,3 @@
-#define INITGUID
 #include "fuzz/targets/d3d12/platform.h"
 // After the Windows types.
 #include <semaphore.h>

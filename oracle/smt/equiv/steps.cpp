@@ -8,8 +8,6 @@
 namespace dxatom::smt {
 namespace {
 
-using Kind = Step::Kind;
-
 constexpr size_t kEvents = 512;
 const Word kUndefined(kFalse, kTrue);
 
@@ -125,7 +123,7 @@ Datum Stepper::access(const Step& step, Path& path, const Term& earliest) {
               .at = location.at,
               .reached = path.guard,
               .happens = path.guard & fate.lands,
-              .loses = step.kind == Kind::load ? kFalse : path.guard & fate.loses,
+              .loses = step.kind == Step::Kind::load ? kFalse : path.guard & fate.loses,
               .compare = path.registers[step.from[3]].word,
               .value = path.registers[step.from[4]].word,
               .syncs = path.syncs,
@@ -158,23 +156,23 @@ void Stepper::take(const Step& step, Path& path, const Term& decided) {
   }
   Datum& result = path.registers[step.to];
   switch (step.kind) {
-    case Kind::compute: result = {computed(step, path.registers), ready}; break;
-    case Kind::constant:
+    case Step::Kind::compute: result = {computed(step, path.registers), ready}; break;
+    case Step::Kind::constant:
       result = {constant(step, any_value(path.registers[step.from[0]].word)), ready};
       break;
-    case Kind::array_load: result = element(step, path.registers, ready); break;
-    case Kind::array_store: store_element(step, path, ready); break;
-    case Kind::size: {
+    case Step::Kind::array_load: result = element(step, path.registers, ready); break;
+    case Step::Kind::array_store: store_element(step, path, ready); break;
+    case Step::Kind::size: {
       const Memory& memory = shader_.declared.memories[step.target];
       result = {defined(size_of(memory.layout, inputs_.extent(memory), step.component))};
       break;
     }
-    case Kind::sync:
+    case Step::Kind::sync:
       pass_sync(step, static_cast<uint32_t>(&step - shader_.kernel.steps.data()), path.syncs);
       break;
-    case Kind::load:
-    case Kind::store:
-    case Kind::atomic: result = access(step, path, later(ready, decided)); break;
+    case Step::Kind::load:
+    case Step::Kind::store:
+    case Step::Kind::atomic: result = access(step, path, later(ready, decided)); break;
     default:
       throw OverBudget(
           fmt::format("line {}: only integer instructions can be compared", step.line));

@@ -6,8 +6,6 @@
 namespace dxatom::smt {
 namespace {
 
-using Kind = Step::Kind;
-
 constexpr uint32_t kFixedLaps = 4096;  // of loops that turn the same for every input
 constexpr uint32_t kNever = 0xffffffff;
 
@@ -16,8 +14,8 @@ constexpr uint32_t kNever = 0xffffffff;
 uint32_t join_of(const std::vector<Step>& steps, uint32_t branch) {
   uint32_t join = steps[branch].target;
   for (uint32_t at = branch + 1; at < join; ++at) {
-    const bool jumps = steps[at].kind == Kind::jump || steps[at].kind == Kind::branch;
-    if (steps[at].kind == Kind::sync || (jumps && steps[at].target <= at)) return kNever;
+    const bool jumps = steps[at].kind == Step::Kind::jump || steps[at].kind == Step::Kind::branch;
+    if (steps[at].kind == Step::Kind::sync || (jumps && steps[at].target <= at)) return kNever;
     if (jumps) join = std::max(join, steps[at].target);
   }
   return join;
@@ -44,10 +42,10 @@ class Unroller {
       const Step& step = steps_[at];
       Path& path = entry.mapped();
       std::erase_if(decisions_, [&](const Decision& decision) { return decision.join <= at; });
-      if (step.kind == Kind::end) return path.syncs.route;
-      if (step.kind == Kind::branch) {
+      if (step.kind == Step::Kind::end) return path.syncs.route;
+      if (step.kind == Step::Kind::branch) {
         branch(at, std::move(path));
-      } else if (step.kind != Kind::jump) {
+      } else if (step.kind != Step::Kind::jump) {
         stepper_.take(step, path, decided());
         go(at + 1, std::move(path));
       } else if (step.target > at || turns_again(at, path)) {

@@ -9,8 +9,6 @@ namespace {
 
 using Triple = Rules::Triple;
 
-Integer natural(const Term& word) { return Integer::unsigned_value(word); }
-
 Triple words(std::string_view name) {
   const auto along = [&](char axis) { return word(fmt::format("{}_{}", name, axis)); };
   return {along('x'), along('y'), along('z')};

@@ -20,8 +20,6 @@ struct Meaning {
   Encoding encoding = Encoding::integers;
 };
 
-Integer natural(const Term& word) { return Integer::unsigned_value(word); }
-
 Term congruent(const Term& word, const Integer& number) {
   const Integer modulus(int64_t{1} << 32);
   return equal(natural(word), number) | equal(natural(word), number - modulus) |

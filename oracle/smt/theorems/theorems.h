@@ -4,6 +4,8 @@
 
 namespace dxatom::smt {
 
+inline Integer natural(const Term& word) { return Integer::unsigned_value(word); }
+
 void add_opcode_theorems(const Rules& rules, std::vector<Theorem>& all);
 void add_algebra_theorems(const Rules& rules, std::vector<Theorem>& all);
 void add_memory_theorems(const Rules& rules, std::vector<Theorem>& all);

@@ -1,0 +1,87 @@
+// How fast a campaign goes, and how soon it finds each seeded fault.
+
+#include <benchmark/benchmark.h>
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+#include <unistd.h>
+
+#include <thread>
+
+#include "fuzz/campaign/crew.h"
+#include "fuzz/campaign/store.h"
+#include "fuzz/faults/faults.h"
+#include "fuzz/targets/target.h"
+#include "oracle/judge/budget.h"
+
+namespace dxatom {
+namespace {
+
+constexpr double kCampaignSeconds = 20;
+
+/// Runs one worker from an empty corpus until the time is up or `done` says so.
+template <class Done>
+Tally campaign(Settings settings, Done done) {
+  settings.out =
+      std::filesystem::temp_directory_path() / fmt::format("dxatom-benchmark-{}", getpid());
+  const Store store(settings.out);
+  {
+    Crew crew(settings, 1, 1);
+    const Budget budget(kCampaignSeconds);
+    while (crew.is_working() && !done(store) && budget.seconds_left() > 0)
+      std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
+  Tally tally = store.tally();
+  std::filesystem::remove_all(settings.out);
+  return tally;
+}
+
+void campaign_beside_a_compile_for_each_case(benchmark::State& state) {
+  setenv("MESA_SHADER_CACHE_DISABLE", "true", 1);
+  for ([[maybe_unused]] auto once : state) {
+    Target target("d3d12");
+    Genome genome = Genome::from_bytes({});
+    uint32_t cases = 0;
+    for (const Budget budget(kCampaignSeconds); budget.seconds_left() > 0; ++cases) {
+      genome = mutated(genome, cases);
+      const Case subject = generate(genome, {.stages = target.hello().features.stages}, 1).cases[0];
+      benchmark::DoNotOptimize(check(subject, target.execute(subject)));
+    }
+    const double plain = cases / kCampaignSeconds;
+    const Tally tally = campaign({}, [](const Store&) { return false; });
+    state.counters = {
+        {"plain_a_second", plain},
+        {"cases_ratio", static_cast<double>(tally.cases) / tally.seconds / plain},
+        {"shaders_ratio", static_cast<double>(tally.shaders) / tally.seconds / plain},
+        {"undecided", static_cast<double>(tally.undecided) / static_cast<double>(tally.cases)}};
+  }
+}
+BENCHMARK(campaign_beside_a_compile_for_each_case)->Iterations(1)->Unit(benchmark::kSecond);
+
+// The real time is that until a reduced finding blames the right instruction.
+void time_to_find(benchmark::State& state) {
+  const faults::Fault& fault = faults::all().at(state.range(0));
+  state.SetLabel(std::string(fault.name));
+  setenv("BIN", DXATOM_BIN_DIR, 1);
+  for ([[maybe_unused]] auto once : state) {
+    bool found = false;
+    campaign({"vulkan:llvmpipe",
+              {.translator = fmt::format(R"("$BIN/dxatom-faulty" {} {{in}} {{out}})", fault.name)},
+              {.stride_wrap = true}},
+             [&](const Store& store) {
+               for (const Json& finding : store.findings()) {
+                 const std::string blamed = finding.value("instruction", "");
+                 found |= blamed.find("atomic") != std::string::npos &&
+                          blamed.find(fault.instruction) != std::string::npos;
+               }
+               return found;
+             });
+    if (!found) state.SkipWithError("not found");
+  }
+}
+BENCHMARK(time_to_find)
+    ->DenseRange(0, static_cast<int>(faults::all().size()) - 1)
+    ->Iterations(1)
+    ->Unit(benchmark::kSecond);
+
+}  // namespace
+}  // namespace dxatom

@@ -1,0 +1,143 @@
+#include <fmt/core.h>
+
+#include "tests/support/shell.h"
+
+namespace dxatom {
+namespace {
+
+class Campaign : public InShell {
+ protected:
+  static std::string with_fault(const std::string& name) {
+    return fmt::format(
+        R"( --target vulkan --allow stride-wrap --translator '"$BIN/dxatom-faulty" {} {{in}} {{out}}')",
+        name);
+  }
+
+  /// Fuzzes until a file appears, however slow the machine, and then ends the campaign so.
+  int fuzz_until(const std::string& pattern, const std::string& arguments,
+                 const std::string& signal = "TERM") {
+    return shell(
+        fmt::format(R"sh(TMPDIR="$PWD" "$BIN/dxatom" fuzz --seconds 240 --seed 1 --json {} & 
+      until ls {} >/dev/null 2>&1 || ! kill -0 $!; do sleep 0.1; done; kill -{} $!; wait $!)sh",
+                    arguments, pattern, signal));
+  }
+};
+
+TEST_F(Campaign, ASeededFaultIsFoundReducedAndReplayed) {
+  ASSERT_EQ(fuzz_until("c/findings/umax*/*/finding.json",
+                       "--out c --fail-on-findings" + with_fault("umax-as-umin")),
+            1)
+      << err;
+  const nlohmann::json finding = report()["findings"].back();
+  EXPECT_TRUE(finding.value("instruction", "").ends_with("atomic_umax")) << finding;
+  EXPECT_EQ(finding["failures"], finding["runs"]);
+  const std::filesystem::path home = std::filesystem::path(finding.value("case", "")).parent_path();
+  const std::string text = read_file(home / "case.toml", 1 << 20);
+  EXPECT_EQ(text.find("atomic_", text.find("shader =")), text.rfind("atomic_")) << text;
+  EXPECT_EQ(shell(fmt::format(R"(cd {} && PATH="$BIN:$PATH" && {})", home.string(),
+                              finding.value("replay", ""))),
+            1)
+      << err;
+  EXPECT_EQ(dxatom(fmt::format("check {0}/case.toml {0}/observed.json", home.string())), 1) << err;
+  EXPECT_EQ(dxatom(fmt::format("diff {}/case.toml", home.string())), 0) << out;
+  EXPECT_EQ(dxatom(fmt::format("disasm {}/shader.dxbc", home.string())), 0) << err;
+  ASSERT_EQ(dxatom("golden c --format json --out golden --json"), 0) << err;
+  EXPECT_NE(out.find("atomic_umax"), std::string::npos);
+}
+
+TEST_F(Campaign, ItResumesAfterAKillAndKeepsADriversTextAsText) {
+  write_file("translate", "echo '<script>alert(1)</script>' >&2; exit 1");
+  const std::string arguments = "--out c --target vulkan --translator 'sh translate {in} {out}'";
+  EXPECT_EQ(fuzz_until("c/findings/*/*/finding.json", arguments, "KILL"), 137);
+  write_file("c/incoming/0123456789012345678901234567890123456789", "cut sh");
+  ASSERT_EQ(dxatom("fuzz --seconds 0.1 --json " + arguments), 0) << err;
+  EXPECT_EQ(report()["findings"][0]["fault"], "translator");
+  EXPECT_FALSE(std::filesystem::exists("c/corpus/0123456789012345678901234567890123456789"));
+  const std::string page = read_file("c/report.html", 1 << 24);
+  EXPECT_NE(page.find("&#60;script&#62;alert(1)"), std::string::npos);
+  EXPECT_EQ(page.find("<script"), std::string::npos);
+}
+
+TEST_F(Campaign, AFullDiskIsAnErrorAndLosesNothing) {
+  ASSERT_EQ(dxatom("fuzz --seconds 1 --out c --json"), 0) << err;
+  const nlohmann::json before = report()["total"]["cases"];
+  // The limit on a file's size makes writes fail as a full disk does.
+  EXPECT_EQ(
+      shell(
+          R"((trap '' XFSZ; ulimit -f 0; "$BIN/dxatom" fuzz --seconds 5 --out c --runner 'ulimit -S -f 0; "$BIN/dxatom-runner-d3d12"' 2>&1; echo "exit $?") | cat)"),
+      0);
+  EXPECT_NE(out.find("exit 2"), std::string::npos) << out;
+  EXPECT_NE(out.find("cannot be written"), std::string::npos) << out;
+  ASSERT_EQ(dxatom("fuzz --seconds 0.1 --out c --json"), 0) << err;
+  EXPECT_GE(report()["total"]["cases"], before);
+}
+
+TEST_F(Campaign, ASeedGivesTheSameFirstPrograms) {
+  for (const char* name : {"a", "b"}) {
+    ASSERT_EQ(
+        shell(fmt::format(
+            R"(mkdir {0} && DXATOM_ALLOW=stride-wrap DXATOM_TARGET=vulkan "$BIN/dxatom-fuzzer" -seed=5 -runs=12 {0})",
+            name)),
+        0)
+        << err;
+  }
+  EXPECT_EQ(shell("diff -r a b && ls a | wc -l"), 0);
+  EXPECT_GT(std::stoi(out), 5);
+}
+
+TEST_F(Campaign, TheHarnessIsAStockLibFuzzerBinary) {
+  const std::string fuzzer = R"(TMPDIR=/tmp DXATOM_ALLOW=stride-wrap DXATOM_TARGET=vulkan
+    DXATOM_TRANSLATOR='"$BIN/dxatom-faulty" sint-view-invalid-spirv {in} {out}'
+    export TMPDIR DXATOM_ALLOW DXATOM_TARGET DXATOM_TRANSLATOR; "$BIN/dxatom-fuzzer" -seed=1 )";
+  EXPECT_NE(shell("mkdir corpus merged; " + fuzzer + "-fork=1 -max_total_time=200 corpus"), 0);
+  ASSERT_EQ(shell("cp \"$(ls -S crash-* | head -1)\" found"), 0) << err;
+  EXPECT_EQ(shell(fuzzer + "-minimize_crash=1 -runs=8 -exact_artifact_path=smaller found"), 0)
+      << err;
+  EXPECT_NE(err.find("CRASH_MIN: 'found' ("), std::string::npos) << err;
+  EXPECT_NE(err.find("caused a crash"), std::string::npos) << err;
+  EXPECT_EQ(
+      shell(
+          R"(cp found corpus; DXATOM_ALLOW=stride-wrap "$BIN/dxatom-fuzzer" -merge=1 merged corpus && ls merged/*)"),
+      0)
+      << err;
+}
+
+TEST_F(Campaign, AUsersShaderIsToldWhereItIsUndefined) {
+  write_file("own.asm",
+             "cs_5_0\ndcl_constantbuffer cb0[1], immediateIndexed\ndcl_uav_raw "
+             "u0\ndcl_thread_group 1, 1, 1\natomic_or u0, cb0[0].x, l(1)\nret\n");
+  ASSERT_EQ(
+      fuzz_until("c/findings/shader-misaligned-line-5/*/finding.json", "--out c --shader own.asm"),
+      0)
+      << err;
+  const nlohmann::json finding = report()["findings"][0];
+  EXPECT_EQ(finding["line"], 5);
+  ASSERT_EQ(dxatom("run " + finding.value("case", "")), 0) << err;
+  EXPECT_NE(out.find("misaligned"), std::string::npos);
+}
+
+TEST_F(Campaign, ReduceKeepsTheRuleAndNothingElse) {
+  ASSERT_EQ(dxatom(R"(reduce "$SOURCE/corpus/atomics/umax.toml" --json -o small.toml)" +
+                   with_fault("umax-as-umin")),
+            0)
+      << err;
+  EXPECT_EQ(report()["rule"], "atomic_update");
+  ASSERT_EQ(dxatom("run small.toml --json"), 0) << err;
+  EXPECT_EQ(report()["resources"]["u0"]["data"].size(), 1U) << read_file("small.toml", 1 << 16);
+  EXPECT_EQ(dxatom("reduce small.toml"), 3);
+}
+
+TEST_F(Campaign, ItSpreadsOverSshAndMerges) {
+  ASSERT_EQ(shell(R"("$SOURCE/tests/cli/spread" "$BIN")"), 0) << err;
+  const nlohmann::json merged = report();
+  int64_t cases = 0;
+  for (const char* part : {"campaign-1", "campaign-2"}) {
+    ASSERT_EQ(dxatom(fmt::format("merge {0} {0} --out twice-{0} --json", part)), 0) << err;
+    EXPECT_GT(report()["cases"], 0);
+    cases += report().value("cases", 0);
+  }
+  EXPECT_EQ(merged["cases"], cases);
+}
+
+}  // namespace
+}  // namespace dxatom

@@ -1,0 +1,64 @@
+#include "tests/support/shell.h"
+
+namespace dxatom {
+namespace {
+
+using Judging = InShell;
+
+TEST_F(Judging, OutcomesAndOrdersAreListed) {
+  ASSERT_EQ(dxatom(R"(outcomes "$SOURCE/corpus/litmus/no_fence.toml" --json)"), 0) << err;
+  EXPECT_EQ(report()["outcomes"].size(), 4U);
+  EXPECT_EQ(report()["schedules"], "4");
+  write_file("seen.json", report()["outcomes"][0].dump().replace(0, 1, R"({"format": 1,)"));
+  ASSERT_EQ(dxatom(R"(check "$SOURCE/corpus/litmus/no_fence.toml" seen.json --order --json)"), 0)
+      << err;
+  EXPECT_EQ(report()["order"].size(), 4U);
+}
+
+TEST_F(Judging, RepeatedRunsAreHeldAgainstWhatIsAllowed) {
+  ASSERT_EQ(dxatom(R"(diff "$SOURCE/corpus/litmus/fence_uglobal.toml" --repeat 50 --json)"), 0)
+      << err;
+  const nlohmann::json result = report()["results"][0];
+  int runs = 0;
+  for (const auto& bar : result["histogram"]) runs += bar.value("count", 0);
+  EXPECT_EQ(runs, 50);
+  EXPECT_EQ(result["histogram"].size(), 3U);
+  EXPECT_EQ(result["allowed"], 3);
+}
+
+TEST_F(Judging, ALogMakesALargeRaceOnADriverDecidable) {
+  std::string text = read_file(DXATOM_SOURCE_DIR "/corpus/schedules/retry_loop.toml", 1 << 16);
+  text.replace(text.find("iadd r0.y, r0.x,"), 16, "imad r0.y, r0.x, l(3),");
+  text.replace(text.find("3, 1, 1"), 7, "8, 1, 1");
+  text.replace(text.find("dcl_uav_raw"), 11, "dcl_uav_raw_glc");
+  write_file("race.toml", "dispatch = [300, 1, 1]\n" + text);
+  EXPECT_EQ(dxatom("diff race.toml --log"), 0) << out << err;
+  EXPECT_EQ(
+      dxatom(
+          R"(diff race.toml --log --target vulkan --translator '"$BIN/dxatom-faulty" cmp-exch-retries-mismatch {in} {out}')"),
+      1)
+      << out << err;
+}
+
+TEST_F(Judging, EveryTheoremIsProvedAndCvc5Agrees) {
+  ASSERT_EQ(dxatom("prove --json --smt2 queries"), 0) << out << err;
+  const size_t theorems = report()["theorems"].size();
+  // cvc5 holds its answer against the one that each query states.
+  ASSERT_EQ(shell(R"sh(find queries -name '*.smt2' | xargs -n 1 -P "$(nproc)" cvc5)sh"), 0) << err;
+  EXPECT_EQ(std::count(out.begin(), out.end(), '\n'), theorems);
+  EXPECT_EQ(out.find("unknown"), std::string::npos);
+  EXPECT_GT(theorems, 250U);
+}
+
+TEST_F(Judging, ACounterexampleIsACaseThatRuns) {
+  const std::string both =
+      R"(equiv "$SOURCE/corpus/rewrites/umax.asm" "$SOURCE/corpus/rewrites/umax_by_load_and_store.asm")";
+  EXPECT_EQ(dxatom(both), 0) << err;
+  ASSERT_EQ(dxatom(both + " --groups 2,1,1"), 1) << err;
+  ASSERT_EQ(dxatom("outcomes counterexample.toml --json"), 0) << err;
+  EXPECT_GT(report()["outcomes"].size(), 1U);
+  EXPECT_EQ(dxatom(both + " --groups 2,1,1 --timeout 0.00001"), 3);
+}
+
+}  // namespace
+}  // namespace dxatom

@@ -1,0 +1,54 @@
+#include <gtest/gtest.h>
+
+#include "fuzz/campaign/tally.h"
+#include "fuzz/generate/dice.h"
+#include "model/text/text.h"
+#include "oracle/judge/judge.h"
+#include "oracle/judge/misconduct.h"
+
+namespace dxatom {
+namespace {
+
+TEST(Generator, ReachesEverythingWithValidCasesThatStayDefined) {
+  Dice dice(3);
+  Tally tally{.stages = Profile().stages};
+  Genome genome = Genome::from_bytes({});
+  size_t words = 0;
+  size_t undefined = 0;
+  for (int round = 0; round < 30000 && (round % 500 != 0 || !coverage_of(tally).holes.empty());
+       ++round) {
+    genome = round % 8 == 7 ? crossed(genome, mutated(genome, dice.bits()), dice.bits())
+                            : mutated(genome, dice.bits());
+    const Batch batch = generate(genome, {}, 1);
+    const Case& subject = batch.cases[0];
+    for (const Exercise& exercise : batch.exercises) {
+      tally.grid[Tally::cell_name(info(exercise.opcode).mnemonic, exercise.memory,
+                                  subject.program.profile().substr(0, 2))];
+    }
+    if (round >= 2000) continue;
+    const Misconduct misconduct = misconduct_of(subject, 60);
+    ASSERT_TRUE(misconduct.is_within({{{Reason::out_of_bounds, 0}}, true}))
+        << text::print(subject.program);
+    for (const PromisedResource& resource : Judge(subject).bounds().resources) {
+      words += resource.data.size();
+      for (const Promise& word : resource.data) undefined += is_undefined(word.reason) ? 1 : 0;
+    }
+  }
+  EXPECT_EQ(coverage_of(tally).holes, std::vector<std::string>());
+  EXPECT_LT(undefined, words / 10);
+}
+
+TEST(Generator, LosesMemoryOnlyIfAskedTo) {
+  Genome genome = Genome::from_bytes({});
+  int risky = 0;
+  for (uint32_t seed = 0; seed < 300; ++seed) {
+    genome = mutated(genome, seed);
+    risky += misconduct_of(generate(genome, {.risky = true}, 1).cases[0], 60).loses_memory ? 1 : 0;
+    ASSERT_FALSE(
+        misconduct_of(generate(genome, {.checks_bounds = false}, 1).cases[0], 60).leaves_bounds);
+  }
+  EXPECT_GT(risky, 5);
+}
+
+}  // namespace
+}  // namespace dxatom

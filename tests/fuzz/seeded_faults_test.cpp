@@ -1,0 +1,46 @@
+#include <gtest/gtest.h>
+
+#include "fuzz/faults/faults.h"
+#include "fuzz/targets/target.h"
+#include "model/dxbc/container.h"
+#include "oracle/golden/golden.h"
+
+namespace dxatom {
+namespace {
+
+/// Whether the driver, given the shader as the fault rewrites it, leaves a word that is not golden.
+bool exposes(Target& target, const faults::Fault& fault, const golden::Test& test) {
+  const std::optional<Program> faulty = faults::apply(fault, test.subject.program);
+  if (!faulty) return true;
+  const faults::Fault harmless{.strikes = [](const faults::Site&) { return false; }};
+  if (dxbc::write(*faulty) == dxbc::write(*faults::apply(harmless, test.subject.program)))
+    return false;
+  const golden::Entry entry(test);
+  if (entry.disputed == kStrideWrap) return false;  // this driver fails those by itself
+  Case rewritten = test.subject;
+  rewritten.program = *faulty;
+  const Observation seen = target.execute(rewritten);
+  for (size_t view = 0; view < seen.size(); ++view) {
+    const PromisedResource& expected = entry.expected.resources[view];
+    if (expected.counter && expected.counter->value != seen[view].counter) return true;
+    for (size_t i = 0; i < expected.data.size(); ++i) {
+      if (expected.data[i].value && expected.data[i].value != seen[view].data[i]) return true;
+    }
+  }
+  return false;
+}
+
+TEST(SeededFaults, TheGoldenSuiteCatchesEachDeterministicOne) {
+  Target target("vulkan:llvmpipe");
+  const std::vector<golden::Test> suite = golden::suite(0, {});
+  ASSERT_GE(faults::all().size(), 30U);
+  for (const faults::Fault& fault : faults::all()) {
+    if (fault.needs_a_race) continue;
+    EXPECT_TRUE(std::any_of(suite.begin(), suite.end(), [&](const golden::Test& test) {
+      return exposes(target, fault, test);
+    })) << fault.name;
+  }
+}
+
+}  // namespace
+}  // namespace dxatom
