@@ -2,12 +2,18 @@
 # Names in their unnamed namespaces must therefore differ.
 option(DXATOM_JOIN "Compile the files of each folder together" ON)
 
-# Sets `out` to the sources that stand for the files that each pattern matches.
+# Sets `out` to the sources that stand for the files that each pattern matches. A pattern is
+# globs with commas between them, and files in `joined_except` are left out.
 function(joined_sources out)
   set(sources)
   foreach(pattern ${ARGN})
     string(REPLACE "," ";" globs ${pattern})
-    file(GLOB files CONFIGURE_DEPENDS ${globs})
+    set(files)
+    foreach(glob ${globs})
+      file(GLOB matches CONFIGURE_DEPENDS ${glob})
+      list(APPEND files ${matches})
+    endforeach()
+    list(REMOVE_DUPLICATES files)
     if(joined_except)
       list(REMOVE_ITEM files ${joined_except})
     endif()

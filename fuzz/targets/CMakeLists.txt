@@ -8,21 +8,20 @@ add_library(dxatom_runner OBJECT ${common})
 target_include_directories(dxatom_runner PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(dxatom_runner PUBLIC PkgConfig::vkd3d)
 
-function(add_runner api)
+function(add_runner api pattern)
   set(joined_except ${CMAKE_CURRENT_SOURCE_DIR}/vulkan/physical.cpp)
-  joined_sources(sources ${api}/*.cpp)
+  joined_sources(sources ${pattern})
   add_executable(dxatom-runner-${api} ${sources})
   target_link_libraries(dxatom-runner-${api} PRIVATE dxatom_runner ${ARGN})
   add_dependencies(runners dxatom-runner-${api})
   install(TARGETS dxatom-runner-${api} DESTINATION ${runner_folder})
 endfunction()
 
-add_runner(d3d12)
-target_compile_definitions(dxatom-runner-d3d12 PRIVATE INITGUID=)  # the identifiers are weak symbols
+add_runner(d3d12 d3d12/vkd3d.cpp,d3d12/*.cpp)  # the first defines the interfaces' identifiers
 
 pkg_check_modules(spirv IMPORTED_TARGET SPIRV-Tools spirv-cross-c-shared)
 if(spirv_FOUND)
-  add_runner(vulkan PkgConfig::spirv)
+  add_runner(vulkan vulkan/*.cpp PkgConfig::spirv)
 endif()
 
 find_program(MINGW_CXX NAMES x86_64-w64-mingw32-g++-posix x86_64-w64-mingw32-g++)
@@ -37,7 +36,7 @@ if(MINGW_CXX AND DXATOM_WINDOWS_RUNNERS)
     BUILD_ALWAYS ON
     INSTALL_COMMAND "")
   add_dependencies(runners windows_runners)
-  configure_file(dxatom-wine ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} COPYONLY)
+  configure_file(dxatom-wine ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dxatom-wine COPYONLY)
   install(PROGRAMS dxatom-wine ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dxatom-runner-d3d11.exe
     ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dxatom-runner-d3d12.exe DESTINATION ${runner_folder})
 endif()

@@ -1,3 +1,4 @@
+#define INITGUID
 #include "fuzz/targets/d3d12/platform.h"
 // After the Windows types.
 #include <semaphore.h>

@@ -13,7 +13,7 @@ include(../../../cmake/joined.cmake)
 joined_sources(common ../runner/*.cpp,adapter.cpp)
 joined_sources(d3d11 ../d3d11/*.cpp)
 set(joined_except ${CMAKE_CURRENT_SOURCE_DIR}/../d3d12/vkd3d.cpp)
-joined_sources(d3d12 ../d3d12/*.cpp,d3d12.cpp)
+joined_sources(d3d12 d3d12.cpp,../d3d12/*.cpp)
 
 add_library(runner OBJECT ${common})
 add_executable(dxatom-runner-d3d11 ${d3d11})
