@@ -10,7 +10,7 @@
 namespace dxatom::cli {
 namespace {
 
-constexpr size_t kRows = 40;
+constexpr size_t kBars = 40;
 constexpr uint64_t kWork = 1U << 22;  // to spend on listing what is allowed
 
 Prediction as_prediction(const Observation& observed) {
@@ -83,7 +83,7 @@ std::string Histogram::report(Json& result) const {
     result["histogram"].push_back({{"count", row.count},
                                    {"verdict", name_of(row.verdict)},
                                    {"resources", json_of(row.memory)["resources"]}});
-    if (shown.size() < kRows) shown.push_back(&row.memory);
+    if (shown.size() < kBars) shown.push_back(&row.memory);
   }
   result["allowed"] = legal.gap.empty() ? Json(legal.results.size()) : Json();
   const Differences differences(shown);
@@ -95,7 +95,7 @@ std::string Histogram::report(Json& result) const {
     table += fmt::format("\n  {:>8}  {:<9}{}", row.count, name_of(row.verdict),
                          differences.row(row.memory));
   }
-  return rows.size() > kRows ? fmt::format("{}\n  and {} more", table, rows.size() - kRows) : table;
+  return rows.size() > kBars ? fmt::format("{}\n  and {} more", table, rows.size() - kBars) : table;
 }
 
 }  // namespace dxatom::cli

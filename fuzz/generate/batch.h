@@ -44,7 +44,7 @@ struct Batch {
 };
 
 /// The most sets of inputs that a batch has.
-constexpr uint32_t kMostSets = 512;
+constexpr uint32_t kMostSets = 320;
 
 /// A valid, terminating program, with at most `sets` sets of inputs.
 Batch generate(const Genome& genome, const Profile& profile, uint32_t sets = kMostSets);

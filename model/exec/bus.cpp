@@ -29,6 +29,11 @@ Value extreme(Atomic atomic, const Value& old, const Value& value) {
 }  // namespace
 
 Value Access::left(const Value& old) const {
+  if (optional) {
+    Access made = *this;
+    made.optional = false;
+    return either(old, made.left(old), Cause::of(Reason::out_of_bounds, line));
+  }
   if (kind == Kind::store) return value.cause.line == 0 ? traced(value, line, Role::stored) : value;
   if ((old.word.open | compare.word.open | value.word.open) == 0) {
     return {Bits(updated(atomic, old.word.bits, compare.word.bits, value.word.bits)),

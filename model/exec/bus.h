@@ -33,6 +33,7 @@ struct Access {
   Value compare;
   Value value;
   bool returns = false;
+  bool optional = false;  // the reading in force lets it be dropped, as out of bounds
   bool doubtful = false;  // it happens in some schedules only
 
   [[nodiscard]] bool writes() const { return kind != Kind::load; }

@@ -10,6 +10,7 @@ struct Port::Target {
   Location<Bits> location;
   Bits wild;
   Cause vagueness;               // why the address is open, if it is
+  bool wraps = false;            // into the view, which it may also miss
   std::optional<uint32_t> word;  // if it is known and valid
 
   /// Why an access here goes wrong. An open address is blamed before the fault it may lead to.
@@ -59,6 +60,7 @@ Port::Target Port::target_of(const Step& step, const Registers& registers) {
   left_bounds |= !surely(locate(layout, extent, address, step.last).valid());
   if (layout == Layout::structured && setup_.readings.stride_wrap && !shared &&
       target.vagueness.reason == Reason::none) {
+    target.wraps = surely(locate(layout, extent, address, 0).outside);
     address = wrapped(Bits(4 * view.extent[0]), address);
   }
   target.location = locate(layout, extent, address, step.component);
@@ -112,6 +114,10 @@ Value Port::access_in_doubt(Moment moment, Registers& registers) {
     return loads ? load(moment, word) : write(moment, word);
   }
   const Target target = target_of(step, registers);
+  if (target.word && target.wraps) {
+    if (!loads) write(moment, *target.word, true);
+    return Value::open(Cause::of(Reason::out_of_bounds, step.line));
+  }
   if (target.word) return loads ? load(moment, *target.word) : write(moment, *target.word);
   return loads ? load_astray(moment, target) : write_astray(moment, target, registers);
 }
@@ -201,7 +207,7 @@ Value Port::write_astray(const Moment& moment, const Target& target, Registers& 
   return Value::open(cause);
 }
 
-Value Port::write(const Moment& moment, uint32_t word) {
+Value Port::write(const Moment& moment, uint32_t word, bool optional) {
   const Step& step = *moment.step;
   const Registers& registers = *moment.registers;
   Access access{.moment = moment,
@@ -212,7 +218,8 @@ Value Port::write(const Moment& moment, uint32_t word) {
                 .atomic = step.atomic,
                 .compare = registers[step.from[3]],
                 .value = registers[step.from[4]],
-                .returns = step.to != fixed::kIgnored};
+                .returns = step.to != fixed::kIgnored && !optional,
+                .optional = optional};
   const bool repeats = setup_.repeats && !is_idempotent(step.atomic);
   if (moment.doubt == nullptr && !repeats) return bus.perform(access);
 

@@ -36,7 +36,7 @@ class Port {
   Value access_in_doubt(Moment moment, Registers& registers);
   Target target_of(const Step& step, const Registers& registers);
   Value load(const Moment& moment, uint32_t word);
-  Value write(const Moment& moment, uint32_t word);
+  Value write(const Moment& moment, uint32_t word, bool optional = false);
   Value load_astray(const Moment& moment, const Target& target);
   Value write_astray(const Moment& moment, const Target& target, Registers& registers);
   void note_dropped_store(const Moment& moment, const Target& target, Registers& registers) const;

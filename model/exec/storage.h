@@ -5,6 +5,7 @@
 #include "model/exec/case.h"
 #include "model/exec/traffic.h"
 #include "model/exec/value.h"
+#include "model/large.h"
 
 namespace dxatom {
 
@@ -40,24 +41,17 @@ class Storage {
   [[nodiscard]] uint32_t size() const { return view_->words() + (view_->has_counter() ? 1 : 0); }
 
   [[nodiscard]] std::vector<Value> values() const {
-    std::vector<Value> all;
-    all.reserve(size());
+    std::vector<Value> all = room_for<Value>(size());
     for (uint32_t word = 0, end = size(); word < end; ++word) {
-      const std::vector<Cell>& page = pages_[word / kPage];
-      page.empty() ? set_initial(all.emplace_back(), *view_, word)
-                   : all.push_back(page[word % kPage].value);
+      const std::span<Cell> page = pages_[word / kPage];
+      all.push_back(page.empty() ? initial_value(*view_, word) : page[word % kPage].value);
     }
     return all;
   }
 
   Cell& cell(uint32_t word) {
-    std::vector<Cell>& page = pages_[word / kPage];
-    if (page.empty()) {
-      const uint32_t first = word - word % kPage;
-      const uint32_t count = std::min(kPage, size() - first);
-      page.resize(count);
-      for (uint32_t i = 0; i < count; ++i) set_initial(page[i].value, *view_, first + i);
-    }
+    std::span<Cell>& page = pages_[word / kPage];
+    if (page.empty()) page = make_page(word - word % kPage);
     return page[word % kPage];
   }
 
@@ -69,14 +63,28 @@ class Storage {
   }
 
   void reset() {
-    for (std::vector<Cell>& page : pages_) page.clear();
+    std::fill(pages_.begin(), pages_.end(), std::span<Cell>());
+    if (!slabs_.empty()) slabs_.back().clear();
   }
 
  private:
   static constexpr uint32_t kPage = 1024;
+  static constexpr uint32_t kSlab = 1024 * kPage;
+
+  std::span<Cell> make_page(uint32_t first) {
+    const uint32_t count = std::min(kPage, size() - first);
+    if (slabs_.empty() || slabs_.back().size() + count > slabs_.back().capacity()) {
+      slabs_.push_back(room_for<Cell>(std::min(kSlab, size())));
+    }
+    std::vector<Cell>& slab = slabs_.back();
+    for (uint32_t i = 0; i < count; ++i)
+      slab.emplace_back().value = initial_value(*view_, first + i);
+    return std::span(slab).last(count);
+  }
 
   const View* view_;
-  std::vector<std::vector<Cell>> pages_;
+  std::vector<std::span<Cell>> pages_;
+  std::vector<std::vector<Cell>> slabs_;  // which never grow, so that pages stay where they are
 };
 
 }  // namespace dxatom

@@ -70,7 +70,8 @@ constexpr V size_of(Layout layout, const std::array<V, 3>& extent, uint32_t axis
   return extent[layout == Layout::structured ? 1 : axis];
 }
 
-/// The disputed reading `stride-wrap`: index * stride is reduced modulo 2^32 before the check.
+/// The disputed reading `stride-wrap`: index * stride may be reduced modulo 2^32 before the check.
+/// Drivers differ in the unit that they count in, so each access is free to wrap or not.
 template <class V>
 constexpr std::array<V, 3> wrapped(const V& stride, const std::array<V, 3>& address) {
   const V bytes = address[0] * stride + address[1];

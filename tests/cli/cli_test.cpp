@@ -50,7 +50,7 @@ TEST_F(Cli, AShaderRunsAloneAsItsStarterCaseDoes) {
 }
 
 TEST_F(Cli, DataFilesAreFoundBesideWhatNamesThem) {
-  fs::create_directories("saved/dumps");
+  std::filesystem::create_directories("saved/dumps");
   write_file("saved/dumps/u0.bin", std::string("\0\0\0\x80\0\0\0\0\0\0\0\0", 12));
   write_file("saved/case.toml",
              kCase.substr(0, kCase.find("data")) + R"(data_file = 'dumps\u0.bin')");

@@ -32,6 +32,12 @@ TEST(Judge, MarksAndToleratesDisputedReadings) {
   EXPECT_EQ(check(wrap, observed({{1}, {0}}), {.stride_wrap = true}).verdict, Verdict::legal);
   EXPECT_EQ(check(wrap, observed({{2}, {0}}), {.stride_wrap = true}).verdict, Verdict::illegal);
 
+  const Case both = small_case(
+      1,
+      "atomic_iadd u0, l(0x40000000, 0, 0, 0), l(1)\natomic_iadd u0, l(0x80000000, 0, 0, 0), l(2)",
+      {0}, 1, "dcl_uav_structured u0, 4");
+  EXPECT_EQ(check(both, observed({{2}, {0}})).disputed, kStrideWrap);
+
   const Case sign = small_case(1, "atomic_imax u0, l(0), l(-7)", {7}, 1,
                                "dcl_uav_typed_buffer (uint,uint,uint,uint) u0");
   EXPECT_EQ(check(sign, observed({{-7U}, {0}})).disputed, kTypedSign);

@@ -82,20 +82,6 @@ class Walker {
     }
   }
 
-  /// After splice(): an operation that the trail cannot reach at all, if the rest are like it.
-  [[nodiscard]] std::optional<Break> island() const {
-    std::vector<bool> visited(graph_.nodes.size());
-    visited[graph_.start] = true;
-    for (const uint32_t index : path_) visited[graph_.edges[index].to] = true;
-    std::optional<Break> found;
-    for (uint32_t index = 0; index < size_; ++index) {
-      if (booked_[index]) continue;
-      if (visited[graph_.edges[index].from]) return std::nullopt;
-      if (!found) found = {Break::Kind::unreachable, graph_.operations[index].old, index};
-    }
-    return found;
-  }
-
   /// After exhaust() has failed: what stops the first order that it tried.
   Break obstacle() {
     reset();
@@ -201,11 +187,10 @@ class Walker {
     if (tactic_.shuffle != 0)
       std::shuffle(firsts.begin(), firsts.end(), std::minstd_rand(tactic_.shuffle));
     for (const uint32_t index : firsts) make_ready(index);
-    single_ = firsts.size() == size_;
   }
 
   [[nodiscard]] bool frees_next(uint32_t index) const {
-    return !single_ && graph_.follows_own(index + 1) && !booked_[index + 1];
+    return !graph_.one_each && graph_.follows_own(index + 1) && !booked_[index + 1];
   }
 
   void place(uint32_t index) {
@@ -265,7 +250,6 @@ class Walker {
   std::vector<uint32_t> path_;
   uint64_t backtracks_ = 0;
   Tactic tactic_;
-  bool single_ = false;  // no thread has two operations
 };
 
 /// Racing stores and exchanges whose results nobody kept: any thread's last one may win.
@@ -284,7 +268,7 @@ Chain last_writer(const Graph& graph) {
 }  // namespace
 
 Chain chain(std::span<const Operation> operations, uint32_t start, std::optional<uint32_t> end,
-            const Budget& budget) {
+            bool wants_order, const Budget& budget) {
   Graph graph(operations, start, end);
   if (std::all_of(operations.begin(), operations.end(), [](const Operation& each) {
         return !each.sighted && each.atomic == Atomic::exch;
@@ -294,9 +278,11 @@ Chain chain(std::span<const Operation> operations, uint32_t start, std::optional
   Walker walker(graph, budget);
   if (graph.blind == 0) {
     if (const auto broken = graph.balance()) return {.broken = broken};
+    if (const auto broken = graph.island()) return {.broken = broken};
+    // By Euler's theorem, a trail now exists.
+    if (graph.one_each && !wants_order) return {std::vector<uint32_t>()};
     for (const Tactic tactic : kTactics) {
       if (walker.splice(tactic)) return {std::move(walker).order()};
-      if (const auto broken = walker.island()) return {.broken = broken};
     }
   }
   const std::optional<bool> found = walker.exhaust();

@@ -25,13 +25,13 @@ struct Break {
 };
 
 struct Chain {
-  std::optional<std::vector<uint32_t>> order;
-  std::optional<Break> broken;  // with neither, the search gave up
+  std::optional<std::vector<uint32_t>> order;  // may be empty unless it was asked for
+  std::optional<Break> broken;                 // with neither, the search gave up
 };
 
 /// Orders the operations on one word so that each finds what the one before it left: an Euler
 /// trail through the word's values. Those of one thread must be adjacent, in program order.
 Chain chain(std::span<const Operation> operations, uint32_t start, std::optional<uint32_t> end,
-            const Budget& budget);
+            bool wants_order, const Budget& budget);
 
 }  // namespace dxatom::logs

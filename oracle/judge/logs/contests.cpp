@@ -97,7 +97,7 @@ class Referee {
       found = end.value_or(value) == value ? Chain{std::vector<uint32_t>()}
                                            : Chain{.broken = Break{Break::Kind::wrong_end, *end}};
     } else {
-      found = chain(operations, value, end, hearing_.budget);
+      found = chain(operations, value, end, keeps_turns_ || !contest.last, hearing_.budget);
     }
     if (found.broken && start.forced)
       return accuse(setup_, contest.place, operations, *found.broken);

@@ -1,6 +1,7 @@
 #include "oracle/judge/logs/graph.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace dxatom::logs {
 
@@ -8,7 +9,7 @@ Graph::Graph(std::span<const Operation> all, uint32_t first_value,
              std::optional<uint32_t> last_value)
     : operations(all),
       nodes(all.size()),
-      edges(all.size()),
+      edges(large_vector<Edge>(all.size())),
       start_value(first_value),
       end_value(last_value),
       start(nodes.number(first_value)) {
@@ -20,6 +21,7 @@ Graph::Graph(std::span<const Operation> all, uint32_t first_value,
       nodes.expect(later.old);
       nodes.expect(later.left(later.old));
     }
+    one_each &= !follows_own(static_cast<uint32_t>(i));
     if (all[i].sighted) {
       edges[i] = {nodes.number(all[i].old), nodes.number(all[i].left(all[i].old))};
     } else {
@@ -44,7 +46,7 @@ Break Graph::overdrawn(uint32_t node) const {
 }
 
 std::optional<Break> Graph::balance() {
-  std::vector<int32_t> spare(nodes.size());
+  std::vector<int32_t> spare = large_vector<int32_t>(nodes.size());
   ++spare[start];
   for (const Edge& edge : edges) {
     --spare[edge.from];
@@ -55,6 +57,26 @@ std::optional<Break> Graph::balance() {
   if (overdraft != spare.end()) return overdrawn(node_at(overdraft));
   if (end != kNone && spare[end] == 0) return overdrawn(end);
   end = node_at(std::find(spare.begin(), spare.end(), 1));
+  return std::nullopt;
+}
+
+std::optional<Break> Graph::island() const {
+  std::vector<uint32_t> parents = large_vector<uint32_t>(nodes.size());
+  std::iota(parents.begin(), parents.end(), 0);
+  const auto root = [&](uint32_t node) {
+    while (parents[node] != node) node = parents[node] = parents[parents[node]];
+    return node;
+  };
+  size_t parts = parents.size();
+  for (const Edge& edge : edges) {
+    const auto [low, high] = std::minmax({root(edge.from), root(edge.to)});
+    parts -= low != high ? 1 : 0;
+    parents[high] = low;
+  }
+  for (uint32_t i = 0; parts > 1 && i < edges.size(); ++i) {
+    if (root(edges[i].from) != root(start))
+      return Break{Break::Kind::unreachable, operations[i].old, i};
+  }
   return std::nullopt;
 }
 

@@ -20,6 +20,8 @@ struct Graph {
   /// Without blind operations: finds a value that is left more often than it is reached. If there
   /// is none, the counts also settle `end`.
   std::optional<Break> balance();
+  /// An operation on a value that no run of operations connects with the first one.
+  [[nodiscard]] std::optional<Break> island() const;
   [[nodiscard]] bool follows_own(uint32_t index) const {
     return index > 0 && index < operations.size() &&
            operations[index].site.thread == operations[index - 1].site.thread;
@@ -33,6 +35,7 @@ struct Graph {
   uint32_t start;
   uint32_t end = kNone;
   uint32_t blind = 0;
+  bool one_each = true;  // no thread has two operations
 
  private:
   [[nodiscard]] Break overdrawn(uint32_t node) const;

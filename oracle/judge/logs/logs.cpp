@@ -25,7 +25,8 @@ void each_ticket(const Outcome& outcome, const Sight& sight, Redeem redeem) {
 /// Where results are only stored away, the analysis has all the operations, and nothing is run
 /// again.
 Judgement judge_as_analysed(const Hearing& hearing, const Analysis& analysis) {
-  Journal journal = analysis.journal;
+  Journal journal{room_for<Operation>(analysis.journal.operations.size())};
+  journal = analysis.journal;
   bool consistent = true;
   each_ticket(analysis.every_order, hearing.sight, [&](uint32_t index, uint32_t seen) {
     Operation& operation = journal.operations[index];

@@ -19,7 +19,7 @@ Recorder::Recorder(const Evidence& evidence, const Hazards& known, size_t expect
       first_thread_{0},
       clocks_(setup_.group_size()),
       latest_(views_.size()) {
-  journal_.operations.reserve(expected_operations);
+  journal_.operations = room_for<Operation>(expected_operations);
   for (uint32_t launch = 0; launch < setup_.subject.launches.size(); ++launch) {
     first_thread_.push_back(first_thread_.back() + setup_.threads(launch));
   }
@@ -94,7 +94,8 @@ std::optional<uint32_t> Recorder::answer(const Access& access) const {
 }
 
 Operation& Recorder::write_down(const Access& access, uint32_t contest) {
-  journal_.contests[contest].vague |= access.compare.is_open() || access.value.is_open();
+  journal_.contests[contest].vague |=
+      access.optional || access.compare.is_open() || access.value.is_open();
   Clock& own = clock();
   const bool shared = is_shared(access.view);
   return journal_.operations.emplace_back(Operation{

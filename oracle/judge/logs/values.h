@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "model/large.h"
 #include "oracle/judge/logs/journal.h"
 
 namespace dxatom::logs {
@@ -44,7 +45,7 @@ class ValueNumbers {
   }
 
   void resize(size_t count) {
-    const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(count));
+    const std::vector<Slot> old = std::exchange(slots_, large_vector<Slot>(count));
     shift_ = 64 - std::countr_zero(count);
     for (const Slot& slot : old) {
       if (slot.number != kNone) slots_[slot_of(slot.value)] = slot;
