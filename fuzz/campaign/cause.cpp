@@ -32,7 +32,7 @@ bool fails_with_other_operations(const Bench& bench, const Failure& failure, siz
     changed.opcode = other;
     if (atomic == Atomic::cmp_exch) changed.operands.erase(changed.operands.end() - 2);
     const std::optional<Failure> again = bench.try_out(variant, runs);
-    if (again && again->fault == failure.fault) return true;
+    if (again && again->is_akin_to(failure)) return true;
   }
   return false;
 }
@@ -50,6 +50,8 @@ std::string cause_of(const Bench& bench, const Failure& reduced, uint32_t runs) 
       !fails_with_other_operations(
           bench, reduced, static_cast<size_t>(blamed - program.instructions.data()), runs)) {
     what = name_of(atomic_of(blamed->opcode));
+  } else if (blamed != nullptr && !is_atomic(blamed->opcode) && reduced.fault) {
+    what = blamed->mnemonic();
   } else if (program.stage != Stage::compute) {
     Case in_compute = reduced.subject;
     in_compute.launches = {{1, 1, 1}};
@@ -80,6 +82,7 @@ std::vector<std::string> possible_causes(const Failure& failure) {
   std::vector<std::string> causes{stage_of(failure)};
   const Declarations declared = validate(failure.subject);
   for (const Instruction& each : failure.subject.program.instructions) {
+    if (failure.fault) causes.emplace_back(each.mnemonic());
     if (!is_atomic(each.opcode)) continue;
     causes.emplace_back(name_of(atomic_of(each.opcode)));
     for (const uint32_t memory : declared.reached(*each.memory()))

@@ -11,6 +11,7 @@ namespace dxatom {
 ///   any-texture2d, any-raw-bounds      any operation on one kind of memory
 ///   any-vs                             any operation in one stage
 ///   refused-imax, refused-any-buffer   the same for a fault of the target
+///   translator-sync                    or for one that needs no atomic
 ///
 /// It runs the case with other operations to tell which.
 std::string cause_of(const Bench& bench, const Failure& reduced, uint32_t runs);

@@ -5,7 +5,9 @@
 #include <set>
 #include <utility>
 
+#include "fuzz/campaign/failure.h"
 #include "model/text/text.h"
+#include "oracle/cases/case_file.h"
 #include "oracle/judge/judge.h"
 
 namespace dxatom::cuts {
@@ -25,13 +27,6 @@ int nesting(Opcode opcode) {
   return opcode == if_ || opcode == loop || opcode == switch_          ? 1
          : opcode == endif || opcode == endloop || opcode == endswitch ? -1
                                                                        : 0;
-}
-
-/// Stays whatever happens, since a pipeline needs it.
-bool is_frame(const Instruction& each) {
-  return info(each.opcode).declares() || starts_phase(each.opcode) ||
-         each.opcode == Opcode::hs_decls || each.opcode == Opcode::ret ||
-         (!each.operands.empty() && each.operands[0].file == File::output);
 }
 
 Operand literal(std::vector<uint32_t> words) {
@@ -191,6 +186,32 @@ void operands(const Case& subject, const Offer& offer) {
       offer(std::move(simpler));
     }
   }
+}
+
+void trimmings(const Case& subject, const Offer& offer) {
+  Case plainer = subject;
+  const Declarations declared = validate(subject);
+  Code& code = plainer.program.instructions;
+  std::erase_if(code, [](const Instruction& each) {
+    return each.opcode == Opcode::dcl_global_flags && each.controls == control::kRefactoringAllowed;
+  });
+  const bool counts = std::any_of(
+      code.begin(), code.end(), [](const Instruction& each) { return uses_counter(each.opcode); });
+  for (Instruction& each : code) {
+    if (each.opcode >= Opcode::dcl_uav_typed && each.opcode <= Opcode::dcl_uav_structured) {
+      each.controls &= ~(control::kCoherent | (counts ? 0 : control::kOrderPreservingCounter));
+    }
+    if (!is_atomic(each.opcode) || uses_counter(each.opcode) || subject.program.has_ranges())
+      continue;
+    std::vector<uint32_t>& address = each.operands[info(each.opcode).destinations() + 1].literal;
+    const size_t used = address_components(declared.find(slot_of(*each.memory()))->layout);
+    if (address.size() > used)
+      std::fill(address.begin() + static_cast<ptrdiff_t>(used), address.end(), 0);
+  }
+  for (Binding& binding : plainer.bindings) {
+    if (!counts) binding.counter.reset();
+  }
+  if (case_text(plainer) != case_text(subject)) offer(std::move(plainer));
 }
 
 void declarations(const Case& subject, const Offer& offer) {

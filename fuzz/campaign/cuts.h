@@ -15,6 +15,8 @@ void threads(const Case& subject, const Offer& offer);
 void instructions(const Case& subject, const Offer& offer);
 /// Turns operands into literals, so that what computed them can go.
 void operands(const Case& subject, const Offer& offer);
+/// Flags, a counter and address components that nothing needs.
+void trimmings(const Case& subject, const Offer& offer);
 void declarations(const Case& subject, const Offer& offer);
 void words(const Case& subject, const Offer& offer);
 

@@ -4,6 +4,15 @@
 
 namespace dxatom {
 
+bool Failure::is_akin_to(const Failure& other) const {
+  // Numbers and quoted code change as a case shrinks.
+  const auto gist = [](const std::string& message) {
+    return message.substr(0, message.find_first_of("0123456789%'\n"));
+  };
+  return fault == other.fault && judgement.disputed == other.judgement.disputed &&
+         (!fault || gist(judgement.message) == gist(other.judgement.message));
+}
+
 void hide_repeats(const Judge& judge, Stage stage, Observation& observed) {
   if (stage == Stage::compute || stage == Stage::pixel) return;
   for (const PromisedResource& promised : judge.bounds().resources) {
@@ -47,14 +56,25 @@ uint32_t Bench::count_repeats(const Failure& failure, uint32_t runs) const {
   return count;
 }
 
+bool is_frame(const Instruction& each) {
+  return info(each.opcode).declares() || starts_phase(each.opcode) ||
+         each.opcode == Opcode::hs_decls || each.opcode == Opcode::ret ||
+         (!each.operands.empty() && each.operands[0].file == File::output);
+}
+
 void settle_blame(Failure& failure) {
   const auto& code = failure.subject.program.instructions;
-  const auto atomic = [](const Instruction& each) { return is_atomic(each.opcode); };
-  if (std::count_if(code.begin(), code.end(), atomic) != 1) return;
-  const Instruction& only = *std::find_if(code.begin(), code.end(), atomic);
-  const Declarations declared = validate(failure.subject);
+  const bool has_atomics = std::any_of(
+      code.begin(), code.end(), [](const Instruction& each) { return is_atomic(each.opcode); });
+  const auto suspect = [&](const Instruction& each) {
+    return has_atomics ? is_atomic(each.opcode) : failure.fault && !is_frame(each);
+  };
+  if (std::count_if(code.begin(), code.end(), suspect) != 1) return;
+  const Instruction& only = *std::find_if(code.begin(), code.end(), suspect);
   failure.judgement.instruction = only.mnemonic();
   failure.judgement.line = only.line;
+  if (only.memory() == nullptr) return;
+  const Declarations declared = validate(failure.subject);
   for (const uint32_t memory : declared.reached(*only.memory()))
     failure.judgement.memory = declared.memories[memory].kind();
 }

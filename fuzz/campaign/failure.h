@@ -11,10 +11,8 @@ struct Failure {
   Observation observed;        // empty after a fault
   std::optional<Fault> fault;  // then the rule is `target_fault`
 
-  [[nodiscard]] bool breaks_as(const Failure& other) const {
-    return judgement.rule == other.judgement.rule &&
-           judgement.disputed == other.judgement.disputed && fault == other.fault;
-  }
+  /// Whether the two have the same disputed reading, or the same fault with the same first words.
+  [[nodiscard]] bool is_akin_to(const Failure& other) const;
 };
 
 /// Hides the words of a result that depend on how often a stage runs each invocation.
@@ -31,7 +29,11 @@ struct Bench {
   Terms terms;
 };
 
-/// Blames the shader's atomic if it has only one, since a wrong result often shows in a later step.
+/// Whether a pipeline needs the instruction, whatever the shader tests.
+bool is_frame(const Instruction& each);
+
+/// Blames the shader's atomic if it has only one, since a wrong result often shows in a later step;
+/// and for a fault, any instruction that is alone.
 void settle_blame(Failure& failure);
 
 }  // namespace dxatom

@@ -35,7 +35,7 @@ class Reducer {
     for (size_t before = taken_ - 1; before != taken_ && !terms_.must_stop();) {
       before = taken_;
       for (const auto cut : {cuts::threads, cuts::instructions, cuts::operands, cuts::instructions,
-                             cuts::declarations, cuts::words}) {
+                             cuts::declarations, cuts::trimmings, cuts::words}) {
         cut(best_.subject, offer);
       }
     }
@@ -63,10 +63,8 @@ class Reducer {
       return false;
     }
     std::optional<Failure> again = bench_.try_out(candidate, terms_.runs);
-    if (!again) return false;
-    const bool same_kind =
-        again->fault == best_.fault && again->judgement.disputed == best_.judgement.disputed;
-    if (!(any_rule_ ? same_kind : again->breaks_as(best_))) return false;
+    if (!again || !again->is_akin_to(best_)) return false;
+    if (!any_rule_ && again->judgement.rule != best_.judgement.rule) return false;
     best_ = std::move(*again);
     ++taken_;
     return true;
