@@ -4,9 +4,13 @@
 #include <unistd.h>
 
 #include "fuzz/faults/faults.h"
+#include "model/dxbc/bytes.h"
 #include "model/dxbc/container.h"
 #include "oracle/cases/files.h"
 #include "oracle/cases/shader_file.h"
+
+// Of a SPIR-V module.
+constexpr std::array<uint32_t, 5> kHeaderAlone{0x07230203, 0x10000, 0, 1, 0};
 
 int main(int argc, char** argv) try {
   using namespace dxatom;
@@ -14,10 +18,13 @@ int main(int argc, char** argv) try {
     if (argc != 4) fmt::print("{}\n", fault.name);
     if (argc != 4 || fault.name != argv[1]) continue;
     const std::optional<Program> faulty = faults::apply(fault, load_shader(argv[2]));
-    write_file(argv[3], faulty ? dxbc::write(*faulty)
-                               : std::string("\3\2\x23\7\0\0\1\0\0\0\0\0\1\0\0\0\0\0\0\0", 20));
-    if (!faulty) return 0;
-    execlp("vkd3d-compiler", "vkd3d-compiler", "-o", argv[3], argv[3], nullptr);
+    if (!faulty) {
+      write_file(argv[3], bytes_of(kHeaderAlone));
+      return 0;
+    }
+    const std::string rewritten = argv[3] + std::string(".dxbc");
+    write_file(rewritten, dxbc::write(*faulty));
+    execlp("vkd3d-compiler", "vkd3d-compiler", "-o", argv[3], rewritten.c_str(), nullptr);
     throw std::runtime_error("vkd3d-compiler cannot be started");
   }
   fmt::print(
