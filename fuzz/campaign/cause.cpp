@@ -31,6 +31,11 @@ bool fails_with_other_operations(const Bench& bench, const Failure& failure, siz
     Instruction& changed = variant.program.instructions[at];
     changed.opcode = other;
     if (atomic == Atomic::cmp_exch) changed.operands.erase(changed.operands.end() - 2);
+    // Reduction may have left an operand with which another operation does nothing.
+    if (atomic_of(other) != Atomic::iadd) {
+      changed.operands.back() = {
+          .file = File::literal, .selection = Selection::scalar, .literal = {0x5a5a5a5a}};
+    }
     const std::optional<Failure> again = bench.try_out(variant, runs);
     if (again && again->is_akin_to(failure)) return true;
   }

@@ -111,6 +111,11 @@ void atomics(const Case& subject, const Offer& offer) {
                ? Instruction{.opcode = Opcode::mov, .operands = {each.operands[0], literal({0})}}
                : Instruction{};
   };
+  // If the atomics fail without the plain stores, it is they that a report should be about.
+  Case bare = subject;
+  std::erase_if(bare.program.instructions,
+                [](const Instruction& each) { return info(each.opcode).shape.starts_with('w'); });
+  offer(std::move(bare));
   for (const bool all_but : {true, false}) {
     for (size_t at = 0; at < subject.program.instructions.size(); ++at) {
       if (!is_atomic(subject.program.instructions[at].opcode)) continue;

@@ -18,6 +18,7 @@ constexpr double kSecondsToJudge = 0.5;
 constexpr double kSecondsToReduce = 30;
 constexpr double kShareForKnown = 0.1;  // of the time, for failures that a known cause may explain
 constexpr uint32_t kRuns = 20;          // to measure how often a case fails
+constexpr uint64_t kBatchesForARunner = 1000;  // drivers keep some memory for each shader
 constexpr uint32_t kRunsToConfirm = 200;
 constexpr std::string_view kShaderAtFault = "undefined_behaviour";
 
@@ -104,6 +105,7 @@ std::vector<Failure> Worker::run(Batch& batch) {
   std::vector<Failure> failures = own_shader_ ? screen(batch) : std::vector<Failure>();
   if (batch.cases.empty() || target_.lacks(batch.cases[0])) return failures;
 
+  if (++batches_ % kBatchesForARunner == 0) target_.retire_runner();
   // The model analyses the cases while the driver compiles and runs them.
   auto results = std::async(std::launch::async, [&] { return target_.execute(batch.cases); });
   std::vector<Judge> judges;
@@ -194,10 +196,16 @@ void Worker::investigate(Failure failure) {
 }
 
 void Worker::keep(const std::string& cause, const Failure& failure, uint32_t runs, double found) {
+  // A wrong result that needs what the runner did before could not be replayed from a report.
+  const bool is_result = runs > 0 && !failure.fault;
+  if (is_result) target_.retire_runner();
+  uint32_t failures = bench_.count_repeats(failure, runs);
+  if (is_result && failures == 0) failures = bench_.count_repeats(failure, runs = kRunsToConfirm);
+  if (is_result && failures == 0) return;
   const protocol::Hello& hello = target_.hello();
   store_->add(cause, kind_of(failure),
-              files_of({failure, hello.device, hello.driver, settings_.flags(), runs,
-                        bench_.count_repeats(failure, runs), now(), found}));
+              files_of({failure, hello.device, hello.driver, settings_.flags(), runs, failures,
+                        now(), found}));
 }
 
 void Worker::save() {

@@ -41,6 +41,7 @@ class Worker {
   Profile profile_;
   Budget clock_{0};
   std::set<std::string> met_;  // the kinds of failure that have been reduced
+  uint64_t batches_ = 0;
   double seconds_on_known_ = 0;
 };
 

@@ -66,7 +66,7 @@ Genome mutated(Genome genome, uint32_t seed) {
     case 1:
     case 2: genome.header = any<Genome::Header>(random); [[fallthrough]];
     case 3:
-      genes.resize(2 + random() % (Genome::kMostGenes - 1));
+      genes.resize(Genome::kMostGenes - random() % 3);
       for (Genome::Gene& gene : genes) gene = any<Genome::Gene>(random);
       break;
     case 4: genome.header = any<Genome::Header>(random); break;
@@ -89,6 +89,7 @@ Genome mutated(Genome genome, uint32_t seed) {
 Genome crossed(const Genome& first, const Genome& second, uint32_t seed) {
   std::mt19937 random(seed);
   Genome child{(random() % 2 == 0 ? first : second).header, first.genes};
+  if (random() % 4 != 0) child.header = any<Genome::Header>(random);
   child.genes.resize(1 + random() % child.genes.size());
   child.genes.insert(child.genes.end(),
                      second.genes.begin() + static_cast<ptrdiff_t>(random() % second.genes.size()),

@@ -36,7 +36,7 @@ struct Genome {
 };
 
 Genome mutated(Genome genome, uint32_t seed);
-/// One parent's header, with genes from both.
+/// Genes from both, mostly on other memory and in another stage than either had.
 Genome crossed(const Genome& first, const Genome& second, uint32_t seed);
 
 }  // namespace dxatom

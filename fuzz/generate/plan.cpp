@@ -64,7 +64,7 @@ void Plan::shape_memory(const Genome::Header& header) {
   // A crowd needs a word for each action.
   const uint32_t width = (company == Company::crowd ? 6 : 2) + header.width % 6;
   if (memory.layout == structured) {
-    memory.element_words = is_shared() ? 1 + header.stride % 2 : 1 + header.stride % 5;
+    memory.element_words = is_shared() ? (header.stride % 4 == 0 ? 1 : 2) : 1 + header.stride % 5;
     extent = {memory.element_words, is_shared() ? kSharedWords / memory.element_words : width, 1};
     if (header.margin % 16 == 15) margin = 1;
     return;
@@ -109,7 +109,8 @@ void Plan::add_action(const Genome::Gene& gene, bool consumes) {
       .rotation = gene.rotation % 4U};
   const Atomic atomic = atomic_of(action.opcode);
   if (info(action.opcode).destinations() == 0) action.result = Result::none;
-  if (action.context == after_discard && stage != Stage::pixel) action.context = plain;
+  if (stage == Stage::pixel && gene.context % 8 == 0) action.context = after_discard;
+  if (stage != Stage::pixel && action.context == after_discard) action.context = plain;
   if (action.context == loop && (company == Company::few || repeats())) action.context = plain;
   const bool contended =
       company == Company::crowd || (company == Company::apart && uses_counter(atomic));

@@ -168,7 +168,13 @@ void list_every_factor(Program& domain) {
 
 Program hull_shader_before(const Program& domain) {
   const Domain shape = domain_of(domain);
-  const Signature points = supplied(signature_of(domain, Interface::input));
+  Signature points = supplied(signature_of(domain, Interface::input));
+  // vkd3d-shader 1.2 mistranslates an empty phase, which is no fault of the shader under test.
+  if (points.empty()) {
+    points.push_back(position_in(0));
+    points[0].semantic = "TEXCOORD";
+    points[0].system_value = 0;
+  }
   const Signature constants = supplied(signature_of(domain, Interface::patch));
   Program shader = text::assemble(fmt::format(
       "hs_5_0\nhs_decls\ndcl_input_control_point_count 1\ndcl_output_control_point_count {}\n"

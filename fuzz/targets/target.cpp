@@ -42,6 +42,8 @@ Target::Target(const std::string& name, const TargetOptions& options)
 
 Target::~Target() = default;
 
+void Target::retire_runner() { connection_.reset(); }
+
 void Target::start() {
   try {
     auto connection = std::make_unique<Connection>(route_.command);

@@ -31,6 +31,8 @@ class Target {
   /// a batch may be neighbours in memory, so confirm a wrong result by running its case alone.
   std::vector<Observation> execute(std::span<const Case> cases);
   Observation execute(const Case& subject);
+  /// Ends the runner, so that the next case meets a driver with no past.
+  void retire_runner();
 
  private:
   void start();

@@ -46,8 +46,8 @@ TEST_F(Campaign, ASeededFaultIsFoundReducedAndReplayed) {
 }
 
 TEST_F(Campaign, ItResumesAfterAKillAndKeepsADriversTextAsText) {
-  write_file("translate", "echo '<script>alert(1)</script>' >&2; exit 1");
-  const std::string arguments = "--out c --target vulkan --translator 'sh translate {in} {out}'";
+  const std::string arguments =
+      R"sh(--out c --target vulkan --translator 'false "<script>alert(1)</script>" {in} {out}')sh";
   EXPECT_EQ(fuzz_until("c/findings/*/*/finding.json", arguments, "KILL"), 137);
   write_file("c/incoming/0123456789012345678901234567890123456789", "cut sh");
   ASSERT_EQ(dxatom("fuzz --seconds 0.1 --json " + arguments), 0) << err;
@@ -76,7 +76,7 @@ TEST_F(Campaign, ASeedGivesTheSameFirstPrograms) {
   for (const char* name : {"a", "b"}) {
     ASSERT_EQ(
         shell(fmt::format(
-            R"(mkdir {0} && DXATOM_ALLOW=stride-wrap DXATOM_TARGET=vulkan "$BIN/dxatom-fuzzer" -seed=5 -runs=12 {0})",
+            R"(mkdir {0} && DXATOM_OUT=out-{0} DXATOM_RUN=r "$BIN/dxatom-fuzzer" -seed=5 -runs=12 {0})",
             name)),
         0)
         << err;

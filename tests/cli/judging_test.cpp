@@ -33,11 +33,21 @@ TEST_F(Judging, ALogMakesALargeRaceOnADriverDecidable) {
   text.replace(text.find("dcl_uav_raw"), 11, "dcl_uav_raw_glc");
   write_file("race.toml", "dispatch = [300, 1, 1]\n" + text);
   EXPECT_EQ(dxatom("diff race.toml --log"), 0) << out << err;
-  EXPECT_EQ(
-      dxatom(
-          R"(diff race.toml --log --target vulkan --translator '"$BIN/dxatom-faulty" cmp-exch-retries-mismatch {in} {out}')"),
-      1)
-      << out << err;
+  write_file("sum.toml", R"(shader = """
+cs_5_0
+dcl_uav_raw u0
+dcl_temps 1
+dcl_thread_group 8, 1, 1
+imm_atomic_iadd r0.x, u0, l(0), l(1)
+atomic_xor u0, l(4), r0.x
+ret
+"""
+dispatch = [300, 1, 1]
+u0.words = 2)");
+  const std::string slipping =
+      R"(diff sum.toml --target vulkan --translator '"$BIN/dxatom-faulty" iadd-returns-new {in} {out}')";
+  EXPECT_EQ(dxatom(slipping), 3) << out << err;
+  EXPECT_EQ(dxatom(slipping + " --log"), 1) << out << err;
 }
 
 TEST_F(Judging, EveryTheoremIsProvedAndCvc5Agrees) {

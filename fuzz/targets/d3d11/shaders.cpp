@@ -15,6 +15,8 @@ void use(Device& device, const std::string& code,
   require((*device.api.*create)(code.data(), code.size(), nullptr, Out(shader)),
           "creating the shader", Fault::refused);
   (*device.context.*set)(shader.get(), nullptr, 0);
+  if (!std::is_same_v<Shader, ID3D11ComputeShader>)
+    device.graphics_shaders.push_back(std::move(shader));
 }
 
 void use_vertices(Device& device, const Pipeline& pipeline) {
