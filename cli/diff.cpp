@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -69,7 +70,8 @@ Cell cell_for(Target& target, const Case& subject, const Judge& judge, uint32_t 
 
 /// Leaves a failing exit to what differs from the list. An unlisted skip is the device's nature.
 void hold_against(const KnownFailure* listed, Cell& cell) {
-  cell.result["known"] = listed != nullptr && cell.rule() == listed->rule;
+  cell.result["known"] =
+      listed != nullptr && std::count(listed->rules.begin(), listed->rules.end(), cell.rule()) > 0;
   if (listed == nullptr) {
     if (cell.word == "skipped") cell.exit = kDone;
   } else if (cell.result["known"]) {
@@ -77,12 +79,14 @@ void hold_against(const KnownFailure* listed, Cell& cell) {
     cell.word = "known";
     if (!listed->why.empty()) cell.note += "\n  known: " + listed->why;
   } else if (cell.exit != kDone) {
-    cell.note += "\n  but it is listed as failing by " + listed->rule;
+    cell.note +=
+        fmt::format("\n  but it is listed as failing by {}", fmt::join(listed->rules, " or "));
   } else if (!listed->flaky) {
     cell.exit = kIllegal;
     cell.word = "fixed";
     cell.result["fixed"] = true;
-    cell.note = "it is legal, but listed as failing by " + listed->rule;
+    cell.note =
+        fmt::format("it is legal, but listed as failing by {}", fmt::join(listed->rules, " or "));
   }
 }
 

@@ -67,7 +67,9 @@ KnownFailures::KnownFailures(const fs::path& path) {
       const toml::table& entry = *node.as_table();
       allow_keys(entry, {"cases", "targets", "rule", "why", "flaky"});
       const KnownFailure failure{
-          member<std::string>(entry, "rule", "a string").get(),
+          entry["rule"].is_array()
+              ? strings(entry, "rule")
+              : std::vector{member<std::string>(entry, "rule", "a string or a list of them").get()},
           entry.contains("why") ? member<std::string>(entry, "why", "a string").get() : "",
           entry.contains("flaky") && member<bool>(entry, "flaky", "true or false").get()};
       for (const std::string& name : strings(entry, "cases")) {

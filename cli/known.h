@@ -3,11 +3,12 @@
 #include <filesystem>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace dxatom::cli {
 
 struct KnownFailure {
-  std::string rule;  // of the judge, or the name of a target's fault
+  std::vector<std::string> rules;  // of the judge, or names of a target's faults
   std::string why;
   bool flaky = false;
 };

@@ -124,6 +124,8 @@ TEST_F(Targets, OnlyAChangeFromTheKnownFailuresFails) {
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 0) << out << err;
   list("'umax.toml'", "rule = 'crashed'");
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 1);
+  list("'umax.toml'", "rule = ['crashed', 'atomic_update']");
+  EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 0) << out << err;
   list("'gone.toml'", "rule = 'crashed'");
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 2);
   EXPECT_NE(err.find("known.toml: line 2: there is no case"), std::string::npos) << err;
