@@ -87,10 +87,10 @@ std::string Histogram::report(Json& result) const {
   }
   result["allowed"] = legal.gap.empty() ? Json(legal.results.size()) : Json();
   const Differences differences(shown);
-  std::string table = fmt::format(
-      "{} different results{}\n  {:>8}  {:<9}{}", bars_.size(),
-      legal.gap.empty() ? fmt::format(", where {} are allowed", legal.results.size()) : "", "runs",
-      "verdict", differences.heading());
+  std::string table =
+      fmt::format("results: {} seen{}\n  {:>8}  {:<9}{}", bars_.size(),
+                  legal.gap.empty() ? fmt::format(", {} allowed", legal.results.size()) : "",
+                  "runs", "verdict", differences.heading());
   for (const Row& row : std::span(rows).first(shown.size())) {
     table += fmt::format("\n  {:>8}  {:<9}{}", row.count, name_of(row.verdict),
                          differences.row(row.memory));

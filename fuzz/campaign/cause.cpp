@@ -17,12 +17,13 @@ std::string stage_of(const Failure& failure) {
                      kStagePrefixes.at(static_cast<size_t>(failure.subject.program.stage)));
 }
 
-bool fails_with_other_operations(const Bench& bench, const Failure& failure, size_t at,
-                                 uint32_t runs) {
+/// The same failure with another operation in place of the blamed atomic, if there is one.
+std::optional<Failure> with_other_operation(const Bench& bench, const Failure& failure, size_t at,
+                                            uint32_t runs) {
   using enum Opcode;
   const Instruction& own = failure.subject.program.instructions[at];
   const Atomic atomic = atomic_of(own.opcode);
-  if (uses_counter(atomic)) return false;
+  if (uses_counter(atomic)) return std::nullopt;
   const bool returns = info(own.opcode).destinations() > 0;
   for (const Opcode other : returns ? std::array{imm_atomic_iadd, imm_atomic_or, imm_atomic_and}
                                     : std::array{atomic_iadd, atomic_or, atomic_and}) {
@@ -36,10 +37,33 @@ bool fails_with_other_operations(const Bench& bench, const Failure& failure, siz
       changed.operands.back() = {
           .file = File::literal, .selection = Selection::scalar, .literal = {0x5a5a5a5a}};
     }
-    const std::optional<Failure> again = bench.try_out(variant, runs);
-    if (again && again->is_akin_to(failure)) return true;
+    std::optional<Failure> again = bench.try_out(variant, runs);
+    if (again && again->is_akin_to(failure)) return again;
   }
-  return false;
+  return std::nullopt;
+}
+
+bool fails_in_compute(const Bench& bench, const Case& subject, uint32_t runs) {
+  Case in_compute = subject;
+  in_compute.launches = {{1, 1, 1}};
+  Program& moved = in_compute.program = Program{};
+  moved.instructions.push_back({.opcode = Opcode::dcl_thread_group, .words = {1, 1, 1}});
+  for (const Instruction& each : subject.program.instructions) {
+    const bool of_memory =
+        each.memory() != nullptr ||
+        (each.opcode >= Opcode::dcl_uav_typed && each.opcode <= Opcode::dcl_resource_structured);
+    const bool of_temps = !each.operands.empty() && each.operands[0].file == File::temp &&
+                          info(each.opcode).destinations() > 0;
+    if (of_memory || of_temps || each.opcode == Opcode::dcl_temps ||
+        each.opcode == Opcode::dcl_constantbuffer)
+      moved.instructions.push_back(each);
+  }
+  moved.instructions.push_back({.opcode = Opcode::ret});
+  try {
+    return bench.try_out(in_compute, runs).has_value();
+  } catch (const InputError&) {
+    return false;
+  }
 }
 
 }  // namespace
@@ -51,33 +75,20 @@ std::string cause_of(const Bench& bench, const Failure& reduced, uint32_t runs) 
   const Instruction* blamed = program.at_line(reduced.judgement.line);
   std::string what =
       "any-" + (reduced.judgement.memory.empty() ? "memory" : reduced.judgement.memory);
-  if (blamed != nullptr && is_atomic(blamed->opcode) &&
-      !fails_with_other_operations(
-          bench, reduced, static_cast<size_t>(blamed - program.instructions.data()), runs)) {
+  const bool of_atomic = blamed != nullptr && is_atomic(blamed->opcode);
+  const std::optional<Failure> general =
+      of_atomic
+          ? with_other_operation(bench, reduced,
+                                 static_cast<size_t>(blamed - program.instructions.data()), runs)
+          : std::nullopt;
+  if (of_atomic && !general) {
     what = name_of(atomic_of(blamed->opcode));
-  } else if (blamed != nullptr && !is_atomic(blamed->opcode) && reduced.fault) {
+  } else if (blamed != nullptr && !of_atomic && reduced.fault) {
     what = blamed->mnemonic();
-  } else if (program.stage != Stage::compute) {
-    Case in_compute = reduced.subject;
-    in_compute.launches = {{1, 1, 1}};
-    Program& moved = in_compute.program = Program{};
-    moved.instructions.push_back({.opcode = Opcode::dcl_thread_group, .words = {1, 1, 1}});
-    for (const Instruction& each : program.instructions) {
-      const bool of_memory =
-          each.memory() != nullptr ||
-          (each.opcode >= Opcode::dcl_uav_typed && each.opcode <= Opcode::dcl_resource_structured);
-      const bool of_temps = !each.operands.empty() && each.operands[0].file == File::temp &&
-                            info(each.opcode).destinations() > 0;
-      if (of_memory || of_temps || each.opcode == Opcode::dcl_temps ||
-          each.opcode == Opcode::dcl_constantbuffer)
-        moved.instructions.push_back(each);
-    }
-    moved.instructions.push_back({.opcode = Opcode::ret});
-    try {
-      if (!bench.try_out(in_compute, runs)) what = stage_of(reduced);
-    } catch (const InputError&) {
-      what = stage_of(reduced);
-    }
+  } else if (program.stage != Stage::compute &&
+             // The blamed operation may have a fault of its own, which would hide the stage's.
+             !fails_in_compute(bench, general.value_or(reduced).subject, runs)) {
+    what = stage_of(reduced);
   }
   return prefix_of(reduced) + what + bounds;
 }

@@ -18,7 +18,7 @@ constexpr std::string_view kHead = R"(<!doctype html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>dxatom campaign</title>
 <style>
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c2330; max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2330; max-width: 76rem; margin: 2rem auto; padding: 0 1rem }
 h2 { margin-top: 2.2rem; border-bottom: 1px solid #d5dae3 }
 pre, code, td { font: 13px/1.4 ui-monospace, monospace }
 pre { background: #f4f6f9; padding: .7rem; white-space: pre-wrap; overflow-wrap: anywhere; margin: .5rem 0 }
@@ -28,7 +28,7 @@ th { font-size: 12px; color: #556 }
 .figures { display: flex; flex-wrap: wrap; gap: .5rem 2.2rem } .figures b { display: block; font-size: 1.5rem }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(24rem, 1fr)); gap: 1rem; align-items: start }
 .wrong { background: #fde3e1; font-weight: bold } .note { color: #556 } .wide { overflow-x: auto }
-.grid td { border: 1px solid #e4e8ee; white-space: nowrap }
+.grid th, .grid td { padding: .15rem .3rem } .grid td { border: 1px solid #e4e8ee; white-space: nowrap }
 i { display: inline-block; width: 10px; height: 14px; margin-right: 1px; vertical-align: middle; background: #1f7a4d }
 i.some { background: #93cfae } i.hole { background: #e8a13c } i.none { background: #eef1f5 }
 svg { width: 100%; max-width: 44rem; font-size: 12px }

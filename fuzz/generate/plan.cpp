@@ -26,7 +26,8 @@ Opcode opcode_for(uint8_t field, const Memory& memory, bool consumes) {
   const bool has_counter = memory.layout == Layout::structured && memory.slot.file == File::uav;
   if (has_counter && field >= 200)
     return consumes ? Opcode::imm_atomic_consume : Opcode::imm_atomic_alloc;
-  for (uint32_t number = field;; number = number / 2 + 7) {
+  // A draw that lands on a counter's opcode moves on by a step that differs from draw to draw.
+  for (uint32_t number = field;; number += field / kAtomicOpcodes + 1) {
     const auto opcode =
         static_cast<Opcode>(static_cast<uint32_t>(Opcode::atomic_and) + number % kAtomicOpcodes);
     if (!uses_counter(opcode)) return opcode;

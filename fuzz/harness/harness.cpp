@@ -35,6 +35,15 @@ void crash_on(const std::vector<Failure>& failures) {
   }
 }
 
+void try_on_target(const Genome& genome, bool in_campaign) try {
+  Batch batch = worker->batch_for(genome);
+  std::vector<Failure> failures = worker->run(batch);
+  if (!in_campaign) return crash_on(failures);
+  for (Failure& failure : failures) worker->investigate(std::move(failure));
+} catch (const OverBudget&) {
+  ++worker->tally.undecided;
+}
+
 void test(const Genome& genome) {
   static const Settings kSettings = Settings::from_environment();
   const bool in_campaign = !kSettings.out.empty();
@@ -44,12 +53,7 @@ void test(const Genome& genome) {
   }
   guide_by(worker->batch_for(genome, kSetsToGuide), worker->tally.blocks);
   // A resumed campaign has run its corpus on the driver before.
-  if (!in_campaign || mutating) {
-    Batch batch = worker->batch_for(genome);
-    std::vector<Failure> failures = worker->run(batch);
-    if (!in_campaign) return crash_on(failures);
-    for (Failure& failure : failures) worker->investigate(std::move(failure));
-  }
+  if (!in_campaign || mutating) try_on_target(genome, in_campaign);
   if (stopping != 0 || worker->seconds() > worker->tally.seconds + kSecondsBetweenSaves)
     worker->save();
   if (stopping != 0) leave(0);
