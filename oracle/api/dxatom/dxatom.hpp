@@ -62,13 +62,16 @@ class Oracle {
   }
 
   static Oracle read_case(std::string_view toml, dxatom_options options = {}) {
-    return Oracle([&](auto... out) { return dxatom_read_case(toml.data(), toml.size(), &options, out...); });
+    return Oracle(
+        [&](auto... out) { return dxatom_read_case(toml.data(), toml.size(), &options, out...); });
   }
 
   static Oracle read_shader(std::string_view shader, const std::vector<Buffer>& bindings,
-                            std::array<uint32_t, 3> launch = {1, 1, 1}, dxatom_options options = {}) {
+                            std::array<uint32_t, 3> launch = {1, 1, 1},
+                            dxatom_options options = {}) {
     return Oracle([&](auto... out) {
-      return dxatom_read_shader(shader.data(), shader.size(), lend(bindings).data(), bindings.size(), launch.data(), &options, out...);
+      return dxatom_read_shader(shader.data(), shader.size(), lend(bindings).data(),
+                                bindings.size(), launch.data(), &options, out...);
     });
   }
 
@@ -76,7 +79,9 @@ class Oracle {
     dxatom_result result;
     dxatom_message message;
     require(dxatom_run(own_.get(), slot.c_str(), &result, &message), message);
-    const auto word = [&](size_t i) { return result.open[i] == nullptr ? std::optional(result.words[i]) : std::nullopt; };
+    const auto word = [&](size_t i) {
+      return result.open[i] == nullptr ? std::optional(result.words[i]) : std::nullopt;
+    };
     Expected expected{{}, result.has_counter != 0 ? word(result.count) : std::nullopt};
     for (size_t i = 0; i < result.count; ++i) expected.words.push_back(word(i));
     return expected;
@@ -106,7 +111,11 @@ class Oracle {
     std::vector<dxatom_buffer> lent;
     lent.reserve(buffers.size());
     for (const Buffer& each : buffers) {
-      lent.push_back({each.slot.c_str(), each.words.data(), each.words.size(), each.counter ? &*each.counter : nullptr, {each.size[0], each.size[1], each.size[2]}});
+      lent.push_back({each.slot.c_str(),
+                      each.words.data(),
+                      each.words.size(),
+                      each.counter ? &*each.counter : nullptr,
+                      {each.size[0], each.size[1], each.size[2]}});
     }
     return lent;
   }
