@@ -16,6 +16,7 @@ namespace {
 
 constexpr double kSecondsToJudge = 0.5;
 constexpr double kSecondsToReduce = 30;
+constexpr double kSecondsOfGrace = 3;   // after the campaign's end, to reduce a new finding
 constexpr double kShareForKnown = 0.1;  // of the time, for failures that a known cause may explain
 constexpr uint32_t kRuns = 20;          // to measure how often a case fails
 constexpr uint64_t kBatchesForARunner = 1000;  // drivers keep some memory for each shader
@@ -186,10 +187,12 @@ void Worker::investigate(Failure failure) {
   const uint32_t runs = failure.fault ? 1 : kRuns;
   const uint32_t repeats = bench_.count_repeats(*alone, runs);
   const uint32_t tries = repeats == runs ? 1 : 5 * runs / (repeats + 1);
-  const double deadline = found + kSecondsToReduce;
-  const Failure reduced =
-      reduce(bench_, std::move(*alone),
-             {tries, true, [&] { return must_stop_() || seconds() > deadline; }});
+  double deadline = found + kSecondsToReduce;
+  const auto is_late = [&] {
+    if (must_stop_()) deadline = std::min(deadline, seconds() + (explained ? 0 : kSecondsOfGrace));
+    return seconds() >= deadline;
+  };
+  const Failure reduced = reduce(bench_, std::move(*alone), {tries, true, is_late});
   // A reduction that the campaign's end cut short may blame a known cause on the wrong instruction.
   if (!explained || !must_stop_()) keep(cause_of(bench_, reduced, tries), reduced, runs, found);
   if (store_->causes() == known) seconds_on_known_ += seconds() - found;

@@ -28,7 +28,10 @@ TEST_F(Campaign, ASeededFaultIsFoundReducedAndReplayed) {
                        "--out c --fail-on-findings" + with_fault("umax-as-umin")),
             1)
       << err;
-  const nlohmann::json finding = report()["findings"].back();
+  const nlohmann::json findings = report()["findings"];
+  const nlohmann::json finding = *std::find_if(
+      findings.begin(), findings.end(),
+      [](const nlohmann::json& each) { return each.value("cause", "").starts_with("umax"); });
   EXPECT_TRUE(finding.value("instruction", "").ends_with("atomic_umax")) << finding;
   EXPECT_EQ(finding["failures"], finding["runs"]);
   const std::filesystem::path home = std::filesystem::path(finding.value("case", "")).parent_path();
