@@ -15,6 +15,7 @@ set_target_properties(dxatom_library PROPERTIES OUTPUT_NAME dxatom EXPORT_NAME d
   VERSION 1.${PROJECT_VERSION_MINOR}.${PROJECT_VERSION_PATCH} SOVERSION 1)
 target_include_directories(dxatom_library PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/api> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(dxatom_library INTERFACE cxx_std_17)
 target_compile_definitions(dxatom_library PRIVATE DXATOM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(dxatom_library PRIVATE dxatom_oracle)
 target_link_options(dxatom_library PRIVATE
