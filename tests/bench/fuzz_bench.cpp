@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "fuzz/campaign/crew.h"
+#include "fuzz/campaign/failure.h"
 #include "fuzz/campaign/store.h"
 #include "fuzz/faults/faults.h"
 #include "fuzz/targets/target.h"
@@ -44,7 +45,7 @@ void campaign_beside_a_compile_for_each_case(benchmark::State& state) {
     for (const Budget budget(kCampaignSeconds); budget.seconds_left() > 0; ++cases) {
       genome = mutated(genome, cases);
       const Case subject = generate(genome, {.stages = target.hello().features.stages}, 1).cases[0];
-      benchmark::DoNotOptimize(check(subject, target.execute(subject)));
+      benchmark::DoNotOptimize(Bench{target, {}}.try_out(subject));
     }
     const double plain = cases / kCampaignSeconds;
     const Tally tally = campaign({}, [](const Store&) { return false; });
