@@ -62,7 +62,7 @@ TEST_F(Campaign, ItResumesAfterAKillAndKeepsADriversTextAsText) {
 }
 
 TEST_F(Campaign, AFullDiskIsAnErrorAndLosesNothing) {
-  ASSERT_EQ(dxatom("fuzz --seconds 1 --out c --json"), 0) << err;
+  ASSERT_EQ(dxatom("fuzz --seconds 2 --seed 1 --out c --json"), 0) << err;
   const nlohmann::json before = report()["total"]["cases"];
   // The limit on a file's size makes writes fail as a full disk does.
   EXPECT_EQ(
