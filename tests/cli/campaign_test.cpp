@@ -35,7 +35,7 @@ TEST_F(Campaign, ASeededFaultIsFoundReducedAndReplayed) {
   EXPECT_TRUE(finding.value("instruction", "").ends_with("atomic_umax")) << finding;
   EXPECT_EQ(finding["failures"], finding["runs"]);
   const std::filesystem::path home = std::filesystem::path(finding.value("case", "")).parent_path();
-  const std::string text = read_file(home / "case.toml", 1 << 20);
+  const std::string text = contents(home / "case.toml");
   EXPECT_EQ(text.find("atomic_", text.find("shader =")), text.rfind("atomic_")) << text;
   EXPECT_EQ(shell(fmt::format(R"(cd {} && PATH="$BIN:$PATH" && {})", home.string(),
                               finding.value("replay", ""))),
@@ -45,18 +45,18 @@ TEST_F(Campaign, ASeededFaultIsFoundReducedAndReplayed) {
   EXPECT_EQ(dxatom(fmt::format("diff {}/case.toml", home.string())), 0) << out;
   EXPECT_EQ(dxatom(fmt::format("disasm {}/shader.dxbc", home.string())), 0) << err;
   ASSERT_EQ(dxatom("golden c --format json --out golden --json"), 0) << err;
-  EXPECT_NE(out.find("atomic_umax"), std::string::npos);
+  EXPECT_TRUE(has(out, "atomic_umax"));
 }
 
 TEST_F(Campaign, ItResumesAfterAKillAndKeepsADriversTextAsText) {
   const std::string arguments =
       R"sh(--out c --target vulkan --translator 'false "<script>alert(1)</script>" {in} {out}')sh";
   EXPECT_EQ(fuzz_until("c/findings/*/*/finding.json", arguments, "KILL"), 137);
-  write_file("c/incoming/0123456789012345678901234567890123456789", "cut sh");
+  write("c/incoming/0123456789012345678901234567890123456789", "cut sh");
   ASSERT_EQ(dxatom("fuzz --seconds 0.1 --json " + arguments), 0) << err;
   EXPECT_EQ(report()["findings"][0]["fault"], "translator");
   EXPECT_FALSE(std::filesystem::exists("c/corpus/0123456789012345678901234567890123456789"));
-  const std::string page = read_file("c/report.html", 1 << 24);
+  const std::string page = contents("c/report.html");
   EXPECT_NE(page.find("&#60;script&#62;alert(1)"), std::string::npos);
   EXPECT_EQ(page.find("<script"), std::string::npos);
 }
@@ -69,8 +69,8 @@ TEST_F(Campaign, AFullDiskIsAnErrorAndLosesNothing) {
       shell(
           R"((trap '' XFSZ; ulimit -f 0; "$BIN/dxatom" fuzz --seconds 5 --out c --runner 'ulimit -S -f 0; "$BIN/dxatom-runner-d3d12"' 2>&1; echo "exit $?") | cat)"),
       0);
-  EXPECT_NE(out.find("exit 2"), std::string::npos) << out;
-  EXPECT_NE(out.find("cannot be written"), std::string::npos) << out;
+  EXPECT_TRUE(has(out, "exit 2"));
+  EXPECT_TRUE(has(out, "cannot be written"));
   ASSERT_EQ(dxatom("fuzz --seconds 0.1 --out c --json"), 0) << err;
   EXPECT_GE(report()["total"]["cases"], before);
 }
@@ -96,8 +96,8 @@ TEST_F(Campaign, TheHarnessIsAStockLibFuzzerBinary) {
   ASSERT_EQ(shell("cp \"$(ls -S crash-* | head -1)\" found"), 0) << err;
   EXPECT_EQ(shell(fuzzer + "-minimize_crash=1 -runs=8 -exact_artifact_path=smaller found"), 0)
       << err;
-  EXPECT_NE(err.find("CRASH_MIN: 'found' ("), std::string::npos) << err;
-  EXPECT_NE(err.find("caused a crash"), std::string::npos) << err;
+  EXPECT_TRUE(has(err, "CRASH_MIN: 'found' ("));
+  EXPECT_TRUE(has(err, "caused a crash"));
   EXPECT_EQ(
       shell(
           R"(cp found corpus; DXATOM_ALLOW=stride-wrap "$BIN/dxatom-fuzzer" -merge=1 merged corpus && ls merged/*)"),
@@ -106,9 +106,9 @@ TEST_F(Campaign, TheHarnessIsAStockLibFuzzerBinary) {
 }
 
 TEST_F(Campaign, AUsersShaderIsToldWhereItIsUndefined) {
-  write_file("own.asm",
-             "cs_5_0\ndcl_constantbuffer cb0[1], immediateIndexed\ndcl_uav_raw "
-             "u0\ndcl_thread_group 1, 1, 1\natomic_or u0, cb0[0].x, l(1)\nret\n");
+  write("own.asm",
+        "cs_5_0\ndcl_constantbuffer cb0[1], immediateIndexed\ndcl_uav_raw "
+        "u0\ndcl_thread_group 1, 1, 1\natomic_or u0, cb0[0].x, l(1)\nret\n");
   ASSERT_EQ(
       fuzz_until("c/findings/shader-misaligned-line-5/*/finding.json", "--out c --shader own.asm"),
       0)
@@ -116,7 +116,7 @@ TEST_F(Campaign, AUsersShaderIsToldWhereItIsUndefined) {
   const nlohmann::json finding = report()["findings"][0];
   EXPECT_EQ(finding["line"], 5);
   ASSERT_EQ(dxatom("run " + finding.value("case", "")), 0) << err;
-  EXPECT_NE(out.find("misaligned"), std::string::npos);
+  EXPECT_TRUE(has(out, "misaligned"));
 }
 
 TEST_F(Campaign, ReduceKeepsTheRuleAndNothingElse) {
@@ -126,7 +126,7 @@ TEST_F(Campaign, ReduceKeepsTheRuleAndNothingElse) {
       << err;
   EXPECT_EQ(report()["rule"], "atomic_update");
   ASSERT_EQ(dxatom("run small.toml --json"), 0) << err;
-  EXPECT_EQ(report()["resources"]["u0"]["data"].size(), 1U) << read_file("small.toml", 1 << 16);
+  EXPECT_EQ(report()["resources"]["u0"]["data"].size(), 1U) << contents("small.toml");
   EXPECT_EQ(dxatom("reduce small.toml"), 3);
 }
 

@@ -23,7 +23,7 @@ class Cli : public InShell {
  protected:
   void SetUp() override {
     InShell::SetUp();
-    write_file("case.toml", kCase);
+    write("case.toml", kCase);
   }
 };
 
@@ -35,12 +35,12 @@ TEST_F(Cli, RunPrintsNumbersAndOpenWords) {
 }
 
 TEST_F(Cli, AShaderRunsAloneAsItsStarterCaseDoes) {
-  write_file("own.asm",
-             "cs_5_0\ndcl_uav_raw u0\ndcl_temps 1\ndcl_thread_group 4, 1, 1\nftod r0.xy, l(1.0)\n"
-             "atomic_or u0, l(0), r0.y\natomic_iadd u0, l(4), l(1)\nret\n");
+  write("own.asm",
+        "cs_5_0\ndcl_uav_raw u0\ndcl_temps 1\ndcl_thread_group 4, 1, 1\nftod r0.xy, l(1.0)\n"
+        "atomic_or u0, l(0), r0.y\natomic_iadd u0, l(4), l(1)\nret\n");
   ASSERT_EQ(dxatom("asm own.asm -o own.dxbc"), 0) << err;
   ASSERT_EQ(dxatom("init own.dxbc"), 0) << err;
-  write_file("own.toml", out);
+  write("own.toml", out);
   ASSERT_EQ(dxatom("run own.toml --json"), 0) << err;
   const json result = json::parse(out);
   EXPECT_EQ(result["resources"]["u0"]["data"][1], 4);
@@ -51,20 +51,17 @@ TEST_F(Cli, AShaderRunsAloneAsItsStarterCaseDoes) {
 
 TEST_F(Cli, DataFilesAreFoundBesideWhatNamesThem) {
   std::filesystem::create_directories("saved/dumps");
-  write_file("saved/dumps/u0.bin", std::string("\0\0\0\x80\0\0\0\0\0\0\0\0", 12));
-  write_file("saved/case.toml",
-             kCase.substr(0, kCase.find("data")) + R"(data_file = 'dumps\u0.bin')");
-  write_file("saved/seen.json", R"({"resources": {"u0": {"data_file": "dumps/u0.bin"}}})");
+  write("saved/dumps/u0.bin", std::string("\0\0\0\x80\0\0\0\0\0\0\0\0", 12));
+  write("saved/case.toml", kCase.substr(0, kCase.find("data")) + R"(data_file = 'dumps\u0.bin')");
+  write("saved/seen.json", R"({"resources": {"u0": {"data_file": "dumps/u0.bin"}}})");
   EXPECT_EQ(dxatom("check saved/case.toml saved/seen.json"), 1) << err;
-  EXPECT_NE(out.find("u0[0] is 0x80000000 (-2147483648), but must be 0xffffffff"),
-            std::string::npos)
-      << out;
+  EXPECT_TRUE(has(out, "u0[0] is 0x80000000 (-2147483648), but must be 0xffffffff"));
 }
 
 TEST_F(Cli, CheckExitsByVerdict) {
   for (const auto& [data, exit] :
        {std::pair{"[-1, 2147483648, 5]", 0}, {"[-1, -1, null]", 1}, {"[-1]", 2}}) {
-    write_file("seen.json", std::string(R"({"resources": {"u0": {"data": )") + data + "}}}");
+    write("seen.json", std::string(R"({"resources": {"u0": {"data": )") + data + "}}}");
     EXPECT_EQ(dxatom("check --allow typed-sign case.toml seen.json"), exit) << data << err;
   }
 }
@@ -83,22 +80,22 @@ TEST_F(Cli, BadInputNamesFilePlaceAndCause) {
       {"shader", "format = 2\nshader", "line 1: format"},
   };
   for (const auto& [from, to, message] : edits) {
-    write_file("bad.toml", std::string(kCase).replace(kCase.find(from), from.size(), to));
+    write("bad.toml", std::string(kCase).replace(kCase.find(from), from.size(), to));
     EXPECT_EQ(dxatom("run bad.toml"), 2) << to;
-    EXPECT_NE(err.find("bad.toml"), std::string::npos) << err;
-    EXPECT_NE(err.find(message), std::string::npos) << err;
+    EXPECT_TRUE(has(err, "bad.toml"));
+    EXPECT_TRUE(has(err, message));
   }
 }
 
 TEST_F(Cli, Vkd3dAcceptsWhatIsAssembled) {
-  write_file("pixel.asm",
-             "ps_5_0\ndcl_uav_raw u1\ndcl_input_ps_siv linear noperspective v0.xy, position\n"
-             "dcl_output o0.xyzw\ndcl_temps 1\nftou r0.x, v0.x\natomic_imin u1, l(0), r0.x\nmov "
-             "o0.xyzw, l(0,0,0,0)\nret\n");
+  write("pixel.asm",
+        "ps_5_0\ndcl_uav_raw u1\ndcl_input_ps_siv linear noperspective v0.xy, position\n"
+        "dcl_output o0.xyzw\ndcl_temps 1\nftou r0.x, v0.x\natomic_imin u1, l(0), r0.x\nmov "
+        "o0.xyzw, l(0,0,0,0)\nret\n");
   ASSERT_EQ(dxatom("asm pixel.asm -o pixel.dxbc"), 0) << err;
   EXPECT_EQ(std::system("vkd3d-compiler -o pixel.spv pixel.dxbc"), 0);
   ASSERT_EQ(dxatom("disasm pixel.dxbc"), 0) << err;
-  EXPECT_EQ(out, read_file("pixel.asm", 1000));
+  EXPECT_EQ(out, contents("pixel.asm"));
 }
 
 TEST_F(Cli, TheDriverAgreesOnEveryAtomicAndMemory) {

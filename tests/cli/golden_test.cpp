@@ -18,18 +18,16 @@ TEST_F(Golden, ASeedGivesTheSameBytes) {
     EXPECT_EQ(shell(fmt::format("diff -r {0}-a {0}-b", format)), 0);
     EXPECT_EQ(shell(fmt::format("diff -r {0}-a {0}-c", format)), 1);
   }
-  const std::string vectors = read_file("vectors-a/vectors.txt", 1 << 20);
+  const std::string vectors = contents("vectors-a/vectors.txt");
   for (const char* line : {"\natomic_umax 7fffffff - 80000000 - 80000000\n",
                            "\nimm_atomic_consume 00000000 - - ffffffff ffffffff\n"}) {
-    EXPECT_NE(vectors.find(line), std::string::npos) << line;
+    EXPECT_TRUE(has(vectors, line));
   }
   EXPECT_TRUE(std::filesystem::exists(
       "shader_test-a/imm_atomic_consume-structured-values-counter.shader_test"));
   EXPECT_TRUE(
       std::filesystem::exists("shader_test-a/atomic_umax-buffer-other_sign-disputed.shader_test"));
-  EXPECT_NE(
-      read_file("shader_test-a/NOT_EXPORTED.txt", 1 << 20).find("atomic_umax-texture1d-values"),
-      std::string::npos);
+  EXPECT_TRUE(has(contents("shader_test-a/NOT_EXPORTED.txt"), "atomic_umax-texture1d-values"));
 }
 
 TEST_F(Golden, JsonKeepsToItsSchema) {
@@ -40,7 +38,7 @@ TEST_F(Golden, JsonKeepsToItsSchema) {
             0)
       << err;
   EXPECT_EQ(nlohmann::json::parse(
-                read_file("g/imm_atomic_alloc-structured-contended-counter.json", 1 << 20))["legal"]
+                contents("g/imm_atomic_alloc-structured-contended-counter.json"))["legal"]
                 .size(),
             6U);
 }
@@ -54,9 +52,9 @@ TEST_F(Golden, AnyNameStaysTextInCAndInFileNames) {
   EXPECT_EQ(
       shell("ls tests | tr A-Z a-z | sort -u | grep -c '^[a-z0-9_][a-z0-9_-]*[.]shader_test$'"), 0);
   EXPECT_EQ(out, "3\n");
-  write_file("use.c",
-             "#include \"dxatom_golden.h\"\nint main(void) { return dxatom_golden_cases[0].dxbc[0] "
-             "!= 0x43425844u; }\n");
+  write("use.c",
+        "#include \"dxatom_golden.h\"\nint main(void) { return dxatom_golden_cases[0].dxbc[0] "
+        "!= 0x43425844u; }\n");
   for (const char* cases : {"own", ""}) {
     ASSERT_EQ(dxatom(fmt::format("golden {} --format c --out .", cases)), 0) << err;
     for (const char* compiler : {"gcc -std=c99", "g++ -x c++ -std=c++11"}) {
@@ -72,7 +70,7 @@ TEST_F(Golden, AnyNameStaysTextInCAndInFileNames) {
 TEST_F(Golden, AFailedWriteLeavesNoFile) {
   EXPECT_EQ(shell(R"(trap '' XFSZ; ulimit -f 8; "$BIN/dxatom" golden --format vectors --out g)"),
             2);
-  EXPECT_NE(err.find("vectors.txt: cannot be written"), std::string::npos) << err;
+  EXPECT_TRUE(has(err, "vectors.txt: cannot be written"));
   EXPECT_TRUE(std::filesystem::is_empty("g"));
   EXPECT_EQ(dxatom("golden --format vectors --out /dev/null/g"), 2);
   EXPECT_EQ(dxatom("golden --format json --out g --opcode fmax"), 2);

@@ -9,7 +9,7 @@ TEST_F(Judging, OutcomesAndOrdersAreListed) {
   ASSERT_EQ(dxatom(R"(outcomes "$SOURCE/corpus/litmus/no_fence.toml" --json)"), 0) << err;
   EXPECT_EQ(report()["outcomes"].size(), 4U);
   EXPECT_EQ(report()["schedules"], "4");
-  write_file("seen.json", report()["outcomes"][0].dump().replace(0, 1, R"({"format": 1,)"));
+  write("seen.json", report()["outcomes"][0].dump().replace(0, 1, R"({"format": 1,)"));
   ASSERT_EQ(dxatom(R"(check "$SOURCE/corpus/litmus/no_fence.toml" seen.json --order --json)"), 0)
       << err;
   EXPECT_EQ(report()["order"].size(), 4U);
@@ -27,13 +27,13 @@ TEST_F(Judging, RepeatedRunsAreHeldAgainstWhatIsAllowed) {
 }
 
 TEST_F(Judging, ALogMakesALargeRaceOnADriverDecidable) {
-  std::string text = read_file(DXATOM_SOURCE_DIR "/corpus/schedules/retry_loop.toml", 1 << 16);
+  std::string text = contents(DXATOM_SOURCE_DIR "/corpus/schedules/retry_loop.toml");
   text.replace(text.find("iadd r0.y, r0.x,"), 16, "imad r0.y, r0.x, l(3),");
   text.replace(text.find("3, 1, 1"), 7, "8, 1, 1");
   text.replace(text.find("dcl_uav_raw"), 11, "dcl_uav_raw_glc");
-  write_file("race.toml", "dispatch = [300, 1, 1]\n" + text);
+  write("race.toml", "dispatch = [300, 1, 1]\n" + text);
   EXPECT_EQ(dxatom("diff race.toml --log"), 0) << out << err;
-  write_file("sum.toml", R"(shader = """
+  write("sum.toml", R"(shader = """
 cs_5_0
 dcl_uav_raw u0
 dcl_temps 1

@@ -2,10 +2,8 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <fstream>
 #include <set>
 
-#include "oracle/cases/files.h"
 #include "tests/support/shell.h"
 
 namespace dxatom {
@@ -26,8 +24,8 @@ class Targets : public InShell {
 
   /// Runs both cases on vulkan, through a translator that makes umax a minimum.
   int diff_with_seeded_fault(const std::string& arguments) {
-    write_file("translate",
-               R"(vkd3d-compiler "$1" -o "$2" && spirv-dis "$2" | sed s/AtomicUMax/AtomicUMin/ |
+    write("translate",
+          R"(vkd3d-compiler "$1" -o "$2" && spirv-dis "$2" | sed s/AtomicUMax/AtomicUMin/ |
                                spirv-as --target-env vulkan1.0 -o "$2" -)");
     return dxatom(
         "diff umax.toml umin.toml --target vulkan --translator 'sh translate {in} {out}' " +
@@ -80,9 +78,8 @@ TEST_F(Targets, VulkanIsCleanUnderTheValidationLayer) {
   dxatom(kCorpus + "--target vulkan:llvmpipe --target vulkan:swiftshader",
          "VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation VK_LOADER_DEBUG=layer "
          "VK_LAYER_ENABLES=VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT");
-  EXPECT_NE(out.find(" legal"), std::string::npos) << err;
-  EXPECT_NE(err.find(R"(Inserted device layer "VK_LAYER_KHRONOS_validation")"), std::string::npos)
-      << err;
+  EXPECT_TRUE(has(out, " legal"));
+  EXPECT_TRUE(has(err, R"(Inserted device layer "VK_LAYER_KHRONOS_validation")"));
   EXPECT_EQ(err.find("Validation Error"), std::string::npos) << err;
 }
 
@@ -98,7 +95,7 @@ TEST_F(Targets, PathsReachATranslatorAsTextHoweverItQuotesThem) {
 }
 
 TEST_F(Targets, ARunGoesOnPastACrashAndNamesItsCase) {
-  write_file(
+  write(
       "translate",
       R"sh([ -e crashed ] || { touch crashed; kill -KILL "$3"; }; vkd3d-compiler "$1" -o "$2")sh");
   EXPECT_EQ(dxatom("diff umax.toml umin.toml --target vulkan --json --translator 'sh translate "
@@ -112,14 +109,14 @@ TEST_F(Targets, ARunGoesOnPastACrashAndNamesItsCase) {
 
 TEST_F(Targets, OnlyAChangeFromTheKnownFailuresFails) {
   const auto list = [](const std::string& name, const std::string& rest) {
-    write_file("known.toml",
-               "format = 1\n[[failure]]\ntargets = ['vulkan']\ncases = [" + name + "]\n" + rest);
+    write("known.toml",
+          "format = 1\n[[failure]]\ntargets = ['vulkan']\ncases = [" + name + "]\n" + rest);
   };
   EXPECT_EQ(diff_with_seeded_fault(""), 1);
   list("'umax.toml'", "rule = 'atomic_update'");
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 0) << out << err;
   EXPECT_EQ(dxatom("diff umax.toml --target vulkan --known known.toml"), 1);
-  EXPECT_NE(out.find("1 fixed"), std::string::npos) << out;
+  EXPECT_TRUE(has(out, "1 fixed"));
   list("'umax.toml', 'umin.toml'", "rule = 'atomic_update'\nflaky = true");
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 0) << out << err;
   list("'umax.toml'", "rule = 'crashed'");
@@ -128,7 +125,7 @@ TEST_F(Targets, OnlyAChangeFromTheKnownFailuresFails) {
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 0) << out << err;
   list("'gone.toml'", "rule = 'crashed'");
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 2);
-  EXPECT_NE(err.find("known.toml: line 2: there is no case"), std::string::npos) << err;
+  EXPECT_TRUE(has(err, "known.toml: line 2: there is no case"));
 }
 
 TEST_F(Targets, JunitKeepsAnyNameAsText) {
@@ -147,7 +144,7 @@ TEST_F(Targets, TheListHasFeaturesOrPackages) {
   const json targets = json::parse(out)["targets"];
   EXPECT_EQ(targets[0]["features"]["stages"].back(), "cs");
   EXPECT_EQ(targets.back()["works"], false);
-  EXPECT_NE(targets.back().value("packages", "").find("chromium-common"), std::string::npos);
+  EXPECT_TRUE(has(targets.back().value("packages", ""), "chromium-common"));
 }
 
 TEST_F(Targets, NothingOutlivesAnInterruptOrAKill) {

@@ -1,0 +1,66 @@
+#include <regex>
+
+#include "tests/release/fixture.h"
+
+namespace dxatom {
+namespace {
+
+/// The lines of a golden file, without its comments and the description of each case.
+std::vector<std::string> data_lines(const std::filesystem::path& path) {
+  static const std::regex kProse(R"(^(#( |$)|%).*| */\*.*\*/|^(  \{"[^"]*-[^"]*"), "[^"]*")");
+  std::vector<std::string> lines;
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line);) {
+    line = std::regex_replace(line, kProse, "$3");
+    if (!line.empty()) lines.push_back(line);
+  }
+  return lines;
+}
+
+class ReleasedGolden : public WithReleasedFiles {
+ protected:
+  /// Writes the same choice of values into now/, and returns the released files.
+  std::vector<std::filesystem::path> write_again(const std::string& format) {
+    EXPECT_EQ(dxatom("golden --out now --seed 7 --opcode imm_atomic_umax,imm_atomic_consume " +
+                     ("--format " + format) + (format == "vectors" ? "" : " --memory structured")),
+              0)
+        << err;
+    return {std::filesystem::directory_iterator("golden/" + format), {}};
+  }
+};
+
+TEST_F(ReleasedGolden, TextFormatsAgreeWithWhatIsWrittenNow) {
+  for (const char* format : {"vectors", "c", "shader_test", "toml"}) {
+    for (const std::filesystem::path& file : write_again(format)) {
+      if (file.filename() == "NOT_EXPORTED.txt") continue;  // a later release may export more
+      EXPECT_EQ(data_lines("now" / file.filename()), data_lines(file)) << file;
+    }
+  }
+}
+
+TEST_F(ReleasedGolden, JsonAgreesWithWhatIsWrittenNowAndKeepsToTheSchema) {
+  std::string instances;
+  for (const std::filesystem::path& file : write_again("json")) {
+    if (file.filename() == "schema.json") continue;
+    SCOPED_TRACE(file);
+    expect_values_kept(nlohmann::json::parse(contents(file)),
+                       nlohmann::json::parse(contents("now" / file.filename())), "rule");
+    instances += " -i " + file.string();
+  }
+  EXPECT_EQ(shell("/usr/bin/python3 -m jsonschema now/schema.json </dev/null" + instances), 0)
+      << err;
+}
+
+TEST_F(ReleasedGolden, CasesAreReadAndGiveTheReleasedValues) {
+  for (const auto& entry : std::filesystem::directory_iterator("golden/toml")) {
+    SCOPED_TRACE(entry);
+    const std::string document = "golden/json/" + entry.path().stem().string() + ".json";
+    ASSERT_EQ(dxatom("run --json " + entry.path().string()), 0) << err;
+    expect_values_kept(nlohmann::json::parse(contents(document))["expected"], report()["resources"],
+                       "line");
+  }
+  EXPECT_EQ(dxatom("diff golden/toml --target vulkan --allow stride-wrap"), 0) << out << err;
+}
+
+}  // namespace
+}  // namespace dxatom
