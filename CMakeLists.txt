@@ -35,7 +35,7 @@ if(DXATOM_SANITIZE)
 endif()
 
 include(GNUInstallDirs)
-include(cmake/joined.cmake)
+include(cmake/sources.cmake)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)

@@ -1,12 +1,11 @@
 find_package(CLI11 REQUIRED)
 
+add_executable(dxatom)
+add_sources(dxatom . check.cpp convert.cpp diff.cpp equiv.cpp fuzz.cpp golden.cpp histogram.cpp
+  junit.cpp known.cpp outcomes.cpp prove.cpp reduce.cpp report.cpp run.cpp tables.cpp targets.cpp)
 # CLI11 is heavy, and only these two see it.
-joined_sources(grammar main.cpp,manual.cpp)
-set(joined_except ${CMAKE_CURRENT_SOURCE_DIR}/main.cpp ${CMAKE_CURRENT_SOURCE_DIR}/manual.cpp)
-joined_sources(commands *.cpp)
-set_source_files_properties(${grammar} PROPERTIES COMPILE_OPTIONS -O0)
-
-add_executable(dxatom ${grammar} ${commands})
+target_sources(dxatom PRIVATE main.cpp manual.cpp)
+set_source_files_properties(main.cpp manual.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_compile_definitions(dxatom PRIVATE DXATOM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(dxatom PRIVATE dxatom_fuzz dxatom_golden dxatom_smt CLI11::CLI11 PkgConfig::toml)
 add_dependencies(dxatom dxatom-fuzzer)

@@ -2,7 +2,7 @@
 
 #include "cli/commands.h"
 #include "model/error.h"
-#include "oracle/cases/case_file.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom::cli {
 namespace {
@@ -23,9 +23,9 @@ void print_order(const std::vector<Event>& order) {
 }  // namespace
 
 Exit check(const Options& options) {
-  const Case subject = load_case(options.input);
+  const Case test_case = load_case(options.input);
   const Observation observation = load_observation(options.observed);
-  const Judge judge(subject, options.terms());
+  const Judge judge(test_case, options.terms());
   const Judgement judgement = within(options.observed, [&] { return judge.check(observation); });
   const Json report = json_of(judgement);
   if (options.json) {

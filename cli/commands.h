@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "fuzz/targets/route.h"
-#include "oracle/cases/results.h"
+#include "oracle/io/results.h"
 
 namespace dxatom::cli {
 
@@ -15,7 +15,7 @@ struct Options {
   std::string observed;
   std::string out;
   std::string format;
-  std::vector<std::string> opcodes, memories, stages;
+  std::vector<std::string> opcodes, resources, stages;
   std::string junit;
   std::string known;
   TargetOptions target;
@@ -38,7 +38,7 @@ struct Options {
   bool json = false;
   bool fail_on_findings = false;
 
-  [[nodiscard]] Terms terms() const { return {allowed, judge_timeout, order}; }
+  [[nodiscard]] CheckOptions terms() const { return {allowed, judge_timeout, order}; }
 };
 
 Exit run(const Options& options);

@@ -1,9 +1,9 @@
 #include "cli/commands.h"
-#include "model/dxbc/container.h"
+#include "model/dxbc/binary/container.h"
+#include "model/dxbc/text/text.h"
 #include "model/error.h"
-#include "model/text/text.h"
-#include "oracle/cases/files.h"
-#include "oracle/cases/starter.h"
+#include "oracle/io/files.h"
+#include "oracle/io/starter.h"
 
 namespace dxatom::cli {
 

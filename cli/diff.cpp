@@ -12,10 +12,10 @@
 #include "cli/known.h"
 #include "fuzz/targets/target.h"
 #include "model/error.h"
-#include "oracle/cases/case_file.h"
-#include "oracle/cases/files.h"
-#include "oracle/judge/budget.h"
-#include "oracle/judge/read_log.h"
+#include "oracle/budget.h"
+#include "oracle/check/read_log.h"
+#include "oracle/io/case_file.h"
+#include "oracle/io/files.h"
 
 namespace dxatom::cli {
 namespace {
@@ -38,17 +38,17 @@ std::pair<Exit, Json> skipped(std::string_view why) {
   return {kUndecided, {{"verdict", "skipped"}, {"message", why}}};
 }
 
-std::pair<Exit, Json> try_case(Target& target, const Case& subject, const Judge& judge,
+std::pair<Exit, Json> try_case(Target& target, const Case& test_case, const Judge& judge,
                                uint32_t repeat, std::string& table) {
   try {
     if (judge.bounds().unfinished_line != 0) return skipped(explain(Reason::step_limit));
-    if (const auto lack = target.lacks(subject)) return skipped(*lack);
+    if (const auto lack = target.lacks(test_case)) return skipped(*lack);
     Histogram histogram(judge);
-    for (uint32_t run = 0; run < repeat; ++run) histogram.add(target.execute(subject));
+    for (uint32_t run = 0; run < repeat; ++run) histogram.add(target.execute(test_case));
     Json result = json_of(histogram.judgement());
     if (repeat > 1) table = histogram.report(result);
     return {exit_for(histogram.judgement().verdict), result};
-  } catch (const OverBudget& limit) {
+  } catch (const LimitExceeded& limit) {
     return {kUndecided, {{"verdict", "undecided"}, {"message", limit.what()}}};
   } catch (const TargetError& error) {
     if (error.fault == Fault::unsupported) return skipped(error.what());
@@ -57,10 +57,10 @@ std::pair<Exit, Json> try_case(Target& target, const Case& subject, const Judge&
   }
 }
 
-Cell cell_for(Target& target, const Case& subject, const Judge& judge, uint32_t repeat) {
+Cell cell_for(Target& target, const Case& test_case, const Judge& judge, uint32_t repeat) {
   const auto start = std::chrono::steady_clock::now();
   Cell cell;
-  std::tie(cell.exit, cell.result) = try_case(target, subject, judge, repeat, cell.histogram);
+  std::tie(cell.exit, cell.result) = try_case(target, test_case, judge, repeat, cell.histogram);
   cell.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   cell.word = cell.result.value("verdict", "");
   cell.note = grounds(cell.result);
@@ -167,14 +167,14 @@ Exit diff(const Options& options) {
   }
   for (const auto& [path, given] : cases) {
     const std::optional<LoggedCase> logged = options.log ? with_read_log(given) : std::nullopt;
-    const Case& subject = logged ? logged->subject : given;
-    Terms terms = options.terms();
+    const Case& test_case = logged ? logged->test_case : given;
+    CheckOptions terms = options.terms();
     if (logged) terms.log = logged->log;
-    const Judge judge(subject, terms);
+    const Judge judge(test_case, terms);
     std::vector<Cell> cells;
     for (Target& target : targets) {
       const std::string& name = options.targets[cells.size()];
-      cells.push_back(cell_for(target, subject, judge, options.repeat));
+      cells.push_back(cell_for(target, test_case, judge, options.repeat));
       if (options.log) cells.back().result["logged"] = logged.has_value();
       if (known) hold_against(known->find(path, name), cells.back());
     }

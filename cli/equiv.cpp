@@ -1,12 +1,12 @@
-#include "oracle/smt/equiv.h"
+#include "oracle/smt/refine/equiv.h"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
 #include "model/error.h"
-#include "oracle/cases/case_file.h"
-#include "oracle/cases/shader_file.h"
+#include "oracle/io/case_file.h"
+#include "oracle/io/shader_file.h"
 
 namespace dxatom::cli {
 namespace {
@@ -20,7 +20,7 @@ std::string shown(uint32_t bits) {
 
 void print_words(const smt::Counterexample& found) {
   fmt::print("{:<12} {:<22}   after {}\n", "word", "before", found.from_b ? "B" : "A");
-  for (const Binding& binding : found.subject.bindings) {
+  for (const Binding& binding : found.test_case.bindings) {
     const auto seen =
         std::find_if(found.result.begin(), found.result.end(),
                      [&](const ObservedResource& each) { return each.slot == binding.slot; });
@@ -65,7 +65,7 @@ Exit equiv(const Options& options) {
   }
   if (const auto& found = answer.counterexample) {
     const std::string text =
-        case_text(found->subject, fmt::format("{}:\n{}", answer.message, found->refusal));
+        case_text(found->test_case, fmt::format("{}:\n{}", answer.message, found->refusal));
     report.update({{"counterexample", text},
                    {"shader", found->from_b ? "B" : "A"},
                    {"result", json_of(found->result)}});

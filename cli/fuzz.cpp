@@ -9,8 +9,8 @@
 #include "fuzz/campaign/crew.h"
 #include "fuzz/campaign/page.h"
 #include "fuzz/targets/fault.h"
-#include "oracle/cases/case_file.h"
-#include "oracle/judge/budget.h"
+#include "oracle/budget.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom::cli {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "cli/commands.h"
 #include "model/error.h"
-#include "oracle/cases/case_file.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom::cli {
 namespace {
@@ -12,10 +12,10 @@ namespace {
 /// A finding is named after its cause and its instance, since every one's file is case.toml.
 std::vector<golden::Test> own_tests(const Options& options, const golden::Filter& filter) {
   std::vector<golden::Test> tests;
-  for (auto& [path, subject] : load_cases(options.inputs)) {
-    if (!filter.admits(subject)) continue;
+  for (auto& [path, test_case] : load_cases(options.inputs)) {
+    if (!filter.admits(test_case)) continue;
     const std::filesystem::path folder = std::filesystem::path(path).parent_path();
-    golden::Test test{std::filesystem::path(path).stem(), "a user's case", std::move(subject)};
+    golden::Test test{std::filesystem::path(path).stem(), "a user's case", std::move(test_case)};
     if (std::filesystem::exists(folder / "finding.json")) {
       const Json finding =
           Json::parse(read_file(folder / "finding.json", 1U << 24), nullptr, false);
@@ -30,11 +30,11 @@ std::vector<golden::Test> own_tests(const Options& options, const golden::Filter
 }
 
 golden::Files files_for(const Options& options) {
-  const golden::Filter filter{options.opcodes, options.memories, options.stages};
+  const golden::Filter filter{options.opcodes, options.resources, options.stages};
   filter.validate();
   const uint32_t seed = options.seed.value_or(0);
   if (options.format == "vectors") {
-    if (!options.inputs.empty() || !filter.memories.empty() || !filter.stages.empty()) {
+    if (!options.inputs.empty() || !filter.resources.empty() || !filter.stages.empty()) {
       reject("vectors are single operations, so they take no cases, --memory or --stage");
     }
     return golden::as_vectors(seed, filter);

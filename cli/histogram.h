@@ -1,6 +1,6 @@
 #pragma once
 
-#include "oracle/cases/results.h"
+#include "oracle/io/results.h"
 
 namespace dxatom::cli {
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "model/error.h"
-#include "oracle/cases/encoding.h"
-#include "oracle/cases/files.h"
-#include "oracle/cases/toml_limits.h"
+#include "oracle/io/encoding.h"
+#include "oracle/io/files.h"
+#include "oracle/io/toml_limits.h"
 
 namespace dxatom::cli {
 namespace {
@@ -73,11 +73,11 @@ KnownFailures::KnownFailures(const fs::path& path) {
           entry.contains("why") ? member<std::string>(entry, "why", "a string").get() : "",
           entry.contains("flaky") && member<bool>(entry, "flaky", "true or false").get()};
       for (const std::string& name : strings(entry, "cases")) {
-        const fs::path subject = path_in(path.parent_path(), name);
-        if (!fs::is_regular_file(subject))
-          reject_line(line_of(entry), "there is no case {}", subject.string());
+        const fs::path test_case = path_in(path.parent_path(), name);
+        if (!fs::is_regular_file(test_case))
+          reject_line(line_of(entry), "there is no case {}", test_case.string());
         for (const std::string& target : strings(entry, "targets")) {
-          if (!failures_.try_emplace({fs::canonical(subject), target}, failure).second)
+          if (!failures_.try_emplace({fs::canonical(test_case), target}, failure).second)
             reject_line(line_of(entry), "{} on {} is listed twice", name, target);
         }
       }
@@ -85,8 +85,9 @@ KnownFailures::KnownFailures(const fs::path& path) {
   });
 }
 
-const KnownFailure* KnownFailures::find(const fs::path& subject, const std::string& target) const {
-  const auto found = failures_.find({fs::weakly_canonical(subject), target});
+const KnownFailure* KnownFailures::find(const fs::path& test_case,
+                                        const std::string& target) const {
+  const auto found = failures_.find({fs::weakly_canonical(test_case), target});
   return found == failures_.end() ? nullptr : &found->second;
 }
 

@@ -19,7 +19,7 @@ class KnownFailures {
   /// Throws InputError naming the file, the line and the cause.
   explicit KnownFailures(const std::filesystem::path& path);
 
-  [[nodiscard]] const KnownFailure* find(const std::filesystem::path& subject,
+  [[nodiscard]] const KnownFailure* find(const std::filesystem::path& test_case,
                                          const std::string& target) const;
 
  private:

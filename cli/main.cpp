@@ -173,7 +173,7 @@ class Grammar {
       own_->add_option(name, names, meaning)->delimiter(',')->allow_extra_args(false);
     };
     filter("--opcode", to_.opcodes, "Only these mnemonics, or operations such as umax");
-    filter("--memory", to_.memories, "Only these kinds, such as raw or texture2d");
+    filter("--memory", to_.resources, "Only these kinds, such as raw or texture2d");
     filter("--stage", to_.stages, "Only these stages, such as cs or ps");
     reports();
   }

@@ -3,13 +3,13 @@
 
 #include "cli/commands.h"
 #include "cli/tables.h"
-#include "oracle/cases/case_file.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom::cli {
 
 Exit outcomes(const Options& options) {
-  const Case subject = load_case(options.input);
-  const LegalResults legal = Judge(subject, options.terms()).outcomes();
+  const Case test_case = load_case(options.input);
+  const LegalResults legal = Judge(test_case, options.terms()).outcomes();
   if (options.json) {
     print(json_of(legal));
   } else if (!legal.results.empty()) {

@@ -5,8 +5,8 @@
 
 #include "cli/commands.h"
 #include "model/error.h"
-#include "oracle/cases/files.h"
-#include "oracle/judge/budget.h"
+#include "oracle/budget.h"
+#include "oracle/io/files.h"
 
 namespace dxatom::cli {
 namespace {

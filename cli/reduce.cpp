@@ -4,8 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
-#include "oracle/cases/case_file.h"
-#include "oracle/judge/budget.h"
+#include "oracle/budget.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom::cli {
 namespace {
@@ -15,11 +15,11 @@ constexpr uint32_t kRuns = 50;
 }  // namespace
 
 Exit reduce(const Options& options) {
-  const Case subject = load_case(options.input);
+  const Case test_case = load_case(options.input);
   Target target(options.targets[0], options.target);
   const Bench bench{target, options.terms()};
-  const auto lack = target.lacks(subject);
-  const std::optional<Failure> failure = bench.try_out(subject, kRuns);
+  const auto lack = target.lacks(test_case);
+  const std::optional<Failure> failure = bench.try_out(test_case, kRuns);
   if (!failure) {
     const std::string why = lack.value_or(fmt::format("it did not fail in {} runs", kRuns));
     options.json ? print({{"case", nullptr}, {"message", why}})
@@ -32,14 +32,15 @@ Exit reduce(const Options& options) {
                                          {repeats == kRuns ? 1 : 5 * kRuns / (repeats + 1), false,
                                           [&] { return budget.seconds_left() < 0; }});
   const std::string text =
-      case_text(reduced.subject, reduced.judgement.message + '\n' + target.device());
+      case_text(reduced.test_case, reduced.judgement.message + '\n' + target.device());
   if (!options.out.empty()) write_file(options.out, text);
   Json report = json_of(reduced.judgement);
   report.update({{"case", options.out.empty() ? Json() : Json(options.out)}, {"text", text}});
   if (options.json) print(report);
   if (!options.json && options.out.empty()) fmt::print("{}", text);
-  fmt::print(stderr, "{} instructions, from {}: {}\n", reduced.subject.program.instructions.size(),
-             subject.program.instructions.size(), grounds(report));
+  fmt::print(stderr, "{} instructions, from {}: {}\n",
+             reduced.test_case.program.instructions.size(), test_case.program.instructions.size(),
+             grounds(report));
   return kDone;
 }
 

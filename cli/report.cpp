@@ -3,7 +3,7 @@
 #include "cli/commands.h"
 #include "fuzz/targets/target.h"
 #include "model/error.h"
-#include "oracle/judge/budget.h"
+#include "oracle/budget.h"
 
 namespace dxatom::cli {
 
@@ -12,7 +12,7 @@ Exit guarded(const std::function<Exit()>& command) {
     const Exit exit = command();
     if (std::fflush(stdout) != 0) reject("standard output cannot be written");
     return exit;
-  } catch (const OverBudget& limit) {
+  } catch (const LimitExceeded& limit) {
     fmt::print(stderr, "undecided: {}\n", limit.what());
     return kUndecided;
   } catch (const std::exception& error) {

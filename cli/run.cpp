@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
-#include "oracle/cases/case_file.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom::cli {
 namespace {
@@ -46,8 +46,8 @@ void print_table(const Prediction& prediction) {
 }  // namespace
 
 Exit run(const Options& options) {
-  const Case subject = load_case(options.input);
-  const Prediction prediction = Judge(subject, options.terms()).predict();
+  const Case test_case = load_case(options.input);
+  const Prediction prediction = Judge(test_case, options.terms()).predict();
   options.json ? print(json_of(prediction)) : print_table(prediction);
   if (prediction.unfinished_line == 0) return kDone;
   fmt::print(stderr, "undecided: line {}: {}\n", prediction.unfinished_line,

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "oracle/judge/judge.h"
+#include "oracle/check/judge.h"
 
 namespace dxatom::cli {
 

@@ -3,7 +3,7 @@
 
 #include "cli/commands.h"
 #include "fuzz/targets/target.h"
-#include "model/text/text.h"
+#include "model/dxbc/text/text.h"
 
 namespace dxatom::cli {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 void try_a_store(Target& target) {
   const Case store{.program = text::assemble("cs_5_0\ndcl_uav_raw u0\ndcl_thread_group 1, 1, 1\n"
                                              "store_raw u0.x, l(0), l(1)\nret\n"),
-                   .bindings = {{{File::uav, 0}, {0}}}};
+                   .bindings = {{{RegisterFile::uav, 0}, {0}}}};
   if (dxatom::check(store, target.execute(store)).verdict != Verdict::legal)
     throw TargetError(Fault::cannot_start, target.device() + " loses a plain store");
 }

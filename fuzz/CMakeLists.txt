@@ -1,7 +1,11 @@
 find_package(Threads REQUIRED)
 
-joined_sources(sources campaign/*.cpp generate/*.cpp targets/*.cpp)
-add_library(dxatom_fuzz STATIC ${sources})
+add_library(dxatom_fuzz STATIC)
+add_sources(dxatom_fuzz campaign cause.cpp crew.cpp cuts.cpp failure.cpp finding.cpp page.cpp
+  reduce.cpp settings.cpp store.cpp tally.cpp worker.cpp)
+add_sources(dxatom_fuzz generate genome.cpp inputs.cpp plan.cpp shader.cpp vary.cpp)
+add_sources(dxatom_fuzz targets connection.cpp frames.cpp needs.cpp pipeline.cpp process.cpp
+  route.cpp sets.cpp target.cpp)
 target_link_libraries(dxatom_fuzz PUBLIC dxatom_oracle PRIVATE PkgConfig::md Threads::Threads)
 
 add_subdirectory(targets)
@@ -11,22 +15,17 @@ file(GLOB clang_runtimes /usr/lib/llvm-*/lib/clang/*/lib/linux /usr/lib*/clang/*
 find_library(LIBFUZZER_MAIN clang_rt.fuzzer-${CMAKE_SYSTEM_PROCESSOR} HINTS ${clang_runtimes} REQUIRED)
 find_library(LIBFUZZER clang_rt.fuzzer_no_main-${CMAKE_SYSTEM_PROCESSOR} HINTS ${clang_runtimes})
 
-# This copy reports its coverage, and takes the place of the one in the model's library.
-add_library(traced_interpreter OBJECT ${interpreter_sources})
-target_compile_options(traced_interpreter PRIVATE -fsanitize-coverage=trace-pc)
-target_link_libraries(traced_interpreter PRIVATE dxatom_model)
-set_target_properties(traced_interpreter PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-
-joined_sources(sources harness/*.cpp)
-add_executable(dxatom-fuzzer ${sources})
-target_link_libraries(dxatom-fuzzer PRIVATE traced_interpreter dxatom_fuzz ${LIBFUZZER_MAIN})
+add_executable(dxatom-fuzzer)
+add_sources(dxatom-fuzzer harness guidance.cpp harness.cpp)
+set_target_properties(dxatom-fuzzer PROPERTIES TRACE_COVERAGE ON)
+target_link_libraries(dxatom-fuzzer PRIVATE dxatom_fuzz ${LIBFUZZER_MAIN})
 target_link_options(dxatom-fuzzer PRIVATE LINKER:--wrap=__sanitizer_cov_trace_pc)
 add_dependencies(dxatom-fuzzer runners)
 install(TARGETS dxatom-fuzzer)
 
 if(DXATOM_TESTS)
-  joined_sources(sources faults/apply.cpp,faults/faults.cpp)
-  add_library(dxatom_faults STATIC ${sources})
+  add_library(dxatom_faults STATIC)
+  add_sources(dxatom_faults faults apply.cpp faults.cpp)
   target_link_libraries(dxatom_faults PUBLIC dxatom_oracle)
   add_executable(dxatom-faulty faults/main.cpp)
   target_link_libraries(dxatom-faulty PRIVATE dxatom_faults)

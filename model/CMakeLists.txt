@@ -1,17 +1,35 @@
 pkg_check_modules(md REQUIRED IMPORTED_TARGET GLOBAL libmd)
 
-# The interpreter's inner loop stays an object of its own, so that the fuzzer can put a traced copy
-# in its place.
-set(inner_loop exec/bus.cpp,exec/invocation.cpp,exec/machine.cpp,exec/port.cpp)
-joined_sources(inner_sources ${inner_loop})
-set(interpreter_sources ${inner_sources} PARENT_SCOPE)
-joined_sources(reader_sources dxbc/*.cpp isa/*.cpp text/*.cpp)
-set(model_reader_sources ${reader_sources} PARENT_SCOPE)
+add_library(dxatom_semantics STATIC)
+target_include_directories(dxatom_semantics PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(dxatom_semantics PUBLIC fmt::fmt)
+add_sources(dxatom_semantics domain float_expression.cpp float_interval.cpp numeric.cpp
+  provenance.cpp)
+add_sources(dxatom_semantics semantics append.cpp conversions.cpp fast_math.cpp float_values.cpp
+  floats.cpp formats.cpp)
+add_sources(dxatom_semantics ir liveness.cpp)
 
-string(REPLACE "," ";" joined_except ${inner_loop})
-list(TRANSFORM joined_except PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
-joined_sources(sources exec/*.cpp semantics/*.cpp)
+add_library(dxatom_dxbc STATIC case.cpp)
+target_link_libraries(dxatom_dxbc PUBLIC dxatom_semantics PRIVATE PkgConfig::md)
+add_sources(dxatom_dxbc dxbc declarations.cpp flow.cpp opcodes.cpp program.cpp signatures.cpp
+  validate.cpp)
+add_sources(dxatom_dxbc dxbc/binary checksum.cpp container.cpp decode.cpp encode.cpp signature.cpp)
+add_sources(dxatom_dxbc dxbc/text assemble.cpp names.cpp print.cpp print_instruction.cpp
+  print_operand.cpp read_instruction.cpp read_operand.cpp scanner.cpp tables.cpp)
+add_sources(dxatom_dxbc dxbc/lower arithmetic.cpp control_flow.cpp memory.cpp operands.cpp
+  typed_views.cpp)
 
-add_library(dxatom_model STATIC ${inner_sources} ${reader_sources} ${sources})
-target_include_directories(dxatom_model PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(dxatom_model PUBLIC fmt::fmt PRIVATE PkgConfig::md)
+# The interpreter is built plain, and with coverage for the fuzzer. A program links just one of the
+# two: the traced one if it has the property TRACE_COVERAGE.
+foreach(variant plain traced)
+  add_library(dxatom_exec_${variant} STATIC EXCLUDE_FROM_ALL)
+  target_link_libraries(dxatom_exec_${variant} PUBLIC dxatom_semantics)
+  add_sources(dxatom_exec_${variant} exec address_unit.cpp bound_module.cpp invocation.cpp
+    memory_system.cpp)
+endforeach()
+target_compile_options(dxatom_exec_traced PRIVATE -fsanitize-coverage=trace-pc)
+set_target_properties(dxatom_exec_traced PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+
+add_library(dxatom_model INTERFACE)
+target_link_libraries(dxatom_model INTERFACE dxatom_dxbc
+  dxatom_exec_$<IF:$<BOOL:$<TARGET_PROPERTY:TRACE_COVERAGE>>,traced,plain>)

@@ -1,13 +1,26 @@
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET GLOBAL tomlplusplus)
 find_package(Boost REQUIRED)
 
-joined_sources(reader_sources cases/*.cpp)
-set(case_reader_sources ${reader_sources} PARENT_SCOPE)
-joined_sources(sources judge/*.cpp judge/logs/*.cpp judge/search/*.cpp)
-add_library(dxatom_oracle STATIC ${reader_sources} ${sources})
+# Races guide the fuzzer too, so their detector is part of both builds of the interpreter.
+foreach(variant plain traced)
+  add_sources(dxatom_exec_${variant} check/races hazards.cpp race_detector.cpp)
+endforeach()
+
+add_library(dxatom_check STATIC)
+target_link_libraries(dxatom_check PUBLIC dxatom_model PRIVATE Boost::headers)
+add_sources(dxatom_check check acyclic.cpp check.cpp compare.cpp judge.cpp misconduct.cpp
+  observed_memory.cpp predict.cpp read_log.cpp records.cpp verdicts.cpp)
+add_sources(dxatom_check check/races analysis.cpp serial_scheduler.cpp)
+add_sources(dxatom_check check/linearize breaks.cpp chain.cpp claims.cpp contests.cpp graph.cpp
+  journal.cpp logs.cpp recorder.cpp slots.cpp weave.cpp)
+add_sources(dxatom_check check/explore census.cpp explorer.cpp history.cpp judge.cpp threads.cpp
+  turns.cpp words.cpp)
+
+add_library(dxatom_oracle STATIC)
 target_link_libraries(dxatom_oracle
-  PUBLIC dxatom_model nlohmann_json::nlohmann_json
-  PRIVATE PkgConfig::toml Boost::headers)
+  PUBLIC dxatom_check nlohmann_json::nlohmann_json PRIVATE PkgConfig::toml)
+add_sources(dxatom_oracle io c_array.cpp case_file.cpp case_text.cpp encoding.cpp files.cpp
+  observation.cpp results.cpp scaffold.cpp shader_file.cpp starter.cpp toml_limits.cpp)
 
 add_library(dxatom_library SHARED api/api.cpp)
 add_library(dxatom::dxatom ALIAS dxatom_library)
@@ -27,11 +40,15 @@ if(NOT DXATOM_TOOLS)
   return()
 endif()
 
-joined_sources(sources golden/*.cpp)
-add_library(dxatom_golden STATIC ${sources})
+add_library(dxatom_golden STATIC)
 target_link_libraries(dxatom_golden PUBLIC dxatom_oracle)
+add_sources(dxatom_golden golden c_header.cpp entries.cpp json.cpp shader_test.cpp suite.cpp
+  vectors.cpp)
 
 pkg_check_modules(z3 REQUIRED IMPORTED_TARGET z3)
-joined_sources(sources smt/*.cpp,smt/theorems/*.cpp smt/equiv/*.cpp)
-add_library(dxatom_smt STATIC ${sources})
+add_library(dxatom_smt STATIC)
 target_link_libraries(dxatom_smt PUBLIC dxatom_oracle PRIVATE PkgConfig::z3)
+add_sources(dxatom_smt smt prove.cpp session.cpp term.cpp)
+add_sources(dxatom_smt smt/theorems algebra.cpp memory.cpp opcodes.cpp tags.cpp)
+add_sources(dxatom_smt smt/refine equiv.cpp execution.cpp inputs.cpp steps.cpp unroll.cpp
+  witness.cpp)

@@ -14,28 +14,28 @@ std::string prefix_of(const Failure& failure) {
 
 std::string stage_of(const Failure& failure) {
   return fmt::format("any-{}",
-                     kStagePrefixes.at(static_cast<size_t>(failure.subject.program.stage)));
+                     kStagePrefixes.at(static_cast<size_t>(failure.test_case.program.stage)));
 }
 
 /// The same failure with another operation in place of the blamed atomic, if there is one.
 std::optional<Failure> with_other_operation(const Bench& bench, const Failure& failure, size_t at,
                                             uint32_t runs) {
   using enum Opcode;
-  const Instruction& own = failure.subject.program.instructions[at];
-  const Atomic atomic = atomic_of(own.opcode);
+  const Instruction& own = failure.test_case.program.instructions[at];
+  const AtomicOp atomic = atomic_of(own.opcode);
   if (uses_counter(atomic)) return std::nullopt;
   const bool returns = info(own.opcode).destinations() > 0;
   for (const Opcode other : returns ? std::array{imm_atomic_iadd, imm_atomic_or, imm_atomic_and}
                                     : std::array{atomic_iadd, atomic_or, atomic_and}) {
     if (other == own.opcode) continue;
-    Case variant = failure.subject;
+    Case variant = failure.test_case;
     Instruction& changed = variant.program.instructions[at];
     changed.opcode = other;
-    if (atomic == Atomic::cmp_exch) changed.operands.erase(changed.operands.end() - 2);
+    if (atomic == AtomicOp::cmp_exch) changed.operands.erase(changed.operands.end() - 2);
     // Reduction may have left an operand with which another operation does nothing.
-    if (atomic_of(other) != Atomic::iadd) {
+    if (atomic_of(other) != AtomicOp::iadd) {
       changed.operands.back() = {
-          .file = File::literal, .selection = Selection::scalar, .literal = {0x5a5a5a5a}};
+          .file = RegisterFile::literal, .selection = Selection::scalar, .literal = {0x5a5a5a5a}};
     }
     std::optional<Failure> again = bench.try_out(variant, runs);
     if (again && again->is_akin_to(failure)) return again;
@@ -43,16 +43,16 @@ std::optional<Failure> with_other_operation(const Bench& bench, const Failure& f
   return std::nullopt;
 }
 
-bool fails_in_compute(const Bench& bench, const Case& subject, uint32_t runs) {
-  Case in_compute = subject;
+bool fails_in_compute(const Bench& bench, const Case& test_case, uint32_t runs) {
+  Case in_compute = test_case;
   in_compute.launches = {{1, 1, 1}};
   Program& moved = in_compute.program = Program{};
   moved.instructions.push_back({.opcode = Opcode::dcl_thread_group, .words = {1, 1, 1}});
-  for (const Instruction& each : subject.program.instructions) {
+  for (const Instruction& each : test_case.program.instructions) {
     const bool of_memory =
         each.memory() != nullptr ||
         (each.opcode >= Opcode::dcl_uav_typed && each.opcode <= Opcode::dcl_resource_structured);
-    const bool of_temps = !each.operands.empty() && each.operands[0].file == File::temp &&
+    const bool of_temps = !each.operands.empty() && each.operands[0].file == RegisterFile::temp &&
                           info(each.opcode).destinations() > 0;
     if (of_memory || of_temps || each.opcode == Opcode::dcl_temps ||
         each.opcode == Opcode::dcl_constantbuffer)
@@ -70,8 +70,8 @@ bool fails_in_compute(const Bench& bench, const Case& subject, uint32_t runs) {
 
 std::string cause_of(const Bench& bench, const Failure& reduced, uint32_t runs) {
   if (!reduced.judgement.disputed.empty()) return reduced.judgement.disputed;
-  const Program& program = reduced.subject.program;
-  const char* bounds = Judge(reduced.subject).bounds().out_of_bounds ? "-bounds" : "";
+  const Program& program = reduced.test_case.program;
+  const char* bounds = Judge(reduced.test_case).bounds().out_of_bounds ? "-bounds" : "";
   const Instruction* blamed = program.at_line(reduced.judgement.line);
   std::string what =
       "any-" + (reduced.judgement.memory.empty() ? "memory" : reduced.judgement.memory);
@@ -87,7 +87,7 @@ std::string cause_of(const Bench& bench, const Failure& reduced, uint32_t runs) 
     what = blamed->mnemonic();
   } else if (program.stage != Stage::compute &&
              // The blamed operation may have a fault of its own, which would hide the stage's.
-             !fails_in_compute(bench, general.value_or(reduced).subject, runs)) {
+             !fails_in_compute(bench, general.value_or(reduced).test_case, runs)) {
     what = stage_of(reduced);
   }
   return prefix_of(reduced) + what + bounds;
@@ -96,16 +96,16 @@ std::string cause_of(const Bench& bench, const Failure& reduced, uint32_t runs) 
 std::vector<std::string> possible_causes(const Failure& failure) {
   if (!failure.judgement.disputed.empty()) return {failure.judgement.disputed};
   std::vector<std::string> causes{stage_of(failure)};
-  const Declarations declared = validate(failure.subject);
-  for (const Instruction& each : failure.subject.program.instructions) {
+  const Declarations declared = validate(failure.test_case);
+  for (const Instruction& each : failure.test_case.program.instructions) {
     if (failure.fault) causes.emplace_back(each.mnemonic());
     if (!is_atomic(each.opcode)) continue;
     causes.emplace_back(name_of(atomic_of(each.opcode)));
     for (const uint32_t memory : declared.reached(*each.memory()))
-      causes.push_back("any-" + declared.memories[memory].kind());
+      causes.push_back("any-" + declared.resources[memory].kind());
   }
   for (std::string& cause : causes) cause.insert(0, prefix_of(failure));
-  if (!Judge(failure.subject).bounds().out_of_bounds) return causes;
+  if (!Judge(failure.test_case).bounds().out_of_bounds) return causes;
   for (size_t i = 0, count = causes.size(); i < count; ++i) causes.push_back(causes[i] + "-bounds");
   return causes;
 }

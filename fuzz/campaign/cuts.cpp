@@ -6,20 +6,20 @@
 #include <utility>
 
 #include "fuzz/campaign/failure.h"
-#include "model/text/text.h"
-#include "oracle/cases/case_file.h"
-#include "oracle/judge/judge.h"
+#include "model/dxbc/text/text.h"
+#include "oracle/check/judge.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom::cuts {
 namespace {
 
 using Code = std::vector<Instruction>;
 
-Case without(Case subject, const std::set<size_t>& gone) {
-  Code& code = subject.program.instructions;
+Case without(Case test_case, const std::set<size_t>& gone) {
+  Code& code = test_case.program.instructions;
   for (auto at = gone.rbegin(); at != gone.rend(); ++at)
     code.erase(code.begin() + static_cast<ptrdiff_t>(*at));
-  return subject;
+  return test_case;
 }
 
 int nesting(Opcode opcode) {
@@ -30,20 +30,20 @@ int nesting(Opcode opcode) {
 }
 
 Operand literal(std::vector<uint32_t> words) {
-  Operand operand{.file = File::literal,
+  Operand operand{.file = RegisterFile::literal,
                   .selection = words.size() == 1 ? Selection::scalar : Selection::mask};
   operand.literal = std::move(words);
   return operand;
 }
 
-bool mentions(const Operand& operand, File file, uint32_t number) {
+bool mentions(const Operand& operand, RegisterFile file, uint32_t number) {
   return (operand.file == file && operand.number() == number) ||
          std::any_of(operand.indices.begin(), operand.indices.end(), [&](const Index& index) {
            return !index.relative.empty() && mentions(index.relative[0], file, number);
          });
 }
 
-bool is_used(const Code& code, File file, uint32_t number) {
+bool is_used(const Code& code, RegisterFile file, uint32_t number) {
   return std::any_of(code.begin(), code.end(), [&](const Instruction& each) {
     return !info(each.opcode).declares() &&
            std::any_of(each.operands.begin(), each.operands.end(),
@@ -53,19 +53,20 @@ bool is_used(const Code& code, File file, uint32_t number) {
 
 /// A guess at what a source operand is when it is read, 0 where threads differ. The model makes it:
 /// the shader is run with a store of the operand to a view of its own.
-std::optional<std::array<uint32_t, 4>> first_value(Case subject, size_t at, size_t operand) {
+std::optional<std::array<uint32_t, 4>> first_value(Case test_case, size_t at, size_t operand) {
   constexpr uint32_t kSpareSlot = 63;
-  Code& code = subject.program.instructions;
-  if (subject.program.has_ranges() || is_used(code, File::uav, kSpareSlot)) return std::nullopt;
+  Code& code = test_case.program.instructions;
+  if (test_case.program.has_ranges() || is_used(code, RegisterFile::uav, kSpareSlot))
+    return std::nullopt;
   Code probe =
       text::assemble("cs_5_0\ndcl_uav_raw u63\nstore_raw u63.xyzw, l(0), l(0)").instructions;
   probe[1].operands[2] = code[at].operands[operand];
   code.insert(code.begin() + static_cast<ptrdiff_t>(at), probe[1]);
   code.insert(code.begin(), probe[0]);
-  subject.level = FeatureLevel::level_11_1;
-  subject.bindings.push_back({{File::uav, kSpareSlot}, std::vector<uint32_t>(4)});
+  test_case.level = FeatureLevel::level_11_1;
+  test_case.bindings.push_back({{RegisterFile::uav, kSpareSlot}, std::vector<uint32_t>(4)});
   try {
-    const Prediction prediction = Judge(subject, {.timeout = 1}).bounds();
+    const Prediction prediction = Judge(test_case, {.timeout = 1}).bounds();
     std::array<uint32_t, 4> value{};
     for (size_t i = 0; i < value.size(); ++i)
       value.at(i) = prediction.resources[0].data[i].value.value_or(0);
@@ -90,11 +91,11 @@ void drop_last_plane(Binding& texture, size_t axis) {
 
 /// Tries 1, 2, half and one less, each for as long as it is taken.
 template <class Select>
-void lower(const Case& subject, const Offer& offer, Select select) {
+void lower(const Case& test_case, const Offer& offer, Select select) {
   for (const auto step : {+[](uint32_t) { return 1U; }, +[](uint32_t) { return 2U; },
                           +[](uint32_t n) { return n / 2; }, +[](uint32_t n) { return n - 1; }}) {
     for (bool taken = true; taken;) {
-      Case smaller = subject;
+      Case smaller = test_case;
       uint32_t& count = select(smaller);
       taken = count > 1 && step(count) < count && (count = step(count), offer(std::move(smaller)));
     }
@@ -104,7 +105,7 @@ void lower(const Case& subject, const Offer& offer, Select select) {
 }  // namespace
 
 // A result is replaced by 0, so that what uses it stays defined.
-void atomics(const Case& subject, const Offer& offer) {
+void atomics(const Case& test_case, const Offer& offer) {
   const auto silence = [](Instruction& each) {
     const bool returns = info(each.opcode).destinations() > 0;
     each = returns
@@ -112,14 +113,14 @@ void atomics(const Case& subject, const Offer& offer) {
                : Instruction{};
   };
   // If the atomics fail without the plain stores, it is they that a report should be about.
-  Case bare = subject;
+  Case bare = test_case;
   std::erase_if(bare.program.instructions,
                 [](const Instruction& each) { return info(each.opcode).shape.starts_with('w'); });
   offer(std::move(bare));
   for (const bool all_but : {true, false}) {
-    for (size_t at = 0; at < subject.program.instructions.size(); ++at) {
-      if (!is_atomic(subject.program.instructions[at].opcode)) continue;
-      Case smaller = subject;
+    for (size_t at = 0; at < test_case.program.instructions.size(); ++at) {
+      if (!is_atomic(test_case.program.instructions[at].opcode)) continue;
+      Case smaller = test_case;
       size_t silenced = 0;
       for (size_t i = 0; i < smaller.program.instructions.size(); ++i) {
         Instruction& each = smaller.program.instructions[i];
@@ -132,25 +133,25 @@ void atomics(const Case& subject, const Offer& offer) {
   }
 }
 
-void threads(const Case& subject, const Offer& offer) {
-  for (size_t launch = subject.launches.size(); launch-- > 0;) {
-    Case smaller = subject;
+void threads(const Case& test_case, const Offer& offer) {
+  for (size_t launch = test_case.launches.size(); launch-- > 0;) {
+    Case smaller = test_case;
     smaller.launches.erase(smaller.launches.begin() + static_cast<ptrdiff_t>(launch));
     if (!smaller.launches.empty() && offer(std::move(smaller))) continue;
     for (size_t axis = 0; axis < 3; ++axis)
-      lower(subject, offer, [&](Case& own) -> uint32_t& { return own.launches[launch][axis]; });
+      lower(test_case, offer, [&](Case& own) -> uint32_t& { return own.launches[launch][axis]; });
   }
-  for (size_t at = 0; at < subject.program.instructions.size(); ++at) {
-    if (subject.program.instructions[at].opcode != Opcode::dcl_thread_group) continue;
+  for (size_t at = 0; at < test_case.program.instructions.size(); ++at) {
+    if (test_case.program.instructions[at].opcode != Opcode::dcl_thread_group) continue;
     for (size_t axis = 0; axis < 3; ++axis) {
-      lower(subject, offer,
+      lower(test_case, offer,
             [&](Case& own) -> uint32_t& { return own.program.instructions[at].words[axis]; });
     }
   }
 }
 
-void instructions(const Case& subject, const Offer& offer) {
-  const Code& code = subject.program.instructions;
+void instructions(const Case& test_case, const Offer& offer) {
+  const Code& code = test_case.program.instructions;
   for (size_t span = std::bit_floor(code.size()); span > 0; span /= 2) {
     for (size_t end = code.size(); end > 0;
          end = std::min(end - std::min(end, span), code.size())) {
@@ -168,23 +169,23 @@ void instructions(const Case& subject, const Offer& offer) {
         }
         gone.insert(close);
       }
-      if (!gone.empty()) offer(without(subject, gone));
+      if (!gone.empty()) offer(without(test_case, gone));
     }
   }
 }
 
-void operands(const Case& subject, const Offer& offer) {
-  const Code& code = subject.program.instructions;
+void operands(const Case& test_case, const Offer& offer) {
+  const Code& code = test_case.program.instructions;
   for (size_t at = code.size(); at-- > 0;) {
     const std::string_view roles =
         info(code[at].opcode).declares() ? "" : info(code[at].opcode).operands();
     for (size_t i = 0; i < roles.size(); ++i) {
       if (std::string_view("cuix").find(roles[i]) == std::string_view::npos ||
-          code[at].operands[i].file == File::literal)
+          code[at].operands[i].file == RegisterFile::literal)
         continue;
-      std::optional<std::array<uint32_t, 4>> value = first_value(subject, at, i);
+      std::optional<std::array<uint32_t, 4>> value = first_value(test_case, at, i);
       if (!value) continue;
-      Case simpler = subject;
+      Case simpler = test_case;
       Operand& operand = simpler.program.instructions[at].operands[i];
       operand = literal(
           {value->begin(), value->begin() + (operand.selection == Selection::swizzle ? 4 : 1)});
@@ -193,9 +194,9 @@ void operands(const Case& subject, const Offer& offer) {
   }
 }
 
-void trimmings(const Case& subject, const Offer& offer) {
-  Case plainer = subject;
-  const Declarations declared = validate(subject);
+void trimmings(const Case& test_case, const Offer& offer) {
+  Case plainer = test_case;
+  const Declarations declared = validate(test_case);
   Code& code = plainer.program.instructions;
   std::erase_if(code, [](const Instruction& each) {
     return each.opcode == Opcode::dcl_global_flags && each.controls == control::kRefactoringAllowed;
@@ -206,7 +207,7 @@ void trimmings(const Case& subject, const Offer& offer) {
     if (each.opcode >= Opcode::dcl_uav_typed && each.opcode <= Opcode::dcl_uav_structured) {
       each.controls &= ~(control::kCoherent | (counts ? 0 : control::kOrderPreservingCounter));
     }
-    if (!is_atomic(each.opcode) || uses_counter(each.opcode) || subject.program.has_ranges())
+    if (!is_atomic(each.opcode) || uses_counter(each.opcode) || test_case.program.has_ranges())
       continue;
     std::vector<uint32_t>& address = each.operands[info(each.opcode).destinations() + 1].literal;
     const size_t used = address_components(declared.find(slot_of(*each.memory()))->layout);
@@ -216,19 +217,20 @@ void trimmings(const Case& subject, const Offer& offer) {
   for (Binding& binding : plainer.bindings) {
     if (!counts) binding.counter.reset();
   }
-  if (case_text(plainer) != case_text(subject)) offer(std::move(plainer));
+  if (case_text(plainer) != case_text(test_case)) offer(std::move(plainer));
 }
 
-void declarations(const Case& subject, const Offer& offer) {
-  Case smaller = subject;
+void declarations(const Case& test_case, const Offer& offer) {
+  Case smaller = test_case;
   Code& code = smaller.program.instructions;
-  if (!subject.program.has_ranges()) {
+  if (!test_case.program.has_ranges()) {
     std::erase_if(code, [&](const Instruction& each) {
       if (!info(each.opcode).declares() || each.operands.empty()) return false;
       const Operand& declared = each.operands[0];
-      const bool optional = declared.file >= File::uav || declared.file == File::resource ||
-                            declared.file == File::constants;
-      if (!optional || is_used(subject.program.instructions, declared.file, declared.number()))
+      const bool optional = declared.file >= RegisterFile::uav ||
+                            declared.file == RegisterFile::resource ||
+                            declared.file == RegisterFile::constants;
+      if (!optional || is_used(test_case.program.instructions, declared.file, declared.number()))
         return false;
       std::erase_if(smaller.bindings,
                     [&](const Binding& binding) { return binding.slot == slot_of(declared); });
@@ -238,7 +240,7 @@ void declarations(const Case& subject, const Offer& offer) {
   bool fewer_temps = false;
   for (Instruction& each : code) {
     while (each.opcode == Opcode::dcl_temps && each.words[0] > 0 &&
-           !is_used(code, File::temp, each.words[0] - 1)) {
+           !is_used(code, RegisterFile::temp, each.words[0] - 1)) {
       --each.words[0];
       fewer_temps = true;
     }
@@ -246,19 +248,20 @@ void declarations(const Case& subject, const Offer& offer) {
   std::erase_if(code, [](const Instruction& each) {
     return each.opcode == Opcode::dcl_temps && each.words[0] == 0;
   });
-  if (fewer_temps || code.size() < subject.program.instructions.size()) offer(std::move(smaller));
+  if (fewer_temps || code.size() < test_case.program.instructions.size()) offer(std::move(smaller));
 }
 
-void words(const Case& subject, const Offer& offer) {
-  for (size_t index = 0; index < subject.bindings.size(); ++index) {
+void words(const Case& test_case, const Offer& offer) {
+  for (size_t index = 0; index < test_case.bindings.size(); ++index) {
     const auto edited = [&](auto edit) {
-      Case smaller = subject;
+      Case smaller = test_case;
       edit(smaller.bindings[index]);
       return offer(std::move(smaller));
     };
-    const auto own = [&]() -> const Binding& { return subject.bindings[index]; };
-    const uint32_t stride =
-        own().slot.file == File::constants ? 4 : validate(subject).find(own().slot)->element_words;
+    const auto own = [&]() -> const Binding& { return test_case.bindings[index]; };
+    const uint32_t stride = own().slot.file == RegisterFile::constants
+                                ? 4
+                                : validate(test_case).find(own().slot)->element_words;
     if (own().first_element != 0) {
       edited([&](Binding& binding) {
         binding.data.erase(binding.data.begin(),
@@ -266,7 +269,7 @@ void words(const Case& subject, const Offer& offer) {
       });
     }
     for (size_t cut = std::bit_floor(own().data.size() / stride);
-         cut > 0 && own().size.empty() && own().slot.file != File::constants;) {
+         cut > 0 && own().size.empty() && own().slot.file != RegisterFile::constants;) {
       const size_t elements = own().data.size() / stride;
       const bool taken = cut + own().first_element < elements && edited([&](Binding& binding) {
                            binding.data.resize((elements - cut) * stride);

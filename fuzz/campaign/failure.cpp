@@ -26,20 +26,20 @@ void hide_repeats(const Judge& judge, Stage stage, Observation& observed) {
   }
 }
 
-std::optional<Failure> Bench::try_out(const Case& subject, uint32_t runs) const {
-  if (target.lacks(subject)) return std::nullopt;
-  const Judge judge(subject, terms);
+std::optional<Failure> Bench::try_out(const Case& test_case, uint32_t runs) const {
+  if (target.lacks(test_case)) return std::nullopt;
+  const Judge judge(test_case, terms);
   try {
     for (uint32_t run = 0; run < runs; ++run) {
-      Observation observed = target.execute(subject);
+      Observation observed = target.execute(test_case);
       Judgement judgement = judge.check(observed);
       if (judgement.verdict == Verdict::illegal)
-        return Failure{subject, std::move(judgement), std::move(observed)};
+        return Failure{test_case, std::move(judgement), std::move(observed)};
     }
   } catch (const TargetError& error) {
     if (error.fault == Fault::cannot_start) throw;
     if (error.fault == Fault::unsupported) return std::nullopt;
-    return Failure{subject,
+    return Failure{test_case,
                    {.verdict = Verdict::illegal, .message = error.what(), .rule = "target_fault"},
                    {},
                    error.fault};
@@ -50,7 +50,7 @@ std::optional<Failure> Bench::try_out(const Case& subject, uint32_t runs) const 
 uint32_t Bench::count_repeats(const Failure& failure, uint32_t runs) const {
   uint32_t count = 0;
   for (uint32_t run = 0; run < runs; ++run) {
-    const std::optional<Failure> again = try_out(failure.subject);
+    const std::optional<Failure> again = try_out(failure.test_case);
     count += again && again->fault == failure.fault ? 1 : 0;
   }
   return count;
@@ -59,11 +59,11 @@ uint32_t Bench::count_repeats(const Failure& failure, uint32_t runs) const {
 bool is_frame(const Instruction& each) {
   return info(each.opcode).declares() || starts_phase(each.opcode) ||
          each.opcode == Opcode::hs_decls || each.opcode == Opcode::ret ||
-         (!each.operands.empty() && each.operands[0].file == File::output);
+         (!each.operands.empty() && each.operands[0].file == RegisterFile::output);
 }
 
 void settle_blame(Failure& failure) {
-  const auto& code = failure.subject.program.instructions;
+  const auto& code = failure.test_case.program.instructions;
   const bool has_atomics = std::any_of(
       code.begin(), code.end(), [](const Instruction& each) { return is_atomic(each.opcode); });
   const auto suspect = [&](const Instruction& each) {
@@ -74,9 +74,9 @@ void settle_blame(Failure& failure) {
   failure.judgement.instruction = only.mnemonic();
   failure.judgement.line = only.line;
   if (only.memory() == nullptr) return;
-  const Declarations declared = validate(failure.subject);
+  const Declarations declared = validate(failure.test_case);
   for (const uint32_t memory : declared.reached(*only.memory()))
-    failure.judgement.memory = declared.memories[memory].kind();
+    failure.judgement.memory = declared.resources[memory].kind();
 }
 
 }  // namespace dxatom

@@ -6,7 +6,7 @@ namespace dxatom {
 
 /// A case that a target got wrong.
 struct Failure {
-  Case subject;
+  Case test_case;
   Judgement judgement;
   Observation observed;        // empty after a fault
   std::optional<Fault> fault;  // then the rule is `target_fault`
@@ -21,12 +21,12 @@ void hide_repeats(const Judge& judge, Stage stage, Observation& observed);
 /// Runs single cases on a target, to see how they fail.
 struct Bench {
   /// The first of `runs` runs that fails. A case that the target lacks does not.
-  [[nodiscard]] std::optional<Failure> try_out(const Case& subject, uint32_t runs = 1) const;
+  [[nodiscard]] std::optional<Failure> try_out(const Case& test_case, uint32_t runs = 1) const;
   /// How many of `runs` runs fail as `failure` did.
   [[nodiscard]] uint32_t count_repeats(const Failure& failure, uint32_t runs) const;
 
   Target& target;
-  Terms terms;
+  CheckOptions terms;
 };
 
 /// Whether a pipeline needs the instruction, whatever the shader tests.

@@ -7,8 +7,8 @@
 #include <sstream>
 
 #include "fuzz/campaign/store.h"
-#include "model/dxbc/container.h"
-#include "oracle/cases/case_file.h"
+#include "model/dxbc/binary/container.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom {
 namespace {
@@ -33,10 +33,10 @@ Json rows_of(const Failure& failure) {
          {"observed", hex(seen)},
          {"wrong", wrong}});
   };
-  for (const PromisedResource& promised : predict(failure.subject).resources) {
+  for (const PromisedResource& promised : predict(failure.test_case).resources) {
     const auto same = [&](const auto& each) { return each.slot == promised.slot; };
     const Binding& binding =
-        *std::find_if(failure.subject.bindings.begin(), failure.subject.bindings.end(), same);
+        *std::find_if(failure.test_case.bindings.begin(), failure.test_case.bindings.end(), same);
     const auto seen = std::find_if(failure.observed.begin(), failure.observed.end(), same);
     const bool ran = seen != failure.observed.end();
     for (size_t i = 0; i < promised.data.size(); ++i) {
@@ -87,7 +87,7 @@ std::string report_of(const Finding& finding, const Json& record) {
   }
   return text + fmt::format(
                     "\nThe case follows; `shader.dxbc` is its bytecode.\n\n{}\nTo replay it:\n\n{}",
-                    as_code(case_text(finding.failure.subject)), as_code(record["replay"]));
+                    as_code(case_text(finding.failure.test_case)), as_code(record["replay"]));
 }
 
 }  // namespace
@@ -97,7 +97,7 @@ std::map<std::string, std::string> files_of(const Finding& finding) {
   Json record{{"format", kCampaignFormat}};
   record.update(json_of(failure.judgement));
   record.update(
-      {{"stage", kStagePrefixes.at(static_cast<size_t>(failure.subject.program.stage))},
+      {{"stage", kStagePrefixes.at(static_cast<size_t>(failure.test_case.program.stage))},
        {"fault", failure.fault ? Json(name_of(*failure.fault)) : Json()},
        {"device", finding.device},
        {"driver", finding.driver},
@@ -109,8 +109,8 @@ std::map<std::string, std::string> files_of(const Finding& finding) {
        {"found", finding.found},
        {"seconds", finding.seconds},
        {"words", rows_of(failure)}});
-  return {{"case.toml", case_text(failure.subject, failure.judgement.message)},
-          {"shader.dxbc", dxbc::write(failure.subject.program)},
+  return {{"case.toml", case_text(failure.test_case, failure.judgement.message)},
+          {"shader.dxbc", dxbc::write(failure.test_case.program)},
           {"observed.json", text_of(json_of(failure.observed))},
           {"report.md", report_of(finding, record)},
           {"finding.json", text_of(record)}};

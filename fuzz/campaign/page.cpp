@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "oracle/cases/files.h"
+#include "oracle/io/files.h"
 
 namespace dxatom {
 namespace {
@@ -139,11 +139,11 @@ std::string grid(const Tally& tally) {
       "<i class=hole></i> a hole, <i class=none></i> does not exist on the device.</p>\n<div "
       "class=wide><table class=grid><tr><th><th>{}",
       coverage.reached, coverage.reached + coverage.holes.size(), tally.blocks.size(),
-      fmt::join(kStagePrefixes, ", "), fmt::join(kMemoryKinds, "<th>"));
+      fmt::join(kStagePrefixes, ", "), fmt::join(kResourceKinds, "<th>"));
   for (const OpcodeInfo& opcode : all_opcodes()) {
     if (!is_atomic(opcode.opcode)) continue;
     html += fmt::format("\n<tr><td>{}", opcode.mnemonic);
-    for (const std::string_view memory : kMemoryKinds) {
+    for (const std::string_view memory : kResourceKinds) {
       html += "<td>";
       for (uint32_t stage = 0; stage < kStagePrefixes.size(); ++stage)
         html += mark(tally, opcode, memory, stage);

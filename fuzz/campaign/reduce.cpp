@@ -3,11 +3,11 @@
 #include <unordered_set>
 
 #include "fuzz/campaign/cuts.h"
+#include "model/dxbc/text/text.h"
 #include "model/error.h"
-#include "model/text/text.h"
-#include "oracle/cases/case_file.h"
-#include "oracle/judge/budget.h"
-#include "oracle/judge/misconduct.h"
+#include "oracle/budget.h"
+#include "oracle/check/misconduct.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom {
 namespace {
@@ -22,21 +22,21 @@ class Reducer {
       : bench_(bench),
         terms_(terms),
         best_(std::move(failure)),
-        tolerated_(misconduct_of(best_.subject, bench.terms.timeout)),
+        tolerated_(misconduct_of(best_.test_case, bench.terms.timeout)),
         patience_(kLeastPatience - kSlowdown * clock_.seconds_left()),
-        reads_unset_(may_read_unset_temps(Compiled(best_.subject, {}))) {}
+        reads_unset_(may_read_unset_temps(Compiled(best_.test_case, {}))) {}
 
   Failure reduced() && {
     const cuts::Offer offer = [&](Case candidate) { return take(std::move(candidate)); };
-    offer(best_.subject);
+    offer(best_.test_case);
     any_rule_ = terms_.isolates;
-    cuts::atomics(best_.subject, offer);
+    cuts::atomics(best_.test_case, offer);
     any_rule_ = false;
     for (size_t before = taken_ - 1; before != taken_ && !terms_.must_stop();) {
       before = taken_;
       for (const auto cut : {cuts::threads, cuts::instructions, cuts::operands, cuts::instructions,
                              cuts::declarations, cuts::trimmings, cuts::words}) {
-        cut(best_.subject, offer);
+        cut(best_.test_case, offer);
       }
     }
     settle_blame(best_);
@@ -59,7 +59,7 @@ class Reducer {
         return false;
     } catch (const InputError&) {
       return false;
-    } catch (const OverBudget&) {
+    } catch (const LimitExceeded&) {
       return false;
     }
     std::optional<Failure> again = bench_.try_out(candidate, terms_.runs);

@@ -7,7 +7,7 @@
 #include <algorithm>
 
 #include "model/error.h"
-#include "oracle/cases/files.h"
+#include "oracle/io/files.h"
 
 namespace dxatom {
 namespace {

@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "fuzz/campaign/tally.h"
-#include "oracle/cases/results.h"
+#include "oracle/io/results.h"
 
 namespace dxatom {
 

@@ -35,7 +35,7 @@ bool exists(Opcode opcode, std::string_view memory, Stage stage) {
 Coverage coverage_of(const Tally& tally) {
   Coverage coverage{tally.grid.size()};
   for (const OpcodeInfo& opcode : all_opcodes()) {
-    for (const std::string_view memory : kMemoryKinds) {
+    for (const std::string_view memory : kResourceKinds) {
       for (uint32_t stage = 0; stage < kStagePrefixes.size(); ++stage) {
         if ((tally.stages >> stage & 1) == 0 ||
             !exists(opcode.opcode, memory, static_cast<Stage>(stage)))

@@ -8,8 +8,8 @@
 #include "fuzz/campaign/cause.h"
 #include "fuzz/campaign/finding.h"
 #include "fuzz/campaign/reduce.h"
-#include "oracle/cases/case_file.h"
-#include "oracle/judge/misconduct.h"
+#include "oracle/check/misconduct.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom {
 namespace {
@@ -27,7 +27,7 @@ std::string kind_of(const Failure& failure) {
   const Judgement& judgement = failure.judgement;
   return fmt::format("{}-{}-{}-{}", judgement.instruction.empty() ? "none" : judgement.instruction,
                      judgement.memory.empty() ? "none" : judgement.memory,
-                     kStagePrefixes.at(static_cast<size_t>(failure.subject.program.stage)),
+                     kStagePrefixes.at(static_cast<size_t>(failure.test_case.program.stage)),
                      failure.fault ? name_of(*failure.fault) : judgement.rule);
 }
 
@@ -63,14 +63,14 @@ std::vector<Failure> Worker::screen(Batch& batch) {
   const auto shader = std::make_shared<Compiled>(batch.cases[0], Readings{});
   std::vector<Case> fit;
   for (size_t i = 0; i < batch.cases.size() && !must_stop_(); ++i) {
-    Case subject = batch.whole(i);
+    Case test_case = batch.whole(i);
     try {
-      const Misconduct found = misconduct_of(subject, kSecondsToJudge, shader);
+      const Misconduct found = misconduct_of(test_case, kSecondsToJudge, shader);
       for (const auto& [reason, line] : found.lines) {
         if (!met_.insert(fmt::format("{} {}", name_of(reason), line)).second) continue;
-        const Instruction* blamed = subject.program.at_line(line);
+        const Instruction* blamed = test_case.program.at_line(line);
         failures.push_back(
-            {subject,
+            {test_case,
              {.verdict = Verdict::illegal,
               .message =
                   fmt::format("the shader makes memory undefined on these inputs: line {}: {} ({})",
@@ -80,9 +80,10 @@ std::vector<Failure> Worker::screen(Batch& batch) {
               .instruction = blamed != nullptr ? std::string(blamed->mnemonic()) : "",
               .place = std::string(name_of(reason))}});
       }
-      if (!found.unfinished && (settings_.risky || !found.loses_memory) && !target_.lacks(subject))
-        fit.push_back(std::move(subject));
-    } catch (const OverBudget&) {  // a driver might take as long
+      if (!found.unfinished && (settings_.risky || !found.loses_memory) &&
+          !target_.lacks(test_case))
+        fit.push_back(std::move(test_case));
+    } catch (const LimitExceeded&) {  // a driver might take as long
     }
   }
   batch.cases = std::move(fit);
@@ -111,8 +112,8 @@ std::vector<Failure> Worker::run(Batch& batch) {
   auto results = std::async(std::launch::async, [&] { return target_.execute(batch.cases); });
   std::vector<Judge> judges;
   judges.reserve(batch.cases.size());
-  for (const Case& subject : batch.cases)
-    judges.emplace_back(subject, bench_.terms, judges.empty() ? nullptr : judges[0].shader());
+  for (const Case& test_case : batch.cases)
+    judges.emplace_back(test_case, bench_.terms, judges.empty() ? nullptr : judges[0].shader());
   std::vector<Observation> observations;
   try {
     observations = results.get();
@@ -159,7 +160,7 @@ std::vector<Failure> Worker::run(Batch& batch) {
 
 std::optional<Failure> Worker::happens_alone(const Failure& failure) const {
   if (failure.judgement.rule == kShaderAtFault) return failure;
-  return bench_.try_out(failure.subject, failure.fault ? 2 : kRunsToConfirm);
+  return bench_.try_out(failure.test_case, failure.fault ? 2 : kRunsToConfirm);
 }
 
 void Worker::investigate(Failure failure) {

@@ -5,7 +5,7 @@
 #include "fuzz/campaign/failure.h"
 #include "fuzz/campaign/settings.h"
 #include "fuzz/campaign/store.h"
-#include "oracle/judge/budget.h"
+#include "oracle/budget.h"
 
 namespace dxatom {
 

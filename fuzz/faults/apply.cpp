@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "fuzz/faults/faults.h"
-#include "model/text/text.h"
+#include "model/dxbc/text/text.h"
 
 namespace dxatom::faults {
 namespace {

@@ -7,16 +7,16 @@
 namespace dxatom::faults {
 namespace {
 
-using enum Atomic;
+using enum AtomicOp;
 using enum Layout;
 using enum Fault::Extra;
 using Test = std::function<bool(const Site&)>;
 using Edit = std::function<std::string(Site)>;
 
-Test is(Atomic atomic) {
+Test is(AtomicOp atomic) {
   return [=](const Site& site) { return atomic_of(site.opcode) == atomic; };
 }
-Test on(Layout layout, File file = File::uav) {
+Test on(Layout layout, RegisterFile file = RegisterFile::uav) {
   return [=](const Site& site) {
     return site.memory.layout == layout && site.memory.slot.file == file && !site.address.empty();
   };
@@ -30,7 +30,7 @@ Test operator|(const Test& a, const Test& b) {
 
 bool returns(const Site& site) { return !site.result.empty() && site.result != "null"; }
 bool has_literal(const Site& site) { return site.value.starts_with("l("); }
-bool is_shared(const Site& site) { return site.memory.slot.file == File::shared; }
+bool is_shared(const Site& site) { return site.memory.slot.file == RegisterFile::shared; }
 bool is_sint(const Site& site) {
   return is_typed(site.memory.layout) && site.memory.format == Format::r32_sint;
 }
@@ -38,7 +38,7 @@ bool is_uint(const Site& site) { return is_typed(site.memory.layout) && !is_sint
 bool in_pixels(const Site& site) { return site.stage == Stage::pixel; }
 bool in_branch(const Site& site) { return site.in_branch; }
 
-Edit becomes(Atomic atomic) {
+Edit becomes(AtomicOp atomic) {
   return [=](Site site) {
     site.name = fmt::format("{}atomic_{}", site.result.empty() ? "" : "imm_", name_of(atomic));
     return site.text();
@@ -115,13 +115,13 @@ const std::vector<Fault>& all() {
       // Addresses.
       {"structured-element-zero", "", on(structured), with_address("mov {a}.x, l(0)")},
       {"struct-offset-ignored", "", on(structured), with_address("mov {a}.y, l(0)")},
-      {"shared-struct-offset-ignored", "", on(structured, File::shared),
+      {"shared-struct-offset-ignored", "", on(structured, RegisterFile::shared),
        with_address("mov {a}.y, l(0)")},
       {"image-x-and-y-swapped", "", on(texture2d), with_address("mov {a}.xy, {a}.yxxx")},
       {"array-slice-ignored", "", on(texture1darray), with_address("mov {a}.y, l(0)")},
       {"volume-depth-ignored", "", on(texture3d), with_address("mov {a}.z, l(0)")},
       {"byte-address-scaled-twice", "", on(raw), with_address("ishl {a}.x, {a}.x, l(2)")},
-      {"shared-byte-address-divided-twice", "", on(raw, File::shared),
+      {"shared-byte-address-divided-twice", "", on(raw, RegisterFile::shared),
        with_address("ushr {a}.x, {a}.x, l(4)\nishl {a}.x, {a}.x, l(2)")},
       {"out-of-bounds-clamped", "", on(buffer),
        with_address(

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "model/isa/declarations.h"
+#include "model/dxbc/declarations.h"
 
 /// Deliberate slips of the kinds that translators and drivers have shipped, to test the testers.
 namespace dxatom::faults {
@@ -10,7 +10,7 @@ namespace dxatom::faults {
 /// One atomic of a shader, with its operands as text, and what a slip may put in its place.
 struct Site {
   Opcode opcode;
-  Memory memory;
+  Resource memory;
   Stage stage;
   std::string name, result, view, address, compare, value;  // empty where it has none
   bool in_branch;

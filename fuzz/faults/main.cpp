@@ -4,10 +4,10 @@
 #include <unistd.h>
 
 #include "fuzz/faults/faults.h"
-#include "model/dxbc/bytes.h"
-#include "model/dxbc/container.h"
-#include "oracle/cases/files.h"
-#include "oracle/cases/shader_file.h"
+#include "model/dxbc/binary/bytes.h"
+#include "model/dxbc/binary/container.h"
+#include "oracle/io/files.h"
+#include "oracle/io/shader_file.h"
 
 // Of a SPIR-V module.
 constexpr std::array<uint32_t, 5> kHeaderAlone{0x07230203, 0x10000, 0, 1, 0};

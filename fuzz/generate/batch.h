@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fuzz/generate/genome.h"
-#include "model/exec/case.h"
+#include "model/case.h"
 
 namespace dxatom {
 
@@ -21,7 +21,7 @@ enum class Reach : uint8_t { inside, last, just_past, far };
 /// for the signs of the word's first value and of the operand.
 struct Exercise {
   Opcode opcode;
-  std::string memory;  // a Memory::kind
+  std::string memory;  // a Resource::kind
   uint16_t classes = 0;
   uint32_t form = 0;  // stands for its operands, its result and its surroundings
 
@@ -37,9 +37,9 @@ struct Batch {
   std::vector<Exercise> exercises;
 
   [[nodiscard]] Case whole(size_t index) const {
-    Case subject = cases[index];
-    subject.program = cases[0].program;
-    return subject;
+    Case test_case = cases[index];
+    test_case.program = cases[0].program;
+    return test_case;
   }
 };
 
@@ -50,6 +50,6 @@ constexpr uint32_t kMostSets = 320;
 Batch generate(const Genome& genome, const Profile& profile, uint32_t sets = kMostSets);
 
 /// The case's own shader, with other contents in its bindings.
-Batch vary_inputs(const Case& subject, const Genome& genome, uint32_t sets = kMostSets);
+Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets = kMostSets);
 
 }  // namespace dxatom

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "fuzz/generate/plan.h"
-#include "model/text/text.h"
+#include "model/dxbc/text/text.h"
 
 namespace dxatom {
 namespace {
@@ -11,7 +11,7 @@ constexpr uint32_t kAtomicsInBatch = 8192;
 constexpr uint32_t kUnwritten = 0xa5a5a5a5;
 
 Binding tested_binding(const Plan& plan, Dice& dice) {
-  Binding binding{{File::uav, 0}};
+  Binding binding{{RegisterFile::uav, 0}};
   if (plan.is_shared()) {
     binding.data.assign(Plan::kSharedWords * plan.launch[0], kUnwritten);
     return binding;
@@ -36,10 +36,11 @@ Binding tested_binding(const Plan& plan, Dice& dice) {
 std::vector<Binding> input_set(const Plan& plan, Dice& dice, std::vector<Exercise>& exercises) {
   const auto actions = static_cast<uint32_t>(plan.actions.size());
   std::vector<Binding> bindings{
-      {{File::constants, 0},
+      {{RegisterFile::constants, 0},
        std::vector<uint32_t>(8 * actions + (plan.is_shared() ? Plan::kSharedWords : 0))},
       tested_binding(plan, dice),
-      {{File::uav, 1}, std::vector<uint32_t>(plan.threads() * plan.log_stride(), kUnwritten)}};
+      {{RegisterFile::uav, 1},
+       std::vector<uint32_t>(plan.threads() * plan.log_stride(), kUnwritten)}};
   std::vector<uint32_t>& constants = bindings[0].data;
   for (uint32_t& word : constants) word = dice.word();
   const std::span<uint32_t> view =
@@ -56,7 +57,7 @@ std::vector<Binding> input_set(const Plan& plan, Dice& dice, std::vector<Exercis
     for (uint32_t axis = 0; axis < 3; ++axis) field(0, axis) = address.components[axis];
     if (action.value_form == Form::literal) field(1, 0) = action.value;
     if (action.compare_form == Form::literal) field(1, 1) = action.compare;
-    if (atomic_of(action.opcode) == Atomic::cmp_exch && address.word && dice.one_in(2)) {
+    if (atomic_of(action.opcode) == AtomicOp::cmp_exch && address.word && dice.one_in(2)) {
       view[*address.word] = field(1, 1);
       // Then each thread's exchange can follow on that of the one before it.
       if (action.value_form != Form::literal && dice.one_in(2))
@@ -93,9 +94,9 @@ Batch generate(const Genome& genome, const Profile& profile, uint32_t sets) {
   batch.cases.resize(
       std::min(sets, std::max(kAtomicsInBatch / (plan.threads() * plan.log_stride()), 4U)),
       {{plan.stage}});
-  for (Case& subject : batch.cases) {
-    subject.launches = {plan.launch};
-    subject.bindings = input_set(plan, dice, batch.exercises);
+  for (Case& test_case : batch.cases) {
+    test_case.launches = {plan.launch};
+    test_case.bindings = input_set(plan, dice, batch.exercises);
   }
   batch.cases[0].program = text::assemble(shader_text(plan));
   return batch;

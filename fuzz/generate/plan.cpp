@@ -21,9 +21,10 @@ Stage stage_for(uint8_t field, const Profile& profile) {
   return (profile.stages >> static_cast<uint32_t>(stage) & 1) != 0 ? stage : compute;
 }
 
-Opcode opcode_for(uint8_t field, const Memory& memory, bool consumes) {
+Opcode opcode_for(uint8_t field, const Resource& memory, bool consumes) {
   constexpr uint32_t kAtomicOpcodes = 21;
-  const bool has_counter = memory.layout == Layout::structured && memory.slot.file == File::uav;
+  const bool has_counter =
+      memory.layout == Layout::structured && memory.slot.file == RegisterFile::uav;
   if (has_counter && field >= 200)
     return consumes ? Opcode::imm_atomic_consume : Opcode::imm_atomic_alloc;
   // A draw that lands on a counter's opcode moves on by a step that differs from draw to draw.
@@ -58,7 +59,7 @@ void Plan::shape_memory(const Genome::Header& header) {
       texture2d, texture2darray, texture3d,  raw,    structured};
   constexpr uint32_t kOfUavs = 9;
   const uint32_t kind = header.memory % (stage == Stage::compute ? kLayouts.size() : kOfUavs);
-  memory = {.slot = {kind < kOfUavs ? File::uav : File::shared},
+  memory = {.slot = {kind < kOfUavs ? RegisterFile::uav : RegisterFile::shared},
             .layout = kLayouts.at(kind),
             .format = header.is_signed % 2 != 0 ? Format::r32_sint : Format::r32_uint,
             .coherent = header.coherent % 2 != 0};
@@ -108,7 +109,7 @@ void Plan::add_action(const Genome::Gene& gene, bool consumes) {
           pick(std::array{plain, plain, plain, branch, branch, loop, after_sync, after_discard},
                gene.context),
       .rotation = gene.rotation % 4U};
-  const Atomic atomic = atomic_of(action.opcode);
+  const AtomicOp atomic = atomic_of(action.opcode);
   if (info(action.opcode).destinations() == 0) action.result = Result::none;
   if (stage == Stage::pixel && gene.context % 8 == 0) action.context = after_discard;
   if (stage != Stage::pixel && action.context == after_discard) action.context = plain;
@@ -117,7 +118,7 @@ void Plan::add_action(const Genome::Gene& gene, bool consumes) {
       company == Company::crowd || (company == Company::apart && uses_counter(atomic));
   if (contended && uses_counter(atomic)) action.result = Result::logged;
   // With no results to go by, only equal operands keep a crowd's exchanges quick to judge.
-  if (contended && !action.is_logged() && atomic == Atomic::cmp_exch) {
+  if (contended && !action.is_logged() && atomic == AtomicOp::cmp_exch) {
     action.value_form = std::min(action.value_form, Form::temp);
     action.compare_form = std::min(action.compare_form, Form::temp);
   }

@@ -46,7 +46,7 @@ struct Plan {
   Plan(const Genome& genome, const Profile& limits);
 
   [[nodiscard]] uint32_t threads() const { return group_size * volume(launch); }
-  [[nodiscard]] bool is_shared() const { return memory.slot.file == File::shared; }
+  [[nodiscard]] bool is_shared() const { return memory.slot.file == RegisterFile::shared; }
   [[nodiscard]] bool repeats() const { return stage != Stage::compute && stage != Stage::pixel; }
   [[nodiscard]] uint32_t log_stride() const { return static_cast<uint32_t>(actions.size()) * laps; }
   /// What an address grows by from one thread to the next, if they keep apart.
@@ -56,7 +56,7 @@ struct Plan {
   Profile profile;
   Stage stage;
   Company company;
-  Memory memory;
+  Resource memory;
   Extent extent{1, 1, 1};  // as View::extent
   uint32_t margin;         // elements of the buffer on either side of the view
   uint32_t group_size = 1;

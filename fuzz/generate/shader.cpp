@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "fuzz/generate/plan.h"
-#include "oracle/cases/scaffold.h"
+#include "oracle/io/scaffold.h"
 
 namespace dxatom {
 namespace {
@@ -36,7 +36,7 @@ class Writer {
   void declare_memory() {
     line("dcl_constantbuffer cb0[{}], immediateIndexed",
          2 * plan_.actions.size() + (plan_.is_shared() ? 2 : 0));
-    text_ += scaffold::declaration(plan_.is_shared() ? Memory{} : plan_.memory);
+    text_ += scaffold::declaration(plan_.is_shared() ? Resource{} : plan_.memory);
     line("dcl_uav_raw u1");
     if (!plan_.is_shared()) return;
     text_ += scaffold::declaration(plan_.memory, Plan::kSharedWords / plan_.memory.element_words);
@@ -142,7 +142,7 @@ class Writer {
 
   void act(uint32_t index) {
     const Action& action = plan_.actions[index];
-    const Atomic atomic = atomic_of(action.opcode);
+    const AtomicOp atomic = atomic_of(action.opcode);
     const std::string letter = swizzle(action.rotation, 1);
     const std::string result =
         (action.result == Result::over_source ? "r2." + letter
@@ -151,7 +151,7 @@ class Writer {
     if (action.result != Result::none) operands.insert(operands.begin(), result);
     if (!uses_counter(atomic)) {
       operands.push_back(address(index));
-      if (atomic == Atomic::cmp_exch)
+      if (atomic == AtomicOp::cmp_exch)
         operands.push_back(operand(index, action.compare_form, action.compare, 1));
       operands.push_back(operand(index, action.value_form, action.value, 0));
     }

@@ -26,28 +26,29 @@ uint32_t any_word(Dice& dice, uint32_t style, uint32_t own) {
 }  // namespace
 
 // Each byte of the genome gives the style of one binding, or of one constant.
-Batch vary_inputs(const Case& subject, const Genome& genome, uint32_t sets) {
+Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets) {
   std::array<uint8_t, Genome::kMostBytes> bytes{};
   const size_t size = genome.to_bytes(bytes);
   size_t words = 1;
-  for (const Binding& binding : subject.bindings) words += binding.data.size();
+  for (const Binding& binding : test_case.bindings) words += binding.data.size();
   Dice dice(genome.header.seed_high << 8 | genome.header.seed_low);
   Batch batch;
-  batch.cases.resize(std::min<size_t>(sets, std::clamp<size_t>(kWordsInBatch / words, 1, 32)),
-                     {{subject.program.stage}, subject.level, subject.launches, subject.bindings});
+  batch.cases.resize(
+      std::min<size_t>(sets, std::clamp<size_t>(kWordsInBatch / words, 1, 32)),
+      {{test_case.program.stage}, test_case.level, test_case.launches, test_case.bindings});
   for (Case& varied : batch.cases) {
     size_t next = 0;
     for (Binding& binding : varied.bindings) {
       uint32_t style = 0;
       for (size_t i = 0; i < binding.data.size(); ++i) {
-        if (i == 0 || binding.slot.file == File::constants) style = bytes.at(next++ % size);
+        if (i == 0 || binding.slot.file == RegisterFile::constants) style = bytes.at(next++ % size);
         binding.data[i] = any_word(dice, style, binding.data[i]);
       }
       if (binding.counter)
         binding.counter = any_word(dice, bytes.at(next++ % size), *binding.counter);
     }
   }
-  batch.cases[0].program = subject.program;
+  batch.cases[0].program = test_case.program;
   return batch;
 }
 

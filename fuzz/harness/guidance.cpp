@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "fuzz/campaign/tally.h"
-#include "oracle/judge/judge.h"
+#include "oracle/check/judge.h"
 
 namespace dxatom {
 namespace {
@@ -33,9 +33,9 @@ void guide_by(const Batch& batch, std::set<uint32_t>& blocks) {
   const auto stage = static_cast<size_t>(batch.cases[0].program.stage);
   for (const Exercise& exercise : batch.exercises) {
     const auto opcode = static_cast<size_t>(exercise.opcode);
-    const auto memory =
-        static_cast<size_t>(std::find(kMemoryKinds.begin(), kMemoryKinds.end(), exercise.memory) -
-                            kMemoryKinds.begin());
+    const auto memory = static_cast<size_t>(
+        std::find(kResourceKinds.begin(), kResourceKinds.end(), exercise.memory) -
+        kResourceKinds.begin());
     for (size_t bit = 0; bit < 16; ++bit) {
       if ((exercise.classes >> bit & 1) != 0) reach({opcode, memory, stage, bit});
     }

@@ -6,7 +6,7 @@
 
 #include "fuzz/campaign/worker.h"
 #include "fuzz/harness/guidance.h"
-#include "oracle/cases/case_file.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom {
 namespace {
@@ -29,7 +29,7 @@ void crash_on(const std::vector<Failure>& failures) {
   for (const Failure& failure : failures) {
     if (!worker->happens_alone(failure)) continue;
     const Judgement& judgement = failure.judgement;
-    fmt::print(stderr, "{}\nDEDUP_TOKEN: {}\n", case_text(failure.subject, judgement.message),
+    fmt::print(stderr, "{}\nDEDUP_TOKEN: {}\n", case_text(failure.test_case, judgement.message),
                judgement.disputed.empty() ? judgement.rule : judgement.disputed);
     std::abort();
   }
@@ -40,7 +40,7 @@ void try_on_target(const Genome& genome, bool in_campaign) try {
   std::vector<Failure> failures = worker->run(batch);
   if (!in_campaign) return crash_on(failures);
   for (Failure& failure : failures) worker->investigate(std::move(failure));
-} catch (const OverBudget&) {
+} catch (const LimitExceeded&) {
   ++worker->tally.undecided;
 }
 

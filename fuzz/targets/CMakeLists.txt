@@ -2,26 +2,28 @@
 add_custom_target(runners ALL)
 set(runner_folder libexec/dxatom)
 
-joined_sources(common runner/*.cpp,vulkan/physical.cpp)
 pkg_check_modules(vkd3d REQUIRED IMPORTED_TARGET libvkd3d libvkd3d-shader vulkan)
-add_library(dxatom_runner OBJECT ${common})
+add_library(dxatom_runner OBJECT vulkan/physical.cpp)
+add_sources(dxatom_runner runner arena.cpp driver.cpp main.cpp)
 target_include_directories(dxatom_runner PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(dxatom_runner PUBLIC PkgConfig::vkd3d)
 
-function(add_runner api pattern)
-  set(joined_except ${CMAKE_CURRENT_SOURCE_DIR}/vulkan/physical.cpp)
-  joined_sources(sources ${pattern})
-  add_executable(dxatom-runner-${api} ${sources})
+function(add_runner api)
+  add_executable(dxatom-runner-${api})
   target_link_libraries(dxatom-runner-${api} PRIVATE dxatom_runner ${ARGN})
   add_dependencies(runners dxatom-runner-${api})
   install(TARGETS dxatom-runner-${api} DESTINATION ${runner_folder})
 endfunction()
 
-add_runner(d3d12 d3d12/vkd3d.cpp,d3d12/*.cpp)  # the first defines the interfaces' identifiers
+add_runner(d3d12)
+# The first file defines the interfaces' identifiers.
+add_sources(dxatom-runner-d3d12 d3d12 vkd3d.cpp device.cpp driver.cpp resources.cpp shaders.cpp)
 
 pkg_check_modules(spirv IMPORTED_TARGET SPIRV-Tools spirv-cross-c-shared)
 if(spirv_FOUND)
-  add_runner(vulkan vulkan/*.cpp PkgConfig::spirv)
+  add_runner(vulkan PkgConfig::spirv)
+  add_sources(dxatom-runner-vulkan vulkan canvas.cpp device.cpp driver.cpp memory.cpp module.cpp
+    resources.cpp shaders.cpp translator.cpp)
 endif()
 
 find_program(MINGW_CXX NAMES x86_64-w64-mingw32-g++-posix x86_64-w64-mingw32-g++)
@@ -32,7 +34,7 @@ if(MINGW_CXX AND DXATOM_WINDOWS_RUNNERS)
     BINARY_DIR ${PROJECT_BINARY_DIR}/windows
     CMAKE_ARGS -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_CXX_COMPILER=${MINGW_CXX} -DCMAKE_CXX_FLAGS=
       -DCMAKE_EXE_LINKER_FLAGS= -DCMAKE_RUNTIME_OUTPUT_DIRECTORY=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
-      -DDXATOM_WERROR=${DXATOM_WERROR}
+      -DDXATOM_WERROR=${DXATOM_WERROR} -DDXATOM_JOIN=${DXATOM_JOIN}
     BUILD_ALWAYS ON
     INSTALL_COMMAND "")
   add_dependencies(runners windows_runners)

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "fuzz/targets/pipeline.h"
-#include "model/isa/signatures.h"
-#include "oracle/judge/judge.h"
+#include "model/dxbc/signatures.h"
+#include "oracle/check/judge.h"
 
 namespace dxatom {
 namespace {
@@ -17,7 +17,8 @@ using Need = std::optional<std::string>;
 bool indexes_constants(const Operand& operand) {
   for (const Index& index : operand.indices) {
     if (index.relative.empty()) continue;
-    if (operand.file == File::constants || indexes_constants(index.relative[0])) return true;
+    if (operand.file == RegisterFile::constants || indexes_constants(index.relative[0]))
+      return true;
   }
   return false;
 }
@@ -31,30 +32,30 @@ bool indexes_constants(const Program& program) {
   return false;
 }
 
-size_t open_words(const Case& subject) {
+size_t open_words(const Case& test_case) {
   size_t count = 0;
-  for (const PromisedResource& resource : Judge(subject).bounds().resources) {
+  for (const PromisedResource& resource : Judge(test_case).bounds().resources) {
     for (const Promise& word : resource.data) count += word.value ? 0 : 1;
   }
   return count;
 }
 
 /// Past a declaration, padding is not promised to read 0, as the space past a buffer is.
-bool depends_on_padding(const Case& subject, const std::vector<View>& views, uint32_t granule) {
+bool depends_on_padding(const Case& test_case, const std::vector<View>& views, uint32_t granule) {
   const auto is_padded = [&](const View& view) {
-    return view.memory.layout == Layout::constants && 4 * view.words() % granule != 0;
+    return view.resource.layout == Layout::constants && 4 * view.words() % granule != 0;
   };
-  if (std::none_of(views.begin(), views.end(), is_padded) || !indexes_constants(subject.program))
+  if (std::none_of(views.begin(), views.end(), is_padded) || !indexes_constants(test_case.program))
     return false;
-  Case padded = subject;
+  Case padded = test_case;
   for (const View& view : views) {
     if (!is_padded(view)) continue;
-    Binding& binding = padded.bindings[view.binding - subject.bindings.data()];
+    Binding& binding = padded.bindings[view.binding - test_case.bindings.data()];
     binding.data.resize(view.first_word + (4 * view.words() / granule + 1) * granule / 4);
     binding.elements.reset();
     std::fill(binding.data.begin() + view.first_word + view.words(), binding.data.end(), 0);
   }
-  return open_words(padded) != open_words(subject);
+  return open_words(padded) != open_words(test_case);
 }
 
 /// One more than the highest o# of a pixel shader.
@@ -62,7 +63,7 @@ uint32_t render_targets(const Program& program) {
   uint32_t count = 0;
   if (program.stage != Stage::pixel) return count;
   for (const Instruction& each : program.instructions) {
-    if (each.opcode == Opcode::dcl_output && each.operands[0].file == File::output)
+    if (each.opcode == Opcode::dcl_output && each.operands[0].file == RegisterFile::output)
       count = std::max(count, each.operands[0].number() + 1);
   }
   return count;
@@ -90,8 +91,8 @@ Need of_group(const Declarations& declared, const Features& features) {
                        features.group_threads, most_x, most_y, most_z);
   }
   uint32_t shared_bytes = 0;
-  for (const Memory& memory : declared.memories)
-    shared_bytes += memory.slot.file == File::shared ? 4 * memory.declared_words : 0;
+  for (const Resource& memory : declared.resources)
+    shared_bytes += memory.slot.file == RegisterFile::shared ? 4 * memory.declared_words : 0;
   if (shared_bytes > features.shared_bytes)
     return fmt::format("the device has {} bytes of shared memory", features.shared_bytes);
   return std::nullopt;
@@ -101,13 +102,13 @@ Need of_registers(const Program& program, const Declarations& declared, const Fe
   uint32_t uavs = 0;
   for (const auto& [name, range] : declared.ranges) {
     if (range.last != range.first.slot.number) return "the runners bind no arrays of descriptors";
-    uavs += name.file == File::uav ? 1 : 0;
+    uavs += name.file == RegisterFile::uav ? 1 : 0;
   }
   if (uavs > features.uav_slots)
     return fmt::format("the device has {} UAV slots", features.uav_slots);
   for (const Instruction& each : program.instructions) {
     if (each.opcode != Opcode::ld_uav_typed) continue;
-    const Format format = declared.memories[declared.reached(*each.memory()).at(0)].format;
+    const Format format = declared.resources[declared.reached(*each.memory()).at(0)].format;
     if (format < Format::r32_float || format > Format::r32_sint)
       return fmt::format("loading {} from a UAV is an optional feature", info(format).name);
   }
@@ -115,11 +116,11 @@ Need of_registers(const Program& program, const Declarations& declared, const Fe
 }
 
 Need of_view(const View& view, const Program& program, const Features& features) {
-  const Slot slot = view.memory.slot;
+  const Slot slot = view.resource.slot;
   if (view.words() == 0) return fmt::format("{} is empty, and no API has such views", slot.name());
-  if (view.memory.stand_in)
+  if (view.resource.is_placeholder)
     return fmt::format("the runners bind no cube or multisampled texture, as {} is", slot.name());
-  if (slot.file != File::uav) return std::nullopt;
+  if (slot.file != RegisterFile::uav) return std::nullopt;
   if (!program.has_ranges() && slot.number >= features.uav_slots)
     return fmt::format("{} is past the device's {} UAV slots", slot.name(), features.uav_slots);
   if (!features.sets_any_counter && view.binding->counter == ~0U)
@@ -131,19 +132,19 @@ Need of_view(const View& view, const Program& program, const Features& features)
 
 }  // namespace
 
-Need unmet_need(const Case& subject, const Features& features) {
-  if (Need need = of_stage(subject.program, features)) return need;
+Need unmet_need(const Case& test_case, const Features& features) {
+  if (Need need = of_stage(test_case.program, features)) return need;
   const Declarations declared =
-      declarations_of(subject.program, subject.level, bound_slots(subject));
-  if (Need need = of_registers(subject.program, declared, features)) return need;
+      declarations_of(test_case.program, test_case.level, bound_slots(test_case));
+  if (Need need = of_registers(test_case.program, declared, features)) return need;
   if (Need need = of_group(declared, features)) return need;
-  const std::vector<View> views = views_of(subject, declared);
+  const std::vector<View> views = views_of(test_case, declared);
   for (const View& view : views) {
-    if (Need need = of_view(view, subject.program, features)) return need;
+    if (Need need = of_view(view, test_case.program, features)) return need;
   }
-  if (depends_on_padding(subject, views, features.constant_granule))
+  if (depends_on_padding(test_case, views, features.constant_granule))
     return fmt::format("constant buffers are padded to {} bytes", features.constant_granule);
-  if (!features.checks_bounds && Judge(subject).bounds().out_of_bounds)
+  if (!features.checks_bounds && Judge(test_case).bounds().out_of_bounds)
     return "an access leaves its view, and the device lacks robustBufferAccess2";
   return std::nullopt;
 }

@@ -1,11 +1,11 @@
 #pragma once
 
 #include "fuzz/targets/protocol.h"
-#include "model/exec/case.h"
+#include "model/case.h"
 
 namespace dxatom {
 
 /// Something that a valid case needs and that a device does not promise, if there is any.
-std::optional<std::string> unmet_need(const Case& subject, const protocol::Features& features);
+std::optional<std::string> unmet_need(const Case& test_case, const protocol::Features& features);
 
 }  // namespace dxatom

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-#include "model/dxbc/container.h"
+#include "model/dxbc/binary/container.h"
+#include "model/dxbc/signatures.h"
+#include "model/dxbc/text/names.h"
+#include "model/dxbc/text/text.h"
 #include "model/error.h"
-#include "model/isa/formats.h"
-#include "model/isa/signatures.h"
 #include "model/limits.h"
-#include "model/text/names.h"
-#include "model/text/text.h"
+#include "model/semantics/formats.h"
 
 namespace dxatom {
 namespace {

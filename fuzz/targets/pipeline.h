@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "fuzz/targets/protocol.h"
-#include "model/isa/program.h"
+#include "model/dxbc/program.h"
 
 namespace dxatom {
 

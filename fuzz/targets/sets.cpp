@@ -20,13 +20,13 @@ Shape shape_of(Layout layout) {
   }
 }
 
-uint32_t dxgi_format_of(const Memory& memory) {
+uint32_t dxgi_format_of(const Resource& memory) {
   constexpr uint32_t kUnknown = 0, kR32Typeless = 39;
   if (is_typed(memory.layout)) return static_cast<uint32_t>(memory.format);
   return memory.layout == Layout::raw ? kR32Typeless : kUnknown;
 }
 
-uint32_t range_of(const Memory& memory, const Declarations& declared) {
+uint32_t range_of(const Resource& memory, const Declarations& declared) {
   for (const auto& [name, range] : declared.ranges) {
     if (range.first.slot == memory.slot) return name.number;
   }
@@ -51,11 +51,11 @@ std::vector<std::optional<uint32_t>> unpacked(const uint32_t* packed, size_t cou
 }
 
 void add(protocol::Set& set, const View& view, const Declarations& declared) {
-  const Memory& memory = view.memory;
+  const Resource& memory = view.resource;
   const Binding& binding = *view.binding;
-  const Use use = memory.slot.file == File::uav        ? Use::uav
-                  : memory.slot.file == File::resource ? Use::resource
-                                                       : Use::constants;
+  const Use use = memory.slot.file == RegisterFile::uav        ? Use::uav
+                  : memory.slot.file == RegisterFile::resource ? Use::resource
+                                                               : Use::constants;
   const uint32_t stride =
       is_typed(memory.layout) ? info(memory.format).bits() / 8 : 4 * memory.element_words;
   // Constants cannot be bound from an offset everywhere, and nothing sees past their view.
@@ -87,10 +87,12 @@ void add(protocol::Set& set, const View& view, const Declarations& declared) {
   if (view.has_counter()) set.words.push_back(binding.counter.value_or(0));
 }
 
-ObservedResource observed(const Case& subject, const protocol::View& view, const uint32_t* words) {
-  ObservedResource resource{{File::uav, view.slot, view.space}, {words, words + view.words}};
+ObservedResource observed(const Case& test_case, const protocol::View& view,
+                          const uint32_t* words) {
+  ObservedResource resource{{RegisterFile::uav, view.slot, view.space},
+                            {words, words + view.words}};
   if (view.counter != Counter::none) resource.counter = words[view.words];
-  for (const Binding& binding : subject.bindings) {
+  for (const Binding& binding : test_case.bindings) {
     if (view.stride < 4 && binding.slot == resource.slot)
       resource.data = unpacked(words, binding.data.size(), view.stride);
   }
@@ -99,14 +101,14 @@ ObservedResource observed(const Case& subject, const protocol::View& view, const
 
 }  // namespace
 
-protocol::Set set_of(const Case& subject, const Declarations& declared, const Harness& harness) {
+protocol::Set set_of(const Case& test_case, const Declarations& declared, const Harness& harness) {
   protocol::Set set;
-  for (const View& view : views_of(subject, declared)) {
+  for (const View& view : views_of(test_case, declared)) {
     if (view.binding != nullptr) add(set, view, declared);
   }
-  for (const auto& [x, y, z] : subject.launches) {
+  for (const auto& [x, y, z] : test_case.launches) {
     if (x == 0 || y == 0 || z == 0) continue;
-    switch (subject.program.stage) {
+    switch (test_case.program.stage) {
       case Stage::compute: set.launches.push_back({x, y, z}); break;
       case Stage::pixel: set.launches.push_back({x, y, harness.vertices}); break;
       default: set.launches.push_back({1, 1, x * harness.vertices});

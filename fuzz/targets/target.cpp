@@ -56,8 +56,8 @@ void Target::start() {
   }
 }
 
-std::optional<std::string> Target::lacks(const Case& subject) const {
-  return unmet_need(subject, hello_.features);
+std::optional<std::string> Target::lacks(const Case& test_case) const {
+  return unmet_need(test_case, hello_.features);
 }
 
 void Target::run(std::span<const Case> cases, const protocol::Job& job,
@@ -81,13 +81,13 @@ std::vector<Observation> Target::execute(std::span<const Case> cases) {
   const Harness harness = harness_for(cases[0].program);
   protocol::Job job{harness.pipeline};
   Load load;
-  for (const Case& subject : cases) {
-    if (BoundSlots now = bound_slots(subject); now != bound) {
+  for (const Case& test_case : cases) {
+    if (BoundSlots now = bound_slots(test_case); now != bound) {
       bound = std::move(now);
-      declared = declarations_of(subject.program, subject.level, bound);
+      declared = declarations_of(test_case.program, test_case.level, bound);
     }
-    load.add(job.sets.emplace_back(set_of(subject, declared, harness)), declared.group);
-    if (!load.is_full() && &subject != &cases.back()) continue;
+    load.add(job.sets.emplace_back(set_of(test_case, declared, harness)), declared.group);
+    if (!load.is_full() && &test_case != &cases.back()) continue;
     run(cases.subspan(observations.size()), job, observations);
     job.sets.clear();
     load = {};
@@ -95,8 +95,8 @@ std::vector<Observation> Target::execute(std::span<const Case> cases) {
   return observations;
 }
 
-Observation Target::execute(const Case& subject) {
-  return std::move(execute(std::span(&subject, 1))[0]);
+Observation Target::execute(const Case& test_case) {
+  return std::move(execute(std::span(&test_case, 1))[0]);
 }
 
 }  // namespace dxatom

@@ -5,7 +5,7 @@
 
 #include "fuzz/targets/protocol.h"
 #include "fuzz/targets/route.h"
-#include "oracle/judge/judge.h"
+#include "oracle/check/judge.h"
 
 namespace dxatom {
 
@@ -24,13 +24,13 @@ class Target {
   [[nodiscard]] const protocol::Hello& hello() const { return hello_; }
 
   /// Why the device does not promise to run a valid case as Direct3D would, if it does not.
-  [[nodiscard]] std::optional<std::string> lacks(const Case& subject) const;
+  [[nodiscard]] std::optional<std::string> lacks(const Case& test_case) const;
 
   /// Runs cases that all have one program and that the target does not lack, compiling it once
   /// unless it is still the last one run. Throws TargetError, for the batch as a whole. Buffers of
   /// a batch may be neighbours in memory, so confirm a wrong result by running its case alone.
   std::vector<Observation> execute(std::span<const Case> cases);
-  Observation execute(const Case& subject);
+  Observation execute(const Case& test_case);
   /// Ends the runner, so that the next case meets a driver with no past.
   void retire_runner();
 

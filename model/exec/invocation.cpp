@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "model/exec/reals.h"
-#include "model/semantics/arithmetic.h"
+#include "model/semantics/alu.h"
+#include "model/semantics/float_values.h"
 
 namespace dxatom {
 namespace {
@@ -16,7 +16,7 @@ Value computed_from_open(const Step& step, const Registers& registers) {
   const Value& b = registers[step.from[1]];
   const Value& c = registers[step.from[2]];
   const Value& d = registers[step.from[3]];
-  if (a.bounds && (step.opcode == Opcode::ftoi || step.opcode == Opcode::ftou)) {
+  if (a.range && (step.opcode == Opcode::ftoi || step.opcode == Opcode::ftou)) {
     return real_result(step, registers);
   }
   const std::array sources{a.word, b.word, c.word, d.word};
@@ -34,7 +34,7 @@ void compute_into(Value& result, const Step& step, const Registers& registers) {
   const std::array sources{a.word.bits, b.word.bits, c.word.bits, d.word.bits};
   if (step.opcode == Opcode::mov) {
     result = a;
-  } else if (step.opcode == Opcode::movc && !a.is_open() && (a.word.bits != 0 ? b : c).bounds) {
+  } else if (step.opcode == Opcode::movc && !a.is_open() && (a.word.bits != 0 ? b : c).range) {
     result = a.word.bits != 0 ? b : c;
   } else if ((a.word.open | b.word.open | c.word.open | d.word.open) != 0) {
     result = computed_from_open(step, registers);
@@ -78,7 +78,7 @@ void merge(Registers& into, const Registers& other, const Cause& choice) {
 
 bool includes(const Registers& wide, const Registers& narrow) {
   return std::equal(wide.begin(), wide.end(), narrow.begin(), [](const Value& a, const Value& b) {
-    return either(a.word, b.word).open == a.word.open && (!a.bounds || a.bounds == b.bounds) &&
+    return either(a.word, b.word).open == a.word.open && (!a.range || a.range == b.range) &&
            (a.cause.constrained || !b.cause.constrained) && (a.cause.pending || !b.cause.pending);
   });
 }
@@ -88,26 +88,30 @@ bool includes(const Registers& wide, const Registers& narrow) {
 void Invocation::place(const Registers& registers, uint32_t next) {
   registers_ = registers;
   next_ = next;
-  laps_ = 0;
+  iterations_ = 0;
   adrift_ = skipped_a_barrier_ = false;
 }
 
-Moment Invocation::moment(const Step& step, const Registers& registers, const Cause* doubt) const {
-  return {&step, &registers, doubt, adrift_ ? Moment::kAdrift : laps_};
+ExecutionPoint Invocation::point(const Step& step, const Registers& registers,
+                                 const Cause* uncertainty) const {
+  return {&step, &registers, uncertainty,
+          adrift_ ? ExecutionPoint::kUnknownIteration : iterations_};
 }
 
-void Invocation::lose_everything(const Moment& moment, const Cause& cause) {
-  port_.bus.stray({.moment = moment, .reach = Stray::Reach::everything, .cause = cause});
+void Invocation::lose_everything(const ExecutionPoint& point, const Cause& cause) {
+  address_unit_.memory_system.unresolved(
+      {.point = point, .reach = UnresolvedAccess::Reach::everything, .cause = cause});
 }
 
-void Invocation::store_element(const Step& step, Registers& registers, const Cause* doubt) {
+void Invocation::store_element(const Step& step, Registers& registers, const Cause* uncertainty) {
   const Value index = registers[step.from[0]];
   const Value value = registers[step.from[1]];
   if (index.word.highest() >= step.length) {
     // The specification puts no limit on what this damages (7.3).
     const Cause cause = index.word.bits < step.length ? used_at(index.cause, step)
                                                       : Cause::of(Reason::out_of_bounds, step.line);
-    lose_everything(moment(step, registers, doubt), doubt != nullptr ? cause | *doubt : cause);
+    lose_everything(point(step, registers, uncertainty),
+                    uncertainty != nullptr ? cause | *uncertainty : cause);
     return;
   }
   for (uint32_t i = index.word.bits; i <= index.word.highest(); ++i) {
@@ -116,19 +120,23 @@ void Invocation::store_element(const Step& step, Registers& registers, const Cau
   }
 }
 
-void Invocation::execute(const Step& step, Registers& registers, const Cause* doubt) {
+void Invocation::execute(const Step& step, Registers& registers, const Cause* uncertainty) {
   Value& result = registers[step.to];
   switch (step.kind) {
     case Step::Kind::compute: compute_into(result, step, registers); break;
     case Step::Kind::real: result = real_result(step, registers); break;
-    case Step::Kind::uniform: port_.expect_uniform(moment(step, registers, doubt)); break;
-    case Step::Kind::constant: result = port_.constant(step, registers[step.from[0]]); break;
+    case Step::Kind::uniform:
+      address_unit_.expect_uniform(point(step, registers, uncertainty));
+      break;
+    case Step::Kind::constant:
+      result = address_unit_.constant(step, registers[step.from[0]]);
+      break;
     case Step::Kind::array_load: result = element(step, registers); break;
-    case Step::Kind::array_store: store_element(step, registers, doubt); break;
-    case Step::Kind::size: result = port_.size(step); break;
+    case Step::Kind::array_store: store_element(step, registers, uncertainty); break;
+    case Step::Kind::size: result = address_unit_.size(step); break;
     case Step::Kind::sync:
-      adrift_ |= doubt != nullptr && doubt->pending;
-      port_.fence(moment(step, registers, doubt), registers);
+      adrift_ |= uncertainty != nullptr && uncertainty->pending;
+      address_unit_.fence(point(step, registers, uncertainty), registers);
       break;
     case Step::Kind::discard: {
       Value& active = registers[fixed::kActive];
@@ -138,7 +146,7 @@ void Invocation::execute(const Step& step, Registers& registers, const Cause* do
     }
     default:
       for (const Register source : step.from) blame_use(registers[source].cause, step);
-      port_.access(moment(step, registers, doubt), registers);
+      address_unit_.access(point(step, registers, uncertainty), registers);
   }
   blame_use(result.cause, step);
 }
@@ -149,15 +157,15 @@ void Invocation::execute(const Step& step, Registers& registers, const Cause* do
 bool Invocation::follow_every_path() {
   struct Loop {
     Registers start;
-    uint32_t laps = 0;
+    uint32_t iterations = 0;
   };
   std::map<uint32_t, Registers> paths{{next_, registers_}};
   std::map<uint32_t, Loop> loops;
   uint32_t horizon = next_ + 1;  // paths have not met for good before this step
-  Cause doubt;
+  Cause uncertainty;
   const auto go = [&](uint32_t to, Registers registers) {
     if (const auto met = paths.find(to); met != paths.end()) {
-      merge(met->second, registers, doubt);
+      merge(met->second, registers, uncertainty);
     } else {
       paths.emplace(to, std::move(registers));
     }
@@ -175,43 +183,43 @@ bool Invocation::follow_every_path() {
     const Step& step = kernel_.steps[at];
     if (step.kind == Step::Kind::branch) {
       const Bits taken = passes(step, registers);
-      if (taken.open != 0) doubt = doubt | used_at(registers[step.from[0]].cause, step);
+      if (taken.open != 0) uncertainty = uncertainty | used_at(registers[step.from[0]].cause, step);
       if (possibly(taken)) go(step.target, registers);
       if (!surely(taken)) go(at + 1, std::move(registers));
     } else if (step.kind == Step::Kind::jump && step.target <= at) {
       horizon = std::max(horizon, at + 1);
-      adrift_ |= doubt.pending;
-      port_.poll();
+      adrift_ |= uncertainty.pending;
+      address_unit_.poll();
       Loop& loop = loops[at];
-      if (loop.laps++ > 0 && includes(loop.start, registers)) continue;
-      if (loop.laps > kExactLaps) merge(registers, loop.start, doubt);
+      if (loop.iterations++ > 0 && includes(loop.start, registers)) continue;
+      if (loop.iterations > kExactLaps) merge(registers, loop.start, uncertainty);
       loop.start = registers;
       go(step.target, std::move(registers));
     } else if (step.kind == Step::Kind::jump) {
       go(step.target, std::move(registers));
     } else {
       if (step.is_barrier()) {
-        skipped_a_barrier_ |= doubt.constrained;
-        lose_everything(
-            moment(step, registers, &doubt),
-            doubt.constrained ? doubt : Cause::of(Reason::divergent_barrier, step.line));
+        skipped_a_barrier_ |= uncertainty.constrained;
+        lose_everything(point(step, registers, &uncertainty),
+                        uncertainty.constrained ? uncertainty
+                                                : Cause::of(Reason::divergent_barrier, step.line));
       }
-      execute(step, registers, &doubt);
+      execute(step, registers, &uncertainty);
       go(at + 1, std::move(registers));
     }
   }
   return false;
 }
 
-Invocation::Stop Invocation::run(uint32_t laps) {
+Invocation::Stop Invocation::run(uint32_t iterations) {
   while (true) {
     const Step& step = kernel_.steps[next_];
     last_ = &step;
     if (step.kind == Step::Kind::end) return Stop::finished;
     if (step.kind == Step::Kind::jump) {
       if (step.target <= next_) {
-        port_.poll();
-        if (++laps_ > laps) return Stop::out_of_laps;
+        address_unit_.poll();
+        if (++iterations_ > iterations) return Stop::out_of_iterations;
       }
       next_ = step.target;
     } else if (step.kind == Step::Kind::branch) {
@@ -219,7 +227,7 @@ Invocation::Stop Invocation::run(uint32_t laps) {
       if (taken.open == 0) {
         next_ = surely(taken) ? step.target : next_ + 1;
       } else if (!follow_every_path()) {
-        return Stop::out_of_laps;
+        return Stop::out_of_iterations;
       }
     } else {
       execute(step, registers_, nullptr);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "model/exec/case.h"
-#include "model/exec/value.h"
+#include "model/case.h"
+#include "model/domain/value.h"
 
 namespace dxatom {
 

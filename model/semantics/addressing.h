@@ -1,7 +1,7 @@
 #pragma once
 
-#include "model/isa/declarations.h"
-#include "model/semantics/word.h"
+#include "model/domain/word.h"
+#include "model/dxbc/declarations.h"
 
 /// Where an address leads, and what follows if it is bad: Functional Specification 7.13,
 /// 22.4.8 to 22.4.13, and 22.17.8 to 22.17.28.
@@ -50,7 +50,7 @@ constexpr V word_index(const std::array<V, 3>& extent, const std::array<V, 3>& a
 
 /// What becomes of a write. If it neither lands nor loses, it is dropped.
 template <class V>
-struct Fate {
+struct AccessEffect {
   V lands;
   V loses;  // the whole view, or all shared memory, becomes undefined
 };
@@ -58,7 +58,7 @@ struct Fate {
 /// A load is undefined where a write would lose, and 0 where one would be dropped. An atomic's
 /// result is undefined wherever it does not land.
 template <class V>
-constexpr Fate<V> fate_of(const Location<V>& location, bool shared, const V& active) {
+constexpr AccessEffect<V> effect_of(const Location<V>& location, bool shared, const V& active) {
   const V wild = location.misaligned | location.past_struct | (shared ? location.outside : V(0));
   return {active & location.valid(), active & wild};
 }

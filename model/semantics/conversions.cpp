@@ -3,7 +3,7 @@
 #include <bit>
 #include <cmath>
 
-#include "model/semantics/arithmetic.h"
+#include "model/semantics/alu.h"
 
 namespace dxatom::floats {
 namespace {
@@ -14,47 +14,50 @@ double scale_of(uint32_t width, bool is_signed) {
   return (1U << (width - (is_signed ? 1 : 0))) - 1;
 }
 
-Span neighbours(int64_t whole) {
+FloatInterval neighbours(int64_t whole) {
   const auto rounded = static_cast<float>(whole);
   const auto back = static_cast<int64_t>(rounded);
-  if (back == whole) return Span::of(rounded);
-  return Span::of(rounded) |
-         Span::of(std::nextafter(rounded, back < whole ? kInfinity : -kInfinity));
+  if (back == whole) return FloatInterval::of(rounded);
+  return FloatInterval::of(rounded) |
+         FloatInterval::of(std::nextafter(rounded, back < whole ? kInfinity : -kInfinity));
 }
 
 /// Applies a rule that keeps order, and takes NaN to 0.
 template <class Rule>
-Integers whole_over(const Span& span, Rule rule) {
-  const Integers zero = span.nan ? Integers{0, 0} : Integers{};
-  return span.has_numbers() ? zero | rule(span.low) | rule(span.high) : zero;
+IntegerInterval whole_over(const FloatInterval& interval, Rule rule) {
+  const IntegerInterval zero = interval.nan ? IntegerInterval{0, 0} : IntegerInterval{};
+  return interval.has_numbers() ? zero | rule(interval.low) | rule(interval.high) : zero;
 }
 
 }  // namespace
 
-Span from_integer(const Integers& whole) { return neighbours(whole.low) | neighbours(whole.high); }
+FloatInterval from_integer(const IntegerInterval& whole) {
+  return neighbours(whole.low) | neighbours(whole.high);
+}
 
-Integers to_integer(const Span& span, bool is_signed) {
-  return whole_over(span, [&](float x) {
+IntegerInterval to_integer(const FloatInterval& interval, bool is_signed) {
+  return whole_over(interval, [&](float x) {
     const auto bits = compute<uint32_t>(is_signed ? Opcode::ftoi : Opcode::ftou, false,
                                         {std::bit_cast<uint32_t>(x)});
     const int64_t whole = is_signed ? int64_t{static_cast<int32_t>(bits)} : int64_t{bits};
-    return Integers{whole, whole};
+    return IntegerInterval{whole, whole};
   });
 }
 
-Span from_normalized(const Integers& channel, uint32_t width, bool is_signed) {
+FloatInterval from_normalized(const IntegerInterval& channel, uint32_t width, bool is_signed) {
   const auto real = [&](int64_t whole) {
-    return Span::nearest(std::max(static_cast<double>(whole) / scale_of(width, is_signed), -1.0));
+    return FloatInterval::nearest(
+        std::max(static_cast<double>(whole) / scale_of(width, is_signed), -1.0));
   };
   return real(channel.low) | real(channel.high);
 }
 
-Integers to_normalized(const Span& span, uint32_t width, bool is_signed) {
-  return whole_over(span, [&](double x) {
+IntegerInterval to_normalized(const FloatInterval& interval, uint32_t width, bool is_signed) {
+  return whole_over(interval, [&](double x) {
     const double scaled = std::clamp(x, is_signed ? -1.0 : 0.0, 1.0) * scale_of(width, is_signed);
     const double tolerance = 0.6 + 0x1p-24 * std::abs(scaled);  // the scaling is a float's, too
-    return Integers{static_cast<int64_t>(std::ceil(scaled - tolerance)),
-                    static_cast<int64_t>(std::floor(scaled + tolerance))};
+    return IntegerInterval{static_cast<int64_t>(std::ceil(scaled - tolerance)),
+                           static_cast<int64_t>(std::floor(scaled + tolerance))};
   });
 }
 

@@ -2,30 +2,30 @@
 
 #include <algorithm>
 
-#include "model/semantics/span.h"
+#include "model/domain/float_interval.h"
 
 /// Between floats, integers and the channels of narrow formats: Functional Specification 3.1.5,
 /// 3.1.6, 3.2 and 22.13.
 namespace dxatom::floats {
 
 /// The integers from `low` to `high`, signed or unsigned as their use says.
-struct Integers {
+struct IntegerInterval {
   int64_t low = INT64_MAX;  // so that it starts empty
   int64_t high = INT64_MIN;
 
-  friend Integers operator|(const Integers& a, const Integers& b) {
+  friend IntegerInterval operator|(const IntegerInterval& a, const IntegerInterval& b) {
     return {std::min(a.low, b.low), std::max(a.high, b.high)};
   }
 };
 
 /// itof and utof, which may round either way.
-Span from_integer(const Integers& whole);
+FloatInterval from_integer(const IntegerInterval& whole);
 /// ftoi and ftou.
-Integers to_integer(const Span& span, bool is_signed);
+IntegerInterval to_integer(const FloatInterval& interval, bool is_signed);
 
 /// A UNORM or SNORM channel.
-Span from_normalized(const Integers& channel, uint32_t width, bool is_signed);
-Integers to_normalized(const Span& span, uint32_t width, bool is_signed);
+FloatInterval from_normalized(const IntegerInterval& channel, uint32_t width, bool is_signed);
+IntegerInterval to_normalized(const FloatInterval& interval, uint32_t width, bool is_signed);
 
 /// A float of 16, 11 or 10 bits. All have five bits of exponent; only the first has a sign.
 struct SmallFloat {

@@ -1,26 +1,26 @@
 #pragma once
 
-#include "model/isa/opcodes.h"
-#include "model/semantics/span.h"
+#include "model/domain/float_interval.h"
+#include "model/dxbc/opcodes.h"
 
 /// Each 32-bit float instruction taken alone, as the set of results that it may give: Functional
 /// Specification 3.1.3, 22.6, 22.10 and 22.19.1.
 namespace dxatom::floats {
 
-Span add(const Span& a, const Span& b);
-Span multiply(const Span& a, const Span& b);
+FloatInterval add(const FloatInterval& a, const FloatInterval& b);
+FloatInterval multiply(const FloatInterval& a, const FloatInterval& b);
 /// It may be fused, or otherwise as accurate as a multiplication and an addition.
-Span multiply_add(const Span& a, const Span& b, const Span& c);
+FloatInterval multiply_add(const FloatInterval& a, const FloatInterval& b, const FloatInterval& c);
 /// The factor that a division may multiply by.
-Span inverse(const Span& divisor);
-Span divide(const Span& a, const Span& b);
-Span minimum(const Span& a, const Span& b);
-Span maximum(const Span& a, const Span& b);
-Span saturate(const Span& a);
-Span absolute(const Span& a);
+FloatInterval inverse(const FloatInterval& divisor);
+FloatInterval divide(const FloatInterval& a, const FloatInterval& b);
+FloatInterval minimum(const FloatInterval& a, const FloatInterval& b);
+FloatInterval maximum(const FloatInterval& a, const FloatInterval& b);
+FloatInterval saturate(const FloatInterval& a);
+FloatInterval absolute(const FloatInterval& a);
 
 /// exp, log, frc, rcp, rsq, sqrt, the four roundings, or sincos with its `second` result or first.
-Span function(Opcode opcode, bool second, const Span& a);
+FloatInterval function(Opcode opcode, bool second, const FloatInterval& a);
 
 struct Answers {
   bool yes = false;
@@ -28,6 +28,6 @@ struct Answers {
 };
 
 /// eq, ne, lt or ge.
-Answers compare(Opcode opcode, const Span& a, const Span& b);
+Answers compare(Opcode opcode, const FloatInterval& a, const FloatInterval& b);
 
 }  // namespace dxatom::floats

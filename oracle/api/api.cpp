@@ -6,10 +6,10 @@
 #include "model/error.h"
 #include "model/limits.h"
 #include "model/semantics/atomics.h"
-#include "oracle/cases/case_file.h"
-#include "oracle/cases/shader_file.h"
-#include "oracle/judge/budget.h"
-#include "oracle/judge/judge.h"
+#include "oracle/budget.h"
+#include "oracle/check/judge.h"
+#include "oracle/io/case_file.h"
+#include "oracle/io/shader_file.h"
 
 struct dxatom_oracle {
   struct Words {
@@ -18,10 +18,10 @@ struct dxatom_oracle {
     bool has_counter = false;
   };
 
-  dxatom_oracle(dxatom::Case own, const dxatom::Terms& terms)
-      : subject(std::move(own)), judge(subject, terms) {}
+  dxatom_oracle(dxatom::Case own, const dxatom::CheckOptions& terms)
+      : test_case(std::move(own)), judge(test_case, terms) {}
 
-  dxatom::Case subject;
+  dxatom::Case test_case;
   dxatom::Judge judge;
   // Worked out by the first dxatom_run, since a caller that only checks has no need of them.
   mutable std::mutex predicting;
@@ -49,7 +49,7 @@ template <class Work>
 dxatom_status guarded(dxatom_message* message, Work work) noexcept {
   try {
     return work();
-  } catch (const OverBudget& limit) {
+  } catch (const LimitExceeded& limit) {
     return say(message, DXATOM_UNDECIDED, limit.what());
   } catch (const std::bad_alloc&) {
     return say(message, DXATOM_UNDECIDED, "out of memory");
@@ -95,7 +95,7 @@ dxatom_status make(const dxatom_options* options, dxatom_oracle** oracle, dxatom
 
 std::map<Slot, dxatom_oracle::Words> results_of(const Prediction& prediction) {
   if (prediction.unfinished_line != 0)
-    throw OverBudget(
+    throw LimitExceeded(
         fmt::format("line {}: {}", prediction.unfinished_line, explain(Reason::step_limit)));
   std::map<Slot, dxatom_oracle::Words> results;
   for (const PromisedResource& resource : prediction.resources) {
@@ -146,16 +146,17 @@ dxatom_status dxatom_read_shader(const void* shader, size_t bytes, const dxatom_
                                  const dxatom_options* options, dxatom_oracle** oracle,
                                  dxatom_message* message) {
   return make(options, oracle, message, [&] {
-    Case subject{read_shader({static_cast<const char*>(given(shader, "shader")), bytes}).program};
-    std::copy_n(given(launch, "launch"), 3, subject.launches[0].begin());
+    Case test_case{read_shader({static_cast<const char*>(given(shader, "shader")), bytes}).program};
+    std::copy_n(given(launch, "launch"), 3, test_case.launches[0].begin());
     for (const dxatom_buffer& buffer : given(bindings, binding_count, "bindings")) {
       const std::span<const uint32_t> words = given(buffer.words, buffer.count, "words");
-      subject.bindings.push_back({.slot = slot_for(buffer.slot),
-                                  .data = {words.begin(), words.end()},
-                                  .size = {buffer.size, std::find(buffer.size, buffer.size + 3, 0)},
-                                  .counter = counter_of(buffer)});
+      test_case.bindings.push_back(
+          {.slot = slot_for(buffer.slot),
+           .data = {words.begin(), words.end()},
+           .size = {buffer.size, std::find(buffer.size, buffer.size + 3, 0)},
+           .counter = counter_of(buffer)});
     }
-    return subject;
+    return test_case;
   });
 }
 

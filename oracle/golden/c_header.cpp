@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "model/dxbc/bytes.h"
-#include "model/dxbc/container.h"
+#include "model/dxbc/binary/bytes.h"
+#include "model/dxbc/binary/container.h"
 #include "oracle/golden/vectors.h"
 
 namespace dxatom::golden {
@@ -109,7 +109,7 @@ std::string binding_row(Header& header, const View& view, const Prediction& pred
       promised.emplace_back(word.value ? "1" : "0");
     }
   }
-  const Memory& memory = view.memory;
+  const Resource& memory = view.resource;
   std::vector<uint32_t> size = view.size();
   size.resize(3, is_texture(memory.layout) ? 1 : 0);
   const std::array arrays{header.words(before), header.words(expected),
@@ -122,21 +122,21 @@ std::string binding_row(Header& header, const View& view, const Prediction& pred
 }
 
 std::string case_row(Header& header, const Entry& entry) {
-  const Case& subject = entry.test.subject;
-  const std::string container = dxbc::write(subject.program);
+  const Case& test_case = entry.test.test_case;
+  const std::string container = dxbc::write(test_case.program);
   std::vector<std::string> bindings;
-  for (const View& view : views_of(subject, entry.declared)) {
+  for (const View& view : views_of(test_case, entry.declared)) {
     if (view.binding != nullptr) bindings.push_back(binding_row(header, view, entry.expected));
   }
   std::vector<uint32_t> launches;
-  for (const Extent& launch : subject.launches)
+  for (const Extent& launch : test_case.launches)
     launches.insert(launches.end(), launch.begin(), launch.end());
   const std::array arrays{header.words(words_of(container)), header.words(launches),
                           header.array("struct dxatom_golden_binding", bindings, 1)};
   return fmt::format(R"({{{}, {}, "{}", "{}", {}, {}, {}, {}, {}, {}}})", c_string(entry.test.name),
                      c_string(entry.test.rule), entry.disputed,
-                     kStagePrefixes.at(static_cast<size_t>(subject.program.stage)), arrays[0],
-                     container.size(), arrays[1], subject.launches.size(), arrays[2],
+                     kStagePrefixes.at(static_cast<size_t>(test_case.program.stage)), arrays[0],
+                     container.size(), arrays[1], test_case.launches.size(), arrays[2],
                      bindings.size());
 }
 

@@ -4,9 +4,9 @@
 #include <set>
 
 #include "model/error.h"
-#include "model/exec/setup.h"
-#include "oracle/cases/case_file.h"
+#include "model/exec/bound_module.h"
 #include "oracle/golden/golden.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom::golden {
 namespace {
@@ -20,10 +20,10 @@ bool has(const std::vector<std::string>& names, std::string_view name) {
 }
 
 /// Which other reading would contradict a promised word.
-std::string dispute_of(const Case& subject, const Prediction& expected) {
+std::string dispute_of(const Case& test_case, const Prediction& expected) {
   for (const Readings other : {Readings{true, false}, Readings{false, true}}) {
     const Prediction otherwise =
-        Judge(subject, {}, std::make_shared<Compiled>(subject, other)).predict();
+        Judge(test_case, {}, std::make_shared<Compiled>(test_case, other)).predict();
     for (size_t i = 0; i < expected.resources.size(); ++i) {
       const std::vector<Promise>& words = expected.resources[i].data;
       const auto agree = [](const Promise& own, const Promise& theirs) {
@@ -47,9 +47,9 @@ void Filter::validate() const {
     if (std::none_of(all_opcodes().begin(), all_opcodes().end(), is_named))
       reject("--opcode {}: no atomic has that name", name);
   }
-  for (const std::string& name : memories) {
-    if (std::count(kMemoryKinds.begin(), kMemoryKinds.end(), name) == 0)
-      reject("--memory {}: the kinds are {}", name, fmt::join(kMemoryKinds, ", "));
+  for (const std::string& name : resources) {
+    if (std::count(kResourceKinds.begin(), kResourceKinds.end(), name) == 0)
+      reject("--memory {}: the kinds are {}", name, fmt::join(kResourceKinds, ", "));
   }
   for (const std::string& name : stages) {
     if (std::count(kStagePrefixes.begin(), kStagePrefixes.end(), name) == 0)
@@ -62,23 +62,23 @@ bool Filter::admits(Opcode opcode) const {
          (has(opcodes, info(opcode).mnemonic) || has(opcodes, name_of(atomic_of(opcode))));
 }
 
-bool Filter::admits(const Case& subject) const {
-  if (!has(stages, kStagePrefixes.at(static_cast<size_t>(subject.program.stage)))) return false;
-  if (opcodes.empty() && memories.empty()) return true;
-  const Declarations declared = dxatom::validate(subject);
-  return std::any_of(subject.program.instructions.begin(), subject.program.instructions.end(),
+bool Filter::admits(const Case& test_case) const {
+  if (!has(stages, kStagePrefixes.at(static_cast<size_t>(test_case.program.stage)))) return false;
+  if (opcodes.empty() && resources.empty()) return true;
+  const Declarations declared = dxatom::validate(test_case);
+  return std::any_of(test_case.program.instructions.begin(), test_case.program.instructions.end(),
                      [&](const Instruction& each) {
                        if (!admits(each.opcode)) return false;
                        const std::vector<uint32_t> reached = declared.reached(*each.memory());
                        return !reached.empty() &&
-                              has(memories, declared.memories[reached[0]].kind());
+                              has(resources, declared.resources[reached[0]].kind());
                      });
 }
 
-Entry::Entry(Test own) : test(std::move(own)), declared(validate(test.subject)) {
-  const Judge judge(test.subject);
+Entry::Entry(Test own) : test(std::move(own)), declared(validate(test.test_case)) {
+  const Judge judge(test.test_case);
   expected = judge.predict();
-  disputed = dispute_of(test.subject, expected);
+  disputed = dispute_of(test.test_case, expected);
   LegalResults race = judge.outcomes(kWork);
   if (race.gap.empty() && race.results.size() > 1 && race.results.size() <= kLegalResults) {
     for (LegalResult& result : race.results) legal.push_back(std::move(result.memory));
@@ -121,7 +121,7 @@ std::vector<Entry> entries_of(std::vector<Test> tests) {
 Files as_cases(const std::vector<Entry>& entries) {
   Files files;
   for (const Entry& entry : entries)
-    files[entry.stem + ".toml"] = case_text(entry.test.subject, entry.test.rule);
+    files[entry.stem + ".toml"] = case_text(entry.test.test_case, entry.test.rule);
   return files;
 }
 

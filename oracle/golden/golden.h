@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "oracle/judge/judge.h"
+#include "oracle/check/judge.h"
 
 /// Expected values for other projects, as files that need no tool of ours.
 namespace dxatom::golden {
@@ -12,18 +12,18 @@ constexpr int kGoldenFormat = 1;
 /// Each list that is not empty narrows the choice. An opcode is a mnemonic, or an operation such as
 /// `umax` for both of its forms.
 struct Filter {
-  std::vector<std::string> opcodes, memories, stages;
+  std::vector<std::string> opcodes, resources, stages;
 
   /// Throws InputError for a name that means nothing.
   void validate() const;
   [[nodiscard]] bool admits(Opcode opcode) const;
-  [[nodiscard]] bool admits(const Case& subject) const;
+  [[nodiscard]] bool admits(const Case& test_case) const;
 };
 
 struct Test {
   std::string name;  // any text
   std::string rule;
-  Case subject;
+  Case test_case;
 };
 
 /// A test with what it must give.

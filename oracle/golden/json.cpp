@@ -1,11 +1,11 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "model/dxbc/container.h"
-#include "model/text/text.h"
-#include "oracle/cases/case_keys.h"
-#include "oracle/cases/results.h"
+#include "model/dxbc/binary/container.h"
+#include "model/dxbc/text/text.h"
 #include "oracle/golden/golden.h"
+#include "oracle/io/case_keys.h"
+#include "oracle/io/results.h"
 
 namespace dxatom::golden {
 namespace {
@@ -71,7 +71,7 @@ constexpr std::string_view kSchema = R"json({
 
 Json binding_of(const View& view) {
   const Binding& binding = *view.binding;
-  const Memory& memory = view.memory;
+  const Resource& memory = view.resource;
   Json body{{"kind", memory.kind()}};
   if (memory.layout == Layout::structured) body["stride"] = 4 * memory.element_words;
   if (is_typed(memory.layout)) body["format"] = info(memory.format).name;
@@ -88,25 +88,25 @@ Json binding_of(const View& view) {
 }
 
 Json document_of(const Entry& entry) {
-  const Case& subject = entry.test.subject;
-  const std::string container = dxbc::write(subject.program);
+  const Case& test_case = entry.test.test_case;
+  const std::string container = dxbc::write(test_case.program);
   const std::vector<uint8_t> bytes(container.begin(), container.end());
   Json document{{"format", kGoldenFormat},
                 {"name", entry.test.name},
                 {"rule", entry.test.rule},
                 {"disputed", entry.disputed.empty() ? Json() : Json(entry.disputed)},
-                {"stage", kStagePrefixes.at(static_cast<size_t>(subject.program.stage))},
+                {"stage", kStagePrefixes.at(static_cast<size_t>(test_case.program.stage))},
                 {"dxbc", fmt::format("{:02x}", fmt::join(bytes, ""))},
-                {"listing", text::print(subject.program)},
+                {"listing", text::print(test_case.program)},
                 {"launches", Json::array()},
                 {"bindings", Json::object()},
                 {"expected", json_of(entry.expected)["resources"]}};
-  for (const Extent& launch : subject.launches) {
+  for (const Extent& launch : test_case.launches) {
     document["launches"].push_back(
-        std::vector(launch.begin(), launch.begin() + launch_axes(subject.program.stage)));
+        std::vector(launch.begin(), launch.begin() + launch_axes(test_case.program.stage)));
   }
-  for (const View& view : views_of(subject, entry.declared)) {
-    if (view.binding != nullptr) document["bindings"][view.memory.slot.name()] = binding_of(view);
+  for (const View& view : views_of(test_case, entry.declared)) {
+    if (view.binding != nullptr) document["bindings"][view.resource.slot.name()] = binding_of(view);
   }
   for (const Prediction& result : entry.legal)
     document["legal"].push_back(json_of(result)["resources"]);

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "model/dxbc/bytes.h"
-#include "model/dxbc/container.h"
-#include "model/text/text.h"
+#include "model/dxbc/binary/bytes.h"
+#include "model/dxbc/binary/container.h"
+#include "model/dxbc/text/text.h"
 #include "oracle/golden/golden.h"
 
 namespace dxatom::golden {
@@ -38,12 +38,12 @@ std::string rows_of(std::span<const uint32_t> words, std::string_view prefix) {
 
 /// Why the format has no way to bind a view, if it has none.
 std::string_view obstacle(const View& view) {
-  const Memory& memory = view.memory;
+  const Resource& memory = view.resource;
   if (memory.layout == Layout::constants)
     return memory.slot.number == 0 ? "" : "it fills no constant buffer but cb0";
   if (memory.layout == Layout::texture1d || memory.layout == Layout::texture1darray)
     return "it has no 1D textures";
-  if (memory.stand_in || view.words() == 0 || view.words() > kViewWords)
+  if (memory.is_placeholder || view.words() == 0 || view.words() > kViewWords)
     return "a view is empty, very large, a cube or multisampled";
   if (is_typed(memory.layout) && memory.format != Format::r32_uint &&
       memory.format != Format::r32_sint)
@@ -56,7 +56,7 @@ std::string_view obstacle(const View& view) {
 }
 
 std::string section_of(const View& view) {
-  const Memory& memory = view.memory;
+  const Resource& memory = view.resource;
   const std::string format =
       memory.format == Format::r32_sint ? "format r32-sint" : "format r32-uint";
   const uint32_t elements = view.words() / memory.element_words;
@@ -71,7 +71,8 @@ std::string section_of(const View& view) {
           : fmt::format("{}\nsize ({}, {})", format, memory.kind().substr(sizeof "texture" - 1),
                         fmt::join(view.size(), ", "));
   return fmt::format(
-      "\n[{} {}]\n{}\n{}", memory.slot.file == File::uav ? "uav" : "srv", memory.slot.number, shape,
+      "\n[{} {}]\n{}\n{}", memory.slot.file == RegisterFile::uav ? "uav" : "srv",
+      memory.slot.number, shape,
       rows_of(std::span(view.binding->data).subspan(view.first_word, view.words()), "0x"));
 }
 
@@ -88,7 +89,7 @@ std::string uniforms_of(const View& view) {
 
 std::string probes_of(const View& view, const PromisedResource& expected,
                       std::vector<std::string_view>& omitted) {
-  const Layout layout = view.memory.layout;
+  const Layout layout = view.resource.layout;
   std::string text;
   bool open = false;
   for (uint32_t word = 0; word < view.words(); ++word) {
@@ -99,7 +100,7 @@ std::string probes_of(const View& view, const PromisedResource& expected,
     const std::string at = !is_texture(layout) ? fmt::to_string(word)
                            : z > 0             ? fmt::format("{}, {}, {}", x, y, z)
                                                : fmt::format("{}, {}", x, y);
-    text += fmt::format("probe uav {} ({}) u32({:#010x})\n", view.memory.slot.number, at, *value);
+    text += fmt::format("probe uav {} ({}) u32({:#010x})\n", view.resource.slot.number, at, *value);
   }
   if (open) omitted.emplace_back("words that may have several values");
   if (layout == Layout::texture3d && view.extent[2] > 1)
@@ -110,7 +111,7 @@ std::string probes_of(const View& view, const PromisedResource& expected,
 }
 
 std::string test_of(const Entry& entry, const std::vector<View>& views) {
-  const Case& subject = entry.test.subject;
+  const Case& test_case = entry.test.test_case;
   std::string sections;
   std::string steps;
   std::string probes;
@@ -118,11 +119,12 @@ std::string test_of(const Entry& entry, const std::vector<View>& views) {
   auto expected = entry.expected.resources.begin();
   for (const View& view : views) {
     if (view.binding == nullptr) continue;
-    view.memory.layout == Layout::constants ? steps += uniforms_of(view)
-                                            : sections += section_of(view);
-    if (view.memory.slot.file == File::uav) probes += probes_of(view, *expected++, omitted);
+    view.resource.layout == Layout::constants ? steps += uniforms_of(view)
+                                              : sections += section_of(view);
+    if (view.resource.slot.file == RegisterFile::uav)
+      probes += probes_of(view, *expected++, omitted);
   }
-  for (const Extent& launch : subject.launches)
+  for (const Extent& launch : test_case.launches)
     steps += fmt::format("dispatch {}\n", fmt::join(launch, " "));
   std::sort(omitted.begin(), omitted.end());
   omitted.erase(std::unique(omitted.begin(), omitted.end()), omitted.end());
@@ -130,11 +132,11 @@ std::string test_of(const Entry& entry, const std::vector<View>& views) {
                              kGoldenFormat)) +
          (omitted.empty() ? ""
                           : comment(fmt::format("Not probed: {}.", fmt::join(omitted, "; ")))) +
-         comment("\n" + text::print(subject.program)) +
+         comment("\n" + text::print(test_case.program)) +
          fmt::format(
              "\n[require]\nshader model >= 5.0\nshader model < 5.1\n{}\n[compute shader "
              "dxbc-tpf-hex]\n{}\n[test]\n{}{}",
-             sections, rows_of(words_of(dxbc::write(subject.program)), ""), steps, probes);
+             sections, rows_of(words_of(dxbc::write(test_case.program)), ""), steps, probes);
 }
 
 }  // namespace
@@ -143,12 +145,12 @@ Files as_shader_tests(const std::vector<Entry>& entries) {
   Files files;
   std::map<std::string_view, std::string> left_out;
   for (const Entry& entry : entries) {
-    const Case& subject = entry.test.subject;
-    const std::vector<View> views = views_of(subject, entry.declared);
-    std::string_view why = subject.program.stage != Stage::compute
+    const Case& test_case = entry.test.test_case;
+    const std::vector<View> views = views_of(test_case, entry.declared);
+    std::string_view why = test_case.program.stage != Stage::compute
                                ? "its draws cannot be held to given pixels or vertices"
-                           : subject.program.has_ranges() ? "only shader model 5.0 is written"
-                                                          : "";
+                           : test_case.program.has_ranges() ? "only shader model 5.0 is written"
+                                                            : "";
     for (const View& view : views) {
       if (why.empty() && view.binding != nullptr) why = obstacle(view);
     }

@@ -2,10 +2,10 @@
 
 #include <random>
 
+#include "model/dxbc/text/text.h"
 #include "model/semantics/atomics.h"
-#include "model/text/text.h"
-#include "oracle/cases/scaffold.h"
 #include "oracle/golden/golden.h"
+#include "oracle/io/scaffold.h"
 
 namespace dxatom::golden {
 namespace {
@@ -36,7 +36,7 @@ Extent extent_of(Layout layout) {
 /// harness can run them.
 class Author {
  public:
-  Author(Opcode opcode, const Memory& memory, uint32_t seed, std::vector<Test>& tests)
+  Author(Opcode opcode, const Resource& memory, uint32_t seed, std::vector<Test>& tests)
       : opcode_(opcode),
         atomic_(atomic_of(opcode)),
         memory_(memory),
@@ -48,7 +48,7 @@ class Author {
       memory_.element_words = uses_counter(opcode) ? 1 : extent_[0];
     memory_.ordered_counter = uses_counter(opcode);
     const bool is_signed =
-        atomic_ == Atomic::imax || atomic_ == Atomic::imin || atomic_ == Atomic::iadd;
+        atomic_ == AtomicOp::imax || atomic_ == AtomicOp::imin || atomic_ == AtomicOp::iadd;
     memory_.format = is_signed ? Format::r32_sint : Format::r32_uint;
   }
 
@@ -62,25 +62,25 @@ class Author {
     if (!is_shared()) bounds();
     if (memory_.layout == Layout::structured && !is_shared()) stride_wrap();
     if (memory_.layout == Layout::raw && !is_shared() && is_idempotent(atomic_) &&
-        atomic_ != Atomic::cmp_exch) {
+        atomic_ != AtomicOp::cmp_exch) {
       for (const Stage stage : {Stage::vertex, Stage::hull, Stage::domain, Stage::geometry})
         other_stage(stage);
     }
-    if (is_typed(memory_.layout) && atomic_ >= Atomic::imax && atomic_ <= Atomic::umin) {
+    if (is_typed(memory_.layout) && atomic_ >= AtomicOp::imax && atomic_ <= AtomicOp::umin) {
       memory_.format = memory_.format == Format::r32_sint ? Format::r32_uint : Format::r32_sint;
       values("other_sign", "the opcode, not the view's format, decides how min and max compare");
     }
   }
 
  private:
-  [[nodiscard]] bool is_shared() const { return memory_.slot.file == File::shared; }
+  [[nodiscard]] bool is_shared() const { return memory_.slot.file == RegisterFile::shared; }
   [[nodiscard]] bool returns() const { return info(opcode_).destinations() > 0; }
   uint32_t any() { return static_cast<uint32_t>(random_()); }
 
   void begin() {
     body_.clear();
     log_.assign(4, kUnwritten);
-    view_ = {{File::uav, 0}, std::vector<uint32_t>(kWords)};
+    view_ = {{RegisterFile::uav, 0}, std::vector<uint32_t>(kWords)};
     for (uint32_t& word : view_.data) word = any();
     if (is_texture(memory_.layout))
       view_.size.assign(extent_.begin(), extent_.begin() + address_components(memory_.layout));
@@ -100,7 +100,7 @@ class Author {
                          memory_.slot.name());
     if (!uses_counter(opcode_))
       body_ += fmt::format(", {}, {}{}", address(at),
-                           atomic_ == Atomic::cmp_exch ? compare + ", " : "", value);
+                           atomic_ == AtomicOp::cmp_exch ? compare + ", " : "", value);
     body_ += '\n';
   }
 
@@ -138,7 +138,7 @@ class Author {
 
   void wrap() {
     begin();
-    view_.counter = atomic_ == Atomic::alloc ? kAllBits - 1 : 1;
+    view_.counter = atomic_ == AtomicOp::alloc ? kAllBits - 1 : 1;
     for (uint32_t turn = 0; turn < 3; ++turn) {
       act({}, {});
       body_ += fmt::format("store_raw u1.x, l({}), r2.x\n", 4 * turn);
@@ -248,12 +248,12 @@ class Author {
                       std::string(rule),
                       {.program = text::assemble(source),
                        .launches = {{stage == Stage::compute ? 1 : threads, 1, 1}},
-                       .bindings = {view_, {{File::uav, 1}, log_}}}});
+                       .bindings = {view_, {{RegisterFile::uav, 1}, log_}}}});
   }
 
   Opcode opcode_;
-  Atomic atomic_;
-  Memory memory_;
+  AtomicOp atomic_;
+  Resource memory_;
   Extent extent_;
   std::vector<Test>& tests_;
   std::mt19937 random_;
@@ -267,12 +267,12 @@ class Author {
 std::vector<Test> suite(uint32_t seed, const Filter& filter) {
   std::vector<Test> tests;
   for (const OpcodeInfo& opcode : all_opcodes()) {
-    for (const Memory& memory : atomic_memories()) {
+    for (const Resource& memory : atomic_resources()) {
       if (filter.admits(opcode.opcode) && takes(memory, opcode.opcode))
         Author(opcode.opcode, memory, seed, tests).write_all();
     }
   }
-  std::erase_if(tests, [&](const Test& test) { return !filter.admits(test.subject); });
+  std::erase_if(tests, [&](const Test& test) { return !filter.admits(test.test_case); });
   return tests;
 }
 

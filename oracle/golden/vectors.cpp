@@ -15,9 +15,9 @@ constexpr std::array<uint32_t, 12> kBoundaries{0,          1,          2,       
 constexpr int kRandomVectors = 64;
 
 Vector vector_of(Opcode opcode, uint32_t old, uint32_t compare, uint32_t value) {
-  const Atomic atomic = atomic_of(opcode);
+  const AtomicOp atomic = atomic_of(opcode);
   Vector vector{.opcode = opcode, .old = old, .left = updated(atomic, old, compare, value)};
-  if (atomic == Atomic::cmp_exch) vector.compare = compare;
+  if (atomic == AtomicOp::cmp_exch) vector.compare = compare;
   if (!uses_counter(atomic)) vector.value = value;
   if (info(opcode).destinations() > 0) vector.returned = returned(atomic, old, vector.left);
   return vector;
@@ -33,7 +33,7 @@ std::vector<Vector> vectors(uint32_t seed, const Filter& filter) {
       return std::span(kBoundaries).first(used ? kBoundaries.size() : 1);
     };
     for (const uint32_t old : kBoundaries) {
-      for (const uint32_t compare : boundaries(atomic_of(each.opcode) == Atomic::cmp_exch)) {
+      for (const uint32_t compare : boundaries(atomic_of(each.opcode) == AtomicOp::cmp_exch)) {
         for (const uint32_t value : boundaries(!uses_counter(each.opcode)))
           all.push_back(vector_of(each.opcode, old, compare, value));
       }

@@ -12,9 +12,9 @@ namespace dxatom::smt {
 struct Rules {
   using Triple = std::array<Term, 3>;
 
-  std::function<Term(Atomic, const Term&, const Term&, const Term&)> updated =
+  std::function<Term(AtomicOp, const Term&, const Term&, const Term&)> updated =
       dxatom::updated<Term>;
-  std::function<Term(Atomic, const Term&, const Term&)> returned = dxatom::returned<Term>;
+  std::function<Term(AtomicOp, const Term&, const Term&)> returned = dxatom::returned<Term>;
   std::function<Location<Term>(Layout, const Triple&, const Triple&, uint32_t)> locate =
       [](auto... all) { return dxatom::locate(all...); };
 };

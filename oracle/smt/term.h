@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "model/semantics/word.h"
+#include "model/domain/word.h"
 
 struct _Z3_ast;
 

@@ -12,7 +12,7 @@
 #include "fuzz/campaign/store.h"
 #include "fuzz/faults/faults.h"
 #include "fuzz/targets/target.h"
-#include "oracle/judge/budget.h"
+#include "oracle/budget.h"
 
 namespace dxatom {
 namespace {
@@ -44,8 +44,9 @@ void campaign_beside_a_compile_for_each_case(benchmark::State& state) {
     uint32_t cases = 0;
     for (const Budget budget(kCampaignSeconds); budget.seconds_left() > 0; ++cases) {
       genome = mutated(genome, cases);
-      const Case subject = generate(genome, {.stages = target.hello().features.stages}, 1).cases[0];
-      benchmark::DoNotOptimize(Bench{target, {}}.try_out(subject));
+      const Case test_case =
+          generate(genome, {.stages = target.hello().features.stages}, 1).cases[0];
+      benchmark::DoNotOptimize(Bench{target, {}}.try_out(test_case));
     }
     const double plain = cases / kCampaignSeconds;
     const Tally tally = campaign({}, [](const Store&) { return false; });

@@ -51,7 +51,7 @@ void check_beside_sort(benchmark::State& state) {
     const size_t before = peak = held.load();
     const double least = least_seconds([] {},
                                        [&] {
-                                         if (check(crowd.subject, crowd.result).verdict !=
+                                         if (check(crowd.test_case, crowd.result).verdict !=
                                              (lost ? Verdict::illegal : Verdict::legal))
                                            state.SkipWithError("wrong verdict");
                                        });
@@ -71,7 +71,7 @@ BENCHMARK(check_beside_sort)
     ->Unit(benchmark::kSecond);
 
 void run_beside_llvmpipe(benchmark::State& state, const char* shared, const char* body) {
-  Case subject = compute_case(
+  Case test_case = compute_case(
       fmt::format(
           "dcl_uav_raw u0\ndcl_resource_structured t0, 4\ndcl_input vThreadIDInGroupFlattened\n{}",
           shared),
@@ -79,19 +79,20 @@ void run_beside_llvmpipe(benchmark::State& state, const char* shared, const char
       {Words(256)});
   Words input(kThreads);
   std::generate(input.begin(), input.end(), std::mt19937(1));
-  subject.bindings.push_back({{File::resource, 0}, input});
+  test_case.bindings.push_back({{RegisterFile::resource, 0}, input});
   setenv("LP_NUM_THREADS", "1", 1);
   Target target("d3d12:llvmpipe");
   // Further dispatches show the driver's own time, without the transfer of the buffers.
-  Case repeated = subject;
-  repeated.launches.resize(5, subject.launches[0]);
+  Case repeated = test_case;
+  repeated.launches.resize(5, test_case.launches[0]);
   for ([[maybe_unused]] auto once : state) {
-    if (check(subject, target.execute(subject)).verdict != Verdict::legal)
+    if (check(test_case, target.execute(test_case)).verdict != Verdict::legal)
       state.SkipWithError("not legal");
     const double driver = (least_seconds([] {}, [&] { target.execute(repeated); }) -
-                           least_seconds([] {}, [&] { target.execute(subject); })) /
+                           least_seconds([] {}, [&] { target.execute(test_case); })) /
                           4;
-    const double model = least_seconds([] {}, [&] { benchmark::DoNotOptimize(predict(subject)); });
+    const double model =
+        least_seconds([] {}, [&] { benchmark::DoNotOptimize(predict(test_case)); });
     state.counters["driver_ms"] = 1000 * driver;
     state.counters["ratio"] = model / driver;
   }

@@ -2,9 +2,9 @@
 
 #include "fuzz/campaign/tally.h"
 #include "fuzz/generate/dice.h"
-#include "model/text/text.h"
-#include "oracle/judge/judge.h"
-#include "oracle/judge/misconduct.h"
+#include "model/dxbc/text/text.h"
+#include "oracle/check/judge.h"
+#include "oracle/check/misconduct.h"
 
 namespace dxatom {
 namespace {
@@ -20,16 +20,16 @@ TEST(Generator, ReachesEverythingWithValidCasesThatStayDefined) {
     genome = round % 8 == 7 ? crossed(genome, mutated(genome, dice.bits()), dice.bits())
                             : mutated(genome, dice.bits());
     const Batch batch = generate(genome, {}, 1);
-    const Case& subject = batch.cases[0];
+    const Case& test_case = batch.cases[0];
     for (const Exercise& exercise : batch.exercises) {
       tally.grid[Tally::cell_name(info(exercise.opcode).mnemonic, exercise.memory,
-                                  subject.program.profile().substr(0, 2))];
+                                  test_case.program.profile().substr(0, 2))];
     }
     if (round >= 2000) continue;
-    const Misconduct misconduct = misconduct_of(subject, 60);
+    const Misconduct misconduct = misconduct_of(test_case, 60);
     ASSERT_TRUE(misconduct.is_within({{{Reason::out_of_bounds, 0}}, true}))
-        << text::print(subject.program);
-    for (const PromisedResource& resource : Judge(subject).bounds().resources) {
+        << text::print(test_case.program);
+    for (const PromisedResource& resource : Judge(test_case).bounds().resources) {
       words += resource.data.size();
       for (const Promise& word : resource.data) undefined += is_undefined(word.reason) ? 1 : 0;
     }

@@ -117,7 +117,7 @@ Case moving_texel(const FormatInfo& format, bool from_texture, bool to_texture) 
   constexpr std::array kTypes{"", "unorm", "snorm", "sint", "uint", "float"};
   const std::string texture =
       fmt::format("texture2d ({0},{0},{0},{0})", kTypes.at(static_cast<size_t>(format.type)));
-  Case subject = compute_case(
+  Case test_case = compute_case(
       fmt::format("dcl_resource_{} t0\ndcl_uav_{} u0", from_texture ? texture : "raw",
                   to_texture ? "typed_" + texture : "raw"),
       fmt::format(
@@ -125,14 +125,14 @@ Case moving_texel(const FormatInfo& format, bool from_texture, bool to_texture) 
           to_texture ? "store_uav_typed u0.xyzw, l(2, 0, 0, 0)" : "store_raw u0.xyzw, l(0)"),
       1, 1, {});
   for (const auto& [file, typed] :
-       {std::pair{File::resource, from_texture}, {File::uav, to_texture}}) {
-    subject.bindings.push_back(typed ? Binding{.slot = {file},
-                                               .data = Words(8 * format.words()),
-                                               .size = {4, 2},
-                                               .format = format.format}
-                                     : Binding{{file}, Words(4)});
+       {std::pair{RegisterFile::resource, from_texture}, {RegisterFile::uav, to_texture}}) {
+    test_case.bindings.push_back(typed ? Binding{.slot = {file},
+                                                 .data = Words(8 * format.words()),
+                                                 .size = {4, 2},
+                                                 .format = format.format}
+                                       : Binding{{file}, Words(4)});
   }
-  return subject;
+  return test_case;
 }
 
 TEST_P(Instructions, TexelsOfEachFormatAreReadAndWritten) {

@@ -2,7 +2,7 @@
 
 #include "fuzz/faults/faults.h"
 #include "fuzz/targets/target.h"
-#include "model/dxbc/container.h"
+#include "model/dxbc/binary/container.h"
 #include "oracle/golden/golden.h"
 
 namespace dxatom {
@@ -10,14 +10,14 @@ namespace {
 
 /// Whether the driver, given the shader as the fault rewrites it, leaves a word that is not golden.
 bool exposes(Target& target, const faults::Fault& fault, const golden::Test& test) {
-  const std::optional<Program> faulty = faults::apply(fault, test.subject.program);
+  const std::optional<Program> faulty = faults::apply(fault, test.test_case.program);
   if (!faulty) return true;
   const faults::Fault harmless{.strikes = [](const faults::Site&) { return false; }};
-  if (dxbc::write(*faulty) == dxbc::write(*faults::apply(harmless, test.subject.program)))
+  if (dxbc::write(*faulty) == dxbc::write(*faults::apply(harmless, test.test_case.program)))
     return false;
   const golden::Entry entry(test);
   if (entry.disputed == kStrideWrap) return false;  // this driver fails those by itself
-  Case rewritten = test.subject;
+  Case rewritten = test.test_case;
   rewritten.program = *faulty;
   const Observation seen = target.execute(rewritten);
   for (size_t view = 0; view < seen.size(); ++view) {

@@ -7,8 +7,8 @@
 #include "fuzz/targets/process.h"
 #include "fuzz/targets/target.h"
 #include "fuzz/targets/wire.h"
-#include "model/text/text.h"
-#include "oracle/cases/files.h"
+#include "model/dxbc/text/text.h"
+#include "oracle/io/files.h"
 #include "tests/support/folder.h"
 
 namespace dxatom {
@@ -24,13 +24,13 @@ Case increment() {
   return {.program = text::assemble(
               "cs_5_0\ndcl_uav_structured_opc u0, 4\ndcl_temps 1\ndcl_thread_group 1, 1, 1\n"
               "imm_atomic_alloc r0.x, u0\natomic_iadd u0, l(0, 0, 0, 0), r0.x\nret"),
-          .bindings = {{.slot = {File::uav, 0}, .data = {1, 0x1a0a0d0a}, .counter = 5}}};
+          .bindings = {{.slot = {RegisterFile::uav, 0}, .data = {1, 0x1a0a0d0a}, .counter = 5}}};
 }
 
 class TargetFaults : public InAwkwardFolder {
  protected:
   static void expect_works(Target& target) {
-    const Observation expected{{{File::uav, 0}, {6, 0x1a0a0d0a}, 6}};
+    const Observation expected{{{RegisterFile::uav, 0}, {6, 0x1a0a0d0a}, 6}};
     EXPECT_TRUE(target.execute(increment()) == expected);
   }
 

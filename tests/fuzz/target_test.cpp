@@ -6,9 +6,9 @@
 
 #include "fuzz/targets/needs.h"
 #include "fuzz/targets/pipeline.h"
-#include "model/dxbc/container.h"
-#include "model/isa/signatures.h"
-#include "model/text/text.h"
+#include "model/dxbc/binary/container.h"
+#include "model/dxbc/signatures.h"
+#include "model/dxbc/text/text.h"
 
 namespace dxatom {
 namespace {
@@ -41,19 +41,20 @@ ret)");
   std::vector<Case> cases;
   for (uint32_t i = 0; i < count; ++i) {
     const uint32_t width = 2 + i % 3;
-    cases.push_back({.program = program,
-                     .launches = std::vector<Extent>(1 + i % 3, {1, 1, 1}),
-                     .bindings = {{{File::constants, 0}, random_words(random, 4)},
-                                  {{File::resource, 0}, random_words(random, 2 + i % 5)},
-                                  {{File::uav, 0}, random_words(random, 9 + i % 4), 4 * (i % 2), 3},
-                                  {.slot = {File::uav, 1},
-                                   .data = random_words(random, 21),
-                                   .first_element = 4 * (i % 2),
-                                   .elements = 2,
-                                   .counter = i},
-                                  {.slot = {File::uav, 2},
-                                   .data = random_words(random, 4 * width),
-                                   .size = {width, 2, 2}}}});
+    cases.push_back(
+        {.program = program,
+         .launches = std::vector<Extent>(1 + i % 3, {1, 1, 1}),
+         .bindings = {{{RegisterFile::constants, 0}, random_words(random, 4)},
+                      {{RegisterFile::resource, 0}, random_words(random, 2 + i % 5)},
+                      {{RegisterFile::uav, 0}, random_words(random, 9 + i % 4), 4 * (i % 2), 3},
+                      {.slot = {RegisterFile::uav, 1},
+                       .data = random_words(random, 21),
+                       .first_element = 4 * (i % 2),
+                       .elements = 2,
+                       .counter = i},
+                      {.slot = {RegisterFile::uav, 2},
+                       .data = random_words(random, 4 * width),
+                       .size = {width, 2, 2}}}});
   }
   return cases;
 }
@@ -64,7 +65,7 @@ std::vector<Case> varied_draws(uint32_t count) {
   for (uint32_t i = 0; i < count; ++i) {
     cases.push_back({.program = program,
                      .launches = {{i % 7, 3, 1}, {1 + 2 * i, 1, 1}},
-                     .bindings = {{{File::uav, 1}, {i}}}});
+                     .bindings = {{{RegisterFile::uav, 1}, {i}}}});
   }
   return cases;
 }
@@ -83,18 +84,18 @@ store_uav_typed u1.xyzw, l(1, 0, 0, 0), r0.xyzw
 ld r0.xyzw, l(1, 0, 0, 0), t2.zzzz
 store_uav_typed u0.xyzw, l(1, 1, 0, 0), r0.xyzw
 ret)"),
-          .bindings = {{.slot = {File::resource, 1},
+          .bindings = {{.slot = {RegisterFile::resource, 1},
                         .data = {1, 2, 3, 4, 5, 6},
                         .size = {3, 2},
                         .format = kR8Uint},
-                       {.slot = {File::resource, 2},
+                       {.slot = {RegisterFile::resource, 2},
                         .data = {1, 2, 3, 4, 5, 6, 7, 8},
                         .format = Format::rgba32_uint},
-                       {.slot = {File::uav, 0},
+                       {.slot = {RegisterFile::uav, 0},
                         .data = {9, 8, 7, 6, 5, 4, 3, 2},
                         .size = {4, 2},
                         .format = kR8Uint},
-                       {.slot = {File::uav, 1},
+                       {.slot = {RegisterFile::uav, 1},
                         .data = std::vector<uint32_t>(8, 3),
                         .format = Format::rgba32_uint}}};
 }
@@ -121,23 +122,24 @@ TEST_P(EveryTarget, RunsBatchesOfEveryKindOfBinding) {
 INSTANTIATE_TEST_SUITE_P(Stock, EveryTarget, testing::Range<size_t>(0, stock_targets().size()));
 
 TEST(Target, BindsRegisterSpaces) {
-  const Case subject{.program = text::assemble(R"(cs_5_1
+  const Case test_case{
+      .program = text::assemble(R"(cs_5_1
 dcl_uav_raw U0[3:3], space=2
 dcl_uav_raw U1[3:3], space=0
 dcl_thread_group 1, 1, 1
 atomic_iadd U0[3], l(0), l(1)
 atomic_iadd U1[3], l(0), l(2)
 ret)"),
-                     .bindings = {{{File::uav, 3, 2}, {10}}, {{File::uav, 3, 0}, {20}}}};
+      .bindings = {{{RegisterFile::uav, 3, 2}, {10}}, {{RegisterFile::uav, 3, 0}, {20}}}};
   for (const char* name : {"d3d12", "vulkan"}) {
     Target target(name);
-    ASSERT_EQ(target.lacks(subject), std::nullopt);
-    expect_legal(target, {subject});
+    ASSERT_EQ(target.lacks(test_case), std::nullopt);
+    expect_legal(target, {test_case});
   }
 }
 
 TEST(Target, LinksToTheSignaturesThatAShaderCameWith) {
-  Case subject{.program = text::assemble(R"(ds_5_0
+  Case test_case{.program = text::assemble(R"(ds_5_0
 dcl_input_control_point_count 2
 dcl_tessellator_domain domain_isoline
 dcl_uav_raw u0
@@ -145,22 +147,22 @@ dcl_input vicp[2][1].xy
 dcl_input vpc0.y
 atomic_umax u0, l(0), l(9)
 ret)"),
-               .bindings = {{{File::uav, 0}, {1}}}};
-  subject.program.signatures[0] = {{"UNREAD", 0, 0, kFloatComponent, 0, 0xf},
-                                   {"ID", 4, 0, kUintComponent, 1, 3, 3}};
-  const Program hull = dxbc::read(harness_for(subject.program).pipeline.shaders[protocol::kHull]);
+                 .bindings = {{{RegisterFile::uav, 0}, {1}}}};
+  test_case.program.signatures[0] = {{"UNREAD", 0, 0, kFloatComponent, 0, 0xf},
+                                     {"ID", 4, 0, kUintComponent, 1, 3, 3}};
+  const Program hull = dxbc::read(harness_for(test_case.program).pipeline.shaders[protocol::kHull]);
   EXPECT_EQ(signature_of(hull, Interface::output).at(1).semantic, "ID");
   EXPECT_EQ(signature_of(hull, Interface::patch).size(), 3U);  // two factors beside vpc0.y
   Target target("vulkan:llvmpipe");
-  expect_legal(target, {subject});
+  expect_legal(target, {test_case});
 }
 
 TEST(Target, SkipsWhatTheDeviceDoesNotPromise) {
   const auto need = [](const std::string& shader, const protocol::Features& features) {
-    Case subject{.program = text::assemble(shader)};
-    for (const Memory& memory : validate(subject).memories)
-      subject.bindings.push_back({memory.slot, {0}});
-    return unmet_need(subject, features).value_or("none");
+    Case test_case{.program = text::assemble(shader)};
+    for (const Resource& memory : validate(test_case).resources)
+      test_case.bindings.push_back({memory.slot, {0}});
+    return unmet_need(test_case, features).value_or("none");
   };
   const std::string beyond = "ps_5_0\ndcl_uav_raw u0\ndcl_output o0.x\natomic_or u0, l(4), l(1)";
   EXPECT_EQ(need(beyond, {}), "none");
@@ -176,16 +178,17 @@ TEST(Target, SkipsWhatTheDeviceDoesNotPromise) {
 }
 
 TEST(Target, SkipsAReadIntoAConstantBuffersPadding) {
-  Case subject{.program = text::assemble(R"(cs_5_0
+  Case test_case{
+      .program = text::assemble(R"(cs_5_0
 dcl_constantbuffer cb0[1], dynamicIndexed
 dcl_uav_raw u0
 dcl_thread_group 1, 1, 1
 atomic_or u0, l(0), cb0[cb0[0].x + 0].y)"),
-               .bindings = {{{File::uav, 0}, {0}}, {{File::constants, 0}, {0, 1, 2, 3}}}};
+      .bindings = {{{RegisterFile::uav, 0}, {0}}, {{RegisterFile::constants, 0}, {0, 1, 2, 3}}}};
   const Target target("d3d12");
-  EXPECT_FALSE(target.lacks(subject));
-  subject.bindings[1].data[0] = 1;
-  EXPECT_TRUE(target.lacks(subject));
+  EXPECT_FALSE(target.lacks(test_case));
+  test_case.bindings[1].data[0] = 1;
+  EXPECT_TRUE(target.lacks(test_case));
 }
 
 }  // namespace

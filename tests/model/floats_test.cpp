@@ -2,28 +2,28 @@
 
 #include <gtest/gtest.h>
 
+#include "model/domain/float_expression.h"
 #include "model/semantics/conversions.h"
 #include "model/semantics/floats.h"
-#include "model/semantics/formula.h"
 
 namespace dxatom {
 namespace {
 
-bool includes(const Span& wide, const Span& narrow) {
+bool includes(const FloatInterval& wide, const FloatInterval& narrow) {
   return (wide.nan || !narrow.nan) &&
          (!narrow.has_numbers() || (wide.contains(narrow.low) && wide.contains(narrow.high)));
 }
 
 /// A span, and a float in it.
-std::pair<Span, Span> span_with_member(std::mt19937& random) {
+std::pair<FloatInterval, FloatInterval> span_with_member(std::mt19937& random) {
   const float inside = any_float(random);
   const auto neighbour = [&] {
     const uint32_t kind = random() % 3;
-    return Span::of(kind == 0   ? any_float(random)
-                    : kind == 1 ? inside
-                                : float_of(bits_of(inside) + random() % 9 - 4));
+    return FloatInterval::of(kind == 0   ? any_float(random)
+                             : kind == 1 ? inside
+                                         : float_of(bits_of(inside) + random() % 9 - 4));
   };
-  return {Span::of(inside) | neighbour() | neighbour(), Span::of(inside)};
+  return {FloatInterval::of(inside) | neighbour() | neighbour(), FloatInterval::of(inside)};
 }
 
 TEST(Floats, TheResultsOfASpanIncludeThoseOfEachFloatInIt) {
@@ -59,8 +59,10 @@ TEST(Floats, SumsAndProductsAreTheHostsOnceFlushed) {
     const float x = any_float(random);
     const float y = any_float(random);
     for (const auto& [span, host] :
-         {std::pair{floats::add(Span::of(x), Span::of(y)), flushed(x) + flushed(y)},
-          {floats::multiply(Span::of(x), Span::of(y)), flushed(x) * flushed(y)}}) {
+         {std::pair{floats::add(FloatInterval::of(x), FloatInterval::of(y)),
+                    flushed(x) + flushed(y)},
+          {floats::multiply(FloatInterval::of(x), FloatInterval::of(y)),
+           flushed(x) * flushed(y)}}) {
       ASSERT_TRUE(span.contains(flushed(host))) << x << ' ' << y;
       ASSERT_TRUE(span.is_point() || std::isnan(host) || std::abs(host) == kLeastNormal);
     }
@@ -72,11 +74,11 @@ TEST(Floats, AFormulaCoversFusedReorderedAndFactoredForms) {
   int exact = 0;
   for (int round = 0; round < 20000; ++round) {
     std::array<float, 5> x{};
-    std::array<Formula, 5> term;
+    std::array<FloatExpression, 5> term;
     for (size_t i = 0; i < x.size(); ++i)
-      term[i] = Formula::leaf(Span::of(x[i] = ordinary_float(random)));
+      term[i] = FloatExpression::leaf(FloatInterval::of(x[i] = ordinary_float(random)));
     const auto [a, b, c, d, e] = x;
-    const Formula formula = term[0] * term[1] + term[0] * term[2] + term[3] + term[4];
+    const FloatExpression formula = term[0] * term[1] + term[0] * term[2] + term[3] + term[4];
     const volatile float ab = a * b;  // so that the compiler fuses nothing itself
     const volatile float ac = a * c;
     const volatile float factored = a * (b + c);
@@ -107,8 +109,8 @@ TEST(Floats, SmallFloatsRoundTowardsZero) {
 TEST(Floats, NormalizedChannelsSurviveAFloat) {
   for (const bool is_signed : {false, true}) {
     for (int64_t channel = is_signed ? -127 : 0; channel < (is_signed ? 128 : 256); ++channel) {
-      const Span real = floats::from_normalized({channel, channel}, 8, is_signed);
-      const floats::Integers back = floats::to_normalized(real, 8, is_signed);
+      const FloatInterval real = floats::from_normalized({channel, channel}, 8, is_signed);
+      const floats::IntegerInterval back = floats::to_normalized(real, 8, is_signed);
       EXPECT_TRUE(real.is_point() && back.low == channel && back.high == channel) << channel;
     }
   }

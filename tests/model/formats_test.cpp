@@ -2,11 +2,11 @@
 
 #include <random>
 
-#include "model/dxbc/container.h"
-#include "model/dxbc/tokens.h"
+#include "model/dxbc/binary/container.h"
+#include "model/dxbc/binary/tokens.h"
+#include "model/dxbc/declarations.h"
+#include "model/dxbc/text/text.h"
 #include "model/error.h"
-#include "model/isa/declarations.h"
-#include "model/text/text.h"
 
 namespace dxatom {
 namespace {

@@ -6,17 +6,17 @@
 #include <cmath>
 #include <random>
 
+#include "model/domain/known_bits.h"
 #include "model/semantics/addressing.h"
-#include "model/semantics/arithmetic.h"
+#include "model/semantics/alu.h"
 #include "model/semantics/atomics.h"
-#include "model/semantics/tagged.h"
 
 namespace dxatom {
 namespace {
 
 using Integer = boost::multiprecision::number<boost::multiprecision::cpp_int_backend<>,
                                               boost::multiprecision::et_off>;
-using Bits = Tagged<uint32_t>;
+using Bits = KnownBits<uint32_t>;
 
 class Semantics : public testing::Test {
  protected:
@@ -57,19 +57,19 @@ TEST_F(Semantics, AtomicsMatchUnboundedIntegers) {
   for (int i = 0; i < 5000; ++i) {
     const uint32_t old = word();
     const uint32_t value = word();
-    const auto next = [&](Atomic atomic) { return updated(atomic, old, 0U, value); };
-    ASSERT_EQ(next(Atomic::iadd), low_word(Integer(old) + value));
-    ASSERT_EQ(next(Atomic::imax), low_word(std::max(as_signed(old), as_signed(value))));
-    ASSERT_EQ(next(Atomic::imin), low_word(std::min(as_signed(old), as_signed(value))));
-    ASSERT_EQ(next(Atomic::umax), low_word(std::max(Integer(old), Integer(value))));
-    ASSERT_EQ(next(Atomic::umin), low_word(std::min(Integer(old), Integer(value))));
-    ASSERT_EQ(next(Atomic::consume), low_word(Integer(old) - 1));
+    const auto next = [&](AtomicOp atomic) { return updated(atomic, old, 0U, value); };
+    ASSERT_EQ(next(AtomicOp::iadd), low_word(Integer(old) + value));
+    ASSERT_EQ(next(AtomicOp::imax), low_word(std::max(as_signed(old), as_signed(value))));
+    ASSERT_EQ(next(AtomicOp::imin), low_word(std::min(as_signed(old), as_signed(value))));
+    ASSERT_EQ(next(AtomicOp::umax), low_word(std::max(Integer(old), Integer(value))));
+    ASSERT_EQ(next(AtomicOp::umin), low_word(std::min(Integer(old), Integer(value))));
+    ASSERT_EQ(next(AtomicOp::consume), low_word(Integer(old) - 1));
   }
 }
 
 TEST_F(Semantics, ShortcutsHoldExactlyWhereTheyAreClaimed) {
-  for (int number = 0; number <= static_cast<int>(Atomic::consume); ++number) {
-    const auto atomic = static_cast<Atomic>(number);
+  for (int number = 0; number <= static_cast<int>(AtomicOp::consume); ++number) {
+    const auto atomic = static_cast<AtomicOp>(number);
     bool commuted = true;
     bool settled = true;
     for (int i = 0; i < 2000; ++i) {

@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 #include <toml++/toml.h>
 
-#include "oracle/cases/case_file.h"
-#include "oracle/cases/files.h"
-#include "oracle/cases/shader_file.h"
-#include "oracle/judge/judge.h"
+#include "oracle/check/judge.h"
+#include "oracle/io/case_file.h"
+#include "oracle/io/files.h"
+#include "oracle/io/shader_file.h"
 
 namespace dxatom {
 namespace {
@@ -34,8 +34,8 @@ void expect_verdicts(const Judge& judge, const toml::array* results, Verdict ver
 }
 
 void expect_case(const fs::path& path) {
-  const Case subject = load_case(path);
-  const Prediction prediction = predict(subject);
+  const Case test_case = load_case(path);
+  const Prediction prediction = predict(test_case);
   const toml::table file = toml::parse(read_file(path, 1 << 20));
   Observation observation;
   for (const PromisedResource& resource : prediction.resources) {
@@ -50,7 +50,7 @@ void expect_case(const fs::path& path) {
     if (resource.counter)
       expect_word(*resource.counter, file["expect"][name + "_counter"].node(), name);
   }
-  const Judge judge(subject);
+  const Judge judge(test_case);
   expect_verdicts(judge, file["expect"]["legal"].as_array(), Verdict::legal);
   expect_verdicts(judge, file["expect"]["illegal"].as_array(), Verdict::illegal);
   EXPECT_EQ(judge.check(observation).verdict, Verdict::legal);
@@ -78,9 +78,9 @@ TEST(Corpus, EachCaseGivesItsExpectedResult) {
 TEST(Corpus, PublicIntegerShadersRun) {
   const fs::path real = DXATOM_SOURCE_DIR "/../shared/real";
   if (!fs::exists(real)) GTEST_SKIP() << "no public shaders in " << real;
-  const Case subject{.program = load_shader(real / "hlslcc/cs5_Issue34.dxbc"),
-                     .bindings = {{{File::uav, 0}, {9, 9, 9}}}};
-  EXPECT_EQ(predict(subject).resources[0].data[2].value, 6U);
+  const Case test_case{.program = load_shader(real / "hlslcc/cs5_Issue34.dxbc"),
+                       .bindings = {{{RegisterFile::uav, 0}, {9, 9, 9}}}};
+  EXPECT_EQ(predict(test_case).resources[0].data[2].value, 6U);
 
   for (const auto& [name, counter] : {std::pair{"uav_counter_inc", 8U},
                                       {"uav_counter_dec", 2U},
@@ -88,7 +88,7 @@ TEST(Corpus, PublicIntegerShadersRun) {
                                       {"ConsumeStructuredBuffer", 2U}}) {
     Case pixels{.program = load_shader(real / "dxc" / (name + std::string(".dxbc"))),
                 .launches = {{3, 1, 1}}};
-    const Memory view = validate(pixels.program, pixels.level).memories[0];
+    const Resource view = validate(pixels.program, pixels.level).resources[0];
     pixels.bindings = {
         {.slot = view.slot, .data = std::vector<uint32_t>(view.element_words), .counter = 5}};
     EXPECT_EQ(predict(pixels).resources[0].counter->value, counter) << name;

@@ -1,15 +1,15 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
-#include "model/dxbc/bytes.h"
-#include "model/dxbc/container.h"
-#include "model/dxbc/tokens.h"
+#include "model/dxbc/binary/bytes.h"
+#include "model/dxbc/binary/container.h"
+#include "model/dxbc/binary/tokens.h"
+#include "model/dxbc/text/text.h"
 #include "model/error.h"
 #include "model/limits.h"
-#include "model/text/text.h"
-#include "oracle/cases/case_file.h"
-#include "oracle/cases/results.h"
-#include "oracle/cases/starter.h"
+#include "oracle/io/case_file.h"
+#include "oracle/io/results.h"
+#include "oracle/io/starter.h"
 
 namespace dxatom {
 namespace {
@@ -185,7 +185,7 @@ dcl_resource_buffer (uint,uint,uint,uint) T0[0:0], space=0
 dcl_thread_group 8, 1, 1
 atomic_iadd U0[4], l(4000), l(1)
 )");
-  file.names.push_back({{File::resource, 0}, 1, "a\nwords = \xff"});
+  file.names.push_back({{RegisterFile::resource, 0}, 1, "a\nwords = \xff"});
   const std::string toml = starter_text(file);
   EXPECT_NE(toml.find("[u4_space2]\n# bins[1]: raw\n"), std::string::npos) << toml;
   EXPECT_EQ(predict(read_case(toml)).resources[1].data[1000].value, 8U);

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "model/error.h"
-#include "oracle/cases/case_file.h"
+#include "oracle/io/case_file.h"
 #include "tests/support/cases.h"
 #include "tests/support/floats.h"
 
@@ -120,11 +120,11 @@ TEST(FloatInstructions, AResultIsJudgedByItsBounds) {
 }
 
 TEST(FloatInstructions, TheGreatestOfManyKeepsItsBounds) {
-  const Case subject = compute_case(
+  const Case test_case = compute_case(
       "dcl_uav_raw u0", "utof r0.x, vThreadID.x\nsqrt r0.x, r0.x\natomic_umax u0, l(0), r0.x", 2, 5,
       {{0}});
   for (int ulps = -2; ulps <= 2; ++ulps) {
-    EXPECT_EQ(check(subject, observed({{bits_of(3) + ulps}})).verdict,
+    EXPECT_EQ(check(test_case, observed({{bits_of(3) + ulps}})).verdict,
               std::abs(ulps) <= 1 ? Verdict::legal : Verdict::illegal);
   }
 }
@@ -138,7 +138,7 @@ TEST(FloatInstructions, BoundsDoNotKeepALoopWithAnOpenEndGoing) {
 
 TEST(Ranges, AnIndexMustBeUniformOrSaySo) {
   const auto first_word = [](const std::string& access) {
-    const Case subject = read_case(fmt::format(R"(shader = """
+    const Case test_case = read_case(fmt::format(R"(shader = """
 cs_5_1
 dcl_uav_raw U0[4:*], space=1
 dcl_thread_group 2, 1, 1
@@ -146,8 +146,8 @@ atomic_iadd {}, l(0), l(1)
 """
 u4_space1.data = [0]
 u5_space1.data = [0])",
-                                               access));
-    return shown(predict(subject).resources[0].data[0]);
+                                                 access));
+    return shown(predict(test_case).resources[0].data[0]);
   };
   EXPECT_EQ(first_word("U0[vThreadGroupID.x + 4]"), "0x2");
   EXPECT_EQ(first_word("U0[vThreadID.x + 4] { nonuniform }"), "0x1");

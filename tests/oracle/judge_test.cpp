@@ -1,4 +1,4 @@
-#include "oracle/judge/judge.h"
+#include "oracle/check/judge.h"
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
@@ -14,10 +14,10 @@ Case small_case(uint32_t threads, const std::string& body, const Words& u0, size
 }
 
 TEST(Judge, BlamesTheAtomicThatReturnedTheNewValue) {
-  const Case subject =
+  const Case test_case =
       small_case(1, "imm_atomic_imax r0.x, u0, l(0), l(9)\nstore_raw u1.x, l(0), r0.x", {7});
-  EXPECT_EQ(check(subject, observed({{9}, {7}})).verdict, Verdict::legal);
-  const Judgement judgement = check(subject, observed({{9}, {9}}));
+  EXPECT_EQ(check(test_case, observed({{9}, {7}})).verdict, Verdict::legal);
+  const Judgement judgement = check(test_case, observed({{9}, {9}}));
   EXPECT_EQ(judgement.verdict, Verdict::illegal);
   EXPECT_EQ(judgement.rule, "returned_value");
   EXPECT_EQ(judgement.instruction, "imm_atomic_imax");
@@ -46,18 +46,18 @@ TEST(Judge, MarksAndToleratesDisputedReadings) {
 }
 
 TEST(Judge, AnEndlessLoopIsUndecided) {
-  const Case subject = small_case(1, "loop\nendloop", {0});
-  EXPECT_EQ(predict(subject).unfinished_line, 8U);
-  EXPECT_EQ(check(subject, observed({{0}, {0}})).verdict, Verdict::undecided);
+  const Case test_case = small_case(1, "loop\nendloop", {0});
+  EXPECT_EQ(predict(test_case).unfinished_line, 8U);
+  EXPECT_EQ(check(test_case, observed({{0}, {0}})).verdict, Verdict::undecided);
 }
 
 TEST(Judge, WaitingForAnotherThreadIsNoEndlessLoop) {
-  const Case subject = small_case(2,
-                                  "if_z vThreadID.x\nloop\nimm_atomic_or r0.x, u0, l(0), l(0)\n"
-                                  "breakc_nz r0.x\nendloop\nstore_raw u1.x, l(0), l(5)\n"
-                                  "else\natomic_or u0, l(0), l(1)\nendif",
-                                  {0});
-  EXPECT_EQ(predict(subject).resources[1].data[0].value, 5U);
+  const Case test_case = small_case(2,
+                                    "if_z vThreadID.x\nloop\nimm_atomic_or r0.x, u0, l(0), l(0)\n"
+                                    "breakc_nz r0.x\nendloop\nstore_raw u1.x, l(0), l(5)\n"
+                                    "else\natomic_or u0, l(0), l(1)\nendif",
+                                    {0});
+  EXPECT_EQ(predict(test_case).resources[1].data[0].value, 5U);
 }
 
 }  // namespace

@@ -53,11 +53,11 @@ TEST(Naive, AgreesOnRandomPrograms) {
   std::map<Verdict, int> verdicts;
   for (int round = 0; round < kPrograms; ++round) {
     const Litmus test = random_litmus(random);
-    const Case subject = case_of(test);
-    SCOPED_TRACE(fmt::format("{} in {} groups:\n{}", round, subject.launches[0][0],
-                             text::print(subject.program)));
+    const Case test_case = case_of(test);
+    SCOPED_TRACE(fmt::format("{} in {} groups:\n{}", round, test_case.launches[0][0],
+                             text::print(test_case.program)));
     const Results expected = Enumerator(test).results;
-    const Judge judge(subject, {.wants_order = round % 4 == 0});
+    const Judge judge(test_case, {.wants_order = round % 4 == 0});
     ASSERT_NO_FATAL_FAILURE(expect_same_outcomes(test, judge, expected));
 
     const auto any_result = [&] {

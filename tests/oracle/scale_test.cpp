@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "oracle/judge/read_log.h"
+#include "oracle/check/read_log.h"
 #include "tests/support/crowd.h"
 
 namespace dxatom {
@@ -33,11 +33,11 @@ TEST(Scale, LogsOfEveryOpcodeAreJudgedExactly) {
                          values, resident};
       SCOPED_TRACE(fmt::format("{} {} {} {}", info(opcode).mnemonic, each, words, values));
       const Crowd fair(shape);
-      const Judgement pass = check(fair.subject, fair.result);
+      const Judgement pass = check(fair.test_case, fair.result);
       EXPECT_EQ(pass.verdict, Verdict::legal) << pass.message;
       shape.loses_an_update = true;
       const Crowd faulty(shape);
-      const Judgement failure = check(faulty.subject, faulty.result);
+      const Judgement failure = check(faulty.test_case, faulty.result);
       EXPECT_EQ(failure.verdict, Verdict::illegal) << failure.message;
       EXPECT_EQ(failure.instruction, info(opcode).mnemonic);
     }
@@ -50,7 +50,7 @@ TEST(Scale, ALostUpdateNamesBothThreads) {
   const auto& log = crowd.result[1].data;
   const auto first = std::find(log.begin(), log.end(), 0U);
   const auto second = std::find(first + 1, log.end(), 0U);
-  const Judgement judgement = check(crowd.subject, crowd.result);
+  const Judgement judgement = check(crowd.test_case, crowd.result);
   EXPECT_EQ(judgement.rule, "lost_update");
   EXPECT_TRUE(judgement.message.starts_with(
       fmt::format("thread {} and thread {} both read 0x00000000 (0) from u0[0] and both changed it",
@@ -61,13 +61,13 @@ TEST(Scale, ALostUpdateNamesBothThreads) {
 TEST(Scale, AThreadKeepsItsOwnOrder) {
   Crowd crowd({.opcode = Opcode::imm_atomic_alloc, .threads = kThreads, .each = 2});
   std::swap(crowd.result[1].data[10], crowd.result[1].data[11]);
-  EXPECT_EQ(check(crowd.subject, crowd.result).rule, "program_order");
+  EXPECT_EQ(check(crowd.test_case, crowd.result).rule, "program_order");
 }
 
 TEST(Scale, TheOrderShownIsOneChain) {
   const Crowd crowd({.opcode = Opcode::imm_atomic_exch, .threads = kThreads, .values = 5});
   const std::vector<Event> order =
-      Judge(crowd.subject, {.wants_order = true}).check(crowd.result).order;
+      Judge(crowd.test_case, {.wants_order = true}).check(crowd.result).order;
   ASSERT_EQ(order.size(), kThreads);
   std::optional<uint32_t> word = 0;
   for (const Event& event : order) {
@@ -80,12 +80,12 @@ TEST(Scale, TheOrderShownIsOneChain) {
 
 TEST(Scale, SlotsTellWhoGotThem) {
   for (const bool append : {false, true}) {
-    Case subject = compute_case(
+    Case test_case = compute_case(
         "dcl_uav_structured u0, 8",
         "imm_atomic_alloc r0.x, u0\nimad r1.xy, vThreadID.xxxx, l(1, 7, 0, 0), l(1, 1, 0, 0)\n"
         "store_structured u0.xy, r0.x, l(0), r1.xyxx",
         kThreads / 64, 64, {Words(2 * kThreads + 2)});
-    subject.bindings[0].append = append;
+    test_case.bindings[0].append = append;
     Words records;
     for (const uint32_t thread : shuffled_threads())
       records.insert(records.end(), {thread + 1, 7 * thread + 1});
@@ -95,7 +95,7 @@ TEST(Scale, SlotsTellWhoGotThem) {
       corrupt(copy);
       Observation seen = observed({copy});
       seen[0].counter = kThreads;
-      return check(subject, seen).verdict;
+      return check(test_case, seen).verdict;
     };
     EXPECT_EQ(verdict([](Words&) {}), Verdict::legal);
     EXPECT_EQ(verdict([](Words& words) { std::copy_n(&words[0], 2, &words[50]); }),
@@ -108,7 +108,7 @@ TEST(Scale, SlotsTellWhoGotThem) {
 
 TEST(Scale, SlotsMayShareABufferWithTheirCounterAndRunOut) {
   constexpr uint32_t kRoom = 1000;
-  const Case subject =
+  const Case test_case =
       compute_case("dcl_uav_raw u0",
                    "imm_atomic_iadd r0.x, u0, l(0), l(1)\nult r0.y, r0.x, l(1000)\nif_nz r0.y\n"
                    "imad r0.x, r0.x, l(4), l(4)\nushr r0.y, vThreadID.x, l(1)\nstore_raw u0.x, "
@@ -117,13 +117,13 @@ TEST(Scale, SlotsMayShareABufferWithTheirCounterAndRunOut) {
   Words memory{kThreads};
   for (const uint32_t thread : shuffled_threads()) memory.push_back(thread / 2);
   memory.resize(kRoom + 1);
-  EXPECT_EQ(check(subject, observed({memory})).verdict, Verdict::legal);
+  EXPECT_EQ(check(test_case, observed({memory})).verdict, Verdict::legal);
   memory[7] = memory[8] = memory[9];
-  EXPECT_EQ(check(subject, observed({memory})).rule, "slot_allocation");
+  EXPECT_EQ(check(test_case, observed({memory})).rule, "slot_allocation");
 }
 
 TEST(Scale, LinkedListsAreFollowed) {
-  const Case subject =
+  const Case test_case =
       compute_case("dcl_uav_structured u0, 8\ndcl_uav_raw u1",
                    "imm_atomic_alloc r0.x, u0\nbfi r0.y, l(4), l(2), vThreadID.x, l(0)\n"
                    "imm_atomic_exch r1.y, u1, r0.y, r0.x\nmov r1.x, vThreadID.x\n"
@@ -134,13 +134,13 @@ TEST(Scale, LinkedListsAreFollowed) {
   for (const uint32_t thread : shuffled_threads()) {
     nodes.insert(nodes.end(), {thread, std::exchange(heads[thread % 16], nodes.size() / 2)});
   }
-  EXPECT_EQ(check(subject, observed({nodes, heads})).verdict, Verdict::legal);
+  EXPECT_EQ(check(test_case, observed({nodes, heads})).verdict, Verdict::legal);
   nodes.back() = kAllBits;
-  EXPECT_EQ(check(subject, observed({nodes, heads})).rule, "lost_update");
+  EXPECT_EQ(check(test_case, observed({nodes, heads})).rule, "lost_update");
 }
 
 TEST(Scale, SharedMemoryIsJudgedGroupByGroup) {
-  const Case subject = compute_case(
+  const Case test_case = compute_case(
       "dcl_uav_raw u0\ndcl_uav_structured u1, 4\ndcl_tgsm_raw g0, 4\ndcl_input "
       "vThreadIDInGroupFlattened",
       "if_z vThreadIDInGroupFlattened.x\nstore_raw g0.x, l(0), l(0)\nendif\nsync_g_t\n"
@@ -151,16 +151,16 @@ TEST(Scale, SharedMemoryIsJudgedGroupByGroup) {
       kThreads / 64, 64, {{0}, Words(kThreads)});
   Words log(kThreads);
   for (uint32_t thread = 0; thread < kThreads; ++thread) log[thread] = thread * 37 % 64;
-  EXPECT_EQ(check(subject, observed({{kThreads}, log})).verdict, Verdict::legal);
+  EXPECT_EQ(check(test_case, observed({{kThreads}, log})).verdict, Verdict::legal);
   log[100] = log[101];
-  EXPECT_EQ(check(subject, observed({{kThreads}, log})).memory, "shared_raw");
+  EXPECT_EQ(check(test_case, observed({{kThreads}, log})).memory, "shared_raw");
 }
 
 TEST(Scale, TheLastStoreIsAnyThreads) {
-  const Case subject = compute_case("dcl_uav_raw u0", "store_raw u0.x, l(0), vThreadID.x",
-                                    kThreads / 64, 64, {{kAllBits}});
-  EXPECT_EQ(check(subject, observed({{77}})).verdict, Verdict::legal);
-  EXPECT_EQ(check(subject, observed({{kThreads}})).verdict, Verdict::illegal);
+  const Case test_case = compute_case("dcl_uav_raw u0", "store_raw u0.x, l(0), vThreadID.x",
+                                      kThreads / 64, 64, {{kAllBits}});
+  EXPECT_EQ(check(test_case, observed({{77}})).verdict, Verdict::legal);
+  EXPECT_EQ(check(test_case, observed({{kThreads}})).verdict, Verdict::illegal);
 }
 
 TEST(Scale, AnAddedLogMakesRetryLoopsCheckable) {
@@ -173,7 +173,7 @@ TEST(Scale, AnAddedLogMakesRetryLoopsCheckable) {
   const auto logged = with_read_log(plain);
   ASSERT_TRUE(logged);
   // Each thread loads the first value, fails once unless it is the first, and then succeeds.
-  Words log = logged->subject.bindings[1].data;
+  Words log = logged->test_case.bindings[1].data;
   uint32_t word = 1;
   for (const uint32_t thread : shuffled_threads()) {
     std::copy_n(std::array{1U, word, word == 1 ? 0 : word}.begin(), 3,
@@ -181,7 +181,7 @@ TEST(Scale, AnAddedLogMakesRetryLoopsCheckable) {
     word = 3 * word + thread;
   }
   EXPECT_EQ(check(plain, observed({{word}})).verdict, Verdict::undecided);
-  const Judge judge(logged->subject, {.log = logged->log});
+  const Judge judge(logged->test_case, {.log = logged->log});
   EXPECT_EQ(judge.check(observed({{word}, log})).verdict, Verdict::legal);
   EXPECT_EQ(judge.check(observed({{word + 1}, log})).verdict, Verdict::illegal);
 }

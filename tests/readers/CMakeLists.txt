@@ -8,10 +8,9 @@ endif()
 set_target_properties(reader_fuzzer PROPERTIES EXCLUDE_FROM_ALL OFF)
 
 # Only the readers report coverage, so that the other sanitized tests keep their speed.
-set(readers ${model_reader_sources} ${case_reader_sources} reader_fuzzer.cpp
-  ${PROJECT_SOURCE_DIR}/fuzz/targets/frames.cpp)
-set_source_files_properties(${readers} TARGET_DIRECTORY dxatom_model dxatom_oracle reader_fuzzer
-  PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+foreach(target dxatom_dxbc dxatom_oracle reader_fuzzer)
+  target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+endforeach()
 
 foreach(reader container text case observation protocol)
   add_test(NAME reader_${reader}

@@ -8,13 +8,13 @@
 
 #include "fuzz/targets/frames.h"
 #include "fuzz/targets/wire.h"
-#include "model/dxbc/container.h"
-#include "model/dxbc/tokens.h"
+#include "model/dxbc/binary/container.h"
+#include "model/dxbc/binary/tokens.h"
+#include "model/dxbc/text/text.h"
 #include "model/error.h"
-#include "model/text/text.h"
-#include "oracle/cases/case_file.h"
-#include "oracle/cases/results.h"
-#include "oracle/cases/starter.h"
+#include "oracle/io/case_file.h"
+#include "oracle/io/results.h"
+#include "oracle/io/starter.h"
 
 extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
 
@@ -54,12 +54,12 @@ void try_shader(std::string_view input) {
 
 void try_case(std::string_view input) {
   constexpr size_t kQuickWords = 1 << 16;
-  const auto subject = unless_refused([&] { return read_case(input); });
-  if (!subject) return;
-  for (const Binding& binding : subject->bindings) {
+  const auto test_case = unless_refused([&] { return read_case(input); });
+  if (!test_case) return;
+  for (const Binding& binding : test_case->bindings) {
     if (binding.data.size() > kQuickWords) return;
   }
-  if (const auto toml = unless_refused([&] { return case_text(*subject); })) {
+  if (const auto toml = unless_refused([&] { return case_text(*test_case); })) {
     insist(case_text(read_case(*toml)) == *toml, "a written case reads back");
   }
 }
@@ -96,18 +96,18 @@ void try_protocol(std::string_view input) {
   }
 }
 
-std::string job_for(const Case& subject) {
+std::string job_for(const Case& test_case) {
   protocol::Job job;
-  job.pipeline.shaders[protocol::kCompute] = dxbc::write(subject.program);
-  for (const Binding& binding : subject.bindings)
-    job.sets.push_back({subject.launches, {{}}, binding.data});
+  job.pipeline.shaders[protocol::kCompute] = dxbc::write(test_case.program);
+  for (const Binding& binding : test_case.bindings)
+    job.sets.push_back({test_case.launches, {{}}, binding.data});
   return protocol::framed(protocol::Frame::job, job);
 }
 
 struct Reader {
   std::string_view name;
   void (*attempt)(std::string_view input);
-  std::string (*seed)(const Case& subject);
+  std::string (*seed)(const Case& test_case);
 };
 
 constexpr Reader kReaders[] = {

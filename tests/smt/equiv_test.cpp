@@ -1,9 +1,9 @@
-#include "oracle/smt/equiv.h"
+#include "oracle/smt/refine/equiv.h"
 
 #include <gtest/gtest.h>
 
 #include "model/error.h"
-#include "oracle/cases/shader_file.h"
+#include "oracle/io/shader_file.h"
 #include "tests/oracle/naive.h"
 
 namespace dxatom::smt {
@@ -44,7 +44,7 @@ TEST(Equiv, LoadMaxStoreIsAtomicOnlyAlone) {
   const Equivalence answer = rewrite("umax", "umax_by_load_and_store");
   ASSERT_EQ(answer.verdict, different);
   EXPECT_TRUE(answer.counterexample->from_b);
-  EXPECT_EQ(answer.counterexample->subject.bindings.back().data.size(), 1U);
+  EXPECT_EQ(answer.counterexample->test_case.bindings.back().data.size(), 1U);
   EXPECT_EQ(
       rewrite("umax_by_load_and_store", "umax", {.groups = {2, 1, 1}, .refines = true}).verdict,
       refines);

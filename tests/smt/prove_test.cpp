@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "model/semantics/arithmetic.h"
+#include "model/semantics/alu.h"
 #include "tests/support/cases.h"
 
 namespace dxatom::smt {
@@ -20,8 +20,8 @@ Proof proof_of(const std::string& name, const Rules& rules = {}) {
 
 TEST(Prove, ASignedCompareInUmaxIsRefuted) {
   const Rules wrong{
-      .updated = [](Atomic atomic, const Term& old, const Term& compare, const Term& value) {
-        return updated(atomic == Atomic::umax ? Atomic::imax : atomic, old, compare, value);
+      .updated = [](AtomicOp atomic, const Term& old, const Term& compare, const Term& value) {
+        return updated(atomic == AtomicOp::umax ? AtomicOp::imax : atomic, old, compare, value);
       }};
   for (const char* name : {"atomic_umax.leaves", "imm_atomic_umax.leaves_over_integers",
                            "umax.monotone", "imax.biased"}) {
@@ -32,7 +32,7 @@ TEST(Prove, ASignedCompareInUmaxIsRefuted) {
 }
 
 TEST(Prove, ReturningTheNewValueIsRefuted) {
-  const Rules wrong{.returned = [](Atomic, const Term&, const Term& next) { return next; }};
+  const Rules wrong{.returned = [](AtomicOp, const Term&, const Term& next) { return next; }};
   EXPECT_EQ(proof_of("imm_atomic_iadd.returns", wrong).status, Status::refuted);
   EXPECT_EQ(proof_of("imm_atomic_consume.returns", wrong).status, Status::proved);
 }
@@ -101,13 +101,13 @@ TEST(Prove, TheJudgeFoldsExactlyThePairsThatCommute) {
           name == "cmp_exch" ? fmt::format("l({}), ", value(fmt::format("compare{}", n), 0)) : "",
           value(fmt::format("value{}", n), 5 * n));
     };
-    const Case subject =
+    const Case test_case =
         compute_case("dcl_uav_raw u0",
                      fmt::format("if_z vThreadID.x\n{}\nelse\n{}\nendif",
                                  update(theorem.name.substr(0, theorem.name.find('.')), 1),
                                  update(theorem.name.substr(theorem.name.rfind('.') + 1), 2)),
                      1, 2, {{value("old", 7)}});
-    const Judge judge(subject);
+    const Judge judge(test_case);
     EXPECT_EQ(judge.bounds().resources[0].data[0].value.has_value(), !theorem.existential)
         << theorem.name;
     EXPECT_EQ(judge.outcomes().results.size(), theorem.existential ? 2U : 1U) << theorem.name;

@@ -26,10 +26,11 @@ struct Crowd {
     const auto draw = [&] {
       return static_cast<uint32_t>(shape.values == 0 ? random() : random() % shape.values);
     };
-    const Atomic atomic = atomic_of(shape.opcode);
+    const AtomicOp atomic = atomic_of(shape.opcode);
     const uint32_t count = shape.threads * shape.each;
-    const bool lowers = atomic == Atomic::and_ || atomic == Atomic::umin || atomic == Atomic::imin;
-    const Words first(shape.words, !lowers ? 0 : atomic == Atomic::imin ? ~kSignBit : kAllBits);
+    const bool lowers =
+        atomic == AtomicOp::and_ || atomic == AtomicOp::umin || atomic == AtomicOp::imin;
+    const Words first(shape.words, !lowers ? 0 : atomic == AtomicOp::imin ? ~kSignBit : kAllBits);
     Words memory = first;
     Words log(count);
     Words operands(3 * size_t{count});
@@ -58,20 +59,20 @@ struct Crowd {
           "imad r0.x, vThreadID.x, l({}), l({})\nld_structured r1.xyz, r0.x, l(0), t0.xyzx\n"
           "{} r2.x, u0{}\nstore_structured u1.x, r0.x, l(0), r2.x\n",
           shape.each, k, info(shape.opcode).mnemonic,
-          uses_counter(atomic)         ? ""
-          : atomic == Atomic::cmp_exch ? ", r1.x, r1.y, r1.z"
-                                       : ", r1.x, r1.z");
+          uses_counter(atomic)           ? ""
+          : atomic == AtomicOp::cmp_exch ? ", r1.x, r1.y, r1.z"
+                                         : ", r1.x, r1.z");
     }
-    subject = compute_case(
+    test_case = compute_case(
         fmt::format("{}\ndcl_uav_structured u1, 4\ndcl_resource_structured t0, 12",
                     uses_counter(atomic) ? "dcl_uav_structured u0, 4" : "dcl_uav_raw u0"),
         body, shape.threads / 64, 64, {first, Words(count)});
-    subject.bindings.push_back({{File::resource, 0}, operands});
+    test_case.bindings.push_back({{RegisterFile::resource, 0}, operands});
     result = observed({uses_counter(atomic) ? first : memory, log});
     if (uses_counter(atomic)) result[0].counter = memory[0];
   }
 
-  Case subject;
+  Case test_case;
   Observation result;
 };
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <random>
 
-#include "model/semantics/span.h"
+#include "model/domain/float_interval.h"
 
 namespace dxatom {
 

@@ -7,20 +7,20 @@
 namespace dxatom::smt {
 namespace {
 
-using enum Atomic;
+using enum AtomicOp;
 
 class Algebra {
  public:
   Algebra(const Rules& rules, std::vector<Theorem>& all) : all_(all), apply_{rules.updated} {}
 
-  void identity(Atomic atomic, uint32_t unit) {
+  void identity(AtomicOp atomic, uint32_t unit) {
     add(atomic, "identity", fmt::format("with {:#x} changes nothing", unit),
         [=](const Apply& apply) {
           return Claim{equal(apply(atomic, word("old"), Term(unit)), word("old"))};
         });
   }
 
-  void idempotence(Atomic atomic) {
+  void idempotence(AtomicOp atomic) {
     const bool holds = is_idempotent(atomic);
     add(atomic, holds ? "idempotent" : "not_idempotent",
         holds ? "twice leaves what once does" : "twice can leave what once does not",
@@ -32,7 +32,7 @@ class Algebra {
         .existential = !holds;
   }
 
-  void monotonicity(Atomic atomic, std::string_view way,
+  void monotonicity(AtomicOp atomic, std::string_view way,
                     Term (*precedes)(const Term&, const Term&)) {
     add(atomic, "monotone", fmt::format("never {}, and keeps that order between two words", way),
         [=](const Apply& apply) {
@@ -43,7 +43,7 @@ class Algebra {
         });
   }
 
-  void signs(Atomic with_sign, Atomic without, Atomic opposite, Atomic opposite_without) {
+  void signs(AtomicOp with_sign, AtomicOp without, AtomicOp opposite, AtomicOp opposite_without) {
     add(with_sign, "agrees_with_unsigned",
         fmt::format("and {} agree exactly when the sign bits do", name_of(without)),
         [=](const Apply& apply) {
@@ -62,7 +62,7 @@ class Algebra {
     duality(without, opposite_without);
   }
 
-  void as_compare_exchange(Atomic atomic) {
+  void as_compare_exchange(AtomicOp atomic) {
     add(atomic, "as_compare_exchange",
         "is a compare-exchange from a guess to the guess's update, when that succeeds",
         [=](const Apply& apply) {
@@ -73,7 +73,7 @@ class Algebra {
         });
   }
 
-  void commutation(Atomic first, Atomic second) {
+  void commutation(AtomicOp first, AtomicOp second) {
     const bool holds = commute(first, second);
     add(first,
         fmt::format("{}.{}", holds ? "commutes_with" : "does_not_commute_with", name_of(second)),
@@ -97,13 +97,13 @@ class Algebra {
   struct Apply {
     decltype(Rules::updated) updated;
 
-    Term operator()(Atomic atomic, const Term& old, const Term& value,
+    Term operator()(AtomicOp atomic, const Term& old, const Term& value,
                     const Term& compare = {}) const {
       return updated(atomic, old, compare, value);
     }
   };
 
-  void duality(Atomic atomic, Atomic opposite) {
+  void duality(AtomicOp atomic, AtomicOp opposite) {
     add(atomic, "dual", fmt::format("is {} of the complements, complemented", name_of(opposite)),
         [=](const Apply& apply) {
           return Claim{equal(apply(atomic, word("old"), word("value")),
@@ -111,7 +111,7 @@ class Algebra {
         });
   }
 
-  Theorem& add(Atomic atomic, std::string_view property, std::string_view statement,
+  Theorem& add(AtomicOp atomic, std::string_view property, std::string_view statement,
                std::function<Claim(const Apply&)> claim) {
     return all_.emplace_back(
         Theorem{fmt::format("{}.{}", name_of(atomic), property),
@@ -128,8 +128,8 @@ class Algebra {
 void add_algebra_theorems(const Rules& rules, std::vector<Theorem>& all) {
   using Word = const Term&;
   Algebra algebra(rules, all);
-  for (const Atomic atomic : {or_, xor_, iadd, umax}) algebra.identity(atomic, 0);
-  for (const Atomic atomic : {and_, umin}) algebra.identity(atomic, kAllBits);
+  for (const AtomicOp atomic : {or_, xor_, iadd, umax}) algebra.identity(atomic, 0);
+  for (const AtomicOp atomic : {and_, umin}) algebra.identity(atomic, kAllBits);
   algebra.identity(imax, kSignBit);
   algebra.identity(imin, ~kSignBit);
   algebra.monotonicity(umax, "lowers a word", [](Word a, Word b) { return at_most(a, b); });
@@ -142,10 +142,10 @@ void add_algebra_theorems(const Rules& rules, std::vector<Theorem>& all) {
   algebra.monotonicity(and_, "sets a bit", [](Word a, Word b) { return equal(a & b, b); });
   algebra.signs(imax, umax, imin, umin);
   algebra.signs(imin, umin, imax, umax);
-  for (const Atomic atomic : kAtomics) {
+  for (const AtomicOp atomic : kAtomicOps) {
     algebra.idempotence(atomic);
     if (atomic != cmp_exch) algebra.as_compare_exchange(atomic);
-    for (const Atomic other : kAtomics) {
+    for (const AtomicOp other : kAtomicOps) {
       if (atomic <= other) algebra.commutation(atomic, other);
     }
   }

@@ -16,9 +16,9 @@ Triple words(std::string_view name) {
 
 /// One atomic on a view of any size, beside what the specification says of its address in bytes.
 struct Attempt {
-  Attempt(const Rules& rules, const Memory& memory)
+  Attempt(const Rules& rules, const Resource& memory)
       : location(rules.locate(memory.layout, extent, address, 0)),
-        fate(fate_of(location, memory.slot.file == File::shared, active)) {
+        effect(effect_of(location, memory.slot.file == RegisterFile::shared, active)) {
     const Layout layout = memory.layout;
     const uint32_t bytes = layout == Layout::structured ? 1 : 0;  // the component that counts them
     for (uint32_t axis = 0; axis < 3; ++axis) {
@@ -42,7 +42,7 @@ struct Attempt {
   }
 
   [[nodiscard]] Term changes_cell() const {
-    return fate.lands & equal(location.at[0], cell[0]) & equal(location.at[1], cell[1]) &
+    return effect.lands & equal(location.at[0], cell[0]) & equal(location.at[1], cell[1]) &
            equal(location.at[2], cell[2]);
   }
 
@@ -51,14 +51,14 @@ struct Attempt {
   Triple cell = words("cell");  // any word of the view
   Term active = nonzero(word("active"));
   Location<Term> location;
-  Fate<Term> fate;
+  AccessEffect<Term> effect;
   Term fits = kTrue;       // the extent is one that this kind can have
   Term inside = kTrue;     // the element is in the view
   Term sound = kTrue;      // the offset is aligned, and within its struct
   Term addressed = kTrue;  // the address names `cell`
 };
 
-void add_kind(const Rules& rules, const Memory& memory, std::vector<Theorem>& all) {
+void add_kind(const Rules& rules, const Resource& memory, std::vector<Theorem>& all) {
   const auto add = [&](std::string_view property, std::string_view statement, auto holds) {
     all.push_back({fmt::format("{}.{}", memory.kind(), property),
                    fmt::format("on {} memory, {}", memory.kind(), statement), [=] {
@@ -66,7 +66,7 @@ void add_kind(const Rules& rules, const Memory& memory, std::vector<Theorem>& al
                      return Claim{holds(attempt), attempt.fits};
                    }});
   };
-  const bool shared = memory.slot.file == File::shared;
+  const bool shared = memory.slot.file == RegisterFile::shared;
   add("one_word",
       "an atomic changes only the word that it names, if that is in bounds and it is active",
       [](const Attempt& it) {
@@ -77,14 +77,14 @@ void add_kind(const Rules& rules, const Memory& memory, std::vector<Theorem>& al
       : shared ? "an active atomic loses all g# exactly when its address is bad in any way"
                : "an active atomic loses the view exactly when it is misaligned or past its struct",
       [shared](const Attempt& it) {
-        return equal(it.fate.loses, it.active & ~(it.sound & (shared ? it.inside : kTrue)));
+        return equal(it.effect.loses, it.active & ~(it.sound & (shared ? it.inside : kTrue)));
       });
   add("no_wrap", "an address that lands has each coordinate below its bound",
       [](const Attempt& it) {
         const Triple& at = it.location.at;
-        return implies(it.fate.lands, less_unsigned(at[0], it.extent[0]) &
-                                          less_unsigned(at[1], it.extent[1]) &
-                                          less_unsigned(at[2], it.extent[2]));
+        return implies(it.effect.lands, less_unsigned(at[0], it.extent[0]) &
+                                            less_unsigned(at[1], it.extent[1]) &
+                                            less_unsigned(at[2], it.extent[2]));
       });
 }
 
@@ -126,7 +126,7 @@ void add_indexing(std::vector<Theorem>& all) {
 }  // namespace
 
 void add_memory_theorems(const Rules& rules, std::vector<Theorem>& all) {
-  for (const Memory& memory : atomic_memories()) add_kind(rules, memory, all);
+  for (const Resource& memory : atomic_resources()) add_kind(rules, memory, all);
   add_indexing(all);
 }
 

@@ -3,8 +3,8 @@
 
 #include <fmt/core.h>
 
-#include "model/semantics/arithmetic.h"
-#include "model/semantics/tagged.h"
+#include "model/domain/known_bits.h"
+#include "model/semantics/alu.h"
 #include "oracle/smt/theorems/theorems.h"
 
 namespace dxatom::smt {
@@ -64,10 +64,10 @@ struct Sources {
   }
 
   std::array<Term, 4> real;
-  std::array<Tagged<Term>, 4> tagged;
+  std::array<KnownBits<Term>, 4> tagged;
 };
 
-Term covers(const Tagged<Term>& tagged, Word real) {
+Term covers(const KnownBits<Term>& tagged, Word real) {
   return equal(real & ~tagged.open, tagged.bits);
 }
 
@@ -128,7 +128,7 @@ void add_tag_theorems(std::vector<Theorem>& all) {
     add_instruction(info(opcode), false, all);
     if (info(opcode).destinations() == 2) add_instruction(info(opcode), true, all);
   }
-  for (const Atomic atomic : kAtomics) {
+  for (const AtomicOp atomic : kAtomicOps) {
     all.push_back(
         {fmt::format("tags.atomic_{}", name_of(atomic)),
          fmt::format("the defined bits that an atomic {} leaves and returns are the same whatever "
@@ -137,7 +137,7 @@ void add_tag_theorems(std::vector<Theorem>& all) {
          [=] {
            const Sources in;
            const Term real = updated(atomic, in.real[0], in.real[1], in.real[2]);
-           const Tagged<Term> tagged = updated(atomic, in.tagged[0], in.tagged[1], in.tagged[2]);
+           const KnownBits<Term> tagged = updated(atomic, in.tagged[0], in.tagged[1], in.tagged[2]);
            return Claim{covers(tagged, real) & covers(returned(atomic, in.tagged[0], tagged),
                                                       returned(atomic, in.real[0], real))};
          }});

@@ -1,0 +1,329 @@
+#include "model/dxbc/declarations.h"
+
+#include <algorithm>
+
+#include "model/dxbc/inspector.h"
+#include "model/error.h"
+#include "model/limits.h"
+
+namespace dxatom {
+namespace {
+
+constexpr Field kFirstReturnType{0, 4};
+constexpr uint32_t kPositionName = 1;
+
+Format default_format(ChannelType declared) {
+  switch (declared) {
+    case ChannelType::unorm: return Format::rgba8_unorm;
+    case ChannelType::snorm: return Format::rgba8_snorm;
+    case ChannelType::sint: return Format::r32_sint;
+    case ChannelType::floating: return Format::r32_float;
+    default: return Format::r32_uint;  // also for doubles, which travel as words
+  }
+}
+
+class Reader : Inspector {
+ public:
+  Reader(const Program& program, FeatureLevel level) : stage_(program.stage), level_(level) {
+    result.has_ranges = program.has_ranges();
+  }
+
+  void read(const Instruction& each) {
+    at_ = &each;
+    switch (each.opcode) {
+      case Opcode::dcl_uav_raw: add(RegisterFile::uav, Layout::raw); break;
+      case Opcode::dcl_resource_raw: add(RegisterFile::resource, Layout::raw); break;
+      case Opcode::dcl_uav_structured: add_structured(RegisterFile::uav); break;
+      case Opcode::dcl_resource_structured: add_structured(RegisterFile::resource); break;
+      case Opcode::dcl_uav_typed: add_typed(RegisterFile::uav); break;
+      case Opcode::dcl_resource: add_typed(RegisterFile::resource); break;
+      case Opcode::dcl_sampler: result.has_samplers = true; break;
+      case Opcode::dcl_tgsm_raw:
+        share(add(RegisterFile::shared, Layout::raw), in_words(each.words[0], "size", ~0U));
+        break;
+      case Opcode::dcl_tgsm_structured: {
+        Resource& memory = add_structured(RegisterFile::shared);
+        share(memory, uint64_t{memory.element_words} * each.words[1]);
+        break;
+      }
+      case Opcode::dcl_constantbuffer: add_constants(); break;
+      case Opcode::dcl_thread_group: set_group(); break;
+      case Opcode::dcl_temps: grow_temps(result.temps, each.words[0]); break;
+      case Opcode::dcl_indexable_temp:
+        require(each.words[1] > 0, "an indexable temp needs at least one element");
+        grow_temps(result.arrays[each.words[0]], each.words[1]);
+        break;
+      case Opcode::custom_data:
+        if (each.controls == control::kImmediateConstants) result.immediates = each.words;
+        require(result.immediates.size() / 4 <= limits::kConstantVectors,
+                "a constant buffer is limited to {} vectors", limits::kConstantVectors);
+        break;
+      case Opcode::dcl_global_flags:
+        result.refactoring_allowed = each.has(control::kRefactoringAllowed);
+        break;
+      case Opcode::dcl_input_ps_siv:
+        if (each.words[0] == kPositionName) result.position = each.operands[0].number();
+        break;
+      default: break;
+    }
+  }
+
+  Declarations result;
+  std::vector<Slot> order;  // the keys of result.ranges, as they were declared
+  bool has_group = false;
+
+ private:
+  [[nodiscard]] uint32_t slots_of(RegisterFile file) const {
+    if (file == RegisterFile::resource) return limits::kResourceSlots;
+    if (file == RegisterFile::constants) return limits::kConstantSlots;
+    if (file == RegisterFile::shared) return limits::kSharedSlots;
+    return level_ == FeatureLevel::level_11_0 ? limits::kUavSlots11_0 : limits::kUavSlots;
+  }
+
+  /// The first slot and the last register of the declaration.
+  [[nodiscard]] std::pair<Slot, uint32_t> interval_of(const Operand& operand) const {
+    const Slot slot = slot_of(operand);
+    if (!result.has_ranges || slot.file == RegisterFile::shared) {
+      require(slot.number < slots_of(slot.file),
+              "{} is past the limit of {} slots at this feature level", slot.name(),
+              slots_of(slot.file));
+      return {slot, slot.number};
+    }
+    const std::vector<Index>& indices = operand.indices;
+    require(indices.size() == 3 && indices[1].offset <= indices[2].offset,
+            "it needs a range from a first to a last register, as in U0[3:3]");
+    return {{slot.file, indices[1].offset, at_->words.back()}, indices[2].offset};
+  }
+
+  void claim(Slot first, uint32_t last) {
+    const auto after = ends_.upper_bound(first);
+    const auto clashes = [&](const std::pair<const Slot, uint32_t>& other) {
+      return other.first.file == first.file && other.first.space == first.space &&
+             other.first.number <= last && first.number <= other.second;
+    };
+    require((after == ends_.end() || !clashes(*after)) &&
+                (after == ends_.begin() || !clashes(*std::prev(after))),
+            "{} is declared twice", first.name());
+    ends_.emplace(first, last);
+  }
+
+  Resource& add(RegisterFile file, Layout layout) {
+    const Slot id = slot_of(at_->operands[0]);
+    require(id.file == file, "it declares a {}# register, not {}", info(file).name, id.name());
+    const auto [first, last] = interval_of(at_->operands[0]);
+    claim(first, last);
+    require(!result.ranges.contains(id), "range {} is declared twice", id.name());
+    require(result.ranges.size() < limits::kBindings, "a shader is limited to {} bindings",
+            limits::kBindings);
+    require(file != RegisterFile::shared || stage_ == Stage::compute,
+            "shared memory (g#) exists in compute shaders only");
+    require(file != RegisterFile::uav || level_ == FeatureLevel::level_11_1 ||
+                stage_ == Stage::pixel || stage_ == Stage::compute,
+            "at feature level 11_0 only pixel and compute shaders have UAVs and atomics; this "
+            "stage needs 11_1");
+    // Each pixel of a case is shaded once, so a rasterizer-ordered view is like any other.
+    const bool is_uav = file == RegisterFile::uav;
+    order.push_back(id);
+    BindingRange& range = result.ranges[id];
+    range = {{.slot = first,
+              .layout = layout,
+              .coherent = is_uav && at_->has(control::kCoherent),
+              .ordered_counter = is_uav && at_->has(control::kOrderPreservingCounter),
+              .line = at_->line},
+             last};
+    return range.first;
+  }
+
+  [[nodiscard]] uint32_t in_words(uint32_t bytes, std::string_view what, uint32_t most) const {
+    require(bytes > 0 && bytes % 4 == 0, "the {} must be a positive multiple of 4, not {}", what,
+            bytes);
+    require(bytes <= most, "the {} is limited to {} bytes", what, most);
+    return bytes / 4;
+  }
+
+  Resource& add_structured(RegisterFile file) {
+    Resource& memory = add(file, Layout::structured);
+    memory.element_words =
+        in_words(at_->words[0], "stride",
+                 file == RegisterFile::shared ? limits::kSharedBytes : limits::kBufferStride);
+    return memory;
+  }
+
+  void add_typed(RegisterFile file) {
+    constexpr uint32_t kMultisampled = 4;
+    constexpr uint32_t kCube = 6;
+    constexpr uint32_t kCubeArray = 10;
+    const uint32_t dimension = control::kDimension.get(at_->controls);
+    require(dimension >= 1 && dimension <= kCubeArray, "it needs a dimension, such as _texture2d");
+    const bool is_placeholder = dimension == kMultisampled || dimension == kCube ||
+                                static_cast<Layout>(dimension) > Layout::texture2darray;
+    require(!is_placeholder || file == RegisterFile::resource,
+            "a UAV cannot be a cube or multisampled");
+    Resource& memory = add(file, !is_placeholder              ? static_cast<Layout>(dimension)
+                                 : dimension == kMultisampled ? Layout::texture2d
+                                                              : Layout::texture2darray);
+    memory.is_placeholder = is_placeholder;
+    memory.format = memory.default_format =
+        default_format(static_cast<ChannelType>(kFirstReturnType.get(at_->words[0])));
+  }
+
+  void share(Resource& memory, uint64_t words) {
+    require(words > 0, "shared memory cannot be empty");
+    shared_bytes_ += 4 * words;
+    require(shared_bytes_ <= limits::kSharedBytes,
+            "a group's shared memory is limited to {} bytes; this makes {}", limits::kSharedBytes,
+            shared_bytes_);
+    memory.declared_words = static_cast<uint32_t>(words);
+  }
+
+  void add_constants() {
+    const auto& indices = at_->operands[0].indices;
+    require(result.has_ranges || indices.size() == 2, "it needs a slot and a size, as in cb0[4]");
+    const uint32_t size = result.has_ranges ? at_->words[0] : indices[1].offset;
+    require(size <= limits::kConstantVectors, "a constant buffer is limited to {} vectors",
+            limits::kConstantVectors);
+    // A size of 0 stands for an unknown one.
+    add(RegisterFile::constants, Layout::constants).declared_words =
+        4 * (size == 0 ? limits::kConstantVectors : size);
+  }
+
+  void set_group() {
+    require(stage_ == Stage::compute, "only compute shaders have thread groups");
+    require(!has_group, "the group is declared twice");
+    uint64_t threads = 1;
+    for (size_t axis = 0; axis < 3; ++axis) {
+      const uint32_t most = axis == 2 ? limits::kGroupDepth : limits::kGroupThreads;
+      result.group[axis] = at_->words[axis];
+      require(result.group[axis] >= 1 && result.group[axis] <= most,
+              "a thread group's {} size must be from 1 to {}", "xyz"[axis], most);
+      threads *= result.group[axis];
+    }
+    require(threads <= limits::kGroupThreads, "a group is limited to {} threads, not {}",
+            limits::kGroupThreads, threads);
+    has_group = true;
+  }
+
+  /// Hull phases each declare their registers, so the largest count is kept.
+  void grow_temps(uint32_t& vectors, uint32_t declared) {
+    temp_vectors_ += std::max(vectors, declared) - vectors;
+    vectors = std::max(vectors, declared);
+    require(temp_vectors_ <= limits::kTempVectors, "r# and x# are limited to {} registers in all",
+            limits::kTempVectors);
+  }
+
+  Stage stage_;
+  FeatureLevel level_;
+  uint64_t shared_bytes_ = 0;
+  uint64_t temp_vectors_ = 0;
+  std::map<Slot, uint32_t> ends_;  // from the first slot of each range to its last register
+};
+
+/// Enters the registers that an operand names outright, its indices included.
+void note_named(const Operand& operand, Declarations& declared) {
+  for (const Index& index : operand.indices) {
+    for (const Operand& relative : index.relative) note_named(relative, declared);
+  }
+  const auto range = declared.ranges.find(slot_of(operand));
+  if (range == declared.ranges.end() || operand.indices.size() < 2) return;
+  const Index& index = declared.register_of(operand);
+  if (index.relative.empty() && range->second.holds(index.offset))
+    range->second.members[index.offset];
+}
+
+/// Whether it suits the declaration is for views_of to say, which can name the binding.
+void apply_format(Resource& memory, const BoundSlots& bound) {
+  if (!is_typed(memory.layout)) return;
+  const auto binding = bound.find(memory.slot);
+  if (binding != bound.end() && binding->second) {
+    const ChannelType declared = info(memory.format).type;
+    const ChannelType given = info(*binding->second).type;
+    if (declared == given || (!is_integer(declared) && !is_integer(given))) {
+      memory.format = *binding->second;
+    }
+  }
+  memory.element_words = info(memory.format).words();
+}
+
+void add_members(BindingRange& range, const BoundSlots& bound, std::vector<Resource>& resources) {
+  const Slot first = range.first.slot;
+  if (first.number == range.last) range.members[first.number];
+  const auto end = bound.upper_bound({first.file, range.last, first.space});
+  for (auto each = bound.lower_bound(first); each != end; ++each) range.members[each->first.number];
+  for (auto& [number, index] : range.members) {
+    if (resources.size() == limits::kBindings) {
+      reject_line(range.first.line, "a shader is limited to {} bindings", limits::kBindings);
+    }
+    index = static_cast<uint32_t>(resources.size());
+    Resource& memory = resources.emplace_back(range.first);
+    memory.slot.number = number;
+    apply_format(memory, bound);
+  }
+}
+
+}  // namespace
+
+std::vector<uint32_t> Declarations::reached(const Operand& operand) const {
+  const BindingRange& range = ranges.at(slot_of(operand));
+  const Index& index = register_of(operand);
+  if (index.relative.empty()) return {range.members.at(index.offset)};
+  std::vector<uint32_t> all;
+  all.reserve(range.members.size());
+  for (const auto& member : range.members) all.push_back(member.second);
+  return all;
+}
+
+std::vector<Resource> atomic_resources() {
+  using enum Layout;
+  std::vector<Resource> resources;
+  for (const Layout layout :
+       {raw, structured, buffer, texture1d, texture1darray, texture2d, texture2darray, texture3d}) {
+    resources.push_back({{RegisterFile::uav}, layout});
+  }
+  for (const Layout layout : {raw, structured})
+    resources.push_back({{RegisterFile::shared}, layout});
+  return resources;
+}
+
+std::string Resource::kind() const {
+  const std::string prefix = slot.file == RegisterFile::shared ? "shared_" : "";
+  switch (layout) {
+    case Layout::buffer: return "buffer";
+    case Layout::texture1d: return "texture1d";
+    case Layout::texture2d: return "texture2d";
+    case Layout::texture3d: return "texture3d";
+    case Layout::texture1darray: return "texture1darray";
+    case Layout::texture2darray: return "texture2darray";
+    case Layout::raw: return prefix + "raw";
+    case Layout::structured: return prefix + "structured";
+    case Layout::constants: break;
+  }
+  return "constants";
+}
+
+const Resource* Declarations::find(Slot slot) const {
+  const auto found = std::find_if(resources.begin(), resources.end(),
+                                  [&](const Resource& each) { return each.slot == slot; });
+  return found == resources.end() ? nullptr : &*found;
+}
+
+Declarations declarations_of(const Program& program, FeatureLevel level, const BoundSlots& bound) {
+  Reader reader(program, level);
+  for (const Instruction& each : program.instructions) reader.read(each);
+  if (program.stage == Stage::compute && !reader.has_group) {
+    reject_line(1, "a compute shader needs dcl_thread_group");
+  }
+  Declarations declared = std::move(reader.result);
+  for (const Instruction& each : program.instructions) {
+    if (info(each.opcode).declares()) continue;
+    if (uses_counter(each.opcode) && declared.ranges.contains(slot_of(*each.memory()))) {
+      declared.ranges.at(slot_of(*each.memory())).first.counted = true;
+    }
+    if (!declared.has_ranges) continue;
+    for (const Operand& operand : each.operands) note_named(operand, declared);
+  }
+  for (const Slot& id : reader.order)
+    add_members(declared.ranges.at(id), bound, declared.resources);
+  return declared;
+}
+
+}  // namespace dxatom

@@ -1,0 +1,141 @@
+#include "model/dxbc/flow.h"
+
+#include <algorithm>
+#include <map>
+
+#include "model/error.h"
+#include "model/limits.h"
+
+namespace dxatom {
+namespace {
+
+using Blocks = std::vector<const Instruction*>;
+
+void close_block(Blocks& open, const Instruction& each, std::initializer_list<Opcode> openers) {
+  if (open.empty() || std::count(openers.begin(), openers.end(), open.back()->opcode) == 0) {
+    reject_line(each.line, "{} has no {} to match", each.mnemonic(),
+                info(*openers.begin()).mnemonic);
+  }
+  open.pop_back();
+}
+
+void require_inside(const Blocks& open, const Instruction& each, Opcode block, Opcode other) {
+  const auto fits = [&](const Instruction* at) {
+    return at->opcode == block || at->opcode == other;
+  };
+  if (std::none_of(open.begin(), open.end(), fits)) {
+    reject_line(each.line, "{} is outside any {}", each.mnemonic(), info(block).mnemonic);
+  }
+}
+
+void require_closed(const Blocks& open) {
+  if (!open.empty()) reject_line(open.back()->line, "{} is never closed", open.back()->mnemonic());
+}
+
+void check_blocks(const Program& program) {
+  Blocks open;
+  for (const Instruction& each : program.instructions) {
+    switch (each.opcode) {
+      case Opcode::else_: close_block(open, each, {Opcode::if_}); [[fallthrough]];
+      case Opcode::if_:
+      case Opcode::loop:
+      case Opcode::switch_: open.push_back(&each); break;
+      case Opcode::endif: close_block(open, each, {Opcode::if_, Opcode::else_}); break;
+      case Opcode::endloop: close_block(open, each, {Opcode::loop}); break;
+      case Opcode::endswitch: close_block(open, each, {Opcode::switch_}); break;
+      case Opcode::case_:
+      case Opcode::default_:
+        if (open.empty() || open.back()->opcode != Opcode::switch_) {
+          reject_line(each.line, "{} must stand directly in a switch", each.mnemonic());
+        }
+        break;
+      case Opcode::break_:
+      case Opcode::breakc: require_inside(open, each, Opcode::loop, Opcode::switch_); break;
+      case Opcode::continue_:
+      case Opcode::continuec: require_inside(open, each, Opcode::loop, Opcode::loop); break;
+      default:
+        if (each.opcode == Opcode::label || starts_phase(each.opcode)) require_closed(open);
+    }
+    if (open.size() > limits::kNesting) {
+      reject_line(each.line, "control flow is limited to {} levels of nesting", limits::kNesting);
+    }
+  }
+  require_closed(open);
+}
+
+// Peels off subroutines that nothing left calls; any that remain lie on or after a cycle.
+void check_calls(const Program& program) {
+  struct Subroutine {
+    uint32_t line;
+    size_t callers = 0;
+    std::vector<Slot> callees;
+  };
+  std::map<Slot, Subroutine> labels;
+  for (const Instruction& each : program.instructions) {
+    if (each.opcode != Opcode::label) continue;
+    if (!labels.emplace(slot_of(each.operands[0]), Subroutine{each.line}).second) {
+      reject_line(each.line, "label {} is defined twice", slot_of(each.operands[0]).name());
+    }
+  }
+  const Linkage linkage(program);
+  Subroutine* current = nullptr;
+  size_t calls = 0;
+  for (const Instruction& each : program.instructions) {
+    if (each.opcode == Opcode::label) current = &labels.at(slot_of(each.operands[0]));
+    for (const Slot& callee : linkage.callees(each)) {
+      if (!labels.contains(callee))
+        reject_line(each.line, "label {} is not defined", callee.name());
+      if (++calls > limits::kSteps) reject_line(each.line, "more than {} calls", limits::kSteps);
+      if (current == nullptr) continue;
+      current->callees.push_back(callee);
+      ++labels.at(callee).callers;
+    }
+  }
+  std::vector<Slot> uncalled;
+  for (const auto& [label, subroutine] : labels) {
+    if (subroutine.callers == 0) uncalled.push_back(label);
+  }
+  while (!uncalled.empty()) {
+    const auto node = labels.extract(uncalled.back());
+    uncalled.pop_back();
+    for (const Slot& callee : node.mapped().callees) {
+      if (--labels.at(callee).callers == 0) uncalled.push_back(callee);
+    }
+  }
+  if (!labels.empty()) reject_line(labels.begin()->second.line, "recursion is not allowed");
+}
+
+}  // namespace
+
+Linkage::Linkage(const Program& program) {
+  for (const Instruction& each : program.instructions) {
+    if (each.opcode == Opcode::dcl_function_table) tables_[each.words[0]] = &each;
+    if (each.opcode == Opcode::dcl_interface) interfaces_[each.words[0]] = &each;
+  }
+}
+
+std::vector<Slot> Linkage::callees(const Instruction& each) const {
+  if (each.opcode == Opcode::call || each.opcode == Opcode::callc) {
+    return {slot_of(each.operands.back())};
+  }
+  if (each.opcode != Opcode::fcall) return {};
+  const auto interface = interfaces_.find(each.operands[0].number());
+  if (interface == interfaces_.end())
+    reject_line(each.line, "fcall: its interface is not declared");
+  std::vector<Slot> bodies;
+  for (const uint32_t number : std::span(interface->second->words).subspan(3)) {
+    const auto table = tables_.find(number);
+    if (table == tables_.end() || each.words[0] >= table->second->words[1]) {
+      reject_line(each.line, "fcall: ft{} has no function {}", number, each.words[0]);
+    }
+    bodies.push_back({RegisterFile::function_body, table->second->words[2 + each.words[0]]});
+  }
+  return bodies;
+}
+
+void validate_flow(const Program& program) {
+  check_blocks(program);
+  check_calls(program);
+}
+
+}  // namespace dxatom

@@ -1,0 +1,173 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "model/dxbc/opcodes.h"
+
+namespace dxatom {
+
+enum class Stage : uint8_t { pixel, vertex, geometry, hull, domain, compute };
+
+/// Register files, numbered as in the bytecode.
+enum class RegisterFile : uint8_t {
+  temp = 0,
+  input = 1,
+  output = 2,
+  indexable = 3,
+  literal = 4,
+  literal64 = 5,
+  sampler = 6,
+  resource = 7,
+  constants = 8,
+  immediate_constants = 9,
+  label = 10,
+  primitive_id = 11,
+  depth = 12,
+  null = 13,
+  rasterizer = 14,
+  coverage_out = 15,
+  function_body = 17,
+  function_table = 18,
+  interface = 19,
+  input_control_point = 25,
+  patch_constant = 27,
+  instance_data = 29,
+  uav = 30,
+  shared = 31,
+  thread_id = 32,
+  group_id = 33,
+  id_in_group = 34,
+  coverage_in = 35,
+  flat_id_in_group = 36,
+  depth_at_least = 38,
+  depth_at_most = 39,
+  stencil_out = 41,
+  inner_coverage = 42,
+};
+
+struct RegisterFileInfo {
+  std::string_view name;
+  bool numbered;  // its first index is written straight after the name
+  bool scalar;
+};
+
+/// Indexed by the number of a File.
+std::span<const RegisterFileInfo> all_files();
+inline const RegisterFileInfo& info(RegisterFile file) {
+  return all_files()[static_cast<size_t>(file)];
+}
+
+enum class Selection : uint8_t { none, scalar, mask, swizzle, select };
+
+struct Operand;
+
+struct Index {
+  uint32_t offset = 0;
+  std::vector<Operand> relative;  // at most one
+};
+
+struct Operand {
+  RegisterFile file = RegisterFile::null;
+  Selection selection = Selection::none;
+  uint8_t mask = 0;
+  std::array<uint8_t, 4> swizzle{0, 1, 2, 3};
+  std::vector<Index> indices;
+  std::vector<uint32_t> literal;
+  bool negate = false;
+  bool absolute = false;
+  bool non_uniform = false;
+  uint8_t precision = 0;
+
+  /// The number of the register: 3 for r3.
+  [[nodiscard]] uint32_t number() const { return indices.empty() ? 0 : indices[0].offset; }
+  /// The components that it writes as a destination.
+  [[nodiscard]] uint8_t written() const { return selection == Selection::scalar ? 1 : mask; }
+};
+
+struct Instruction {
+  Opcode opcode = Opcode::nop;
+  uint32_t controls = 0;
+  std::vector<uint32_t> extended;  // opcode tokens, without their continuation bit
+  std::vector<Operand> operands;
+  std::vector<uint32_t> words;
+  uint32_t line = 0;  // in the source text, or in the listing of a container
+  /// The tokens that it was read from, if they have padding or bits that the fields above lose.
+  /// They are written again for as long as they mean the same as the fields.
+  std::vector<uint32_t> verbatim;
+
+  [[nodiscard]] bool has(uint32_t control_bit) const { return (controls & control_bit) != 0; }
+  [[nodiscard]] std::string_view mnemonic() const { return info(opcode).mnemonic; }
+  /// The u#, t# or g# that it accesses, or null.
+  [[nodiscard]] const Operand* memory() const;
+  /// The immediate offset of a texel address.
+  [[nodiscard]] int32_t texel_offset(uint32_t axis) const;
+};
+
+/// One row of a signature, which tells a driver how to join this stage to its neighbours.
+struct SignatureElement {
+  static constexpr uint32_t kNoRegister = 0xffffffff;  // as for oDepth
+
+  std::string semantic;
+  uint32_t index = 0;
+  uint32_t system_value = 0;
+  uint32_t type = 0;
+  uint32_t reg = 0;
+  uint32_t mask = 0;
+  uint32_t used = 0;
+  uint32_t stream = 0;
+  uint32_t precision = 0;
+
+  bool operator==(const SignatureElement&) const = default;
+};
+
+using Signature = std::vector<SignatureElement>;
+enum class Interface : uint8_t { input, output, patch };
+
+struct Program {
+  Stage stage = Stage::compute;
+  uint8_t major = 5;
+  uint8_t minor = 0;
+  std::vector<Instruction> instructions;
+  std::array<Signature, 3> signatures;  // by Interface, as far as its source gave them
+  uint32_t features = 0;                // the optional ones that it needs, as in an SFI0 chunk
+
+  /// Model 5.1 declares bindings as ranges in register spaces.
+  [[nodiscard]] bool has_ranges() const { return major == 5 && minor >= 1; }
+  [[nodiscard]] bool has_known_model() const { return (major == 4 || major == 5) && minor <= 1; }
+  /// Class linkage, whose objects a case cannot bind.
+  [[nodiscard]] bool has_interfaces() const;
+  [[nodiscard]] std::string profile() const;
+  [[nodiscard]] const Instruction* at_line(uint32_t line) const;
+};
+
+/// A register that names memory, such as u3 or, in model 5.1, u3_space1.
+struct Slot {
+  RegisterFile file = RegisterFile::uav;
+  uint32_t number = 0;
+  uint32_t space = 0;
+
+  [[nodiscard]] std::string name() const;
+  bool operator==(const Slot&) const = default;
+  /// The slots of a range come one after the other.
+  bool operator<(const Slot& other) const {
+    return std::tie(file, space, number) < std::tie(other.file, other.space, other.number);
+  }
+};
+
+/// What the HLSL source called a slot, or `count` slots from it on (0: without end).
+struct SlotName {
+  Slot slot;
+  uint32_t count = 1;
+  std::string name;
+};
+
+/// In model 5.1 this has the number of a range; Declarations::reached gives the slots.
+inline Slot slot_of(const Operand& operand) { return {operand.file, operand.number()}; }
+
+constexpr std::array<std::string_view, 6> kStagePrefixes{"ps", "vs", "gs", "hs", "ds", "cs"};
+
+}  // namespace dxatom

@@ -1,0 +1,133 @@
+#include <algorithm>
+
+#include "model/dxbc/advice.h"
+#include "model/dxbc/binary/tokens.h"
+#include "model/dxbc/text/instructions.h"
+#include "model/dxbc/text/scanner.h"
+#include "model/dxbc/text/tables.h"
+#include "model/dxbc/text/text.h"
+#include "model/error.h"
+#include "model/limits.h"
+
+namespace dxatom::text {
+namespace {
+
+/// A line without its comment, and without the instruction number and offset of fxc's /Ni and /No.
+std::string_view code_in(std::string_view line) {
+  line = trimmed(line.substr(0, line.find("//")));
+  if (line.starts_with('#')) return {};  // as in #line
+  const size_t end = line.find_first_not_of("0123456789abcdefxABCDEFX \t");
+  const bool labelled = end != std::string_view::npos && line[end] == ':' &&
+                        kDigits.find(line[0]) != std::string_view::npos;
+  return labelled ? trimmed(line.substr(end + 1)) : line;
+}
+
+/// Any shader model's, such as cs_5_0, ps_2_x or vs.1.1.
+std::optional<Program> profile_in(std::string_view code) {
+  const auto stage = number_of(kStagePrefixes, code.substr(0, 2));
+  const auto digit = [&](size_t at) { return static_cast<uint8_t>(code[at] - '0'); };
+  const auto parts = [&](size_t at) { return code[at] == '_' || code[at] == '.'; };
+  if (!stage || code.size() != 6 || !parts(2) || !parts(4) || digit(3) > 9) return std::nullopt;
+  return Program{static_cast<Stage>(*stage), digit(3), digit(5)};
+}
+
+class Assembler {
+ public:
+  explicit Assembler(std::string_view source) : rest_(source) {}
+
+  Program read_profile() {
+    if (!next_line()) reject_line(1, "the shader is empty");
+    const uint32_t first = line_;
+    std::optional<Program> profile = profile_in(code_);
+    if (!profile) Scanner(code_, line_).expected("a profile such as cs_5_0");
+    // A shader for feature level 9 is listed twice, in Direct3D 9's instructions first.
+    while (!profile || profile->major < 4) {
+      if (!next_line()) reject_line(first, "{}", advice::kDirect3d9);
+      profile = profile_in(code_);
+    }
+    if (profile->major == 6) reject_line(line_, "{}", advice::kDxil);
+    if (!profile->has_known_model()) {
+      reject_line(line_, "{} is not of shader model 4.0 to 5.1", excerpt(code_));
+    }
+    return *profile;
+  }
+
+  void read_instructions(Program& program) {
+    while (next_line()) {
+      const uint32_t first = line_;
+      std::optional<Instruction> exact = commented_tokens(program.has_ranges());
+      program.instructions.push_back(
+          exact ? std::move(*exact) : read_instruction(statement(), first, program.has_ranges()));
+      program.instructions.back().line = first;
+    }
+  }
+
+ private:
+  /// Moves to the next line that has code.
+  bool next_line() {
+    while (!rest_.empty()) {
+      ++line_;
+      whole_ = take_line(rest_);
+      code_ = code_in(whole_);
+      if (!code_.empty()) return true;
+    }
+    return false;
+  }
+
+  /// A statement goes on over lines while a brace is open.
+  std::string statement() {
+    const auto opened = [&] {
+      return std::count(code_.begin(), code_.end(), '{') -
+             std::count(code_.begin(), code_.end(), '}');
+    };
+    const uint32_t first = line_;
+    std::string text(code_);
+    for (ptrdiff_t braces = opened(); braces > 0; braces += opened()) {
+      if (!next_line()) reject_line(first, "a brace is never closed");
+      text.append(" ").append(code_);
+    }
+    return text;
+  }
+
+  /// The tokens in the line's comment, unless the code before it was edited to say something else.
+  [[nodiscard]] std::optional<Instruction> commented_tokens(bool ranges) const {
+    const std::string_view comment = whole_.substr(std::min(whole_.find("//"), whole_.size()));
+    if (!same_word(comment.substr(0, kTokensComment.size()), kTokensComment)) return std::nullopt;
+    Scanner in(comment.substr(kTokensComment.size()), line_);
+    std::vector<uint32_t> tokens;
+    for (uint32_t token = 0; parse_all(in.word(), token, 16);) tokens.push_back(token);
+    try {
+      Instruction instruction = dxbc::decode_one(tokens, ranges);
+      if (same_word(trimmed(instruction_text(instruction, ranges)), code_)) return instruction;
+    } catch (const InputError&) {
+      // Then it is a comment like any other.
+    }
+    return std::nullopt;
+  }
+
+  std::string_view rest_;
+  std::string_view whole_;
+  std::string_view code_;
+  uint32_t line_ = 0;
+};
+
+}  // namespace
+
+bool begins_with_profile(std::string_view source) {
+  std::string_view code;
+  while (code.empty() && !source.empty()) code = code_in(take_line(source));
+  return profile_in(code).has_value();
+}
+
+Program assemble(std::string_view source) {
+  if (std::count(source.begin(), source.end(), '\n') > limits::kLines) {
+    reject_line(limits::kLines + 1, "a shader is limited to {} lines", limits::kLines);
+  }
+  Assembler assembler(source);
+  Program program = assembler.read_profile();
+  assembler.read_instructions(program);
+  read_tables(source, program);
+  return program;
+}
+
+}  // namespace dxatom::text

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "model/dxbc/program.h"
+#include "model/dxbc/text/scanner.h"
+
+/// One operand as text, both ways.
+namespace dxatom::text {
+
+/// Where an operand stands. Listings leave out what follows from that.
+struct Place {
+  char role = 'c';  // its letter in the opcode's shape
+  Opcode opcode = Opcode::mov;
+  bool ranges = false;  // Program::has_ranges
+  bool is_last = false;
+};
+
+/// A range of constant buffers is declared with a size, which comes as a fourth index.
+Operand read_operand(Scanner& in, const Place& place);
+
+/// `result_precision` is that of the instruction's destination, for a source.
+std::string operand_text(const Operand& operand, const Place& place,
+                         std::optional<uint8_t> result_precision = {});
+
+/// A word as a float or an integer, by the role of its operand. It reads back as the same bits.
+std::string number_text(uint32_t bits, char role);
+
+}  // namespace dxatom::text

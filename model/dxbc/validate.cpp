@@ -1,0 +1,208 @@
+#include <algorithm>
+#include <bit>
+
+#include "model/dxbc/declarations.h"
+#include "model/dxbc/flow.h"
+#include "model/dxbc/inspector.h"
+#include "model/error.h"
+
+namespace dxatom {
+namespace {
+
+bool gives_floats(Opcode opcode) {
+  using enum Opcode;
+  return info(opcode).destinations() > 0 &&
+         (info(opcode).shape.find_first_of("fqxr") != std::string_view::npos || opcode == itof ||
+          opcode == utof || opcode == itod || opcode == utod || opcode == f16tof32);
+}
+
+/// Whether an instruction can work on this memory.
+bool suits(const Instruction& each, const Resource& memory) {
+  const std::string_view name = each.mnemonic();
+  const auto mentions = [&](std::string_view part) { return name.find(part) != name.npos; };
+  const RegisterFile file = memory.slot.file;
+  if (mentions("_raw")) return memory.layout == Layout::raw;
+  if (mentions("_structured")) return memory.layout == Layout::structured;
+  if (mentions("_typed")) return is_typed(memory.layout) && file == RegisterFile::uav;
+  if (each.opcode == Opcode::bufinfo)
+    return !is_texture(memory.layout) && file != RegisterFile::shared;
+  if (each.opcode == Opcode::resinfo) return is_texture(memory.layout);
+  return is_atomic(each.opcode) || (is_typed(memory.layout) && file == RegisterFile::resource);
+}
+
+class Checker : Inspector {
+ public:
+  Checker(const Program& program, const Declarations& declared)
+      : program_(program), linked_(program.has_interfaces()), declared_(declared) {}
+
+  void check(const Instruction& each) {
+    at_ = &each;
+    const std::string_view shape = info(each.opcode).operands();
+    for (size_t i = 0; i < shape.size(); ++i) check_operand(each.operands[i], shape[i]);
+    require(info(each.opcode).controls != Controls::result || !each.has(control::kSaturate) ||
+                gives_floats(each.opcode),
+            "_sat is for instructions that give floats");
+    require(!is_atomic(each.opcode) || program_.major >= 5,
+            "atomics need shader model 5.0 or later, not {}", program_.profile());
+    if (each.memory() != nullptr) check_access(*each.memory());
+    if (each.opcode == Opcode::sync) check_sync();
+    require(each.opcode != Opcode::discard || program_.stage == Stage::pixel,
+            "only pixel shaders can discard");
+    require(!starts_phase(each.opcode) || program_.stage == Stage::hull,
+            "only hull shaders have phases");
+    require(each.opcode != Opcode::case_ || each.operands[0].file == RegisterFile::literal,
+            "its value must be a literal");
+  }
+
+ private:
+  void check_operand(const Operand& operand, char role) const {
+    const bool takes_sign = role == 'i' || role == 'f' || role == 'q' || role == 'x';
+    require(!operand.negate || takes_sign, "this operand cannot be negated");
+    require(!operand.absolute || (takes_sign && role != 'i'), "this operand has no absolute value");
+    if (role == 'l') {
+      const bool starts_body =
+          at_->opcode == Opcode::label && operand.file == RegisterFile::function_body;
+      require(operand.file == RegisterFile::label || starts_body, "it needs a label, such as l0");
+    }
+    if (role == 'd') {
+      const bool writable =
+          operand.file == RegisterFile::temp || operand.file == RegisterFile::indexable ||
+          operand.file == RegisterFile::null || info(operand.file).name.starts_with('o');
+      require(writable, "{} cannot be a destination", slot_of(operand).name());
+      check_register(operand);
+    } else if (std::string_view("cxiufq").find(role) != std::string_view::npos) {
+      check_source(operand);
+    }
+  }
+
+  void check_source(const Operand& operand) const {
+    const RegisterFile file = operand.file;
+    const bool readable = file == RegisterFile::temp || file == RegisterFile::indexable ||
+                          file == RegisterFile::literal || file == RegisterFile::constants ||
+                          file == RegisterFile::immediate_constants ||
+                          file == RegisterFile::literal64 || file == RegisterFile::instance_data ||
+                          info(file).name.starts_with('v');
+    require(readable, "{} cannot be read as a value", slot_of(operand).name());
+    const bool is_thread_id =
+        (file >= RegisterFile::thread_id && file <= RegisterFile::id_in_group) ||
+        file == RegisterFile::flat_id_in_group;
+    require(!is_thread_id || program_.stage == Stage::compute,
+            "only compute shaders have thread IDs");
+    check_register(operand);
+  }
+
+  void check_register(const Operand& operand) const {
+    const Slot slot = slot_of(operand);
+    const auto require_indices = [&](size_t count) {
+      require(operand.indices.size() == count && operand.indices[0].relative.empty(),
+              "{} is indexed wrongly", slot.name());
+    };
+    if (slot.file == RegisterFile::temp) {
+      require_indices(1);
+      require(slot.number < declared_.temps, "{} is not declared by dcl_temps", slot.name());
+    } else if (slot.file == RegisterFile::indexable) {
+      require_indices(2);
+      require(declared_.arrays.contains(slot.number), "{} is not declared", slot.name());
+    } else if (slot.file == RegisterFile::constants) {
+      range_of(operand, 1);
+    } else if (slot.file == RegisterFile::immediate_constants) {
+      require(operand.indices.size() == 1, "icb takes one index");
+    }
+    check_indices(operand);
+  }
+
+  void check_indices(const Operand& operand) const {
+    for (const Index& index : operand.indices) {
+      for (const Operand& relative : index.relative) check_source(relative);
+    }
+  }
+
+  /// The declaration that an operand refers to, which has `extra` indices after its register's.
+  /// Null if a class instance decides that.
+  const BindingRange* range_of(const Operand& operand, size_t extra) const {
+    const Slot slot = slot_of(operand);
+    const size_t own = program_.has_ranges() && slot.file != RegisterFile::shared ? 2 : 1;
+    require(operand.indices.size() == own + extra, "{} is indexed wrongly", slot.name());
+    if (!operand.indices[0].relative.empty()) {
+      require(
+          linked_ && (slot.file == RegisterFile::resource || slot.file == RegisterFile::constants),
+          "{}# can be indexed only within a range of shader model 5.1", info(slot.file).name);
+      return nullptr;
+    }
+    const auto range = declared_.ranges.find(slot);
+    require(range != declared_.ranges.end(), "{} is not declared", slot.name());
+    const Index& index = declared_.register_of(operand);
+    require(!index.relative.empty() || range->second.holds(index.offset),
+            "register {} is outside the range that line {} declares", index.offset,
+            range->second.first.line);
+    return &range->second;
+  }
+
+  void check_access(const Operand& operand) {
+    const Slot slot = slot_of(operand);
+    const std::string_view name = at_->mnemonic();
+    const bool writes = info(at_->opcode).shape.find('r') == std::string_view::npos;
+    if (slot.file == RegisterFile::rasterizer && name.starts_with("sample") &&
+        !name.starts_with("sample_")) {
+      return;
+    }
+    require(slot.file == RegisterFile::uav || slot.file == RegisterFile::shared ||
+                (slot.file == RegisterFile::resource && !writes),
+            "it needs a {}, not {}", writes ? "u# or g#" : "t#, u# or g#", slot.name());
+    check_indices(operand);
+    const BindingRange* range = range_of(operand, 0);
+    if (range == nullptr) return;
+    const Resource& memory = range->first;
+    const Layout layout = memory.layout;
+    require(suits(*at_, memory), "it cannot be used on {}, which is {}", memory.slot.name(),
+            memory.kind());
+    if (is_atomic(at_->opcode) && is_typed(layout)) {
+      require(is_integer(info(memory.format).type),
+              "atomics need a typed view that is declared uint or sint, which {} is not",
+              memory.slot.name());
+    }
+    if (at_->opcode == Opcode::store_raw || at_->opcode == Opcode::store_structured) {
+      require(operand.mask != 0 && std::has_single_bit(operand.mask + 1U),
+              "its mask must be x, xy, xyz or xyzw");
+    }
+    if (name.starts_with("imm_") && at_->operands[0].file != RegisterFile::null) {
+      require(std::has_single_bit(at_->operands[0].written()),
+              "its destination must be a single component");
+    }
+    if (uses_counter(at_->opcode)) {
+      require(slot.file == RegisterFile::uav && layout == Layout::structured,
+              "only a structured u# has a counter");
+      require(counter_uses_.emplace(slot.number, at_->opcode).first->second == at_->opcode,
+              "alloc and consume cannot both be used on {}", slot.name());
+    }
+  }
+
+  void check_sync() const {
+    using namespace control;
+    require(program_.stage == Stage::compute || at_->controls == kSyncUavGlobal,
+            "graphics stages have only sync_uglobal");
+    require(at_->has(kSyncShared | kSyncUavGroup | kSyncUavGlobal),
+            "it needs a fence: _uglobal, _ugroup or _g");
+    require(!at_->has(kSyncUavGroup) || !at_->has(kSyncUavGlobal),
+            "_ugroup and _uglobal exclude each other");
+  }
+
+  const Program& program_;
+  bool linked_;
+  const Declarations& declared_;
+  std::map<uint32_t, Opcode> counter_uses_;
+};
+
+}  // namespace
+
+Declarations validate(const Program& program, FeatureLevel level, const BoundSlots& bound) {
+  Declarations declared = declarations_of(program, level, bound);
+  Checker checker(program, declared);
+  for (const Instruction& each : program.instructions) {
+    if (!info(each.opcode).declares()) checker.check(each);
+  }
+  validate_flow(program);
+  return declared;
+}
+
+}  // namespace dxatom

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <chrono>
+#include <limits>
+#include <stdexcept>
+
+namespace dxatom {
+
+/// A question was given up. The message says which limit it met.
+class LimitExceeded : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// The time, work and memory that one question may take. Each check throws LimitExceeded.
+class Budget {
+ public:
+  static constexpr uint64_t kAnyWork = std::numeric_limits<uint64_t>::max();
+
+  /// A limit on `work`, unlike one on time, gives the same answer on every machine.
+  explicit Budget(double seconds, uint64_t work = kAnyWork) : seconds_(seconds), work_(work) {}
+
+  [[nodiscard]] double seconds_left() const {
+    return seconds_ - std::chrono::duration<double>(Clock::now() - start_).count();
+  }
+  void check_time() const {
+    if (seconds_left() < 0) throw LimitExceeded("the time limit was reached");
+  }
+  void spend(uint64_t work) {
+    if (work > work_) throw LimitExceeded("the search is too large");
+    work_ -= work;
+    check_time();
+  }
+  void hold(size_t bytes) {
+    if ((bytes_ += bytes) > kBytes)
+      throw LimitExceeded("the search reached its memory limit of 1 GiB");
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr size_t kBytes = size_t{1} << 30;
+
+  Clock::time_point start_ = Clock::now();
+  double seconds_;
+  uint64_t work_;
+  size_t bytes_ = 0;
+};
+
+}  // namespace dxatom

@@ -1,0 +1,137 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "model/case.h"
+#include "model/domain/provenance.h"
+#include "model/semantics/readings.h"
+
+namespace dxatom {
+
+/// What every legal execution leaves in one word.
+struct Promise {
+  std::optional<uint32_t> value;  // empty when open
+  Reason reason = Reason::none;   // why it is open
+  uint32_t line = 0;              // where it became so
+};
+
+struct PromisedResource {
+  Slot slot;
+  std::vector<Promise> data;  // the whole buffer
+  std::optional<Promise> counter;
+};
+
+struct Prediction {
+  std::vector<PromisedResource> resources;  // every u#, as declared
+  uint32_t unfinished_line = 0;  // of the loop that met the step limit; then all words are open
+  bool out_of_bounds = false;    // some address was not, or may not have been, a valid one
+  std::map<uint32_t, std::string_view> unmodelled;  // as in Kernel
+
+  /// The mnemonic of the instruction that left a word open by not being modelled, if one did.
+  [[nodiscard]] std::string_view unmodelled_in(const Promise& word) const {
+    const auto found = unmodelled.find(word.line);
+    return found == unmodelled.end() ? std::string_view() : found->second;
+  }
+};
+
+struct ObservedResource {
+  Slot slot;
+  std::vector<std::optional<uint32_t>> data;  // the whole buffer, or empty if not observed
+  std::optional<uint32_t> counter;
+
+  bool operator==(const ObservedResource&) const = default;
+};
+
+using Observation = std::vector<ObservedResource>;
+
+/// One access in an order that explains a result.
+struct Event {
+  uint32_t launch = 0;
+  uint32_t thread = 0;  // counted through the launch
+  uint32_t line = 0;
+  std::string place;
+  std::optional<uint32_t> before, after;  // empty where undefined
+};
+
+enum class Verdict : uint8_t { legal, illegal, undecided };
+
+struct Judgement {
+  Verdict verdict = Verdict::legal;
+  std::string message;   // for people; empty when legal
+  uint64_t atomics = 0;  // atomic operations executed
+  /// If asked for: the accesses whose order matters. Empty if threads may simply run in turn.
+  std::vector<Event> order;
+  // The rest is set for an illegal result.
+  std::string rule;
+  std::string disputed;              // the reading under which the result could be legal, if any
+  uint32_t line = 0;                 // of the instruction blamed, or 0
+  std::string instruction;           // its mnemonic
+  std::string memory;                // the Resource::kind that it addresses
+  std::string place;                 // "u0[3]" or "u0.counter"
+  std::optional<uint32_t> expected;  // where only one value is legal
+  uint32_t observed = 0;
+};
+
+struct LegalResult {
+  Prediction memory;      // an append view's records are sorted
+  std::string schedules;  // a decimal number of any size
+};
+
+struct LegalResults {
+  std::vector<LegalResult> results;
+  std::string schedules = "0";
+  std::string gap;  // why there may be more results; empty if there are not
+};
+
+/// Where `with_read_log` has a shader keep what its reads returned.
+struct ReadLog {
+  Slot slot;
+  uint32_t capacity = 0;        // words for each thread; the last takes what does not fit
+  std::vector<uint32_t> lines;  // of the reads, in order
+};
+
+constexpr double kDefaultTimeout = 30;
+
+struct CheckOptions {
+  Readings allowed;
+  double timeout = kDefaultTimeout;  // in seconds; past it, the answer is undecided
+  bool wants_order = false;
+  std::optional<ReadLog> log;
+};
+
+class Analysis;
+struct Compiled;
+
+/// A case, analysed once for any number of questions. It points into the case.
+/// Throws InputError for an invalid case, or an observation that does not fit it.
+class Judge {
+ public:
+  /// `shader` may come from another judge of the same program; the case then needs only its stage.
+  explicit Judge(const Case& test_case, CheckOptions options = {},
+                 std::shared_ptr<const Compiled> shader = {});
+  Judge(Judge&&) noexcept;
+  ~Judge();
+
+  [[nodiscard]] const std::shared_ptr<const Compiled>& shader() const;
+  /// What one look at the races promises. It is quick, but leaves open some words that are not.
+  /// Throws LimitExceeded if even that took too long.
+  [[nodiscard]] Prediction bounds() const;
+  /// Sharper than bounds() where the case is small enough to search.
+  [[nodiscard]] Prediction predict() const;
+  [[nodiscard]] Judgement check(const Observation& observation) const;
+  /// `work` limits the search, in accesses looked at.
+  [[nodiscard]] LegalResults outcomes(uint64_t work = UINT64_MAX) const;
+
+ private:
+  CheckOptions options_;
+  std::unique_ptr<const Analysis> analysis_;
+};
+
+inline Prediction predict(const Case& test_case) { return Judge(test_case).predict(); }
+inline Judgement check(const Case& test_case, const Observation& observation,
+                       Readings allowed = {}) {
+  return Judge(test_case, {allowed}).check(observation);
+}
+
+}  // namespace dxatom

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "model/exec/bound_module.h"
+#include "oracle/check/linearize/journal.h"
+
+namespace dxatom::linearize {
+
+/// What a recorder knows before its pass.
+struct Evidence {
+  const BoundModule& bound;
+  const ObservedMemory* observed_memory = nullptr;
+  Script script;
+  const ReadLog* log = nullptr;
+  bool dependent = false;  // so operations are taken to keep their program order
+  /// The hazards are not known yet, so the script is followed on every word.
+  bool races_unknown = false;
+};
+
+/// A machine that answers racing reads from the evidence, and writes down each operation on a
+/// word that threads race for. A read without an answer gets a ticket: its index there, plus 1.
+class Recorder : public RaceDetector {
+ public:
+  Recorder(const Evidence& evidence, const Hazards& known, size_t expected_operations);
+
+  Value perform(const Access& access) override;
+  void unresolved(const UnresolvedAccess& access) override;
+  void fence(const ExecutionPoint& sync) override;
+  Journal finish();
+
+ protected:
+  [[nodiscard]] Site site_of(const ExecutionPoint& point) const;
+
+  const BoundModule& bound_;
+  Journal journal_;
+
+ private:
+  /// Counts for one thread, by class of memory: u#, g#, and both.
+  struct Clock {
+    uint32_t thread = kNone;
+    std::array<uint32_t, 3> epochs{};
+    uint32_t barriers = 0;
+  };
+
+  Clock& clock();
+  uint32_t contest_of(const Entry& entry);
+  [[nodiscard]] std::optional<uint32_t> answer(const Access& access) const;
+  Operation& write_down(const Access& access, uint32_t contest);
+
+  const Evidence& evidence_;
+  std::vector<uint32_t> first_thread_;                          // of each launch
+  std::vector<Clock> clocks_;                                   // for each thread of a group
+  std::vector<std::unordered_map<uint32_t, uint32_t>> latest_;  // contest, by view and word
+  Register log_cursor_ = 0;
+};
+
+/// "thread 17", with its launch if the case has several.
+std::string name_thread(const BoundModule& bound, uint32_t thread);
+/// The launch of a thread that is counted through all of them, and its number there.
+std::pair<uint32_t, uint32_t> locate_thread(const BoundModule& bound, uint32_t thread);
+
+}  // namespace dxatom::linearize

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <map>
+
+#include "model/exec/bound_module.h"
+
+namespace dxatom {
+
+/// The undefined behaviour of a case, whether or not it shows in the result.
+struct Misconduct {
+  std::map<Reason, uint32_t> lines;  // where each kind first reaches memory, or is read
+  bool leaves_bounds = false;
+  bool loses_memory = false;  // a write may go anywhere
+  bool unfinished = false;
+
+  /// Whether there is nothing here that `other` does not have.
+  [[nodiscard]] bool is_within(const Misconduct& other) const;
+};
+
+/// Throws InputError for an invalid case, and LimitExceeded past `timeout` seconds.
+Misconduct misconduct_of(const Case& test_case, double timeout,
+                         std::shared_ptr<const Compiled> shader = {});
+
+/// Whether some path reads an r# before it is written, even if nothing comes of that.
+bool may_read_unset_temps(const Compiled& shader);
+
+}  // namespace dxatom

@@ -1,0 +1,124 @@
+#include <algorithm>
+
+#include "model/semantics/append.h"
+#include "oracle/check/explore/search.h"
+
+namespace dxatom {
+namespace {
+
+// What `run` spends on a search, in accesses looked at: about a twentieth of a second.
+constexpr uint64_t kSharpeningWork = 1U << 18;
+
+Promise promise_of(const Value& value) {
+  return value.is_open() ? Promise{{}, value.cause.reason, value.cause.line}
+                         : Promise{value.word.bits};
+}
+
+enum class Appended : uint8_t { blended, as_they_lie };
+
+Prediction prediction_of(const Outcome& outcome, Appended records) {
+  Prediction prediction{.unfinished_line = outcome.unfinished_line,
+                        .out_of_bounds = outcome.left_bounds};
+  for (const FinalView& last : outcome.views) {
+    PromisedResource& resource = prediction.resources.emplace_back();
+    resource.slot = last.view.resource.slot;
+    resource.data.reserve(last.view.binding->data.size());
+    for (const uint32_t word : last.view.binding->data) resource.data.push_back({word});
+    std::vector<Value> blend;
+    if (last.view.is_append() && records == Appended::blended) {
+      Records(last.view, blend = last.words, *last.counter).blend();
+    }
+    const std::vector<Value>& words = blend.empty() ? last.words : blend;
+    std::transform(words.begin(), words.end(), resource.data.begin() + last.view.first_word,
+                   promise_of);
+    if (last.counter) resource.counter = promise_of(*last.counter);
+    if (outcome.unfinished_line == 0) continue;
+    const Promise none{{}, Reason::step_limit, outcome.unfinished_line};
+    std::fill(resource.data.begin(), resource.data.end(), none);
+    if (last.counter) resource.counter = none;
+  }
+  return prediction;
+}
+
+bool depends_on_order(const Outcome& outcome) {
+  return std::any_of(outcome.views.begin(), outcome.views.end(), [](const FinalView& last) {
+    return (last.counter && last.counter->is_unsettled()) ||
+           std::any_of(last.words.begin(), last.words.end(), std::mem_fn(&Value::is_unsettled));
+  });
+}
+
+/// Gives a word the value that all results have, or the worst reason that any leaves it open for.
+template <class Select>
+void sharpen(Promise& word, const std::vector<Prediction>& results, Select select) {
+  if (word.value) return;
+  Promise common = select(results[0]);
+  for (const Prediction& result : results) {
+    const Promise& own = select(result);
+    if (own.value != common.value && !is_undefined(common.reason))
+      common = {{}, word.reason, word.line};
+    if (own.reason > common.reason) common = own;
+  }
+  word = common;
+}
+
+}  // namespace
+
+Prediction Judge::bounds() const {
+  if (analysis_->timed_out) throw LimitExceeded("the time limit was reached");
+  Prediction prediction = prediction_of(analysis_->every_order, Appended::blended);
+  prediction.unmodelled = analysis_->bound.kernel.unmodelled;
+  return prediction;
+}
+
+Prediction Judge::predict() const {
+  Prediction prediction = bounds();
+  if (prediction.unfinished_line != 0 || analysis_->bound.repeats ||
+      !depends_on_order(analysis_->every_order)) {
+    return prediction;
+  }
+  std::vector<Prediction> results;
+  try {
+    Budget budget(options_.timeout - analysis_->seconds, kSharpeningWork);
+    const explore::Census census =
+        explore::census(analysis_->watched_by(budget), *analysis_, budget);
+    if (!census.gap.empty() || census.results.empty()) return prediction;
+    for (const auto& result : census.results)
+      results.push_back(prediction_of(result.first, Appended::blended));
+  } catch (const LimitExceeded&) {
+    return prediction;
+  }
+  for (size_t r = 0; r < prediction.resources.size(); ++r) {
+    PromisedResource& resource = prediction.resources[r];
+    for (size_t i = 0; i < resource.data.size(); ++i) {
+      sharpen(resource.data[i], results,
+              [&](const Prediction& one) { return one.resources[r].data[i]; });
+    }
+    if (resource.counter) {
+      sharpen(*resource.counter, results,
+              [&](const Prediction& one) { return *one.resources[r].counter; });
+    }
+  }
+  return prediction;
+}
+
+LegalResults Judge::outcomes(uint64_t work) const {
+  if (analysis_->bound.repeats) return {.gap = std::string(explain(Reason::invocation_count))};
+  if (analysis_->every_order.unfinished_line != 0)
+    return {.gap = std::string(explain(Reason::step_limit))};
+  try {
+    Budget budget(options_.timeout - analysis_->seconds, work);
+    explore::Census census = explore::census(analysis_->watched_by(budget), *analysis_, budget);
+    LegalResults legal{.schedules = census.schedules, .gap = census.gap};
+    for (auto& [outcome, schedules] : census.results) {
+      legal.results.push_back(
+          {prediction_of(outcome, Appended::as_they_lie), std::move(schedules)});
+    }
+    if (legal.results.empty() && legal.gap.empty())
+      legal.gap = "no execution of the case comes to an end";
+    return legal;
+  } catch (const LimitExceeded& limit) {
+    return {.gap = limit.what()};
+  }
+}
+
+}  // namespace dxatom

@@ -1,0 +1,82 @@
+#include "oracle/check/races/hazards.h"
+
+#include <algorithm>
+#include <tuple>
+
+namespace dxatom {
+namespace {
+
+// Past this many shapes, a view's spills are taken as one that reaches all of it.
+constexpr size_t kShapes = 32;
+
+auto shape_of(const Clobber& clobber) {
+  const auto& [x, y, z] = clobber.at;
+  return std::tuple(x.bits, x.open, y.bits, y.open, z.bits, z.open, clobber.takes_counter);
+}
+
+auto effect_of(const Clobber& clobber) {
+  return std::tuple(clobber.threads, clobber.groups, clobber.window, clobber.cause.constrained,
+                    clobber.cause.reason);
+}
+
+}  // namespace
+
+void Hazards::add(const Scope& scope, uint32_t word, const Race& race) {
+  Race& known = races_[scope][word];
+  const Race before = known;
+  known.writers.add(race.writers);
+  known.scrambled |= race.scrambled;
+  known.clash |= race.clash;
+  known.doubtful |= race.doubtful;
+  has_clashes_ |= race.clash;
+  grew_ |= known != before;
+}
+
+void Hazards::add(const Scope& scope, const Clobber& clobber) {
+  std::vector<Clobber>& known = clobbers_[scope];
+  const auto same = std::find_if(known.begin(), known.end(), [&](const Clobber& each) {
+    return shape_of(each) == shape_of(clobber);
+  });
+  if (same != known.end()) {
+    const auto before = effect_of(*same);
+    same->cause = same->cause | clobber.cause;
+    same->threads.add(clobber.threads);
+    same->groups.add(clobber.groups);
+    same->window = std::min(same->window, clobber.window);
+    grew_ |= effect_of(*same) != before;
+    return;
+  }
+  Clobber whole = clobber;
+  whole.at = kAnywhere;
+  if (known.size() < kShapes || shape_of(whole) == shape_of(clobber)) {
+    known.push_back(clobber);
+    grew_ = true;
+    return;
+  }
+  whole.cause.constrained = true;  // it covers words that the write could not reach
+  add(scope, whole);
+}
+
+const Hazards::Races* Hazards::races(const Scope& scope) const {
+  const auto found = races_.find(scope);
+  return found == races_.end() ? nullptr : &found->second;
+}
+
+const std::vector<Clobber>& Hazards::clobbers(const Scope& scope) const {
+  static const std::vector<Clobber> kNone;
+  const auto found = clobbers_.find(scope);
+  return found == clobbers_.end() ? kNone : found->second;
+}
+
+bool Hazards::learn(const Hazards& other) {
+  grew_ = false;
+  for (const auto& [scope, words] : other.races_) {
+    for (const auto& [word, race] : words) add(scope, word, race);
+  }
+  for (const auto& [scope, clobbers] : other.clobbers_) {
+    for (const Clobber& clobber : clobbers) add(scope, clobber);
+  }
+  return grew_;
+}
+
+}  // namespace dxatom

@@ -1,0 +1,191 @@
+#include "oracle/check/races/race_detector.h"
+
+#include <utility>
+
+namespace dxatom {
+namespace {
+
+constexpr uint32_t kAll = Hazards::kAll;
+
+Value opened(const Value& value, const Cause& cause) { return Value::open(value.cause | cause); }
+
+Cause undefined_by(const Race& race, uint32_t line) {
+  Cause cause = Cause::of(Reason::race, line);
+  cause.constrained = race.doubtful;
+  return cause;
+}
+
+const Race* race_on(const Hazards::Races* races, uint32_t word) {
+  if (races == nullptr) return nullptr;
+  const auto found = races->find(word);
+  return found == races->end() ? nullptr : &found->second;
+}
+
+}  // namespace
+
+RaceDetector::RaceDetector(const std::vector<View>& views, const Hazards& known)
+    : views_(views), known_(known), storage_(views.begin(), views.end()), races_(views.size()) {}
+
+void RaceDetector::begin_group(uint32_t launch, uint32_t group) {
+  launch_ = launch;
+  group_ = group;
+  look_up_races();
+}
+
+void RaceDetector::look_up_races() {
+  if (known_.empty()) return;
+  for (uint32_t view = 0; view < views_.size(); ++view) {
+    races_[view] = {known_.races({launch_, view, group_, window_of(view).number}),
+                    known_.races({launch_, view, kAll, kAll})};
+  }
+}
+
+Hazards::Scope RaceDetector::clobber_scope(uint32_t view) const {
+  return {launch_, view, is_shared(view) ? group_ : kAll, kAll};
+}
+
+RaceDetector::Entry& RaceDetector::entry_of(uint32_t view, uint32_t word) {
+  Cell& cell = storage_[view].cell(word);
+  Window& window = window_of(view);
+  if (cell.entry >= window.entries.size() || window.entries[cell.entry].cell != &cell) {
+    cell.entry = static_cast<uint32_t>(window.entries.size());
+    window.entries.push_back({&cell, view, word, race_on(races_[view].among_threads, word),
+                              race_on(races_[view].among_groups, word)});
+  }
+  return window.entries[cell.entry];
+}
+
+Value RaceDetector::seen_by(const Access& access, const Entry& entry) {
+  Value seen = entry.cell->value;
+  if (const Race* race = entry.among_threads; race && race->writers.meets(AccessorSet(thread_))) {
+    seen = race->clash ? Value::open(undefined_by(*race, access.line))
+                       : Value::open(Cause::of(Reason::order, access.line));
+  }
+  if (const Race* race = entry.among_groups; race && race->writers.meets(AccessorSet(group_))) {
+    const bool stale = access.kind == Access::Kind::load && !views_[access.view].resource.coherent;
+    seen = Value::open(stale ? undefined_by(*race, access.line)
+                             : Cause::of(Reason::order, access.line));
+  }
+  return found_.has_clobbers() || known_.has_clobbers() ? after_clobbers(access, seen) : seen;
+}
+
+Value RaceDetector::after_clobbers(const Access& access, Value seen) {
+  const Hazards::Scope scope = clobber_scope(access.view);
+  const View& view = views_[access.view];
+  for (const Clobber& clobber : found_.clobbers(scope)) {
+    if (clobber.covers(view, access.word)) seen = clobber.over(seen);
+  }
+  for (const Clobber& clobber : known_.clobbers(scope)) {
+    const bool comes_later =
+        clobber.threads == AccessorSet(thread_) ||
+        (clobber.groups == AccessorSet(group_) && clobber.window > window_of(access.view).number);
+    if (!comes_later && clobber.covers(view, access.word)) seen = clobber.over(seen);
+  }
+  return seen;
+}
+
+void RaceDetector::record(const Access& access, Entry& entry) const {
+  const AccessorSet self(thread_);
+  AccessSummary summary{.operand = access.value.word.bits,
+                        .atomic = access.atomic,
+                        .order_matters = access.atomic == AtomicOp::exch && access.value.is_open(),
+                        .doubtful = access.doubtful};
+  if (access.returns) summary.readers = self;
+  if (access.kind != Access::Kind::load) summary.writers = self;
+  entry.threads.add(summary, self);
+  if (access.kind == Access::Kind::store) entry.storers.add(self);
+  if (access.kind == Access::Kind::atomic) entry.updaters.add(self);
+}
+
+Value RaceDetector::perform(const Access& access) {
+  return perform_on(entry_of(access.view, access.word), access);
+}
+
+Value RaceDetector::perform_on(Entry& entry, const Access& access) {
+  record(access, entry);
+  const Value result = access.returns ? access.result(seen_by(access, entry)) : Value{};
+  // The word itself follows this one order, which is right for writes that commute. For the
+  // others, it is opened once the race is over.
+  if (access.writes()) entry.cell->value = access.left(entry.cell->value);
+  return result;
+}
+
+void RaceDetector::clobber(uint32_t view, const Coordinates& at, const Cause& cause,
+                           bool takes_counter) {
+  found_.add(clobber_scope(view), {at, cause, AccessorSet(thread_), AccessorSet(group_),
+                                   window_of(view).number, takes_counter});
+}
+
+void RaceDetector::unresolved(const UnresolvedAccess& access) {
+  for (uint32_t view = 0; access.writes() && view < views_.size(); ++view) {
+    if (access.reaches(views_, view)) {
+      clobber(view, access.at, access.cause, access.reach == UnresolvedAccess::Reach::everything);
+    }
+  }
+}
+
+void RaceDetector::lose_everything(const Cause& cause) {
+  RaceDetector::unresolved({.reach = UnresolvedAccess::Reach::everything, .cause = cause});
+}
+
+void RaceDetector::close(Window& window) {
+  for (const Entry& entry : window.entries) {
+    const AccessSummary& summary = entry.threads;
+    const bool clash = is_shared(entry.view) && entry.storers.meets(entry.updaters);
+    if (clash || summary.races()) {
+      found_.add({launch_, entry.view, group_, window.number}, entry.word,
+                 {summary.writers, summary.scrambles(), clash, summary.doubtful});
+    }
+    Value& value = entry.cell->value;
+    if (const Race* race = entry.among_threads; race && race->clash) {
+      value = Value::open(undefined_by(*race, value.cause.line));
+    } else if (race && race->scrambled) {
+      value = opened(value, Cause::of(Reason::order, value.cause.line));
+    }
+    entry.cell->groups.add(summary, AccessorSet(group_));
+  }
+  window.entries.clear();
+  ++window.number;
+}
+
+void RaceDetector::pass_barrier(uint32_t flags) {
+  if ((flags & control::kSyncShared) != 0) close(shared_);
+  if ((flags & control::kSyncUav) != 0) close(device_);
+  look_up_races();
+}
+
+void RaceDetector::end_group() {
+  for (Window* window : {&shared_, &device_}) {
+    close(*window);
+    window->number = 0;
+  }
+  for (uint32_t view = 0; view < views_.size(); ++view) {
+    if (is_shared(view)) storage_[view].reset();
+  }
+}
+
+void RaceDetector::end_launch() {
+  for (uint32_t view = 0; view < views_.size(); ++view) {
+    if (views_[view].resource.slot.file != RegisterFile::uav) continue;
+    const Hazards::Scope scope{launch_, view, kAll, kAll};
+    const Hazards::Races* known = known_.races(scope);
+    storage_[view].each_touched([&](uint32_t word, Cell& cell) {
+      const AccessSummary summary = std::exchange(cell.groups, {});
+      if (summary.races()) {
+        found_.add(scope, word, {summary.writers, summary.scrambles(), false, summary.doubtful});
+      }
+      if (const Race* race = race_on(known, word); race && race->scrambled) {
+        cell.value = opened(cell.value, Cause::of(Reason::order, cell.value.cause.line));
+      }
+    });
+    for (const Clobber& clobber : found_.clobbers(scope)) {
+      for (uint32_t word = 0; word < storage_[view].size(); ++word) {
+        if (!clobber.covers(views_[view], word)) continue;
+        Value& value = storage_[view].cell(word).value;
+        value = clobber.over(value);
+      }
+    }
+  }
+}
+
+}  // namespace dxatom

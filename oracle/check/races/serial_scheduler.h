@@ -1,0 +1,22 @@
+#pragma once
+
+#include "model/exec/bound_module.h"
+#include "model/exec/outcome.h"
+#include "oracle/check/races/race_detector.h"
+
+namespace dxatom {
+
+/// Whether a launch finds an append view's records as they were left, or in any order.
+enum class RecordOrder : uint8_t { kept, any };
+
+/// Runs every launch on a fresh machine, one thread after another.
+///
+/// With no hazards known, that is one legal execution. Repeated with all that it finds, until it
+/// finds nothing new, it covers every legal execution: a bit is defined only if they all agree.
+Outcome run_serially(const BoundModule& bound, RaceDetector& detector, RecordOrder order);
+
+/// Completes the outcome of a pass with what it left in each u#, which a pass that is to be
+/// repeated does not need.
+void take_views(const BoundModule& bound, RaceDetector& detector, Outcome& outcome);
+
+}  // namespace dxatom

@@ -1,0 +1,158 @@
+#include "oracle/io/starter.h"
+
+#include <algorithm>
+
+#include "model/error.h"
+#include "model/ir/instruction.h"
+#include "oracle/io/case_file.h"
+
+namespace dxatom {
+namespace {
+
+constexpr uint32_t kRangeMembers = 16;  // bound at most, beside those that instructions name
+constexpr uint32_t kLeastElements = 16;
+constexpr uint32_t kLeastSide = 4;
+constexpr uint32_t kMostSide = 64;  // unless a group is wider
+constexpr uint32_t kCubeFaces = 6;
+constexpr uint32_t kMostWords = 1U << 22;
+constexpr uint32_t kMostReach =
+    1U << 16;  // further literal addresses are taken as out of bounds on purpose
+
+/// What the instructions do with one range.
+struct Use {
+  bool needs_r32 = false;
+  bool consumed = false;
+  Extent reach{};  // one past the greatest literal address, by component
+};
+
+std::map<Slot, Use> uses_in(const Program& program) {
+  constexpr uint32_t kLoadsOfAnyFormat = 1U << 11;  // in Program::features
+  std::map<Slot, Use> uses;
+  for (const Instruction& each : program.instructions) {
+    if (each.memory() == nullptr) continue;
+    Use& use = uses[slot_of(*each.memory())];
+    use.consumed |= each.opcode == Opcode::imm_atomic_consume;
+    use.needs_r32 |= is_atomic(each.opcode) || (each.opcode == Opcode::ld_uav_typed &&
+                                                (program.features & kLoadsOfAnyFormat) == 0);
+    const std::string_view shape = info(each.opcode).operands();
+    const size_t first = shape.find_first_not_of("dmw");
+    if (first >= shape.size() || shape[first] == 'f' ||
+        each.operands[first].file != RegisterFile::literal)
+      continue;
+    const std::vector<uint32_t>& address = each.operands[first].literal;
+    for (size_t axis = 0; axis < std::min<size_t>(address.size(), 3); ++axis) {
+      if (address[axis] < kMostReach)
+        use.reach[axis] = std::max(use.reach[axis], address[axis] + 1);
+    }
+  }
+  return uses;
+}
+
+/// As many channels as the instructions allow.
+Format widest_format(Format declared, const Use& use) {
+  if (use.needs_r32) return declared;
+  if (declared == Format::r32_float) return Format::rgba32_float;
+  if (declared == Format::r32_uint) return Format::rgba32_uint;
+  return declared == Format::r32_sint ? Format::rgba32_sint : declared;
+}
+
+/// The binding's size in elements of `words` words each, given a budget of words.
+uint32_t shape(Binding& binding, const Resource& memory, const Use& use, const Extent& threads,
+               uint32_t most) {
+  if (!is_texture(memory.layout)) {
+    const uint32_t each = std::max(threads[0] * threads[1] * threads[2], kLeastElements);
+    const uint32_t wanted = memory.layout == Layout::raw
+                                ? std::max(4 * each, use.reach[0] / 16 * 4 + 8)
+                                : std::max(each, use.reach[0]);
+    return std::min(wanted, most);
+  }
+  uint32_t texels = 1;
+  for (uint32_t axis = 0; axis < address_components(memory.layout); ++axis) {
+    const uint32_t least = memory.is_placeholder && axis == 2 ? kCubeFaces : kLeastSide;
+    const uint32_t side = std::max({threads[axis], std::min(use.reach[axis], kMostSide), least});
+    texels *= binding.size.emplace_back(std::min(side, most / texels));
+  }
+  return texels;
+}
+
+Binding binding_for(const Resource& memory, const Use& use, const Extent& threads,
+                    uint32_t budget) {
+  Binding binding{memory.slot};
+  if (memory.layout == Layout::constants) {
+    binding.data.resize(std::min(memory.declared_words, budget / 4 * 4));
+    return binding;
+  }
+  uint32_t words = memory.element_words;
+  if (is_typed(memory.layout)) {
+    binding.format = widest_format(memory.format, use);
+    words = info(*binding.format).words();
+  }
+  const uint32_t elements = shape(binding, memory, use, threads, std::max(budget / words, 1U));
+  binding.data.resize(size_t{elements} * words);
+  if (memory.counted || memory.ordered_counter) binding.counter = use.consumed ? elements : 0;
+  return binding;
+}
+
+std::string description_of(const Resource& memory) {
+  if (memory.layout == Layout::constants) return "constants, four words to a vector";
+  if (memory.is_placeholder) return "a cube or multisampled texture, whose texels are not read";
+  if (memory.layout != Layout::structured) return memory.kind();
+  return fmt::format("structured, with a stride of {} bytes", 4 * memory.element_words);
+}
+
+}  // namespace
+
+Case starter_case(Program program) {
+  Case test_case{.program = std::move(program)};
+  BoundSlots bound;
+  for (const auto& entry : validate(test_case).ranges) {
+    Slot slot = entry.second.first.slot;
+    const uint32_t more = std::min(entry.second.last - slot.number, kRangeMembers - 1);
+    for (uint32_t i = 0; i <= more; ++i, ++slot.number) bound[slot];
+  }
+  const Declarations declared = validate(test_case.program, test_case.level, bound);
+  lower(test_case.program, declared, {});
+
+  const Stage stage = test_case.program.stage;
+  if (stage == Stage::pixel) test_case.launches = {{kLeastSide, kLeastSide, 1}};
+  const Extent threads = stage == Stage::compute ? declared.group : test_case.launches[0];
+  std::map<Slot, Use> uses = uses_in(test_case.program);
+  std::vector<const Use*> use_of(declared.resources.size());
+  for (const auto& entry : declared.ranges) {
+    for (const auto& member : entry.second.members) use_of[member.second] = &uses[entry.first];
+  }
+  for (size_t i = 0; i < use_of.size(); ++i) {
+    if (declared.resources[i].slot.file == RegisterFile::shared) continue;
+    test_case.bindings.push_back(binding_for(declared.resources[i], *use_of[i], threads,
+                                             static_cast<uint32_t>(kMostWords / use_of.size())));
+  }
+  return test_case;
+}
+
+std::string starter_text(const ShaderFile& file) {
+  const Case test_case = starter_case(file.program);
+  std::map<Slot, std::string> notes;
+  for (const Resource& memory : validate(test_case).resources)
+    notes[memory.slot] = description_of(memory);
+  std::map<Slot, const SlotName*> names;
+  for (const SlotName& each : file.names) names.emplace(each.slot, &each);
+  for (auto& [slot, note] : notes) {
+    const auto after = names.upper_bound(slot);
+    if (after == names.begin()) continue;
+    const SlotName& named = *std::prev(after)->second;
+    const uint32_t index = slot.number - named.slot.number;
+    if (named.slot.file != slot.file || named.slot.space != slot.space ||
+        (named.count != 0 && index >= named.count)) {
+      continue;
+    }
+    note = fmt::format("{}{}: {}", named.name, named.count == 1 ? "" : fmt::format("[{}]", index),
+                       note);
+  }
+  return case_text(
+      test_case,
+      "A starter case, with every binding zeroed. Give one its contents with\n"
+      "data = [1, -2, 0xff], floats = [0.5, 2] or data_file = \"dump.bin\" in place of words.",
+      notes);
+}
+
+}  // namespace dxatom

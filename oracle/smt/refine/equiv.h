@@ -1,0 +1,35 @@
+#pragma once
+
+#include "oracle/check/judge.h"
+
+namespace dxatom::smt {
+
+struct Comparison {
+  Extent groups{1, 1, 1};
+  uint32_t unroll = 8;  // turns of a loop whose end depends on the input
+  double timeout = 60;
+  bool refines = false;  // ask only whether B may replace A
+};
+
+/// Inputs on which one shader has a result that the other does not allow.
+struct Counterexample {
+  Case test_case;  // with the shader that has the result
+  bool from_b = true;
+  Observation result;
+  std::string refusal;  // the judge's grounds against that result for the other shader
+};
+
+struct Equivalence {
+  enum class Verdict : uint8_t { equivalent, refines, different, undecided };
+
+  Verdict verdict = Verdict::undecided;
+  std::string message;
+  bool unroll_suffices = false;
+  std::optional<Counterexample> counterexample;
+};
+
+/// Compares two compute shaders for all memory contents, view sizes, constants and legal
+/// executions. Throws InputError if one is invalid or their bindings differ.
+Equivalence equiv(const Program& a, const Program& b, const Comparison& terms);
+
+}  // namespace dxatom::smt

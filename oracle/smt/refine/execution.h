@@ -1,0 +1,39 @@
+#pragma once
+
+#include "oracle/smt/refine/trace.h"
+
+namespace dxatom::smt {
+
+/// A trace under the axioms of docs/memory-model.md. Each solution of `legal` is one execution.
+class Execution {
+ public:
+  explicit Execution(Trace unrolled);
+
+  /// What a word of a u# holds at the end, were its view not lost.
+  [[nodiscard]] Word last_value(Slot slot, const Cell& cell) const;
+  [[nodiscard]] Term loses(Slot slot) const;
+
+  /// Replaces each unknown of the trace by what it is when the model's choices are made on other
+  /// inputs.
+  [[nodiscard]] std::vector<std::pair<Term, Term>> scheduled_as(const Model& model) const;
+  /// Replaces each unknown by its counterpart, if the two traces have the same shape.
+  [[nodiscard]] std::optional<std::vector<std::pair<Term, Term>>> mirroring(
+      const Execution& other) const;
+
+  Trace trace;
+  Term legal = kTrue;
+  /// Some u# holds an undefined bit when it is read, though the trace assumed otherwise.
+  Term reads_undefined = kFalse;
+
+ private:
+  [[nodiscard]] Word left_by(size_t write) const;
+  [[nodiscard]] Word found_by(size_t read) const;
+  [[nodiscard]] Term is_undefined_race(const Event& event) const;
+  void order_words();
+  void order_scope(bool device);
+
+  std::vector<Word> left_;   // by event
+  std::vector<Word> found_;  // what the unknowns of each read must equal
+};
+
+}  // namespace dxatom::smt
