@@ -8,14 +8,14 @@
 namespace dxatom::cli {
 
 Exit assemble(const Options& options) {
-  const Program program = load_shader(options.input);
+  const dxbc::Program program = load_shader(options.input);
   write_file(options.out, within(options.input, [&] { return dxbc::write(program); }));
   return kDone;
 }
 
 Exit disassemble(const Options& options) {
-  const Program program = load_shader(options.input);
-  fmt::print("{}", within(options.input, [&] { return text::print(program); }));
+  const dxbc::Program program = load_shader(options.input);
+  fmt::print("{}", within(options.input, [&] { return dxbc::print(program); }));
   return kDone;
 }
 

@@ -41,12 +41,12 @@ void print_words(const smt::Counterexample& found) {
 
 Exit equiv(const Options& options) {
   using enum smt::Equivalence::Verdict;
-  const Program a = load_shader(options.inputs[0]);
-  const Program b = load_shader(options.inputs[1]);
-  const smt::Comparison terms{{options.groups[0], options.groups[1], options.groups[2]},
-                              options.unroll,
-                              options.solver_timeout,
-                              options.refines};
+  const dxbc::Program a = load_shader(options.inputs[0]);
+  const dxbc::Program b = load_shader(options.inputs[1]);
+  const smt::EquivOptions terms{{options.groups[0], options.groups[1], options.groups[2]},
+                                options.unroll,
+                                options.solver_timeout,
+                                options.refines};
   const smt::Equivalence answer =
       within(fmt::format("{} (A) and {} (B)", options.inputs[0], options.inputs[1]),
              [&] { return smt::equiv(a, b, terms); });
@@ -57,6 +57,9 @@ Exit equiv(const Options& options) {
                {{"groups", terms.groups},
                 {"unroll", terms.unroll},
                 {"unroll_suffices", answer.unroll_suffices}}}};
+  constexpr std::array kObstacleNames{"limit", "unsupported", "internal_error"};
+  if (answer.verdict == undecided)
+    report["obstacle"] = kObstacleNames.at(static_cast<size_t>(answer.obstacle));
   if (!options.json) {
     fmt::print("{}{}{}\n", verdict, answer.message.empty() ? "" : ": ", answer.message);
     if (answer.unroll_suffices)

@@ -10,17 +10,17 @@ namespace {
 
 /// Some stacks make a device and then run nothing on it.
 void try_a_store(Target& target) {
-  const Case store{.program = text::assemble("cs_5_0\ndcl_uav_raw u0\ndcl_thread_group 1, 1, 1\n"
+  const Case store{.program = dxbc::assemble("cs_5_0\ndcl_uav_raw u0\ndcl_thread_group 1, 1, 1\n"
                                              "store_raw u0.x, l(0), l(1)\nret\n"),
-                   .bindings = {{{RegisterFile::uav, 0}, {0}}}};
+                   .bindings = {{{SlotKind::uav, 0}, {0}}}};
   if (dxatom::check(store, target.execute(store)).verdict != Verdict::legal)
     throw TargetError(Fault::cannot_start, target.device() + " loses a plain store");
 }
 
 Json features_of(const protocol::Features& features) {
   Json stages = Json::array();
-  for (size_t stage = 0; stage < kStagePrefixes.size(); ++stage) {
-    if ((features.stages >> stage & 1) != 0) stages.push_back(kStagePrefixes[stage]);
+  for (size_t stage = 0; stage < dxbc::kStagePrefixes.size(); ++stage) {
+    if ((features.stages >> stage & 1) != 0) stages.push_back(dxbc::kStagePrefixes[stage]);
   }
   return {{"stages", stages},
           {"uav_slots", features.uav_slots},

@@ -4,10 +4,10 @@ add_library(dxatom_semantics STATIC)
 target_include_directories(dxatom_semantics PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(dxatom_semantics PUBLIC fmt::fmt)
 add_sources(dxatom_semantics domain float_expression.cpp float_interval.cpp numeric.cpp
-  provenance.cpp)
+  )
 add_sources(dxatom_semantics semantics append.cpp conversions.cpp fast_math.cpp float_values.cpp
-  floats.cpp formats.cpp)
-add_sources(dxatom_semantics ir liveness.cpp)
+  floats.cpp formats.cpp resource.cpp view.cpp)
+add_sources(dxatom_semantics ir builder.cpp liveness.cpp module.cpp printer.cpp)
 
 add_library(dxatom_dxbc STATIC case.cpp)
 target_link_libraries(dxatom_dxbc PUBLIC dxatom_semantics PRIVATE PkgConfig::md)
@@ -16,7 +16,8 @@ add_sources(dxatom_dxbc dxbc declarations.cpp flow.cpp opcodes.cpp program.cpp s
 add_sources(dxatom_dxbc dxbc/binary checksum.cpp container.cpp decode.cpp encode.cpp signature.cpp)
 add_sources(dxatom_dxbc dxbc/text assemble.cpp names.cpp print.cpp print_instruction.cpp
   print_operand.cpp read_instruction.cpp read_operand.cpp scanner.cpp tables.cpp)
-add_sources(dxatom_dxbc dxbc/lower arithmetic.cpp control_flow.cpp memory.cpp operands.cpp
+add_sources(dxatom_dxbc dxbc/lower arithmetic.cpp control_flow.cpp instruction_lowering.cpp
+  integer.cpp memory.cpp operands.cpp
   typed_views.cpp)
 
 # The interpreter is built plain, and with coverage for the fuzzer. A program links just one of the

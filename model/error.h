@@ -14,6 +14,19 @@ class InputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Valid input that an engine has no rule for. The answer is undecided, however long it may run.
+class Unsupported : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A fault of ours, such as two engines that disagree. It is never the input's or the driver's.
+class InternalError : public std::logic_error {
+ public:
+  explicit InternalError(const std::string& what)
+      : std::logic_error("internal error, a fault in dxatom itself: " + what) {}
+};
+
 template <class... Args>
 [[noreturn]] void reject(fmt::format_string<Args...> cause, Args&&... args) {
   throw InputError(fmt::format(cause, std::forward<Args>(args)...));

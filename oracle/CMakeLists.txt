@@ -50,5 +50,5 @@ add_library(dxatom_smt STATIC)
 target_link_libraries(dxatom_smt PUBLIC dxatom_oracle PRIVATE PkgConfig::z3)
 add_sources(dxatom_smt smt prove.cpp session.cpp term.cpp)
 add_sources(dxatom_smt smt/theorems algebra.cpp memory.cpp opcodes.cpp tags.cpp)
-add_sources(dxatom_smt smt/refine equiv.cpp execution.cpp inputs.cpp steps.cpp unroll.cpp
+add_sources(dxatom_smt smt/refine equiv.cpp execution.cpp inputs.cpp  symbolic_executor.cpp unroll.cpp
   witness.cpp)

@@ -18,7 +18,7 @@ function(add_suite folder)
 endfunction()
 
 add_suite(model dxatom_model Boost::headers)
-add_sources(model_tests model floats_test.cpp formats_test.cpp semantics_test.cpp)
+add_sources(model_tests model floats_test.cpp formats_test.cpp ir_test.cpp semantics_test.cpp)
 add_suite(oracle dxatom_oracle PkgConfig::toml)
 add_sources(oracle_tests oracle corpus_test.cpp files_test.cpp instructions_test.cpp judge_test.cpp
   naive_test.cpp outcomes_test.cpp scale_test.cpp)

@@ -13,29 +13,30 @@ std::string prefix_of(const Failure& failure) {
 }
 
 std::string stage_of(const Failure& failure) {
-  return fmt::format("any-{}",
-                     kStagePrefixes.at(static_cast<size_t>(failure.test_case.program.stage)));
+  return fmt::format("any-{}", dxbc::prefix_of(failure.test_case.program.stage));
 }
 
 /// The same failure with another operation in place of the blamed atomic, if there is one.
 std::optional<Failure> with_other_operation(const Bench& bench, const Failure& failure, size_t at,
                                             uint32_t runs) {
-  using enum Opcode;
-  const Instruction& own = failure.test_case.program.instructions[at];
+  using enum dxbc::Opcode;
+  const dxbc::Instruction& own = failure.test_case.program.instructions[at];
   const AtomicOp atomic = atomic_of(own.opcode);
   if (uses_counter(atomic)) return std::nullopt;
-  const bool returns = info(own.opcode).destinations() > 0;
-  for (const Opcode other : returns ? std::array{imm_atomic_iadd, imm_atomic_or, imm_atomic_and}
-                                    : std::array{atomic_iadd, atomic_or, atomic_and}) {
+  const bool returns = info(own.opcode).destinations > 0;
+  for (const dxbc::Opcode other : returns
+                                      ? std::array{imm_atomic_iadd, imm_atomic_or, imm_atomic_and}
+                                      : std::array{atomic_iadd, atomic_or, atomic_and}) {
     if (other == own.opcode) continue;
     Case variant = failure.test_case;
-    Instruction& changed = variant.program.instructions[at];
+    dxbc::Instruction& changed = variant.program.instructions[at];
     changed.opcode = other;
     if (atomic == AtomicOp::cmp_exch) changed.operands.erase(changed.operands.end() - 2);
     // Reduction may have left an operand with which another operation does nothing.
     if (atomic_of(other) != AtomicOp::iadd) {
-      changed.operands.back() = {
-          .file = RegisterFile::literal, .selection = Selection::scalar, .literal = {0x5a5a5a5a}};
+      changed.operands.back() = {.file = dxbc::RegisterFile::literal,
+                                 .selection = dxbc::Selection::scalar,
+                                 .literal = {0x5a5a5a5a}};
     }
     std::optional<Failure> again = bench.try_out(variant, runs);
     if (again && again->is_akin_to(failure)) return again;
@@ -46,19 +47,20 @@ std::optional<Failure> with_other_operation(const Bench& bench, const Failure& f
 bool fails_in_compute(const Bench& bench, const Case& test_case, uint32_t runs) {
   Case in_compute = test_case;
   in_compute.launches = {{1, 1, 1}};
-  Program& moved = in_compute.program = Program{};
-  moved.instructions.push_back({.opcode = Opcode::dcl_thread_group, .words = {1, 1, 1}});
-  for (const Instruction& each : test_case.program.instructions) {
+  dxbc::Program& moved = in_compute.program = dxbc::Program{};
+  moved.instructions.push_back({.opcode = dxbc::Opcode::dcl_thread_group, .words = {1, 1, 1}});
+  for (const dxbc::Instruction& each : test_case.program.instructions) {
     const bool of_memory =
-        each.memory() != nullptr ||
-        (each.opcode >= Opcode::dcl_uav_typed && each.opcode <= Opcode::dcl_resource_structured);
-    const bool of_temps = !each.operands.empty() && each.operands[0].file == RegisterFile::temp &&
-                          info(each.opcode).destinations() > 0;
-    if (of_memory || of_temps || each.opcode == Opcode::dcl_temps ||
-        each.opcode == Opcode::dcl_constantbuffer)
+        each.memory() != nullptr || (each.opcode >= dxbc::Opcode::dcl_uav_typed &&
+                                     each.opcode <= dxbc::Opcode::dcl_resource_structured);
+    const bool of_temps = !each.operands.empty() &&
+                          each.operands[0].file == dxbc::RegisterFile::temp &&
+                          info(each.opcode).destinations > 0;
+    if (of_memory || of_temps || each.opcode == dxbc::Opcode::dcl_temps ||
+        each.opcode == dxbc::Opcode::dcl_constantbuffer)
       moved.instructions.push_back(each);
   }
-  moved.instructions.push_back({.opcode = Opcode::ret});
+  moved.instructions.push_back({.opcode = dxbc::Opcode::ret});
   try {
     return bench.try_out(in_compute, runs).has_value();
   } catch (const InputError&) {
@@ -70,9 +72,9 @@ bool fails_in_compute(const Bench& bench, const Case& test_case, uint32_t runs) 
 
 std::string cause_of(const Bench& bench, const Failure& reduced, uint32_t runs) {
   if (!reduced.judgement.disputed.empty()) return reduced.judgement.disputed;
-  const Program& program = reduced.test_case.program;
+  const dxbc::Program& program = reduced.test_case.program;
   const char* bounds = Judge(reduced.test_case).bounds().out_of_bounds ? "-bounds" : "";
-  const Instruction* blamed = program.at_line(reduced.judgement.line);
+  const dxbc::Instruction* blamed = program.at_line(reduced.judgement.line);
   std::string what =
       "any-" + (reduced.judgement.memory.empty() ? "memory" : reduced.judgement.memory);
   const bool of_atomic = blamed != nullptr && is_atomic(blamed->opcode);
@@ -96,8 +98,8 @@ std::string cause_of(const Bench& bench, const Failure& reduced, uint32_t runs) 
 std::vector<std::string> possible_causes(const Failure& failure) {
   if (!failure.judgement.disputed.empty()) return {failure.judgement.disputed};
   std::vector<std::string> causes{stage_of(failure)};
-  const Declarations declared = validate(failure.test_case);
-  for (const Instruction& each : failure.test_case.program.instructions) {
+  const dxbc::Declarations declared = validate(failure.test_case);
+  for (const dxbc::Instruction& each : failure.test_case.program.instructions) {
     if (failure.fault) causes.emplace_back(each.mnemonic());
     if (!is_atomic(each.opcode)) continue;
     causes.emplace_back(name_of(atomic_of(each.opcode)));

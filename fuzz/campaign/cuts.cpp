@@ -13,7 +13,7 @@
 namespace dxatom::cuts {
 namespace {
 
-using Code = std::vector<Instruction>;
+using Code = std::vector<dxbc::Instruction>;
 
 Case without(Case test_case, const std::set<size_t>& gone) {
   Code& code = test_case.program.instructions;
@@ -22,32 +22,34 @@ Case without(Case test_case, const std::set<size_t>& gone) {
   return test_case;
 }
 
-int nesting(Opcode opcode) {
-  using enum Opcode;
+int nesting(dxbc::Opcode opcode) {
+  using enum dxbc::Opcode;
   return opcode == if_ || opcode == loop || opcode == switch_          ? 1
          : opcode == endif || opcode == endloop || opcode == endswitch ? -1
                                                                        : 0;
 }
 
-Operand literal(std::vector<uint32_t> words) {
-  Operand operand{.file = RegisterFile::literal,
-                  .selection = words.size() == 1 ? Selection::scalar : Selection::mask};
+dxbc::Operand literal(std::vector<uint32_t> words) {
+  dxbc::Operand operand{
+      .file = dxbc::RegisterFile::literal,
+      .selection = words.size() == 1 ? dxbc::Selection::scalar : dxbc::Selection::mask};
   operand.literal = std::move(words);
   return operand;
 }
 
-bool mentions(const Operand& operand, RegisterFile file, uint32_t number) {
+bool mentions(const dxbc::Operand& operand, dxbc::RegisterFile file, uint32_t number) {
   return (operand.file == file && operand.number() == number) ||
-         std::any_of(operand.indices.begin(), operand.indices.end(), [&](const Index& index) {
+         std::any_of(operand.indices.begin(), operand.indices.end(), [&](const dxbc::Index& index) {
            return !index.relative.empty() && mentions(index.relative[0], file, number);
          });
 }
 
-bool is_used(const Code& code, RegisterFile file, uint32_t number) {
-  return std::any_of(code.begin(), code.end(), [&](const Instruction& each) {
-    return !info(each.opcode).declares() &&
-           std::any_of(each.operands.begin(), each.operands.end(),
-                       [&](const Operand& operand) { return mentions(operand, file, number); });
+bool is_used(const Code& code, dxbc::RegisterFile file, uint32_t number) {
+  return std::any_of(code.begin(), code.end(), [&](const dxbc::Instruction& each) {
+    return !info(each.opcode).declares() && std::any_of(each.operands.begin(), each.operands.end(),
+                                                        [&](const dxbc::Operand& operand) {
+                                                          return mentions(operand, file, number);
+                                                        });
   });
 }
 
@@ -56,15 +58,15 @@ bool is_used(const Code& code, RegisterFile file, uint32_t number) {
 std::optional<std::array<uint32_t, 4>> first_value(Case test_case, size_t at, size_t operand) {
   constexpr uint32_t kSpareSlot = 63;
   Code& code = test_case.program.instructions;
-  if (test_case.program.has_ranges() || is_used(code, RegisterFile::uav, kSpareSlot))
+  if (test_case.program.has_ranges() || is_used(code, dxbc::RegisterFile::uav, kSpareSlot))
     return std::nullopt;
   Code probe =
-      text::assemble("cs_5_0\ndcl_uav_raw u63\nstore_raw u63.xyzw, l(0), l(0)").instructions;
+      dxbc::assemble("cs_5_0\ndcl_uav_raw u63\nstore_raw u63.xyzw, l(0), l(0)").instructions;
   probe[1].operands[2] = code[at].operands[operand];
   code.insert(code.begin() + static_cast<ptrdiff_t>(at), probe[1]);
   code.insert(code.begin(), probe[0]);
-  test_case.level = FeatureLevel::level_11_1;
-  test_case.bindings.push_back({{RegisterFile::uav, kSpareSlot}, std::vector<uint32_t>(4)});
+  test_case.level = dxbc::FeatureLevel::level_11_1;
+  test_case.bindings.push_back({{SlotKind::uav, kSpareSlot}, std::vector<uint32_t>(4)});
   try {
     const Prediction prediction = Judge(test_case, {.timeout = 1}).bounds();
     std::array<uint32_t, 4> value{};
@@ -106,16 +108,17 @@ void lower(const Case& test_case, const Offer& offer, Select select) {
 
 // A result is replaced by 0, so that what uses it stays defined.
 void atomics(const Case& test_case, const Offer& offer) {
-  const auto silence = [](Instruction& each) {
-    const bool returns = info(each.opcode).destinations() > 0;
-    each = returns
-               ? Instruction{.opcode = Opcode::mov, .operands = {each.operands[0], literal({0})}}
-               : Instruction{};
+  const auto silence = [](dxbc::Instruction& each) {
+    const bool returns = info(each.opcode).destinations > 0;
+    each = returns ? dxbc::Instruction{.opcode = dxbc::Opcode::mov,
+                                       .operands = {each.operands[0], literal({0})}}
+                   : dxbc::Instruction{};
   };
   // If the atomics fail without the plain stores, it is they that a report should be about.
   Case bare = test_case;
-  std::erase_if(bare.program.instructions,
-                [](const Instruction& each) { return info(each.opcode).shape.starts_with('w'); });
+  std::erase_if(bare.program.instructions, [](const dxbc::Instruction& each) {
+    return info(each.opcode).has(dxbc::OperandRole::stored_memory);
+  });
   offer(std::move(bare));
   for (const bool all_but : {true, false}) {
     for (size_t at = 0; at < test_case.program.instructions.size(); ++at) {
@@ -123,7 +126,7 @@ void atomics(const Case& test_case, const Offer& offer) {
       Case smaller = test_case;
       size_t silenced = 0;
       for (size_t i = 0; i < smaller.program.instructions.size(); ++i) {
-        Instruction& each = smaller.program.instructions[i];
+        dxbc::Instruction& each = smaller.program.instructions[i];
         if (!is_atomic(each.opcode) || (i == at) == all_but) continue;
         silence(each);
         ++silenced;
@@ -142,7 +145,7 @@ void threads(const Case& test_case, const Offer& offer) {
       lower(test_case, offer, [&](Case& own) -> uint32_t& { return own.launches[launch][axis]; });
   }
   for (size_t at = 0; at < test_case.program.instructions.size(); ++at) {
-    if (test_case.program.instructions[at].opcode != Opcode::dcl_thread_group) continue;
+    if (test_case.program.instructions[at].opcode != dxbc::Opcode::dcl_thread_group) continue;
     for (size_t axis = 0; axis < 3; ++axis) {
       lower(test_case, offer,
             [&](Case& own) -> uint32_t& { return own.program.instructions[at].words[axis]; });
@@ -163,8 +166,8 @@ void instructions(const Case& test_case, const Offer& offer) {
       if (span == 1 && nesting(code[end - 1].opcode) > 0) {
         size_t close = end;
         for (int depth = 1; (depth += nesting(code[close].opcode)) > 0; ++close) {
-          if (depth == 1 && code[end - 1].opcode == Opcode::loop &&
-              code[close].opcode == Opcode::breakc)
+          if (depth == 1 && code[end - 1].opcode == dxbc::Opcode::loop &&
+              code[close].opcode == dxbc::Opcode::breakc)
             gone.insert(close);
         }
         gone.insert(close);
@@ -177,18 +180,19 @@ void instructions(const Case& test_case, const Offer& offer) {
 void operands(const Case& test_case, const Offer& offer) {
   const Code& code = test_case.program.instructions;
   for (size_t at = code.size(); at-- > 0;) {
-    const std::string_view roles =
-        info(code[at].opcode).declares() ? "" : info(code[at].opcode).operands();
+    using enum dxbc::OperandRole;
+    if (info(code[at].opcode).declares()) continue;
+    const auto roles = info(code[at].opcode).operands();
     for (size_t i = 0; i < roles.size(); ++i) {
-      if (std::string_view("cuix").find(roles[i]) == std::string_view::npos ||
-          code[at].operands[i].file == RegisterFile::literal)
+      if (!is_one_of(roles[i], {scalar_source, unsigned_source, signed_source, untyped_source}) ||
+          code[at].operands[i].file == dxbc::RegisterFile::literal)
         continue;
       std::optional<std::array<uint32_t, 4>> value = first_value(test_case, at, i);
       if (!value) continue;
       Case simpler = test_case;
-      Operand& operand = simpler.program.instructions[at].operands[i];
-      operand = literal(
-          {value->begin(), value->begin() + (operand.selection == Selection::swizzle ? 4 : 1)});
+      dxbc::Operand& operand = simpler.program.instructions[at].operands[i];
+      operand = literal({value->begin(),
+                         value->begin() + (operand.selection == dxbc::Selection::swizzle ? 4 : 1)});
       offer(std::move(simpler));
     }
   }
@@ -196,21 +200,25 @@ void operands(const Case& test_case, const Offer& offer) {
 
 void trimmings(const Case& test_case, const Offer& offer) {
   Case plainer = test_case;
-  const Declarations declared = validate(test_case);
+  const dxbc::Declarations declared = validate(test_case);
   Code& code = plainer.program.instructions;
-  std::erase_if(code, [](const Instruction& each) {
-    return each.opcode == Opcode::dcl_global_flags && each.controls == control::kRefactoringAllowed;
+  std::erase_if(code, [](const dxbc::Instruction& each) {
+    return each.opcode == dxbc::Opcode::dcl_global_flags &&
+           each.controls == dxbc::control::kRefactoringAllowed;
   });
-  const bool counts = std::any_of(
-      code.begin(), code.end(), [](const Instruction& each) { return uses_counter(each.opcode); });
-  for (Instruction& each : code) {
-    if (each.opcode >= Opcode::dcl_uav_typed && each.opcode <= Opcode::dcl_uav_structured) {
-      each.controls &= ~(control::kCoherent | (counts ? 0 : control::kOrderPreservingCounter));
+  const bool counts = std::any_of(code.begin(), code.end(), [](const dxbc::Instruction& each) {
+    return uses_counter(each.opcode);
+  });
+  for (dxbc::Instruction& each : code) {
+    if (each.opcode >= dxbc::Opcode::dcl_uav_typed &&
+        each.opcode <= dxbc::Opcode::dcl_uav_structured) {
+      each.controls &=
+          ~(dxbc::control::kCoherent | (counts ? 0 : dxbc::control::kOrderPreservingCounter));
     }
     if (!is_atomic(each.opcode) || uses_counter(each.opcode) || test_case.program.has_ranges())
       continue;
-    std::vector<uint32_t>& address = each.operands[info(each.opcode).destinations() + 1].literal;
-    const size_t used = address_components(declared.find(slot_of(*each.memory()))->layout);
+    std::vector<uint32_t>& address = each.operands[info(each.opcode).destinations + 1].literal;
+    const size_t used = address_components(declared.find(*each.memory()->reg().slot())->layout);
     if (address.size() > used)
       std::fill(address.begin() + static_cast<ptrdiff_t>(used), address.end(), 0);
   }
@@ -224,29 +232,29 @@ void declarations(const Case& test_case, const Offer& offer) {
   Case smaller = test_case;
   Code& code = smaller.program.instructions;
   if (!test_case.program.has_ranges()) {
-    std::erase_if(code, [&](const Instruction& each) {
+    std::erase_if(code, [&](const dxbc::Instruction& each) {
       if (!info(each.opcode).declares() || each.operands.empty()) return false;
-      const Operand& declared = each.operands[0];
-      const bool optional = declared.file >= RegisterFile::uav ||
-                            declared.file == RegisterFile::resource ||
-                            declared.file == RegisterFile::constants;
+      const dxbc::Operand& declared = each.operands[0];
+      const bool optional = declared.file >= dxbc::RegisterFile::uav ||
+                            declared.file == dxbc::RegisterFile::resource ||
+                            declared.file == dxbc::RegisterFile::constants;
       if (!optional || is_used(test_case.program.instructions, declared.file, declared.number()))
         return false;
       std::erase_if(smaller.bindings,
-                    [&](const Binding& binding) { return binding.slot == slot_of(declared); });
+                    [&](const Binding& binding) { return binding.slot == declared.reg().slot(); });
       return true;
     });
   }
   bool fewer_temps = false;
-  for (Instruction& each : code) {
-    while (each.opcode == Opcode::dcl_temps && each.words[0] > 0 &&
-           !is_used(code, RegisterFile::temp, each.words[0] - 1)) {
+  for (dxbc::Instruction& each : code) {
+    while (each.opcode == dxbc::Opcode::dcl_temps && each.words[0] > 0 &&
+           !is_used(code, dxbc::RegisterFile::temp, each.words[0] - 1)) {
       --each.words[0];
       fewer_temps = true;
     }
   }
-  std::erase_if(code, [](const Instruction& each) {
-    return each.opcode == Opcode::dcl_temps && each.words[0] == 0;
+  std::erase_if(code, [](const dxbc::Instruction& each) {
+    return each.opcode == dxbc::Opcode::dcl_temps && each.words[0] == 0;
   });
   if (fewer_temps || code.size() < test_case.program.instructions.size()) offer(std::move(smaller));
 }
@@ -259,7 +267,7 @@ void words(const Case& test_case, const Offer& offer) {
       return offer(std::move(smaller));
     };
     const auto own = [&]() -> const Binding& { return test_case.bindings[index]; };
-    const uint32_t stride = own().slot.file == RegisterFile::constants
+    const uint32_t stride = own().slot.kind == SlotKind::constants
                                 ? 4
                                 : validate(test_case).find(own().slot)->element_words;
     if (own().first_element != 0) {
@@ -269,7 +277,7 @@ void words(const Case& test_case, const Offer& offer) {
       });
     }
     for (size_t cut = std::bit_floor(own().data.size() / stride);
-         cut > 0 && own().size.empty() && own().slot.file != RegisterFile::constants;) {
+         cut > 0 && own().size.empty() && own().slot.kind != SlotKind::constants;) {
       const size_t elements = own().data.size() / stride;
       const bool taken = cut + own().first_element < elements && edited([&](Binding& binding) {
                            binding.data.resize((elements - cut) * stride);

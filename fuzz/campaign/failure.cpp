@@ -56,25 +56,26 @@ uint32_t Bench::count_repeats(const Failure& failure, uint32_t runs) const {
   return count;
 }
 
-bool is_frame(const Instruction& each) {
+bool is_frame(const dxbc::Instruction& each) {
   return info(each.opcode).declares() || starts_phase(each.opcode) ||
-         each.opcode == Opcode::hs_decls || each.opcode == Opcode::ret ||
-         (!each.operands.empty() && each.operands[0].file == RegisterFile::output);
+         each.opcode == dxbc::Opcode::hs_decls || each.opcode == dxbc::Opcode::ret ||
+         (!each.operands.empty() && each.operands[0].file == dxbc::RegisterFile::output);
 }
 
 void settle_blame(Failure& failure) {
   const auto& code = failure.test_case.program.instructions;
-  const bool has_atomics = std::any_of(
-      code.begin(), code.end(), [](const Instruction& each) { return is_atomic(each.opcode); });
-  const auto suspect = [&](const Instruction& each) {
+  const bool has_atomics = std::any_of(code.begin(), code.end(), [](const dxbc::Instruction& each) {
+    return is_atomic(each.opcode);
+  });
+  const auto suspect = [&](const dxbc::Instruction& each) {
     return has_atomics ? is_atomic(each.opcode) : failure.fault && !is_frame(each);
   };
   if (std::count_if(code.begin(), code.end(), suspect) != 1) return;
-  const Instruction& only = *std::find_if(code.begin(), code.end(), suspect);
+  const dxbc::Instruction& only = *std::find_if(code.begin(), code.end(), suspect);
   failure.judgement.instruction = only.mnemonic();
   failure.judgement.line = only.line;
   if (only.memory() == nullptr) return;
-  const Declarations declared = validate(failure.test_case);
+  const dxbc::Declarations declared = validate(failure.test_case);
   for (const uint32_t memory : declared.reached(*only.memory()))
     failure.judgement.memory = declared.resources[memory].kind();
 }

@@ -30,7 +30,7 @@ struct Bench {
 };
 
 /// Whether a pipeline needs the instruction, whatever the shader tests.
-bool is_frame(const Instruction& each);
+bool is_frame(const dxbc::Instruction& each);
 
 /// Blames the shader's atomic if it has only one, since a wrong result often shows in a later step;
 /// and for a fault, any instruction that is alone.

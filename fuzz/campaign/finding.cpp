@@ -97,7 +97,7 @@ std::map<std::string, std::string> files_of(const Finding& finding) {
   Json record{{"format", kCampaignFormat}};
   record.update(json_of(failure.judgement));
   record.update(
-      {{"stage", kStagePrefixes.at(static_cast<size_t>(failure.test_case.program.stage))},
+      {{"stage", dxbc::prefix_of(failure.test_case.program.stage)},
        {"fault", failure.fault ? Json(name_of(*failure.fault)) : Json()},
        {"device", finding.device},
        {"driver", finding.driver},

@@ -115,11 +115,12 @@ std::string section_of(const Json& finding, size_t number) {
                             escaped(text.substr(text.find("\nformat = ") + 1, 1U << 14)));
 }
 
-std::string mark(const Tally& tally, const OpcodeInfo& opcode, std::string_view memory,
+std::string mark(const Tally& tally, const dxbc::OpcodeInfo& opcode, std::string_view memory,
                  uint32_t stage) {
   if ((tally.stages >> stage & 1) == 0 || !exists(opcode.opcode, memory, static_cast<Stage>(stage)))
     return "<i class=none></i>";
-  const std::string name = Tally::cell_name(opcode.mnemonic, memory, kStagePrefixes.at(stage));
+  const std::string name =
+      Tally::cell_name(opcode.mnemonic, memory, dxbc::kStagePrefixes.at(stage));
   const auto cell = tally.grid.find(name);
   if (cell == tally.grid.end())
     return fmt::format(R"(<i class=hole title="{}: not reached"></i>)", name);
@@ -139,13 +140,13 @@ std::string grid(const Tally& tally) {
       "<i class=hole></i> a hole, <i class=none></i> does not exist on the device.</p>\n<div "
       "class=wide><table class=grid><tr><th><th>{}",
       coverage.reached, coverage.reached + coverage.holes.size(), tally.blocks.size(),
-      fmt::join(kStagePrefixes, ", "), fmt::join(kResourceKinds, "<th>"));
-  for (const OpcodeInfo& opcode : all_opcodes()) {
+      fmt::join(dxbc::kStagePrefixes, ", "), fmt::join(kResourceKinds, "<th>"));
+  for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
     if (!is_atomic(opcode.opcode)) continue;
     html += fmt::format("\n<tr><td>{}", opcode.mnemonic);
     for (const std::string_view memory : kResourceKinds) {
       html += "<td>";
-      for (uint32_t stage = 0; stage < kStagePrefixes.size(); ++stage)
+      for (uint32_t stage = 0; stage < dxbc::kStagePrefixes.size(); ++stage)
         html += mark(tally, opcode, memory, stage);
     }
   }

@@ -24,7 +24,7 @@ class Reducer {
         best_(std::move(failure)),
         tolerated_(misconduct_of(best_.test_case, bench.terms.timeout)),
         patience_(kLeastPatience - kSlowdown * clock_.seconds_left()),
-        reads_unset_(may_read_unset_temps(Compiled(best_.test_case, {}))) {}
+        reads_unset_(may_read_unset_temps(*compile(best_.test_case))) {}
 
   Failure reduced() && {
     const cuts::Offer offer = [&](Case candidate) { return take(std::move(candidate)); };
@@ -45,7 +45,7 @@ class Reducer {
 
  private:
   bool is_tolerable(const Case& candidate) const {
-    const auto shader = std::make_shared<Compiled>(candidate, Readings{});
+    const auto shader = compile(candidate);
     return (reads_unset_ || !may_read_unset_temps(*shader)) &&
            misconduct_of(candidate, patience_, shader).is_within(tolerated_);
   }
@@ -53,7 +53,7 @@ class Reducer {
   bool take(Case candidate) {
     if (terms_.must_stop()) return false;
     try {
-      candidate.program = text::assemble(text::print(candidate.program));
+      candidate.program = dxbc::assemble(dxbc::print(candidate.program));
       if (!tried_.insert(std::hash<std::string>()(case_text(candidate))).second ||
           !is_tolerable(candidate))
         return false;

@@ -27,20 +27,21 @@ std::string Tally::cell_name(std::string_view mnemonic, std::string_view memory,
   return fmt::format("{} {} {}", mnemonic, memory, stage);
 }
 
-bool exists(Opcode opcode, std::string_view memory, Stage stage) {
+bool exists(dxbc::Opcode opcode, std::string_view memory, Stage stage) {
   return is_atomic(opcode) && (!uses_counter(opcode) || memory == "structured") &&
          (!memory.starts_with("shared") || stage == Stage::compute);
 }
 
 Coverage coverage_of(const Tally& tally) {
   Coverage coverage{tally.grid.size()};
-  for (const OpcodeInfo& opcode : all_opcodes()) {
+  for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
     for (const std::string_view memory : kResourceKinds) {
-      for (uint32_t stage = 0; stage < kStagePrefixes.size(); ++stage) {
+      for (uint32_t stage = 0; stage < dxbc::kStagePrefixes.size(); ++stage) {
         if ((tally.stages >> stage & 1) == 0 ||
             !exists(opcode.opcode, memory, static_cast<Stage>(stage)))
           continue;
-        std::string name = Tally::cell_name(opcode.mnemonic, memory, kStagePrefixes.at(stage));
+        std::string name =
+            Tally::cell_name(opcode.mnemonic, memory, dxbc::kStagePrefixes.at(stage));
         if (!tally.grid.contains(name)) coverage.holes.push_back(std::move(name));
       }
     }

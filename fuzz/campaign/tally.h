@@ -34,7 +34,7 @@ struct Coverage {
 };
 
 /// Whether the instruction can be used on that kind of memory in that stage.
-bool exists(Opcode opcode, std::string_view memory, Stage stage);
+bool exists(dxbc::Opcode opcode, std::string_view memory, Stage stage);
 Coverage coverage_of(const Tally& tally);
 
 }  // namespace dxatom

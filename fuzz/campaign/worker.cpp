@@ -27,7 +27,7 @@ std::string kind_of(const Failure& failure) {
   const Judgement& judgement = failure.judgement;
   return fmt::format("{}-{}-{}-{}", judgement.instruction.empty() ? "none" : judgement.instruction,
                      judgement.memory.empty() ? "none" : judgement.memory,
-                     kStagePrefixes.at(static_cast<size_t>(failure.test_case.program.stage)),
+                     dxbc::prefix_of(failure.test_case.program.stage),
                      failure.fault ? name_of(*failure.fault) : judgement.rule);
 }
 
@@ -60,7 +60,7 @@ Batch Worker::batch_for(const Genome& genome, uint32_t sets) const {
 // what could bring it down.
 std::vector<Failure> Worker::screen(Batch& batch) {
   std::vector<Failure> failures;
-  const auto shader = std::make_shared<Compiled>(batch.cases[0], Readings{});
+  const auto shader = compile(batch.cases[0]);
   std::vector<Case> fit;
   for (size_t i = 0; i < batch.cases.size() && !must_stop_(); ++i) {
     Case test_case = batch.whole(i);
@@ -68,7 +68,7 @@ std::vector<Failure> Worker::screen(Batch& batch) {
       const Misconduct found = misconduct_of(test_case, kSecondsToJudge, shader);
       for (const auto& [reason, line] : found.lines) {
         if (!met_.insert(fmt::format("{} {}", name_of(reason), line)).second) continue;
-        const Instruction* blamed = test_case.program.at_line(line);
+        const dxbc::Instruction* blamed = test_case.program.at_line(line);
         failures.push_back(
             {test_case,
              {.verdict = Verdict::illegal,
@@ -94,7 +94,7 @@ void Worker::count(const Batch& batch) {
   tally.shaders = own_shader_ ? 1 : tally.shaders + 1;
   tally.cases += batch.cases.size();
   const std::string_view stage =
-      kStagePrefixes.at(static_cast<size_t>(batch.cases[0].program.stage));
+      dxbc::kStagePrefixes.at(static_cast<size_t>(batch.cases[0].program.stage));
   for (const Exercise& exercise : batch.exercises) {
     Tally::Cell& cell =
         tally.grid[Tally::cell_name(info(exercise.opcode).mnemonic, exercise.memory, stage)];

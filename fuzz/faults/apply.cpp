@@ -23,13 +23,14 @@ std::vector<std::string> operands_of(std::string_view line) {
   return operands;
 }
 
-Site site_of(const Program& program, const Declarations& declared, const Instruction& each) {
-  Site site{each.opcode, *declared.find(slot_of(*each.memory())), program.stage,
+Site site_of(const dxbc::Program& program, const dxbc::Declarations& declared,
+             const dxbc::Instruction& each) {
+  Site site{each.opcode, *declared.find(*each.memory()->reg().slot()), program.stage,
             std::string(each.mnemonic())};
   site.temps = {fmt::format("r{}", declared.temps), fmt::format("r{}", declared.temps + 1)};
-  const std::vector<std::string> operands = operands_of(text::print(program, each));
+  const std::vector<std::string> operands = operands_of(dxbc::print(program, each));
   auto next = operands.begin();
-  if (info(each.opcode).destinations() > 0) site.result = *next++;
+  if (info(each.opcode).destinations > 0) site.result = *next++;
   site.view = *next++;
   if (uses_counter(each.opcode)) return site;
   site.address = *next++;
@@ -46,25 +47,25 @@ std::string Site::text() const {
   return fmt::format("{} {}\n", name, fmt::join(operands, ", "));
 }
 
-std::optional<Program> apply(const Fault& fault, const Program& program) {
+std::optional<dxbc::Program> apply(const Fault& fault, const dxbc::Program& program) {
   using enum Fault::Extra;
-  const Declarations declared = declarations_of(program, FeatureLevel::level_11_1);
-  Program faulty = program;
-  std::vector<Instruction>& code = faulty.instructions;
+  const dxbc::Declarations declared = declarations_of(program, dxbc::FeatureLevel::level_11_1);
+  dxbc::Program faulty = program;
+  std::vector<dxbc::Instruction>& code = faulty.instructions;
   code.clear();
   std::vector<size_t> branches;
   bool has_temps = false;
-  for (const Instruction& each : program.instructions) {
+  for (const dxbc::Instruction& each : program.instructions) {
     if (starts_phase(each.opcode)) has_temps = false;
-    if (each.opcode == Opcode::dcl_temps ||
-        (each.opcode == Opcode::discard && fault.extra == drops_discard))
+    if (each.opcode == dxbc::Opcode::dcl_temps ||
+        (each.opcode == dxbc::Opcode::discard && fault.extra == drops_discard))
       continue;
     const bool executes = !info(each.opcode).declares() && !starts_phase(each.opcode) &&
-                          each.opcode != Opcode::hs_decls;
+                          each.opcode != dxbc::Opcode::hs_decls;
     if (executes && !std::exchange(has_temps, true))
-      code.push_back({.opcode = Opcode::dcl_temps, .words = {declared.temps + 2}});
-    if (each.opcode == Opcode::if_) branches.push_back(code.size());
-    if (each.opcode == Opcode::endif) branches.pop_back();
+      code.push_back({.opcode = dxbc::Opcode::dcl_temps, .words = {declared.temps + 2}});
+    if (each.opcode == dxbc::Opcode::if_) branches.push_back(code.size());
+    if (each.opcode == dxbc::Opcode::endif) branches.pop_back();
     std::optional<Site> site;
     if (is_atomic(each.opcode))
       (site = site_of(program, declared, each))->in_branch = !branches.empty();
@@ -73,8 +74,8 @@ std::optional<Program> apply(const Fault& fault, const Program& program) {
       continue;
     }
     if (fault.extra == bad_spirv) return std::nullopt;
-    const std::vector<Instruction> instead =
-        text::assemble("cs_5_0\n" + fault.replacement(*site)).instructions;
+    const std::vector<dxbc::Instruction> instead =
+        dxbc::assemble("cs_5_0\n" + fault.replacement(*site)).instructions;
     code.insert(fault.extra == hoists ? code.begin() + static_cast<ptrdiff_t>(branches.front())
                                       : code.end(),
                 instead.begin(), instead.end());

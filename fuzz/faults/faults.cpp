@@ -16,9 +16,9 @@ using Edit = std::function<std::string(Site)>;
 Test is(AtomicOp atomic) {
   return [=](const Site& site) { return atomic_of(site.opcode) == atomic; };
 }
-Test on(Layout layout, RegisterFile file = RegisterFile::uav) {
+Test on(Layout layout, SlotKind kind = SlotKind::uav) {
   return [=](const Site& site) {
-    return site.memory.layout == layout && site.memory.slot.file == file && !site.address.empty();
+    return site.memory.layout == layout && site.memory.slot.kind == kind && !site.address.empty();
   };
 }
 Test operator&(const Test& a, const Test& b) {
@@ -30,7 +30,7 @@ Test operator|(const Test& a, const Test& b) {
 
 bool returns(const Site& site) { return !site.result.empty() && site.result != "null"; }
 bool has_literal(const Site& site) { return site.value.starts_with("l("); }
-bool is_shared(const Site& site) { return site.memory.slot.file == RegisterFile::shared; }
+bool is_shared(const Site& site) { return site.memory.is_shared(); }
 bool is_sint(const Site& site) {
   return is_typed(site.memory.layout) && site.memory.format == Format::r32_sint;
 }
@@ -115,13 +115,13 @@ const std::vector<Fault>& all() {
       // Addresses.
       {"structured-element-zero", "", on(structured), with_address("mov {a}.x, l(0)")},
       {"struct-offset-ignored", "", on(structured), with_address("mov {a}.y, l(0)")},
-      {"shared-struct-offset-ignored", "", on(structured, RegisterFile::shared),
+      {"shared-struct-offset-ignored", "", on(structured, SlotKind::shared),
        with_address("mov {a}.y, l(0)")},
       {"image-x-and-y-swapped", "", on(texture2d), with_address("mov {a}.xy, {a}.yxxx")},
       {"array-slice-ignored", "", on(texture1darray), with_address("mov {a}.y, l(0)")},
       {"volume-depth-ignored", "", on(texture3d), with_address("mov {a}.z, l(0)")},
       {"byte-address-scaled-twice", "", on(raw), with_address("ishl {a}.x, {a}.x, l(2)")},
-      {"shared-byte-address-divided-twice", "", on(raw, RegisterFile::shared),
+      {"shared-byte-address-divided-twice", "", on(raw, SlotKind::shared),
        with_address("ushr {a}.x, {a}.x, l(4)\nishl {a}.x, {a}.x, l(2)")},
       {"out-of-bounds-clamped", "", on(buffer),
        with_address(

@@ -9,7 +9,7 @@ namespace dxatom::faults {
 
 /// One atomic of a shader, with its operands as text, and what a slip may put in its place.
 struct Site {
-  Opcode opcode;
+  dxbc::Opcode opcode;
   Resource memory;
   Stage stage;
   std::string name, result, view, address, compare, value;  // empty where it has none
@@ -33,6 +33,6 @@ const std::vector<Fault>& all();
 
 /// The program as a translator with that fault would read it. Empty if that would write invalid
 /// SPIR-V.
-std::optional<Program> apply(const Fault& fault, const Program& program);
+std::optional<dxbc::Program> apply(const Fault& fault, const dxbc::Program& program);
 
 }  // namespace dxatom::faults

@@ -17,9 +17,9 @@ int main(int argc, char** argv) try {
   for (const faults::Fault& fault : faults::all()) {
     if (argc != 4) fmt::print("{}\n", fault.name);
     if (argc != 4 || fault.name != argv[1]) continue;
-    const std::optional<Program> faulty = faults::apply(fault, load_shader(argv[2]));
+    const std::optional<dxbc::Program> faulty = faults::apply(fault, load_shader(argv[2]));
     if (!faulty) {
-      write_file(argv[3], bytes_of(kHeaderAlone));
+      write_file(argv[3], dxbc::bytes_of(kHeaderAlone));
       return 0;
     }
     const std::string rewritten = argv[3] + std::string(".dxbc");

@@ -20,7 +20,7 @@ enum class Reach : uint8_t { inside, last, just_past, far };
 /// The kinds of address and signs that one atomic has met: a bit for each Reach and, within that,
 /// for the signs of the word's first value and of the operand.
 struct Exercise {
-  Opcode opcode;
+  dxbc::Opcode opcode;
   std::string memory;  // a Resource::kind
   uint16_t classes = 0;
   uint32_t form = 0;  // stands for its operands, its result and its surroundings

@@ -11,7 +11,7 @@ constexpr uint32_t kAtomicsInBatch = 8192;
 constexpr uint32_t kUnwritten = 0xa5a5a5a5;
 
 Binding tested_binding(const Plan& plan, Dice& dice) {
-  Binding binding{{RegisterFile::uav, 0}};
+  Binding binding{{SlotKind::uav, 0}};
   if (plan.is_shared()) {
     binding.data.assign(Plan::kSharedWords * plan.launch[0], kUnwritten);
     return binding;
@@ -36,11 +36,10 @@ Binding tested_binding(const Plan& plan, Dice& dice) {
 std::vector<Binding> input_set(const Plan& plan, Dice& dice, std::vector<Exercise>& exercises) {
   const auto actions = static_cast<uint32_t>(plan.actions.size());
   std::vector<Binding> bindings{
-      {{RegisterFile::constants, 0},
+      {{SlotKind::constants, 0},
        std::vector<uint32_t>(8 * actions + (plan.is_shared() ? Plan::kSharedWords : 0))},
       tested_binding(plan, dice),
-      {{RegisterFile::uav, 1},
-       std::vector<uint32_t>(plan.threads() * plan.log_stride(), kUnwritten)}};
+      {{SlotKind::uav, 1}, std::vector<uint32_t>(plan.threads() * plan.log_stride(), kUnwritten)}};
   std::vector<uint32_t>& constants = bindings[0].data;
   for (uint32_t& word : constants) word = dice.word();
   const std::span<uint32_t> view =
@@ -98,7 +97,7 @@ Batch generate(const Genome& genome, const Profile& profile, uint32_t sets) {
     test_case.launches = {plan.launch};
     test_case.bindings = input_set(plan, dice, batch.exercises);
   }
-  batch.cases[0].program = text::assemble(shader_text(plan));
+  batch.cases[0].program = dxbc::assemble(shader_text(plan));
   return batch;
 }
 

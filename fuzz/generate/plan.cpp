@@ -21,16 +21,15 @@ Stage stage_for(uint8_t field, const Profile& profile) {
   return (profile.stages >> static_cast<uint32_t>(stage) & 1) != 0 ? stage : compute;
 }
 
-Opcode opcode_for(uint8_t field, const Resource& memory, bool consumes) {
+dxbc::Opcode opcode_for(uint8_t field, const Resource& memory, bool consumes) {
   constexpr uint32_t kAtomicOpcodes = 21;
-  const bool has_counter =
-      memory.layout == Layout::structured && memory.slot.file == RegisterFile::uav;
+  const bool has_counter = memory.layout == Layout::structured && memory.is_uav();
   if (has_counter && field >= 200)
-    return consumes ? Opcode::imm_atomic_consume : Opcode::imm_atomic_alloc;
+    return consumes ? dxbc::Opcode::imm_atomic_consume : dxbc::Opcode::imm_atomic_alloc;
   // A draw that lands on a counter's opcode moves on by a step that differs from draw to draw.
   for (uint32_t number = field;; number += field / kAtomicOpcodes + 1) {
-    const auto opcode =
-        static_cast<Opcode>(static_cast<uint32_t>(Opcode::atomic_and) + number % kAtomicOpcodes);
+    const auto opcode = static_cast<dxbc::Opcode>(static_cast<uint32_t>(dxbc::Opcode::atomic_and) +
+                                                  number % kAtomicOpcodes);
     if (!uses_counter(opcode)) return opcode;
   }
 }
@@ -59,7 +58,7 @@ void Plan::shape_memory(const Genome::Header& header) {
       texture2d, texture2darray, texture3d,  raw,    structured};
   constexpr uint32_t kOfUavs = 9;
   const uint32_t kind = header.memory % (stage == Stage::compute ? kLayouts.size() : kOfUavs);
-  memory = {.slot = {kind < kOfUavs ? RegisterFile::uav : RegisterFile::shared},
+  memory = {.slot = {kind < kOfUavs ? SlotKind::uav : SlotKind::shared},
             .layout = kLayouts.at(kind),
             .format = header.is_signed % 2 != 0 ? Format::r32_sint : Format::r32_uint,
             .coherent = header.coherent % 2 != 0};
@@ -110,7 +109,7 @@ void Plan::add_action(const Genome::Gene& gene, bool consumes) {
                gene.context),
       .rotation = gene.rotation % 4U};
   const AtomicOp atomic = atomic_of(action.opcode);
-  if (info(action.opcode).destinations() == 0) action.result = Result::none;
+  if (info(action.opcode).destinations == 0) action.result = Result::none;
   if (stage == Stage::pixel && gene.context % 8 == 0) action.context = after_discard;
   if (stage != Stage::pixel && action.context == after_discard) action.context = plain;
   if (action.context == loop && (company == Company::few || repeats())) action.context = plain;

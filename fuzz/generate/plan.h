@@ -25,7 +25,7 @@ struct Address {
 };
 
 struct Action {
-  Opcode opcode;
+  dxbc::Opcode opcode;
   Form address_form, value_form, compare_form;
   Result result;
   Context context;
@@ -46,7 +46,7 @@ struct Plan {
   Plan(const Genome& genome, const Profile& limits);
 
   [[nodiscard]] uint32_t threads() const { return group_size * volume(launch); }
-  [[nodiscard]] bool is_shared() const { return memory.slot.file == RegisterFile::shared; }
+  [[nodiscard]] bool is_shared() const { return memory.is_shared(); }
   [[nodiscard]] bool repeats() const { return stage != Stage::compute && stage != Stage::pixel; }
   [[nodiscard]] uint32_t log_stride() const { return static_cast<uint32_t>(actions.size()) * laps; }
   /// What an address grows by from one thread to the next, if they keep apart.

@@ -41,7 +41,7 @@ Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets) {
     for (Binding& binding : varied.bindings) {
       uint32_t style = 0;
       for (size_t i = 0; i < binding.data.size(); ++i) {
-        if (i == 0 || binding.slot.file == RegisterFile::constants) style = bytes.at(next++ % size);
+        if (i == 0 || binding.slot.kind == SlotKind::constants) style = bytes.at(next++ % size);
         binding.data[i] = any_word(dice, style, binding.data[i]);
       }
       if (binding.counter)

@@ -14,18 +14,18 @@ namespace {
 using protocol::Features;
 using Need = std::optional<std::string>;
 
-bool indexes_constants(const Operand& operand) {
-  for (const Index& index : operand.indices) {
+bool indexes_constants(const dxbc::Operand& operand) {
+  for (const dxbc::Index& index : operand.indices) {
     if (index.relative.empty()) continue;
-    if (operand.file == RegisterFile::constants || indexes_constants(index.relative[0]))
+    if (operand.file == dxbc::RegisterFile::constants || indexes_constants(index.relative[0]))
       return true;
   }
   return false;
 }
 
-bool indexes_constants(const Program& program) {
-  for (const Instruction& each : program.instructions) {
-    for (const Operand& operand : each.operands) {
+bool indexes_constants(const dxbc::Program& program) {
+  for (const dxbc::Instruction& each : program.instructions) {
+    for (const dxbc::Operand& operand : each.operands) {
       if (indexes_constants(operand)) return true;
     }
   }
@@ -59,17 +59,18 @@ bool depends_on_padding(const Case& test_case, const std::vector<View>& views, u
 }
 
 /// One more than the highest o# of a pixel shader.
-uint32_t render_targets(const Program& program) {
+uint32_t render_targets(const dxbc::Program& program) {
   uint32_t count = 0;
   if (program.stage != Stage::pixel) return count;
-  for (const Instruction& each : program.instructions) {
-    if (each.opcode == Opcode::dcl_output && each.operands[0].file == RegisterFile::output)
+  for (const dxbc::Instruction& each : program.instructions) {
+    if (each.opcode == dxbc::Opcode::dcl_output &&
+        each.operands[0].file == dxbc::RegisterFile::output)
       count = std::max(count, each.operands[0].number() + 1);
   }
   return count;
 }
 
-Need of_stage(const Program& program, const Features& features) {
+Need of_stage(const dxbc::Program& program, const Features& features) {
   if ((features.stages >> static_cast<uint32_t>(program.stage) & 1) == 0)
     return fmt::format("the device has no UAVs in {} shaders", program.profile());
   if (program.has_ranges() && !features.has_spaces) return "the API has no shader model 5.1";
@@ -83,7 +84,7 @@ Need of_stage(const Program& program, const Features& features) {
   return std::nullopt;
 }
 
-Need of_group(const Declarations& declared, const Features& features) {
+Need of_group(const dxbc::Declarations& declared, const Features& features) {
   const auto& [x, y, z] = declared.group;
   const auto& [most_x, most_y, most_z] = features.group_size;
   if (x * y * z > features.group_threads || x > most_x || y > most_y || z > most_z) {
@@ -92,22 +93,23 @@ Need of_group(const Declarations& declared, const Features& features) {
   }
   uint32_t shared_bytes = 0;
   for (const Resource& memory : declared.resources)
-    shared_bytes += memory.slot.file == RegisterFile::shared ? 4 * memory.declared_words : 0;
+    shared_bytes += memory.is_shared() ? 4 * memory.declared_words : 0;
   if (shared_bytes > features.shared_bytes)
     return fmt::format("the device has {} bytes of shared memory", features.shared_bytes);
   return std::nullopt;
 }
 
-Need of_registers(const Program& program, const Declarations& declared, const Features& features) {
+Need of_registers(const dxbc::Program& program, const dxbc::Declarations& declared,
+                  const Features& features) {
   uint32_t uavs = 0;
   for (const auto& [name, range] : declared.ranges) {
     if (range.last != range.first.slot.number) return "the runners bind no arrays of descriptors";
-    uavs += name.file == RegisterFile::uav ? 1 : 0;
+    uavs += name.file == dxbc::RegisterFile::uav ? 1 : 0;
   }
   if (uavs > features.uav_slots)
     return fmt::format("the device has {} UAV slots", features.uav_slots);
-  for (const Instruction& each : program.instructions) {
-    if (each.opcode != Opcode::ld_uav_typed) continue;
+  for (const dxbc::Instruction& each : program.instructions) {
+    if (each.opcode != dxbc::Opcode::ld_uav_typed) continue;
     const Format format = declared.resources[declared.reached(*each.memory()).at(0)].format;
     if (format < Format::r32_float || format > Format::r32_sint)
       return fmt::format("loading {} from a UAV is an optional feature", info(format).name);
@@ -115,12 +117,12 @@ Need of_registers(const Program& program, const Declarations& declared, const Fe
   return std::nullopt;
 }
 
-Need of_view(const View& view, const Program& program, const Features& features) {
+Need of_view(const View& view, const dxbc::Program& program, const Features& features) {
   const Slot slot = view.resource.slot;
   if (view.words() == 0) return fmt::format("{} is empty, and no API has such views", slot.name());
   if (view.resource.is_placeholder)
     return fmt::format("the runners bind no cube or multisampled texture, as {} is", slot.name());
-  if (slot.file != RegisterFile::uav) return std::nullopt;
+  if (slot.kind != SlotKind::uav) return std::nullopt;
   if (!program.has_ranges() && slot.number >= features.uav_slots)
     return fmt::format("{} is past the device's {} UAV slots", slot.name(), features.uav_slots);
   if (!features.sets_any_counter && view.binding->counter == ~0U)
@@ -134,7 +136,7 @@ Need of_view(const View& view, const Program& program, const Features& features)
 
 Need unmet_need(const Case& test_case, const Features& features) {
   if (Need need = of_stage(test_case.program, features)) return need;
-  const Declarations declared =
+  const dxbc::Declarations declared =
       declarations_of(test_case.program, test_case.level, bound_slots(test_case));
   if (Need need = of_registers(test_case.program, declared, features)) return need;
   if (Need need = of_group(declared, features)) return need;

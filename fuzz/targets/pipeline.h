@@ -14,9 +14,9 @@ struct Harness {
 };
 
 /// A declaration that Direct3D demands of the program's stage and that it lacks, if any.
-std::optional<std::string> missing_declaration(const Program& program);
+std::optional<std::string> missing_declaration(const dxbc::Program& program);
 
 /// Throws InputError if a declaration is missing.
-Harness harness_for(Program program);
+Harness harness_for(dxbc::Program program);
 
 }  // namespace dxatom

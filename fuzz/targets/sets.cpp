@@ -26,7 +26,7 @@ uint32_t dxgi_format_of(const Resource& memory) {
   return memory.layout == Layout::raw ? kR32Typeless : kUnknown;
 }
 
-uint32_t range_of(const Resource& memory, const Declarations& declared) {
+uint32_t range_of(const Resource& memory, const dxbc::Declarations& declared) {
   for (const auto& [name, range] : declared.ranges) {
     if (range.first.slot == memory.slot) return name.number;
   }
@@ -50,12 +50,12 @@ std::vector<std::optional<uint32_t>> unpacked(const uint32_t* packed, size_t cou
   return texels;
 }
 
-void add(protocol::Set& set, const View& view, const Declarations& declared) {
+void add(protocol::Set& set, const View& view, const dxbc::Declarations& declared) {
   const Resource& memory = view.resource;
   const Binding& binding = *view.binding;
-  const Use use = memory.slot.file == RegisterFile::uav        ? Use::uav
-                  : memory.slot.file == RegisterFile::resource ? Use::resource
-                                                               : Use::constants;
+  const Use use = memory.is_uav()                     ? Use::uav
+                  : memory.slot.kind == SlotKind::srv ? Use::resource
+                                                      : Use::constants;
   const uint32_t stride =
       is_typed(memory.layout) ? info(memory.format).bits() / 8 : 4 * memory.element_words;
   // Constants cannot be bound from an offset everywhere, and nothing sees past their view.
@@ -89,8 +89,7 @@ void add(protocol::Set& set, const View& view, const Declarations& declared) {
 
 ObservedResource observed(const Case& test_case, const protocol::View& view,
                           const uint32_t* words) {
-  ObservedResource resource{{RegisterFile::uav, view.slot, view.space},
-                            {words, words + view.words}};
+  ObservedResource resource{{SlotKind::uav, view.slot, view.space}, {words, words + view.words}};
   if (view.counter != Counter::none) resource.counter = words[view.words];
   for (const Binding& binding : test_case.bindings) {
     if (view.stride < 4 && binding.slot == resource.slot)
@@ -101,7 +100,8 @@ ObservedResource observed(const Case& test_case, const protocol::View& view,
 
 }  // namespace
 
-protocol::Set set_of(const Case& test_case, const Declarations& declared, const Harness& harness) {
+protocol::Set set_of(const Case& test_case, const dxbc::Declarations& declared,
+                     const Harness& harness) {
   protocol::Set set;
   for (const View& view : views_of(test_case, declared)) {
     if (view.binding != nullptr) add(set, view, declared);

@@ -8,7 +8,8 @@
 /// Cases as the protocol's input sets, and its results as observations.
 namespace dxatom {
 
-protocol::Set set_of(const Case& test_case, const Declarations& declared, const Harness& harness);
+protocol::Set set_of(const Case& test_case, const dxbc::Declarations& declared,
+                     const Harness& harness);
 
 /// Appends an observation for each case. Throws TargetError if the result does not fit their sets.
 void observe(std::span<const Case> cases, const std::vector<protocol::Set>& sets,

@@ -76,13 +76,13 @@ void Target::run(std::span<const Case> cases, const protocol::Job& job,
 std::vector<Observation> Target::execute(std::span<const Case> cases) {
   std::vector<Observation> observations;
   if (cases.empty()) return observations;
-  BoundSlots bound = bound_slots(cases[0]);
-  Declarations declared = declarations_of(cases[0].program, cases[0].level, bound);
+  dxbc::BoundSlots bound = bound_slots(cases[0]);
+  dxbc::Declarations declared = declarations_of(cases[0].program, cases[0].level, bound);
   const Harness harness = harness_for(cases[0].program);
   protocol::Job job{harness.pipeline};
   Load load;
   for (const Case& test_case : cases) {
-    if (BoundSlots now = bound_slots(test_case); now != bound) {
+    if (dxbc::BoundSlots now = bound_slots(test_case); now != bound) {
       bound = std::move(now);
       declared = declarations_of(test_case.program, test_case.level, bound);
     }

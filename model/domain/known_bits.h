@@ -4,8 +4,8 @@
 
 namespace dxatom {
 
-/// A value type whose bits may be open. Whatever the open bits of its operands really are, an
-/// operation's other bits come out as it says. W is a value type itself.
+/// The known-bits domain: a value type whose bits may be open. Whatever the open bits of its
+/// operands really are, an operation's other bits come out as it says. W is a value type itself.
 template <class W>
 struct KnownBits {
   W bits;  // 0 where open
@@ -17,6 +17,8 @@ struct KnownBits {
       : bits(some_bits & ~open_bits), open(open_bits) {}
 
   [[nodiscard]] constexpr W highest() const { return bits | open; }
+
+  [[nodiscard]] constexpr KnownBits opened(const W& more) const { return {bits, open | more}; }
 
   /// What two values have in common.
   friend constexpr KnownBits either(const KnownBits& a, const KnownBits& b) {

@@ -81,7 +81,7 @@ FloatExpression expression_of(const Value& value) {
                                               : FloatExpression::leaf(interval_of(value));
 }
 
-floats::IntegerInterval integers_of(const Value& value, bool is_signed) {
+IntegerInterval integers_of(const Value& value, bool is_signed) {
   const auto whole = [&](uint32_t bits) {
     return is_signed ? int64_t{static_cast<int32_t>(bits)} : int64_t{bits};
   };
@@ -110,7 +110,7 @@ Value value_of(const FloatInterval& interval) {
                                         .nan = interval.nan});
 }
 
-Value value_of(const floats::IntegerInterval& integers) {
+Value value_of(const IntegerInterval& integers) {
   const auto low = static_cast<uint32_t>(integers.low);
   const auto high = static_cast<uint32_t>(integers.high);
   if (low == high) return Value::known(low);

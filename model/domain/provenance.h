@@ -1,11 +1,12 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string_view>
 
+/// Where a value comes from: why its open bits are open, or which access answers for it.
 namespace dxatom {
 
-/// Why bits are open. Where several meet, the last in this list is reported.
 enum class Reason : uint8_t {
   none,
   tolerance,
@@ -18,7 +19,6 @@ enum class Reason : uint8_t {
   order,
   append_order,
   invocation_count,
-  // From here on the specification itself leaves the value undefined.
   uninitialized,
   overflow,
   inactive,
@@ -31,15 +31,112 @@ enum class Reason : uint8_t {
   divergent_barrier,
 };
 
-constexpr bool is_imprecise(Reason reason) {
-  return reason >= Reason::tolerance && reason <= Reason::filtering;
-}
-constexpr bool is_undefined(Reason reason) { return reason >= Reason::uninitialized; }
+struct ReasonInfo {
+  enum Kind : uint8_t {
+    precision,  // the specification allows a range of results
+    unknown,    // the model does not say
+    schedule,   // it depends on how threads are run
+    undefined,  // the specification allows anything
+  };
 
-std::string_view name_of(Reason reason);
-/// "undefined", "schedule", "precision" or "unknown".
-std::string_view kind_of(Reason reason);
-/// A short phrase for people.
-std::string_view explain(Reason reason);
+  Reason reason;
+  Kind kind;
+  std::string_view name;
+  std::string_view phrase;
+};
+
+/// Where several reasons meet, the one furthest down is reported.
+inline constexpr auto kReasons = [] {
+  using enum Reason;
+  using enum ReasonInfo::Kind;
+  // clang-format off
+  return std::to_array<ReasonInfo>({
+    {none, unknown, "none", "defined"},
+    {tolerance, precision, "tolerance", "float arithmetic may give more than one result"},
+    {nan_bits, precision, "nan_bits", "a NaN may have any of its bit patterns"},
+    {min_precision, precision, "min_precision", "a minimum-precision value may have 16 bits or more"},
+    {filtering, precision, "filtering", "comes from a sampler"},
+    {unmodelled_input, unknown, "unmodelled_input", "comes from a shader input that a case cannot set"},
+    {unmodelled_instruction, unknown, "unmodelled_instruction", "comes from an instruction that is not modelled"},
+    {step_limit, unknown, "step_limit", "a loop met the step limit"},
+    {order, schedule, "order", "depends on the order of threads"},
+    {append_order, schedule, "append_order", "an append view keeps its records in any order"},
+    {invocation_count, schedule, "invocation_count", "this stage may run an invocation more than once"},
+    {uninitialized, undefined, "uninitialized", "read before it was written"},
+    {overflow, undefined, "overflow", "the instruction may wrap or saturate"},
+    {inactive, undefined, "inactive", "a helper or discarded pixel used a UAV"},
+    {race, undefined, "race", "unsynchronized accesses that Direct3D leaves undefined"},
+    {append_contents, undefined, "append_contents", "an append view promises nothing beyond its count"},
+    {out_of_bounds, undefined, "out_of_bounds", "an address was out of bounds"},
+    {misaligned, undefined, "misaligned", "a byte address was not a multiple of 4"},
+    {struct_offset, undefined, "struct_offset", "an offset reached past the struct"},
+    {divergent_index, undefined, "divergent_index", "threads chose different registers of a range without nonuniform"},
+    {divergent_barrier, undefined, "divergent_barrier", "a barrier was not reached by the whole group"},
+  });
+  // clang-format on
+}();
+
+inline constexpr auto kReasonRows = [] {
+  std::array<uint8_t, kReasons.size()> rows{};
+  for (size_t row = 0; row < rows.size(); ++row) rows.at(size_t(kReasons[row].reason)) = row;
+  return rows;
+}();
+
+constexpr uint8_t precedence(Reason reason) { return kReasonRows[static_cast<size_t>(reason)]; }
+constexpr const ReasonInfo& info(Reason reason) { return kReasons[precedence(reason)]; }
+constexpr bool is_imprecise(Reason reason) { return info(reason).kind == ReasonInfo::precision; }
+constexpr bool is_undefined(Reason reason) { return info(reason).kind == ReasonInfo::undefined; }
+constexpr std::string_view name_of(Reason reason) { return info(reason).name; }
+constexpr std::string_view explain(Reason reason) { return info(reason).phrase; }
+
+constexpr std::string_view kind_of(Reason reason) {
+  switch (info(reason).kind) {
+    case ReasonInfo::precision: return "precision";
+    case ReasonInfo::unknown: return "unknown";
+    case ReasonInfo::schedule: return "schedule";
+    case ReasonInfo::undefined: break;
+  }
+  return "undefined";
+}
+
+/// What the instruction that a defined value is traced to did with it.
+enum class Role : uint8_t { none, stored, loaded, updated, returned };
+
+/// Where several roles meet, the highest is blamed for a wrong value.
+constexpr int precedence(Role role) {
+  switch (role) {
+    case Role::none: return 0;
+    case Role::stored: return 1;
+    case Role::loaded: return 2;
+    case Role::updated: return 3;
+    case Role::returned: break;
+  }
+  return 4;
+}
+
+struct Cause {
+  uint32_t line = 0;
+  Reason reason = Reason::none;
+  Role role = Role::none;
+  /// The open bits may be constrained in ways that the known bits do not show, as by the order of
+  /// threads. Without this, any value of theirs is legal.
+  bool constrained = false;
+  /// They wait for a racing read whose result has not been chosen yet.
+  bool pending = false;
+
+  /// A case has no samplers, and with the right one a sample could be anything.
+  static Cause of(Reason reason, uint32_t line) {
+    return {line, reason, Role::none, !is_undefined(reason) && reason != Reason::filtering};
+  }
+
+  friend Cause operator|(const Cause& a, const Cause& b) {
+    const bool prefers_b = a.reason == b.reason ? precedence(b.role) > precedence(a.role)
+                                                : precedence(b.reason) > precedence(a.reason);
+    Cause merged = prefers_b ? b : a;
+    merged.constrained = a.constrained || b.constrained;
+    merged.pending = a.pending || b.pending;
+    return merged;
+  }
+};
 
 }  // namespace dxatom

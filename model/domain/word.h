@@ -2,29 +2,28 @@
 
 #include <cstdint>
 
-/// Every rule in this folder is a template over a value type V: 32 bits, built from a uint32_t,
+/// The rules in model/semantics are templates over a value type V: 32 bits, built from a Word,
 /// with + - * & | ^ ~ and the functions below. A truth is a V of all ones or all zeros, as in
 /// the shader itself. This file makes the machine word such a type.
 namespace dxatom {
 
-constexpr uint32_t kAllBits = 0xffffffff;
-constexpr uint32_t kSignBit = 0x80000000;
+/// Data in a register or in memory, as opposed to an index or a count of ours.
+using Word = uint32_t;
 
-constexpr uint32_t truth(bool holds) { return holds ? kAllBits : 0; }
-constexpr uint32_t equal(uint32_t a, uint32_t b) { return truth(a == b); }
-constexpr uint32_t less_unsigned(uint32_t a, uint32_t b) { return truth(a < b); }
-constexpr uint32_t choose(uint32_t when, uint32_t a, uint32_t b) {
-  return (when & a) | (~when & b);
-}
+constexpr Word kAllBits = 0xffffffff;
+constexpr Word kSignBit = 0x80000000;
+
+constexpr Word truth(bool holds) { return holds ? kAllBits : 0; }
+constexpr Word equal(Word a, Word b) { return truth(a == b); }
+constexpr Word less_unsigned(Word a, Word b) { return truth(a < b); }
+constexpr Word choose(Word when, Word a, Word b) { return (when & a) | (~when & b); }
 
 // Counts are below 32, and divisors are not 0.
-constexpr uint32_t shift_left(uint32_t a, uint32_t count) { return a << count; }
-constexpr uint32_t shift_right(uint32_t a, uint32_t count) { return a >> count; }
-constexpr uint32_t quotient(uint32_t a, uint32_t divisor) { return a / divisor; }
-constexpr uint32_t modulo(uint32_t a, uint32_t divisor) { return a % divisor; }
-constexpr uint32_t multiply_high(uint32_t a, uint32_t b) {
-  return static_cast<uint32_t>((uint64_t{a} * b) >> 32);
-}
+constexpr Word shift_left(Word a, Word count) { return a << count; }
+constexpr Word shift_right(Word a, Word count) { return a >> count; }
+constexpr Word quotient(Word a, Word divisor) { return a / divisor; }
+constexpr Word modulo(Word a, Word divisor) { return a % divisor; }
+constexpr Word multiply_high(Word a, Word b) { return static_cast<Word>((uint64_t{a} * b) >> 32); }
 
 // What follows is derived, and serves every value type.
 

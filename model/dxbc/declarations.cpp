@@ -6,11 +6,25 @@
 #include "model/error.h"
 #include "model/limits.h"
 
-namespace dxatom {
+namespace dxatom::dxbc {
 namespace {
 
 constexpr Field kFirstReturnType{0, 4};
 constexpr uint32_t kPositionName = 1;
+
+/// From D3D10_SB_RESOURCE_DIMENSION_BUFFER on, each with Resource::is_placeholder.
+constexpr std::array<std::pair<Layout, bool>, 10> kTypedDimensions{{
+    {Layout::buffer, false},
+    {Layout::texture1d, false},
+    {Layout::texture2d, false},
+    {Layout::texture2d, true},  // multisampled
+    {Layout::texture3d, false},
+    {Layout::texture2darray, true},  // cube
+    {Layout::texture1darray, false},
+    {Layout::texture2darray, false},
+    {Layout::texture2darray, true},  // multisampled array
+    {Layout::texture2darray, true},  // cube array
+}};
 
 Format default_format(ChannelType declared) {
   switch (declared) {
@@ -18,8 +32,9 @@ Format default_format(ChannelType declared) {
     case ChannelType::snorm: return Format::rgba8_snorm;
     case ChannelType::sint: return Format::r32_sint;
     case ChannelType::floating: return Format::r32_float;
-    default: return Format::r32_uint;  // also for doubles, which travel as words
+    case ChannelType::uint: break;
   }
+  return Format::r32_uint;  // also for doubles, which travel as words
 }
 
 class Reader : Inspector {
@@ -64,12 +79,12 @@ class Reader : Inspector {
       case Opcode::dcl_input_ps_siv:
         if (each.words[0] == kPositionName) result.position = each.operands[0].number();
         break;
-      default: break;
+      default: break;  // the others declare nothing that the model uses
     }
   }
 
   Declarations result;
-  std::vector<Slot> order;  // the keys of result.ranges, as they were declared
+  std::vector<Register> order;  // the keys of result.ranges, as they were declared
   bool has_group = false;
 
  private:
@@ -81,24 +96,24 @@ class Reader : Inspector {
   }
 
   /// The first slot and the last register of the declaration.
-  [[nodiscard]] std::pair<Slot, uint32_t> interval_of(const Operand& operand) const {
-    const Slot slot = slot_of(operand);
-    if (!result.has_ranges || slot.file == RegisterFile::shared) {
-      require(slot.number < slots_of(slot.file),
+  [[nodiscard]] std::pair<Slot, uint32_t> slots_in(const Operand& operand) const {
+    const Slot slot = *operand.reg().slot();
+    if (!result.has_ranges || slot.kind == SlotKind::shared) {
+      require(slot.number < slots_of(operand.file),
               "{} is past the limit of {} slots at this feature level", slot.name(),
-              slots_of(slot.file));
+              slots_of(operand.file));
       return {slot, slot.number};
     }
     const std::vector<Index>& indices = operand.indices;
     require(indices.size() == 3 && indices[1].offset <= indices[2].offset,
             "it needs a range from a first to a last register, as in U0[3:3]");
-    return {{slot.file, indices[1].offset, at_->words.back()}, indices[2].offset};
+    return {{slot.kind, indices[1].offset, at_->words.back()}, indices[2].offset};
   }
 
   void claim(Slot first, uint32_t last) {
     const auto after = ends_.upper_bound(first);
     const auto clashes = [&](const std::pair<const Slot, uint32_t>& other) {
-      return other.first.file == first.file && other.first.space == first.space &&
+      return other.first.kind == first.kind && other.first.space == first.space &&
              other.first.number <= last && first.number <= other.second;
     };
     require((after == ends_.end() || !clashes(*after)) &&
@@ -108,9 +123,9 @@ class Reader : Inspector {
   }
 
   Resource& add(RegisterFile file, Layout layout) {
-    const Slot id = slot_of(at_->operands[0]);
+    const Register id = at_->operands[0].reg();
     require(id.file == file, "it declares a {}# register, not {}", info(file).name, id.name());
-    const auto [first, last] = interval_of(at_->operands[0]);
+    const auto [first, last] = slots_in(at_->operands[0]);
     claim(first, last);
     require(!result.ranges.contains(id), "range {} is declared twice", id.name());
     require(result.ranges.size() < limits::kBindings, "a shader is limited to {} bindings",
@@ -150,18 +165,13 @@ class Reader : Inspector {
   }
 
   void add_typed(RegisterFile file) {
-    constexpr uint32_t kMultisampled = 4;
-    constexpr uint32_t kCube = 6;
-    constexpr uint32_t kCubeArray = 10;
-    const uint32_t dimension = control::kDimension.get(at_->controls);
-    require(dimension >= 1 && dimension <= kCubeArray, "it needs a dimension, such as _texture2d");
-    const bool is_placeholder = dimension == kMultisampled || dimension == kCube ||
-                                static_cast<Layout>(dimension) > Layout::texture2darray;
+    const uint32_t number = control::kDimension.get(at_->controls);
+    require(number >= 1 && number <= kTypedDimensions.size(),
+            "it needs a dimension, such as _texture2d");
+    const auto [layout, is_placeholder] = kTypedDimensions.at(number - 1);
     require(!is_placeholder || file == RegisterFile::resource,
             "a UAV cannot be a cube or multisampled");
-    Resource& memory = add(file, !is_placeholder              ? static_cast<Layout>(dimension)
-                                 : dimension == kMultisampled ? Layout::texture2d
-                                                              : Layout::texture2darray);
+    Resource& memory = add(file, layout);
     memory.is_placeholder = is_placeholder;
     memory.format = memory.default_format =
         default_format(static_cast<ChannelType>(kFirstReturnType.get(at_->words[0])));
@@ -223,11 +233,21 @@ void note_named(const Operand& operand, Declarations& declared) {
   for (const Index& index : operand.indices) {
     for (const Operand& relative : index.relative) note_named(relative, declared);
   }
-  const auto range = declared.ranges.find(slot_of(operand));
+  const auto range = declared.ranges.find(operand.reg());
   if (range == declared.ranges.end() || operand.indices.size() < 2) return;
-  const Index& index = declared.register_of(operand);
+  const Index& index = declared.register_index(operand);
   if (index.relative.empty() && range->second.holds(index.offset))
     range->second.members[index.offset];
+}
+
+void note_atomic(const Instruction& atomic, Declarations& declared) {
+  const auto range = declared.ranges.find(atomic.memory()->reg());
+  if (range == declared.ranges.end()) return;
+  Resource& resource = range->second.first;
+  resource.counted |= uses_counter(atomic.opcode);
+  if (uses_counter(atomic.opcode) || resource.atomic_line != 0) return;
+  resource.atomic_line = atomic.line;
+  resource.atomic_mnemonic = atomic.mnemonic();
 }
 
 /// Whether it suits the declaration is for views_of to say, which can name the binding.
@@ -247,7 +267,7 @@ void apply_format(Resource& memory, const BoundSlots& bound) {
 void add_members(BindingRange& range, const BoundSlots& bound, std::vector<Resource>& resources) {
   const Slot first = range.first.slot;
   if (first.number == range.last) range.members[first.number];
-  const auto end = bound.upper_bound({first.file, range.last, first.space});
+  const auto end = bound.upper_bound({first.kind, range.last, first.space});
   for (auto each = bound.lower_bound(first); each != end; ++each) range.members[each->first.number];
   for (auto& [number, index] : range.members) {
     if (resources.size() == limits::kBindings) {
@@ -263,41 +283,13 @@ void add_members(BindingRange& range, const BoundSlots& bound, std::vector<Resou
 }  // namespace
 
 std::vector<uint32_t> Declarations::reached(const Operand& operand) const {
-  const BindingRange& range = ranges.at(slot_of(operand));
-  const Index& index = register_of(operand);
+  const BindingRange& range = ranges.at(operand.reg());
+  const Index& index = register_index(operand);
   if (index.relative.empty()) return {range.members.at(index.offset)};
   std::vector<uint32_t> all;
   all.reserve(range.members.size());
   for (const auto& member : range.members) all.push_back(member.second);
   return all;
-}
-
-std::vector<Resource> atomic_resources() {
-  using enum Layout;
-  std::vector<Resource> resources;
-  for (const Layout layout :
-       {raw, structured, buffer, texture1d, texture1darray, texture2d, texture2darray, texture3d}) {
-    resources.push_back({{RegisterFile::uav}, layout});
-  }
-  for (const Layout layout : {raw, structured})
-    resources.push_back({{RegisterFile::shared}, layout});
-  return resources;
-}
-
-std::string Resource::kind() const {
-  const std::string prefix = slot.file == RegisterFile::shared ? "shared_" : "";
-  switch (layout) {
-    case Layout::buffer: return "buffer";
-    case Layout::texture1d: return "texture1d";
-    case Layout::texture2d: return "texture2d";
-    case Layout::texture3d: return "texture3d";
-    case Layout::texture1darray: return "texture1darray";
-    case Layout::texture2darray: return "texture2darray";
-    case Layout::raw: return prefix + "raw";
-    case Layout::structured: return prefix + "structured";
-    case Layout::constants: break;
-  }
-  return "constants";
 }
 
 const Resource* Declarations::find(Slot slot) const {
@@ -315,15 +307,13 @@ Declarations declarations_of(const Program& program, FeatureLevel level, const B
   Declarations declared = std::move(reader.result);
   for (const Instruction& each : program.instructions) {
     if (info(each.opcode).declares()) continue;
-    if (uses_counter(each.opcode) && declared.ranges.contains(slot_of(*each.memory()))) {
-      declared.ranges.at(slot_of(*each.memory())).first.counted = true;
-    }
+    if (is_atomic(each.opcode)) note_atomic(each, declared);
     if (!declared.has_ranges) continue;
     for (const Operand& operand : each.operands) note_named(operand, declared);
   }
-  for (const Slot& id : reader.order)
+  for (const Register& id : reader.order)
     add_members(declared.ranges.at(id), bound, declared.resources);
   return declared;
 }
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-namespace dxatom {
+namespace dxatom::dxbc {
 
 /// A run of bits in a token.
 struct Field {
@@ -17,4 +17,4 @@ struct Field {
   }
 };
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

@@ -6,7 +6,7 @@
 #include "model/error.h"
 #include "model/limits.h"
 
-namespace dxatom {
+namespace dxatom::dxbc {
 namespace {
 
 using Blocks = std::vector<const Instruction*>;
@@ -68,21 +68,21 @@ void check_calls(const Program& program) {
   struct Subroutine {
     uint32_t line;
     size_t callers = 0;
-    std::vector<Slot> callees;
+    std::vector<Register> callees;
   };
-  std::map<Slot, Subroutine> labels;
+  std::map<Register, Subroutine> labels;
   for (const Instruction& each : program.instructions) {
     if (each.opcode != Opcode::label) continue;
-    if (!labels.emplace(slot_of(each.operands[0]), Subroutine{each.line}).second) {
-      reject_line(each.line, "label {} is defined twice", slot_of(each.operands[0]).name());
+    if (!labels.emplace(each.operands[0].reg(), Subroutine{each.line}).second) {
+      reject_line(each.line, "label {} is defined twice", each.operands[0].reg().name());
     }
   }
   const Linkage linkage(program);
   Subroutine* current = nullptr;
   size_t calls = 0;
   for (const Instruction& each : program.instructions) {
-    if (each.opcode == Opcode::label) current = &labels.at(slot_of(each.operands[0]));
-    for (const Slot& callee : linkage.callees(each)) {
+    if (each.opcode == Opcode::label) current = &labels.at(each.operands[0].reg());
+    for (const Register& callee : linkage.callees(each)) {
       if (!labels.contains(callee))
         reject_line(each.line, "label {} is not defined", callee.name());
       if (++calls > limits::kSteps) reject_line(each.line, "more than {} calls", limits::kSteps);
@@ -91,14 +91,14 @@ void check_calls(const Program& program) {
       ++labels.at(callee).callers;
     }
   }
-  std::vector<Slot> uncalled;
+  std::vector<Register> uncalled;
   for (const auto& [label, subroutine] : labels) {
     if (subroutine.callers == 0) uncalled.push_back(label);
   }
   while (!uncalled.empty()) {
     const auto node = labels.extract(uncalled.back());
     uncalled.pop_back();
-    for (const Slot& callee : node.mapped().callees) {
+    for (const Register& callee : node.mapped().callees) {
       if (--labels.at(callee).callers == 0) uncalled.push_back(callee);
     }
   }
@@ -114,15 +114,15 @@ Linkage::Linkage(const Program& program) {
   }
 }
 
-std::vector<Slot> Linkage::callees(const Instruction& each) const {
+std::vector<Register> Linkage::callees(const Instruction& each) const {
   if (each.opcode == Opcode::call || each.opcode == Opcode::callc) {
-    return {slot_of(each.operands.back())};
+    return {each.operands.back().reg()};
   }
   if (each.opcode != Opcode::fcall) return {};
   const auto interface = interfaces_.find(each.operands[0].number());
   if (interface == interfaces_.end())
     reject_line(each.line, "fcall: its interface is not declared");
-  std::vector<Slot> bodies;
+  std::vector<Register> bodies;
   for (const uint32_t number : std::span(interface->second->words).subspan(3)) {
     const auto table = tables_.find(number);
     if (table == tables_.end() || each.words[0] >= table->second->words[1]) {
@@ -138,4 +138,4 @@ void validate_flow(const Program& program) {
   check_calls(program);
 }
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

@@ -4,7 +4,7 @@
 
 #include "model/dxbc/program.h"
 
-namespace dxatom {
+namespace dxatom::dxbc {
 
 /// Where a program's calls lead. It points into the program.
 class Linkage {
@@ -12,7 +12,7 @@ class Linkage {
   explicit Linkage(const Program& program);
 
   /// The labels that an instruction may call: for fcall, one for each class that may be bound.
-  [[nodiscard]] std::vector<Slot> callees(const Instruction& each) const;
+  [[nodiscard]] std::vector<Register> callees(const Instruction& each) const;
 
  private:
   std::map<uint32_t, const Instruction*> tables_;
@@ -22,4 +22,4 @@ class Linkage {
 /// Checks that blocks nest, and that calls reach labels without recursion. Throws InputError.
 void validate_flow(const Program& program);
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

@@ -3,7 +3,7 @@
 #include "model/dxbc/program.h"
 #include "model/error.h"
 
-namespace dxatom {
+namespace dxatom::dxbc {
 
 /// A base for checks that go through instructions, and name the one that breaks a rule.
 class Inspector {
@@ -18,4 +18,4 @@ class Inspector {
   const Instruction* at_ = nullptr;
 };
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

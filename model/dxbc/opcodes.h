@@ -1,16 +1,18 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <span>
 #include <string_view>
 
 #include "model/dxbc/field.h"
+#include "model/semantics/atomics.h"
 
-namespace dxatom {
+namespace dxatom::dxbc {
 
 enum class Opcode : uint16_t {
-#define OPCODE(number, identifier, mnemonic, shape, controls) identifier = (number),
+#define OPCODE(number, identifier, ...) identifier = (number),
 #include "model/dxbc/opcodes.def"
 #undef OPCODE
 };
@@ -45,12 +47,12 @@ namespace control {
 constexpr uint32_t kShift = 11;
 constexpr uint32_t kSaturate = 1U << 13;
 constexpr uint32_t kNonzero = 1U << 18;
-constexpr uint32_t kPreciseShift = 19;
+
 constexpr uint32_t kSyncThreads = 1U << 11;
 constexpr uint32_t kSyncShared = 1U << 12;
 constexpr uint32_t kSyncUavGroup = 1U << 13;
 constexpr uint32_t kSyncUavGlobal = 1U << 14;
-constexpr uint32_t kSyncUav = kSyncUavGroup | kSyncUavGlobal;
+
 constexpr uint32_t kRefactoringAllowed = 1U << 11;
 constexpr uint32_t kMinimumPrecision = 1U << 16;
 constexpr uint32_t kReciprocalSizes = 1U << 11;
@@ -60,7 +62,7 @@ constexpr uint32_t kRasterizerOrdered = 1U << 17;
 constexpr uint32_t kOrderPreservingCounter = 1U << 23;
 constexpr uint32_t kImmediateConstants = 3U << 11;
 constexpr Field kDimension{kShift, 5};
-constexpr Field kPrecise{kPreciseShift, 4};
+constexpr Field kPrecise{19, 4};
 }  // namespace control
 
 /// The third word of dcl_interface.
@@ -77,34 +79,105 @@ constexpr Field kReturnTypes{6, 16};
 constexpr Field offset_field(uint32_t axis) { return {9 + 4 * axis, 4}; }
 }  // namespace extension
 
+/// What an operand, or a plain word after the operands, is for.
+enum class OperandRole : char {
+  destination = 'd',
+  scalar_source = 'c',
+  untyped_source = 'x',
+  float_source = 'f',
+  signed_source = 'i',
+  unsigned_source = 'u',
+  double_source = 'q',
+  updated_memory = 'm',
+  stored_memory = 'w',
+  read_memory = 'r',
+  label = 'l',
+  object = 'o',
+  binding = 'B',  // that is being declared
+  // Plain words.
+  number = '#',
+  float_number = 'F',
+  return_types = 'T',
+  system_value = 'N',
+  list = '*',  // of words, with its length
+};
+
+constexpr bool is_one_of(OperandRole role, std::initializer_list<OperandRole> roles) {
+  return std::find(roles.begin(), roles.end(), role) != roles.end();
+}
+constexpr bool is_source(OperandRole role) {
+  using enum OperandRole;
+  return is_one_of(role, {scalar_source, untyped_source, float_source, signed_source,
+                          unsigned_source, double_source});
+}
+constexpr bool is_memory(OperandRole role) {
+  using enum OperandRole;
+  return is_one_of(role, {updated_memory, stored_memory, read_memory});
+}
+
+/// How an opcode is validated and lowered.
+enum class Category : uint8_t {
+  declaration,
+  stage_io,  // the declaration of an input or an output
+  control,
+  phase,  // of a hull shader
+  integer,
+  floating,
+  dot_product,
+  raw,
+  structured,
+  typed_uav,
+  texel_fetch,
+  size_query,
+  sample,
+  atomic,
+  counter,
+  sync,
+  unmodelled,
+  no_effect,  // on registers or memory
+};
+
 struct OpcodeInfo {
   Opcode opcode;
   std::string_view mnemonic;
-  std::string_view shape;  // explained in opcodes.def
   Controls controls;
+  Category category;
+  std::array<OperandRole, 8> roles{};
+  uint8_t role_count = 0, operand_count = 0;
+  uint8_t destinations = 0;  // they come first
 
-  [[nodiscard]] constexpr std::string_view operands() const {
-    return shape.substr(0, shape.find_first_of("#TNF*"));
+  [[nodiscard]] std::span<const OperandRole> arguments() const {
+    return {roles.data(), role_count};
   }
-  [[nodiscard]] constexpr std::string_view words() const { return shape.substr(operands().size()); }
-  [[nodiscard]] size_t destinations() const {
-    return std::min(shape.find_first_not_of('d'), shape.size());
+  [[nodiscard]] std::span<const OperandRole> operands() const {
+    return arguments().first(operand_count);
   }
-  [[nodiscard]] bool declares() const { return mnemonic.starts_with("dcl_"); }
+  [[nodiscard]] std::span<const OperandRole> words() const {
+    return arguments().subspan(operand_count);
+  }
+  [[nodiscard]] bool has(OperandRole role) const { return position(role) < role_count; }
+  /// Of the first argument that matches, or past the last.
+  [[nodiscard]] size_t position(OperandRole role) const {
+    return std::find(roles.begin(), roles.begin() + role_count, role) - roles.begin();
+  }
+  [[nodiscard]] size_t position(bool (*matches)(OperandRole)) const {
+    return std::find_if(roles.begin(), roles.begin() + role_count, matches) - roles.begin();
+  }
+  [[nodiscard]] bool declares() const {
+    return category == Category::declaration || category == Category::stage_io;
+  }
 };
 
 std::span<const OpcodeInfo> all_opcodes();
 const OpcodeInfo* find_opcode(uint32_t number);
 const OpcodeInfo& info(Opcode opcode);
 
-constexpr bool is_atomic(Opcode opcode) {
-  return opcode >= Opcode::atomic_and && opcode <= Opcode::imm_atomic_umin;
+inline bool uses_counter(Opcode opcode) { return info(opcode).category == Category::counter; }
+inline bool is_atomic(Opcode opcode) {
+  return info(opcode).category == Category::atomic || uses_counter(opcode);
 }
-constexpr bool uses_counter(Opcode opcode) {
-  return opcode == Opcode::imm_atomic_alloc || opcode == Opcode::imm_atomic_consume;
-}
-constexpr bool starts_phase(Opcode opcode) {
-  return opcode >= Opcode::hs_control_point_phase && opcode <= Opcode::hs_join_phase;
-}
+inline bool starts_phase(Opcode opcode) { return info(opcode).category == Category::phase; }
+/// Throws InternalError for an opcode that is no atomic.
+AtomicOp atomic_of(Opcode opcode);
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace dxatom {
+namespace dxatom::dxbc {
 namespace {
 
 constexpr RegisterFileInfo numbered(std::string_view name) { return {name, true, false}; }
@@ -30,7 +30,7 @@ constexpr std::array kFiles{
 std::span<const RegisterFileInfo> all_files() { return kFiles; }
 
 const Operand* Instruction::memory() const {
-  const size_t position = info(opcode).operands().find_first_of("mwr");
+  const size_t position = info(opcode).position(is_memory);
   return position < operands.size() ? &operands[position] : nullptr;
 }
 
@@ -48,7 +48,7 @@ bool Program::has_interfaces() const {
 }
 
 std::string Program::profile() const {
-  return fmt::format("{}_{}_{}", kStagePrefixes.at(static_cast<size_t>(stage)), major, minor);
+  return fmt::format("{}_{}_{}", prefix_of(stage), major, minor);
 }
 
 const Instruction* Program::at_line(uint32_t line) const {
@@ -57,9 +57,14 @@ const Instruction* Program::at_line(uint32_t line) const {
   return found == instructions.end() ? nullptr : &*found;
 }
 
-std::string Slot::name() const {
-  const std::string name = fmt::format("{}{}", info(file).name, number);
-  return space == 0 ? name : fmt::format("{}_space{}", name, space);
+std::string Register::name() const { return fmt::format("{}{}", info(file).name, number); }
+
+std::optional<Slot> Register::slot() const {
+  if (file == RegisterFile::resource) return Slot{SlotKind::srv, number};
+  if (file == RegisterFile::constants) return Slot{SlotKind::constants, number};
+  if (file == RegisterFile::uav) return Slot{SlotKind::uav, number};
+  return file == RegisterFile::shared ? std::optional(Slot{SlotKind::shared, number})
+                                      : std::nullopt;
 }
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

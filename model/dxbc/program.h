@@ -2,15 +2,15 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
-#include <tuple>
 #include <vector>
 
 #include "model/dxbc/opcodes.h"
+#include "model/semantics/launch.h"
+#include "model/semantics/resource.h"
 
-namespace dxatom {
-
-enum class Stage : uint8_t { pixel, vertex, geometry, hull, domain, compute };
+namespace dxatom::dxbc {
 
 /// Register files, numbered as in the bytecode.
 enum class RegisterFile : uint8_t {
@@ -63,6 +63,17 @@ inline const RegisterFileInfo& info(RegisterFile file) {
 
 enum class Selection : uint8_t { none, scalar, mask, swizzle, select };
 
+/// Such as r3. In model 5.1, the number of a u#, t# or cb# is that of a range of slots.
+struct Register {
+  RegisterFile file = RegisterFile::null;
+  uint32_t number = 0;
+
+  [[nodiscard]] std::string name() const;
+  /// Empty unless the file is one of memory.
+  [[nodiscard]] std::optional<Slot> slot() const;
+  auto operator<=>(const Register&) const = default;
+};
+
 struct Operand;
 
 struct Index {
@@ -84,6 +95,7 @@ struct Operand {
 
   /// The number of the register: 3 for r3.
   [[nodiscard]] uint32_t number() const { return indices.empty() ? 0 : indices[0].offset; }
+  [[nodiscard]] Register reg() const { return {file, number()}; }
   /// The components that it writes as a destination.
   [[nodiscard]] uint8_t written() const { return selection == Selection::scalar ? 1 : mask; }
 };
@@ -144,20 +156,6 @@ struct Program {
   [[nodiscard]] const Instruction* at_line(uint32_t line) const;
 };
 
-/// A register that names memory, such as u3 or, in model 5.1, u3_space1.
-struct Slot {
-  RegisterFile file = RegisterFile::uav;
-  uint32_t number = 0;
-  uint32_t space = 0;
-
-  [[nodiscard]] std::string name() const;
-  bool operator==(const Slot&) const = default;
-  /// The slots of a range come one after the other.
-  bool operator<(const Slot& other) const {
-    return std::tie(file, space, number) < std::tie(other.file, other.space, other.number);
-  }
-};
-
 /// What the HLSL source called a slot, or `count` slots from it on (0: without end).
 struct SlotName {
   Slot slot;
@@ -165,9 +163,10 @@ struct SlotName {
   std::string name;
 };
 
-/// In model 5.1 this has the number of a range; Declarations::reached gives the slots.
-inline Slot slot_of(const Operand& operand) { return {operand.file, operand.number()}; }
-
 constexpr std::array<std::string_view, 6> kStagePrefixes{"ps", "vs", "gs", "hs", "ds", "cs"};
 
-}  // namespace dxatom
+inline std::string_view prefix_of(Stage stage) {
+  return kStagePrefixes.at(static_cast<size_t>(stage));
+}
+
+}  // namespace dxatom::dxbc

@@ -7,7 +7,7 @@
 
 #include "model/limits.h"
 
-namespace dxatom {
+namespace dxatom::dxbc {
 namespace {
 
 struct Semantic {
@@ -96,7 +96,7 @@ Signature implied_signature(const Program& program, Interface interface) {
   for (const Instruction& each : program.instructions) {
     if (starts_phase(each.opcode)) in_patch_phase = each.opcode != Opcode::hs_control_point_phase;
     if (each.opcode == Opcode::dcl_stream && is_output) stream = each.operands[0].number() % 4;
-    if (each.opcode < Opcode::dcl_input || each.opcode > Opcode::dcl_output_siv) continue;
+    if (info(each.opcode).category != Category::stage_io) continue;
     const Operand& operand = each.operands[0];
     if (interface_of(operand.file, in_patch_phase) != interface) continue;
     SignatureElement element = element_of(each, is_output && program.stage == Stage::pixel);
@@ -141,4 +141,4 @@ uint32_t implied_features(const Program& program) {
   return features;
 }
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

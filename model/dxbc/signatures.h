@@ -2,7 +2,7 @@
 
 #include "model/dxbc/program.h"
 
-namespace dxatom {
+namespace dxatom::dxbc {
 
 /// SignatureElement::type.
 enum ComponentType : uint32_t { kUintComponent = 1, kSintComponent, kFloatComponent };
@@ -17,4 +17,4 @@ Signature signature_of(const Program& program, Interface interface);
 /// The Program::features that its global flags imply.
 uint32_t implied_features(const Program& program);
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

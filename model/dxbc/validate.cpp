@@ -6,28 +6,28 @@
 #include "model/dxbc/inspector.h"
 #include "model/error.h"
 
-namespace dxatom {
+namespace dxatom::dxbc {
 namespace {
 
 bool gives_floats(Opcode opcode) {
-  using enum Opcode;
-  return info(opcode).destinations() > 0 &&
-         (info(opcode).shape.find_first_of("fqxr") != std::string_view::npos || opcode == itof ||
-          opcode == utof || opcode == itod || opcode == utod || opcode == f16tof32);
+  using enum OperandRole;
+  const OpcodeInfo& own = info(opcode);
+  return own.destinations > 0 &&
+         (own.has(float_source) || own.has(double_source) || own.has(untyped_source) ||
+          own.has(read_memory) || opcode == Opcode::itof || opcode == Opcode::utof ||
+          opcode == Opcode::itod || opcode == Opcode::utod || opcode == Opcode::f16tof32);
 }
 
-/// Whether an instruction can work on this memory.
-bool suits(const Instruction& each, const Resource& memory) {
-  const std::string_view name = each.mnemonic();
-  const auto mentions = [&](std::string_view part) { return name.find(part) != name.npos; };
-  const RegisterFile file = memory.slot.file;
-  if (mentions("_raw")) return memory.layout == Layout::raw;
-  if (mentions("_structured")) return memory.layout == Layout::structured;
-  if (mentions("_typed")) return is_typed(memory.layout) && file == RegisterFile::uav;
-  if (each.opcode == Opcode::bufinfo)
-    return !is_texture(memory.layout) && file != RegisterFile::shared;
-  if (each.opcode == Opcode::resinfo) return is_texture(memory.layout);
-  return is_atomic(each.opcode) || (is_typed(memory.layout) && file == RegisterFile::resource);
+/// Whether an instruction can work on this resource.
+bool suits(const Instruction& each, const Resource& resource) {
+  const Category category = info(each.opcode).category;
+  const Layout layout = resource.layout;
+  if (category == Category::raw) return layout == Layout::raw;
+  if (category == Category::structured) return layout == Layout::structured;
+  if (category == Category::typed_uav) return is_typed(layout) && resource.is_uav();
+  if (each.opcode == Opcode::bufinfo) return !is_texture(layout) && !resource.is_shared();
+  if (each.opcode == Opcode::resinfo) return is_texture(layout);
+  return is_atomic(each.opcode) || (is_typed(layout) && resource.slot.kind == SlotKind::srv);
 }
 
 class Checker : Inspector {
@@ -37,8 +37,8 @@ class Checker : Inspector {
 
   void check(const Instruction& each) {
     at_ = &each;
-    const std::string_view shape = info(each.opcode).operands();
-    for (size_t i = 0; i < shape.size(); ++i) check_operand(each.operands[i], shape[i]);
+    const std::span<const OperandRole> roles = info(each.opcode).operands();
+    for (size_t i = 0; i < roles.size(); ++i) check_operand(each.operands[i], roles[i]);
     require(info(each.opcode).controls != Controls::result || !each.has(control::kSaturate) ||
                 gives_floats(each.opcode),
             "_sat is for instructions that give floats");
@@ -55,22 +55,25 @@ class Checker : Inspector {
   }
 
  private:
-  void check_operand(const Operand& operand, char role) const {
-    const bool takes_sign = role == 'i' || role == 'f' || role == 'q' || role == 'x';
+  void check_operand(const Operand& operand, OperandRole role) const {
+    using enum OperandRole;
+    const bool takes_sign =
+        is_one_of(role, {signed_source, float_source, double_source, untyped_source});
     require(!operand.negate || takes_sign, "this operand cannot be negated");
-    require(!operand.absolute || (takes_sign && role != 'i'), "this operand has no absolute value");
-    if (role == 'l') {
+    require(!operand.absolute || (takes_sign && role != signed_source),
+            "this operand has no absolute value");
+    if (role == label) {
       const bool starts_body =
           at_->opcode == Opcode::label && operand.file == RegisterFile::function_body;
       require(operand.file == RegisterFile::label || starts_body, "it needs a label, such as l0");
     }
-    if (role == 'd') {
+    if (role == destination) {
       const bool writable =
           operand.file == RegisterFile::temp || operand.file == RegisterFile::indexable ||
           operand.file == RegisterFile::null || info(operand.file).name.starts_with('o');
-      require(writable, "{} cannot be a destination", slot_of(operand).name());
+      require(writable, "{} cannot be a destination", operand.reg().name());
       check_register(operand);
-    } else if (std::string_view("cxiufq").find(role) != std::string_view::npos) {
+    } else if (is_source(role)) {
       check_source(operand);
     }
   }
@@ -82,30 +85,30 @@ class Checker : Inspector {
                           file == RegisterFile::immediate_constants ||
                           file == RegisterFile::literal64 || file == RegisterFile::instance_data ||
                           info(file).name.starts_with('v');
-    require(readable, "{} cannot be read as a value", slot_of(operand).name());
-    const bool is_thread_id =
-        (file >= RegisterFile::thread_id && file <= RegisterFile::id_in_group) ||
-        file == RegisterFile::flat_id_in_group;
+    require(readable, "{} cannot be read as a value", operand.reg().name());
+    const bool is_thread_id = file == RegisterFile::thread_id || file == RegisterFile::group_id ||
+                              file == RegisterFile::id_in_group ||
+                              file == RegisterFile::flat_id_in_group;
     require(!is_thread_id || program_.stage == Stage::compute,
             "only compute shaders have thread IDs");
     check_register(operand);
   }
 
   void check_register(const Operand& operand) const {
-    const Slot slot = slot_of(operand);
+    const Register reg = operand.reg();
     const auto require_indices = [&](size_t count) {
       require(operand.indices.size() == count && operand.indices[0].relative.empty(),
-              "{} is indexed wrongly", slot.name());
+              "{} is indexed wrongly", reg.name());
     };
-    if (slot.file == RegisterFile::temp) {
+    if (reg.file == RegisterFile::temp) {
       require_indices(1);
-      require(slot.number < declared_.temps, "{} is not declared by dcl_temps", slot.name());
-    } else if (slot.file == RegisterFile::indexable) {
+      require(reg.number < declared_.temps, "{} is not declared by dcl_temps", reg.name());
+    } else if (reg.file == RegisterFile::indexable) {
       require_indices(2);
-      require(declared_.arrays.contains(slot.number), "{} is not declared", slot.name());
-    } else if (slot.file == RegisterFile::constants) {
+      require(declared_.arrays.contains(reg.number), "{} is not declared", reg.name());
+    } else if (reg.file == RegisterFile::constants) {
       range_of(operand, 1);
-    } else if (slot.file == RegisterFile::immediate_constants) {
+    } else if (reg.file == RegisterFile::immediate_constants) {
       require(operand.indices.size() == 1, "icb takes one index");
     }
     check_indices(operand);
@@ -120,18 +123,18 @@ class Checker : Inspector {
   /// The declaration that an operand refers to, which has `extra` indices after its register's.
   /// Null if a class instance decides that.
   const BindingRange* range_of(const Operand& operand, size_t extra) const {
-    const Slot slot = slot_of(operand);
-    const size_t own = program_.has_ranges() && slot.file != RegisterFile::shared ? 2 : 1;
-    require(operand.indices.size() == own + extra, "{} is indexed wrongly", slot.name());
+    const Register reg = operand.reg();
+    const size_t own = program_.has_ranges() && reg.file != RegisterFile::shared ? 2 : 1;
+    require(operand.indices.size() == own + extra, "{} is indexed wrongly", reg.name());
     if (!operand.indices[0].relative.empty()) {
       require(
-          linked_ && (slot.file == RegisterFile::resource || slot.file == RegisterFile::constants),
-          "{}# can be indexed only within a range of shader model 5.1", info(slot.file).name);
+          linked_ && (reg.file == RegisterFile::resource || reg.file == RegisterFile::constants),
+          "{}# can be indexed only within a range of shader model 5.1", info(reg.file).name);
       return nullptr;
     }
-    const auto range = declared_.ranges.find(slot);
-    require(range != declared_.ranges.end(), "{} is not declared", slot.name());
-    const Index& index = declared_.register_of(operand);
+    const auto range = declared_.ranges.find(reg);
+    require(range != declared_.ranges.end(), "{} is not declared", reg.name());
+    const Index& index = declared_.register_index(operand);
     require(!index.relative.empty() || range->second.holds(index.offset),
             "register {} is outside the range that line {} declares", index.offset,
             range->second.first.line);
@@ -139,16 +142,15 @@ class Checker : Inspector {
   }
 
   void check_access(const Operand& operand) {
-    const Slot slot = slot_of(operand);
-    const std::string_view name = at_->mnemonic();
-    const bool writes = info(at_->opcode).shape.find('r') == std::string_view::npos;
-    if (slot.file == RegisterFile::rasterizer && name.starts_with("sample") &&
-        !name.starts_with("sample_")) {
+    const Register reg = operand.reg();
+    const bool writes = !info(at_->opcode).has(OperandRole::read_memory);
+    if (reg.file == RegisterFile::rasterizer &&
+        (at_->opcode == Opcode::samplepos || at_->opcode == Opcode::sampleinfo)) {
       return;
     }
-    require(slot.file == RegisterFile::uav || slot.file == RegisterFile::shared ||
-                (slot.file == RegisterFile::resource && !writes),
-            "it needs a {}, not {}", writes ? "u# or g#" : "t#, u# or g#", slot.name());
+    require(reg.file == RegisterFile::uav || reg.file == RegisterFile::shared ||
+                (reg.file == RegisterFile::resource && !writes),
+            "it needs a {}, not {}", writes ? "u# or g#" : "t#, u# or g#", reg.name());
     check_indices(operand);
     const BindingRange* range = range_of(operand, 0);
     if (range == nullptr) return;
@@ -165,15 +167,15 @@ class Checker : Inspector {
       require(operand.mask != 0 && std::has_single_bit(operand.mask + 1U),
               "its mask must be x, xy, xyz or xyzw");
     }
-    if (name.starts_with("imm_") && at_->operands[0].file != RegisterFile::null) {
+    if (is_atomic(at_->opcode) && info(at_->opcode).destinations > 0 &&
+        at_->operands[0].file != RegisterFile::null) {
       require(std::has_single_bit(at_->operands[0].written()),
               "its destination must be a single component");
     }
     if (uses_counter(at_->opcode)) {
-      require(slot.file == RegisterFile::uav && layout == Layout::structured,
-              "only a structured u# has a counter");
-      require(counter_uses_.emplace(slot.number, at_->opcode).first->second == at_->opcode,
-              "alloc and consume cannot both be used on {}", slot.name());
+      require(memory.may_have_counter(), "only a structured u# has a counter");
+      require(counter_uses_.emplace(reg.number, at_->opcode).first->second == at_->opcode,
+              "alloc and consume cannot both be used on {}", reg.name());
     }
   }
 
@@ -205,4 +207,4 @@ Declarations validate(const Program& program, FeatureLevel level, const BoundSlo
   return declared;
 }
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

@@ -1,260 +1,264 @@
 #include "model/exec/address_unit.h"
 
-#include "model/semantics/addressing.h"
+#include <algorithm>
 
 namespace dxatom {
+namespace {
 
 constexpr uint32_t kNoWord = 0xffffffff;
 
-struct AddressUnit::Target {
+/// A thread that may have been discarded is taken as active, on a path that is uncertain.
+/// `merged` must outlive the point.
+void add_open_discard(ExecutionPoint& point, Cause& merged) {
+  const Value& active = (*point.registers)[ir::kActive];
+  if (!active.is_open()) return;
+  merged = point.uncertainty != nullptr ? *point.uncertainty | active.cause : active.cause;
+  point.uncertainty = &merged;
+}
+
+Word may_be_active(const Registers& registers) { return registers[ir::kActive].word.highest(); }
+
+template <class V>
+[[gnu::always_inline]] inline Location<V> location_of(const View& view, const ir::Address& address,
+                                                      const std::array<V, 3>& components) {
+  if (address.is_counter) return {};
+  const auto [x, y, z] = view.extent;
+  return locate<V>(view.resource.layout, {V(x), V(y), V(z)}, components, address.offset);
+}
+
+/// An open address is blamed before the fault that it may lead to.
+Cause fault_at(const Location<Bits>& location, const Bits& unchecked, const Cause& open_address,
+               uint32_t line) {
+  if (surely(location.past_struct)) return Cause::of(Reason::struct_offset, line);
+  if (surely(location.misaligned)) return Cause::of(Reason::misaligned, line);
+  const bool certain = surely(location.outside) && unchecked.open == 0;
+  return certain ? Cause::of(Reason::out_of_bounds, line) : open_address;
+}
+
+}  // namespace
+
+struct AddressUnit::Resolution {
   Location<Bits> location;
-  Bits wild;
-  Cause vagueness;               // why the address is open, if it is
-  bool wraps = false;            // into the view, which it may also miss
-  std::optional<uint32_t> word;  // if it is known and valid
-
-  /// Why an access here goes wrong. An open address is blamed before the fault it may lead to.
-  [[nodiscard]] Cause fault(const ExecutionPoint& point) const {
-    const Cause own = fault(point.step->line);
-    return point.uncertainty != nullptr ? own | *point.uncertainty : own;
-  }
-
- private:
-  [[nodiscard]] Cause fault(uint32_t line) const {
-    if (surely(location.past_struct)) return Cause::of(Reason::struct_offset, line);
-    if (surely(location.misaligned)) return Cause::of(Reason::misaligned, line);
-    const bool certain = surely(location.outside) && (surely(wild) || !possibly(wild));
-    return certain ? Cause::of(Reason::out_of_bounds, line) : vagueness;
-  }
+  AccessEffect<Bits> effect;
+  Cause cause;                         // why it is not simply performed
+  std::optional<uint32_t> wraps_onto;  // a word of the view, which it may also miss
 };
 
 AddressUnit::AddressUnit(const BoundModule& bound, MemorySystem& memory)
-    : memory_system(memory), dropped(bound.views.size()), bound_(bound), views_(bound.views) {}
+    : dropped(bound.views.size()), bound_(bound), views_(bound.views), memory_(memory) {}
 
-// The common case, in machine words: the address is known, and the whole instruction is valid.
-inline uint32_t AddressUnit::plain_word(const Step& step, const Registers& registers) const {
-  const View& view = views_[step.target];
-  if (uses_counter(step.opcode)) return view.words();
-  const Bits& x = registers[step.from[0]].word;
-  const Bits& y = registers[step.from[1]].word;
-  const Bits& z = registers[step.from[2]].word;
+// The rules on machine words, for an address without open bits. Gives kNoWord unless the access is
+// performed; resolve() then applies the same rules to known bits.
+[[gnu::always_inline]] inline uint32_t AddressUnit::known_word(AccessKind kind,
+                                                               const ir::Address& address,
+                                                               const Registers& registers) const {
+  const View& view = views_[address.resource];
+  const Bits& x = registers[address.components[0]].word;
+  const Bits& y = registers[address.components[1]].word;
+  const Bits& z = registers[address.components[2]].word;
   if ((x.open | y.open | z.open) != 0) return kNoWord;
-  const auto last = locate(view.resource.layout, view.extent, {x.bits, y.bits, z.bits}, step.last);
-  return last.valid() == 0 ? kNoWord
-                           : word_index(view.extent, last.at) - (step.last - step.component);
+  const Location<Word> location = location_of<Word>(view, address, {x.bits, y.bits, z.bits});
+  if (effect_of(kind, view.resource.out_of_bounds, location, may_be_active(registers)).performed ==
+      0)
+    return kNoWord;
+  return address.is_counter ? view.counter_word() : word_index(view.extent, location.at);
 }
 
-AddressUnit::Target AddressUnit::target_of(const Step& step, const Registers& registers) {
-  const View& view = views_[step.target];
-  Target target{};
-  const Layout layout = view.resource.layout;
-  const bool shared = view.binding == nullptr;
-  Coordinates extent;
-  Coordinates address;
+AddressUnit::Resolution AddressUnit::resolve(AccessKind kind, const ir::Address& address,
+                                             const ExecutionPoint& point) {
+  const View& view = views_[address.resource];
+  const OutOfBounds bounds = view.resource.out_of_bounds;
+  const Bits active(may_be_active(*point.registers));
+  const uint32_t line = point.instruction->line;
+  Coordinates components;
+  Cause open_address;
   for (size_t axis = 0; axis < 3; ++axis) {
-    const Value& component = registers[step.from[axis]];
-    extent[axis] = Bits(view.extent[axis]);
-    address[axis] = component.word;
-    if (component.is_open()) target.vagueness = target.vagueness | component.cause;
+    const Value& component = (*point.registers)[address.components[axis]];
+    components[axis] = component.word;
+    if (component.is_open()) open_address = open_address | component.cause;
   }
-  left_bounds |= !surely(locate(layout, extent, address, step.last).valid());
-  if (layout == Layout::structured && bound_.readings.stride_wrap && !shared &&
-      target.vagueness.reason == Reason::none) {
-    target.wraps = surely(locate(layout, extent, address, 0).outside);
-    address = wrapped(Bits(4 * view.extent[0]), address);
-  }
-  target.location = locate(layout, extent, address, step.component);
-  if (step.last != step.component) {
-    target.location.past_struct = locate(layout, extent, address, step.last).past_struct;
-  }
-  const auto [lands, loses] = effect_of(target.location, shared, Bits(kAllBits));
-  target.wild = loses;
-  const auto& [x, y, z] = target.location.at;
-  if (surely(lands) && (x.open | y.open | z.open) == 0) {
-    target.word = word_index(view.extent, {x.bits, y.bits, z.bits});
-  }
-  return target;
-}
+  Location<Bits> location = location_of(view, address, components);
+  left_bounds |= surely(active) && !surely(location.valid());
+  const bool wraps = bounds == OutOfBounds::may_wrap && open_address.reason == Reason::none &&
+                     surely(location.outside);
+  if (wraps) location = location_of(view, address, wrapped(Bits(4 * view.extent[0]), components));
 
-void AddressUnit::access(const ExecutionPoint& point, Registers& registers) {
-  const Step& step = *point.step;
-  const bool sure = point.uncertainty == nullptr && surely(registers[fixed::kActive].word);
-  const uint32_t word = sure ? plain_word(step, registers) : kNoWord;
-  const View& view = views_[step.target];
-  if (word == kNoWord) {
-    registers[step.to] = access_in_doubt(point, registers);
-  } else if (view.resource.slot.file == RegisterFile::resource) {
-    registers[step.to].settle(view.binding->data[view.first_word + word],
-                              {.line = step.line, .role = Role::loaded});
-  } else if (step.kind == Step::Kind::load) {
-    registers[step.to] = load(point, word);
+  Resolution resolved{location, effect_of(kind, bounds, location, active)};
+  if (wraps && surely(resolved.effect.performed)) {
+    resolved.wraps_onto =
+        word_index(view.extent, {location.at[0].bits, location.at[1].bits, location.at[2].bits});
+    resolved.cause = Cause::of(Reason::out_of_bounds, line);
+  } else if (!possibly(active)) {
+    resolved.cause = Cause::of(Reason::inactive, line);
   } else {
-    atomics += step.kind == Step::Kind::atomic ? 1 : 0;
-    const Value result = write(point, word);
-    if (step.to != fixed::kIgnored) registers[step.to] = result;
+    const Bits& unchecked =
+        kind == AccessKind::load ? resolved.effect.undefined : resolved.effect.clobbers;
+    resolved.cause = fault_at(location, unchecked, open_address, line);
+    if (point.uncertainty != nullptr) resolved.cause = resolved.cause | *point.uncertainty;
+  }
+  return resolved;
+}
+
+void AddressUnit::access(const ir::Load& load, ExecutionPoint point, Registers& registers) {
+  Cause uncertainty;
+  add_open_discard(point, uncertainty);
+  const uint32_t word = known_word(AccessKind::load, load.address, registers);
+  const View& view = views_[load.address.resource];
+  if (word == kNoWord) {
+    registers[load.result] = load_unresolved(load, point, registers);
+  } else if (view.resource.is_writable()) {
+    registers[load.result] = read(point, load.address.resource, word);
+  } else {
+    registers[load.result].settle(view.binding->data[view.first_word + word],
+                                  {.line = point.instruction->line, .role = Role::loaded});
   }
 }
 
-Value AddressUnit::access_in_doubt(ExecutionPoint point, Registers& registers) {
-  const Step& step = *point.step;
-  const Value& active = registers[fixed::kActive];
-  if (!possibly(active.word)) {
-    const Cause inactive = Cause::of(Reason::inactive, step.line);
-    if (step.kind != Step::Kind::load) dropped[step.target] = inactive;
-    return Value::open(inactive);
+Value AddressUnit::read(const ExecutionPoint& point, ir::ResourceId view, uint32_t word) {
+  if (point.uncertainty == nullptr) {
+    return memory_.perform({.point = point,
+                            .view = view,
+                            .word = word,
+                            .line = point.instruction->line,
+                            .returns = true});
   }
-  Cause doubts;
-  if (active.is_open()) {
-    doubts = point.uncertainty != nullptr ? *point.uncertainty | active.cause : active.cause;
-    point.uncertainty = &doubts;
-  }
-  const bool loads = step.kind == Step::Kind::load;
-  if (step.kind == Step::Kind::atomic && point.uncertainty == nullptr) ++atomics;
-  if (const uint32_t word = plain_word(step, registers); word != kNoWord) {
-    return loads ? load(point, word) : write(point, word);
-  }
-  const Target target = target_of(step, registers);
-  if (target.word && target.wraps) {
-    if (!loads) write(point, *target.word, true);
-    return Value::open(Cause::of(Reason::out_of_bounds, step.line));
-  }
-  if (target.word) return loads ? load(point, *target.word) : write(point, *target.word);
-  return loads ? load_astray(point, target) : write_astray(point, target, registers);
+  memory_.unresolved(
+      {point, Clobbers::nothing, view, coordinates_of(views_[view], word), *point.uncertainty});
+  return Value::open(*point.uncertainty);
 }
 
-Value AddressUnit::load(const ExecutionPoint& point, uint32_t word) {
-  const Step& step = *point.step;
-  const View& view = views_[step.target];
-  if (view.resource.slot.file == RegisterFile::resource) {
-    return {Bits(view.binding->data[view.first_word + word]),
-            {.line = step.line, .role = Role::loaded}};
-  }
-  if (point.uncertainty != nullptr) {
-    memory_system.unresolved({point, UnresolvedAccess::Reach::read, step.target,
-                              coordinates_of(view, word), *point.uncertainty});
-    return Value::open(*point.uncertainty);
-  }
-  return memory_system.perform({.point = point,
-                                .kind = Access::Kind::load,
-                                .view = step.target,
-                                .word = word,
-                                .line = step.line,
-                                .returns = true});
-}
-
-Value AddressUnit::load_astray(const ExecutionPoint& point, const Target& target) {
-  const Step& step = *point.step;
-  if (possibly(target.wild) || !surely(target.location.outside)) {
-    const Cause cause = target.fault(point);
-    if (views_[step.target].resource.slot.file != RegisterFile::resource) {
-      memory_system.unresolved(
-          {point, UnresolvedAccess::Reach::read, step.target, target.location.at, cause});
-    }
+Value AddressUnit::load_unresolved(const ir::Load& load, const ExecutionPoint& point,
+                                   Registers& registers) {
+  const ir::ResourceId view = load.address.resource;
+  const auto [location, effect, cause, wraps_onto] = resolve(AccessKind::load, load.address, point);
+  if (possibly(effect.undefined) || possibly(effect.performed)) {
+    if (views_[view].resource.is_writable() && cause.reason != Reason::inactive && !wraps_onto)
+      memory_.unresolved({point, Clobbers::nothing, view, location.at, cause});
     return Value::open(cause);
   }
-  // A compiler may answer a load with the value just stored there, bounds or not (22.19.2).
-  const Value* store = &(*point.registers)[bound_.kernel.dropped_stores + 4 * step.target];
-  bool forwarded = possibly(store[0].word) && (step.controls >> control::kPreciseShift & 0xf) == 0;
-  for (size_t axis = 0; axis < 3; ++axis) {
-    forwarded &= possibly(equal(store[1 + axis].word, target.location.at[axis]));
+  if (const Value* store = dropped_store(view, registers)) {
+    Bits same_address(kAllBits);
+    for (size_t axis = 0; axis < 3; ++axis)
+      same_address = same_address & equal(store[1 + axis].word, location.at[axis]);
+    if (possibly(may_forward(load.forwardable, same_address, ~store[0].word)))
+      return Value::open(cause | store[0].cause);
   }
-  return forwarded ? Value::open(target.fault(point) | store[0].cause)
-                   : Value{Bits(0), {.line = step.line, .role = Role::loaded}};
+  return {Bits(0), {.line = point.instruction->line, .role = Role::loaded}};
 }
 
-void AddressUnit::note_dropped_store(const ExecutionPoint& point, const Target& target,
-                                     Registers& registers) const {
-  Value* store = &registers[bound_.kernel.dropped_stores + 4 * point.step->target];
-  for (size_t axis = 0; axis < 3; ++axis) {
-    Bits& known = store[1 + axis].word;
-    const Bits& at = target.location.at[axis];
-    known = possibly(store[0].word) ? either(known, at) : at;
+void AddressUnit::access(const ir::Store& store, const ExecutionPoint& point,
+                         Registers& registers) {
+  Access access{.point = point, .kind = AccessKind::store, .value = registers[store.value]};
+  write(access, store.address, registers);
+}
+
+void AddressUnit::access(const ir::AtomicRmw& atomic, const ExecutionPoint& point,
+                         Registers& registers) {
+  atomics += point.uncertainty == nullptr && surely(registers[ir::kActive].word) ? 1 : 0;
+  Access access{.point = point,
+                .kind = AccessKind::atomic,
+                .atomic = atomic.op,
+                .compare = registers[atomic.comparand],
+                .value = registers[atomic.value],
+                .returns = atomic.result != ir::kUnused};
+  const Value result = write(access, atomic.address, registers);
+  if (atomic.result != ir::kUnused) registers[atomic.result] = result;
+}
+
+Value AddressUnit::write(Access& access, const ir::Address& address, Registers& registers) {
+  Cause uncertainty;
+  add_open_discard(access.point, uncertainty);
+  access.view = address.resource;
+  access.line = access.point.instruction->line;
+  access.word = known_word(access.kind, address, registers);
+  return access.word != kNoWord ? write_word(access) : write_unresolved(access, address, registers);
+}
+
+Value AddressUnit::write_word(Access& access) {
+  const Cause* uncertainty = access.point.uncertainty;
+  if (uncertainty == nullptr && (!bound_.repeats || is_idempotent(access.atomic)))
+    return memory_.perform(access);
+
+  // A write that happens an unknown number of times just opens its word.
+  const Cause cause =
+      uncertainty != nullptr ? *uncertainty : Cause::of(Reason::invocation_count, access.line);
+  access.atomic = AtomicOp::exch;
+  access.value = Value::open(cause);
+  access.returns = false;
+  access.conditional = cause.constrained;
+  memory_.perform(access);
+  return access.value;
+}
+
+Value AddressUnit::write_unresolved(Access& access, const ir::Address& address,
+                                    Registers& registers) {
+  const auto [location, effect, cause, wraps_onto] = resolve(access.kind, address, access.point);
+  if (wraps_onto) {
+    access.word = *wraps_onto;
+    access.returns = false;
+    access.optional = true;
+    write_word(access);
+    return Value::open(cause);
   }
-  store[0] = {Bits(kAllBits), store[0].cause | target.fault(point)};
-}
-
-void AddressUnit::expect_uniform(const ExecutionPoint& point) {
-  const Value& index = (*point.registers)[point.step->from[0]];
-  const auto [first, is_first] = indices_.try_emplace({point.step, point.iterations}, index);
-  if (is_first || surely(equal(first->second.word, index.word))) return;
-  // Where only the model's own ignorance leaves an index open, the threads may yet agree.
-  const Cause open = first->second.cause | index.cause;
-  const bool unknown = open.reason != Reason::none && open.reason < Reason::order;
-  memory_system.unresolved(
-      {.point = point,
-       .reach = UnresolvedAccess::Reach::everything,
-       .cause = unknown ? open : Cause::of(Reason::divergent_index, point.step->line)});
-}
-
-void AddressUnit::fence(const ExecutionPoint& point, Registers& registers) {
-  memory_system.fence(point);
-  for (size_t view = 0; bound_.declared.refactoring_allowed && view < views_.size(); ++view) {
-    registers[bound_.kernel.dropped_stores + 4 * view] = Value::known(0);
-  }
-}
-
-Value AddressUnit::write_astray(const ExecutionPoint& point, const Target& target,
-                                Registers& registers) {
-  const Step& step = *point.step;
-  const Cause cause = target.fault(point);
-  if (possibly(target.wild)) {
-    memory_system.unresolved({point, UnresolvedAccess::Reach::view, step.target, kAnywhere, cause});
-  } else if (surely(target.location.outside)) {
-    dropped[step.target] = cause;
+  if (possibly(effect.clobbers)) {
+    memory_.unresolved({access.point, Clobbers::resource, access.view, kAnywhere, cause});
+  } else if (possibly(effect.performed)) {
+    memory_.unresolved({access.point, Clobbers::words, access.view, location.at, cause});
   } else {
-    memory_system.unresolved(
-        {point, UnresolvedAccess::Reach::words, step.target, target.location.at, cause});
+    dropped[access.view] = cause;
   }
-  if (step.kind == Step::Kind::store && bound_.declared.refactoring_allowed &&
-      possibly(target.location.outside)) {
-    note_dropped_store(point, target, registers);
+  Value* store = dropped_store(access.view, registers);
+  if (store != nullptr && access.kind == AccessKind::store && possibly(location.outside)) {
+    for (size_t axis = 0; axis < 3; ++axis) {
+      Bits& known = store[1 + axis].word;
+      known = possibly(store[0].word) ? either(known, location.at[axis]) : location.at[axis];
+    }
+    store[0] = {Bits(kAllBits), store[0].cause | cause};
   }
   return Value::open(cause);
 }
 
-Value AddressUnit::write(const ExecutionPoint& point, uint32_t word, bool optional) {
-  const Step& step = *point.step;
-  const Registers& registers = *point.registers;
-  Access access{.point = point,
-                .kind = step.kind == Step::Kind::store ? Access::Kind::store : Access::Kind::atomic,
-                .view = step.target,
-                .word = word,
-                .line = step.line,
-                .atomic = step.atomic,
-                .compare = registers[step.from[3]],
-                .value = registers[step.from[4]],
-                .returns = step.to != fixed::kIgnored && !optional,
-                .optional = optional};
-  const bool repeats = bound_.repeats && !is_idempotent(step.atomic);
-  if (point.uncertainty == nullptr && !repeats) return memory_system.perform(access);
-
-  // A write that happens an unknown number of times just opens its word.
-  const Cause uncertainty = point.uncertainty != nullptr
-                                ? *point.uncertainty
-                                : Cause::of(Reason::invocation_count, step.line);
-  access.atomic = AtomicOp::exch;
-  access.value = Value::open(uncertainty);
-  access.returns = false;
-  access.doubtful = uncertainty.constrained;
-  memory_system.perform(access);
-  return access.value;
+Value* AddressUnit::dropped_store(ir::ResourceId view, Registers& registers) const {
+  const std::vector<ir::ResourceId>& tracked = bound_.forwardable;
+  const auto found = std::find(tracked.begin(), tracked.end(), view);
+  if (found == tracked.end()) return nullptr;
+  return &registers[bound_.module.registers.size() + 4 * (found - tracked.begin())];
 }
 
-Value AddressUnit::constant(const Step& step, const Value& index) const {
-  const View& view = views_[step.target];
-  if (uint64_t{index.word.bits} * 4 + step.component >= view.words()) return Value::known(0);
-  if (index.is_open()) return Value::open(index.cause);
-  const uint32_t word = 4 * index.word.bits + step.component;
-  if (word >= view.resource.declared_words) {
-    return Value::open(Cause::of(Reason::out_of_bounds, step.line));
-  }
-  return Value::known(view.binding->data[view.first_word + word]);
+void AddressUnit::fence(const ExecutionPoint& point, const Fence& fence, Registers& registers) {
+  memory_.fence(point, fence);
+  for (const ir::ResourceId view : bound_.forwardable)
+    *dropped_store(view, registers) = Value::known(0);
 }
 
-Value AddressUnit::size(const Step& step) const {
-  const View& view = views_[step.target];
-  const uint32_t size = size_of(view.resource.layout, view.extent, step.component);
-  return {Bits(size), {.line = step.line, .role = Role::loaded}};
+void AddressUnit::clobber_all(const ExecutionPoint& point, const Cause& cause) {
+  memory_.unresolved({.point = point, .clobbers = Clobbers::everything, .cause = cause});
+}
+
+void AddressUnit::assume_uniform(const ExecutionPoint& point, const Value& value) {
+  const auto [first, is_first] = uniforms_.try_emplace({point.label, point.iterations}, value);
+  if (is_first || surely(equal(first->second.word, value.word))) return;
+  // Where only the model's own ignorance leaves the value open, the threads may yet agree.
+  const Cause open = first->second.cause | value.cause;
+  const bool unknown = open.reason != Reason::none &&
+                       (is_imprecise(open.reason) || info(open.reason).kind == ReasonInfo::unknown);
+  clobber_all(point, unknown ? open : Cause::of(Reason::divergent_index, point.instruction->line));
+}
+
+Value AddressUnit::constant(const ir::ConstantLoad& load, const Value& index, uint32_t line) const {
+  const View& view = views_[load.resource];
+  const auto [performed, undefined] =
+      constant_read(index.word, load.component, view.words(), view.resource.declared_words);
+  if (undefined != 0)
+    return Value::open(index.is_open() ? index.cause : Cause::of(Reason::out_of_bounds, line));
+  if (performed == 0) return Value::known(0);
+  return Value::known(view.binding->data[view.first_word + 4 * index.word.bits + load.component]);
+}
+
+Value AddressUnit::size(const ir::ResourceSize& size, uint32_t line) const {
+  const View& view = views_[size.resource];
+  return {Bits(size_of(view.resource.layout, view.extent, size.axis)),
+          {.line = line, .role = Role::loaded}};
 }
 
 }  // namespace dxatom

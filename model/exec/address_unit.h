@@ -1,50 +1,57 @@
 #pragma once
 
 #include "model/exec/bound_module.h"
-#include "model/exec/memory_system.h"
 
 namespace dxatom {
 
-/// Applies the addressing rules to a step's operands, and passes what is left of it to memory.
+/// Applies the access rules to an instruction's operands, and passes what is left to memory.
 class AddressUnit {
  public:
   AddressUnit(const BoundModule& bound, MemorySystem& memory);
 
-  /// Takes a load, store or atomic, and sets the step's result.
-  void access(const ExecutionPoint& point, Registers& registers);
-  [[nodiscard]] Value constant(const Step& step, const Value& index) const;
-  [[nodiscard]] Value size(const Step& step) const;
-  /// Loses every view unless other threads had the same index at this point.
-  void expect_uniform(const ExecutionPoint& point);
-  /// After a fence, loads are no longer answered from the thread's own dropped stores.
-  void fence(const ExecutionPoint& point, Registers& registers);
+  /// How many registers a thread needs, with those in which this unit tracks its dropped stores.
+  [[nodiscard]] size_t registers_needed() const {
+    return bound_.module.registers.size() + 4 * bound_.forwardable.size();
+  }
+
+  void access(const ir::Load& load, ExecutionPoint point, Registers& registers);
+  void access(const ir::Store& store, const ExecutionPoint& point, Registers& registers);
+  void access(const ir::AtomicRmw& atomic, const ExecutionPoint& point, Registers& registers);
+  [[nodiscard]] Value constant(const ir::ConstantLoad& load, const Value& index,
+                               uint32_t line) const;
+  [[nodiscard]] Value size(const ir::ResourceSize& size, uint32_t line) const;
+  void assume_uniform(const ExecutionPoint& point, const Value& value);
+  void clobber_all(const ExecutionPoint& point, const Cause& cause);
+  void fence(const ExecutionPoint& point, const Fence& fence, Registers& registers);
   /// Now and then, lets the caller stop a long run.
   void poll() {
     if (++polls_ % 1024 == 0 && bound_.watchdog) bound_.watchdog();
   }
 
-  MemorySystem& memory_system;
   uint64_t atomics = 0;
   bool left_bounds = false;  // some address was not, or may not have been, a valid one
   /// For each view, the last write that the rules dropped: a driver's stray write is likely it.
   std::vector<Cause> dropped;
 
  private:
-  struct Target;
+  struct Resolution;
 
-  [[nodiscard]] uint32_t plain_word(const Step& step, const Registers& registers) const;
-  Value access_in_doubt(ExecutionPoint point, Registers& registers);
-  Target target_of(const Step& step, const Registers& registers);
-  Value load(const ExecutionPoint& point, uint32_t word);
-  Value write(const ExecutionPoint& point, uint32_t word, bool optional = false);
-  Value load_astray(const ExecutionPoint& point, const Target& target);
-  Value write_astray(const ExecutionPoint& point, const Target& target, Registers& registers);
-  void note_dropped_store(const ExecutionPoint& point, const Target& target,
-                          Registers& registers) const;
+  [[nodiscard]] uint32_t known_word(AccessKind kind, const ir::Address& address,
+                                    const Registers& registers) const;
+  Resolution resolve(AccessKind kind, const ir::Address& address, const ExecutionPoint& point);
+  Value read(const ExecutionPoint& point, ir::ResourceId view, uint32_t word);
+  Value load_unresolved(const ir::Load& load, const ExecutionPoint& point, Registers& registers);
+  Value write(Access& access, const ir::Address& address, Registers& registers);
+  Value write_word(Access& access);
+  Value write_unresolved(Access& access, const ir::Address& address, Registers& registers);
+  /// Whether a store to the view was dropped since the last sync, then its three coordinates. Null
+  /// if no load of the view can be forwarded.
+  Value* dropped_store(ir::ResourceId view, Registers& registers) const;
 
   const BoundModule& bound_;
   const std::vector<View>& views_;
-  std::map<std::pair<const Step*, uint32_t>, Value> indices_;  // the first at each step and lap
+  MemorySystem& memory_;
+  std::map<std::pair<ir::Label, uint32_t>, Value> uniforms_;  // the first at each point
   uint32_t polls_ = 0;
 };
 

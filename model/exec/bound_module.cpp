@@ -2,67 +2,59 @@
 
 #include <algorithm>
 #include <bit>
+#include <set>
 
 #include "model/exec/invocation.h"
 
 namespace dxatom {
 
-Compiled::Compiled(const Case& test_case, Readings reading)
-    : program(test_case.program),
-      readings(reading),
-      declared(validate(test_case)),
-      kernel(lower(test_case.program, declared, reading)) {}
-
-Compiled::Compiled(const Compiled& other, Readings reading)
-    : program(other.program),
-      readings(reading),
-      declared(other.declared),
-      kernel(lower(program, declared, reading)) {}
-
-BoundModule::BoundModule(const Case& own, std::shared_ptr<const Compiled> shader)
-    : test_case(own),
-      compiled(std::move(shader)),
-      views(views_of(own, declared)),
-      repeats(own.program.stage != Stage::compute && own.program.stage != Stage::pixel),
-      ids_in_group_(volume(declared.group)) {
-  for (uint32_t flat = 0; flat < group_size(); ++flat) {
-    ids_in_group_[flat] = unflatten(flat, declared.group);
+BoundModule::BoundModule(std::shared_ptr<const ir::Module> shader, std::span<const Extent> sizes,
+                         std::span<const Binding> buffers)
+    : owner(std::move(shader)),
+      launches(sizes),
+      bindings(buffers),
+      repeats(may_repeat_invocations(module.stage)),
+      ids_in_group_(volume(module.group)) {
+  check_launches(module.stage, launches, module.group);
+  views = views_of(module.resources, bindings);
+  for (uint32_t flat = 0; flat < group_size(); ++flat)
+    ids_in_group_[flat] = unflatten(flat, module.group);
+  std::set<ir::ResourceId> loaded;
+  for (const ir::Instruction& each : module.code) {
+    const auto* load = each.as<ir::Load>();
+    if (load != nullptr && load->forwardable) loaded.insert(load->address.resource);
   }
+  forwardable.assign(loaded.begin(), loaded.end());
 }
 
 Extent BoundModule::grid(uint32_t launch) const {
-  const auto [x, y, z] = test_case.launches[launch];
-  if (test_case.program.stage == Stage::pixel) return {x + x % 2, y + y % 2, z};  // whole quads
+  if (module.stage == Stage::pixel) return whole_quads(launches[launch]);
+  const auto [x, y, z] = launches[launch];
   // A second run of each invocation stands for all that may follow.
   return {x, y, repeats ? 2 * z : z};
 }
 
 void BoundModule::start(Invocation& thread, uint32_t launch, const Extent& group,
                         uint32_t flat) const {
-  thread.place(kernel.registers, 0);
-  if (test_case.program.stage == Stage::pixel) {
-    const Extent& covered = test_case.launches[launch];
-    thread.set(fixed::kActive, truth(group[0] < covered[0] && group[1] < covered[1]));
+  thread.place(module.registers, 0);
+  if (module.stage == Stage::pixel) {
+    thread.set(ir::kActive, truth(!is_helper(group, launches[launch])));
     for (uint32_t axis = 0; axis < 2; ++axis) {
-      const float centre = static_cast<float>(group[axis]) + 0.5F;
-      thread.set(fixed::kPosition + axis, std::bit_cast<uint32_t>(centre));
+      thread.set(ir::kPosition + axis, std::bit_cast<Word>(static_cast<float>(group[axis]) + 0.5F));
     }
     return;
   }
-  thread.set(fixed::kActive, kAllBits);
-  set_ids([&](Register target, uint32_t bits) { thread.set(target, bits); }, declared.group, group,
-          ids_in_group_[flat], flat);
+  thread.set(ir::kActive, kAllBits);
+  ir::set_ids([&](ir::Reg reg, Word bits) { thread.set(reg, bits); }, module.group, group,
+              ids_in_group_[flat], flat);
 }
 
-bool BoundModule::uses(uint32_t view, Step::Kind kind) const {
-  return std::any_of(kernel.steps.begin(), kernel.steps.end(),
-                     [&](const Step& step) { return step.kind == kind && step.target == view; });
-}
-
-bool BoundModule::sees_record_order(uint32_t view) const {
-  return uses(view, Step::Kind::load) ||
-         std::any_of(kernel.steps.begin(), kernel.steps.end(), [&](const Step& step) {
-           return step.opcode == Opcode::imm_atomic_consume && step.target == view;
+bool BoundModule::sees_record_order(ir::ResourceId view) const {
+  return module.has_load_of(view) ||
+         std::any_of(module.code.begin(), module.code.end(), [&](const ir::Instruction& each) {
+           const auto* atomic = each.as<ir::AtomicRmw>();
+           return atomic != nullptr && atomic->op == AtomicOp::consume &&
+                  atomic->address.resource == view;
          });
 }
 

@@ -2,73 +2,33 @@
 
 #include <algorithm>
 
-#include "model/semantics/alu.h"
-#include "model/semantics/float_values.h"
-
 namespace dxatom {
 namespace {
 
 // A loop whose end is open is followed this often before its states are merged.
-constexpr uint32_t kExactLaps = 32;
+constexpr uint32_t kExactIterations = 32;
 
-Value computed_from_open(const Step& step, const Registers& registers) {
-  const Value& a = registers[step.from[0]];
-  const Value& b = registers[step.from[1]];
-  const Value& c = registers[step.from[2]];
-  const Value& d = registers[step.from[3]];
-  if (a.range && (step.opcode == Opcode::ftoi || step.opcode == Opcode::ftou)) {
-    return real_result(step, registers);
+Value computed_from_open(IntOp op, const Value& a, const Value& b, const Value& c, uint32_t line) {
+  if (a.range && (op == IntOp::float_to_sint || op == IntOp::float_to_uint)) {
+    const Value zero;
+    return evaluate({op == IntOp::float_to_sint ? FloatOp::to_sint : FloatOp::to_uint},
+                    {&a, &zero, &zero}, line);
   }
-  const std::array sources{a.word, b.word, c.word, d.word};
-  const Cause cause = a.cause | b.cause | c.cause | d.cause;
-  return possibly(overflows(step.opcode, sources))
-             ? Value::open(cause)
-             : Value::of(compute(step.opcode, step.second, sources), cause);
+  return Value::of(evaluate<Word>(op, {a.word, b.word, c.word}), a.cause | b.cause | c.cause);
 }
 
-void compute_into(Value& result, const Step& step, const Registers& registers) {
-  const Value& a = registers[step.from[0]];
-  const Value& b = registers[step.from[1]];
-  const Value& c = registers[step.from[2]];
-  const Value& d = registers[step.from[3]];
-  const std::array sources{a.word.bits, b.word.bits, c.word.bits, d.word.bits};
-  if (step.opcode == Opcode::mov) {
-    result = a;
-  } else if (step.opcode == Opcode::movc && !a.is_open() && (a.word.bits != 0 ? b : c).range) {
-    result = a.word.bits != 0 ? b : c;
-  } else if ((a.word.open | b.word.open | c.word.open | d.word.open) != 0) {
-    result = computed_from_open(step, registers);
-  } else if (overflows(step.opcode, sources) != 0) {
-    result = Value::open(Cause::of(Reason::overflow, step.line));
-  } else {
-    const Cause* traced = &a.cause;
-    for (const Value* other : {&b, &c, &d}) {
-      if (other->cause.role > traced->role) traced = &other->cause;
-    }
-    result.settle(compute(step.opcode, step.second, sources), *traced);
-  }
-}
-
-Value element(const Step& step, const Registers& registers) {
-  const Value& index = registers[step.from[0]];
-  if (index.word.bits >= step.length)
-    return Value::open(Cause::of(Reason::out_of_bounds, step.line));
-  if (index.is_open()) return Value::open(index.cause);
-  return registers[step.target + 4 * index.word.bits + step.component];
-}
-
-Bits passes(const Step& step, const Registers& registers) {
-  const Bits truth = nonzero(registers[step.from[0]].word);
-  return step.nonzero ? truth : ~truth;
+Bits holds(const ir::Condition& condition, const Registers& registers) {
+  const Bits truth = nonzero(registers[condition.value].word);
+  return condition.nonzero ? truth : ~truth;
 }
 
 /// A register that was never written is blamed on the line that first uses it.
-void blame_use(Cause& cause, const Step& step) {
-  if (cause.reason != Reason::none && cause.line == 0) cause.line = step.line;
+void blame_use(Cause& cause, uint32_t line) {
+  if (cause.reason != Reason::none && cause.line == 0) cause.line = line;
 }
 
-Cause used_at(Cause cause, const Step& step) {
-  blame_use(cause, step);
+Cause used_at(Cause cause, uint32_t line) {
+  blame_use(cause, line);
   return cause;
 }
 
@@ -85,126 +45,189 @@ bool includes(const Registers& wide, const Registers& narrow) {
 
 }  // namespace
 
-void Invocation::place(const Registers& registers, uint32_t next) {
-  registers_ = registers;
+/// Executes one instruction on one path, apart from where that path goes next.
+struct Invocation::Executor {
+  Invocation& thread;
+  ir::Label at;
+  uint32_t line;
+  Registers& registers;
+  const Cause* uncertainty;
+
+  template <class Op>
+  [[gnu::always_inline]] void operator()(const Op& op) const {
+    execute(op);
+    if constexpr (ir::HasResult<Op>) blame_use(registers[op.result].cause, line);
+  }
+
+  [[nodiscard]] ExecutionPoint point() const { return thread.point(at, registers, uncertainty); }
+  [[nodiscard]] AddressUnit& unit() const { return thread.address_unit_; }
+
+  void execute(const ir::IntArith& arith) const {
+    const Value& a = registers[arith.operands[0]];
+    const Value& b = registers[arith.operands[1]];
+    const Value& c = registers[arith.operands[2]];
+    const std::array operands{a.word.bits, b.word.bits, c.word.bits};
+    Value& result = registers[arith.result];
+    if (arith.op == IntOp::mov) {
+      result = a;
+    } else if (arith.op == IntOp::select && !a.is_open() && (a.word.bits != 0 ? b : c).range) {
+      result = a.word.bits != 0 ? b : c;
+    } else if ((a.word.open | b.word.open | c.word.open) != 0) {
+      result = computed_from_open(arith.op, a, b, c, line);
+    } else if (is_undefined(arith.op, operands) != 0) {
+      result = Value::open(Cause::of(Reason::overflow, line));
+    } else {
+      const Cause* traced = &a.cause;
+      for (const Value* other : {&b, &c}) {
+        if (precedence(other->cause.role) > precedence(traced->role)) traced = &other->cause;
+      }
+      result.settle(compute(arith.op, operands), *traced);
+    }
+  }
+
+  void execute(const ir::FloatArith& arith) const {
+    const auto [a, b, c] = arith.operands;
+    registers[arith.result] =
+        evaluate(arith.operation, {&registers[a], &registers[b], &registers[c]}, line);
+  }
+
+  void execute(const ir::ArrayLoad& load) const {
+    const Value& index = registers[load.index];
+    registers[load.result] = array_read(index.word, load.array.length).performed != 0
+                                 ? registers[load.array[index.word.bits]]
+                                 : Value::open(bad_index(index, load.array));
+  }
+
+  void execute(const ir::ArrayStore& store) const {
+    const Value index = registers[store.index];
+    const Value value = registers[store.value];
+    if (possibly(overruns_array(index.word, store.array.length)))
+      return clobber_all(used_at(bad_index(index, store.array), line));
+    for (uint32_t i = index.word.bits; i <= index.word.highest(); ++i) {
+      Value& element = registers[store.array[i]];
+      if (index.admits(i)) element = index.is_open() ? either(element, value, index.cause) : value;
+    }
+  }
+
+  [[nodiscard]] Cause bad_index(const Value& index, const ir::Array& array) const {
+    return surely(overruns_array(index.word, array.length)) ? Cause::of(Reason::out_of_bounds, line)
+                                                            : index.cause;
+  }
+
+  void clobber_all(const Cause& cause) const {
+    unit().clobber_all(point(), uncertainty != nullptr ? cause | *uncertainty : cause);
+  }
+
+  template <class Op>
+  void access(const Op& op) const {
+    for (const ir::Reg source : op.sources()) blame_use(registers[source].cause, line);
+    unit().access(op, point(), registers);
+  }
+
+  void execute(const ir::Load& load) const { access(load); }
+  void execute(const ir::Store& store) const { access(store); }
+  void execute(const ir::AtomicRmw& atomic) const { access(atomic); }
+  void execute(const ir::ConstantLoad& load) const {
+    registers[load.result] = unit().constant(load, registers[load.index], line);
+  }
+  void execute(const ir::ResourceSize& size) const {
+    registers[size.result] = unit().size(size, line);
+  }
+  void execute(const ir::AssumeUniform& assume) const {
+    unit().assume_uniform(point(), registers[assume.value]);
+  }
+  void execute(const ir::ClobberAll& clobber) const {
+    clobber_all(Cause::of(clobber.reason, line));
+  }
+
+  void execute(const ir::Sync& sync) const {
+    thread.iteration_unknown_ |= uncertainty != nullptr && uncertainty->pending;
+    unit().fence(point(), sync.fence, registers);
+  }
+
+  void execute(const ir::Discard& discard) const {
+    Value& active = registers[ir::kActive];
+    active = Value::of(active.word & ~holds(discard.condition, registers),
+                       active.cause | used_at(registers[discard.condition.value].cause, line));
+  }
+
+  // These change no register and no memory.
+  void execute(const ir::Jump&) const {}
+  void execute(const ir::Branch&) const {}
+  void execute(const ir::Return&) const {}
+};
+
+void Invocation::place(const Registers& registers, ir::Label next) {
+  registers_.resize(address_unit_.registers_needed());
+  std::fill(std::copy(registers.begin(), registers.end(), registers_.begin()), registers_.end(),
+            Value{});
   next_ = next;
   iterations_ = 0;
-  adrift_ = skipped_a_barrier_ = false;
+  iteration_unknown_ = skipped_a_barrier_ = false;
 }
 
-ExecutionPoint Invocation::point(const Step& step, const Registers& registers,
+ExecutionPoint Invocation::point(ir::Label at, const Registers& registers,
                                  const Cause* uncertainty) const {
-  return {&step, &registers, uncertainty,
-          adrift_ ? ExecutionPoint::kUnknownIteration : iterations_};
+  return {&code_[at], &registers, uncertainty, at,
+          iteration_unknown_ ? ExecutionPoint::kUnknownIteration : iterations_};
 }
 
-void Invocation::lose_everything(const ExecutionPoint& point, const Cause& cause) {
-  address_unit_.memory_system.unresolved(
-      {.point = point, .reach = UnresolvedAccess::Reach::everything, .cause = cause});
-}
-
-void Invocation::store_element(const Step& step, Registers& registers, const Cause* uncertainty) {
-  const Value index = registers[step.from[0]];
-  const Value value = registers[step.from[1]];
-  if (index.word.highest() >= step.length) {
-    // The specification puts no limit on what this damages (7.3).
-    const Cause cause = index.word.bits < step.length ? used_at(index.cause, step)
-                                                      : Cause::of(Reason::out_of_bounds, step.line);
-    lose_everything(point(step, registers, uncertainty),
-                    uncertainty != nullptr ? cause | *uncertainty : cause);
-    return;
-  }
-  for (uint32_t i = index.word.bits; i <= index.word.highest(); ++i) {
-    Value& slot = registers[step.target + 4 * i + step.component];
-    if (index.admits(i)) slot = index.is_open() ? either(slot, value, index.cause) : value;
-  }
-}
-
-void Invocation::execute(const Step& step, Registers& registers, const Cause* uncertainty) {
-  Value& result = registers[step.to];
-  switch (step.kind) {
-    case Step::Kind::compute: compute_into(result, step, registers); break;
-    case Step::Kind::real: result = real_result(step, registers); break;
-    case Step::Kind::uniform:
-      address_unit_.expect_uniform(point(step, registers, uncertainty));
-      break;
-    case Step::Kind::constant:
-      result = address_unit_.constant(step, registers[step.from[0]]);
-      break;
-    case Step::Kind::array_load: result = element(step, registers); break;
-    case Step::Kind::array_store: store_element(step, registers, uncertainty); break;
-    case Step::Kind::size: result = address_unit_.size(step); break;
-    case Step::Kind::sync:
-      adrift_ |= uncertainty != nullptr && uncertainty->pending;
-      address_unit_.fence(point(step, registers, uncertainty), registers);
-      break;
-    case Step::Kind::discard: {
-      Value& active = registers[fixed::kActive];
-      active = Value::of(active.word & ~passes(step, registers),
-                         active.cause | used_at(registers[step.from[0]].cause, step));
-      break;
-    }
-    default:
-      for (const Register source : step.from) blame_use(registers[source].cause, step);
-      address_unit_.access(point(step, registers, uncertainty), registers);
-  }
-  blame_use(result.cause, step);
-}
-
-// Takes both ways of a branch whose condition is open, and of any more within, until one path is
-// left. Always advancing the earliest path makes paths merge where they meet. Returns false if
-// every path loops for ever.
+// Abstract interpretation, for a branch whose condition is open: takes both ways, and those of any
+// more within, until one path is left. Always advancing the earliest path makes paths merge where
+// they meet. A merge only opens bits, so it covers both sides, and a loop reaches a fixed point.
+// Returns false if every path loops for ever.
 bool Invocation::follow_every_path() {
   struct Loop {
     Registers start;
     uint32_t iterations = 0;
   };
-  std::map<uint32_t, Registers> paths{{next_, registers_}};
-  std::map<uint32_t, Loop> loops;
-  uint32_t horizon = next_ + 1;  // paths have not met for good before this step
+  std::map<ir::Label, Registers> paths{{next_, registers_}};
+  std::map<ir::Label, Loop> loops;
+  ir::Label horizon = next_ + 1;  // paths have not met for good before this instruction
   Cause uncertainty;
-  const auto go = [&](uint32_t to, Registers registers) {
-    if (const auto met = paths.find(to); met != paths.end()) {
-      merge(met->second, registers, uncertainty);
-    } else {
-      paths.emplace(to, std::move(registers));
-    }
+  const auto go = [&](ir::Label to, Registers registers) {
+    if (const auto met = paths.find(to); met != paths.end())
+      return merge(met->second, registers, uncertainty);
+    paths.emplace(to, std::move(registers));
+  };
+  const auto iterates = [&](Loop& loop, Registers& registers) {
+    iteration_unknown_ |= uncertainty.pending;
+    address_unit_.poll();
+    if (loop.iterations++ > 0 && includes(loop.start, registers)) return false;
+    if (loop.iterations > kExactIterations) merge(registers, loop.start, uncertainty);
+    loop.start = registers;
+    return true;
   };
 
   while (!paths.empty()) {
     auto path = paths.extract(paths.begin());
-    const uint32_t at = path.key();
+    const ir::Label at = path.key();
     Registers& registers = path.mapped();
     if (paths.empty() && at >= horizon) {
       next_ = at;
       registers_ = std::move(registers);
       return true;
     }
-    const Step& step = kernel_.steps[at];
-    if (step.kind == Step::Kind::branch) {
-      const Bits taken = passes(step, registers);
-      if (taken.open != 0) uncertainty = uncertainty | used_at(registers[step.from[0]].cause, step);
-      if (possibly(taken)) go(step.target, registers);
+    const ir::Instruction& each = code_[at];
+    if (const auto* branch = each.as<ir::Branch>()) {
+      const Bits taken = holds(branch->condition, registers);
+      if (taken.open != 0)
+        uncertainty = uncertainty | used_at(registers[branch->condition.value].cause, each.line);
+      if (possibly(taken)) go(branch->target, registers);
       if (!surely(taken)) go(at + 1, std::move(registers));
-    } else if (step.kind == Step::Kind::jump && step.target <= at) {
-      horizon = std::max(horizon, at + 1);
-      adrift_ |= uncertainty.pending;
-      address_unit_.poll();
-      Loop& loop = loops[at];
-      if (loop.iterations++ > 0 && includes(loop.start, registers)) continue;
-      if (loop.iterations > kExactLaps) merge(registers, loop.start, uncertainty);
-      loop.start = registers;
-      go(step.target, std::move(registers));
-    } else if (step.kind == Step::Kind::jump) {
-      go(step.target, std::move(registers));
+    } else if (const auto* jump = each.as<ir::Jump>()) {
+      if (jump->target <= at) horizon = std::max(horizon, at + 1);
+      if (jump->target > at || iterates(loops[at], registers))
+        go(jump->target, std::move(registers));
     } else {
-      if (step.is_barrier()) {
+      if (each.is_barrier()) {
         skipped_a_barrier_ |= uncertainty.constrained;
-        lose_everything(point(step, registers, &uncertainty),
-                        uncertainty.constrained ? uncertainty
-                                                : Cause::of(Reason::divergent_barrier, step.line));
+        address_unit_.clobber_all(point(at, registers, &uncertainty),
+                                  uncertainty.constrained
+                                      ? uncertainty
+                                      : Cause::of(Reason::divergent_barrier, each.line));
       }
-      execute(step, registers, &uncertainty);
+      each.visit(Executor{*this, at, each.line, registers, &uncertainty});
       go(at + 1, std::move(registers));
     }
   }
@@ -213,26 +236,24 @@ bool Invocation::follow_every_path() {
 
 Invocation::Stop Invocation::run(uint32_t iterations) {
   while (true) {
-    const Step& step = kernel_.steps[next_];
-    last_ = &step;
-    if (step.kind == Step::Kind::end) return Stop::finished;
-    if (step.kind == Step::Kind::jump) {
-      if (step.target <= next_) {
+    const ir::Instruction& each = *(last_ = &code_[next_]);
+    if (each.as<ir::Return>() != nullptr) return Stop::finished;
+    if (const auto* jump = each.as<ir::Jump>()) {
+      if (jump->target <= next_) {
         address_unit_.poll();
         if (++iterations_ > iterations) return Stop::out_of_iterations;
       }
-      next_ = step.target;
-    } else if (step.kind == Step::Kind::branch) {
-      const Bits taken = passes(step, registers_);
+      next_ = jump->target;
+    } else if (const auto* branch = each.as<ir::Branch>()) {
+      const Bits taken = holds(branch->condition, registers_);
       if (taken.open == 0) {
-        next_ = surely(taken) ? step.target : next_ + 1;
+        next_ = surely(taken) ? branch->target : next_ + 1;
       } else if (!follow_every_path()) {
         return Stop::out_of_iterations;
       }
     } else {
-      execute(step, registers_, nullptr);
-      ++next_;
-      if (step.is_barrier()) return Stop::at_barrier;
+      each.visit(Executor{*this, next_++, each.line, registers_, nullptr});
+      if (each.is_barrier()) return Stop::at_barrier;
     }
   }
 }

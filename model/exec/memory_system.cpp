@@ -16,12 +16,11 @@ bool is_tight(const Value& value) { return !value.is_open() || value.range.tight
 /// Shaders take the least or the greatest of floats by their bits, so these keep the bounds.
 Value extreme(AtomicOp atomic, const Value& old, const Value& value) {
   const bool is_signed = atomic == AtomicOp::imax || atomic == AtomicOp::imin;
-  const floats::IntegerInterval a = integers_of(old, is_signed);
-  const floats::IntegerInterval b = integers_of(value, is_signed);
+  const IntegerInterval a = integers_of(old, is_signed);
+  const IntegerInterval b = integers_of(value, is_signed);
   Value result =
-      value_of(atomic == AtomicOp::imax || atomic == AtomicOp::umax
-                   ? floats::IntegerInterval{std::max(a.low, b.low), std::max(a.high, b.high)}
-                   : floats::IntegerInterval{std::min(a.low, b.low), std::min(a.high, b.high)});
+      value_of(is_max(atomic) ? IntegerInterval{std::max(a.low, b.low), std::max(a.high, b.high)}
+                              : IntegerInterval{std::min(a.low, b.low), std::min(a.high, b.high)});
   result.cause = old.cause | value.cause;
   result.range.tight = result.is_open();
   return result;
@@ -35,12 +34,13 @@ Value Access::left(const Value& old) const {
     made.optional = false;
     return either(old, made.left(old), Cause::of(Reason::out_of_bounds, line));
   }
-  if (kind == Kind::store) return value.cause.line == 0 ? traced(value, line, Role::stored) : value;
+  if (kind == AccessKind::store)
+    return value.cause.line == 0 ? traced(value, line, Role::stored) : value;
   if ((old.word.open | compare.word.open | value.word.open) == 0) {
     return {Bits(updated(atomic, old.word.bits, compare.word.bits, value.word.bits)),
             {.line = line, .role = Role::updated}};
   }
-  if (atomic >= AtomicOp::imax && atomic <= AtomicOp::umin && is_tight(old) && is_tight(value)) {
+  if ((is_max(atomic) || is_min(atomic)) && is_tight(old) && is_tight(value)) {
     return traced(extreme(atomic, old, value), line, Role::updated);
   }
   if (atomic == AtomicOp::exch && value.range) return traced(value, line, Role::updated);
@@ -50,7 +50,7 @@ Value Access::left(const Value& old) const {
 }
 
 Value Access::result(const Value& old) const {
-  if (kind == Kind::load) return old.cause.line == 0 ? traced(old, line, Role::loaded) : old;
+  if (kind == AccessKind::load) return old.cause.line == 0 ? traced(old, line, Role::loaded) : old;
   const Bits next = uses_counter(atomic) ? updated(atomic, old.word, Bits(), Bits()) : Bits();
   return traced({returned(atomic, old.word, next), old.cause}, line, Role::returned);
 }
@@ -63,13 +63,6 @@ Coordinates coordinates_of(const View& view, uint32_t word) {
 bool may_be(const View& view, const Coordinates& at, uint32_t word) {
   const Coordinates own = coordinates_of(view, word);
   return possibly(equal(at[0], own[0]) & equal(at[1], own[1]) & equal(at[2], own[2]));
-}
-
-bool UnresolvedAccess::reaches(const std::vector<View>& views, uint32_t other) const {
-  const RegisterFile file = views[other].resource.slot.file;
-  if (reach == Reach::everything) return file == RegisterFile::uav || file == RegisterFile::shared;
-  return other == view ||
-         (reach == Reach::view && file == RegisterFile::shared && views[view].binding == nullptr);
 }
 
 }  // namespace dxatom

@@ -1,19 +1,24 @@
 #pragma once
 
-#include "model/ir/instruction.h"
+#include "model/ir/module.h"
+#include "model/semantics/view.h"
 
-/// What a thread asks of memory, once the addressing rules have been applied.
+/// What a thread asks of memory, once the access rules have been applied.
 namespace dxatom {
 
-/// Where a thread stands as it takes a step. It is valid only during the call that passes it.
+using Registers = ir::RegisterMap<Value>;
+
+/// Where a thread stands as it executes an instruction. It is valid only during the call that
+/// passes it.
 struct ExecutionPoint {
-  /// Past a loop or a sync that a pending read decides, so `iterations` may yet change.
+  /// Past a loop or a sync that a pending read decides, so that `iterations` may yet change.
   static constexpr uint32_t kUnknownIteration = 0xffffffff;
 
-  const Step* step = nullptr;
+  const ir::Instruction* instruction = nullptr;
   const Registers* registers = nullptr;
-  const Cause* uncertainty = nullptr;  // why the step may not happen at all
-  uint32_t iterations = 0;             // with the step, this tells one execution of it from another
+  const Cause* uncertainty = nullptr;  // why the instruction may not be executed at all
+  ir::Label label = 0;
+  uint32_t iterations = 0;  // with the label, this tells one execution of it from another
 
   [[nodiscard]] bool is_pending() const {
     return iterations == kUnknownIteration || (uncertainty != nullptr && uncertainty->pending);
@@ -22,21 +27,19 @@ struct ExecutionPoint {
 
 /// A load, store or atomic on one word, whose address is known and valid.
 struct Access {
-  enum class Kind : uint8_t { load, store, atomic };
-
   ExecutionPoint point;
-  Kind kind = Kind::load;
-  uint32_t view = 0;
+  AccessKind kind = AccessKind::load;
+  ir::ResourceId view = 0;
   uint32_t word = 0;
   uint32_t line = 0;
-  AtomicOp atomic = AtomicOp::exch;
+  AtomicOp atomic = AtomicOp::exch;  // which a store is too
   Value compare;
   Value value;
   bool returns = false;
-  bool optional = false;  // the reading in force lets it be dropped, as out of bounds
-  bool doubtful = false;  // it happens in some schedules only
+  bool optional = false;     // the reading in force lets it be dropped, as out of bounds
+  bool conditional = false;  // it happens in some schedules only
 
-  [[nodiscard]] bool writes() const { return kind != Kind::load; }
+  [[nodiscard]] bool writes() const { return kind != AccessKind::load; }
   /// The word that a write leaves where `old` was.
   [[nodiscard]] Value left(const Value& old) const;
   /// What the thread gets, if the word was `old`.
@@ -53,19 +56,19 @@ bool may_be(const View& view, const Coordinates& at, uint32_t word);
 /// An access that cannot be pinned to one word: a load that may not happen or whose address is
 /// open, or a write that leaves words open.
 struct UnresolvedAccess {
-  enum class Reach : uint8_t { read, words, view, everything };
-
   ExecutionPoint point;
-  Reach reach = Reach::read;
-  uint32_t view = 0;
+  Clobbers clobbers = Clobbers::nothing;
+  ir::ResourceId view = 0;
   Coordinates at = kAnywhere;
   Cause cause;
 
-  [[nodiscard]] bool writes() const { return reach != Reach::read; }
-  /// A g# is never lost alone: all shared memory goes with it.
-  [[nodiscard]] bool reaches(const std::vector<View>& views, uint32_t other) const;
+  [[nodiscard]] bool writes() const { return clobbers != Clobbers::nothing; }
+  [[nodiscard]] bool reaches(const std::vector<View>& views, ir::ResourceId other) const {
+    return dxatom::reaches(clobbers, views[view].resource, views[other].resource);
+  }
 };
 
+/// The interpreter's only way to memory. Each engine that runs threads implements it.
 class MemorySystem {
  public:
   virtual ~MemorySystem() = default;
@@ -73,7 +76,7 @@ class MemorySystem {
   /// Returns the value that a load or an atomic gives.
   virtual Value perform(const Access& access) = 0;
   virtual void unresolved(const UnresolvedAccess& access) = 0;
-  virtual void fence(const ExecutionPoint& /*sync*/) {}
+  virtual void fence(const ExecutionPoint& /*point*/, const Fence& /*fence*/) {}
 };
 
 }  // namespace dxatom

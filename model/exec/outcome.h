@@ -1,7 +1,7 @@
 #pragma once
 
-#include "model/case.h"
 #include "model/domain/value.h"
+#include "model/semantics/view.h"
 
 namespace dxatom {
 

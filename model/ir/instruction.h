@@ -1,116 +1,215 @@
 #pragma once
 
-#include "model/case.h"
-#include "model/domain/value.h"
+#include <variant>
+
+#include "model/semantics/alu.h"
 #include "model/semantics/atomics.h"
-#include "model/semantics/readings.h"
+#include "model/semantics/float_values.h"
+#include "model/semantics/memory_model.h"
 
-namespace dxatom {
+/// The IR that every engine runs: scalar, on mutable registers, with jumps for control flow and
+/// calls inlined. It knows no source language. docs/architecture.md has an example.
+namespace dxatom::ir {
 
-using Register = uint32_t;
-using Registers = std::vector<Value>;
+enum class Reg : uint32_t {};
+constexpr Reg operator+(Reg first, uint32_t n) { return Reg{static_cast<uint32_t>(first) + n}; }
 
-/// Scalar registers that every kernel has.
-namespace fixed {
-constexpr Register kZero = 0;
-constexpr Register kIgnored = 1;  // takes results that nobody wants
-constexpr Register kActive = 2;   // false in a helper or discarded pixel
-constexpr Register kThreadId = 3;
-constexpr Register kGroupId = 6;
-constexpr Register kIdInGroup = 9;
-constexpr Register kFlatId = 12;
-constexpr Register kPosition = 13;  // x and y
-constexpr Register kCount = 15;
-}  // namespace fixed
+using Label = uint32_t;       // an index into Module::code
+using ResourceId = uint32_t;  // an index into Module::resources
 
-/// What a float step does, where that is no instruction of its own.
-enum class Conversion : uint8_t {
-  none,
-  negate,
-  absolute,
-  saturate,
-  settle,  // keeps later steps from being refactored with earlier ones
-  from_unorm,
-  to_unorm,
-  from_snorm,
-  to_snorm,
-  from_small,  // a float of 16 bits or fewer
-  to_small,
+// The registers that every module starts with.
+constexpr Reg kZero{0};      // stands for every operand that is not used
+constexpr Reg kUnused{1};    // takes the results that nobody wants
+constexpr Reg kActive{2};    // false in a helper or discarded pixel
+constexpr Reg kThreadId{3};  // x, y and z, as are the next two
+constexpr Reg kGroupId{6};
+constexpr Reg kIdInGroup{9};
+constexpr Reg kFlatIdInGroup{12};
+constexpr Reg kPosition{13};  // x and y
+constexpr uint32_t kBuiltinRegisters = 15;
+
+struct Condition {
+  Reg value;
+  bool nonzero = true;  // else it holds for 0
 };
 
-/// Calls `set` with each register that holds one of a compute thread's IDs, and its value.
-template <class Set>
-void set_ids(Set set, const Extent& size, const Extent& group, const Extent& in_group,
-             uint32_t flat) {
-  set(fixed::kFlatId, flat);
-  for (uint32_t axis = 0; axis < 3; ++axis) {
-    set(fixed::kGroupId + axis, group[axis]);
-    set(fixed::kIdInGroup + axis, in_group[axis]);
-    set(fixed::kThreadId + axis, group[axis] * size[axis] + in_group[axis]);
+/// Registers that are indexed at run time.
+struct Array {
+  Reg first;
+  uint32_t length = 0;
+  uint32_t stride = 1;
+
+  [[nodiscard]] Reg operator[](uint32_t index) const { return first + stride * index; }
+};
+
+/// One word of a resource, or its counter.
+struct Address {
+  ResourceId resource = 0;
+  std::array<Reg, 3> components{};
+  WordOffset offset;
+  bool is_counter = false;
+};
+
+// The operations. Each lists the registers that it reads in sources(), and writes only `result`.
+
+struct IntArith {
+  IntOp op;
+  std::array<Reg, 3> operands{};
+  Reg result = kUnused;
+  [[nodiscard]] auto sources() const { return operands; }
+};
+
+struct FloatArith {
+  FloatOperation operation;
+  std::array<Reg, 3> operands{};
+  Reg result = kUnused;
+  [[nodiscard]] auto sources() const { return operands; }
+};
+
+struct ConstantLoad {
+  ResourceId resource;
+  Reg index;  // of a vector of four words
+  uint8_t component;
+  Reg result = kUnused;
+  [[nodiscard]] auto sources() const { return std::array{index}; }
+};
+
+struct ArrayLoad {
+  Array array;
+  Reg index;
+  Reg result = kUnused;
+  [[nodiscard]] auto sources() const { return std::array{index}; }
+};
+
+struct ArrayStore {
+  Array array;
+  Reg index, value;
+  [[nodiscard]] auto sources() const { return std::array{index, value}; }
+};
+
+struct ResourceSize {
+  ResourceId resource;
+  uint8_t axis;
+  Reg result = kUnused;
+  [[nodiscard]] static auto sources() { return std::array<Reg, 0>{}; }
+};
+
+struct Load {
+  Address address;
+  bool forwardable = false;  // as in may_forward()
+  Reg result = kUnused;
+  [[nodiscard]] auto sources() const { return address.components; }
+};
+
+struct Store {
+  Address address;
+  Reg value;
+  [[nodiscard]] auto sources() const {
+    return std::array{address.components[0], address.components[1], address.components[2], value};
   }
-}
+};
 
-/// What a sync can order: a group's g#, a group's u#, or the device's coherent u#.
-enum Scope : uint8_t { kShared, kGroup, kDevice, kScopes };
+struct AtomicRmw {
+  AtomicOp op;
+  Address address;
+  Reg comparand = kZero, value = kZero;
+  Reg result = kUnused;
+  [[nodiscard]] auto sources() const {
+    const auto [x, y, z] = address.components;
+    return std::array{x, y, z, comparand, value};
+  }
+};
 
-/// One scalar operation. Only `jump` goes backwards, and only from the end of a loop.
-struct Step {
-  enum class Kind : uint8_t {
-    compute,
-    real,
-    uniform,  // an index that all threads must agree on
-    constant,
-    array_load,
-    array_store,
-    size,
-    load,
-    store,
-    atomic,
-    sync,
-    discard,
-    jump,
-    branch,
-    end,
-  };
+struct Sync {
+  Fence fence;
+  [[nodiscard]] static auto sources() { return std::array<Reg, 0>{}; }
+};
 
-  Kind kind = Kind::compute;
-  Opcode opcode = Opcode::mov;
-  AtomicOp atomic = AtomicOp::exch;
-  Conversion conversion = Conversion::none;
-  bool fast_math = false;  // real
-  bool second = false;     // compute, real: the second destination
-  bool nonzero = false;    // branch, discard: the sense of the test
-  uint8_t component = 0;   // of a vector, or in words after an address
-  uint8_t last = 0;        // the furthest component that the whole instruction accesses
-  uint32_t controls = 0;
-  uint32_t line = 0;
-  Register to = fixed::kIgnored;
-  std::array<Register, 5> from{};  // an access has its address, then compare and value
-  uint32_t target = 0;             // a step, a view, or an array's first register
-  uint32_t length = 0;             // of an array, in vectors; of a channel, in bits
+/// Clobbers everything unless all threads that come here have the same value.
+struct AssumeUniform {
+  Reg value;
+  [[nodiscard]] auto sources() const { return std::array{value}; }
+};
 
-  [[nodiscard]] bool accesses() const { return kind >= Kind::load && kind <= Kind::atomic; }
-  [[nodiscard]] bool fences(Scope scope) const {
-    return (controls & std::array{control::kSyncShared, control::kSyncUav,
-                                  control::kSyncUavGlobal}[scope]) != 0;
+/// An effect on memory that is undefined, or not modelled.
+struct ClobberAll {
+  Reason reason;
+  [[nodiscard]] static auto sources() { return std::array<Reg, 0>{}; }
+};
+
+/// Clears kActive. The thread runs on.
+struct Discard {
+  Condition condition;
+  [[nodiscard]] auto sources() const { return std::array{condition.value}; }
+};
+
+/// The only way backwards, and that only from the end of a loop.
+struct Jump {
+  Label target = 0;
+  [[nodiscard]] static auto sources() { return std::array<Reg, 0>{}; }
+};
+
+struct Branch {
+  Condition condition;
+  Label target = 0;
+  [[nodiscard]] auto sources() const { return std::array{condition.value}; }
+};
+
+/// The last instruction of a module.
+struct Return {
+  [[nodiscard]] static auto sources() { return std::array<Reg, 0>{}; }
+};
+
+using Operation =
+    std::variant<IntArith, FloatArith, ConstantLoad, ArrayLoad, ArrayStore, ResourceSize, Load,
+                 Store, AtomicRmw, Sync, AssumeUniform, ClobberAll, Discard, Jump, Branch, Return>;
+
+template <class Op>
+concept HasResult = requires(Op op) {
+  op.result;
+};
+
+struct Instruction {
+  Operation operation;
+  uint32_t line = 0;  // in the source
+
+  /// The operation if it is an Op, else null.
+  template <class Op>
+  [[nodiscard]] const Op* as() const {
+    return std::get_if<Op>(&operation);
+  }
+
+  /// Like std::visit, but it compiles to a switch whose cases can be inlined.
+  template <class Visitor, size_t kIndex = 0>
+  [[gnu::always_inline]] decltype(auto) visit(Visitor&& visitor) const {
+    if constexpr (kIndex + 1 < std::variant_size_v<Operation>) {
+      if (operation.index() != kIndex)
+        return visit<Visitor, kIndex + 1>(std::forward<Visitor>(visitor));
+    }
+    return visitor(*std::get_if<kIndex>(&operation));
+  }
+
+  /// kUnused if it has none.
+  [[nodiscard]] Reg result() const {
+    return visit([]<class Op>(const Op& op) {
+      if constexpr (HasResult<Op>) return op.result;
+      return kUnused;
+    });
+  }
+  /// Of a load, a store or an atomic; else null.
+  [[nodiscard]] const Address* address() const {
+    if (const auto* load = as<Load>()) return &load->address;
+    if (const auto* store = as<Store>()) return &store->address;
+    return as<AtomicRmw>() != nullptr ? &as<AtomicRmw>()->address : nullptr;
+  }
+  /// Of a jump or a branch; else null.
+  [[nodiscard]] const Label* target() const {
+    if (const auto* jump = as<Jump>()) return &jump->target;
+    return as<Branch>() != nullptr ? &as<Branch>()->target : nullptr;
   }
   [[nodiscard]] bool is_barrier() const {
-    return kind == Kind::sync && (controls & control::kSyncThreads) != 0;
+    return as<Sync>() != nullptr && as<Sync>()->fence.is_barrier;
   }
 };
 
-/// A validated program made ready to run: scalar, with jumps for blocks and calls inlined.
-struct Kernel {
-  std::vector<Step> steps;
-  Registers registers;  // as an invocation starts
-  /// Four registers for each view: whether an out-of-bounds store was dropped, and where.
-  Register dropped_stores = 0;
-  bool has_barrier = false;
-  /// By line, the mnemonics of the samples and of the instructions that are not modelled.
-  std::map<uint32_t, std::string_view> unmodelled;
-};
-
-/// Views are numbered as in `declared.memories`. Throws InputError past limits::kSteps.
-Kernel lower(const Program& program, const Declarations& declared, Readings readings);
-
-}  // namespace dxatom
+}  // namespace dxatom::ir

@@ -1,34 +1,33 @@
 #include "model/ir/liveness.h"
 
-#include <algorithm>
+namespace dxatom::ir {
 
-namespace dxatom {
-
-Liveness::Liveness(const Kernel& kernel, size_t views)
-    : always_(kernel.registers.size()), live_(kernel.steps.size() * always_.size()) {
-  always_[fixed::kActive] = true;
-  std::fill_n(always_.begin() + kernel.dropped_stores, 4 * views, true);
-  std::vector<std::vector<uint32_t>> sources(kernel.steps.size());
-  std::vector<std::pair<uint32_t, Register>> needs;
-  for (uint32_t at = 0; at < kernel.steps.size(); ++at) {
-    const Step& step = kernel.steps[at];
-    if (step.kind == Step::Kind::jump || step.kind == Step::Kind::branch)
-      sources[step.target].push_back(at);
-    if (step.kind != Step::Kind::jump && step.kind != Step::Kind::end)
-      sources[at + 1].push_back(at);
-    if (step.kind == Step::Kind::array_load)
-      std::fill_n(always_.begin() + step.target, 4 * step.length, true);
-    for (const Register source : step.from) needs.emplace_back(at, source);
+Liveness::Liveness(const Module& module)
+    : always_(module.registers.size()), live_(module.code.size() * always_.size()) {
+  always_[static_cast<size_t>(kActive)] = true;
+  std::vector<std::vector<Label>> predecessors(module.code.size());
+  std::vector<std::pair<Label, Reg>> worklist;
+  for (Label at = 0; at < module.code.size(); ++at) {
+    const Instruction& each = module.code[at];
+    if (each.target() != nullptr) predecessors[*each.target()].push_back(at);
+    if (each.as<Jump>() == nullptr && each.as<Return>() == nullptr)
+      predecessors[at + 1].push_back(at);
+    if (const auto* load = each.as<ArrayLoad>()) {
+      for (uint32_t i = 0; i < load->array.length; ++i) always_[size_t(load->array[i])] = true;
+    }
+    each.visit([&](const auto& op) {
+      for (const Reg source : op.sources()) worklist.emplace_back(at, source);
+    });
   }
-  while (!needs.empty()) {
-    const auto [at, needed] = needs.back();
-    needs.pop_back();
-    if (is_live(at, needed)) continue;
-    live_[at * always_.size() + needed] = true;
-    for (const uint32_t before : sources[at]) {
-      if (kernel.steps[before].to != needed) needs.emplace_back(before, needed);
+  while (!worklist.empty()) {
+    const auto [at, reg] = worklist.back();
+    worklist.pop_back();
+    if (is_live(at, reg)) continue;
+    live_[at * always_.size() + static_cast<size_t>(reg)] = true;
+    for (const Label before : predecessors[at]) {
+      if (module.code[before].result() != reg) worklist.emplace_back(before, reg);
     }
   }
 }
 
-}  // namespace dxatom
+}  // namespace dxatom::ir

@@ -1,16 +1,18 @@
 #pragma once
 
-#include "model/ir/instruction.h"
+#include "model/ir/module.h"
 
-namespace dxatom {
+namespace dxatom::ir {
 
-/// Which registers may still be read, before each step of a kernel.
+/// Which registers may still be read, before each instruction.
 class Liveness {
  public:
-  Liveness(const Kernel& kernel, size_t views);
+  explicit Liveness(const Module& module);
 
-  [[nodiscard]] bool is_live(uint32_t step, Register which) const {
-    return always_[which] || live_[step * always_.size() + which];
+  /// Registers past the module's own, which an engine may add, are always live.
+  [[nodiscard]] bool is_live(Label at, Reg reg) const {
+    const auto number = static_cast<size_t>(reg);
+    return number >= always_.size() || always_[number] || live_[at * always_.size() + number];
   }
 
  private:
@@ -18,4 +20,4 @@ class Liveness {
   std::vector<bool> live_;
 };
 
-}  // namespace dxatom
+}  // namespace dxatom::ir

@@ -1,10 +1,9 @@
 #pragma once
 
 #include "model/domain/word.h"
-#include "model/dxbc/declarations.h"
+#include "model/semantics/resource.h"
 
-/// Where an address leads, and what follows if it is bad: Functional Specification 7.13,
-/// 22.4.8 to 22.4.13, and 22.17.8 to 22.17.28.
+/// Where an address leads: Functional Specification 7.13 and 22.4.8 to 22.4.13.
 namespace dxatom {
 
 /// Each coordinate is compared with its own bound before any sum is formed, so nothing wraps.
@@ -18,11 +17,17 @@ struct Location {
   [[nodiscard]] constexpr V valid() const { return ~(misaligned | past_struct | outside); }
 };
 
-/// The word `ahead` words after `address`. Components that the layout lacks are ignored.
+/// Which word of a vector access is meant, counted from its address.
+struct WordOffset {
+  uint8_t word = 0;
+  uint8_t last = 0;  // the furthest of the whole access, which must fit the struct too
+};
+
+/// Components that the layout lacks are ignored.
 template <class V>
 [[gnu::always_inline]] constexpr Location<V> locate(Layout layout, const std::array<V, 3>& extent,
                                                     const std::array<V, 3>& address,
-                                                    uint32_t ahead) {
+                                                    WordOffset offset) {
   const V zero(0);
   const auto past = [&](const V& coordinate, size_t axis) {
     return ~less_unsigned(coordinate, extent[axis]);
@@ -34,10 +39,12 @@ template <class V>
     return {at, zero, zero, past(at[0], 0) | past(at[1], 1) | past(at[2], 2)};
   }
   const V& bytes = address[layout == Layout::structured ? 1 : 0];
-  const V word = shift_right(bytes, V(2)) + V(ahead);
+  const V first = shift_right(bytes, V(2));
+  const V word = first + V(offset.word);
   const V misaligned = nonzero(bytes & V(3));
   if (layout == Layout::structured) {
-    return {{word, address[0], zero}, misaligned, past(word, 0), past(address[0], 1)};
+    return {
+        {word, address[0], zero}, misaligned, past(first + V(offset.last), 0), past(address[0], 1)};
   }
   return {{word, zero, zero}, misaligned, zero, past(word, 0)};
 }
@@ -46,21 +53,6 @@ template <class V>
 template <class V>
 constexpr V word_index(const std::array<V, 3>& extent, const std::array<V, 3>& at) {
   return (at[2] * extent[1] + at[1]) * extent[0] + at[0];
-}
-
-/// What becomes of a write. If it neither lands nor loses, it is dropped.
-template <class V>
-struct AccessEffect {
-  V lands;
-  V loses;  // the whole view, or all shared memory, becomes undefined
-};
-
-/// A load is undefined where a write would lose, and 0 where one would be dropped. An atomic's
-/// result is undefined wherever it does not land.
-template <class V>
-constexpr AccessEffect<V> effect_of(const Location<V>& location, bool shared, const V& active) {
-  const V wild = location.misaligned | location.past_struct | (shared ? location.outside : V(0));
-  return {active & location.valid(), active & wild};
 }
 
 /// What bufinfo and resinfo report along an axis.

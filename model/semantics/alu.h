@@ -3,10 +3,16 @@
 #include <array>
 
 #include "model/domain/known_bits.h"
-#include "model/dxbc/opcodes.h"
 
-/// Integer, bit and move instructions: Functional Specification 22.6, 22.9, 22.11 to 22.13.
+/// The integer operations. Direct3D's instructions (Functional Specification 22.6, 22.9, 22.11 to
+/// 22.13) are made of them in dxbc/lower/integer.cpp.
 namespace dxatom {
+
+enum class IntOp : uint8_t {
+#define INT_OP(identifier, operands) identifier,
+#include "model/semantics/int_ops.def"
+#undef INT_OP
+};
 
 template <class V>
 constexpr V shift_right_signed(const V& a, const V& count) {
@@ -45,24 +51,6 @@ constexpr V reverse_bits(const V& a) {
   return reversed;
 }
 
-/// Counted from bit 31 down; all ones if there is none.
-template <class V>
-constexpr V first_bit_from_top(const V& a) {
-  return count_bits(~smear_down(a)) | equal(a, V(0));
-}
-
-template <class V>
-constexpr V low_bits(const V& width) {
-  return ~shift_left(V(kAllBits), width & V(31));
-}
-
-template <class V>
-constexpr V extract_signed(const V& width, const V& offset, const V& a) {
-  const V field = shift_right_signed(a, offset & V(31));
-  const V spare = (V(32) - width) & V(31);
-  return shift_right_signed(shift_left(field, spare), spare) & nonzero(width & V(31));
-}
-
 /// msad's sum, before it is accumulated.
 template <class V>
 constexpr V masked_differences(const V& reference, const V& source) {
@@ -95,75 +83,68 @@ constexpr V whole_magnitude(const V& a) {
          ~is_nan;
 }
 
-/// The instructions that compute() has a rule for.
-inline constexpr auto kIntegerOpcodes = [] {
-  using enum Opcode;
-  return std::array{and_,        or_,          xor_,        not_, iadd,  ineg,  imad,  umad,
-                    msad,        umul,         imul,        udiv, uaddc, usubb, imax,  imin,
-                    umax,        umin,         ieq,         ine,  ilt,   ige,   ult,   uge,
-                    ishl,        ushr,         ishr,        ubfe, ibfe,  bfi,   bfrev, countbits,
-                    firstbit_hi, firstbit_shi, firstbit_lo, movc, swapc, ftou,  ftoi,  mov};
-}();
-
-/// One component of an instruction's first or `second` destination, from its sources in order.
+/// The result, wherever is_undefined() does not hold.
 template <class V>
-constexpr V compute(Opcode opcode, bool second, const std::array<V, 4>& sources) {
-  using enum Opcode;
-  const auto& [a, b, c, d] = sources;
-  switch (opcode) {
+constexpr V compute(IntOp op, const std::array<V, 3>& operands) {
+  using enum IntOp;
+  const auto& [a, b, c] = operands;
+  switch (op) {
+    case mov: break;
+    case not_: return ~a;
     case and_: return a & b;
     case or_: return a | b;
     case xor_: return a ^ b;
-    case not_: return ~a;
-    case iadd: return a + b;
-    case ineg: return V(0) - a;
-    case imad:
-    case umad: return a * b + c;
-    case msad: return masked_differences(a, b) + c;
-    case umul: return second ? a * b : multiply_high(a, b);
-    case imul: return second ? a * b : multiply_high(a, b) - (negative(a) & b) - (negative(b) & a);
-    case udiv: {
-      const V divisor = max_unsigned(b, V(1));
-      return (second ? modulo(a, divisor) : quotient(a, divisor)) | equal(b, V(0));
-    }
-    case uaddc: return second ? less_unsigned(~a, b) & V(1) : a + b;
-    case usubb: return second ? less_unsigned(a, b) & V(1) : a - b;
-    case imax: return max_signed(a, b);
-    case imin: return min_signed(a, b);
+    case add: return a + b;
+    case sub: return a - b;
+    case mul: return a * b;
+    case mul_add: return a * b + c;
+    case umul_high: return multiply_high(a, b);
+    case smul_high: return multiply_high(a, b) - (negative(a) & b) - (negative(b) & a);
+    // The guards only keep the host's own arithmetic defined.
+    case udiv: return quotient(a, max_unsigned(b, V(1)));
+    case urem: return modulo(a, max_unsigned(b, V(1)));
+    case shl: return shift_left(a, b & V(31));
+    case lshr: return shift_right(a, b & V(31));
+    case ashr: return shift_right_signed(a, b & V(31));
+    case smax: return max_signed(a, b);
+    case smin: return min_signed(a, b);
     case umax: return max_unsigned(a, b);
     case umin: return min_unsigned(a, b);
-    case ieq: return equal(a, b);
-    case ine: return ~equal(a, b);
-    case ilt: return less_signed(a, b);
-    case ige: return ~less_signed(a, b);
+    case eq: return equal(a, b);
+    case ne: return ~equal(a, b);
+    case slt: return less_signed(a, b);
+    case sge: return ~less_signed(a, b);
     case ult: return less_unsigned(a, b);
     case uge: return ~less_unsigned(a, b);
-    case ishl: return shift_left(a, b & V(31));
-    case ushr: return shift_right(a, b & V(31));
-    case ishr: return shift_right_signed(a, b & V(31));
-    case ubfe: return shift_right(c, b & V(31)) & low_bits(a);
-    case ibfe: return extract_signed(a, b, c);
-    case bfi: return choose(shift_left(low_bits(a), b & V(31)), shift_left(c, b & V(31)), d);
-    case bfrev: return reverse_bits(a);
-    case countbits: return count_bits(a);
-    case firstbit_hi: return first_bit_from_top(a);
-    case firstbit_shi: return first_bit_from_top(a ^ negative(a));
-    case firstbit_lo: return first_bit_from_top(reverse_bits(a));
-    case movc: return choose(nonzero(a), b, c);
-    case swapc: return second ? choose(nonzero(a), b, c) : choose(nonzero(a), c, b);
-    case ftou: return whole_magnitude(a) & ~negative(a);
-    case ftoi:
+    case select: return choose(nonzero(a), b, c);
+    case bit_select: return choose(a, b, c);
+    case bit_reverse: return reverse_bits(a);
+    case bit_count: return count_bits(a);
+    case leading_zeros: return count_bits(~smear_down(a));
+    case masked_sad: return masked_differences(a, b) + c;
+    case float_to_uint: return whole_magnitude(a) & ~negative(a);
+    case float_to_sint:
       return choose(negative(a), V(0) - min_unsigned(whole_magnitude(a), V(kSignBit)),
                     min_unsigned(whole_magnitude(a), V(~kSignBit)));
-    default: return a;  // mov
   }
+  return a;
 }
 
-/// Whether the specification lets the result be more than one thing.
+/// An operation is partial where that of any source language is. A language that promises more
+/// guards the operands when it is lowered.
 template <class V>
-constexpr V overflows(Opcode opcode, const std::array<V, 4>& sources) {
-  if (opcode != Opcode::msad) return V(0);
-  return less_unsigned(~sources[2], masked_differences(sources[0], sources[1]));
+constexpr V is_undefined(IntOp op, const std::array<V, 3>& operands) {
+  using enum IntOp;
+  const auto& [a, b, c] = operands;
+  if (op == shl || op == lshr || op == ashr) return nonzero(b & V(~31U));
+  if (op == udiv || op == urem) return equal(b, V(0));
+  return op == masked_sad ? less_unsigned(~c, masked_differences(a, b)) : V(0);
+}
+
+/// The result with every bit open if the operation may be undefined.
+template <class W>
+constexpr KnownBits<W> evaluate(IntOp op, const std::array<KnownBits<W>, 3>& operands) {
+  return compute(op, operands).opened(is_undefined(op, operands).highest());
 }
 
 }  // namespace dxatom

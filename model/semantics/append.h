@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "model/case.h"
 #include "model/domain/value.h"
+#include "model/semantics/view.h"
 
 /// What binding or reading back an append view does to it (Functional Specification 5.3.10.2):
 /// records beyond the count are undefined, and the others lie in any order.

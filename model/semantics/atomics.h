@@ -1,9 +1,9 @@
 #pragma once
 
 #include <array>
+#include <string_view>
 
 #include "model/domain/word.h"
-#include "model/dxbc/opcodes.h"
 
 /// The 21 atomics: Functional Specification 22.17.8 to 22.17.28.
 namespace dxatom {
@@ -30,9 +30,21 @@ inline constexpr std::array kAtomicOps{AtomicOp::and_,     AtomicOp::or_,   Atom
                                        AtomicOp::cmp_exch, AtomicOp::alloc, AtomicOp::consume};
 
 constexpr std::string_view name_of(AtomicOp atomic) {
-  return std::array{
-      "and",  "or",   "xor",  "iadd",     "imax",  "imin",
-      "umax", "umin", "exch", "cmp_exch", "alloc", "consume"}[static_cast<size_t>(atomic)];
+  switch (atomic) {
+    case AtomicOp::and_: return "and";
+    case AtomicOp::or_: return "or";
+    case AtomicOp::xor_: return "xor";
+    case AtomicOp::iadd: return "iadd";
+    case AtomicOp::imax: return "imax";
+    case AtomicOp::imin: return "imin";
+    case AtomicOp::umax: return "umax";
+    case AtomicOp::umin: return "umin";
+    case AtomicOp::exch: return "exch";
+    case AtomicOp::cmp_exch: return "cmp_exch";
+    case AtomicOp::alloc: return "alloc";
+    case AtomicOp::consume: break;
+  }
+  return "consume";
 }
 
 /// The word that an atomic leaves where `old` was.
@@ -61,34 +73,19 @@ constexpr V returned(AtomicOp atomic, const V& old, const V& next) {
   return atomic == AtomicOp::consume ? next : old;
 }
 
-constexpr bool uses_counter(AtomicOp atomic) { return atomic >= AtomicOp::alloc; }
+constexpr bool uses_counter(AtomicOp op) {
+  return op == AtomicOp::alloc || op == AtomicOp::consume;
+}
+constexpr bool adds(AtomicOp op) { return op == AtomicOp::iadd || uses_counter(op); }
+constexpr bool is_max(AtomicOp op) { return op == AtomicOp::imax || op == AtomicOp::umax; }
+constexpr bool is_min(AtomicOp op) { return op == AtomicOp::imin || op == AtomicOp::umin; }
 
 /// Whether the two leave the same word in either order, whatever their operands.
 constexpr bool commute(AtomicOp a, AtomicOp b) {
-  const auto adds = [](AtomicOp atomic) {
-    return atomic == AtomicOp::iadd || uses_counter(atomic);
-  };
   return (adds(a) && adds(b)) || (a == b && a != AtomicOp::exch && a != AtomicOp::cmp_exch);
 }
 
 /// Whether doing it twice leaves what doing it once does.
-constexpr bool is_idempotent(AtomicOp atomic) {
-  return atomic != AtomicOp::iadd && atomic != AtomicOp::xor_ && !uses_counter(atomic);
-}
-
-constexpr AtomicOp atomic_of(Opcode opcode) {
-  using enum Opcode;
-  if (opcode == atomic_and || opcode == imm_atomic_and) return AtomicOp::and_;
-  if (opcode == atomic_or || opcode == imm_atomic_or) return AtomicOp::or_;
-  if (opcode == atomic_xor || opcode == imm_atomic_xor) return AtomicOp::xor_;
-  if (opcode == atomic_iadd || opcode == imm_atomic_iadd) return AtomicOp::iadd;
-  if (opcode == atomic_imax || opcode == imm_atomic_imax) return AtomicOp::imax;
-  if (opcode == atomic_imin || opcode == imm_atomic_imin) return AtomicOp::imin;
-  if (opcode == atomic_umax || opcode == imm_atomic_umax) return AtomicOp::umax;
-  if (opcode == atomic_umin || opcode == imm_atomic_umin) return AtomicOp::umin;
-  if (opcode == atomic_cmp_store || opcode == imm_atomic_cmp_exch) return AtomicOp::cmp_exch;
-  if (opcode == imm_atomic_exch) return AtomicOp::exch;
-  return opcode == imm_atomic_alloc ? AtomicOp::alloc : AtomicOp::consume;
-}
+constexpr bool is_idempotent(AtomicOp atomic) { return !adds(atomic) && atomic != AtomicOp::xor_; }
 
 }  // namespace dxatom

@@ -37,7 +37,7 @@ FloatInterval from_integer(const IntegerInterval& whole) {
 
 IntegerInterval to_integer(const FloatInterval& interval, bool is_signed) {
   return whole_over(interval, [&](float x) {
-    const auto bits = compute<uint32_t>(is_signed ? Opcode::ftoi : Opcode::ftou, false,
+    const auto bits = compute<uint32_t>(is_signed ? IntOp::float_to_sint : IntOp::float_to_uint,
                                         {std::bit_cast<uint32_t>(x)});
     const int64_t whole = is_signed ? int64_t{static_cast<int32_t>(bits)} : int64_t{bits};
     return IntegerInterval{whole, whole};

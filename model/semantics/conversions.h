@@ -1,22 +1,10 @@
 #pragma once
 
-#include <algorithm>
-
-#include "model/domain/float_interval.h"
+#include "model/domain/numeric.h"
 
 /// Between floats, integers and the channels of narrow formats: Functional Specification 3.1.5,
 /// 3.1.6, 3.2 and 22.13.
 namespace dxatom::floats {
-
-/// The integers from `low` to `high`, signed or unsigned as their use says.
-struct IntegerInterval {
-  int64_t low = INT64_MAX;  // so that it starts empty
-  int64_t high = INT64_MIN;
-
-  friend IntegerInterval operator|(const IntegerInterval& a, const IntegerInterval& b) {
-    return {std::min(a.low, b.low), std::max(a.high, b.high)};
-  }
-};
 
 /// itof and utof, which may round either way.
 FloatInterval from_integer(const IntegerInterval& whole);

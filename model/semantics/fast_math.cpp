@@ -26,14 +26,12 @@ FloatInterval with_either_zero(const FloatInterval& interval, Sources sources) {
   return interval.has_zero() && in_doubt ? interval | FloatInterval::either_zero() : interval;
 }
 
-FloatExpression expression_for(Opcode opcode, Sources sources) {
+FloatExpression expression_for(FloatOp op, Sources sources) {
   const auto term = [&](size_t i) { return expression_of(*sources[i]); };
-  switch (opcode) {
-    case Opcode::add: return term(0) + term(1);
-    case Opcode::mul: return term(0) * term(1);
-    case Opcode::mad: return term(0) * term(1) + term(2);
-    default: return term(0) * FloatExpression::leaf(floats::inverse(interval_of(*sources[1])));
-  }
+  if (op == FloatOp::div)
+    return term(0) * FloatExpression::leaf(floats::inverse(interval_of(*sources[1])));
+  if (op == FloatOp::add) return term(0) + term(1);
+  return op == FloatOp::mad ? term(0) * term(1) + term(2) : term(0) * term(1);
 }
 
 Value finite_arithmetic(FloatExpression expression, const FloatInterval& alone, bool has_history) {
@@ -56,8 +54,8 @@ const Value& operand(const Value& source) {
   return source.range.fragile && is_unbounded(&source) ? any_float : source;
 }
 
-Value arithmetic(Opcode opcode, Sources sources, FloatInterval alone) {
-  const bool divides = opcode == Opcode::div;
+Value arithmetic(FloatOp op, Sources sources, FloatInterval alone) {
+  const bool divides = op == FloatOp::div;
   const bool has_history = any(sources, has_expression);
   // The inverse of a tiny or a huge divisor may be avoided, as in x / y * y.
   if (divides &&
@@ -73,20 +71,20 @@ Value arithmetic(Opcode opcode, Sources sources, FloatInterval alone) {
     const bool cancels = alone.nan && (unbounded > 1 || any(sources, has_zero));
     return has_history || cancels ? anything() : fragile(value_of(alone));
   }
-  const Value result = finite_arithmetic(expression_for(opcode, sources), alone, has_history);
+  const Value result = finite_arithmetic(expression_for(op, sources), alone, has_history);
   const bool underflows =
-      opcode != Opcode::add && has_expression(&result) && result.range.magnitude < 2 * kLeastNormal;
+      op != FloatOp::add && has_expression(&result) && result.range.magnitude < 2 * kLeastNormal;
   return is_unbounded(&result) || underflows ? fragile(result) : result;
 }
 
-Value function(Opcode opcode, const Value& a, FloatInterval alone) {
+Value function(FloatOp op, const Value& a, FloatInterval alone) {
   if (a.range.fragile) return anything();
   const std::array sources{&a};
   // Merged with its neighbours it may become a less accurate function: sqrt(exp(x)) is exp(x / 2),
   // and exp(x) * exp(y) is exp(x + y), whose sum rounds.
   const FloatInterval argument = interval_of(a);
   double error = a.is_open() || has_expression(&a) ? 0x1p-21 : 0;
-  if (opcode == Opcode::exp)
+  if (op == FloatOp::exp2)
     error += 0x1p-24 * std::min(std::max(-argument.low, argument.high), 256.0F);
   if (!alone.is_point()) {
     alone |= over(alone, [&](double x) {
@@ -95,7 +93,7 @@ Value function(Opcode opcode, const Value& a, FloatInterval alone) {
   }
   alone = with_either_zero(alone, sources);
   if (!alone.is_finite()) return fragile(value_of(alone));
-  if ((opcode != Opcode::exp && opcode != Opcode::rcp) || !alone.has_zero()) return value_of(alone);
+  if ((op != FloatOp::exp2 && op != FloatOp::rcp) || !alone.has_zero()) return value_of(alone);
   FloatExpression underflow =
       FloatExpression::leaf(alone | FloatInterval{-kLeastNormal, kLeastNormal});
   underflow.roundings = 1;
@@ -116,12 +114,13 @@ Value other(Sources sources, const FloatInterval& alone) {
   return alone.is_finite() ? result : fragile(result);
 }
 
-floats::Answers comparison(Opcode opcode, const Value& a, const Value& b, floats::Answers alone) {
+floats::Answers comparison(uint8_t relations, const Value& a, const Value& b,
+                           floats::Answers alone) {
   const std::array sources{&a, &b};
   if (!any(sources, has_expression) || any(sources, is_unbounded)) return alone;
   // Terms may move from one side to the other.
   const floats::Answers moved = floats::compare(
-      opcode, (expression_of(a) + -expression_of(b)).results(), FloatInterval::of(0));
+      relations, (expression_of(a) + -expression_of(b)).results(), FloatInterval::of(0));
   return {alone.yes || moved.yes, alone.no || moved.no};
 }
 

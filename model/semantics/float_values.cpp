@@ -1,42 +1,24 @@
 #include "model/semantics/float_values.h"
 
+#include "model/semantics/conversions.h"
 #include "model/semantics/fast_math.h"
 
 namespace dxatom {
 namespace {
 
-using floats::IntegerInterval;
 using Sources = std::array<const Value*, 3>;
 
-Value arithmetic_result(const Step& step, const Sources& sources) {
-  const FloatInterval a = interval_of(*sources[0]);
-  const FloatInterval b = interval_of(*sources[1]);
-  const FloatInterval alone = step.opcode == Opcode::add   ? floats::add(a, b)
-                              : step.opcode == Opcode::mul ? floats::multiply(a, b)
-                              : step.opcode == Opcode::div
-                                  ? floats::divide(a, b)
-                                  : floats::multiply_add(a, b, interval_of(*sources[2]));
-  if (!step.fast_math) return value_of(alone);
-  return fast_math::arithmetic(step.opcode,
-                               std::span(sources).first(step.opcode == Opcode::mad ? 3 : 2), alone);
-}
-
-Value other_result(const Step& step, const Sources& sources, const FloatInterval& alone) {
-  return step.fast_math ? fast_math::other(sources, alone) : value_of(alone);
-}
-
-Value compared(const Step& step, const Value& a, const Value& b) {
-  floats::Answers answers = floats::compare(step.opcode, interval_of(a), interval_of(b));
-  if (step.fast_math) answers = fast_math::comparison(step.opcode, a, b, answers);
+Value compared(uint8_t relations, bool is_fast, const Value& a, const Value& b) {
+  floats::Answers answers = floats::compare(relations, interval_of(a), interval_of(b));
+  if (is_fast) answers = fast_math::comparison(relations, a, b, answers);
   return value_of(IntegerInterval{answers.yes ? -1 : 0, answers.no ? 0 : -1});
 }
 
 /// A modifier may or may not flush a denormal, since a move does not and arithmetic does.
-Value modified(const Step& step, const Value& a) {
-  const bool negate = step.conversion == Conversion::negate;
+Value modified(bool negate, bool is_fast, const Value& a) {
   FloatInterval interval = negate ? -interval_of(a) : floats::absolute(interval_of(a));
   interval |= flushed(interval);
-  return step.fast_math ? fast_math::modifier(negate, a, interval) : value_of(interval);
+  return is_fast ? fast_math::modifier(negate, a, interval) : value_of(interval);
 }
 
 Value from_small_float(const Value& a, floats::SmallFloat format) {
@@ -55,84 +37,91 @@ Value to_small_float(const FloatInterval& interval, floats::SmallFloat format) {
   return value_of(IntegerInterval{std::min(low, high), std::max(low, high)});
 }
 
-Value converted(const Step& step, const Sources& sources) {
-  using enum Conversion;
-  const Value& a = *sources[0];
-  const uint32_t width = step.length;
-  const bool is_signed = step.conversion == from_snorm || step.conversion == to_snorm;
-  switch (step.conversion) {
+Value evaluated(FloatOperation operation, const Sources& sources) {
+  using enum FloatOp;
+  using namespace floats;
+  const FloatOp op = operation.op;
+  const bool is_fast = operation.fast_math;
+  const uint32_t width = operation.width;
+  const Value& first = *sources[0];
+  const FloatInterval a = interval_of(first);
+  const FloatInterval b = interval_of(*sources[1]);
+  // Each takes the results of the operation alone, and adds what fast math allows.
+  const auto arithmetic = [&](const FloatInterval& alone) {
+    if (!is_fast) return value_of(alone);
+    return fast_math::arithmetic(op, std::span(sources).first(op == mad ? 3 : 2), alone);
+  };
+  const auto function = [&](const FloatInterval& alone) {
+    return is_fast ? fast_math::function(op, first, alone) : value_of(alone);
+  };
+  const auto other = [&](const FloatInterval& alone) {
+    return is_fast ? fast_math::other(sources, alone) : value_of(alone);
+  };
+  switch (op) {
+    case add: return arithmetic(floats::add(a, b));
+    case mul: return arithmetic(multiply(a, b));
+    case mad: return arithmetic(multiply_add(a, b, interval_of(*sources[2])));
+    case div: return arithmetic(divide(a, b));
+    case min: return other(minimum(a, b));
+    case max: return other(maximum(a, b));
+    case eq: return compared(kEqual, is_fast, first, *sources[1]);
+    case ne: return compared(kLess | kGreater | kUnordered, is_fast, first, *sources[1]);
+    case lt: return compared(kLess, is_fast, first, *sources[1]);
+    case ge: return compared(kGreater | kEqual, is_fast, first, *sources[1]);
+    case exp2: return function(floats::exp2(a));
+    case log2: return function(floats::log2(a));
+    case rcp: return function(reciprocal(a));
+    case rsq: return function(reciprocal_sqrt(a));
+    case sqrt: return function(floats::sqrt(a));
+    case fract: return other(fraction(a));
+    case sin: return other(sine(a));
+    case cos: return other(cosine(a));
+    case round_even: return other(floats::round_even(a));
+    case floor: return other(floats::floor(a));
+    case ceil: return other(floats::ceil(a));
+    case trunc: return other(floats::trunc(a));
+    case saturate: return other(floats::saturate(a));
     case negate:
-    case absolute: return modified(step, a);
-    case saturate: return other_result(step, sources, floats::saturate(interval_of(a)));
+    case abs: return modified(op == negate, is_fast, first);
+    case from_sint:
+    case from_uint: return value_of(from_integer(integers_of(first, op == from_sint)));
+    case to_sint:
+    case to_uint: return value_of(to_integer(a, op == to_sint));
     case from_unorm:
     case from_snorm:
-      return value_of(floats::from_normalized(integers_of(a, is_signed), width, is_signed));
+      return value_of(
+          from_normalized(integers_of(first, op == from_snorm), width, op == from_snorm));
     case to_unorm:
-    case to_snorm: return value_of(floats::to_normalized(interval_of(a), width, is_signed));
-    case from_small: return from_small_float(a, {width});
-    case to_small: return to_small_float(interval_of(a), {width});
-    default: return value_of(interval_of(a));  // settle
+    case to_snorm: return value_of(to_normalized(a, width, op == to_snorm));
+    case from_small: return from_small_float(first, {width});
+    case to_small: return to_small_float(a, {width});
+    case opaque: break;
   }
-}
-
-Value evaluated(const Step& step, const Sources& sources) {
-  using enum Opcode;
-  const Value& a = *sources[0];
-  const Value& b = *sources[1];
-  if (step.conversion != Conversion::none) return converted(step, sources);
-  switch (step.opcode) {
-    case add:
-    case mul:
-    case mad:
-    case div: return arithmetic_result(step, sources);
-    case min: return other_result(step, sources, floats::minimum(interval_of(a), interval_of(b)));
-    case max: return other_result(step, sources, floats::maximum(interval_of(a), interval_of(b)));
-    case eq:
-    case ne:
-    case lt:
-    case ge: return compared(step, a, b);
-    case itof:
-    case utof: return value_of(floats::from_integer(integers_of(a, step.opcode == itof)));
-    case ftoi:
-    case ftou: return value_of(floats::to_integer(interval_of(a), step.opcode == ftoi));
-    case exp:
-    case log:
-    case rcp:
-    case rsq:
-    case sqrt: {
-      const FloatInterval alone = floats::function(step.opcode, false, interval_of(a));
-      return step.fast_math ? fast_math::function(step.opcode, a, alone) : value_of(alone);
-    }
-    default:
-      return other_result(step, sources,
-                          floats::function(step.opcode, step.second, interval_of(a)));
-  }
+  return value_of(a);
 }
 
 }  // namespace
 
-Value real_result(const Step& step, const Registers& registers) {
-  const Sources sources{&registers[step.from[0]], &registers[step.from[1]],
-                        &registers[step.from[2]]};
-  Sources operands = sources;
-  for (const Value*& each : operands) each = step.fast_math ? &fast_math::operand(*each) : each;
-  Value result = evaluated(step, operands);
+Value evaluate(FloatOperation operation, const Sources& operands, uint32_t line) {
+  Sources sources = operands;
+  for (const Value*& each : sources) each = operation.fast_math ? &fast_math::operand(*each) : each;
+  Value result = evaluated(operation, sources);
   Cause cause;
   bool tight = true;
-  for (const Value* source : sources) {
+  for (const Value* source : operands) {
     cause = cause | source->cause;
     tight &= !source->is_open() || source->range.tight;
   }
   if (!result.is_open()) {
     // Only a channel's conversion is still its load's to answer for.
-    if (step.length != 0) result.cause = Value::of(result.word, cause).cause;
+    if (operation.width != 0) result.cause = Value::of(result.word, cause).cause;
     return result;
   }
   const FloatInterval interval = interval_of(result);
   const bool is_float = result.range && result.range.form != ValueRange::Form::integers;
   const bool only_nan =
-      is_float ? !interval.has_numbers() : !interval_of(*sources[0]).has_numbers();
-  const Cause own = Cause::of(only_nan ? Reason::nan_bits : Reason::tolerance, step.line);
+      is_float ? !interval.has_numbers() : !interval_of(*operands[0]).has_numbers();
+  const Cause own = Cause::of(only_nan ? Reason::nan_bits : Reason::tolerance, line);
   result.cause = cause.reason == Reason::none ? own : cause;
   result.range.tight = tight && (only_nan || !is_float || !interval.nan);
   return result;

@@ -1,10 +1,25 @@
 #pragma once
 
-#include "model/ir/instruction.h"
+#include <array>
+
+#include "model/domain/value.h"
 
 namespace dxatom {
 
-/// The result of a step of kind `real`, or of an ftoi or ftou whose source has bounds.
-Value real_result(const Step& step, const Registers& registers);
+enum class FloatOp : uint8_t {
+#define FLOAT_OP(identifier, operands) identifier,
+#include "model/semantics/float_ops.def"
+#undef FLOAT_OP
+};
+
+struct FloatOperation {
+  FloatOp op = FloatOp::add;
+  bool fast_math = false;
+  uint8_t width = 0;  // of the channel that it converts, in bits
+};
+
+/// Every result that the operation may have. If it opens bits of its own, `line` is blamed.
+Value evaluate(FloatOperation operation, const std::array<const Value*, 3>& operands,
+               uint32_t line);
 
 }  // namespace dxatom

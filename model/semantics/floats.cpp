@@ -29,45 +29,25 @@ FloatInterval as_accurate_as(const FloatInterval& allowed, double exact) {
          FloatInterval::around(exact, std::max(exact - allowed.low, allowed.high - exact));
 }
 
-FloatInterval fraction(const FloatInterval& interval) {
-  const FloatInterval a = flushed(interval);
-  const FloatInterval finite = a.numbers().within({-kGreatestFloat, kGreatestFloat});
-  FloatInterval result{.nan = a.nan || (a.has_numbers() && !a.is_finite())};
-  if (!finite.has_numbers()) return result;
-  if (std::floor(finite.low) != std::floor(finite.high)) return result | FloatInterval{0, 1};
-  result |= over(finite, [](float x) { return FloatInterval::of(x - std::floor(x)); });
-  // Just below 0 the formula rounds to 1, which the table of results rules out.
-  return result.high == 1 ? result | FloatInterval::of(std::nextafter(1.0F, 0.0F)) : result;
-}
-
-FloatInterval sine(const FloatInterval& interval, bool cosine) {
+FloatInterval sinusoid(const FloatInterval& interval, bool is_cosine) {
   constexpr FloatInterval kRange{-1, 1};
   const FloatInterval a = flushed(interval);
   const FloatInterval finite = a.numbers().within({-kGreatestFloat, kGreatestFloat});
   const FloatInterval result{.nan = a.nan || (a.has_numbers() && !a.is_finite())};
   if (!finite.has_numbers()) return result;
-  if (finite.low == 0 && finite.high == 0) return result | (cosine ? FloatInterval::of(1) : finite);
+  if (finite.low == 0 && finite.high == 0)
+    return result | (is_cosine ? FloatInterval::of(1) : finite);
   if (finite.low < -kSineDomain || finite.high > kSineDomain) return result | kRange;
   // Neither function is steeper than 1.
   const double reach = (double{finite.high} - finite.low) / 2;
   const double middle = finite.low + reach;
   return result |
-         FloatInterval::around(cosine ? std::cos(middle) : std::sin(middle), kSineError + reach)
+         FloatInterval::around(is_cosine ? std::cos(middle) : std::sin(middle), kSineError + reach)
              .within(kRange);
 }
 
-FloatInterval monotonic(Opcode opcode, double x) {
-  switch (opcode) {
-    case Opcode::exp: return x == 0 ? FloatInterval::of(1) : relaxed(std::exp2(x));
-    case Opcode::log:
-      return FloatInterval::around(std::log2(x), kRelaxed * std::max(1.0, std::abs(std::log2(x))));
-    case Opcode::rcp: return relaxed(1 / x);
-    case Opcode::rsq: return relaxed(1 / std::sqrt(x));
-    case Opcode::round_ne: return FloatInterval::nearest(std::nearbyint(x));
-    case Opcode::round_ni: return FloatInterval::nearest(std::floor(x));
-    case Opcode::round_pi: return FloatInterval::nearest(std::ceil(x));
-    default: return FloatInterval::nearest(std::trunc(x));
-  }
+FloatInterval rounded(const FloatInterval& a, double (*round)(double)) {
+  return over(a, [&](double x) { return FloatInterval::nearest(round(x)); });
 }
 
 }  // namespace
@@ -152,29 +132,54 @@ FloatInterval absolute(const FloatInterval& a) {
   return a.within({0, kInfinity}) | (-a).within({0, kInfinity});
 }
 
-FloatInterval function(Opcode opcode, bool second, const FloatInterval& a) {
-  if (opcode == Opcode::frc) return fraction(a);
-  if (opcode == Opcode::sincos) return sine(a, second);
-  if (opcode == Opcode::sqrt) {
-    return over(a, [&](double x) { return within_one_ulp(std::sqrt(x), a.is_point()); });
-  }
-  return over(a, [&](double x) { return monotonic(opcode, x); });
+FloatInterval exp2(const FloatInterval& a) {
+  return over(a, [](double x) { return x == 0 ? FloatInterval::of(1) : relaxed(std::exp2(x)); });
 }
 
-Answers compare(Opcode opcode, const FloatInterval& left, const FloatInterval& right) {
+FloatInterval log2(const FloatInterval& a) {
+  return over(a, [](double x) {
+    return FloatInterval::around(std::log2(x), kRelaxed * std::max(1.0, std::abs(std::log2(x))));
+  });
+}
+
+FloatInterval reciprocal(const FloatInterval& a) {
+  return over(a, [](double x) { return relaxed(1 / x); });
+}
+
+FloatInterval reciprocal_sqrt(const FloatInterval& a) {
+  return over(a, [](double x) { return relaxed(1 / std::sqrt(x)); });
+}
+
+FloatInterval sqrt(const FloatInterval& a) {
+  return over(a, [&](double x) { return within_one_ulp(std::sqrt(x), a.is_point()); });
+}
+
+FloatInterval fraction(const FloatInterval& interval) {
+  const FloatInterval a = flushed(interval);
+  const FloatInterval finite = a.numbers().within({-kGreatestFloat, kGreatestFloat});
+  FloatInterval result{.nan = a.nan || (a.has_numbers() && !a.is_finite())};
+  if (!finite.has_numbers()) return result;
+  if (std::floor(finite.low) != std::floor(finite.high)) return result | FloatInterval{0, 1};
+  result |= over(finite, [](float x) { return FloatInterval::of(x - std::floor(x)); });
+  // Just below 0 the formula rounds to 1, which the table of results rules out.
+  return result.high == 1 ? result | FloatInterval::of(std::nextafter(1.0F, 0.0F)) : result;
+}
+
+FloatInterval sine(const FloatInterval& a) { return sinusoid(a, false); }
+FloatInterval cosine(const FloatInterval& a) { return sinusoid(a, true); }
+FloatInterval round_even(const FloatInterval& a) { return rounded(a, std::nearbyint); }
+FloatInterval floor(const FloatInterval& a) { return rounded(a, std::floor); }
+FloatInterval ceil(const FloatInterval& a) { return rounded(a, std::ceil); }
+FloatInterval trunc(const FloatInterval& a) { return rounded(a, std::trunc); }
+
+Answers compare(uint8_t relations, const FloatInterval& left, const FloatInterval& right) {
   const FloatInterval a = flushed(left);
   const FloatInterval b = flushed(right);
   const bool ordered = a.has_numbers() && b.has_numbers();
-  const bool unordered = a.nan || b.nan;
-  const bool less = ordered && a.low < b.high;
-  const bool greater = ordered && a.high > b.low;
-  const bool equal = ordered && a.low <= b.high && a.high >= b.low;
-  switch (opcode) {
-    case Opcode::eq: return {equal, less || greater || unordered};
-    case Opcode::ne: return {less || greater || unordered, equal};
-    case Opcode::lt: return {less, equal || greater || unordered};
-    default: return {equal || greater, less || unordered};
-  }
+  const int possible = (a.nan || b.nan ? kUnordered : 0) | (ordered && a.low < b.high ? kLess : 0) |
+                       (ordered && a.high > b.low ? kGreater : 0) |
+                       (ordered && a.low <= b.high && a.high >= b.low ? kEqual : 0);
+  return {(possible & relations) != 0, (possible & ~relations) != 0};
 }
 
 }  // namespace dxatom::floats

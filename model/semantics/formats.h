@@ -7,7 +7,7 @@
 
 namespace dxatom {
 
-/// What a typed view is declared to return, numbered as in the bytecode.
+/// What a typed view is declared to return, numbered as D3D_RESOURCE_RETURN_TYPE.
 enum class ChannelType : uint8_t { unorm = 1, snorm, sint, uint, floating };
 
 constexpr bool is_integer(ChannelType type) {

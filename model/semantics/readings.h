@@ -2,6 +2,9 @@
 
 #include <string_view>
 
+#include "model/semantics/atomics.h"
+#include "model/semantics/resource.h"
+
 namespace dxatom {
 
 /// The readings on which Microsoft's documents disagree. Set, the other reading holds.
@@ -12,5 +15,19 @@ struct Readings {
 
 constexpr std::string_view kStrideWrap = "stride-wrap";
 constexpr std::string_view kTypedSign = "typed-sign";
+
+/// Under `stride-wrap`, whether a resource's bounds are OutOfBounds::may_wrap.
+inline bool stride_may_wrap(const Resource& resource) {
+  return resource.layout == Layout::structured && !resource.is_shared();
+}
+
+/// Under `typed-sign`, min and max compare as a typed view is declared.
+inline AtomicOp with_sign_of(const Resource& resource, AtomicOp op) {
+  if (!is_typed(resource.layout)) return op;
+  const bool is_signed = resource.format == Format::r32_sint;
+  if (is_max(op)) return is_signed ? AtomicOp::imax : AtomicOp::umax;
+  if (is_min(op)) return is_signed ? AtomicOp::imin : AtomicOp::umin;
+  return op;
+}
 
 }  // namespace dxatom

@@ -121,7 +121,7 @@ const char* dxatom_version() { return DXATOM_VERSION; }
 
 dxatom_status dxatom_apply(const char* mnemonic, uint32_t old, uint32_t compare, uint32_t value,
                            uint32_t* returned, uint32_t* left) {
-  for (const OpcodeInfo& each : all_opcodes()) {
+  for (const dxbc::OpcodeInfo& each : dxbc::all_opcodes()) {
     if (mnemonic == nullptr || !is_atomic(each.opcode) || each.mnemonic != mnemonic) continue;
     const uint32_t next = updated(atomic_of(each.opcode), old, compare, value);
     if (returned != nullptr) *returned = dxatom::returned(atomic_of(each.opcode), old, next);

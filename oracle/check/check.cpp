@@ -70,12 +70,12 @@ Judgement decide(const Analysis& analysis, const Observation& observation,
 /// Whether the other readings could change anything.
 Readings at_stake(const Analysis& analysis) {
   Readings stakes;
-  for (const Step& step : analysis.bound.kernel.steps) {
-    if (!step.accesses()) continue;
-    const Resource& memory = analysis.bound.views[step.target].resource;
-    stakes.stride_wrap |= analysis.every_order.left_bounds && memory.layout == Layout::structured;
-    stakes.typed_sign |=
-        is_typed(memory.layout) && step.atomic >= AtomicOp::imax && step.atomic <= AtomicOp::umin;
+  for (const ir::Instruction& each : analysis.bound.module.code) {
+    if (each.address() == nullptr) continue;
+    const Resource& resource = analysis.bound.module.resources[each.address()->resource];
+    const auto* atomic = each.as<ir::AtomicRmw>();
+    stakes.stride_wrap |= analysis.every_order.left_bounds && stride_may_wrap(resource);
+    stakes.typed_sign |= atomic != nullptr && with_sign_of(resource, atomic->op) != atomic->op;
   }
   return stakes;
 }
@@ -89,13 +89,15 @@ Judgement Judge::check(const Observation& observation) const {
   if (!options_.wants_order) strict.order.clear();
   if (strict.verdict != Verdict::illegal) return strict;
 
-  const Case& test_case = analysis_->bound.test_case;
+  const BoundModule& bound = analysis_->bound;
   const Readings stakes = at_stake(*analysis_);
   for (const Readings other :
        {Readings{true, false}, Readings{false, true}, Readings{true, true}}) {
     if (other.stride_wrap > stakes.stride_wrap || other.typed_sign > stakes.typed_sign) continue;
-    const Analysis analysis(BoundModule(test_case, std::make_shared<Compiled>(*shader(), other)),
-                            budget.seconds_left());
+    const Analysis analysis(
+        BoundModule(std::make_shared<ir::Module>(with_readings(bound.module, other)),
+                    bound.launches, bound.bindings),
+        budget.seconds_left());
     Judgement lenient = decide(analysis, observation, options_, budget);
     lenient.atomics = strict.atomics;
     if (lenient.verdict == Verdict::illegal) continue;

@@ -4,16 +4,16 @@
 
 namespace dxatom {
 
-Judge::Judge(const Case& test_case, CheckOptions options, std::shared_ptr<const Compiled> shader)
+Judge::Judge(const Case& test_case, CheckOptions options, std::shared_ptr<const ir::Module> shader)
     : options_(std::move(options)) {
-  if (!shader) shader = std::make_shared<Compiled>(test_case, Readings{});
-  analysis_ =
-      std::make_unique<Analysis>(BoundModule(test_case, std::move(shader)), options_.timeout);
+  if (!shader) shader = compile(test_case);
+  analysis_ = std::make_unique<Analysis>(
+      BoundModule(std::move(shader), test_case.launches, test_case.bindings), options_.timeout);
 }
 
 Judge::Judge(Judge&&) noexcept = default;
 Judge::~Judge() = default;
 
-const std::shared_ptr<const Compiled>& Judge::shader() const { return analysis_->bound.compiled; }
+const std::shared_ptr<const ir::Module>& Judge::shader() const { return analysis_->bound.owner; }
 
 }  // namespace dxatom

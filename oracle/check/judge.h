@@ -26,7 +26,7 @@ struct Prediction {
   std::vector<PromisedResource> resources;  // every u#, as declared
   uint32_t unfinished_line = 0;  // of the loop that met the step limit; then all words are open
   bool out_of_bounds = false;    // some address was not, or may not have been, a valid one
-  std::map<uint32_t, std::string_view> unmodelled;  // as in Kernel
+  std::map<uint32_t, std::string_view> unmodelled;  // as in ir::Module
 
   /// The mnemonic of the instruction that left a word open by not being modelled, if one did.
   [[nodiscard]] std::string_view unmodelled_in(const Promise& word) const {
@@ -101,7 +101,6 @@ struct CheckOptions {
 };
 
 class Analysis;
-struct Compiled;
 
 /// A case, analysed once for any number of questions. It points into the case.
 /// Throws InputError for an invalid case, or an observation that does not fit it.
@@ -109,11 +108,11 @@ class Judge {
  public:
   /// `shader` may come from another judge of the same program; the case then needs only its stage.
   explicit Judge(const Case& test_case, CheckOptions options = {},
-                 std::shared_ptr<const Compiled> shader = {});
+                 std::shared_ptr<const ir::Module> shader = {});
   Judge(Judge&&) noexcept;
   ~Judge();
 
-  [[nodiscard]] const std::shared_ptr<const Compiled>& shader() const;
+  [[nodiscard]] const std::shared_ptr<const ir::Module>& shader() const;
   /// What one look at the races promises. It is quick, but leaves open some words that are not.
   /// Throws LimitExceeded if even that took too long.
   [[nodiscard]] Prediction bounds() const;

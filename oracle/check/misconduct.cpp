@@ -13,7 +13,7 @@ class Watcher : public RaceDetector {
   using RaceDetector::RaceDetector;
 
   Value perform(const Access& access) override {
-    if (access.kind == Access::Kind::atomic)
+    if (access.kind == AccessKind::atomic)
       note(entry_of(access.view, access.word).cell->value.cause, access.line);
     const Value result = RaceDetector::perform(access);
     for (const Value* each : {&access.compare, &access.value, &result})
@@ -45,10 +45,11 @@ bool Misconduct::is_within(const Misconduct& other) const {
 }
 
 Misconduct misconduct_of(const Case& test_case, double timeout,
-                         std::shared_ptr<const Compiled> shader) {
-  if (!shader) shader = std::make_shared<Compiled>(test_case, Readings{});
+                         std::shared_ptr<const ir::Module> shader) {
+  if (!shader) shader = compile(test_case);
   const Budget budget(timeout);
-  const Analysis analysis(BoundModule(test_case, std::move(shader)), timeout);
+  const Analysis analysis(BoundModule(std::move(shader), test_case.launches, test_case.bindings),
+                          timeout);
   budget.check_time();
   const BoundModule bound = analysis.watched_by(budget);
   Watcher watcher(bound.views, analysis.hazards);
@@ -65,11 +66,11 @@ Misconduct misconduct_of(const Case& test_case, double timeout,
   return watcher.seen;
 }
 
-bool may_read_unset_temps(const Compiled& shader) {
-  const Kernel& kernel = shader.kernel;
-  const Liveness liveness(kernel, shader.declared.resources.size());
-  for (Register each = 0; each < kernel.registers.size(); ++each) {
-    if (kernel.registers[each].cause.reason == Reason::uninitialized && liveness.is_live(0, each))
+bool may_read_unset_temps(const ir::Module& shader) {
+  const ir::Liveness liveness(shader);
+  for (uint32_t each = 0; each < shader.registers.size(); ++each) {
+    if (shader.registers[each].cause.reason == Reason::uninitialized &&
+        liveness.is_live(0, ir::Reg{each}))
       return true;
   }
   return false;

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "model/exec/bound_module.h"
+#include "model/case.h"
 
 namespace dxatom {
 
@@ -19,9 +19,9 @@ struct Misconduct {
 
 /// Throws InputError for an invalid case, and LimitExceeded past `timeout` seconds.
 Misconduct misconduct_of(const Case& test_case, double timeout,
-                         std::shared_ptr<const Compiled> shader = {});
+                         std::shared_ptr<const ir::Module> shader = {});
 
 /// Whether some path reads an r# before it is written, even if nothing comes of that.
-bool may_read_unset_temps(const Compiled& shader);
+bool may_read_unset_temps(const ir::Module& shader);
 
 }  // namespace dxatom

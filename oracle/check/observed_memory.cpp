@@ -14,11 +14,11 @@ std::string name_of(const BoundModule& bound, Place place) {
 ObservedMemory::ObservedMemory(const BoundModule& bound, const Observation& observation)
     : views_(bound.views), resources_(views_.size()) {
   for (const ObservedResource& seen : observation) {
-    const Resource* memory = bound.declared.find(seen.slot);
-    if (memory == nullptr || seen.slot.file != RegisterFile::uav) {
+    const auto id = bound.module.find(seen.slot);
+    if (!id || seen.slot.kind != SlotKind::uav) {
       reject("{} was observed, but is no UAV of the case", seen.slot.name());
     }
-    const auto index = static_cast<size_t>(memory - bound.declared.resources.data());
+    const auto index = *id;
     const size_t words = views_[index].binding->data.size();
     if (!seen.data.empty() && seen.data.size() != words) {
       reject("{} has {} words, but {} were observed", seen.slot.name(), words, seen.data.size());

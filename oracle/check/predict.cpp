@@ -66,7 +66,7 @@ void sharpen(Promise& word, const std::vector<Prediction>& results, Select selec
 Prediction Judge::bounds() const {
   if (analysis_->timed_out) throw LimitExceeded("the time limit was reached");
   Prediction prediction = prediction_of(analysis_->every_order, Appended::blended);
-  prediction.unmodelled = analysis_->bound.kernel.unmodelled;
+  prediction.unmodelled = analysis_->bound.module.unmodelled;
   return prediction;
 }
 

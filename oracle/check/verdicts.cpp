@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "model/dxbc/text/text.h"
-
 namespace dxatom {
 
 std::string number(uint32_t bits) {
@@ -19,15 +17,13 @@ Judgement illegal(const BoundModule& bound, Charge charge) {
                       .place = std::move(charge.place),
                       .expected = charge.expected,
                       .observed = charge.observed};
-  const Program& program = bound.compiled->program;
-  const Instruction* blamed = charge.line != 0 ? program.at_line(charge.line) : nullptr;
-  if (blamed == nullptr) return judgement;
-  judgement.instruction = blamed->mnemonic();
-  judgement.message += fmt::format(" (line {}: {})", blamed->line, text::print(program, *blamed));
-  for (const Step& step : bound.kernel.steps) {
-    if (step.line == charge.line && step.accesses()) {
-      judgement.memory = bound.views[step.target].resource.kind();
-    }
+  const auto blamed = charge.line != 0 ? bound.module.source_map(charge.line) : std::nullopt;
+  if (!blamed) return judgement;
+  judgement.instruction = blamed->mnemonic;
+  judgement.message += fmt::format(" (line {}: {})", charge.line, blamed->text);
+  for (const ir::Instruction& each : bound.module.code) {
+    if (each.line == charge.line && each.address() != nullptr)
+      judgement.memory = bound.module.resources[each.address()->resource].kind();
   }
   return judgement;
 }

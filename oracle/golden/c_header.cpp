@@ -131,13 +131,12 @@ std::string case_row(Header& header, const Entry& entry) {
   std::vector<uint32_t> launches;
   for (const Extent& launch : test_case.launches)
     launches.insert(launches.end(), launch.begin(), launch.end());
-  const std::array arrays{header.words(words_of(container)), header.words(launches),
+  const std::array arrays{header.words(dxbc::words_of(container)), header.words(launches),
                           header.array("struct dxatom_golden_binding", bindings, 1)};
   return fmt::format(R"({{{}, {}, "{}", "{}", {}, {}, {}, {}, {}, {}}})", c_string(entry.test.name),
                      c_string(entry.test.rule), entry.disputed,
-                     kStagePrefixes.at(static_cast<size_t>(test_case.program.stage)), arrays[0],
-                     container.size(), arrays[1], test_case.launches.size(), arrays[2],
-                     bindings.size());
+                     dxbc::prefix_of(test_case.program.stage), arrays[0], container.size(),
+                     arrays[1], test_case.launches.size(), arrays[2], bindings.size());
 }
 
 }  // namespace

@@ -23,7 +23,9 @@ bool has(const std::vector<std::string>& names, std::string_view name) {
 std::string dispute_of(const Case& test_case, const Prediction& expected) {
   for (const Readings other : {Readings{true, false}, Readings{false, true}}) {
     const Prediction otherwise =
-        Judge(test_case, {}, std::make_shared<Compiled>(test_case, other)).predict();
+        Judge(test_case, {},
+              std::make_shared<ir::Module>(with_readings(*compile(test_case), other)))
+            .predict();
     for (size_t i = 0; i < expected.resources.size(); ++i) {
       const std::vector<Promise>& words = expected.resources[i].data;
       const auto agree = [](const Promise& own, const Promise& theirs) {
@@ -41,10 +43,10 @@ std::string dispute_of(const Case& test_case, const Prediction& expected) {
 
 void Filter::validate() const {
   for (const std::string& name : opcodes) {
-    const auto is_named = [&](const OpcodeInfo& each) {
+    const auto is_named = [&](const dxbc::OpcodeInfo& each) {
       return Filter{{name}}.admits(each.opcode);
     };
-    if (std::none_of(all_opcodes().begin(), all_opcodes().end(), is_named))
+    if (std::none_of(dxbc::all_opcodes().begin(), dxbc::all_opcodes().end(), is_named))
       reject("--opcode {}: no atomic has that name", name);
   }
   for (const std::string& name : resources) {
@@ -52,22 +54,22 @@ void Filter::validate() const {
       reject("--memory {}: the kinds are {}", name, fmt::join(kResourceKinds, ", "));
   }
   for (const std::string& name : stages) {
-    if (std::count(kStagePrefixes.begin(), kStagePrefixes.end(), name) == 0)
-      reject("--stage {}: the stages are {}", name, fmt::join(kStagePrefixes, ", "));
+    if (std::count(dxbc::kStagePrefixes.begin(), dxbc::kStagePrefixes.end(), name) == 0)
+      reject("--stage {}: the stages are {}", name, fmt::join(dxbc::kStagePrefixes, ", "));
   }
 }
 
-bool Filter::admits(Opcode opcode) const {
+bool Filter::admits(dxbc::Opcode opcode) const {
   return is_atomic(opcode) &&
          (has(opcodes, info(opcode).mnemonic) || has(opcodes, name_of(atomic_of(opcode))));
 }
 
 bool Filter::admits(const Case& test_case) const {
-  if (!has(stages, kStagePrefixes.at(static_cast<size_t>(test_case.program.stage)))) return false;
+  if (!has(stages, dxbc::prefix_of(test_case.program.stage))) return false;
   if (opcodes.empty() && resources.empty()) return true;
-  const Declarations declared = dxatom::validate(test_case);
+  const dxbc::Declarations declared = dxatom::validate(test_case);
   return std::any_of(test_case.program.instructions.begin(), test_case.program.instructions.end(),
-                     [&](const Instruction& each) {
+                     [&](const dxbc::Instruction& each) {
                        if (!admits(each.opcode)) return false;
                        const std::vector<uint32_t> reached = declared.reached(*each.memory());
                        return !reached.empty() &&

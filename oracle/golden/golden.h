@@ -16,7 +16,7 @@ struct Filter {
 
   /// Throws InputError for a name that means nothing.
   void validate() const;
-  [[nodiscard]] bool admits(Opcode opcode) const;
+  [[nodiscard]] bool admits(dxbc::Opcode opcode) const;
   [[nodiscard]] bool admits(const Case& test_case) const;
 };
 
@@ -33,7 +33,7 @@ struct Entry {
   Test test;
   std::string
       stem;  // for a file: plain letters, and `counter`, `bounds` or `disputed` where they apply
-  Declarations declared;
+  dxbc::Declarations declared;
   Prediction expected;
   std::vector<Prediction>
       legal;             // every result of a small race; empty if there is just one, or too many

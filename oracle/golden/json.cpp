@@ -95,9 +95,9 @@ Json document_of(const Entry& entry) {
                 {"name", entry.test.name},
                 {"rule", entry.test.rule},
                 {"disputed", entry.disputed.empty() ? Json() : Json(entry.disputed)},
-                {"stage", kStagePrefixes.at(static_cast<size_t>(test_case.program.stage))},
+                {"stage", dxbc::prefix_of(test_case.program.stage)},
                 {"dxbc", fmt::format("{:02x}", fmt::join(bytes, ""))},
-                {"listing", text::print(test_case.program)},
+                {"listing", dxbc::print(test_case.program)},
                 {"launches", Json::array()},
                 {"bindings", Json::object()},
                 {"expected", json_of(entry.expected)["resources"]}};

@@ -71,8 +71,7 @@ std::string section_of(const View& view) {
           : fmt::format("{}\nsize ({}, {})", format, memory.kind().substr(sizeof "texture" - 1),
                         fmt::join(view.size(), ", "));
   return fmt::format(
-      "\n[{} {}]\n{}\n{}", memory.slot.file == RegisterFile::uav ? "uav" : "srv",
-      memory.slot.number, shape,
+      "\n[{} {}]\n{}\n{}", memory.is_uav() ? "uav" : "srv", memory.slot.number, shape,
       rows_of(std::span(view.binding->data).subspan(view.first_word, view.words()), "0x"));
 }
 
@@ -121,8 +120,7 @@ std::string test_of(const Entry& entry, const std::vector<View>& views) {
     if (view.binding == nullptr) continue;
     view.resource.layout == Layout::constants ? steps += uniforms_of(view)
                                               : sections += section_of(view);
-    if (view.resource.slot.file == RegisterFile::uav)
-      probes += probes_of(view, *expected++, omitted);
+    if (view.resource.is_uav()) probes += probes_of(view, *expected++, omitted);
   }
   for (const Extent& launch : test_case.launches)
     steps += fmt::format("dispatch {}\n", fmt::join(launch, " "));
@@ -132,11 +130,11 @@ std::string test_of(const Entry& entry, const std::vector<View>& views) {
                              kGoldenFormat)) +
          (omitted.empty() ? ""
                           : comment(fmt::format("Not probed: {}.", fmt::join(omitted, "; ")))) +
-         comment("\n" + text::print(test_case.program)) +
+         comment("\n" + dxbc::print(test_case.program)) +
          fmt::format(
              "\n[require]\nshader model >= 5.0\nshader model < 5.1\n{}\n[compute shader "
              "dxbc-tpf-hex]\n{}\n[test]\n{}{}",
-             sections, rows_of(words_of(dxbc::write(test_case.program)), ""), steps, probes);
+             sections, rows_of(dxbc::words_of(dxbc::write(test_case.program)), ""), steps, probes);
 }
 
 }  // namespace

@@ -36,7 +36,7 @@ Extent extent_of(Layout layout) {
 /// harness can run them.
 class Author {
  public:
-  Author(Opcode opcode, const Resource& memory, uint32_t seed, std::vector<Test>& tests)
+  Author(dxbc::Opcode opcode, const Resource& memory, uint32_t seed, std::vector<Test>& tests)
       : opcode_(opcode),
         atomic_(atomic_of(opcode)),
         memory_(memory),
@@ -73,14 +73,14 @@ class Author {
   }
 
  private:
-  [[nodiscard]] bool is_shared() const { return memory_.slot.file == RegisterFile::shared; }
-  [[nodiscard]] bool returns() const { return info(opcode_).destinations() > 0; }
+  [[nodiscard]] bool is_shared() const { return memory_.is_shared(); }
+  [[nodiscard]] bool returns() const { return info(opcode_).destinations > 0; }
   uint32_t any() { return static_cast<uint32_t>(random_()); }
 
   void begin() {
     body_.clear();
     log_.assign(4, kUnwritten);
-    view_ = {{RegisterFile::uav, 0}, std::vector<uint32_t>(kWords)};
+    view_ = {{SlotKind::uav, 0}, std::vector<uint32_t>(kWords)};
     for (uint32_t& word : view_.data) word = any();
     if (is_texture(memory_.layout))
       view_.size.assign(extent_.begin(), extent_.begin() + address_components(memory_.layout));
@@ -215,7 +215,7 @@ class Author {
     const Trial trial = telling();
     view_.data[1] = trial.old;
     act({1, 0, 0}, trial);
-    end(kStagePrefixes.at(static_cast<size_t>(stage)),
+    end(dxbc::prefix_of(stage),
         "atomics work in every stage, and an idempotent one however often it runs", stage);
   }
 
@@ -246,12 +246,12 @@ class Author {
         scaffold::ending(stage);
     tests_.push_back({fmt::format("{}-{}-{}", info(opcode_).mnemonic, memory_.kind(), name),
                       std::string(rule),
-                      {.program = text::assemble(source),
+                      {.program = dxbc::assemble(source),
                        .launches = {{stage == Stage::compute ? 1 : threads, 1, 1}},
-                       .bindings = {view_, {{RegisterFile::uav, 1}, log_}}}});
+                       .bindings = {view_, {{SlotKind::uav, 1}, log_}}}});
   }
 
-  Opcode opcode_;
+  dxbc::Opcode opcode_;
   AtomicOp atomic_;
   Resource memory_;
   Extent extent_;
@@ -266,7 +266,7 @@ class Author {
 
 std::vector<Test> suite(uint32_t seed, const Filter& filter) {
   std::vector<Test> tests;
-  for (const OpcodeInfo& opcode : all_opcodes()) {
+  for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
     for (const Resource& memory : atomic_resources()) {
       if (filter.admits(opcode.opcode) && takes(memory, opcode.opcode))
         Author(opcode.opcode, memory, seed, tests).write_all();

@@ -14,12 +14,12 @@ constexpr std::array<uint32_t, 12> kBoundaries{0,          1,          2,       
                                                0x80000000, 0x80000001, 0xfffffffe, 0xffffffff};
 constexpr int kRandomVectors = 64;
 
-Vector vector_of(Opcode opcode, uint32_t old, uint32_t compare, uint32_t value) {
+Vector vector_of(dxbc::Opcode opcode, uint32_t old, uint32_t compare, uint32_t value) {
   const AtomicOp atomic = atomic_of(opcode);
   Vector vector{.opcode = opcode, .old = old, .left = updated(atomic, old, compare, value)};
   if (atomic == AtomicOp::cmp_exch) vector.compare = compare;
   if (!uses_counter(atomic)) vector.value = value;
-  if (info(opcode).destinations() > 0) vector.returned = returned(atomic, old, vector.left);
+  if (info(opcode).destinations > 0) vector.returned = returned(atomic, old, vector.left);
   return vector;
 }
 
@@ -27,7 +27,7 @@ Vector vector_of(Opcode opcode, uint32_t old, uint32_t compare, uint32_t value) 
 
 std::vector<Vector> vectors(uint32_t seed, const Filter& filter) {
   std::vector<Vector> all;
-  for (const OpcodeInfo& each : all_opcodes()) {
+  for (const dxbc::OpcodeInfo& each : dxbc::all_opcodes()) {
     if (!filter.admits(each.opcode)) continue;
     const auto boundaries = [](bool used) {
       return std::span(kBoundaries).first(used ? kBoundaries.size() : 1);

@@ -6,7 +6,7 @@ namespace dxatom::golden {
 
 /// One operation on one word.
 struct Vector {
-  Opcode opcode;
+  dxbc::Opcode opcode;
   uint32_t old;
   std::optional<uint32_t> compare, value, returned;
   uint32_t left;

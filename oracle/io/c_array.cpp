@@ -46,7 +46,7 @@ class Lexer {
 };
 
 std::optional<uint32_t> number_in(std::string_view token) {
-  return text::parse_integer(token.substr(0, token.find_last_not_of("uUlL") + 1));
+  return dxbc::parse_integer(token.substr(0, token.find_last_not_of("uUlL") + 1));
 }
 
 bool is_byte(uint32_t number) { return number <= 0xff || number >= static_cast<uint32_t>(-128); }
@@ -64,7 +64,7 @@ std::optional<std::string> find_c_array(std::string_view source,
     const auto read_up_to = [&](size_t size) {
       for (; number && (!of_bytes || is_byte(*number)) && bytes.size() < size;
            number = number_in(token = in.next())) {
-        of_bytes ? bytes.push_back(static_cast<char>(*number)) : append_word(bytes, *number);
+        of_bytes ? bytes.push_back(static_cast<char>(*number)) : dxbc::append_word(bytes, *number);
       }
     };
     read_up_to(kStartBytes);

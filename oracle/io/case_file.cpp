@@ -8,9 +8,9 @@
 #include <cmath>
 #include <functional>
 
+#include "model/dxbc/lower/lower.h"
 #include "model/dxbc/text/scanner.h"
 #include "model/error.h"
-#include "model/ir/instruction.h"
 #include "model/limits.h"
 #include "oracle/io/case_keys.h"
 #include "oracle/io/encoding.h"
@@ -21,7 +21,7 @@
 namespace dxatom {
 namespace {
 
-using text::same_word;
+using dxbc::same_word;
 
 /// A key's value, read with errors that name its line.
 struct Entry {
@@ -154,7 +154,7 @@ PendingBinding read_binding(Slot slot, const Entry& section, const Folder& folde
   if (const auto entry = keys.take("format")) binding.format = read_format(*entry);
   constexpr std::string_view kContents[] = {"data", "floats", "data_file", "words", "fill"};
   for (const auto& [name, node] : keys.left) {
-    if (!text::number_of(kContents, name)) Entry{name, *node}.fail("unknown key");
+    if (!dxbc::number_of(kContents, name)) Entry{name, *node}.fail("unknown key");
   }
   read_contents(keys, section, folder, pending);
   return pending;
@@ -235,16 +235,16 @@ Case read_table(const toml::table& table, const Folder& folder) {
   if (const auto level = keys.take("feature_level")) {
     if (level->text() != "11_0" && level->text() != "11_1")
       level->fail(R"(expected "11_0" or "11_1")");
-    if (level->text() == "11_0") test_case.level = FeatureLevel::level_11_0;
+    if (level->text() == "11_0") test_case.level = dxbc::FeatureLevel::level_11_0;
   }
   keys.take("expect");
   std::vector<PendingBinding> pending = read_bindings(keys, folder);
-  BoundSlots bound;
+  dxbc::BoundSlots bound;
   for (const PendingBinding& each : pending) bound.emplace(each.binding.slot, each.binding.format);
-  const Declarations declared =
+  const dxbc::Declarations declared =
       within(origin, [&] { return validate(test_case.program, test_case.level, bound); });
-  within(origin, [&] { return lower(test_case.program, declared, {}); });
-  check_launches(test_case, declared.group);
+  within(origin, [&] { return lower(test_case.program, declared); });
+  check_launches(test_case.program.stage, test_case.launches, declared.group);
   test_case.bindings = filled(std::move(pending));
   views_of(test_case, declared);
   return test_case;
@@ -255,7 +255,7 @@ bool is_case(const std::filesystem::path& path, std::string_view contents) {
   if (contents.starts_with("DXBC")) return false;
   const std::string decoded = within(path.string(), [&] { return decode_text(contents); });
   for (std::string_view rest = decoded; !rest.empty();) {
-    text::Scanner line(text::take_line(rest), 0);
+    dxbc::Scanner line(dxbc::take_line(rest), 0);
     const bool quoted = line.accept('"');
     if ((line.accept("shader") || line.accept("shader_file")) && (!quoted || line.accept('"')) &&
         line.accept('=')) {
@@ -284,7 +284,7 @@ Case load_case(const std::filesystem::path& path) {
   if (is_case(path, contents)) {
     return within(path.string(), [&] { return read_case(contents, path.parent_path()); });
   }
-  Program program = load_shader_file(path, contents).program;
+  dxbc::Program program = load_shader_file(path, contents).program;
   return within(path.string(), [&] { return starter_case(std::move(program)); });
 }
 

@@ -16,7 +16,7 @@ std::string comment_line(std::string_view text) {
   std::string line = "# " + std::string(text);
   std::replace_if(
       line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
-  return std::string(text::trimmed(decode_text(line))) + '\n';
+  return std::string(dxbc::trimmed(decode_text(line))) + '\n';
 }
 
 std::string data_text(const std::vector<uint32_t>& data) {
@@ -58,10 +58,10 @@ std::string launches_text(const Case& test_case) {
 std::string case_text(const Case& test_case, std::string_view comment,
                       const std::map<Slot, std::string>& notes) {
   std::string text;
-  while (!comment.empty()) text += comment_line(text::take_line(comment));
+  while (!comment.empty()) text += comment_line(dxbc::take_line(comment));
   text += fmt::format("format = {}\nshader = \"\"\"\n{}\"\"\"\n{}", kCaseFormat,
-                      text::print(test_case.program), launches_text(test_case));
-  if (test_case.level == FeatureLevel::level_11_0) text += "feature_level = \"11_0\"\n";
+                      dxbc::print(test_case.program), launches_text(test_case));
+  if (test_case.level == dxbc::FeatureLevel::level_11_0) text += "feature_level = \"11_0\"\n";
   for (const Binding& binding : test_case.bindings) {
     const auto note = notes.find(binding.slot);
     text +=

@@ -39,7 +39,7 @@ std::vector<uint32_t> load_words(const std::filesystem::path& path, size_t limit
   const std::string bytes = read_file(path, 4 * limit);
   if (bytes.size() % 4 != 0)
     reject("{}: {} bytes are not whole words", path.string(), bytes.size());
-  return words_of(bytes);
+  return dxbc::words_of(bytes);
 }
 
 void make_folder(const std::filesystem::path& path) {

@@ -14,7 +14,7 @@
 namespace dxatom {
 namespace {
 
-using text::same_word;
+using dxbc::same_word;
 
 /// Takes the parser's events as they come: a tree of 2^27 words would need gigabytes.
 class Reader final : public nlohmann::json_sax<Json> {

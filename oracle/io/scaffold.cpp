@@ -36,7 +36,7 @@ dcl_maxout 3
 }  // namespace
 
 std::string opening(Stage stage) {
-  return fmt::format("{}_5_0\n{}", kStagePrefixes.at(static_cast<size_t>(stage)),
+  return fmt::format("{}_5_0\n{}", dxbc::prefix_of(stage),
                      stage == Stage::hull ? kTessellation
                      : stage == Stage::domain
                          ? "dcl_input_control_point_count 3\ndcl_tessellator_domain domain_tri\n"
@@ -47,7 +47,7 @@ std::string declaration(const Resource& memory, uint32_t elements) {
   const std::string slot = memory.slot.name();
   const uint32_t stride = 4 * memory.element_words;
   const char* coherent = memory.coherent ? "_glc" : "";
-  if (memory.slot.file == RegisterFile::shared) {
+  if (memory.is_shared()) {
     return memory.layout == Layout::raw
                ? fmt::format("dcl_tgsm_raw {}, {}\n", slot, 4 * elements)
                : fmt::format("dcl_tgsm_structured {}, {}, {}\n", slot, stride, elements);

@@ -8,8 +8,8 @@
 namespace dxatom {
 
 struct ShaderFile {
-  Program program;
-  std::vector<SlotName> names;  // from the reflection data, if there is any
+  dxbc::Program program;
+  std::vector<dxbc::SlotName> names;  // from the reflection data, if there is any
   std::vector<std::string> warnings;
 };
 
@@ -20,7 +20,7 @@ ShaderFile read_shader(std::string_view contents);
 /// The same for a file, which errors name. Warnings go to standard error.
 ShaderFile load_shader_file(const std::filesystem::path& path);
 ShaderFile load_shader_file(const std::filesystem::path& path, std::string_view contents);
-Program load_shader(const std::filesystem::path& path);
+dxbc::Program load_shader(const std::filesystem::path& path);
 
 /// The slot that "u0", "t1", "CB2" or "u3_space1" names.
 std::optional<Slot> slot_named(std::string_view name);

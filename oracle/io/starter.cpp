@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "model/dxbc/lower/lower.h"
 #include "model/error.h"
-#include "model/ir/instruction.h"
 #include "oracle/io/case_file.h"
 
 namespace dxatom {
@@ -25,19 +25,19 @@ struct Use {
   Extent reach{};  // one past the greatest literal address, by component
 };
 
-std::map<Slot, Use> uses_in(const Program& program) {
-  constexpr uint32_t kLoadsOfAnyFormat = 1U << 11;  // in Program::features
-  std::map<Slot, Use> uses;
-  for (const Instruction& each : program.instructions) {
+std::map<dxbc::Register, Use> uses_in(const dxbc::Program& program) {
+  constexpr uint32_t kLoadsOfAnyFormat = 1U << 11;  // in dxbc::Program::features
+  std::map<dxbc::Register, Use> uses;
+  for (const dxbc::Instruction& each : program.instructions) {
     if (each.memory() == nullptr) continue;
-    Use& use = uses[slot_of(*each.memory())];
-    use.consumed |= each.opcode == Opcode::imm_atomic_consume;
-    use.needs_r32 |= is_atomic(each.opcode) || (each.opcode == Opcode::ld_uav_typed &&
+    Use& use = uses[each.memory()->reg()];
+    use.consumed |= each.opcode == dxbc::Opcode::imm_atomic_consume;
+    use.needs_r32 |= is_atomic(each.opcode) || (each.opcode == dxbc::Opcode::ld_uav_typed &&
                                                 (program.features & kLoadsOfAnyFormat) == 0);
-    const std::string_view shape = info(each.opcode).operands();
-    const size_t first = shape.find_first_not_of("dmw");
-    if (first >= shape.size() || shape[first] == 'f' ||
-        each.operands[first].file != RegisterFile::literal)
+    const dxbc::OpcodeInfo& opcode = info(each.opcode);
+    const size_t first = opcode.position(dxbc::is_source);
+    if (first >= opcode.operand_count || opcode.category == dxbc::Category::sample ||
+        each.operands[first].file != dxbc::RegisterFile::literal)
       continue;
     const std::vector<uint32_t>& address = each.operands[first].literal;
     for (size_t axis = 0; axis < std::min<size_t>(address.size(), 3); ++axis) {
@@ -102,27 +102,27 @@ std::string description_of(const Resource& memory) {
 
 }  // namespace
 
-Case starter_case(Program program) {
+Case starter_case(dxbc::Program program) {
   Case test_case{.program = std::move(program)};
-  BoundSlots bound;
+  dxbc::BoundSlots bound;
   for (const auto& entry : validate(test_case).ranges) {
     Slot slot = entry.second.first.slot;
     const uint32_t more = std::min(entry.second.last - slot.number, kRangeMembers - 1);
     for (uint32_t i = 0; i <= more; ++i, ++slot.number) bound[slot];
   }
-  const Declarations declared = validate(test_case.program, test_case.level, bound);
-  lower(test_case.program, declared, {});
+  const dxbc::Declarations declared = validate(test_case.program, test_case.level, bound);
+  lower(test_case.program, declared);
 
   const Stage stage = test_case.program.stage;
   if (stage == Stage::pixel) test_case.launches = {{kLeastSide, kLeastSide, 1}};
   const Extent threads = stage == Stage::compute ? declared.group : test_case.launches[0];
-  std::map<Slot, Use> uses = uses_in(test_case.program);
+  std::map<dxbc::Register, Use> uses = uses_in(test_case.program);
   std::vector<const Use*> use_of(declared.resources.size());
   for (const auto& entry : declared.ranges) {
     for (const auto& member : entry.second.members) use_of[member.second] = &uses[entry.first];
   }
   for (size_t i = 0; i < use_of.size(); ++i) {
-    if (declared.resources[i].slot.file == RegisterFile::shared) continue;
+    if (declared.resources[i].slot.kind == SlotKind::shared) continue;
     test_case.bindings.push_back(binding_for(declared.resources[i], *use_of[i], threads,
                                              static_cast<uint32_t>(kMostWords / use_of.size())));
   }
@@ -134,14 +134,14 @@ std::string starter_text(const ShaderFile& file) {
   std::map<Slot, std::string> notes;
   for (const Resource& memory : validate(test_case).resources)
     notes[memory.slot] = description_of(memory);
-  std::map<Slot, const SlotName*> names;
-  for (const SlotName& each : file.names) names.emplace(each.slot, &each);
+  std::map<Slot, const dxbc::SlotName*> names;
+  for (const dxbc::SlotName& each : file.names) names.emplace(each.slot, &each);
   for (auto& [slot, note] : notes) {
     const auto after = names.upper_bound(slot);
     if (after == names.begin()) continue;
-    const SlotName& named = *std::prev(after)->second;
+    const dxbc::SlotName& named = *std::prev(after)->second;
     const uint32_t index = slot.number - named.slot.number;
-    if (named.slot.file != slot.file || named.slot.space != slot.space ||
+    if (named.slot.kind != slot.kind || named.slot.space != slot.space ||
         (named.count != 0 && index >= named.count)) {
       continue;
     }

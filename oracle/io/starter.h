@@ -7,7 +7,7 @@ namespace dxatom {
 
 /// A valid case for any valid shader: one small launch, and zeroed bindings with room for each of
 /// its threads. Throws InputError with the line if the shader is not valid.
-Case starter_case(Program program);
+Case starter_case(dxbc::Program program);
 
 /// That case as TOML, with a comment on each binding.
 std::string starter_text(const ShaderFile& file);

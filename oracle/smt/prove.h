@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "model/semantics/addressing.h"
+#include "model/semantics/access.h"
 #include "model/semantics/atomics.h"
 #include "oracle/smt/session.h"
 
@@ -15,8 +15,10 @@ struct Rules {
   std::function<Term(AtomicOp, const Term&, const Term&, const Term&)> updated =
       dxatom::updated<Term>;
   std::function<Term(AtomicOp, const Term&, const Term&)> returned = dxatom::returned<Term>;
-  std::function<Location<Term>(Layout, const Triple&, const Triple&, uint32_t)> locate =
+  std::function<Location<Term>(Layout, const Triple&, const Triple&, WordOffset)> locate =
       [](auto... all) { return dxatom::locate(all...); };
+  std::function<AccessEffect<Term>(AccessKind, OutOfBounds, const Location<Term>&, const Term&)>
+      effect_of = [](auto... all) { return dxatom::effect_of(all...); };
 };
 
 struct Claim {

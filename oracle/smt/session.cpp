@@ -1,10 +1,11 @@
 #include "oracle/smt/session.h"
 
-#include <z3.h>
+#include <z3++.h>
 
 #include <algorithm>
-#include <stdexcept>
 #include <utility>
+
+#include "model/error.h"
 
 namespace dxatom::smt {
 namespace {
@@ -12,36 +13,38 @@ namespace {
 thread_local Session* innermost = nullptr;
 
 // Without reference counts, expressions live as long as their context.
-Z3_context new_context() {
-  Z3_config config = Z3_mk_config();
-  Z3_context context = Z3_mk_context(config);
-  Z3_del_config(config);
-  Z3_set_error_handler(context, [](Z3_context failed, Z3_error_code code) {
-    throw std::runtime_error(std::string("Z3: ") + Z3_get_error_msg(failed, code));
-  });
-  return context;
-}
+Z3_context new_context() { return Z3_mk_context(z3::config()); }
 
-Z3_ast evaluated(Z3_model model, const Term& term, bool complete) {
-  Z3_ast result = nullptr;
-  Z3_model_eval(innermost->context, model, term.is_truth() ? term.boolean() : term.word(), complete,
-                &result);
-  return result;
+/// The C++ interface to the current context, which stays the session's own.
+z3::context& cpp_context() { return (*innermost->wrapper)(); }
+
+z3::expr expression_of(const Term& term) {
+  return {cpp_context(), term.is_truth() ? term.boolean() : term.word()};
 }
 
 }  // namespace
 
-uint32_t Model::value(const Term& term) const {
-  return Term::of(evaluated(model_, term, true)).constant().value();
+Model::Model(const z3::model& model) : model_(std::make_shared<z3::model>(model)) {}
+
+Term Model::evaluated(const Term& term, bool complete) const {
+  return Term::of(model_->eval(expression_of(term), complete));
 }
 
-Term Model::fill_in(const Term& term) const { return Term::of(evaluated(model_, term, false)); }
+uint32_t Model::value(const Term& term) const { return evaluated(term, true).constant().value(); }
+
+Term Model::fill_in(const Term& term) const { return evaluated(term, false); }
 
 Session::Session(Encoding kind)
-    : context(new_context()), encoding(kind), outer_(std::exchange(innermost, this)) {}
+    : context(new_context()),
+      wrapper(std::make_unique<z3::scoped_context>(context)),
+      encoding(kind),
+      outer_(std::exchange(innermost, this)) {
+  Z3_set_error_handler(context, [](Z3_context failed, Z3_error_code code) {
+    throw InternalError(std::string("Z3: ") + Z3_get_error_msg(failed, code));
+  });
+}
 
 Session::~Session() {
-  for (Z3_model model : models_) Z3_model_dec_ref(context, model);
   Z3_del_context(context);
   innermost = outer_;
 }
@@ -53,29 +56,24 @@ Term Session::word(const std::string& name) { return words[name] = apply(name, {
 Term Session::fresh_word() { return apply("k" + std::to_string(fresh_++), {}); }
 
 Term Session::apply(const std::string& function, std::span<const Term> arguments) {
-  Z3_sort sort = Z3_get_sort(context, kFalse.word());
-  const std::vector<Z3_sort> domain(arguments.size(), sort);
-  std::vector<Z3_ast> values(arguments.size());
-  std::transform(arguments.begin(), arguments.end(), values.begin(),
-                 [](const Term& each) { return each.word(); });
-  const auto count = static_cast<unsigned>(values.size());
-  Z3_func_decl declared = Z3_mk_func_decl(context, Z3_mk_string_symbol(context, function.c_str()),
-                                          count, domain.data(), sort);
-  return Term::of(Z3_mk_app(context, declared, count, values.data()));
+  const z3::sort sort = z3::expr(cpp_context(), kFalse.word()).get_sort();
+  const std::vector<z3::sort> domain(arguments.size(), sort);
+  z3::expr_vector values(cpp_context());
+  for (const Term& each : arguments) values.push_back({cpp_context(), each.word()});
+  return Term::of(
+      cpp_context().function(function.c_str(), values.size(), domain.data(), sort)(values));
 }
 
 Term Session::substitute(const Term& term, std::span<const std::pair<Term, Term>> replacements) {
   if (term.constant()) return term;
-  std::vector<Z3_ast> from;
-  std::vector<Z3_ast> to;
+  z3::expr_vector from(cpp_context());
+  z3::expr_vector to(cpp_context());
   for (const auto& [unknown, value] : replacements) {
     if (unknown.constant()) continue;
-    from.push_back(unknown.word());
-    to.push_back(value.word());
+    from.push_back({cpp_context(), unknown.word()});
+    to.push_back({cpp_context(), value.word()});
   }
-  Z3_ast replaced = Z3_substitute(context, term.is_truth() ? term.boolean() : term.word(),
-                                  static_cast<unsigned>(from.size()), from.data(), to.data());
-  return Term::of(Z3_simplify(context, replaced));
+  return Term::of(expression_of(term).substitute(from, to).simplify());
 }
 
 Term Session::with_ranges(Term formula) const {
@@ -90,29 +88,17 @@ Term Session::with_ranges(Term formula) const {
 Answer Session::solve(const Term& formula, double seconds) {
   if (seconds <= 0) return {.unknown = true};
   // The default tactic for integers spends its time on bit-blasting them.
-  Z3_solver solver = encoding == Encoding::integers
-                         ? Z3_mk_simple_solver(context)
-                         : Z3_mk_solver_for_logic(context, Z3_mk_string_symbol(context, "QF_UFBV"));
-  Z3_solver_inc_ref(context, solver);
-  Z3_params params = Z3_mk_params(context);
-  Z3_params_inc_ref(context, params);
-  Z3_params_set_uint(context, params, Z3_mk_string_symbol(context, "timeout"),
-                     static_cast<unsigned>(std::clamp(1000 * seconds, 1.0, 1e9)));
-  Z3_solver_set_params(context, solver, params);
-  Z3_params_dec_ref(context, params);
-  Z3_solver_assert(context, solver, with_ranges(formula).boolean());
-  const Z3_lbool status = Z3_solver_check(context, solver);
-  Answer answer{.unknown = status == Z3_L_UNDEF};
-  if (status == Z3_L_TRUE) {
-    Z3_model_inc_ref(context, models_.emplace_back(Z3_solver_get_model(context, solver)));
-    answer.model.emplace(models_.back());
-  }
-  Z3_solver_dec_ref(context, solver);
-  return answer;
+  z3::solver solver = encoding == Encoding::integers
+                          ? z3::solver(cpp_context(), z3::solver::simple())
+                          : z3::solver(cpp_context(), "QF_UFBV");
+  solver.set("timeout", static_cast<unsigned>(std::clamp(1000 * seconds, 1.0, 1e9)));
+  solver.add({cpp_context(), with_ranges(formula).boolean()});
+  const z3::check_result status = solver.check();
+  return {status == z3::sat ? std::optional<Model>(solver.get_model()) : std::nullopt,
+          status == z3::unknown};
 }
 
 std::string Session::script(const Term& formula, const std::string& comment, bool satisfiable) {
-  Z3_set_ast_print_mode(context, Z3_PRINT_SMTLIB2_COMPLIANT);
   const char* logic = encoding == Encoding::integers ? "QF_NIA"
                       : encoding == Encoding::bits   ? "QF_BV"
                                                      : "QF_UFBV";

@@ -1,13 +1,18 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "oracle/smt/term.h"
 
 struct _Z3_context;
-struct _Z3_model;
+namespace z3 {
+
+class model;
+class scoped_context;
+}  // namespace z3
 
 namespace dxatom::smt {
 
@@ -23,7 +28,7 @@ enum class Encoding : uint8_t {
 /// Values for the unknowns, under which a formula holds. It belongs to the current Session.
 class Model {
  public:
-  explicit Model(_Z3_model* model) : model_(model) {}
+  explicit Model(const z3::model& model);
 
   /// Unknowns that the model leaves free get a value, and keep it.
   [[nodiscard]] uint32_t value(const Term& term) const;
@@ -31,7 +36,9 @@ class Model {
   [[nodiscard]] Term fill_in(const Term& term) const;
 
  private:
-  _Z3_model* model_;
+  [[nodiscard]] Term evaluated(const Term& term, bool complete) const;
+
+  std::shared_ptr<const z3::model> model_;
 };
 
 struct Answer {
@@ -60,6 +67,7 @@ class Session {
   std::string script(const Term& formula, const std::string& comment, bool satisfiable);
 
   _Z3_context* const context;
+  const std::unique_ptr<z3::scoped_context> wrapper;
   const Encoding encoding;
   std::map<std::string, Term> words;  // by name
 
@@ -67,7 +75,7 @@ class Session {
   [[nodiscard]] Term with_ranges(Term formula) const;
 
   Session* outer_;
-  std::vector<_Z3_model*> models_;
+
   uint32_t fresh_ = 0;
 };
 

@@ -11,7 +11,7 @@ namespace {
 void check_through_the_library(benchmark::State& state) {
   const auto threads = static_cast<uint32_t>(state.range(0));
   const std::string shader =
-      text::print(compute_case("dcl_uav_raw u0",
+      dxbc::print(compute_case("dcl_uav_raw u0",
                                "imm_atomic_iadd r0.x, u0, l(0), l(1)\nimad r0.y, vThreadID.x, "
                                "l(4), l(4)\nstore_raw u0.x, r0.y, r0.x",
                                1, threads, {})

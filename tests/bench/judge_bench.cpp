@@ -43,7 +43,7 @@ double sort_seconds() {
 }
 
 void check_beside_sort(benchmark::State& state) {
-  const Opcode opcode = returning_atomics().at(state.range(0));
+  const dxbc::Opcode opcode = returning_atomics().at(state.range(0));
   const bool lost = state.range(1) != 0;
   state.SetLabel(fmt::format("{}, {}", info(opcode).mnemonic, lost ? "lost update" : "legal"));
   const auto seconds = [&](uint32_t threads) {
@@ -79,7 +79,7 @@ void run_beside_llvmpipe(benchmark::State& state, const char* shared, const char
       {Words(256)});
   Words input(kThreads);
   std::generate(input.begin(), input.end(), std::mt19937(1));
-  test_case.bindings.push_back({{RegisterFile::resource, 0}, input});
+  test_case.bindings.push_back({{SlotKind::srv, 0}, input});
   setenv("LP_NUM_THREADS", "1", 1);
   Target target("d3d12:llvmpipe");
   // Further dispatches show the driver's own time, without the transfer of the buffers.

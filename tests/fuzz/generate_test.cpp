@@ -28,7 +28,7 @@ TEST(Generator, ReachesEverythingWithValidCasesThatStayDefined) {
     if (round >= 2000) continue;
     const Misconduct misconduct = misconduct_of(test_case, 60);
     ASSERT_TRUE(misconduct.is_within({{{Reason::out_of_bounds, 0}}, true}))
-        << text::print(test_case.program);
+        << dxbc::print(test_case.program);
     for (const PromisedResource& resource : Judge(test_case).bounds().resources) {
       words += resource.data.size();
       for (const Promise& word : resource.data) undefined += is_undefined(word.reason) ? 1 : 0;

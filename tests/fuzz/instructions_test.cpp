@@ -10,7 +10,7 @@
 namespace dxatom {
 namespace {
 
-using enum Opcode;
+using enum dxbc::Opcode;
 
 constexpr size_t kSets = 16;
 
@@ -33,7 +33,7 @@ size_t expect_none_illegal(Target& target, const Case& shape, Draw draw) {
     decided += judgement.verdict == Verdict::legal ? 1 : 0;
     if (judgement.verdict != Verdict::illegal) continue;
     ADD_FAILURE() << judgement.message << '\n'
-                  << text::print(shape.program)
+                  << dxbc::print(shape.program)
                   << testing::PrintToString(cases[i].bindings[0].data);
     break;
   }
@@ -41,20 +41,21 @@ size_t expect_none_illegal(Target& target, const Case& shape, Draw draw) {
 }
 
 /// An instruction that takes r2 and gives r2, with more operands from r0, r1 and literals.
-std::string link_of(Opcode opcode, std::mt19937& random) {
-  const OpcodeInfo& shape = info(opcode);
+std::string link_of(dxbc::Opcode opcode, std::mt19937& random) {
+  const dxbc::OpcodeInfo& shape = info(opcode);
   const bool gives_float = opcode != eq && opcode != ne && opcode != lt && opcode != ge;
   std::string line =
       fmt::format("{}{} r2{}", shape.mnemonic, gives_float && random() % 6 == 0 ? "_sat" : "",
                   opcode == sincos ? ".xy, r2.zw" : "");
-  for (size_t i = shape.destinations(); i < shape.shape.size(); ++i) {
+  for (size_t i = shape.destinations; i < shape.operand_count; ++i) {
     std::string operand =
-        i == shape.destinations() ? "r2.yzwx" : fmt::format("r{}.zxwy", random() % 2);
-    if (i > shape.destinations() && random() % 3 == 0) {
+        i == shape.destinations ? "r2.yzwx" : fmt::format("r{}.zxwy", random() % 2);
+    if (i > shape.destinations && random() % 3 == 0) {
       operand = fmt::format("l({:#x}, 0.5, -3.0, 0.1)", bits_of(ordinary_float(random)));
     } else if (opcode == log || opcode == rsq || opcode == sqrt) {
       operand = fmt::format("|{}|", operand);
-    } else if (shape.shape[i] == 'f' || shape.shape[i] == 'x') {
+    } else if (is_one_of(shape.roles[i],
+                         {dxbc::OperandRole::float_source, dxbc::OperandRole::untyped_source})) {
       if (random() % 4 == 0) operand = fmt::format("|{}|", operand);
       if (random() % 4 == 0) operand.insert(0, "-");
     }
@@ -71,10 +72,10 @@ Case chain_of(const std::string& links, const std::string& flags) {
 }
 
 // docs/instructions.md lists what these drivers get wrong, and so what is left out here.
-constexpr Opcode kArithmetic[] = {add,      mul,      mad,     div,    min, max, dp2,  dp3,
-                                  dp4,      frc,      exp,     log,    rcp, rsq, sqrt, round_ne,
-                                  round_ni, round_pi, round_z, sincos, mov, movc};
-constexpr Opcode kOthers[] = {eq, ne, lt, ge, itof, utof};
+constexpr dxbc::Opcode kArithmetic[] = {
+    add, mul, mad, div,  min,      max,      dp2,      dp3,     dp4,    frc, exp,
+    log, rcp, rsq, sqrt, round_ne, round_ni, round_pi, round_z, sincos, mov, movc};
+constexpr dxbc::Opcode kOthers[] = {eq, ne, lt, ge, itof, utof};
 
 class Instructions : public testing::TestWithParam<const char*> {
  protected:
@@ -87,8 +88,8 @@ TEST_P(Instructions, EachKeepsWithinItsBounds) {
   size_t decided = 0;
   for (size_t round = 0; round < rounds(); ++round) {
     for (const auto group :
-         {std::span<const Opcode>(kArithmetic), std::span<const Opcode>(kOthers)}) {
-      for (const Opcode opcode : group) {
+         {std::span<const dxbc::Opcode>(kArithmetic), std::span<const dxbc::Opcode>(kOthers)}) {
+      for (const dxbc::Opcode opcode : group) {
         decided += expect_none_illegal(target, chain_of(link_of(opcode, random), ""), ordinary);
       }
     }
@@ -125,7 +126,7 @@ Case moving_texel(const FormatInfo& format, bool from_texture, bool to_texture) 
           to_texture ? "store_uav_typed u0.xyzw, l(2, 0, 0, 0)" : "store_raw u0.xyzw, l(0)"),
       1, 1, {});
   for (const auto& [file, typed] :
-       {std::pair{RegisterFile::resource, from_texture}, {RegisterFile::uav, to_texture}}) {
+       {std::pair{SlotKind::srv, from_texture}, {SlotKind::uav, to_texture}}) {
     test_case.bindings.push_back(typed ? Binding{.slot = {file},
                                                  .data = Words(8 * format.words()),
                                                  .size = {4, 2},

@@ -10,7 +10,7 @@ namespace {
 
 /// Whether the driver, given the shader as the fault rewrites it, leaves a word that is not golden.
 bool exposes(Target& target, const faults::Fault& fault, const golden::Test& test) {
-  const std::optional<Program> faulty = faults::apply(fault, test.test_case.program);
+  const std::optional<dxbc::Program> faulty = faults::apply(fault, test.test_case.program);
   if (!faulty) return true;
   const faults::Fault harmless{.strikes = [](const faults::Site&) { return false; }};
   if (dxbc::write(*faulty) == dxbc::write(*faults::apply(harmless, test.test_case.program)))

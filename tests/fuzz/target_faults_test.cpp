@@ -21,16 +21,16 @@ const std::string kRunner = R"(exec "$BIN/dxatom-runner-d3d12")";
 
 /// Its words hold the bytes that a pipe in text mode would change: LF, CR LF and Ctrl-Z.
 Case increment() {
-  return {.program = text::assemble(
+  return {.program = dxbc::assemble(
               "cs_5_0\ndcl_uav_structured_opc u0, 4\ndcl_temps 1\ndcl_thread_group 1, 1, 1\n"
               "imm_atomic_alloc r0.x, u0\natomic_iadd u0, l(0, 0, 0, 0), r0.x\nret"),
-          .bindings = {{.slot = {RegisterFile::uav, 0}, .data = {1, 0x1a0a0d0a}, .counter = 5}}};
+          .bindings = {{.slot = {SlotKind::uav, 0}, .data = {1, 0x1a0a0d0a}, .counter = 5}}};
 }
 
 class TargetFaults : public InAwkwardFolder {
  protected:
   static void expect_works(Target& target) {
-    const Observation expected{{{RegisterFile::uav, 0}, {6, 0x1a0a0d0a}, 6}};
+    const Observation expected{{{SlotKind::uav, 0}, {6, 0x1a0a0d0a}, 6}};
     EXPECT_TRUE(target.execute(increment()) == expected);
   }
 

@@ -23,7 +23,7 @@ std::vector<uint32_t> random_words(std::mt19937& random, size_t count) {
 
 /// Sets that differ in their data, sizes, view offsets and number of launches.
 std::vector<Case> varied_sets(size_t count) {
-  const Program program = text::assemble(R"(cs_5_0
+  const dxbc::Program program = dxbc::assemble(R"(cs_5_0
 dcl_constantbuffer cb0[1], immediateIndexed
 dcl_resource_raw t0
 dcl_uav_raw u0
@@ -44,15 +44,15 @@ ret)");
     cases.push_back(
         {.program = program,
          .launches = std::vector<Extent>(1 + i % 3, {1, 1, 1}),
-         .bindings = {{{RegisterFile::constants, 0}, random_words(random, 4)},
-                      {{RegisterFile::resource, 0}, random_words(random, 2 + i % 5)},
-                      {{RegisterFile::uav, 0}, random_words(random, 9 + i % 4), 4 * (i % 2), 3},
-                      {.slot = {RegisterFile::uav, 1},
+         .bindings = {{{SlotKind::constants, 0}, random_words(random, 4)},
+                      {{SlotKind::srv, 0}, random_words(random, 2 + i % 5)},
+                      {{SlotKind::uav, 0}, random_words(random, 9 + i % 4), 4 * (i % 2), 3},
+                      {.slot = {SlotKind::uav, 1},
                        .data = random_words(random, 21),
                        .first_element = 4 * (i % 2),
                        .elements = 2,
                        .counter = i},
-                      {.slot = {RegisterFile::uav, 2},
+                      {.slot = {SlotKind::uav, 2},
                        .data = random_words(random, 4 * width),
                        .size = {width, 2, 2}}}});
   }
@@ -60,19 +60,20 @@ ret)");
 }
 
 std::vector<Case> varied_draws(uint32_t count) {
-  const Program program = text::assemble("ps_5_0\ndcl_uav_raw u1\natomic_iadd u1, l(0), l(1)\nret");
+  const dxbc::Program program =
+      dxbc::assemble("ps_5_0\ndcl_uav_raw u1\natomic_iadd u1, l(0), l(1)\nret");
   std::vector<Case> cases;
   for (uint32_t i = 0; i < count; ++i) {
     cases.push_back({.program = program,
                      .launches = {{i % 7, 3, 1}, {1 + 2 * i, 1, 1}},
-                     .bindings = {{{RegisterFile::uav, 1}, {i}}}});
+                     .bindings = {{{SlotKind::uav, 1}, {i}}}});
   }
   return cases;
 }
 
 /// Texels narrower and wider than a word, read through t# and written through u#.
 Case typed_texels() {
-  return {.program = text::assemble(R"(cs_5_0
+  return {.program = dxbc::assemble(R"(cs_5_0
 dcl_resource_texture2d (uint,uint,uint,uint) t1
 dcl_resource_buffer (uint,uint,uint,uint) t2
 dcl_uav_typed_texture2d (uint,uint,uint,uint) u0
@@ -84,18 +85,18 @@ store_uav_typed u1.xyzw, l(1, 0, 0, 0), r0.xyzw
 ld r0.xyzw, l(1, 0, 0, 0), t2.zzzz
 store_uav_typed u0.xyzw, l(1, 1, 0, 0), r0.xyzw
 ret)"),
-          .bindings = {{.slot = {RegisterFile::resource, 1},
+          .bindings = {{.slot = {SlotKind::srv, 1},
                         .data = {1, 2, 3, 4, 5, 6},
                         .size = {3, 2},
                         .format = kR8Uint},
-                       {.slot = {RegisterFile::resource, 2},
+                       {.slot = {SlotKind::srv, 2},
                         .data = {1, 2, 3, 4, 5, 6, 7, 8},
                         .format = Format::rgba32_uint},
-                       {.slot = {RegisterFile::uav, 0},
+                       {.slot = {SlotKind::uav, 0},
                         .data = {9, 8, 7, 6, 5, 4, 3, 2},
                         .size = {4, 2},
                         .format = kR8Uint},
-                       {.slot = {RegisterFile::uav, 1},
+                       {.slot = {SlotKind::uav, 1},
                         .data = std::vector<uint32_t>(8, 3),
                         .format = Format::rgba32_uint}}};
 }
@@ -122,15 +123,14 @@ TEST_P(EveryTarget, RunsBatchesOfEveryKindOfBinding) {
 INSTANTIATE_TEST_SUITE_P(Stock, EveryTarget, testing::Range<size_t>(0, stock_targets().size()));
 
 TEST(Target, BindsRegisterSpaces) {
-  const Case test_case{
-      .program = text::assemble(R"(cs_5_1
+  const Case test_case{.program = dxbc::assemble(R"(cs_5_1
 dcl_uav_raw U0[3:3], space=2
 dcl_uav_raw U1[3:3], space=0
 dcl_thread_group 1, 1, 1
 atomic_iadd U0[3], l(0), l(1)
 atomic_iadd U1[3], l(0), l(2)
 ret)"),
-      .bindings = {{{RegisterFile::uav, 3, 2}, {10}}, {{RegisterFile::uav, 3, 0}, {20}}}};
+                       .bindings = {{{SlotKind::uav, 3, 2}, {10}}, {{SlotKind::uav, 3, 0}, {20}}}};
   for (const char* name : {"d3d12", "vulkan"}) {
     Target target(name);
     ASSERT_EQ(target.lacks(test_case), std::nullopt);
@@ -139,7 +139,7 @@ ret)"),
 }
 
 TEST(Target, LinksToTheSignaturesThatAShaderCameWith) {
-  Case test_case{.program = text::assemble(R"(ds_5_0
+  Case test_case{.program = dxbc::assemble(R"(ds_5_0
 dcl_input_control_point_count 2
 dcl_tessellator_domain domain_isoline
 dcl_uav_raw u0
@@ -147,19 +147,20 @@ dcl_input vicp[2][1].xy
 dcl_input vpc0.y
 atomic_umax u0, l(0), l(9)
 ret)"),
-                 .bindings = {{{RegisterFile::uav, 0}, {1}}}};
-  test_case.program.signatures[0] = {{"UNREAD", 0, 0, kFloatComponent, 0, 0xf},
-                                     {"ID", 4, 0, kUintComponent, 1, 3, 3}};
-  const Program hull = dxbc::read(harness_for(test_case.program).pipeline.shaders[protocol::kHull]);
-  EXPECT_EQ(signature_of(hull, Interface::output).at(1).semantic, "ID");
-  EXPECT_EQ(signature_of(hull, Interface::patch).size(), 3U);  // two factors beside vpc0.y
+                 .bindings = {{{SlotKind::uav, 0}, {1}}}};
+  test_case.program.signatures[0] = {{"UNREAD", 0, 0, dxbc::kFloatComponent, 0, 0xf},
+                                     {"ID", 4, 0, dxbc::kUintComponent, 1, 3, 3}};
+  const dxbc::Program hull =
+      dxbc::read(harness_for(test_case.program).pipeline.shaders[protocol::kHull]);
+  EXPECT_EQ(signature_of(hull, dxbc::Interface::output).at(1).semantic, "ID");
+  EXPECT_EQ(signature_of(hull, dxbc::Interface::patch).size(), 3U);  // two factors beside vpc0.y
   Target target("vulkan:llvmpipe");
   expect_legal(target, {test_case});
 }
 
 TEST(Target, SkipsWhatTheDeviceDoesNotPromise) {
   const auto need = [](const std::string& shader, const protocol::Features& features) {
-    Case test_case{.program = text::assemble(shader)};
+    Case test_case{.program = dxbc::assemble(shader)};
     for (const Resource& memory : validate(test_case).resources)
       test_case.bindings.push_back({memory.slot, {0}});
     return unmet_need(test_case, features).value_or("none");
@@ -178,13 +179,12 @@ TEST(Target, SkipsWhatTheDeviceDoesNotPromise) {
 }
 
 TEST(Target, SkipsAReadIntoAConstantBuffersPadding) {
-  Case test_case{
-      .program = text::assemble(R"(cs_5_0
+  Case test_case{.program = dxbc::assemble(R"(cs_5_0
 dcl_constantbuffer cb0[1], dynamicIndexed
 dcl_uav_raw u0
 dcl_thread_group 1, 1, 1
 atomic_or u0, l(0), cb0[cb0[0].x + 0].y)"),
-      .bindings = {{{RegisterFile::uav, 0}, {0}}, {{RegisterFile::constants, 0}, {0, 1, 2, 3}}}};
+                 .bindings = {{{SlotKind::uav, 0}, {0}}, {{SlotKind::constants, 0}, {0, 1, 2, 3}}}};
   const Target target("d3d12");
   EXPECT_FALSE(target.lacks(test_case));
   test_case.bindings[1].data[0] = 1;

@@ -15,7 +15,7 @@ bool includes(const FloatInterval& wide, const FloatInterval& narrow) {
 }
 
 /// A span, and a float in it.
-std::pair<FloatInterval, FloatInterval> span_with_member(std::mt19937& random) {
+std::pair<FloatInterval, FloatInterval> interval_with_member(std::mt19937& random) {
   const float inside = any_float(random);
   const auto neighbour = [&] {
     const uint32_t kind = random() % 3;
@@ -26,28 +26,27 @@ std::pair<FloatInterval, FloatInterval> span_with_member(std::mt19937& random) {
   return {FloatInterval::of(inside) | neighbour() | neighbour(), FloatInterval::of(inside)};
 }
 
-TEST(Floats, TheResultsOfASpanIncludeThoseOfEachFloatInIt) {
-  using enum Opcode;
+TEST(Floats, TheResultsOfAnIntervalIncludeThoseOfEachFloatInIt) {
   std::mt19937 random(1);
   for (int round = 0; round < 3000; ++round) {
-    const auto [a, x] = span_with_member(random);
-    const auto [b, y] = span_with_member(random);
-    const auto [c, z] = span_with_member(random);
+    const auto [a, x] = interval_with_member(random);
+    const auto [b, y] = interval_with_member(random);
+    const auto [c, z] = interval_with_member(random);
     SCOPED_TRACE(testing::Message() << std::hexfloat << x.low << ' ' << y.low << ' ' << z.low);
     for (const auto rule :
          {floats::add, floats::multiply, floats::divide, floats::minimum, floats::maximum}) {
       ASSERT_TRUE(includes(rule(a, b), rule(x, y)));
     }
     ASSERT_TRUE(includes(floats::multiply_add(a, b, c), floats::multiply_add(x, y, z)));
-    for (const Opcode opcode :
-         {exp, log, frc, rcp, rsq, sqrt, sincos, round_ne, round_ni, round_pi, round_z}) {
-      ASSERT_TRUE(
-          includes(floats::function(opcode, round % 2, a), floats::function(opcode, round % 2, x)))
-          << info(opcode).mnemonic;
+    using namespace floats;
+    for (const auto rule :
+         {floats::exp2, floats::log2, fraction, reciprocal, reciprocal_sqrt, floats::sqrt, sine,
+          cosine, round_even, floats::floor, floats::ceil, floats::trunc}) {
+      ASSERT_TRUE(includes(rule(a), rule(x)));
     }
-    for (const Opcode opcode : {eq, ne, lt, ge}) {
-      const floats::Answers wide = floats::compare(opcode, a, b);
-      const floats::Answers one = floats::compare(opcode, x, y);
+    for (uint8_t relations = 0; relations < 2 * kUnordered; ++relations) {
+      const Answers wide = compare(relations, a, b);
+      const Answers one = compare(relations, x, y);
       ASSERT_TRUE(one.yes != one.no && (one.yes ? wide.yes : wide.no));
     }
   }
@@ -110,7 +109,7 @@ TEST(Floats, NormalizedChannelsSurviveAFloat) {
   for (const bool is_signed : {false, true}) {
     for (int64_t channel = is_signed ? -127 : 0; channel < (is_signed ? 128 : 256); ++channel) {
       const FloatInterval real = floats::from_normalized({channel, channel}, 8, is_signed);
-      const floats::IntegerInterval back = floats::to_normalized(real, 8, is_signed);
+      const IntegerInterval back = floats::to_normalized(real, 8, is_signed);
       EXPECT_TRUE(real.is_point() && back.low == channel && back.high == channel) << channel;
     }
   }

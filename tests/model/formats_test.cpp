@@ -31,9 +31,9 @@ ret
 )";
 
 TEST(Formats, TextSurvivesAContainer) {
-  const std::string container = dxbc::write(text::assemble(kListing));
+  const std::string container = dxbc::write(dxbc::assemble(kListing));
   EXPECT_TRUE(dxbc::checksum_holds(container));
-  EXPECT_EQ(text::print(dxbc::read(container)), kListing);
+  EXPECT_EQ(dxbc::print(dxbc::read(container)), kListing);
   EXPECT_EQ(dxbc::read(container).instructions.back().line, 17U);
 }
 
@@ -77,40 +77,49 @@ ret  // tokens: 0200003e 00000000
 
 TEST(Formats, RareFormsSurviveAContainer) {
   for (const std::string& listing : kRarities) {
-    EXPECT_EQ(text::print(dxbc::read(dxbc::write(text::assemble(listing)))), listing);
+    EXPECT_EQ(dxbc::print(dxbc::read(dxbc::write(dxbc::assemble(listing)))), listing);
   }
 }
 
 TEST(Formats, AnEditOverridesTheTokensInAComment) {
-  Program program = text::assemble(
+  dxbc::Program program = dxbc::assemble(
       "ps_5_0\nnop  // tokens: 0200003e 00000000\nret  // tokens: 0200003e 00000000");
   EXPECT_EQ(dxbc::encode(program), (std::vector<uint32_t>{0x50, 5, 0x0100003a, 0x0200003e, 0}));
-  program.instructions[1].opcode = Opcode::nop;
+  program.instructions[1].opcode = dxbc::Opcode::nop;
   EXPECT_EQ(dxbc::encode(program), (std::vector<uint32_t>{0x50, 4, 0x0100003a, 0x0100003a}));
 }
 
 TEST(Formats, EveryOpcodeHasASpelling) {
-  const Program samples =
-      text::assemble("ps_5_0\nmov r0.x, r1.xyzw\ncall l0\nfcall fp0[0][0]\ndcl_uav_raw u0");
-  const auto sample = [&](Opcode opcode, char role) {
-    const size_t line = opcode == Opcode::fcall                     ? 2
-                        : role == 'B'                               ? 3
-                        : role == 'l' || role == 'o' || role == 'm' ? 1
-                                                                    : 0;
-    return samples.instructions[line].operands[line == 0 && role != 'd' && role != 'w' ? 1 : 0];
+  const dxbc::Program samples =
+      dxbc::assemble("ps_5_0\nmov r0.x, r1.xyzw\ncall l0\nfcall fp0[0][0]\ndcl_uav_raw u0");
+  const auto sample = [&](dxbc::Opcode opcode, dxbc::OperandRole role) {
+    const size_t line = opcode == dxbc::Opcode::fcall        ? 2
+                        : role == dxbc::OperandRole::binding ? 3
+                        : role == dxbc::OperandRole::label || role == dxbc::OperandRole::object ||
+                                role == dxbc::OperandRole::updated_memory
+                            ? 1
+                            : 0;
+    return samples.instructions[line]
+        .operands[line == 0 && role != dxbc::OperandRole::destination &&
+                          role != dxbc::OperandRole::stored_memory
+                      ? 1
+                      : 0];
   };
-  for (const OpcodeInfo& opcode : all_opcodes()) {
-    Instruction each{.opcode = opcode.opcode};
-    for (const char role : opcode.operands()) each.operands.push_back(sample(opcode.opcode, role));
-    for (const char role : opcode.words()) each.words.push_back(role == 'T' ? 0x5555 : 1);
-    if (opcode.words() == "*")
-      each.words = {0, opcode.opcode == Opcode::dcl_interface ? 0U : 1U, 0};
-    if (opcode.words() == "T" || opcode.opcode == Opcode::dcl_input_ps_sgv)
-      each.controls = 1 << control::kShift;
-    const Program program{.instructions = {each}};
-    const std::string listing = text::print(program);
+  for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
+    dxbc::Instruction each{.opcode = opcode.opcode};
+    for (const dxbc::OperandRole role : opcode.operands())
+      each.operands.push_back(sample(opcode.opcode, role));
+    for (const dxbc::OperandRole role : opcode.words())
+      each.words.push_back(role == dxbc::OperandRole::return_types ? 0x5555 : 1);
+    if (opcode.has(dxbc::OperandRole::list))
+      each.words = {0, opcode.opcode == dxbc::Opcode::dcl_interface ? 0U : 1U, 0};
+    if (opcode.has(dxbc::OperandRole::return_types) ||
+        opcode.opcode == dxbc::Opcode::dcl_input_ps_sgv)
+      each.controls = 1 << dxbc::control::kShift;
+    const dxbc::Program program{.instructions = {each}};
+    const std::string listing = dxbc::print(program);
     EXPECT_EQ(listing.find("//"), std::string::npos) << listing;
-    EXPECT_EQ(dxbc::encode(text::assemble(listing)), dxbc::encode(program)) << listing;
+    EXPECT_EQ(dxbc::encode(dxbc::assemble(listing)), dxbc::encode(program)) << listing;
   }
 }
 
@@ -118,12 +127,12 @@ TEST(Formats, ALongFunctionTableHasItsLengthInAToken) {
   std::string listing = "ps_5_0\ndcl_function_table ft0 = {fb0";
   for (int body = 1; body < 200; ++body) listing += ", fb" + std::to_string(body);
   listing += "}\n";
-  EXPECT_EQ(dxbc::encode(text::assemble(listing))[3], 204U);
-  EXPECT_EQ(text::print(dxbc::read(dxbc::write(text::assemble(listing)))), listing);
+  EXPECT_EQ(dxbc::encode(dxbc::assemble(listing))[3], 204U);
+  EXPECT_EQ(dxbc::print(dxbc::read(dxbc::write(dxbc::assemble(listing)))), listing);
 }
 
 TEST(Formats, EveryTruncationIsRefused) {
-  const std::string container = dxbc::write(text::assemble(kListing));
+  const std::string container = dxbc::write(dxbc::assemble(kListing));
   for (size_t size = 0; size < container.size(); ++size) {
     EXPECT_THROW(dxbc::read(container.substr(0, size)), InputError) << size;
   }
@@ -131,16 +140,16 @@ TEST(Formats, EveryTruncationIsRefused) {
 
 TEST(Formats, DamagedInputIsReadOrRefused) {
   std::mt19937 random(4);
-  const std::string container = dxbc::write(text::assemble(kListing));
+  const std::string container = dxbc::write(dxbc::assemble(kListing));
   int refused = 0;
   for (int round = 0; round < 2000; ++round) {
     const bool binary = round % 2 == 0;
     std::string bytes = binary ? container : kListing;
     bytes[random() % bytes.size()] = static_cast<char>(random() % 128);
     try {
-      const Program program = binary ? dxbc::read(bytes) : text::assemble(bytes);
-      text::print(program);
-      validate(program, FeatureLevel::level_11_1);
+      const dxbc::Program program = binary ? dxbc::read(bytes) : dxbc::assemble(bytes);
+      dxbc::print(program);
+      validate(program, dxbc::FeatureLevel::level_11_1);
     } catch (const InputError&) {
       ++refused;
     }
@@ -149,17 +158,17 @@ TEST(Formats, DamagedInputIsReadOrRefused) {
 }
 
 TEST(Validation, StagesAndViewsFollowTheFeatureLevel) {
-  const auto accepts = [](const char* source, FeatureLevel level) {
+  const auto accepts = [](const char* source, dxbc::FeatureLevel level) {
     try {
-      validate(text::assemble(source), level);
+      validate(dxbc::assemble(source), level);
       return true;
     } catch (const InputError&) {
       return false;
     }
   };
   for (const char* source : {"vs_5_0\ndcl_uav_raw u0", "ps_5_0\ndcl_uav_raw u8"}) {
-    EXPECT_TRUE(accepts(source, FeatureLevel::level_11_1)) << source;
-    EXPECT_FALSE(accepts(source, FeatureLevel::level_11_0)) << source;
+    EXPECT_TRUE(accepts(source, dxbc::FeatureLevel::level_11_1)) << source;
+    EXPECT_FALSE(accepts(source, dxbc::FeatureLevel::level_11_0)) << source;
   }
   for (const char* source :
        {"ps_5_0\ndcl_tgsm_raw g0, 4", "ps_5_0\ndcl_uav_raw u64", "ps_5_0\nsync_g_t",
@@ -168,7 +177,7 @@ TEST(Validation, StagesAndViewsFollowTheFeatureLevel) {
         "ps_5_1\ndcl_uav_raw U0[2:3], space=0\natomic_or U0[4], l(0), l(1)",
         "ps_5_0\ndcl_uav_raw u0\ndcl_temps 1\natomic_or u[r0.x + 0], l(0), l(1)",
         "ps_5_0\ndcl_temps 1\niadd_sat r0.x, l(1), l(1)", "ps_5_0\nlabel l0\ncall l0"}) {
-    EXPECT_FALSE(accepts(source, FeatureLevel::level_11_1)) << source;
+    EXPECT_FALSE(accepts(source, dxbc::FeatureLevel::level_11_1)) << source;
   }
 }
 

@@ -7,8 +7,8 @@
 #include <random>
 
 #include "model/domain/known_bits.h"
+#include "model/dxbc/lower/integer.h"
 #include "model/semantics/addressing.h"
-#include "model/semantics/alu.h"
 #include "model/semantics/atomics.h"
 
 namespace dxatom {
@@ -16,7 +16,6 @@ namespace {
 
 using Integer = boost::multiprecision::number<boost::multiprecision::cpp_int_backend<>,
                                               boost::multiprecision::et_off>;
-using Bits = KnownBits<uint32_t>;
 
 class Semantics : public testing::Test {
  protected:
@@ -45,12 +44,12 @@ uint32_t low_word(const Integer& n) {
   return static_cast<uint32_t>((n % modulus + modulus) % modulus);
 }
 
-uint32_t first(Opcode opcode, uint32_t a, uint32_t b = 0, uint32_t c = 0, uint32_t d = 0) {
-  return compute<uint32_t>(opcode, false, {a, b, c, d});
+uint32_t first(dxbc::Opcode opcode, uint32_t a, uint32_t b = 0, uint32_t c = 0, uint32_t d = 0) {
+  return run_lowered<Word>(opcode, false, {a, b, c, d}, compute<Word>);
 }
 
-uint32_t second(Opcode opcode, uint32_t a, uint32_t b) {
-  return compute<uint32_t>(opcode, true, {a, b, 0, 0});
+uint32_t second(dxbc::Opcode opcode, uint32_t a, uint32_t b) {
+  return run_lowered<Word>(opcode, true, {a, b, 0, 0}, compute<Word>);
 }
 
 TEST_F(Semantics, AtomicsMatchUnboundedIntegers) {
@@ -93,18 +92,18 @@ TEST_F(Semantics, AddressSumsAreExact) {
     const uint32_t count = any() % 2 == 0 ? any() % 40 : any() % (1U << 24);
     const uint32_t index = word();
     const uint32_t offset = any() % 2 == 0 ? any() % 40 : word();
-    const uint32_t ahead = any() % 4;
+    const uint8_t ahead = any() % 4;
     const Integer in_struct = Integer(offset) + 4 * ahead;
 
     const Extent raw{count, 1, 1};
-    const auto flat = locate<uint32_t>(Layout::raw, raw, {offset, word(), word()}, ahead);
+    const auto flat = locate<uint32_t>(Layout::raw, raw, {offset, word(), word()}, {ahead, ahead});
     ASSERT_EQ(flat.valid() != 0, offset % 4 == 0 && in_struct + 4 <= Integer(count) * 4);
     ASSERT_TRUE(flat.valid() == 0 || Integer(word_index(raw, flat.at)) * 4 == in_struct);
 
     const Extent structs{stride, count, 1};
     const Integer bytes = Integer(index) * stride * 4 + in_struct;
     const auto field =
-        locate<uint32_t>(Layout::structured, structs, {index, offset, word()}, ahead);
+        locate<uint32_t>(Layout::structured, structs, {index, offset, word()}, {ahead, ahead});
     ASSERT_EQ(field.valid() != 0, offset % 4 == 0 && in_struct + 4 <= stride * 4 &&
                                       bytes + 4 <= Integer(count) * stride * 4);
     ASSERT_TRUE(field.valid() == 0 || Integer(word_index(structs, field.at)) * 4 == bytes);
@@ -112,7 +111,7 @@ TEST_F(Semantics, AddressSumsAreExact) {
 }
 
 TEST_F(Semantics, ArithmeticMatchesIndependentStatements) {
-  using enum Opcode;
+  using enum dxbc::Opcode;
   for (int i = 0; i < 3000; ++i) {
     const uint32_t a = word();
     const uint32_t b = word();
@@ -139,18 +138,17 @@ TEST_F(Semantics, ArithmeticMatchesIndependentStatements) {
 }
 
 TEST_F(Semantics, DefinedBitsHoldWhateverTheOpenOnesAre) {
-  for (const OpcodeInfo& each : all_opcodes()) {
-    if (each.declares() || !each.shape.starts_with('d')) continue;
+  for (const dxbc::OpcodeInfo& each : dxbc::all_opcodes()) {
+    if (each.category != dxbc::Category::integer && !is_atomic(each.opcode)) continue;
     for (int i = 0; i < 600; ++i) {
       std::array<Bits, 4> tags;
       std::array<uint32_t, 4> real{};
       for (size_t s = 0; s < 4; ++s) std::tie(tags[s], real[s]) = tagged();
-      Bits claimed = compute(each.opcode, i % 2 == 1, tags);
-      uint32_t actual = compute(each.opcode, i % 2 == 1, real);
-      if (is_atomic(each.opcode)) {
-        claimed = updated(atomic_of(each.opcode), tags[0], tags[1], tags[2]);
-        actual = updated(atomic_of(each.opcode), real[0], real[1], real[2]);
-      }
+      const bool atomic = is_atomic(each.opcode);
+      const Bits claimed = atomic ? updated(atomic_of(each.opcode), tags[0], tags[1], tags[2])
+                                  : run_lowered(each.opcode, i % 2 == 1, tags, evaluate<Word>);
+      const Word actual = atomic ? updated(atomic_of(each.opcode), real[0], real[1], real[2])
+                                 : run_lowered(each.opcode, i % 2 == 1, real, compute<Word>);
       ASSERT_EQ(actual & ~claimed.open, claimed.bits) << each.mnemonic;
     }
   }

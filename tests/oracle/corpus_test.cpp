@@ -79,7 +79,7 @@ TEST(Corpus, PublicIntegerShadersRun) {
   const fs::path real = DXATOM_SOURCE_DIR "/../shared/real";
   if (!fs::exists(real)) GTEST_SKIP() << "no public shaders in " << real;
   const Case test_case{.program = load_shader(real / "hlslcc/cs5_Issue34.dxbc"),
-                       .bindings = {{{RegisterFile::uav, 0}, {9, 9, 9}}}};
+                       .bindings = {{{SlotKind::uav, 0}, {9, 9, 9}}}};
   EXPECT_EQ(predict(test_case).resources[0].data[2].value, 6U);
 
   for (const auto& [name, counter] : {std::pair{"uav_counter_inc", 8U},

@@ -24,7 +24,7 @@ atomic_iadd u0, l(4), l(10)
 ret
 )";
 const std::string kCase = "shader = \"\"\"\n" + kListing + "\"\"\"\n[u0]\ndata = [1, -1]\n";
-const std::string kContainer = dxbc::write(text::assemble(kListing));
+const std::string kContainer = dxbc::write(dxbc::assemble(kListing));
 
 std::string replaced(std::string text, const std::string& from, const std::string& to) {
   for (size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
@@ -88,14 +88,14 @@ TEST(ShaderFiles, EveryFormGivesTheSameProgram) {
   std::vector<std::string> forms{
       kContainer, "DXBD archive\0\1"s + kContainer + "more",
       fmt::format("static const DWORD code[] = {{\n#if 0\nvoid main() {{ }}\n#endif\n{:#010x}u }};",
-                  fmt::join(words_of(kContainer), "u, /* 1 */ ")),
+                  fmt::join(dxbc::words_of(kContainer), "u, /* 1 */ ")),
       numbered, "// Level9 shader bytecode:\nps_2_x\nmov oC0, c0\n" + kListing};
   for (const std::string& text : {kListing, header}) {
     for (const std::string& form : as_saved(text, "//")) forms.push_back(form);
   }
   for (const std::string& form : forms) {
     const ShaderFile file = read_shader(form);
-    EXPECT_EQ(text::print(file.program), kListing) << form;
+    EXPECT_EQ(dxbc::print(file.program), kListing) << form;
     EXPECT_TRUE(file.warnings.empty()) << form;
   }
 }
@@ -185,7 +185,7 @@ dcl_resource_buffer (uint,uint,uint,uint) T0[0:0], space=0
 dcl_thread_group 8, 1, 1
 atomic_iadd U0[4], l(4000), l(1)
 )");
-  file.names.push_back({{RegisterFile::resource, 0}, 1, "a\nwords = \xff"});
+  file.names.push_back({{SlotKind::srv, 0}, 1, "a\nwords = \xff"});
   const std::string toml = starter_text(file);
   EXPECT_NE(toml.find("[u4_space2]\n# bins[1]: raw\n"), std::string::npos) << toml;
   EXPECT_EQ(predict(read_case(toml)).resources[1].data[1000].value, 8U);
@@ -209,8 +209,8 @@ TEST(PublicShaders, SurviveTheirListingAndRunFromTheirStarterCase) {
     const std::string bytes = read_file(path, limits::kShaderBytes);
     const ShaderFile file = read_shader(bytes);
     EXPECT_TRUE(file.warnings.empty());
-    const Program again = dxbc::read(dxbc::write(text::assemble(text::print(file.program))));
-    EXPECT_NE(bytes.find(bytes_of(dxbc::encode(again))), std::string::npos);
+    const dxbc::Program again = dxbc::read(dxbc::write(dxbc::assemble(dxbc::print(file.program))));
+    EXPECT_NE(bytes.find(dxbc::bytes_of(dxbc::encode(again))), std::string::npos);
     EXPECT_EQ(again.signatures, file.program.signatures);
     EXPECT_EQ(predict(read_case(starter_text(file))).unfinished_line, 0U);
     if (!fs::exists(path.replace_extension("asm"))) continue;

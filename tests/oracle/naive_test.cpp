@@ -55,7 +55,7 @@ TEST(Naive, AgreesOnRandomPrograms) {
     const Litmus test = random_litmus(random);
     const Case test_case = case_of(test);
     SCOPED_TRACE(fmt::format("{} in {} groups:\n{}", round, test_case.launches[0][0],
-                             text::print(test_case.program)));
+                             dxbc::print(test_case.program)));
     const Results expected = Enumerator(test).results;
     const Judge judge(test_case, {.wants_order = round % 4 == 0});
     ASSERT_NO_FATAL_FAILURE(expect_same_outcomes(test, judge, expected));

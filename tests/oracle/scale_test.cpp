@@ -19,7 +19,7 @@ Words shuffled_threads() {
 }
 
 TEST(Scale, LogsOfEveryOpcodeAreJudgedExactly) {
-  for (const Opcode opcode : returning_atomics()) {
+  for (const dxbc::Opcode opcode : returning_atomics()) {
     for (const auto& [each, words, values, resident] :
          std::vector<std::array<uint32_t, 4>>{{1, 1, 0, kThreads},
                                               {1, 9, 2, kThreads},
@@ -46,7 +46,7 @@ TEST(Scale, LogsOfEveryOpcodeAreJudgedExactly) {
 
 TEST(Scale, ALostUpdateNamesBothThreads) {
   const Crowd crowd(
-      {.opcode = Opcode::imm_atomic_iadd, .threads = kThreads, .loses_an_update = true});
+      {.opcode = dxbc::Opcode::imm_atomic_iadd, .threads = kThreads, .loses_an_update = true});
   const auto& log = crowd.result[1].data;
   const auto first = std::find(log.begin(), log.end(), 0U);
   const auto second = std::find(first + 1, log.end(), 0U);
@@ -59,13 +59,13 @@ TEST(Scale, ALostUpdateNamesBothThreads) {
 }
 
 TEST(Scale, AThreadKeepsItsOwnOrder) {
-  Crowd crowd({.opcode = Opcode::imm_atomic_alloc, .threads = kThreads, .each = 2});
+  Crowd crowd({.opcode = dxbc::Opcode::imm_atomic_alloc, .threads = kThreads, .each = 2});
   std::swap(crowd.result[1].data[10], crowd.result[1].data[11]);
   EXPECT_EQ(check(crowd.test_case, crowd.result).rule, "program_order");
 }
 
 TEST(Scale, TheOrderShownIsOneChain) {
-  const Crowd crowd({.opcode = Opcode::imm_atomic_exch, .threads = kThreads, .values = 5});
+  const Crowd crowd({.opcode = dxbc::Opcode::imm_atomic_exch, .threads = kThreads, .values = 5});
   const std::vector<Event> order =
       Judge(crowd.test_case, {.wants_order = true}).check(crowd.result).order;
   ASSERT_EQ(order.size(), kThreads);

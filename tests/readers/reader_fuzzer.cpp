@@ -44,8 +44,8 @@ void try_shader(std::string_view input) {
   if (!file) return;
   const auto container = unless_refused([&] { return dxbc::write(file->program); });
   if (!container) return;
-  const Program read = dxbc::read(*container);
-  const Program listed = read_shader(text::print(read)).program;
+  const dxbc::Program read = dxbc::read(*container);
+  const dxbc::Program listed = read_shader(dxbc::print(read)).program;
   insist(dxbc::encode(listed) == dxbc::encode(file->program), "a listing keeps the tokens");
   insist(dxbc::read(dxbc::write(listed)).signatures == read.signatures,
          "a listing keeps the signatures");
@@ -112,7 +112,7 @@ struct Reader {
 
 constexpr Reader kReaders[] = {
     {"container", try_shader, [](const Case& each) { return dxbc::write(each.program); }},
-    {"text", try_shader, [](const Case& each) { return text::print(each.program); }},
+    {"text", try_shader, [](const Case& each) { return dxbc::print(each.program); }},
     {"case", try_case, [](const Case& each) { return case_text(each); }},
     {"observation", try_observation,
      [](const Case& each) { return json_of(predict(each)).dump(); }},

@@ -12,14 +12,14 @@ namespace {
 using enum Equivalence::Verdict;
 
 Equivalence rewrite(const std::string& a, const std::string& b,
-                    Comparison terms = {.groups = {2, 1, 1}}) {
+                    EquivOptions terms = {.groups = {2, 1, 1}}) {
   const auto load = [](const std::string& name) {
     return load_shader(DXATOM_SOURCE_DIR "/corpus/rewrites/" + name + ".asm");
   };
   return equiv(load(a), load(b), terms);
 }
 
-Program shader(const std::string& body, uint32_t threads = 1) {
+dxbc::Program shader(const std::string& body, uint32_t threads = 1) {
   return compute_case("dcl_uav_raw u0\ndcl_constantbuffer cb0[1], immediateIndexed", body, 1,
                       threads, {})
       .program;
@@ -68,12 +68,13 @@ TEST(Equiv, TooFewTurnsAreUndecided) {
 }
 
 TEST(Equiv, UndefinedMayBecomeAnything) {
-  const Program loose = shader("imm_atomic_iadd r0.x, u0, l(64), l(0)\nstore_raw u0.x, l(0), r0.x");
-  const Program zero = shader("ld_raw r0.x, l(64), u0.xxxx\nstore_raw u0.x, l(0), r0.x");
+  const dxbc::Program loose =
+      shader("imm_atomic_iadd r0.x, u0, l(64), l(0)\nstore_raw u0.x, l(0), r0.x");
+  const dxbc::Program zero = shader("ld_raw r0.x, l(64), u0.xxxx\nstore_raw u0.x, l(0), r0.x");
   EXPECT_EQ(equiv(loose, zero, {.refines = true}).verdict, refines);
   EXPECT_EQ(equiv(zero, loose, {.refines = true}).verdict, different);
-  const Program aligned = shader("and r0.x, cb0[0].x, l(-4)\natomic_or u0, r0.x, l(1)");
-  const Program careless = shader("atomic_or u0, cb0[0].x, l(1)");
+  const dxbc::Program aligned = shader("and r0.x, cb0[0].x, l(-4)\natomic_or u0, r0.x, l(1)");
+  const dxbc::Program careless = shader("atomic_or u0, cb0[0].x, l(1)");
   EXPECT_EQ(equiv(careless, aligned, {.refines = true}).verdict, refines);
   EXPECT_EQ(equiv(aligned, careless, {.refines = true}).verdict, different);
 }
@@ -97,11 +98,11 @@ TEST(Equiv, DroppingAFenceIsNoticed) {
     if (strong.operations.size() > 4 || weakens != (compared % 2 == 0)) continue;
     ++compared;
     const Case a = naive::case_of(strong);
-    const Program b = naive::case_of(weak).program;
+    const dxbc::Program b = naive::case_of(weak).program;
     const Equivalence answer = equiv(a.program, b, {.groups = a.launches[0], .refines = true});
     // Other inputs than the enumerator's may tell the two apart, but the interpreter confirms that.
     EXPECT_TRUE(answer.verdict == different || (answer.verdict == refines && !weakens))
-        << answer.message << text::print(a.program);
+        << answer.message << dxbc::print(a.program);
     differences += answer.verdict == different ? 1 : 0;
   }
   EXPECT_LT(differences, 6);

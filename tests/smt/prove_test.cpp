@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "model/semantics/alu.h"
+#include "model/dxbc/lower/integer.h"
 #include "tests/support/cases.h"
 
 namespace dxatom::smt {
@@ -40,7 +40,7 @@ TEST(Prove, ReturningTheNewValueIsRefuted) {
 TEST(Prove, ABoundOffByOneIsRefuted) {
   for (const uint32_t slip : {1U, kAllBits}) {
     const Rules wrong{.locate = [slip](Layout layout, Rules::Triple extent,
-                                       const Rules::Triple& address, uint32_t ahead) {
+                                       const Rules::Triple& address, WordOffset ahead) {
       extent[0] = extent[0] + Term(slip);
       return locate(layout, extent, address, ahead);
     }};
@@ -48,6 +48,14 @@ TEST(Prove, ABoundOffByOneIsRefuted) {
          {"raw.one_word", "structured.loses", "texture3d.one_word", "shared_raw.loses"}) {
       EXPECT_EQ(proof_of(name, wrong).status, Status::refuted) << name;
     }
+  }
+}
+
+TEST(Prove, AnInactiveLaneThatWritesIsRefuted) {
+  const Rules wrong{.effect_of = [](AccessKind kind, OutOfBounds bounds, const Location<Term>& at,
+                                    const Term&) { return effect_of(kind, bounds, at, kTrue); }};
+  for (const char* name : {"raw.inactive", "structured.load", "texture2d.one_word"}) {
+    EXPECT_EQ(proof_of(name, wrong).status, Status::refuted) << name;
   }
 }
 
@@ -66,8 +74,11 @@ TEST(Prove, TermsComputeAsMachineWordsDo) {
   std::mt19937 random(8);
   Session session;
   const std::array terms{word("a"), word("b"), word("c"), word("d")};
-  for (const Opcode opcode : kIntegerOpcodes) {
-    const std::array results{compute(opcode, false, terms), compute(opcode, true, terms)};
+  for (const dxbc::OpcodeInfo& each : dxbc::all_opcodes()) {
+    if (each.category != dxbc::Category::integer) continue;
+    const dxbc::Opcode opcode = each.opcode;
+    const std::array results{run_lowered(opcode, false, terms, compute<Term>),
+                             run_lowered(opcode, true, terms, compute<Term>)};
     for (int round = 0; round < 20; ++round) {
       std::array<uint32_t, 4> words{};
       std::vector<std::pair<Term, Term>> values;
@@ -76,7 +87,7 @@ TEST(Prove, TermsComputeAsMachineWordsDo) {
         values.emplace_back(terms[i], Term(words[i]));
       }
       ASSERT_EQ(session.substitute(results[round % 2], values).constant(),
-                compute(opcode, round % 2 == 1, words))
+                run_lowered(opcode, round % 2 == 1, words, compute<Word>))
           << info(opcode).mnemonic;
     }
   }

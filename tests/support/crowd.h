@@ -12,7 +12,7 @@ namespace dxatom {
 /// u0 has the contended words, u1 the log, and t0 each operation's word, comparand and value.
 struct Crowd {
   struct Shape {
-    Opcode opcode;
+    dxbc::Opcode opcode;
     uint32_t threads;
     uint32_t each = 1;  // operations in a thread
     uint32_t words = 1;
@@ -67,7 +67,7 @@ struct Crowd {
         fmt::format("{}\ndcl_uav_structured u1, 4\ndcl_resource_structured t0, 12",
                     uses_counter(atomic) ? "dcl_uav_structured u0, 4" : "dcl_uav_raw u0"),
         body, shape.threads / 64, 64, {first, Words(count)});
-    test_case.bindings.push_back({{RegisterFile::resource, 0}, operands});
+    test_case.bindings.push_back({{SlotKind::srv, 0}, operands});
     result = observed({uses_counter(atomic) ? first : memory, log});
     if (uses_counter(atomic)) result[0].counter = memory[0];
   }
@@ -76,9 +76,9 @@ struct Crowd {
   Observation result;
 };
 
-inline std::vector<Opcode> returning_atomics() {
-  std::vector<Opcode> opcodes;
-  for (const OpcodeInfo& each : all_opcodes()) {
+inline std::vector<dxbc::Opcode> returning_atomics() {
+  std::vector<dxbc::Opcode> opcodes;
+  for (const dxbc::OpcodeInfo& each : dxbc::all_opcodes()) {
     if (each.mnemonic.starts_with("imm_atomic")) opcodes.push_back(each.opcode);
   }
   return opcodes;

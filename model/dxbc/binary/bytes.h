@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-namespace dxatom {
+namespace dxatom::dxbc {
 
 static_assert(std::endian::native == std::endian::little, "words are copied as they lie");
 
@@ -25,4 +25,4 @@ inline std::vector<uint32_t> words_of(std::string_view bytes) {
   return words;
 }
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

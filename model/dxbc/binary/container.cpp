@@ -50,16 +50,16 @@ const Chunk* find(const std::vector<Chunk>& chunks, std::string_view tag) {
   return found == chunks.end() ? nullptr : &*found;
 }
 
-/// By D3D_SHADER_INPUT_TYPE.
-RegisterFile file_of(uint32_t input_type) {
+/// By D3D_SHADER_INPUT_TYPE. A sampler has no slot in a case.
+std::optional<SlotKind> kind_of(uint32_t input_type) {
   switch (input_type) {
-    case 0: return RegisterFile::constants;
-    case 3: return RegisterFile::sampler;
+    case 0: return SlotKind::constants;
+    case 3: return std::nullopt;
     case 1:
     case 2:
     case 5:
-    case 7: return RegisterFile::resource;
-    default: return RegisterFile::uav;
+    case 7: return SlotKind::srv;
+    default: return SlotKind::uav;  // each later type is one
   }
 }
 
@@ -68,8 +68,11 @@ void read_names(const Chunk& reflection, std::vector<SlotName>& names) {
   constexpr std::string_view kWhat = "its bindings";
   const bool has_spaces = (reflection.word(16, kWhat) & 0xffff) >= kWithSpaces;
   const size_t count = std::min(reflection.word(8, kWhat), limits::kBindings);
-  for (size_t at = reflection.word(12, kWhat); names.size() < count; at += has_spaces ? 40 : 32) {
-    const Slot slot{file_of(reflection.word(at + 4, kWhat)), reflection.word(at + 20, kWhat),
+  for (size_t i = 0; i < count; ++i) {
+    const size_t at = reflection.word(12, kWhat) + i * (has_spaces ? 40 : 32);
+    const auto kind = kind_of(reflection.word(at + 4, kWhat));
+    if (!kind) continue;
+    const Slot slot{*kind, reflection.word(at + 20, kWhat),
                     has_spaces ? reflection.word(at + 32, kWhat) : 0};
     names.push_back({slot, reflection.word(at + 24, kWhat), reflection.name(at)});
   }

@@ -147,7 +147,7 @@ Instruction decode_fields(Framed framed, bool ranges) {
     out.extended.push_back(last & ~kContinues);
   }
   size_t words = opcode.words().size();
-  if (ranges && opcode.operands() == "B") {
+  if (ranges && opcode.has(OperandRole::binding)) {
     words += opcode.opcode == Opcode::dcl_constantbuffer ? 2U : 1U;  // its size, and the space
   }
   if (opcode.opcode == Opcode::fcall) out.words = in.take(words, opcode.mnemonic).rest();

@@ -15,7 +15,7 @@ constexpr Field kLength{24, 7};
 constexpr uint32_t kContinues = 1U << 31;
 
 /// Class linkage lists may outgrow kLength; then the next token is the length.
-constexpr bool may_be_long(const OpcodeInfo& opcode) { return opcode.words() == "*"; }
+inline bool may_be_long(const OpcodeInfo& opcode) { return opcode.has(OperandRole::list); }
 
 constexpr Field kComponents{0, 2};  // none, one or four
 constexpr Field kSelectionMode{2, 2};

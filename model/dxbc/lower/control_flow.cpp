@@ -1,66 +1,83 @@
 #include <algorithm>
+#include <memory>
 #include <utility>
 
 #include "model/dxbc/flow.h"
-#include "model/dxbc/lower/operands.h"
+#include "model/dxbc/lower/instruction_lowering.h"
+#include "model/dxbc/lower/lower.h"
+#include "model/dxbc/text/text.h"
 #include "model/error.h"
 #include "model/limits.h"
 
-namespace dxatom {
+namespace dxatom::dxbc {
 namespace {
 
-using Jumps = std::vector<uint32_t>;  // steps that still wait for their target
+using Jumps = std::vector<ir::Label>;  // that still wait for their target
 
-/// Turns structured control flow into jumps.
-class Lowering {
+ir::Module header_of(const Program& program, const Declarations& declared) {
+  const auto source_map = [own = std::make_shared<const Program>(program)](uint32_t line) {
+    const Instruction* found = own->at_line(line);
+    return found != nullptr
+               ? std::optional<ir::SourceLine>({found->mnemonic(), print(*own, *found)})
+               : std::nullopt;
+  };
+  return {program.stage, declared.group, declared.resources, source_map};
+}
+
+/// Turns structured control flow into jumps, and inlines calls.
+class ProgramLowering {
  public:
-  Lowering(const Program& program, const Declarations& declared, Readings readings)
-      : code_(program.instructions), linkage_(program), out_(declared, readings) {
+  ProgramLowering(const Program& program, const Declarations& declared)
+      : code_(program.instructions),
+        linkage_(program),
+        out_(header_of(program, declared)),
+        plain_(declared, out_) {
     for (size_t i = 0; i < code_.size(); ++i) {
-      if (code_[i].opcode == Opcode::label) labels_[slot_of(code_[i].operands[0])] = i + 1;
+      if (code_[i].opcode == Opcode::label) labels_[code_[i].operands[0].reg()] = i + 1;
     }
   }
 
-  Kernel finish() && {
+  ir::Module finish() && {
     routine(0, 0);
     for (size_t i = 0; i < code_.size(); ++i) {
       if (starts_phase(code_[i].opcode)) routine(i + 1, 0);
     }
-    out_.emit({.kind = Step::Kind::end});
-    return std::move(out_.kernel);
+    ir::Module module = std::move(out_).finish();
+    module.unmodelled = std::move(plain_.unmodelled);
+    return module;
   }
 
  private:
   struct Block {
     Opcode opcode;
-    uint32_t start = 0;
+    ir::Label start = 0;
     Jumps exits;
     Jumps continues;
-    std::map<size_t, uint32_t> cases;  // from a label's instruction to the jump that enters it
+    std::map<size_t, ir::Label> cases;  // from a label's instruction to the jump that enters it
   };
 
-  [[nodiscard]] uint32_t here() const { return static_cast<uint32_t>(out_.kernel.steps.size()); }
-
   void land(const Jumps& jumps) {
-    for (const uint32_t jump : jumps) out_.kernel.steps[jump].target = here();
+    for (const ir::Label jump : jumps) out_.land(jump);
   }
 
-  uint32_t jump() { return out_.emit({.kind = Step::Kind::jump}); }
+  ir::Label jump() { return out_.emit(ir::Jump{}); }
 
-  uint32_t test(Step::Kind kind, const Instruction& each, bool when) {
-    return out_.emit({.kind = kind,
-                      .nonzero = each.has(control::kNonzero) == when,
-                      .from = {out_.source(each.operands[0], 0)}});
+  /// That the instruction's test comes out as `when`.
+  ir::Condition test(const Instruction& each, bool when) {
+    return {plain_.source(each.operands[0], 0), each.has(control::kNonzero) == when};
+  }
+  ir::Label branch(const Instruction& each, bool when) {
+    return out_.emit(ir::Branch{test(each, when)});
   }
 
   /// A jump that is conditional if the instruction is.
-  uint32_t leave(const Instruction& each) {
-    return each.operands.empty() ? jump() : test(Step::Kind::branch, each, true);
+  ir::Label leave(const Instruction& each) {
+    return each.operands.empty() ? jump() : branch(each, true);
   }
 
   Block open_switch(size_t at) {
     Block block{Opcode::switch_};
-    const Register selector = out_.source(code_[at].operands[0], 0);
+    const ir::Reg selector = plain_.source(code_[at].operands[0], 0);
     std::optional<size_t> fallback;
     for (size_t i = at + 1, depth = 1; depth > 0; ++i) {
       const Opcode opcode = code_[i].opcode;
@@ -68,9 +85,9 @@ class Lowering {
       if (opcode == Opcode::endswitch) --depth;
       if (depth == 1 && opcode == Opcode::default_) fallback = i;
       if (depth != 1 || opcode != Opcode::case_) continue;
-      const Register same =
-          out_.compute(Opcode::ieq, {selector, out_.source(code_[i].operands[0], 0)});
-      block.cases[i] = out_.emit({.kind = Step::Kind::branch, .nonzero = true, .from = {same}});
+      const ir::Reg same =
+          out_.integer(IntOp::eq, selector, plain_.source(code_[i].operands[0], 0));
+      block.cases[i] = out_.emit(ir::Branch{{same}});
     }
     if (fallback) {
       block.cases[*fallback] = jump();
@@ -82,23 +99,22 @@ class Lowering {
 
   void inline_call(const Instruction& each, uint32_t depth) {
     if (depth == limits::kCallDepth) return;  // such a call is skipped
-    const Jumps skip =
-        each.opcode == Opcode::callc ? Jumps{test(Step::Kind::branch, each, false)} : Jumps{};
-    routine(labels_.at(slot_of(each.operands.back())), depth + 1);
+    const Jumps skip = each.opcode == Opcode::callc ? Jumps{branch(each, false)} : Jumps{};
+    routine(labels_.at(each.operands.back().reg()), depth + 1);
     land(skip);
   }
 
   /// A case binds no class, so any one of the interface's may be called.
   void inline_any_class(const Instruction& each, uint32_t depth) {
     if (depth == limits::kCallDepth) return;
-    const std::vector<Slot> bodies = linkage_.callees(each);
-    const Register unknown = out_.open(Reason::unmodelled_instruction);
+    const std::vector<Register> bodies = linkage_.callees(each);
+    const ir::Reg unknown = plain_.open(Reason::unmodelled_instruction);
     Jumps done;
-    for (const Slot& body : bodies) {
-      out_.begin(each);
+    for (const Register& body : bodies) {
+      plain_.begin(each);
       Jumps other;
       if (&body != &bodies.back()) {
-        other = {out_.emit({.kind = Step::Kind::branch, .nonzero = true, .from = {unknown}})};
+        other = {out_.emit(ir::Branch{{unknown}})};
       }
       routine(labels_.at(body), depth + 1);
       done.push_back(jump());
@@ -123,12 +139,12 @@ class Lowering {
         reject_line(each.line, "with its calls inlined, the shader exceeds {} instructions",
                     limits::kSteps);
       }
-      out_.begin(each);
+      plain_.begin(each);
       using enum Opcode;
       switch (each.opcode) {
-        case if_: open.push_back({if_, 0, {test(Step::Kind::branch, each, false)}}); break;
+        case if_: open.push_back({if_, 0, {branch(each, false)}}); break;
         case else_: land(std::exchange(open.back().exits, {jump()})); break;
-        case loop: open.push_back({loop, here()}); break;
+        case loop: open.push_back({loop, out_.here()}); break;
         case switch_: open.push_back(open_switch(at)); break;
         case case_:
         case default_:
@@ -136,7 +152,7 @@ class Lowering {
           break;
         case endloop:
           land(open.back().continues);
-          out_.emit({.kind = Step::Kind::jump, .target = open.back().start});
+          out_.emit(ir::Jump{open.back().start});
           [[fallthrough]];
         case endif:
         case endswitch:
@@ -152,8 +168,8 @@ class Lowering {
         case call:
         case callc: inline_call(each, depth); break;
         case fcall: inline_any_class(each, depth); break;
-        case discard: test(Step::Kind::discard, each, true); break;
-        default: out_.emit_operation();
+        case discard: out_.emit(ir::Discard{test(each, true)}); break;
+        default: plain_.lower();
       }
     }
     land(returns);
@@ -161,15 +177,16 @@ class Lowering {
 
   const std::vector<Instruction>& code_;
   Linkage linkage_;
-  Emitter out_;
-  std::map<Slot, size_t> labels_;
+  ir::Builder out_;
+  InstructionLowering plain_;
+  std::map<Register, size_t> labels_;
   size_t visited_ = 0;
 };
 
 }  // namespace
 
-Kernel lower(const Program& program, const Declarations& declared, Readings readings) {
-  return Lowering(program, declared, readings).finish();
+ir::Module lower(const Program& program, const Declarations& declared) {
+  return ProgramLowering(program, declared).finish();
 }
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

@@ -1,136 +1,102 @@
+// Syncs, ranges of resources, raw and structured accesses, and atomics.
+
 #include <algorithm>
 #include <bit>
 
-#include "model/dxbc/lower/operands.h"
+#include "model/dxbc/lower/instruction_lowering.h"
 
-namespace dxatom {
-namespace {
+namespace dxatom::dxbc {
 
-bool is_sampled(Opcode opcode) { return info(opcode).shape.find("ro") != std::string_view::npos; }
-
-}  // namespace
-
-void Emitter::emit_memory() {
-  const Operand& memory = *at_->memory();
-  if (is_sampled(at_->opcode)) return deliver_open(Reason::filtering);
-  // The rasterizer, or a class instance's texture.
-  if (memory.file == RegisterFile::rasterizer || !memory.indices[0].relative.empty()) {
-    return deliver_open(Reason::unmodelled_input);
-  }
-  if (declared_.register_of(memory).relative.empty()) {
-    emit_on(declared_.reached(memory)[0]);
-  } else {
-    emit_for_each_member(memory);
-  }
+void InstructionLowering::lower_sync() {
+  Fence fence{.is_barrier = at_->has(control::kSyncThreads)};
+  fence.scopes[Scope::shared] = at_->has(control::kSyncShared);
+  fence.scopes[Scope::group] = at_->has(control::kSyncUavGroup | control::kSyncUavGlobal);
+  fence.scopes[Scope::device] = at_->has(control::kSyncUavGlobal);
+  out_.emit(ir::Sync{fence});
 }
 
 // An index into a range becomes a choice among the registers that the case binds.
-void Emitter::emit_for_each_member(const Operand& memory) {
-  const Register chosen = member_index(memory);
-  const size_t held = scratch_used_;
-  std::vector<uint32_t> done;
-  const auto land = [&](uint32_t jump) {
-    kernel.steps[jump].target = static_cast<uint32_t>(kernel.steps.size());
-  };
-  for (const uint32_t view : declared_.reached(memory)) {
-    scratch_used_ = held;
-    const Register same =
-        compute(Opcode::ieq, {chosen, literal(declared_.resources[view].slot.number)});
-    const uint32_t other = emit({.kind = Step::Kind::branch, .from = {same}});
-    emit_on(view);
-    done.push_back(emit({.kind = Step::Kind::jump}));
-    land(other);
+void InstructionLowering::on_resource(void (InstructionLowering::*lower_on)(ir::ResourceId)) {
+  const Operand& memory = *at_->memory();
+  // The rasterizer, or a class instance's texture.
+  if (memory.file == RegisterFile::rasterizer || !memory.indices[0].relative.empty()) {
+    return write_open(Reason::unmodelled_input);
   }
-  if (info(at_->opcode).shape.find('r') == std::string_view::npos)
-    lose_everything(Reason::out_of_bounds);
-  deliver_open(Reason::out_of_bounds);
-  for (const uint32_t jump : done) land(jump);
+  if (declared_.register_index(memory).relative.empty())
+    return (this->*lower_on)(declared_.reached(memory)[0]);
+
+  const Reg chosen = range_index(memory);
+  std::vector<ir::Label> done;
+  for (const ir::ResourceId member : declared_.reached(memory)) {
+    out_.with_own_temporaries([&] {
+      const ir::Label other = out_.emit(ir::Branch{{is_chosen(chosen, member), false}});
+      (this->*lower_on)(member);
+      done.push_back(out_.emit(ir::Jump{}));
+      out_.land(other);
+    });
+  }
+  if (!info(at_->opcode).has(OperandRole::read_memory))
+    out_.emit(ir::ClobberAll{Reason::out_of_bounds});
+  write_open(Reason::out_of_bounds);
+  for (const ir::Label jump : done) out_.land(jump);
 }
 
-void Emitter::emit_on(uint32_t view) {
-  using enum Opcode;
-  if (is_atomic(at_->opcode)) return emit_atomic(view);
-  switch (at_->opcode) {
-    case store_raw:
-    case store_structured: return emit_store(view);
-    case ld_raw:
-    case ld_raw_s:
-    case ld_structured:
-    case ld_structured_s: return emit_load(view);
-    case store_uav_typed: return emit_typed_store(view);
-    case ld:
-    case ld_s:
-    case ld_uav_typed:
-    case ld_uav_typed_s: return emit_typed_load(view);
-    case resinfo: return emit_resinfo(view);
-    case bufinfo: {
-      const Register size = size_along(view, 0);
-      return deliver({Vector{size, size, size, size}});
-    }
-    default: return deliver_open(Reason::unmodelled_instruction);
-  }
-}
-
-Step Emitter::access(Step::Kind kind, uint32_t view) {
-  Step step{.kind = kind, .opcode = at_->opcode, .target = view};
-  if (uses_counter(at_->opcode)) return step;
-  const std::string_view shape = info(at_->opcode).shape;
-  const size_t first = shape.find_first_not_of("dmw");
+ir::Address InstructionLowering::address_in(ir::ResourceId resource) {
+  const OpcodeInfo& opcode = info(at_->opcode);
+  ir::Address address{.resource = resource, .is_counter = opcode.category == Category::counter};
+  if (address.is_counter) return address;
+  const Operand* first = &at_->operands[opcode.position(is_source)];
   // Structured loads and stores take index and offset as two operands; the rest pack them in one.
-  const bool split = shape[first] == 'c';
-  for (uint32_t axis = 0; axis < address_components(declared_.resources[view].layout); ++axis) {
-    step.from[axis] =
-        split ? source(at_->operands[first + axis], 0) : source(at_->operands[first], axis);
+  const bool split = opcode.category == Category::structured;
+  for (uint32_t axis = 0; axis < address_components(declared_.resources[resource].layout); ++axis) {
+    address.components[axis] = split ? source(first[axis], 0) : source(*first, axis);
   }
-  return step;
+  return address;
 }
 
-void Emitter::emit_load(uint32_t view) {
+ir::Reg InstructionLowering::load(const ir::Address& address) {
+  return out_.produce(
+      ir::Load{address, allows_fast_math() && declared_.resources[address.resource].is_uav()});
+}
+
+/// With the status of a tiled resource, if the instruction has a destination for one.
+InstructionLowering::Results InstructionLowering::load_results() {
+  Results results{};
+  if (info(at_->opcode).destinations > 1) results[1].fill(open(Reason::unmodelled_instruction));
+  return results;
+}
+
+void InstructionLowering::lower_buffer_access(ir::ResourceId resource) {
+  ir::Address address = address_in(resource);
+  WordOffset& offset = address.offset;
+  if (info(at_->opcode).destinations == 0) {
+    offset.last = static_cast<uint8_t>(std::popcount(at_->operands[0].mask) - 1);
+    for (; offset.word <= offset.last; ++offset.word)
+      out_.emit(ir::Store{address, source(at_->operands.back(), offset.word)});
+    return;
+  }
   const std::vector<uint8_t> written = components_of(at_->operands[0]);
   const std::array<uint8_t, 4> swizzle = at_->memory()->swizzle;
-  Step step = access(Step::Kind::load, view);
-  for (const uint8_t c : written) step.last = std::max(step.last, swizzle[c]);
-  Results results{};
-  if (info(at_->opcode).destinations() > 1) results[1].fill(open(Reason::unmodelled_instruction));
+  for (const uint8_t c : written) offset.last = std::max(offset.last, swizzle[c]);
+  Results results = load_results();
   for (const uint8_t c : written) {
-    step.component = swizzle[c];
-    results[0][c] = produce(step);
+    offset.word = swizzle[c];
+    results[0][c] = load(address);
   }
-  deliver(results);
+  write_results(results);
 }
 
-void Emitter::emit_store(uint32_t view) {
-  Step step = access(Step::Kind::store, view);
-  step.last = static_cast<uint8_t>(std::popcount(at_->operands[0].mask) - 1);
-  for (step.component = 0; step.component <= step.last; ++step.component) {
-    step.from[4] = source(at_->operands.back(), step.component);
-    emit(step);
-  }
-}
-
-AtomicOp Emitter::atomic_on(const Resource& memory) const {
-  const AtomicOp atomic = atomic_of(at_->opcode);
-  if (!readings_.typed_sign || !is_typed(memory.layout)) return atomic;
-  const bool is_signed = memory.format == Format::r32_sint;
-  if (atomic == AtomicOp::imax || atomic == AtomicOp::umax)
-    return is_signed ? AtomicOp::imax : AtomicOp::umax;
-  if (atomic == AtomicOp::imin || atomic == AtomicOp::umin)
-    return is_signed ? AtomicOp::imin : AtomicOp::umin;
-  return atomic;
-}
-
-void Emitter::emit_atomic(uint32_t view) {
+void InstructionLowering::lower_atomic(ir::ResourceId resource) {
   const std::vector<Operand>& operands = at_->operands;
-  Step step = access(Step::Kind::atomic, view);
-  step.atomic = atomic_on(declared_.resources[view]);
-  if (step.atomic == AtomicOp::cmp_exch) step.from[3] = source(operands[operands.size() - 2], 0);
-  if (!uses_counter(at_->opcode)) step.from[4] = source(operands.back(), 0);
-  if (info(at_->opcode).destinations() > 0 && operands[0].file != RegisterFile::null) {
-    const Register old = produce(step);
-    deliver({Vector{old, old, old, old}});
+  ir::AtomicRmw atomic{atomic_of(at_->opcode), address_in(resource)};
+  if (atomic.op == AtomicOp::cmp_exch) atomic.comparand = source(operands[operands.size() - 2], 0);
+  if (!uses_counter(atomic.op)) atomic.value = source(operands.back(), 0);
+  if (info(at_->opcode).destinations > 0 && operands[0].file != RegisterFile::null) {
+    const Reg old = out_.produce(atomic);
+    write_results({Vector{old, old, old, old}});
   } else {
-    emit(step);
+    out_.emit(atomic);
   }
 }
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

@@ -1,13 +1,13 @@
-#include <bit>
-#include <optional>
-
-#include "model/dxbc/lower/operands.h"
-
 // Typed views: Functional Specification 3.2, 19.1.3.3, 22.4.6, 22.4.8, 22.4.9 and 22.4.14.
-namespace dxatom {
+
+#include <bit>
+
+#include "model/dxbc/lower/instruction_lowering.h"
+
+namespace dxatom::dxbc {
 namespace {
 
-constexpr uint32_t kRealOne = std::bit_cast<uint32_t>(1.0F);
+constexpr Word kFloatOne = std::bit_cast<Word>(1.0F);
 
 /// The axes of a texture that offsets and mip levels apply to: all but an array's last.
 uint32_t spatial_axes(Layout layout) {
@@ -17,127 +17,128 @@ uint32_t spatial_axes(Layout layout) {
 
 }  // namespace
 
-Step Emitter::texel_access(Step::Kind kind, uint32_t view) {
-  const Resource& memory = declared_.resources[view];
-  Step step = access(kind, view);
-  Register& x = step.from[0];
-  if (memory.slot.file == RegisterFile::resource && is_texture(memory.layout)) {
-    for (uint32_t axis = 0; axis < spatial_axes(memory.layout); ++axis) {
-      const auto offset = static_cast<uint32_t>(at_->texel_offset(axis));
-      if (offset != 0) step.from[axis] = compute(Opcode::iadd, {step.from[axis], literal(offset)});
+ir::Address InstructionLowering::texel_address(ir::ResourceId resource) {
+  const Resource& own = declared_.resources[resource];
+  ir::Address address = address_in(resource);
+  Reg& x = address.components[0];
+  if (own.slot.kind == SlotKind::srv && is_texture(own.layout)) {
+    for (uint32_t axis = 0; axis < spatial_axes(own.layout); ++axis) {
+      const auto offset = static_cast<Word>(at_->texel_offset(axis));
+      Reg& along = address.components[axis];
+      if (offset != 0) along = out_.integer(IntOp::add, along, out_.constant(offset));
     }
     // A case binds one mip level, so any other is out of bounds.
-    const Register level = source(at_->operands[info(at_->opcode).destinations()], 3);
-    x = compute(Opcode::movc, {level, literal(kAllBits), x});
+    const Reg level = source(at_->operands[info(at_->opcode).destinations], 3);
+    x = out_.integer(IntOp::select, level, out_.constant(kAllBits), x);
   }
-  if (memory.element_words > 1) {
-    constexpr uint32_t kPastEveryView = 1U << 28;  // and small enough to scale without wrapping
-    x = compute(Opcode::umin, {x, literal(kPastEveryView)});
-    x = compute(Opcode::umul, {x, literal(memory.element_words)}, true);
+  if (own.element_words > 1) {
+    constexpr Word kPastEveryView = 1U << 28;  // and small enough to scale without wrapping
+    x = out_.integer(IntOp::umin, x, out_.constant(kPastEveryView));
+    x = out_.integer(IntOp::mul, x, out_.constant(own.element_words));
   }
-  return step;
+  return address;
 }
 
-Step Emitter::word_of(Step texel, uint32_t word) {
-  if (word != 0) texel.from[0] = compute(Opcode::iadd, {texel.from[0], literal(word)});
+ir::Address InstructionLowering::word_of(ir::Address texel, uint32_t word) {
+  if (word != 0)
+    texel.components[0] = out_.integer(IntOp::add, texel.components[0], out_.constant(word));
   return texel;
 }
 
-Register Emitter::unpack(Register word, const Channel& channel, ChannelType type) {
+ir::Reg InstructionLowering::unpack(Reg word, const Channel& channel, ChannelType type) {
   if (channel.width == 32) return word;
   const bool is_signed = type == ChannelType::sint || type == ChannelType::snorm;
-  const Register field = compute(is_signed ? Opcode::ibfe : Opcode::ubfe,
-                                 {literal(channel.width), literal(channel.shift), word});
+  const Reg field =
+      lower_integer(out_, is_signed ? Opcode::ibfe : Opcode::ubfe, false,
+                    {out_.constant(channel.width), out_.constant(channel.shift), word});
   if (is_integer(type)) return field;
-  return convert(type == ChannelType::floating ? Conversion::from_small
-                 : is_signed                   ? Conversion::from_snorm
-                                               : Conversion::from_unorm,
-                 field, channel.width);
+  if (type == ChannelType::floating) return convert(FloatOp::from_small, field, channel.width);
+  return convert(is_signed ? FloatOp::from_snorm : FloatOp::from_unorm, field, channel.width);
 }
 
 /// The channel's bits, not yet shifted or masked. An integer that does not fit is clamped.
-Register Emitter::pack(Register value, const Channel& channel, ChannelType type) {
-  if (channel.width == 32) return value;
-  const uint32_t most = (1U << channel.width) - 1;
-  if (type == ChannelType::uint) return compute(Opcode::umin, {value, literal(most)});
-  if (type == ChannelType::sint) {
-    return compute(Opcode::imax,
-                   {compute(Opcode::imin, {value, literal(most / 2)}), literal(~(most / 2))});
+ir::Reg InstructionLowering::pack(Reg value, const Channel& channel, ChannelType type) {
+  const Word most = (1U << channel.width) - 1;
+  switch (type) {
+    case ChannelType::uint: return out_.integer(IntOp::umin, value, out_.constant(most));
+    case ChannelType::sint:
+      value = out_.integer(IntOp::smin, value, out_.constant(most / 2));
+      return out_.integer(IntOp::smax, value, out_.constant(~(most / 2)));
+    case ChannelType::unorm: return convert(FloatOp::to_unorm, value, channel.width);
+    case ChannelType::snorm: return convert(FloatOp::to_snorm, value, channel.width);
+    case ChannelType::floating: break;
   }
-  return convert(type == ChannelType::floating ? Conversion::to_small
-                 : type == ChannelType::snorm  ? Conversion::to_snorm
-                                               : Conversion::to_unorm,
-                 value, channel.width);
+  return convert(FloatOp::to_small, value, channel.width);
 }
 
-void Emitter::emit_typed_load(uint32_t view) {
-  const Resource& memory = declared_.resources[view];
-  if (memory.is_placeholder) return deliver_open(Reason::unmodelled_instruction);
-  const FormatInfo& format = info(memory.format);
-  const Step texel = texel_access(Step::Kind::load, view);
-  std::array<std::optional<Register>, 4> words;
-  Results results{};
-  if (info(at_->opcode).destinations() > 1) results[1].fill(open(Reason::unmodelled_instruction));
+void InstructionLowering::lower_typed_load(ir::ResourceId resource) {
+  if (declared_.resources[resource].is_placeholder)
+    return write_open(Reason::unmodelled_instruction);
+  const FormatInfo& format = info(declared_.resources[resource].format);
+  const ir::Address texel = texel_address(resource);
+  std::array<std::optional<Reg>, 4> words;
+  Results results = load_results();
   for (const uint8_t c : components_of(at_->operands[0])) {
     const uint8_t component = at_->memory()->swizzle[c];
     const Channel channel = format.channel(component);
     if (channel.width == 0) {
-      results[0][c] = literal(component < 3 ? 0 : is_integer(format.type) ? 1 : kRealOne);
+      results[0][c] = out_.constant(component < 3 ? 0 : is_integer(format.type) ? 1 : kFloatOne);
       continue;
     }
-    std::optional<Register>& word = words[channel.word];
-    if (!word) word = produce(word_of(texel, channel.word));
+    std::optional<Reg>& word = words[channel.word];
+    if (!word) word = load(word_of(texel, channel.word));
     results[0][c] = unpack(*word, channel, format.type);
   }
-  deliver(results);
+  write_results(results);
 }
 
-void Emitter::emit_typed_store(uint32_t view) {
-  const FormatInfo& format = info(declared_.resources[view].format);
-  const Step texel = texel_access(Step::Kind::store, view);
-  Vector words;
-  words.fill(fixed::kZero);
+void InstructionLowering::lower_typed_store(ir::ResourceId resource) {
+  const FormatInfo& format = info(declared_.resources[resource].format);
+  const ir::Address texel = texel_address(resource);
+  Vector words{};
   for (uint32_t c = 0; c < 4 && format.channel(c).width != 0; ++c) {
     const Channel channel = format.channel(c);
-    const Register bits = pack(source(at_->operands.back(), c), channel, format.type);
-    Register& word = words[channel.word];
+    const Reg value = source(at_->operands.back(), c);
+    Reg& word = words[channel.word];
     word = channel.width == 32
-               ? bits
-               : compute(Opcode::bfi, {literal(channel.width), literal(channel.shift), bits, word});
+               ? value
+               : lower_integer(out_, Opcode::bfi, false,
+                               {out_.constant(channel.width), out_.constant(channel.shift),
+                                pack(value, channel, format.type), word});
   }
-  for (uint32_t word = 0; word < format.words(); ++word) {
-    Step store = word_of(texel, word);
-    store.from[4] = words[word];
-    emit(store);
-  }
+  for (uint32_t word = 0; word < format.words(); ++word)
+    out_.emit(ir::Store{word_of(texel, word), words[word]});
 }
 
 /// In texels, structs, or the bytes of a raw view.
-Register Emitter::size_along(uint32_t view, uint8_t axis) {
-  const Resource& memory = declared_.resources[view];
-  const Register size = produce({.kind = Step::Kind::size, .component = axis, .target = view});
-  const bool in_words = axis == 0 && is_typed(memory.layout) && memory.element_words > 1;
-  return in_words ? compute(Opcode::udiv, {size, literal(memory.element_words)}) : size;
+ir::Reg InstructionLowering::size_along(ir::ResourceId resource, uint8_t axis) {
+  const Resource& own = declared_.resources[resource];
+  const Reg size = out_.produce(ir::ResourceSize{resource, axis});
+  const bool in_words = axis == 0 && is_typed(own.layout) && own.element_words > 1;
+  return in_words ? out_.integer(IntOp::udiv, size, out_.constant(own.element_words)) : size;
 }
 
-void Emitter::emit_resinfo(uint32_t view) {
-  const Resource& memory = declared_.resources[view];
-  const Register level = source(at_->operands[1], 0);
+void InstructionLowering::lower_size_query(ir::ResourceId resource) {
+  if (at_->opcode == Opcode::bufinfo) {
+    const Reg size = size_along(resource, 0);
+    return write_results({Vector{size, size, size, size}});
+  }
+  const Resource& own = declared_.resources[resource];
+  const Reg level = source(at_->operands[1], 0);
   Results results{};
   for (const uint8_t c : components_of(at_->operands[0])) {
     const uint8_t axis = at_->memory()->swizzle[c];
-    Register& size = results[0][c] = literal(axis == 3 ? 1 : 0);  // mip levels, or an absent axis
-    if (axis < address_components(memory.layout)) {
-      size = compute(Opcode::movc, {level, literal(0), size_along(view, axis)});
-    }
-    if (memory.is_placeholder && axis >= 2) size = open(Reason::unmodelled_instruction);
+    Reg& size = results[0][c] = out_.constant(axis == 3 ? 1 : 0);  // mip levels, or an absent axis
+    if (axis < address_components(own.layout))
+      size = out_.integer(IntOp::select, level, ir::kZero, size_along(resource, axis));
+    if (own.is_placeholder && axis >= 2) size = open(Reason::unmodelled_instruction);
     if (at_->has(control::kIntegerSizes)) continue;
-    size = real(Opcode::utof, {size});
-    if (at_->has(control::kReciprocalSizes) && axis < spatial_axes(memory.layout)) {
-      size = real(Opcode::rcp, {size});
+    size = out_.produce(ir::FloatArith{{FloatOp::from_uint}, {size}});
+    if (at_->has(control::kReciprocalSizes) && axis < spatial_axes(own.layout)) {
+      size = out_.produce(ir::FloatArith{{FloatOp::rcp}, {size}});
     }
   }
-  deliver(results);
+  write_results(results);
 }
 
-}  // namespace dxatom
+}  // namespace dxatom::dxbc

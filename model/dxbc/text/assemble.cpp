@@ -9,7 +9,7 @@
 #include "model/error.h"
 #include "model/limits.h"
 
-namespace dxatom::text {
+namespace dxatom::dxbc {
 namespace {
 
 /// A line without its comment, and without the instruction number and offset of fxc's /Ni and /No.
@@ -97,7 +97,7 @@ class Assembler {
     std::vector<uint32_t> tokens;
     for (uint32_t token = 0; parse_all(in.word(), token, 16);) tokens.push_back(token);
     try {
-      Instruction instruction = dxbc::decode_one(tokens, ranges);
+      Instruction instruction = decode_one(tokens, ranges);
       if (same_word(trimmed(instruction_text(instruction, ranges)), code_)) return instruction;
     } catch (const InputError&) {
       // Then it is a comment like any other.
@@ -130,4 +130,4 @@ Program assemble(std::string_view source) {
   return program;
 }
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

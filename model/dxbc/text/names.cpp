@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cctype>
 
-namespace dxatom::text {
+namespace dxatom::dxbc {
 namespace {
 
 constexpr std::string_view kDimensions[] = {"",
@@ -154,4 +154,4 @@ std::optional<uint32_t> number_of(Names names, std::string_view name) {
   return std::nullopt;
 }
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

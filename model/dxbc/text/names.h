@@ -8,7 +8,7 @@
 #include "model/dxbc/opcodes.h"
 
 /// The words that listings use for the numbers in tokens. An empty name is an unused number.
-namespace dxatom::text {
+namespace dxatom::dxbc {
 
 using Names = std::span<const std::string_view>;
 
@@ -45,4 +45,4 @@ std::optional<uint32_t> mask_of(std::string_view letters);
 bool same_word(std::string_view a, std::string_view b);
 std::optional<uint32_t> number_of(Names names, std::string_view name);
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

@@ -4,11 +4,11 @@
 #include "model/dxbc/text/scanner.h"
 
 /// One operand as text, both ways.
-namespace dxatom::text {
+namespace dxatom::dxbc {
 
 /// Where an operand stands. Listings leave out what follows from that.
 struct Place {
-  char role = 'c';  // its letter in the opcode's shape
+  OperandRole role = OperandRole::scalar_source;
   Opcode opcode = Opcode::mov;
   bool ranges = false;  // Program::has_ranges
   bool is_last = false;
@@ -22,6 +22,6 @@ std::string operand_text(const Operand& operand, const Place& place,
                          std::optional<uint8_t> result_precision = {});
 
 /// A word as a float or an integer, by the role of its operand. It reads back as the same bits.
-std::string number_text(uint32_t bits, char role);
+std::string number_text(uint32_t bits, OperandRole role);
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

@@ -10,12 +10,12 @@
 #include "model/error.h"
 #include "model/limits.h"
 
-namespace dxatom::text {
+namespace dxatom::dxbc {
 namespace {
 
 bool spells(const std::string& statement, const std::vector<uint32_t>& tokens, bool ranges) {
   try {
-    return dxbc::encode_fields(read_instruction(statement, 0, ranges)) == tokens;
+    return encode_fields(read_instruction(statement, 0, ranges)) == tokens;
   } catch (const InputError&) {
     return false;
   }
@@ -24,7 +24,7 @@ bool spells(const std::string& statement, const std::vector<uint32_t>& tokens, b
 std::string exact_text(const Instruction& instruction, bool ranges) {
   std::string statement = instruction_text(instruction, ranges);
   if (instruction.opcode == Opcode::custom_data) return statement;
-  const std::vector<uint32_t> tokens = dxbc::encode(instruction, ranges);
+  const std::vector<uint32_t> tokens = encode(instruction, ranges);
   if (spells(statement, tokens, ranges)) return statement;
   return fmt::format("{}  {} {:08x}", statement, kTokensComment, fmt::join(tokens, " "));
 }
@@ -51,4 +51,4 @@ std::string print(const Program& program) {
   return text + tables_text(program);
 }
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

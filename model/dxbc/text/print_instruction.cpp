@@ -3,7 +3,7 @@
 #include "model/dxbc/text/instructions.h"
 #include "model/dxbc/text/operands.h"
 
-namespace dxatom::text {
+namespace dxatom::dxbc {
 namespace {
 
 using Words = std::span<const uint32_t>;
@@ -70,7 +70,7 @@ std::string data_text(const Instruction& at) {
   const std::string next_line = ",\n" + std::string(text.size() + 1, ' ') + '{';
   for (size_t i = 0; i < at.words.size(); ++i) {
     if (i % 4 == 0) text += i == 0 ? " {" : next_line;
-    text += ' ' + number_text(at.words[i], 'x') + (i % 4 == 3 ? '}' : ',');
+    text += ' ' + number_text(at.words[i], OperandRole::untyped_source) + (i % 4 == 3 ? '}' : ',');
   }
   return text + " }";
 }
@@ -91,28 +91,29 @@ std::string flags_text(const Instruction& at) {
 
 std::string plain_arguments_text(const Instruction& at, bool ranges) {
   const OpcodeInfo& opcode = info(at.opcode);
-  const bool is_range = ranges && opcode.operands() == "B";
+  const bool is_range = ranges && opcode.has(OperandRole::binding);
   std::string lead;
   std::vector<std::string> parts;
   for (size_t i = 0; i < at.operands.size(); ++i) {
     std::optional<uint8_t> result_precision;
-    if (opcode.destinations() > 0 && i >= opcode.destinations()) {
+    if (opcode.destinations > 0 && i >= opcode.destinations) {
       result_precision =
-          at.operands[at.operands[0].file == RegisterFile::null && opcode.destinations() > 1]
+          at.operands[at.operands[0].file == RegisterFile::null && opcode.destinations > 1]
               .precision;
     }
-    parts.push_back(operand_text(at.operands[i],
-                                 {opcode.shape[i], at.opcode, ranges, i + 1 == at.operands.size()},
-                                 result_precision));
+    parts.push_back(operand_text(
+        at.operands[i], {opcode.arguments()[i], at.opcode, ranges, i + 1 == at.operands.size()},
+        result_precision));
   }
   if (is_range && at.opcode == Opcode::dcl_constantbuffer)
     parts[0] += fmt::format("[{}]", at.words[0]);
   for (size_t i = 0; i < opcode.words().size(); ++i) {
-    const char role = opcode.words()[i];
-    if (role == 'T') lead = types_text(at.words[i]) + ' ';
-    if (role == '#') parts.push_back(fmt::to_string(at.words[i]));
-    if (role == 'N') parts.push_back(name(system_values(), at.words[i]));
-    if (role == 'F') parts.push_back("l(" + number_text(at.words[i], 'f') + ")");
+    const OperandRole role = opcode.words()[i];
+    if (role == OperandRole::return_types) lead = types_text(at.words[i]) + ' ';
+    if (role == OperandRole::number) parts.push_back(fmt::to_string(at.words[i]));
+    if (role == OperandRole::system_value) parts.push_back(name(system_values(), at.words[i]));
+    if (role == OperandRole::float_number)
+      parts.push_back("l(" + number_text(at.words[i], OperandRole::float_source) + ")");
   }
   const uint32_t value = kEnumeration.get(at.controls);
   if (opcode.controls == Controls::interpolation) {
@@ -138,7 +139,8 @@ std::string arguments_text(const Instruction& at, bool ranges) {
     case Opcode::dcl_interface:
       return fmt::format("fp{}[{}][{}] = {}", words[0], kInterfaceCount.get(words[2]), words[1],
                          list_text(RegisterFile::function_table, words.subspan(3)));
-    case Opcode::fcall: return fmt::format("{}[{}]", operand_text(at.operands[0], {'o'}), words[0]);
+    case Opcode::fcall:
+      return fmt::format("{}[{}]", operand_text(at.operands[0], {OperandRole::object}), words[0]);
     default: return plain_arguments_text(at, ranges);
   }
 }
@@ -151,4 +153,4 @@ std::string instruction_text(const Instruction& instruction, bool ranges) {
   return head_text(instruction) + (arguments.empty() ? "" : " ") + arguments;
 }
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

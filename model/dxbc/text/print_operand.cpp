@@ -7,7 +7,7 @@
 
 #include "model/dxbc/text/operands.h"
 
-namespace dxatom::text {
+namespace dxatom::dxbc {
 namespace {
 
 /// With fxc's six decimals where they keep every bit, else with as few digits as do.
@@ -31,18 +31,19 @@ std::string literal_text(const Operand& operand, const Place& place) {
   const bool is_wide = operand.file == RegisterFile::literal64;
   const Opcode opcode = place.opcode;
   const bool moves = opcode == mov || opcode == movc || opcode == swapc;
-  const bool stores = info(opcode).shape.starts_with('w') && place.is_last;
+  const bool stores = info(opcode).has(OperandRole::stored_memory) && place.is_last;
   std::vector<std::string> parts;
   for (size_t i = 0; i < words.size(); i += is_wide ? 2 : 1) {
-    parts.push_back(is_wide ? double_text(words[i], words[i + 1])
-                            : number_text(words[i], stores ? 'x' : place.role));
+    parts.push_back(is_wide
+                        ? double_text(words[i], words[i + 1])
+                        : number_text(words[i], stores ? OperandRole::untyped_source : place.role));
   }
   return fmt::format("({})", fmt::join(parts, moves || stores ? "," : ", "));
 }
 
 std::string indices_text(const Operand& operand, const Place& place) {
   const std::vector<Index>& indices = operand.indices;
-  if (place.role == 'B' && place.ranges && indices.size() == 3) {
+  if (place.role == OperandRole::binding && place.ranges && indices.size() == 3) {
     return fmt::format("{}[{}:{}]", indices[0].offset, indices[1].offset,
                        indices[2].offset == kUnbounded ? "*" : fmt::to_string(indices[2].offset));
   }
@@ -60,11 +61,13 @@ std::string indices_text(const Operand& operand, const Place& place) {
   return text;
 }
 
-std::string selection_text(const Operand& operand, char role) {
+std::string selection_text(const Operand& operand, OperandRole role) {
   if (operand.selection == Selection::mask && operand.mask != 0) {
     return '.' + letters_of(operand.mask);
   }
-  if (operand.selection < Selection::swizzle || role == 'B') return "";
+  if ((operand.selection != Selection::swizzle && operand.selection != Selection::select) ||
+      role == OperandRole::binding)
+    return "";
   std::string text = ".";
   for (size_t c = 0; c < (operand.selection == Selection::select ? 1 : 4); ++c) {
     text += "xyzw"[operand.swizzle[c]];
@@ -87,11 +90,12 @@ std::string marks_text(const Operand& operand, uint8_t result_precision) {
 
 }  // namespace
 
-std::string number_text(uint32_t bits, char role) {
+std::string number_text(uint32_t bits, OperandRole role) {
   const auto real = std::bit_cast<float>(bits);
   // An untyped word is shown as a float if it has a size that people write.
   const bool looks_real = std::abs(real) >= 1e-6F && std::abs(real) < 1e9F;
-  if (role == 'f' ? std::isnormal(real) || real == 0 : role == 'x' && looks_real) {
+  if (role == OperandRole::float_source ? std::isnormal(real) || real == 0
+                                        : role == OperandRole::untyped_source && looks_real) {
     return real_text(real);
   }
   const auto whole = static_cast<int32_t>(bits);
@@ -116,4 +120,4 @@ std::string operand_text(const Operand& operand, const Place& place,
                      text, marks_text(operand, result_precision.value_or(operand.precision)));
 }
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

@@ -6,7 +6,7 @@
 #include "model/dxbc/text/operands.h"
 #include "model/error.h"
 
-namespace dxatom::text {
+namespace dxatom::dxbc {
 namespace {
 
 constexpr size_t kLongestWord = 128;
@@ -93,7 +93,7 @@ class Reader {
             return each.controls == controls && same_word(each.name, part);
           });
       const auto dimension = typed ? number_of(dimensions(), part) : std::nullopt;
-      const bool accesses = info(out_.opcode).shape.find_first_of("mwr") != std::string_view::npos;
+      const bool accesses = info(out_.opcode).position(is_memory) < info(out_.opcode).role_count;
       if (suffix != suffixes().end()) {
         out_.controls |= suffix->bit;
       } else if (dimension) {
@@ -206,7 +206,7 @@ class Reader {
   /// The numbers in a register that must look like `pattern`.
   std::vector<uint32_t> object(RegisterFile file, std::string_view pattern) {
     Scanner start = in_;
-    const Operand operand = read_operand(in_, {'o'});
+    const Operand operand = read_operand(in_, {OperandRole::object});
     std::vector<uint32_t> numbers;
     for (const Index& index : operand.indices) {
       if (!index.relative.empty()) start.expected(pattern);
@@ -254,7 +254,7 @@ class Reader {
   }
 
   void read_interface_call() {
-    Operand& callee = out_.operands.emplace_back(read_operand(in_, {'o'}));
+    Operand& callee = out_.operands.emplace_back(read_operand(in_, {OperandRole::object}));
     if (callee.indices.size() != 3 || !callee.indices[2].relative.empty()) {
       in_.expected("fp#[index][#]");
     }
@@ -267,13 +267,13 @@ class Reader {
     out_.controls |= kEnumeration.put(value.value_or(0));
   }
 
-  void read_argument(char role) {
-    if (role == '#') {
+  void read_argument(OperandRole role) {
+    if (role == OperandRole::number) {
       out_.words.push_back(in_.integer());
-    } else if (role == 'N') {
+    } else if (role == OperandRole::system_value) {
       out_.words.push_back(in_.expect(system_values(), "a system value"));
-    } else if (role == 'F') {
-      const Operand value = read_operand(in_, {'f'});
+    } else if (role == OperandRole::float_number) {
+      const Operand value = read_operand(in_, {OperandRole::float_source});
       if (value.file != RegisterFile::literal) in_.expected("a literal");
       out_.words.push_back(value.literal[0]);
     } else {
@@ -294,19 +294,20 @@ class Reader {
 
   void read_arguments() {
     const OpcodeInfo& opcode = info(out_.opcode);
-    const bool is_range = ranges_ && opcode.operands() == "B";
+    const bool is_range = ranges_ && opcode.has(OperandRole::binding);
     if (opcode.controls == Controls::count) out_.controls = field(kEnumeration, "the count");
     read_enumeration();
     if (out_.opcode == Opcode::dcl_input_ps_sgv && out_.controls == 0) {
       out_.controls = kEnumeration.put(1);  // constant, which older listings leave unsaid
     }
-    if (opcode.words() == "T") out_.words.push_back(read_types());
+    if (opcode.has(OperandRole::return_types)) out_.words.push_back(read_types());
     out_.operands.reserve(opcode.operands().size());
-    for (size_t i = 0; i < opcode.shape.size() && opcode.shape[i] != 'T'; ++i) {
+    for (size_t i = 0;
+         i < opcode.arguments().size() && opcode.arguments()[i] != OperandRole::return_types; ++i) {
       if (i > 0 && !in_.accept(',') && out_.opcode != Opcode::dcl_indexrange) {
-        in_.expected(fmt::format("{} operands for {}", opcode.shape.size(), opcode.mnemonic));
+        in_.expected(fmt::format("{} operands for {}", opcode.arguments().size(), opcode.mnemonic));
       }
-      read_argument(opcode.shape[i]);
+      read_argument(opcode.arguments()[i]);
     }
     if (is_range) read_range();
     uint32_t space = 0;
@@ -335,4 +336,4 @@ Instruction read_instruction(std::string_view statement, uint32_t line, bool ran
   return Reader(statement, line, ranges).read();
 }
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

@@ -4,7 +4,7 @@
 #include "model/error.h"
 #include "model/limits.h"
 
-namespace dxatom::text {
+namespace dxatom::dxbc {
 namespace {
 
 Operand read_nested(Scanner& in, const Place& place, uint32_t depth);
@@ -23,7 +23,7 @@ void read_literal(Scanner& in, RegisterFile file, Operand& operand) {
 }
 
 void read_indices(Scanner& in, const Place& place, uint32_t depth, Operand& operand) {
-  const bool is_range = place.role == 'B' && place.ranges;
+  const bool is_range = place.role == OperandRole::binding && place.ranges;
   while (operand.indices.size() < (is_range ? 4U : 3U) && in.accept('[')) {
     Index& index = operand.indices.emplace_back();
     const bool relative = kDigits.find(in.peek()) == std::string_view::npos;
@@ -60,13 +60,17 @@ void read_register(Scanner& in, const Place& place, uint32_t depth, Operand& ope
 
 /// What fxc encodes for a register that is written without components.
 Selection implied_selection(RegisterFile file, const Place& place) {
-  const char role = place.role;
-  if (role == 'B') {
+  const OperandRole role = place.role;
+  if (role == OperandRole::binding) {
     return place.ranges || file == RegisterFile::constants ? Selection::swizzle : Selection::none;
   }
-  if (role == 'm' || role == 'l' || role == 'o' || file == RegisterFile::null)
+  if (role == OperandRole::updated_memory || role == OperandRole::label ||
+      role == OperandRole::object || file == RegisterFile::null)
     return Selection::none;
-  if (!info(file).scalar) return role == 'd' || role == 'w' ? Selection::mask : Selection::swizzle;
+  if (!info(file).scalar)
+    return role == OperandRole::destination || role == OperandRole::stored_memory
+               ? Selection::mask
+               : Selection::swizzle;
   constexpr std::array kDeclaredWithOne{RegisterFile::depth,          RegisterFile::depth_at_least,
                                         RegisterFile::depth_at_most,  RegisterFile::coverage_in,
                                         RegisterFile::inner_coverage, RegisterFile::stencil_out};
@@ -87,7 +91,7 @@ void read_selection(Scanner& in, const Place& place, Operand& operand) {
     reject_line(in.line(), "'{}' is no swizzle: expected one to four of x, y, z and w",
                 excerpt(letters));
   }
-  if (place.role == 'd' || place.role == 'w') {
+  if (place.role == OperandRole::destination || place.role == OperandRole::stored_memory) {
     operand.selection = Selection::mask;
     operand.mask = static_cast<uint8_t>(*mask);
     return;
@@ -132,4 +136,4 @@ Operand read_nested(Scanner& in, const Place& place, uint32_t depth) {
 
 Operand read_operand(Scanner& in, const Place& place) { return read_nested(in, place, 0); }
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

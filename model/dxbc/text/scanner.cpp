@@ -7,7 +7,7 @@
 
 #include "model/error.h"
 
-namespace dxatom::text {
+namespace dxatom::dxbc {
 namespace {
 
 bool in_word(unsigned char c) { return std::isalnum(c) != 0 || c == '_'; }
@@ -156,4 +156,4 @@ void Scanner::wide_number(std::vector<uint32_t>& words) {
   words.insert(words.end(), {static_cast<uint32_t>(bits), static_cast<uint32_t>(bits >> 32)});
 }
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

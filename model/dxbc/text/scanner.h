@@ -5,7 +5,7 @@
 
 #include "model/dxbc/text/names.h"
 
-namespace dxatom::text {
+namespace dxatom::dxbc {
 
 constexpr std::string_view kBlanks = " \t\r\f\v";
 constexpr std::string_view kDigits = "0123456789";
@@ -58,4 +58,4 @@ class Scanner {
   uint32_t line_;
 };
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

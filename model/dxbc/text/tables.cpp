@@ -9,7 +9,7 @@
 #include "model/dxbc/text/scanner.h"
 #include "model/limits.h"
 
-namespace dxatom::text {
+namespace dxatom::dxbc {
 namespace {
 
 using Row = std::vector<std::string_view>;
@@ -198,11 +198,10 @@ std::string row_text(const SignatureElement& element, bool streams) {
 /// give the slot with its letter and its space, and put the number of a range before it.
 std::optional<SlotName> name_in(const Row& row) {
   constexpr std::string_view kTypes[] = {"cbuffer", "texture", "tbuffer", "UAV"};
-  constexpr RegisterFile kFiles[] = {RegisterFile::constants, RegisterFile::resource,
-                                     RegisterFile::resource, RegisterFile::uav};
+  constexpr SlotKind kKinds[] = {SlotKind::constants, SlotKind::srv, SlotKind::srv, SlotKind::uav};
   const auto type = row.size() >= 6 ? number_of(kTypes, row[1]) : std::nullopt;
   if (!type) return std::nullopt;
-  SlotName named{{kFiles[*type]}, parse_integer(row.back()).value_or(0), std::string(row[0])};
+  SlotName named{{kKinds[*type]}, parse_integer(row.back()).value_or(0), std::string(row[0])};
   std::string_view bind = row[row.size() - 2];
   for (uint32_t* number : {&named.slot.number, &named.slot.space}) {
     bind.remove_prefix(std::min(bind.find_first_of(kDigits), bind.size()));
@@ -251,7 +250,7 @@ std::string tables_text(const Program& program) {
   return text;
 }
 
-std::vector<SlotName> slot_names(std::string_view listing) {
+std::vector<SlotName> listed_slot_names(std::string_view listing) {
   std::vector<SlotName> names;
   for (const std::string_view line : lines_under(listing, "Resource Bindings:")) {
     if (auto named = name_in(cells_of(line))) names.push_back(std::move(*named));
@@ -259,4 +258,4 @@ std::vector<SlotName> slot_names(std::string_view listing) {
   return names;
 }
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

@@ -3,7 +3,7 @@
 #include "model/dxbc/program.h"
 
 /// The comments in which fxc lists what a container holds beside its tokens.
-namespace dxatom::text {
+namespace dxatom::dxbc {
 
 /// Gives the program the signatures and required features that the listing has tables of.
 void read_tables(std::string_view listing, Program& program);
@@ -12,6 +12,6 @@ void read_tables(std::string_view listing, Program& program);
 std::string tables_text(const Program& program);
 
 /// The names in the listing's table of resource bindings.
-std::vector<SlotName> slot_names(std::string_view listing);
+std::vector<SlotName> listed_slot_names(std::string_view listing);
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

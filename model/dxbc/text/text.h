@@ -6,7 +6,7 @@
 #include "model/dxbc/program.h"
 
 /// Shader text in the style of fxc's listings.
-namespace dxatom::text {
+namespace dxatom::dxbc {
 
 /// Throws InputError with a line number. Each instruction keeps its line, counted from 1.
 Program assemble(std::string_view source);
@@ -21,4 +21,4 @@ std::string print(const Program& program);
 /// One instruction of `program`, without indentation or newline.
 std::string print(const Program& program, const Instruction& at);
 
-}  // namespace dxatom::text
+}  // namespace dxatom::dxbc

@@ -31,14 +31,12 @@ Digest digest_of(const State& state) {
 Explorer::Explorer(const BoundModule& bound, const Hazards& hazards, Budget& budget,
                    const ObservedMemory* goal)
     : bound_(bound), hazards_(hazards), budget_(budget), goal_(goal), threads_(bound, budget) {
-  groups_matter_ = bound.kernel.has_barrier;
+  groups_matter_ = bound.module.has_barrier;
   for (uint32_t index = 0; index < bound.views.size(); ++index) {
     const View& view = bound.views[index];
-    const bool loads =
-        view.resource.slot.file == RegisterFile::uav && bound.uses(index, Step::Kind::load);
-    groups_matter_ |= view.binding == nullptr || (loads && !view.resource.coherent);
-    names_matter_ |= view.binding == nullptr && (hazards.has_clashes() || hazards.has_clobbers());
-    const auto last = static_cast<uint32_t>(bound.test_case.launches.size() - 1);
+    groups_matter_ |= view.is_shared() || may_load_incoherently(bound, index);
+    names_matter_ |= view.is_shared() && (hazards.has_clashes() || hazards.has_clobbers());
+    const auto last = static_cast<uint32_t>(bound.launches.size() - 1);
     for (const Clobber& clobber : hazards.clobbers({last, index, Hazards::kAll, Hazards::kAll})) {
       may_lose_all_ |= clobber.takes_counter;
     }
@@ -54,7 +52,7 @@ void Explorer::explore(Visitor visitor) {
 
 // Branches over the orders of each append view's records from `view` on, then starts the threads.
 void Explorer::begin_launch(State state, uint32_t view, Graph::Node& node) {
-  const bool over = state.launch == bound_.test_case.launches.size();
+  const bool over = state.launch == bound_.launches.size();
   while (view < bound_.views.size() && !bound_.views[view].is_append()) ++view;
   if (view < bound_.views.size()) {
     std::vector<Value> words = state.words.view(view);
@@ -89,12 +87,12 @@ bool Explorer::end_launch(State& state) {
     const Seat& seat = state.seats[i];
     const Seat& before = state.seats[i - 1];
     if (seat.group == before.group && seat.syncs.route != before.syncs.route) {
-      const auto& steps = bound_.kernel.steps;
+      const auto& steps = bound_.module.code;
       const uint32_t line =
-          std::find_if(steps.begin(), steps.end(), std::mem_fn(&Step::is_barrier))->line;
-      state.words.clobber({.reach = UnresolvedAccess::Reach::everything,
-                           .cause = Cause::of(Reason::divergent_barrier, line)},
-                          seat.group);
+          std::find_if(steps.begin(), steps.end(), std::mem_fn(&ir::Instruction::is_barrier))->line;
+      state.words.clobber(
+          {.clobbers = Clobbers::everything, .cause = Cause::of(Reason::divergent_barrier, line)},
+          seat.group);
       break;
     }
   }
@@ -112,7 +110,7 @@ void Explorer::visit(State state, Graph::Edge edge, Graph::Node& parent) {
     return;
   }
   const size_t deeds_before = deeds_.size();
-  const bool over = state.launch == bound_.test_case.launches.size();
+  const bool over = state.launch == bound_.launches.size();
   Turn turn;
   Next next = over ? Next::launch_over : advance(state, edge, turn);
   if (state.words.understates()) gap = "memory becomes undefined in some executions, and is read";
@@ -291,7 +289,7 @@ bool Explorer::make(State& state, uint32_t index, Key key, const Version* read) 
 
 bool Explorer::misses_goal(const State& state, Key key) const {
   if (goal_ == nullptr || may_lose_all_ || state.words.has_clobbers() ||
-      state.launch + 1 != bound_.test_case.launches.size()) {
+      state.launch + 1 != bound_.launches.size()) {
     return false;
   }
   const auto seen = goal_->fixed_at(key.place);

@@ -18,8 +18,8 @@ bool is_consistent(const std::vector<const Deed*>& deeds, Scope scope) {
       const Deed& b = *deeds[j];
       const bool same_thread = a.actor.thread == b.actor.thread;
       if ((a.key == b.key && (rank(a) < rank(b) || (same_thread && i < j))) ||
-          (same_thread && a.syncs.fences[scope] < b.syncs.fences[scope]) ||
-          (a.actor.group == b.actor.group && a.syncs.barriers[scope] < b.syncs.barriers[scope])) {
+          sync_orders<uint32_t>(scope, {a.actor.thread, a.actor.group}, a.syncs,
+                                {b.actor.thread, b.actor.group}, b.syncs) != 0) {
         graph.edges.emplace_back(i, j);
       }
     }
@@ -54,8 +54,10 @@ bool honours_syncs(const BoundModule& bound, std::span<const Deed> deeds) {
     const View& view = bound.views[deed.key.place.view];
     // A load that came out undefined has read no write.
     if (!deed.writes && deed.found.cause.reason == Reason::race) continue;
-    scopes[{view.binding == nullptr ? kShared : kGroup, deed.actor.group}].push_back(&deed);
-    if (view.resource.coherent) scopes[{kDevice, 0}].push_back(&deed);
+    for (const Scope scope : kScopes) {
+      if (is_in_scope(scope, view.resource))
+        scopes[{scope, scope == Scope::device ? 0 : deed.actor.group}].push_back(&deed);
+    }
   }
   return std::all_of(scopes.begin(), scopes.end(), [](const auto& scope) {
     return is_consistent(scope.second, scope.first.first);

@@ -24,13 +24,13 @@ struct State {
 };
 
 inline Key key_of(const BoundModule& bound, const Seat& seat, const Access& access) {
-  return {{access.view, access.word}, bound.views[access.view].binding == nullptr ? seat.group : 0};
+  return {{access.view, access.word}, bound.views[access.view].is_shared() ? seat.group : 0};
 }
 
 /// How many barriers that fence the view come before a want.
 inline uint32_t window_of(const BoundModule& bound, const Seat& seat, const Want& want,
                           uint32_t view) {
-  const Scope scope = bound.views[view].binding == nullptr ? kShared : kGroup;
+  const Scope scope = group_scope(bound.views[view].resource);
   return seat.syncs.barriers[scope] + want.syncs.barriers[scope];
 }
 

@@ -10,28 +10,22 @@ constexpr uint32_t kLaps = 1U << 16;
 constexpr size_t kWants = 1U << 12;
 constexpr uint64_t kMultiplier = 0x9e3779b97f4a7c15;
 
-const Kernel& affordable(const Kernel& kernel, Budget& budget) {
-  budget.hold(kernel.steps.size() * kernel.registers.size());
-  return kernel;
+const ir::Module& affordable(const ir::Module& module, Budget& budget) {
+  budget.hold(module.code.size() * module.registers.size());
+  return module;
 }
 
 }  // namespace
 
-void Syncs::pass(const Step& sync, uint32_t index) {
-  Syncs one;
-  for (size_t scope = 0; scope < kScopes; ++scope) {
-    one.fences[scope] = sync.fences(static_cast<Scope>(scope)) ? 1 : 0;
-    one.barriers[scope] = sync.is_barrier() ? one.fences[scope] : 0;
-  }
-  if (sync.is_barrier()) {
-    one.route = index + 1;
-    one.weight = kMultiplier;
-  }
-  *this += one;
+void Syncs::pass(const Fence& fence, ir::Label at) {
+  SyncCounts::pass(fence);
+  if (!fence.is_barrier) return;
+  route = route * kMultiplier + at + 1;
+  weight *= kMultiplier;
 }
 
 Syncs& Syncs::operator+=(const Syncs& later) {
-  for (size_t scope = 0; scope < kScopes; ++scope) {
+  for (const Scope scope : kScopes) {
     fences[scope] += later.fences[scope];
     barriers[scope] += later.barriers[scope];
   }
@@ -61,7 +55,8 @@ class Threads::Replay : public MemorySystem {
     want.access = access;
     want.access.point = {};
     want.access.returns &=
-        !access.writes() || owner_.liveness_.is_live(want.site.second + 1, access.point.step->to);
+        !access.writes() ||
+        owner_.liveness_.is_live(want.site.second + 1, access.point.instruction->result());
     want.determined = want.certain && !access.compare.cause.pending && !access.value.cause.pending;
     want.ready = want.determined && !behind;
     return Value::awaited(access.line);
@@ -76,8 +71,8 @@ class Threads::Replay : public MemorySystem {
     want.certain = !pending;
   }
 
-  void fence(const ExecutionPoint& sync) override {
-    if (sync.uncertainty == nullptr) syncs_.pass(*sync.step, index_of(sync));
+  void fence(const ExecutionPoint& point, const Fence& fence) override {
+    if (point.uncertainty == nullptr) syncs_.pass(fence, point.label);
   }
 
   void finish() {
@@ -91,14 +86,10 @@ class Threads::Replay : public MemorySystem {
   bool overtook = false;
 
  private:
-  [[nodiscard]] uint32_t index_of(const ExecutionPoint& point) const {
-    return static_cast<uint32_t>(point.step - owner_.bound_.kernel.steps.data());
-  }
-
   /// While nothing is wanted, the past can be forgotten.
   void catch_up(const ExecutionPoint& point) {
     if (!thread.wants.empty() || point.uncertainty != nullptr) return;
-    thread = {*point.registers, index_of(point)};
+    thread = {*point.registers, point.label};
     first_lap_ = point.iterations;
     passed += std::exchange(syncs_, {});
   }
@@ -106,15 +97,15 @@ class Threads::Replay : public MemorySystem {
   const Value* made(const ExecutionPoint& point) {
     if (point.is_pending()) return nullptr;
     catch_up(point);
-    const auto found = from_.ahead.find({point.iterations, index_of(point)});
+    const auto found = from_.ahead.find({point.iterations, point.label});
     if (found == from_.ahead.end()) return nullptr;
-    return &(thread.ahead[{point.iterations - first_lap_, index_of(point)}] = found->second);
+    return &(thread.ahead[{point.iterations - first_lap_, point.label}] = found->second);
   }
 
   Want& add(const ExecutionPoint& point) {
     if (thread.wants.size() == kWants)
       throw LimitExceeded("a thread makes too many accesses to search");
-    return thread.wants.emplace_back(Want{.site = {point.iterations - first_lap_, index_of(point)},
+    return thread.wants.emplace_back(Want{.site = {point.iterations - first_lap_, point.label},
                                           .syncs = syncs_,
                                           .certain = !point.is_pending()});
   }
@@ -126,14 +117,12 @@ class Threads::Replay : public MemorySystem {
 };
 
 Threads::Threads(const BoundModule& bound, Budget& budget)
-    : bound_(bound),
-      budget_(budget),
-      liveness_(affordable(bound.kernel, budget), bound.views.size()) {}
+    : bound_(bound), budget_(budget), liveness_(affordable(bound.module, budget)) {}
 
 Move Threads::replay(const Thread& from) {
   Replay replay(*this, from);
   AddressUnit address_unit(bound_, replay);
-  Invocation invocation(bound_.kernel, address_unit);
+  Invocation invocation(bound_.module, address_unit);
   invocation.place(from.registers, from.next);
   Invocation::Stop stop = Invocation::Stop::at_barrier;
   while (stop == Invocation::Stop::at_barrier) stop = invocation.run(kLaps);
@@ -145,8 +134,8 @@ Move Threads::replay(const Thread& from) {
   Thread& thread = replay.thread;
   Digest digest;
   digest << thread.next;
-  for (Register each = 0; each < thread.registers.size(); ++each) {
-    if (liveness_.is_live(thread.next, each)) digest << thread.registers[each];
+  for (uint32_t each = 0; each < thread.registers.size(); ++each) {
+    if (liveness_.is_live(thread.next, ir::Reg{each})) digest << thread.registers[each];
   }
   for (const auto& [site, result] : thread.ahead) digest << site.first << site.second << result;
   const size_t bytes = digest.bytes.size() + thread.registers.size() * sizeof(Value) +
@@ -162,7 +151,7 @@ Move Threads::start(uint32_t launch, uint32_t thread) {
   const Thread nobody;
   Replay unused(*this, nobody);
   AddressUnit address_unit(bound_, unused);
-  Invocation invocation(bound_.kernel, address_unit);
+  Invocation invocation(bound_.module, address_unit);
   bound_.start(invocation, launch, unflatten(thread / bound_.group_size(), bound_.grid(launch)),
                thread % bound_.group_size());
   return replay({invocation.registers()});

@@ -11,13 +11,11 @@
 namespace dxatom::explore {
 
 /// The syncs that a thread has passed.
-struct Syncs {
-  std::array<uint32_t, kScopes> fences{};  // barriers included
-  std::array<uint32_t, kScopes> barriers{};
+struct Syncs : SyncCounts<uint32_t> {
   uint64_t route = 0;  // a hash of the barriers, in order
   uint64_t weight = 1;
 
-  void pass(const Step& sync, uint32_t index);
+  void pass(const Fence& fence, ir::Label at);
   Syncs& operator+=(const Syncs& later);
 };
 
@@ -64,7 +62,7 @@ class Threads {
 
   const BoundModule& bound_;
   Budget& budget_;
-  Liveness liveness_;
+  ir::Liveness liveness_;
   std::unordered_map<std::string, Thread> states_;
   std::unordered_map<std::string, Move> moves_;
 };

@@ -126,10 +126,9 @@ bool may_touch(const BoundModule& bound, const Seat& seat, const Want& want, Key
   if (!want.unresolved) return key_of(bound, seat, want.access) == key;
   const View& view = bound.views[key.place.view];
   if (!want.unresolved->reaches(bound.views, key.place.view)) return false;
-  if (view.binding == nullptr && key.group != seat.group) return false;
-  return key.place.word == view.words()
-             ? want.unresolved->reach == UnresolvedAccess::Reach::everything
-             : may_be(view, want.unresolved->at, key.place.word);
+  if (view.is_shared() && key.group != seat.group) return false;
+  return key.place.word == view.words() ? reaches_counters(want.unresolved->clobbers)
+                                        : may_be(view, want.unresolved->at, key.place.word);
 }
 
 const Want* ready_on(const BoundModule& bound, const Seat& seat, Key key) {
@@ -153,12 +152,14 @@ std::vector<Turn> next_turns(const BoundModule& bound, const State& state) {
 
 bool needs_history(const BoundModule& bound, const State& state) {
   // Barriers alone order nothing that waiting for them on each word does not, within one group.
-  const bool spans_groups = volume(bound.grid(state.launch)) > 1 &&
-                            std::any_of(bound.views.begin(), bound.views.end(),
-                                        [](const View& view) { return view.resource.coherent; });
-  for (const Step& step : bound.kernel.steps) {
-    if (step.kind != Step::Kind::sync) continue;
-    if (!step.is_barrier() || (spans_groups && step.fences(kDevice))) return true;
+  const bool spans_groups =
+      volume(bound.grid(state.launch)) > 1 &&
+      std::any_of(bound.views.begin(), bound.views.end(),
+                  [](const View& view) { return is_in_scope(Scope::device, view.resource); });
+  for (const ir::Instruction& each : bound.module.code) {
+    const auto* sync = each.as<ir::Sync>();
+    if (sync == nullptr) continue;
+    if (!sync->fence.is_barrier || (spans_groups && sync->fence.scopes[Scope::device])) return true;
   }
   // A load that is ready from the start finds any older value by going earlier.
   for (const Seat& seat : state.seats) {

@@ -7,6 +7,11 @@
 
 namespace dxatom::explore {
 
+bool may_load_incoherently(const BoundModule& bound, ir::ResourceId view) {
+  return is_incoherent_load(bound.views[view].resource, AccessKind::load, true) &&
+         bound.module.has_load_of(view);
+}
+
 Value Words::value(Key key) const {
   const auto found = words_.find(key);
   return found != words_.end() ? found->second.value
@@ -25,9 +30,7 @@ const Race* Words::sure_race(Key key, const Hazards::Scope& scope) const {
   return found == races->end() || found->second.doubtful ? nullptr : &found->second;
 }
 
-bool Words::is_incoherent(Key key, const Actor& actor) const {
-  const View& view = bound_->views[key.place.view];
-  if (view.binding == nullptr || view.resource.coherent) return false;
+bool Words::other_group_writes(Key key, const Actor& actor) const {
   const Race* race = sure_race(key, {actor.launch, key.place.view, Hazards::kAll, Hazards::kAll});
   const auto found = words_.find(key);
   return (race != nullptr && race->writers.meets(AccessorSet(actor.group))) ||
@@ -35,17 +38,18 @@ bool Words::is_incoherent(Key key, const Actor& actor) const {
 }
 
 bool Words::clashes(const Access& access, Key key, const Actor& actor) {
-  if (bound_->views[access.view].binding != nullptr) return false;
+  if (!bound_->views[access.view].is_shared()) return false;
   if (!hazards_->has_clashes() && !hazards_->has_clobbers()) return false;
   const Race* race = sure_race(key, {actor.launch, access.view, actor.group, actor.window});
   if (race != nullptr && race->clash) return true;
   Word& own = word(key);
   if (own.window != actor.window) own = {.value = own.value, .window = actor.window};
   if (access.writes())
-    (access.kind == Access::Kind::store ? own.storers : own.updaters)
-        .add(AccessorSet(actor.thread));
-  understates_ |= own.storers.meets(own.updaters);
-  return own.storers.meets(own.updaters);
+    (access.kind == AccessKind::store ? own.storers : own.updaters).add(AccessorSet(actor.thread));
+  const bool clash = is_undefined_race(bound_->views[access.view].resource, AccessKind::store,
+                                       AccessKind::atomic, own.storers.meets(own.updaters));
+  understates_ |= clash;
+  return clash;
 }
 
 Value Words::perform(const Access& access, Key key, const Actor& actor, const Value* stale) {
@@ -53,7 +57,8 @@ Value Words::perform(const Access& access, Key key, const Actor& actor, const Va
   const Value undefined = Value::open(Cause::of(Reason::race, access.line));
   const bool clash = clashes(access, key, actor);
   Value found = stale != nullptr ? *stale : value(key);
-  if (clash || (!access.writes() && is_incoherent(key, actor))) found = undefined;
+  if (clash || is_incoherent_load(view.resource, access.kind, other_group_writes(key, actor)))
+    found = undefined;
   for (const Spilled& each : clobbers_) {
     if (each.view == access.view && each.group == key.group &&
         each.clobber.covers(view, access.word)) {
@@ -63,36 +68,34 @@ Value Words::perform(const Access& access, Key key, const Actor& actor, const Va
   if (!access.writes()) return found;
   Word& own = word(key);
   own.value = clash ? undefined : access.left(found);
-  if (view.binding != nullptr && !view.resource.coherent &&
-      bound_->uses(access.view, Step::Kind::load)) {
-    own.groups.add(AccessorSet(actor.group));
-  }
+  if (may_load_incoherently(*bound_, access.view)) own.groups.add(AccessorSet(actor.group));
   return found;
 }
 
 void Words::clobber(const UnresolvedAccess& access, uint32_t group) {
-  const auto& steps = bound_->kernel.steps;
+  const auto& steps = bound_->module.code;
   for (uint32_t view = 0; view < bound_->views.size(); ++view) {
     if (!access.reaches(bound_->views, view)) continue;
-    const bool everything = access.reach == UnresolvedAccess::Reach::everything;
+    const bool everything = reaches_counters(access.clobbers);
     clobbers_.push_back({view,
-                         bound_->views[view].binding == nullptr ? group : 0,
+                         bound_->views[view].is_shared() ? group : 0,
                          {.at = access.at, .cause = access.cause, .takes_counter = everything}});
-    understates_ |= !everything && std::any_of(steps.begin(), steps.end(), [&](const Step& step) {
-      return step.accesses() && step.target == view && step.to != fixed::kIgnored &&
-             !uses_counter(step.opcode);
-    });
+    understates_ |=
+        !everything && std::any_of(steps.begin(), steps.end(), [&](const ir::Instruction& each) {
+          const ir::Address* address = each.address();
+          return address != nullptr && address->resource == view && !address->is_counter &&
+                 each.result() != ir::kUnused;
+        });
   }
 }
 
 void Words::end_launch() {
-  const auto is_shared = [&](uint32_t view) { return bound_->views[view].binding == nullptr; };
+  const auto is_shared = [&](uint32_t view) { return bound_->views[view].is_shared(); };
   std::erase_if(words_, [&](const auto& entry) { return is_shared(entry.first.place.view); });
   for (auto& entry : words_) entry.second.groups = {};
   for (const Spilled& each : std::exchange(clobbers_, {})) {
     const View& view = bound_->views[each.view];
-    for (uint32_t at = 0; !is_shared(each.view) && at < view.words() + (view.has_counter() ? 1 : 0);
-         ++at) {
+    for (uint32_t at = 0; !is_shared(each.view) && at < view.words_with_counter(); ++at) {
       if (!each.clobber.covers(view, at)) continue;
       Value& own = word({{each.view, at}}).value;
       own = each.clobber.over(own);
@@ -102,7 +105,7 @@ void Words::end_launch() {
 
 std::vector<Value> Words::view(uint32_t index) const {
   const View& own = bound_->views[index];
-  std::vector<Value> words(own.words() + (own.has_counter() ? 1 : 0));
+  std::vector<Value> words(own.words_with_counter());
   for (uint32_t at = 0; at < words.size(); ++at) words[at] = value({{index, at}});
   return words;
 }
@@ -115,8 +118,7 @@ Outcome Words::outcome() const {
   Outcome result{.dropped = std::vector<Cause>(bound_->views.size())};
   for (uint32_t index = 0; index < bound_->views.size(); ++index) {
     const View& own = bound_->views[index];
-    if (own.resource.slot.file == RegisterFile::uav)
-      result.views.emplace_back(index, own, view(index));
+    if (own.resource.is_uav()) result.views.emplace_back(index, own, view(index));
   }
   return result;
 }

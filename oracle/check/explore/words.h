@@ -22,6 +22,9 @@ struct Actor {
   uint32_t launch, group, thread, window;
 };
 
+/// Whether a write to the view by one group could make a load by another undefined.
+bool may_load_incoherently(const BoundModule& bound, ir::ResourceId view);
+
 /// Memory in one execution, with the races that make a word undefined.
 class Words {
  public:
@@ -56,7 +59,7 @@ class Words {
   };
 
   [[nodiscard]] const Race* sure_race(Key key, const Hazards::Scope& scope) const;
-  [[nodiscard]] bool is_incoherent(Key key, const Actor& actor) const;
+  [[nodiscard]] bool other_group_writes(Key key, const Actor& actor) const;
   bool clashes(const Access& access, Key key, const Actor& actor);
   Word& word(Key key);
 

@@ -15,7 +15,7 @@ Judgement accuse(const BoundModule& bound, Place place, std::span<const Operatio
   const std::string word = name_of(bound, place);
   const std::string value = number(broken.value);
   const Operation& blamed = broken.first == kNone ? operations.back() : operations[broken.first];
-  Charge charge{.line = bound.kernel.steps[blamed.site.step].line,
+  Charge charge{.line = bound.module.code[blamed.site.step].line,
                 .view = place.view,
                 .place = word,
                 .observed = broken.value};
@@ -50,7 +50,7 @@ Judgement accuse(const BoundModule& bound, Place place, std::span<const Operatio
       charge.message = fmt::format(
           "{} read {} from {}, which it could do only before its own earlier access on line {}",
           who(broken.first), value, word,
-          bound.kernel.steps[operations[broken.second].site.step].line);
+          bound.module.code[operations[broken.second].site.step].line);
   }
   return illegal(bound, std::move(charge));
 }

@@ -17,10 +17,9 @@ class Collector : public Recorder {
     const Value result = Recorder::perform(access);
     if (access.writes()) claims_.written[access.view][access.word] = true;
     claims_.only_fills &= access.point.uncertainty == nullptr;
-    const bool adds = access.atomic == AtomicOp::iadd || uses_counter(access.atomic);
-    if (!adds || result.ticket == 0) return result;
+    if (!adds(access.atomic) || result.pending_read == 0) return result;
 
-    claim_ = result.ticket - 1;
+    claim_ = result.pending_read - 1;
     const Operation& claim = journal_.operations[claim_];
     const Registers& own = *access.point.registers;
     Registers& common =
@@ -35,9 +34,10 @@ class Collector : public Recorder {
     Recorder::unresolved(access);
     if (!access.writes()) return;
     const Site site = site_of(access.point);
-    const Step& step = *access.point.step;
+    const auto* store =
+        access.point.instruction != nullptr ? access.point.instruction->as<ir::Store>() : nullptr;
     if (claim_ == kNone || journal_.operations[claim_].site.thread != site.thread ||
-        step.kind != Step::Kind::store || !access.cause.pending || is_shared(access.view)) {
+        store == nullptr || !access.cause.pending || is_shared(access.view)) {
       claims_.only_fills = false;
       return;
     }
@@ -45,7 +45,7 @@ class Collector : public Recorder {
     for (auto field = fields.rbegin(); field != fields.rend() && field->claim == claim_; ++field) {
       if (field->step == site.step) return;
     }
-    const Value& value = (*access.point.registers)[step.from[4]];
+    const Value& value = (*access.point.registers)[store->value];
     claims_.fillers.try_emplace(site.step, true).first->second &= !value.is_open();
     fields.push_back({claim_, site.step, value.word.bits});
   }

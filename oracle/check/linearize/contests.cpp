@@ -42,7 +42,7 @@ class Referee {
     Judgement judgement =
         compare(bound_, outcome_, hearing_.observed_memory, [&](Place place, const Value& word) {
           return hearing_.observed_memory.fixed_at(place) &&
-                 (word.ticket != 0 ||
+                 (word.pending_read != 0 ||
                   std::binary_search(explained_.begin(), explained_.end(), place));
         });
     if (judgement.verdict != Verdict::legal) return judgement;
@@ -119,7 +119,7 @@ class Referee {
     for (const Turn& turn : turns_) {
       const Operation& each = journal_.operations[turn.operation];
       const auto [launch, thread] = locate_thread(bound_, each.site.thread);
-      order.push_back({launch, thread, bound_.kernel.steps[each.site.step].line,
+      order.push_back({launch, thread, bound_.module.code[each.site.step].line,
                        name_of(bound_, journal_.contests[each.contest].place), turn.found,
                        each.left(turn.found)});
     }

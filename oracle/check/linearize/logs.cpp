@@ -15,10 +15,10 @@ template <class Redeem>
 void each_ticket(const Outcome& outcome, const ObservedMemory& observed_memory, Redeem redeem) {
   for (const FinalView& last : outcome.views) {
     for (uint32_t word = 0; word < last.words.size(); ++word) {
-      const uint32_t ticket = last.words[word].ticket;
+      const uint32_t pending_read = last.words[word].pending_read;
       if (const auto seen =
-              ticket != 0 ? observed_memory.fixed_at({last.index, word}) : std::nullopt)
-        redeem(ticket - 1, *seen);
+              pending_read != 0 ? observed_memory.fixed_at({last.index, word}) : std::nullopt)
+        redeem(pending_read - 1, *seen);
     }
   }
 }

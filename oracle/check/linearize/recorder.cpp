@@ -8,7 +8,6 @@ namespace dxatom::linearize {
 namespace {
 
 constexpr uint32_t kAll = Hazards::kAll;
-constexpr size_t kBothClasses = 2;
 
 }  // namespace
 
@@ -20,20 +19,19 @@ Recorder::Recorder(const Evidence& evidence, const Hazards& known, size_t expect
       clocks_(bound_.group_size()),
       latest_(views_.size()) {
   journal_.operations = reserved_vector<Operation>(expected_operations);
-  for (uint32_t launch = 0; launch < bound_.test_case.launches.size(); ++launch) {
+  for (uint32_t launch = 0; launch < bound_.launches.size(); ++launch) {
     first_thread_.push_back(first_thread_.back() + bound_.threads(launch));
   }
-  for (const Step& step : bound_.kernel.steps) {
-    if (evidence.log != nullptr && step.accesses() &&
-        views_[step.target].resource.slot == evidence.log->slot) {
-      log_cursor_ = step.from[0];
-    }
+  if (evidence.log == nullptr) return;
+  log_view_ = bound_.module.find(evidence.log->slot).value();
+  for (const ir::Instruction& each : bound_.module.code) {
+    const ir::Address* address = each.address();
+    if (address != nullptr && address->resource == log_view_) log_cursor_ = address->components[0];
   }
 }
 
 Site Recorder::site_of(const ExecutionPoint& point) const {
-  return {first_thread_[launch_] + thread_, point.iterations,
-          static_cast<uint32_t>(point.step - bound_.kernel.steps.data())};
+  return {first_thread_[launch_] + thread_, point.iterations, point.label};
 }
 
 Recorder::Clock& Recorder::clock() {
@@ -43,12 +41,11 @@ Recorder::Clock& Recorder::clock() {
   return own;
 }
 
-void Recorder::fence(const ExecutionPoint& sync) {
+void Recorder::fence(const ExecutionPoint& point, const Fence& fence) {
   Clock& own = clock();
-  own.epochs[0] += sync.step->fences(kGroup) ? 1 : 0;
-  own.epochs[1] += sync.step->fences(kShared) ? 1 : 0;
-  own.barriers += sync.step->is_barrier() ? 1 : 0;
-  journal_.dependent |= sync.uncertainty != nullptr;
+  own.syncs.pass(fence);
+  own.barriers += fence.is_barrier ? 1 : 0;
+  journal_.dependent |= point.uncertainty != nullptr;
 }
 
 // Once a word has had a race, all later accesses to it are written down, since they show what the
@@ -85,9 +82,7 @@ std::optional<uint32_t> Recorder::answer(const Access& access) const {
     const Value& cursor = (*access.point.registers)[log_cursor_];
     const uint32_t word = cursor.word.bits / 4;
     if (!cursor.is_open() && (word + 1) % log->capacity != 0) {
-      const Resource* memory = bound_.declared.find(log->slot);
-      return evidence_.observed_memory->at(
-          {static_cast<uint32_t>(memory - bound_.declared.resources.data()), word});
+      return evidence_.observed_memory->at({log_view_, word});
     }
   }
   return evidence_.script.find(site_of(access.point));
@@ -97,15 +92,15 @@ Operation& Recorder::write_down(const Access& access, uint32_t contest) {
   journal_.contests[contest].vague |=
       access.optional || access.compare.is_open() || access.value.is_open();
   Clock& own = clock();
-  const bool shared = is_shared(access.view);
-  return journal_.operations.emplace_back(Operation{
-      .site = site_of(access.point),
-      .contest = contest,
-      .compare = access.compare.word.bits,
-      .value = access.value.word.bits,
-      .epoch = evidence_.dependent ? own.epochs[kBothClasses]++ : own.epochs[shared ? 1 : 0],
-      .window = evidence_.dependent ? own.barriers : window_of(access.view).number,
-      .atomic = access.writes() ? access.atomic : AtomicOp::or_});
+  const Scope scope = group_scope(views_[access.view].resource);
+  return journal_.operations.emplace_back(
+      Operation{.site = site_of(access.point),
+                .contest = contest,
+                .compare = access.compare.word.bits,
+                .value = access.value.word.bits,
+                .epoch = evidence_.dependent ? own.operations++ : own.syncs.fences[scope],
+                .window = evidence_.dependent ? own.barriers : window_of(access.view).number,
+                .atomic = access.writes() ? access.atomic : AtomicOp::or_});
 }
 
 Value Recorder::perform(const Access& access) {
@@ -115,7 +110,7 @@ Value Recorder::perform(const Access& access) {
   const bool operands_wait = access.compare.cause.pending || access.value.cause.pending;
   // A result that is only stored away, where nobody races for it, orders nothing.
   journal_.dependent |= access.point.is_pending() ||
-                        (operands_wait && (contest != kNone || access.kind != Access::Kind::store));
+                        (operands_wait && (contest != kNone || access.kind != AccessKind::store));
   Operation* operation = contest != kNone ? &write_down(access, contest) : nullptr;
   if (!access.returns) return result;
 
@@ -130,7 +125,7 @@ Value Recorder::perform(const Access& access) {
   } else if (result.is_open()) {
     result.cause.pending = true;
     if (access.point.iterations != ExecutionPoint::kUnknownIteration)
-      result.ticket = static_cast<uint32_t>(journal_.operations.size());
+      result.pending_read = static_cast<uint32_t>(journal_.operations.size());
   } else {
     operation->see(result.word.bits);
   }
@@ -169,9 +164,8 @@ std::pair<uint32_t, uint32_t> locate_thread(const BoundModule& bound, uint32_t t
 
 std::string name_thread(const BoundModule& bound, uint32_t thread) {
   const auto [launch, number] = locate_thread(bound, thread);
-  return bound.test_case.launches.size() == 1
-             ? fmt::format("thread {}", number)
-             : fmt::format("thread {} of launch {}", number, launch);
+  return bound.launches.size() == 1 ? fmt::format("thread {}", number)
+                                    : fmt::format("thread {} of launch {}", number, launch);
 }
 
 }  // namespace dxatom::linearize

@@ -24,7 +24,7 @@ class Recorder : public RaceDetector {
 
   Value perform(const Access& access) override;
   void unresolved(const UnresolvedAccess& access) override;
-  void fence(const ExecutionPoint& sync) override;
+  void fence(const ExecutionPoint& point, const Fence& fence) override;
   Journal finish();
 
  protected:
@@ -34,11 +34,12 @@ class Recorder : public RaceDetector {
   Journal journal_;
 
  private:
-  /// Counts for one thread, by class of memory: u#, g#, and both.
+  /// What one thread has passed.
   struct Clock {
     uint32_t thread = kNone;
-    std::array<uint32_t, 3> epochs{};
-    uint32_t barriers = 0;
+    SyncCounts<uint32_t> syncs;
+    uint32_t operations = 0;
+    uint32_t barriers = 0;  // whatever they fence
   };
 
   Clock& clock();
@@ -50,7 +51,8 @@ class Recorder : public RaceDetector {
   std::vector<uint32_t> first_thread_;                          // of each launch
   std::vector<Clock> clocks_;                                   // for each thread of a group
   std::vector<std::unordered_map<uint32_t, uint32_t>> latest_;  // contest, by view and word
-  Register log_cursor_ = 0;
+  ir::ResourceId log_view_ = 0;
+  ir::Reg log_cursor_ = ir::kZero;
 };
 
 /// "thread 17", with its launch if the case has several.

@@ -32,7 +32,7 @@ class Probe : public MemorySystem {
       : bound_(bound),
         claims_(claims),
         address_unit_(bound, *this),
-        thread_(bound.kernel, address_unit_) {
+        thread_(bound.module, address_unit_) {
     for (const auto& claimant : claims.claimants) claim_steps_.push_back(claimant.first.second);
     std::sort(claim_steps_.begin(), claim_steps_.end());
   }
@@ -42,13 +42,13 @@ class Probe : public MemorySystem {
     certain = true;
     over_ = false;
     thread_.place(common, step + 1);
-    thread_.set(bound_.kernel.steps[step].to, result);
+    thread_.set(bound_.module.code[step].result(), result);
     const bool finished = thread_.run(kProbeLaps) == Invocation::Stop::finished;
     certain &= finished || over_;
   }
 
   Value perform(const Access& access) override {
-    const uint32_t step = step_of(access.point);
+    const uint32_t step = access.point.label;
     const bool claims = std::binary_search(claim_steps_.begin(), claim_steps_.end(), step);
     const bool is_fill = claims_.fillers.contains(step);
     if (!over_ && (claims || is_fill)) certain &= access.point.uncertainty == nullptr;
@@ -58,7 +58,7 @@ class Probe : public MemorySystem {
   }
 
   void unresolved(const UnresolvedAccess& access) override {
-    const uint32_t step = step_of(access.point);
+    const uint32_t step = access.point.label;
     const bool claims = std::binary_search(claim_steps_.begin(), claim_steps_.end(), step);
     if (!over_ && (claims || claims_.fillers.contains(step))) certain = false;
   }
@@ -67,10 +67,6 @@ class Probe : public MemorySystem {
   bool certain = true;  // every claimant would fill exactly these
 
  private:
-  [[nodiscard]] uint32_t step_of(const ExecutionPoint& point) const {
-    return static_cast<uint32_t>(point.step - bound_.kernel.steps.data());
-  }
-
   const BoundModule& bound_;
   const Claims& claims_;
   std::vector<uint32_t> claim_steps_;
@@ -163,7 +159,7 @@ class Reader {
       if (!bound_.views[fill.place.view].is_append()) continue;
       reading_.forced = false;
       exact_ &= fill.place.view == contest.place.view && contest.start == 0 &&
-                bound_.test_case.launches.size() == 1;
+                bound_.launches.size() == 1;
     }
   }
 
@@ -190,7 +186,7 @@ class Reader {
                                 number(result), name_of(bound_, contest.place), slot, number(seen),
                                 repeated ? "is in more slots than there are threads that store it"
                                          : "is no thread's record"),
-         .line = bound_.kernel.steps[step].line,
+         .line = bound_.module.code[step].line,
          .view = contest.place.view,
          .place = slot,
          .observed = seen});

@@ -58,7 +58,7 @@ bool weaves(const BoundModule& bound, const Journal& journal, std::span<const Tu
       const Operation& each = journal.operations[turn.operation];
       const View& view = bound.views[journal.contests[each.contest].place.view];
       const uint64_t party = each.site.thread / (by_group ? bound.group_size() : 1);
-      const bool apart = !journal.dependent && view.binding == nullptr;
+      const bool apart = !journal.dependent && view.is_shared();
       ranks.push_back(
           {2 * party + (apart ? 1 : 0), by_group ? each.window : each.epoch, turn.operation});
     }

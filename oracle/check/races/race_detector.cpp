@@ -62,7 +62,7 @@ Value RaceDetector::seen_by(const Access& access, const Entry& entry) {
                        : Value::open(Cause::of(Reason::order, access.line));
   }
   if (const Race* race = entry.among_groups; race && race->writers.meets(AccessorSet(group_))) {
-    const bool stale = access.kind == Access::Kind::load && !views_[access.view].resource.coherent;
+    const bool stale = is_incoherent_load(views_[access.view].resource, access.kind, true);
     seen = Value::open(stale ? undefined_by(*race, access.line)
                              : Cause::of(Reason::order, access.line));
   }
@@ -89,12 +89,12 @@ void RaceDetector::record(const Access& access, Entry& entry) const {
   AccessSummary summary{.operand = access.value.word.bits,
                         .atomic = access.atomic,
                         .order_matters = access.atomic == AtomicOp::exch && access.value.is_open(),
-                        .doubtful = access.doubtful};
+                        .doubtful = access.conditional};
   if (access.returns) summary.readers = self;
-  if (access.kind != Access::Kind::load) summary.writers = self;
+  if (access.kind != AccessKind::load) summary.writers = self;
   entry.threads.add(summary, self);
-  if (access.kind == Access::Kind::store) entry.storers.add(self);
-  if (access.kind == Access::Kind::atomic) entry.updaters.add(self);
+  if (access.kind == AccessKind::store) entry.storers.add(self);
+  if (access.kind == AccessKind::atomic) entry.updaters.add(self);
 }
 
 Value RaceDetector::perform(const Access& access) {
@@ -119,19 +119,20 @@ void RaceDetector::clobber(uint32_t view, const Coordinates& at, const Cause& ca
 void RaceDetector::unresolved(const UnresolvedAccess& access) {
   for (uint32_t view = 0; access.writes() && view < views_.size(); ++view) {
     if (access.reaches(views_, view)) {
-      clobber(view, access.at, access.cause, access.reach == UnresolvedAccess::Reach::everything);
+      clobber(view, access.at, access.cause, reaches_counters(access.clobbers));
     }
   }
 }
 
 void RaceDetector::lose_everything(const Cause& cause) {
-  RaceDetector::unresolved({.reach = UnresolvedAccess::Reach::everything, .cause = cause});
+  RaceDetector::unresolved({.clobbers = Clobbers::everything, .cause = cause});
 }
 
 void RaceDetector::close(Window& window) {
   for (const Entry& entry : window.entries) {
     const AccessSummary& summary = entry.threads;
-    const bool clash = is_shared(entry.view) && entry.storers.meets(entry.updaters);
+    const bool clash = is_undefined_race(views_[entry.view].resource, AccessKind::store,
+                                         AccessKind::atomic, entry.storers.meets(entry.updaters));
     if (clash || summary.races()) {
       found_.add({launch_, entry.view, group_, window.number}, entry.word,
                  {summary.writers, summary.scrambles(), clash, summary.doubtful});
@@ -148,9 +149,9 @@ void RaceDetector::close(Window& window) {
   ++window.number;
 }
 
-void RaceDetector::pass_barrier(uint32_t flags) {
-  if ((flags & control::kSyncShared) != 0) close(shared_);
-  if ((flags & control::kSyncUav) != 0) close(device_);
+void RaceDetector::pass_barrier(const Fence& fence) {
+  if (fence.scopes[Scope::shared]) close(shared_);
+  if (fence.scopes[Scope::group]) close(device_);
   look_up_races();
 }
 
@@ -166,7 +167,7 @@ void RaceDetector::end_group() {
 
 void RaceDetector::end_launch() {
   for (uint32_t view = 0; view < views_.size(); ++view) {
-    if (views_[view].resource.slot.file != RegisterFile::uav) continue;
+    if (views_[view].resource.slot.kind != SlotKind::uav) continue;
     const Hazards::Scope scope{launch_, view, kAll, kAll};
     const Hazards::Races* known = known_.races(scope);
     storage_[view].each_touched([&](uint32_t word, Cell& cell) {

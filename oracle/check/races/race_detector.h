@@ -19,8 +19,8 @@ class RaceDetector : public MemorySystem {
   void unresolved(const UnresolvedAccess& access) override;
   void lose_everything(const Cause& cause);
 
-  /// The group has met at a barrier with these sync flags.
-  void pass_barrier(uint32_t flags);
+  /// The group has met at a barrier .
+  void pass_barrier(const Fence& fence);
   void end_group();
   void end_launch();
 
@@ -44,7 +44,7 @@ class RaceDetector : public MemorySystem {
     std::vector<Entry> entries;
   };
 
-  [[nodiscard]] bool is_shared(uint32_t view) const { return views_[view].binding == nullptr; }
+  [[nodiscard]] bool is_shared(uint32_t view) const { return views_[view].is_shared(); }
   Window& window_of(uint32_t view) { return is_shared(view) ? shared_ : device_; }
   Entry& entry_of(uint32_t view, uint32_t word);
   Value perform_on(Entry& entry, const Access& access);

@@ -22,12 +22,12 @@ class SerialScheduler {
         order_(order),
         detector_(detector),
         address_unit_(bound, detector),
-        threads_(bound.kernel.has_barrier ? bound.group_size() : 1,
-                 Invocation(bound.kernel, address_unit_)),
+        threads_(bound.module.has_barrier ? bound.group_size() : 1,
+                 Invocation(bound.module, address_unit_)),
         iterations_(kLaps / static_cast<uint32_t>(threads_.size())) {}
 
   Outcome run() && {
-    for (launch_ = 0; launch_ < bound_.test_case.launches.size(); ++launch_) {
+    for (launch_ = 0; launch_ < bound_.launches.size(); ++launch_) {
       settle_append_views(order_);
       run_launch();
       detector_.end_launch();
@@ -59,11 +59,11 @@ class SerialScheduler {
       const Extent id = unflatten(group_, groups);
       detector_.begin_group(launch_, group_);
       for (uint32_t flat = 0; flat < bound_.group_size(); ++flat) {
-        Invocation& thread = threads_[bound_.kernel.has_barrier ? flat : 0];
+        Invocation& thread = threads_[bound_.module.has_barrier ? flat : 0];
         bound_.start(thread, launch_, id, flat);
-        if (!bound_.kernel.has_barrier) resume(thread, flat);
+        if (!bound_.module.has_barrier) resume(thread, flat);
       }
-      if (bound_.kernel.has_barrier) run_in_step();
+      if (bound_.module.has_barrier) run_in_step();
       detector_.end_group();
     }
   }
@@ -79,7 +79,7 @@ class SerialScheduler {
 
   void run_in_step() {
     while (true) {
-      const Step* barrier = nullptr;
+      const ir::Instruction* barrier = nullptr;
       bool stuck = false;
       for (uint32_t flat = 0; flat < threads_.size(); ++flat) {
         const Stop stop = resume(threads_[flat], flat);
@@ -96,7 +96,7 @@ class SerialScheduler {
         detector_.lose_everything(cause);
         return;
       }
-      detector_.pass_barrier(barrier->controls);
+      detector_.pass_barrier(barrier->as<ir::Sync>()->fence);
     }
   }
 
@@ -120,8 +120,7 @@ Outcome run_serially(const BoundModule& bound, RaceDetector& detector, RecordOrd
 void take_views(const BoundModule& bound, RaceDetector& detector, Outcome& outcome) {
   for (uint32_t i = 0; i < bound.views.size(); ++i) {
     const View& view = bound.views[i];
-    if (view.resource.slot.file == RegisterFile::uav)
-      outcome.views.emplace_back(i, view, detector.storage(i).values());
+    if (view.resource.is_uav()) outcome.views.emplace_back(i, view, detector.storage(i).values());
   }
 }
 

@@ -2,16 +2,16 @@
 
 #include <algorithm>
 
-#include "model/case.h"
 #include "model/domain/value.h"
 #include "model/huge_pages.h"
+#include "model/semantics/view.h"
 #include "oracle/check/races/access_summary.h"
 
 namespace dxatom {
 
 /// A word before the first launch, or before its group starts. The counter follows the last.
 inline void set_initial(Value& value, const View& view, uint32_t word) {
-  if (view.binding == nullptr) {
+  if (view.is_shared()) {
     value = Value::open(Cause::of(Reason::uninitialized, 0));
   } else {
     value.settle(word == view.words() ? view.binding->counter.value_or(0)
@@ -38,7 +38,7 @@ class Storage {
   explicit Storage(const View& view) : view_(&view), pages_(size() / kPage + 1) {}
 
   /// The view's words, then its counter if it has one.
-  [[nodiscard]] uint32_t size() const { return view_->words() + (view_->has_counter() ? 1 : 0); }
+  [[nodiscard]] uint32_t size() const { return view_->words_with_counter(); }
 
   [[nodiscard]] std::vector<Value> values() const {
     std::vector<Value> all = reserved_vector<Value>(size());

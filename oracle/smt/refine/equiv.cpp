@@ -9,69 +9,76 @@
 namespace dxatom::smt {
 namespace {
 
-struct Side {
-  Compiled compiled;
+constexpr const char* kUnrollTooSmall = "a loop may iterate more often than --unroll";
+
+struct Shader {
+  const dxbc::Program& program;
+  std::shared_ptr<const ir::Module> module;
   std::optional<Execution> execution;
-  bool complete = false;  // no execution needs more turns of a loop
+  bool complete = false;  // no execution needs more iterations of a loop
 };
 
-Side side_of(const Program& program, const char* name) {
+Shader shader_of(const dxbc::Program& program, const char* name) {
   return within(name, [&] {
     if (program.stage != Stage::compute) reject("only compute shaders can be compared");
-    return Side{Compiled(Case{program}, {})};
+    return Shader{program, compile(Case{program})};
   });
 }
 
-class Comparer {
+class RefinementChecker {
  public:
-  Comparer(const Inputs& inputs, const Comparison& terms)
-      : inputs_(inputs), terms_(terms), budget_(terms.timeout) {}
+  RefinementChecker(const Inputs& inputs, const EquivOptions& options)
+      : inputs_(inputs), options_(options), budget_(options.timeout) {}
 
   /// Finds the smallest trace that covers every execution, or the largest that is allowed.
-  void unroll_enough(Side& side) {
-    for (Depth depth{terms_.groups};;) {
+  void unroll_enough(Shader& shader) {
+    for (UnrollBounds bounds{options_.groups};;) {
       const Execution& execution =
-          side.execution.emplace(unroll(side.compiled, inputs_, depth, budget_));
+          shader.execution.emplace(unroll(*shader.module, inputs_, bounds, budget_));
       if (solve(execution.legal & execution.reads_undefined)) {
-        depth.memory_is_defined = false;
+        bounds.memory_is_defined = false;
         continue;
       }
-      side.complete = !solve(execution.legal & execution.trace.overruns);
-      if (side.complete || depth.laps++ == terms_.unroll) return;
+      shader.complete = !solve(execution.legal & execution.trace.overruns);
+      if (shader.complete || bounds.iterations++ == options_.unroll) return;
     }
   }
 
   /// Looks for a result of `b` that `a` does not allow, preferring small and defined inputs.
-  std::optional<Counterexample> stray_result(const Side& a, const Side& b) {
-    const Execution& allowing = *a.execution;
-    const Execution& trying = *b.execution;
-    const std::vector<Probe> probes = probes_of(trying);
-    const Term allows = allowance(allowing, trying);
-    Term unexplained = trying.legal & ~trying.trace.cut_short;
-    if (const auto mirror = allowing.mirroring(trying))
-      unexplained = unexplained & ~session_.substitute(allows, *mirror);
+  std::optional<Counterexample> find_counterexample(const Shader& a, const Shader& b) {
+    const Execution& source = *a.execution;
+    const Execution& target = *b.execution;
+    const std::vector<WrittenWord> writes = words_written_by(target);
+    const Term matched = matches(source, target);
+    Term unmatched = target.legal & ~target.trace.cut_short;
+    if (const auto mirror = source.mirroring(target))
+      unmatched = unmatched & ~session_.substitute(matched, *mirror);
 
-    std::optional<Model> model = search(unexplained, kTrue, allows, allowing, trying);
+    std::optional<Model> model = search(unmatched, kTrue, matched, source, target);
     if (!model) return std::nullopt;
     std::vector<Model> models{*model};
-    Term wishes = kTrue;
-    for (const Term& wish : wishes_of(trying, probes)) {
+    Term soft_constraints = kTrue;
+    for (const Term& constraint : soft_constraints_of(target, writes)) {
       try {
-        if ((model = search(unexplained, wishes & wish, allows, allowing, trying))) {
-          wishes = wishes & wish;
+        if ((model = search(unmatched, soft_constraints & constraint, matched, source, target))) {
+          soft_constraints = soft_constraints & constraint;
           models.push_back(*model);
         }
-      } catch (const LimitExceeded&) {
+      } catch (const std::runtime_error&) {  // a limit or an unsupported race: keep what was found
         break;
       }
     }
+    bool too_large = false;
     for (; !models.empty(); models.pop_back()) {
-      std::optional<Counterexample> found = witness(models.back(), inputs_, trying, probes);
-      if (found && confirm(*found, a.compiled.program, b.compiled.program)) return found;
+      std::optional<Counterexample> found = witness(models.back(), inputs_, target, writes);
+      const Verdict confirmed = found ? confirm(*found, a.program, b.program) : Verdict::undecided;
+      if (confirmed == Verdict::legal) return found;
+      too_large |= confirmed == Verdict::undecided;
     }
-    throw LimitExceeded(a.complete
-                            ? "the solver found a difference that the interpreter does not confirm"
-                            : "a loop may turn more often than --unroll");
+    if (!a.complete) throw LimitExceeded(kUnrollTooSmall);
+    if (too_large)
+      throw LimitExceeded("the solver found a difference that is too large to confirm");
+    throw InternalError("the solver found a difference that the interpreter does not confirm");
   }
 
  private:
@@ -83,19 +90,21 @@ class Comparer {
     return answer.model;
   }
 
-  // "For no schedule of A" is a quantifier. Each schedule that explains a candidate is added to
-  // `unexplained` for all inputs, until no candidate is left or no schedule explains one.
-  std::optional<Model> search(Term& unexplained, const Term& wishes, const Term& allows,
-                              const Execution& allowing, const Execution& trying) {
-    while (const std::optional<Model> candidate = solve(unexplained & wishes)) {
-      pin_inputs(*candidate, trying);
-      const Answer excuse = session_.solve(candidate->fill_in(allows), budget_.seconds_left());
-      if (excuse.unknown) throw LimitExceeded("the time limit was reached");
-      if (!excuse.model) return candidate;
-      const Term schedule = session_.substitute(allows, allowing.scheduled_as(*excuse.model));
+  // Refinement is exists-forall: is there an execution of the target that no schedule of the source
+  // matches? Solved by CEGIS. Each schedule that matches a candidate is blocked in `unmatched` for
+  // all inputs. That removes only executions that the source really allows, so "none is left" is a
+  // proof; and it removes the candidate itself, so the finitely many schedules run out.
+  std::optional<Model> search(Term& unmatched, const Term& soft_constraints, const Term& matched,
+                              const Execution& source, const Execution& target) {
+    while (const std::optional<Model> candidate = solve(unmatched & soft_constraints)) {
+      pin_inputs(*candidate, target);
+      const Answer matching = session_.solve(candidate->fill_in(matched), budget_.seconds_left());
+      if (matching.unknown) throw LimitExceeded("the time limit was reached");
+      if (!matching.model) return candidate;
+      const Term schedule = session_.substitute(matched, source.scheduled_as(*matching.model));
       if (candidate->value(schedule) == 0)
-        throw LimitExceeded("a race that is undefined depends on what is read");
-      unexplained = unexplained & ~schedule;
+        throw Unsupported("a race that is undefined depends on what is read");
+      unmatched = unmatched & ~schedule;
     }
     return std::nullopt;
   }
@@ -106,69 +115,70 @@ class Comparer {
     for (const Event& event : execution.trace.events)
       unknowns.insert(unknowns.end(), {event.found.bits, event.found.open});
     for (const auto& bound : inputs_.bound) {
-      unknowns.insert(unknowns.end(),
-                      {Inputs::first_value(bound.first, kCounter), noise(bound.first, kCounter)});
+      unknowns.insert(unknowns.end(), {Inputs::initial_value(bound.first, kCounter),
+                                       undefined_bits(bound.first, kCounter)});
     }
     for (const Term& unknown : unknowns) static_cast<void>(model.value(unknown));
   }
 
-  static Term noise(Slot slot, const Cell& cell) {
-    return Session::current().apply(slot.name() + "_noise", cell);
+  static Term undefined_bits(Slot slot, const Position& position) {
+    return Session::current().apply(slot.name() + "_noise", position);
   }
 
   /// The words of u# that an execution writes.
-  [[nodiscard]] std::vector<Probe> probes_of(const Execution& trying) const {
-    std::vector<Probe> probes;
-    for (const Event& write : trying.trace.events) {
+  [[nodiscard]] std::vector<WrittenWord> words_written_by(const Execution& target) const {
+    std::vector<WrittenWord> writes;
+    for (const Event& write : target.trace.events) {
       const Slot slot = write.resource->slot;
-      const auto same = [&](const Probe& probe) {
-        return probe.slot == slot && equal(probe.cell, write.at).is(kTrue);
+      const auto same = [&](const WrittenWord& written) {
+        return written.slot == slot && equal(written.position, write.at).is(kTrue);
       };
       if (!write.writes() || write.is_shared()) continue;
-      if (const auto known = std::find_if(probes.begin(), probes.end(), same);
-          known != probes.end()) {
-        known->written = known->written | write.happens;
+      if (const auto known = std::find_if(writes.begin(), writes.end(), same);
+          known != writes.end()) {
+        known->happens = known->happens | write.happens;
       } else {
-        probes.push_back({slot, write.at, write.happens, observed(trying, slot, write.at)});
+        writes.push_back({slot, write.at, write.happens, observed(target, slot, write.at)});
       }
     }
-    return probes;
+    return writes;
   }
 
-  static Term observed(const Execution& execution, Slot slot, const Cell& cell) {
-    const Word last = execution.last_value(slot, cell);
-    return last.bits | (last.open & noise(slot, cell));
+  static Term observed(const Execution& execution, Slot slot, const Position& position) {
+    const SymbolicBits last = execution.final_value(slot, position);
+    return last.bits | (last.open & undefined_bits(slot, position));
   }
 
-  /// `allowing` is a legal execution, and its result admits that of `trying`.
-  [[nodiscard]] Term allowance(const Execution& allowing, const Execution& trying) const {
-    Term all = allowing.legal & ~allowing.trace.cut_short &
-               implies(trying.trace.loses_all, allowing.trace.loses_all);
+  /// `source` is a legal execution, and its result admits that of `target`.
+  [[nodiscard]] Term matches(const Execution& source, const Execution& target) const {
+    Term all = source.legal & ~source.trace.cut_short &
+               implies(target.trace.clobbers_all, source.trace.clobbers_all);
     for (const auto& bound : inputs_.bound)
-      all = all & implies(trying.loses(bound.first), allowing.loses(bound.first));
-    for (const Execution* writer : {&allowing, &trying}) {
-      for (const Probe& probe : probes_of(*writer)) {
-        const Word last = allowing.last_value(probe.slot, probe.cell);
-        const Term lost =
-            probe.cell[0].is(kCounter[0]) ? allowing.trace.loses_all : allowing.loses(probe.slot);
-        all =
-            all & implies(probe.written & ~lost,
-                          equal(observed(trying, probe.slot, probe.cell) & ~last.open, last.bits));
+      all = all & implies(target.clobbers(bound.first), source.clobbers(bound.first));
+    for (const Execution* writer : {&source, &target}) {
+      for (const WrittenWord& written : words_written_by(*writer)) {
+        const SymbolicBits last = source.final_value(written.slot, written.position);
+        const Term clobbered = written.position[0].is(kCounter[0]) ? source.trace.clobbers_all
+                                                                   : source.clobbers(written.slot);
+        all = all & implies(written.happens & ~clobbered,
+                            equal(observed(target, written.slot, written.position) & ~last.open,
+                                  last.bits));
       }
     }
     return all;
   }
 
   /// What would make a counterexample easier to read, the most wanted first.
-  [[nodiscard]] std::vector<Term> wishes_of(const Execution& trying,
-                                            const std::vector<Probe>& probes) const {
+  [[nodiscard]] std::vector<Term> soft_constraints_of(
+      const Execution& target, const std::vector<WrittenWord>& writes) const {
     Term defined = kTrue;
     Term modest = kTrue;
-    for (const Event& event : trying.trace.events)
+    for (const Event& event : target.trace.events)
       defined = defined & implies(event.reached, event.happens);
-    for (const Probe& probe : probes) {
-      defined = defined & equal(trying.last_value(probe.slot, probe.cell).open, kFalse);
-      modest = modest & less_unsigned(Inputs::first_value(probe.slot, probe.cell) | probe.observed,
+    for (const WrittenWord& written : writes) {
+      defined = defined & equal(target.final_value(written.slot, written.position).open, kFalse);
+      modest = modest & less_unsigned(Inputs::initial_value(written.slot, written.position) |
+                                          written.observed,
                                       Term(16U));
     }
     return {inputs_.sizes_within(1U << 16),
@@ -180,43 +190,47 @@ class Comparer {
             modest};
   }
 
-  bool confirm(Counterexample& found, const Program& allowing, const Program& trying) const {
-    found.test_case.launches = {terms_.groups};
-    found.test_case.program = allowing;
+  /// Whether the judge agrees that the target has the result, and the source does not.
+  Verdict confirm(Counterexample& found, const dxbc::Program& source,
+                  const dxbc::Program& target) const {
+    found.test_case.launches = {options_.groups};
+    found.test_case.program = source;
     const Judgement refusal = check(found.test_case, found.result);
     found.refusal = refusal.message;
-    found.test_case.program = trying;
-    return refusal.verdict == Verdict::illegal &&
-           check(found.test_case, found.result).verdict == Verdict::legal;
+    found.test_case.program = target;
+    if (refusal.verdict == Verdict::legal) return Verdict::illegal;
+    return refusal.verdict == Verdict::illegal ? check(found.test_case, found.result).verdict
+                                               : Verdict::undecided;
   }
 
   Session& session_ = Session::current();
   const Inputs& inputs_;
-  const Comparison& terms_;
+  const EquivOptions& options_;
   Budget budget_;
 };
 
 }  // namespace
 
-Equivalence equiv(const Program& a, const Program& b, const Comparison& terms) {
+Equivalence equiv(const dxbc::Program& a, const dxbc::Program& b, const EquivOptions& options) {
   using enum Equivalence::Verdict;
-  Side first = side_of(a, "A");
-  Side second = side_of(b, "B");
+  Shader first = shader_of(a, "A");
+  Shader second = shader_of(b, "B");
   const Session session;
-  const Inputs inputs(first.compiled.declared, second.compiled.declared);
-  Comparer comparer(inputs, terms);
+  const Inputs inputs(*first.module, *second.module);
+  RefinementChecker checker(inputs, options);
   Equivalence answer;
   try {
     for (const auto& bound : inputs.bound) {
       if (is_typed(bound.second.layout) && bound.second.element_words != 1)
-        throw LimitExceeded("only views with one word to a texel can be compared");
+        throw Unsupported("only views with one word to a texel can be compared");
     }
-    comparer.unroll_enough(first);
-    comparer.unroll_enough(second);
+    checker.unroll_enough(first);
+    checker.unroll_enough(second);
     answer.unroll_suffices = first.complete && second.complete;
-    if ((answer.counterexample = comparer.stray_result(first, second))) {
+    if ((answer.counterexample = checker.find_counterexample(first, second))) {
       answer.message = "B has a result that A does not allow";
-    } else if (!terms.refines && (answer.counterexample = comparer.stray_result(second, first))) {
+    } else if (!options.refines &&
+               (answer.counterexample = checker.find_counterexample(second, first))) {
       answer.counterexample->from_b = false;
       answer.message = answer.unroll_suffices
                            ? "B refines A, but A has a result that B does not allow"
@@ -225,12 +239,18 @@ Equivalence equiv(const Program& a, const Program& b, const Comparison& terms) {
     if (answer.counterexample) {
       answer.verdict = different;
     } else if (answer.unroll_suffices) {
-      answer.verdict = terms.refines ? refines : equivalent;
+      answer.verdict = options.refines ? refines : equivalent;
     } else {
-      answer.message = "a loop may turn more often than --unroll";
+      answer.message = kUnrollTooSmall;
     }
   } catch (const LimitExceeded& limit) {
     answer.message = limit.what();
+  } catch (const Unsupported& construct) {
+    answer.message = construct.what();
+    answer.obstacle = Equivalence::Obstacle::unsupported;
+  } catch (const InternalError& fault) {
+    answer.message = fault.what();
+    answer.obstacle = Equivalence::Obstacle::internal_error;
   }
   return answer;
 }

@@ -4,9 +4,9 @@
 
 namespace dxatom::smt {
 
-struct Comparison {
+struct EquivOptions {
   Extent groups{1, 1, 1};
-  uint32_t unroll = 8;  // turns of a loop whose end depends on the input
+  uint32_t unroll = 8;  // iterations of a loop whose end depends on the input
   double timeout = 60;
   bool refines = false;  // ask only whether B may replace A
 };
@@ -22,7 +22,10 @@ struct Counterexample {
 struct Equivalence {
   enum class Verdict : uint8_t { equivalent, refines, different, undecided };
 
+  enum class Obstacle : uint8_t { limit, unsupported, internal_error };
+
   Verdict verdict = Verdict::undecided;
+  Obstacle obstacle = Obstacle::limit;  // why it is undecided
   std::string message;
   bool unroll_suffices = false;
   std::optional<Counterexample> counterexample;
@@ -30,6 +33,6 @@ struct Equivalence {
 
 /// Compares two compute shaders for all memory contents, view sizes, constants and legal
 /// executions. Throws InputError if one is invalid or their bindings differ.
-Equivalence equiv(const Program& a, const Program& b, const Comparison& terms);
+Equivalence equiv(const dxbc::Program& a, const dxbc::Program& b, const EquivOptions& options);
 
 }  // namespace dxatom::smt

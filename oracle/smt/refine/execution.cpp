@@ -6,7 +6,7 @@ namespace dxatom::smt {
 namespace {
 
 bool share_memory(const Event& a, const Event& b) {
-  return a.resource == b.resource && (!a.is_shared() || a.group == b.group);
+  return a.resource == b.resource && (!a.is_shared() || a.by.group == b.by.group);
 }
 
 Term meet(const Event& a, const Event& b) {
@@ -14,19 +14,12 @@ Term meet(const Event& a, const Event& b) {
   return same & a.happens & b.happens;
 }
 
-Scope own_scope(const Event& event) { return event.is_shared() ? kShared : kGroup; }
-
-Term barrier_between(const Event& a, const Event& b, Scope scope) {
-  return a.group == b.group ? less_unsigned(a.syncs.barriers[scope], b.syncs.barriers[scope])
-                            : kFalse;
-}
-
 /// Keeps the latest of the writes that it is shown.
 struct Latest {
-  Word word;
+  SymbolicBits word;
   Term time;
 
-  void consider(const Term& counts, const Term& when, const Word& left) {
+  void consider(const Term& counts, const Term& when, const SymbolicBits& left) {
     const Term wins = counts & (time.is(kFalse) ? kTrue : less_unsigned(time, when));
     word = pick(wins, left, word);
     time = choose(wins, when, time);
@@ -38,10 +31,10 @@ struct Latest {
 Execution::Execution(Trace unrolled) : trace(std::move(unrolled)) {
   const std::vector<Event>& events = trace.events;
   for (size_t i = 0; i < events.size(); ++i)
-    left_.push_back(events[i].writes() ? left_by(i) : Word());
+    left_.push_back(events[i].writes() ? left_by(i) : SymbolicBits());
   for (size_t i = 0; i < events.size(); ++i) {
     const Event& event = events[i];
-    found_.push_back(event.reads() ? found_by(i) : Word());
+    found_.push_back(event.reads() ? found_by(i) : SymbolicBits());
     Term justified = less_unsigned(event.earliest, event.time) & at_most(event.sees, event.time) &
                      equal(event.found.bits, found_[i].bits);
     if (event.found.open.is(kFalse)) {
@@ -50,57 +43,60 @@ Execution::Execution(Trace unrolled) : trace(std::move(unrolled)) {
       justified = justified & equal(event.found.open, found_[i].open);
     }
     legal = legal & implies(event.happens, justified) &
-            implies(event.loses, less_unsigned(event.earliest, event.time));
+            implies(event.clobbers, less_unsigned(event.earliest, event.time));
   }
   order_words();
   // Barriers alone order nothing within a group that the order on each word does not.
-  const auto fenced = [&](Scope scope, bool by_barriers) {
+  const auto is_fenced = [&](Scope scope) {
     return std::any_of(events.begin(), events.end(), [&](const Event& event) {
-      return !event.syncs.fences[scope].is(by_barriers ? kFalse : event.syncs.barriers[scope]);
+      return !event.syncs.fences[scope].is(scope == Scope::device ? kFalse
+                                                                  : event.syncs.barriers[scope]);
     });
   };
-  if (fenced(kShared, false) || fenced(kGroup, false)) order_scope(false);
-  if (fenced(kDevice, true)) order_scope(true);
-}
-
-Term Execution::is_undefined_race(const Event& event) const {
-  Term races;
-  for (const Event& other : trace.events) {
-    if (other.thread == event.thread || !other.writes()) continue;
-    if (!event.is_shared()) {
-      if (!event.writes() && !event.resource->coherent && other.group != event.group)
-        races = races | meet(event, other);
-    } else if (event.writes() && other.step->kind != event.step->kind) {
-      races = races | (meet(event, other) &
-                       equal(event.syncs.barriers[kShared], other.syncs.barriers[kShared]));
-    }
+  for (const Scope scope : kScopes) {
+    if (is_fenced(scope)) order_scope(scope);
   }
-  return races;
 }
 
-Word Execution::left_by(size_t write) const {
+Term Execution::races(const Event& event) const {
+  Term undefined;
+  for (const Event& other : trace.events) {
+    if (other.by.thread == event.by.thread || !other.writes()) continue;
+    const Term same_word = meet(event, other);
+    const Term ordered =
+        barrier_orders(Scope::shared, event.by, event.syncs, other.by, other.syncs) |
+        barrier_orders(Scope::shared, other.by, other.syncs, event.by, event.syncs);
+    undefined = undefined |
+                is_undefined_race(*event.resource, event.kind, other.kind, same_word & ~ordered) |
+                is_incoherent_load(*event.resource, event.kind,
+                                   other.by.group != event.by.group ? same_word : kFalse);
+  }
+  return undefined;
+}
+
+SymbolicBits Execution::left_by(size_t write) const {
   const Event& event = trace.events[write];
-  return opened(is_undefined_race(event),
-                updated(event.step->atomic, event.found, event.compare, event.value));
+  return updated(event.op, event.found, event.compare, event.value).opened(races(event));
 }
 
-Word Execution::found_by(size_t read) const {
+SymbolicBits Execution::found_by(size_t read) const {
   const Event& event = trace.events[read];
-  Latest latest{event.is_shared() ? Word(kFalse, kTrue)
-                                  : defined(Inputs::first_value(event.resource->slot, event.at))};
-  Term lost;
+  Latest latest{event.is_shared() ? SymbolicBits(kFalse, kTrue)
+                                  : defined(Inputs::initial_value(event.resource->slot, event.at))};
+  Term clobbered;
   for (size_t i = 0; i < trace.events.size(); ++i) {
     const Event& write = trace.events[i];
-    if (!write.writes() || (write.thread == event.thread && i >= read)) continue;
+    if (!write.writes() || (write.by.thread == event.by.thread && i >= read)) continue;
     const Term earlier =
-        write.thread == event.thread ? kTrue : less_unsigned(write.time, event.sees);
+        write.by.thread == event.by.thread ? kTrue : less_unsigned(write.time, event.sees);
     latest.consider(meet(write, event) & earlier, write.time, left_[i]);
-    const bool same_shared = write.is_shared() && event.is_shared() && write.group == event.group;
-    if ((same_shared || share_memory(write, event)) && !uses_counter(event.step->opcode)) {
-      lost = lost | (write.loses & less_unsigned(write.time, event.time));
+    const bool same_memory = !event.is_shared() || write.by.group == event.by.group;
+    if (same_memory && reaches(Clobbers::resource, *write.resource, *event.resource) &&
+        !uses_counter(event.op)) {
+      clobbered = clobbered | (write.clobbers & less_unsigned(write.time, event.time));
     }
   }
-  return opened(lost | is_undefined_race(event), latest.word);
+  return latest.word.opened(clobbered | races(event));
 }
 
 void Execution::order_words() {
@@ -108,7 +104,9 @@ void Execution::order_words() {
     for (const Event& b : trace.events) {
       if (&a == &b || !share_memory(a, b)) continue;
       const Term precedes =
-          a.thread == b.thread ? Term(truth(&a < &b)) : barrier_between(a, b, own_scope(a));
+          a.by.thread == b.by.thread
+              ? Term(truth(&a < &b))
+              : barrier_orders(group_scope(*a.resource), a.by, a.syncs, b.by, b.syncs);
       if (precedes.is(kFalse)) continue;
       legal = legal & implies(precedes & meet(a, b),
                               less_unsigned(a.sees, b.sees) & less_unsigned(a.time, b.time));
@@ -117,45 +115,43 @@ void Execution::order_words() {
 }
 
 // The scope has no cycle if its events can be ranked along every edge.
-void Execution::order_scope(bool device) {
+void Execution::order_scope(Scope scope) {
   const std::vector<Event>& events = trace.events;
   std::vector<Term> ranks;
   ranks.reserve(events.size());
-  for (size_t i = 0; i < events.size(); ++i) ranks.push_back(moment(trace.choose_any(), i));
+  for (size_t i = 0; i < events.size(); ++i) ranks.push_back(timestamp(trace.choose_any(), i));
   for (size_t i = 0; i < events.size(); ++i) {
     for (size_t j = 0; j < events.size(); ++j) {
       const Event& a = events[i];
       const Event& b = events[j];
-      const bool together = device ? a.resource->coherent && b.resource->coherent
-                                   : a.group == b.group && a.is_shared() == b.is_shared();
-      if (i == j || !together) continue;
-      const Scope scope = device ? kDevice : own_scope(a);
-      Term edge = barrier_between(a, b, scope);
-      if (a.thread == b.thread)
-        edge = edge | less_unsigned(a.syncs.fences[scope], b.syncs.fences[scope]);
-      if (a.writes() || b.writes() || a.thread == b.thread)
+      const bool together = scope == Scope::device || a.by.group == b.by.group;
+      if (i == j || !together || !is_in_scope(scope, *a.resource) ||
+          !is_in_scope(scope, *b.resource))
+        continue;
+      Term edge = sync_orders(scope, a.by, a.syncs, b.by, b.syncs);
+      if (a.writes() || b.writes() || a.by.thread == b.by.thread)
         edge = edge | (meet(a, b) & less_unsigned(a.sees, b.sees));
       legal = legal & implies(edge & a.happens & b.happens, less_unsigned(ranks[i], ranks[j]));
     }
   }
 }
 
-Word Execution::last_value(Slot slot, const Cell& cell) const {
-  Latest latest{defined(Inputs::first_value(slot, cell))};
+SymbolicBits Execution::final_value(Slot slot, const Position& position) const {
+  Latest latest{defined(Inputs::initial_value(slot, position))};
   for (size_t i = 0; i < trace.events.size(); ++i) {
     const Event& write = trace.events[i];
     if (write.writes() && write.resource->slot == slot)
-      latest.consider(equal(write.at, cell) & write.happens, write.time, left_[i]);
+      latest.consider(equal(write.at, position) & write.happens, write.time, left_[i]);
   }
   return latest.word;
 }
 
-Term Execution::loses(Slot slot) const {
-  Term lost = trace.loses_all;
+Term Execution::clobbers(Slot slot) const {
+  Term clobbered = trace.clobbers_all;
   for (const Event& event : trace.events) {
-    if (event.resource->slot == slot) lost = lost | event.loses;
+    if (event.resource->slot == slot) clobbered = clobbered | event.clobbers;
   }
-  return lost;
+  return clobbered;
 }
 
 // In the order of time, each read follows from the inputs and the reads before it.
@@ -185,8 +181,8 @@ std::optional<std::vector<std::pair<Term, Term>>> Execution::mirroring(
     return std::nullopt;
   std::vector<std::pair<Term, Term>> values;
   for (size_t i = 0; i < trace.events.size(); ++i) {
-    const Word& own = trace.events[i].found;
-    const Word& theirs = other.trace.events[i].found;
+    const SymbolicBits& own = trace.events[i].found;
+    const SymbolicBits& theirs = other.trace.events[i].found;
     values.insert(values.end(), {{own.bits, theirs.bits}, {own.open, theirs.open}});
   }
   for (size_t i = 0; i < trace.choices.size(); ++i)

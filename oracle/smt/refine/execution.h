@@ -4,14 +4,15 @@
 
 namespace dxatom::smt {
 
-/// A trace under the axioms of docs/memory-model.md. Each solution of `legal` is one execution.
+/// A trace under the axioms of model/semantics/memory_model.h. Each solution of `legal` is one
+/// execution.
 class Execution {
  public:
   explicit Execution(Trace unrolled);
 
-  /// What a word of a u# holds at the end, were its view not lost.
-  [[nodiscard]] Word last_value(Slot slot, const Cell& cell) const;
-  [[nodiscard]] Term loses(Slot slot) const;
+  /// What a word of a u# holds at the end, were its view not clobbered.
+  [[nodiscard]] SymbolicBits final_value(Slot slot, const Position& position) const;
+  [[nodiscard]] Term clobbers(Slot slot) const;
 
   /// Replaces each unknown of the trace by what it is when the model's choices are made on other
   /// inputs.
@@ -26,14 +27,14 @@ class Execution {
   Term reads_undefined = kFalse;
 
  private:
-  [[nodiscard]] Word left_by(size_t write) const;
-  [[nodiscard]] Word found_by(size_t read) const;
-  [[nodiscard]] Term is_undefined_race(const Event& event) const;
+  [[nodiscard]] SymbolicBits left_by(size_t write) const;
+  [[nodiscard]] SymbolicBits found_by(size_t read) const;
+  [[nodiscard]] Term races(const Event& event) const;
   void order_words();
-  void order_scope(bool device);
+  void order_scope(Scope scope);
 
-  std::vector<Word> left_;   // by event
-  std::vector<Word> found_;  // what the unknowns of each read must equal
+  std::vector<SymbolicBits> left_;   // by event
+  std::vector<SymbolicBits> found_;  // what the unknowns of each read must equal
 };
 
 }  // namespace dxatom::smt

@@ -17,19 +17,19 @@ std::string shape_of(const Resource& resource) {
 }
 
 uint32_t limit_along(const Resource& resource, size_t axis) {
-  if (!is_texture(resource.layout)) return limits::kWords / resource.element_words;
-  const bool layer = axis == 2 || resource.layout == Layout::texture3d ||
-                     (axis == 1 && resource.layout == Layout::texture1darray);
-  return layer ? limits::kTextureLayers : limits::kTextureSide;
+  return is_texture(resource.layout) ? texture_limit(resource.layout, axis)
+                                     : limits::kWords / resource.element_words;
 }
 
 }  // namespace
 
-Inputs::Inputs(const Declarations& a, const Declarations& b) {
-  for (const Declarations* own : {&a, &b}) {
+Inputs::Inputs(const ir::Module& a, const ir::Module& b) {
+  for (const ir::Module* own : {&a, &b}) {
     for (const Resource& resource : own->resources) {
-      if (resource.slot.file == RegisterFile::shared) continue;
-      const Resource* other = (own == &a ? b : a).find(resource.slot);
+      if (resource.is_shared()) continue;
+      const ir::Module& counterpart = own == &a ? b : a;
+      const auto id = counterpart.find(resource.slot);
+      const Resource* other = id ? &counterpart.resources[*id] : nullptr;
       if (other == nullptr)
         reject("the bindings differ: only {} declares {}", own == &a ? "A" : "B",
                resource.slot.name());
@@ -44,9 +44,9 @@ Inputs::Inputs(const Declarations& a, const Declarations& b) {
   }
 }
 
-Cell Inputs::extent(const Resource& resource) const {
+Position Inputs::extent(const Resource& resource) const {
   const Term one(1U);
-  const bool shared = resource.slot.file == RegisterFile::shared;
+  const bool shared = resource.is_shared();
   const auto size = [&](uint32_t axis) {
     return word(fmt::format("{}_size{}", resource.slot.name(), axis));
   };
@@ -56,21 +56,21 @@ Cell Inputs::extent(const Resource& resource) const {
     return {Term(resource.element_words),
             shared ? Term(resource.declared_words / resource.element_words) : size(1), one};
   }
-  Cell sizes{one, one, one};
+  Position sizes{one, one, one};
   for (uint32_t axis = 0; axis < address_components(resource.layout); ++axis) {
     sizes[axis] = shared ? Term(resource.declared_words) : size(axis);
   }
   return sizes;
 }
 
-Term Inputs::first_value(Slot slot, const Cell& cell) {
-  return Session::current().apply(slot.name(), cell);
+Term Inputs::initial_value(Slot slot, const Position& position) {
+  return Session::current().apply(slot.name(), position);
 }
 
 Term Inputs::sizes_within(uint32_t elements) const {
   Term all = kTrue;
   for (const auto& [slot, resource] : bound) {
-    const Cell sizes = extent(resource);
+    const Position sizes = extent(resource);
     for (size_t axis = 0; axis < sizes.size(); ++axis) {
       if (sizes[axis].constant()) continue;
       all = all & nonzero(sizes[axis]) &

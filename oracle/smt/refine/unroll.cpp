@@ -1,36 +1,36 @@
 #include <algorithm>
 #include <utility>
 
-#include "oracle/smt/refine/steps.h"
+#include "oracle/smt/refine/symbolic_executor.h"
 
 namespace dxatom::smt {
 namespace {
 
-constexpr uint32_t kFixedLaps = 4096;  // of loops that turn the same for every input
+constexpr uint32_t kFixedIterations = 4096;  // of loops that iterate alike for every input
 constexpr uint32_t kNever = 0xffffffff;
 
-/// The step from which code no longer depends on a branch. Nothing is free of one that decides a
-/// loop or a sync.
-uint32_t join_of(const std::vector<Step>& steps, uint32_t branch) {
-  uint32_t join = steps[branch].target;
-  for (uint32_t at = branch + 1; at < join; ++at) {
-    const bool jumps = steps[at].kind == Step::Kind::jump || steps[at].kind == Step::Kind::branch;
-    if (steps[at].kind == Step::Kind::sync || (jumps && steps[at].target <= at)) return kNever;
-    if (jumps) join = std::max(join, steps[at].target);
+/// The instruction from which code no longer depends on a branch. Nothing is free of one that
+/// decides a loop or a sync.
+ir::Label join_of(std::span<const ir::Instruction> code, ir::Label branch) {
+  ir::Label join = *code[branch].target();
+  for (ir::Label at = branch + 1; at < join; ++at) {
+    const ir::Label* target = code[at].target();
+    if (code[at].as<ir::Sync>() != nullptr || (target != nullptr && *target <= at)) return kNever;
+    if (target != nullptr) join = std::max(join, *target);
   }
   return join;
 }
 
-/// Follows every path of one thread. Always advancing the earliest makes paths merge where they
-/// meet.
+/// Bounded symbolic execution of one thread, with state merging. Always advancing the earliest
+/// makes paths merge where they meet.
 class Unroller {
  public:
-  Unroller(const Compiled& shader, const Inputs& inputs, Trace& trace, uint32_t thread,
-           uint32_t laps)
-      : steps_(shader.kernel.steps),
+  Unroller(const ir::Module& shader, const Inputs& inputs, Trace& trace, uint32_t thread,
+           uint32_t iterations)
+      : code_(shader.code),
         trace_(trace),
-        stepper_(shader, inputs, trace, thread),
-        laps_(laps) {}
+        executor_(shader, inputs, trace, thread),
+        iterations_(iterations) {}
 
   /// Returns the barriers that the thread passes.
   Term run(Path first, const Budget& budget) {
@@ -39,17 +39,18 @@ class Unroller {
       budget.check_time();
       auto entry = paths_.extract(paths_.begin());
       const uint32_t at = entry.key();
-      const Step& step = steps_[at];
+      const ir::Instruction& each = code_[at];
       Path& path = entry.mapped();
       std::erase_if(decisions_, [&](const Decision& decision) { return decision.join <= at; });
-      if (step.kind == Step::Kind::end) return path.syncs.route;
-      if (step.kind == Step::Kind::branch) {
-        branch(at, std::move(path));
-      } else if (step.kind != Step::Kind::jump) {
-        stepper_.take(step, path, decided());
+      if (each.as<ir::Return>() != nullptr) return path.route;
+      if (const auto* test = each.as<ir::Branch>()) {
+        branch(at, *test, std::move(path));
+      } else if (const auto* jump = each.as<ir::Jump>()) {
+        if (jump->target > at || iterates(jump->target, at, path))
+          go(jump->target, std::move(path));
+      } else {
+        executor_.execute(at, path, decided());
         go(at + 1, std::move(path));
-      } else if (step.target > at || turns_again(at, path)) {
-        go(step.target, std::move(path));
       }
     }
     return {};
@@ -78,90 +79,91 @@ class Unroller {
     const auto merge = [&](Term& own, const Term& other) { own = choose(path.guard, other, own); };
     const Term choice = decided();
     for (size_t i = 0; i < into.registers.size(); ++i) {
-      Datum& own = into.registers[i];
-      const Datum& other = path.registers[i];
+      SymbolicValue& own = into.registers[i];
+      const SymbolicValue& other = path.registers[i];
       merge(own.ready, other.ready);
       if (own.word.bits.is(other.word.bits) && own.word.open.is(other.word.open)) continue;
       own = {pick(path.guard, other.word, own.word), later(own.ready, choice)};
     }
-    for (size_t scope = 0; scope < kScopes; ++scope) {
+    for (const Scope scope : kScopes) {
       merge(into.syncs.fences[scope], path.syncs.fences[scope]);
       merge(into.syncs.barriers[scope], path.syncs.barriers[scope]);
     }
-    merge(into.syncs.route, path.syncs.route);
+    merge(into.route, path.route);
     merge(into.guessed, path.guessed);
     merge(into.wrote, path.wrote);
     into.guard = into.guard | path.guard;
   }
 
-  void branch(uint32_t at, Path path) {
-    const Step& step = steps_[at];
-    const Datum& tested = path.registers[step.from[0]];
-    const Term set = nonzero(stepper_.any_value(tested.word));
-    const Term taken = step.nonzero ? set : ~set;
+  void branch(ir::Label at, const ir::Branch& test, Path path) {
+    const SymbolicValue& tested = path.registers[test.condition.value];
+    const Term set = nonzero(executor_.any_value(tested.word));
+    const Term taken = test.condition.nonzero ? set : ~set;
     if (!taken.constant()) {
-      decisions_.push_back({join_of(steps_, at), path.guard & tested.ready});
-      furthest_exit_ = std::max(furthest_exit_, step.target);
+      decisions_.push_back({join_of(code_, at), path.guard & tested.ready});
+      furthest_exit_ = std::max(furthest_exit_, test.target);
       path.guessed = path.guessed | nonzero(tested.word).open;
     }
     Path other = path;
     other.guard = path.guard & taken;
     path.guard = path.guard & ~taken;
-    go(step.target, std::move(other));
+    go(test.target, std::move(other));
     go(at + 1, std::move(path));
   }
 
-  bool turns_again(uint32_t end, Path& path) {
-    if (++fixed_laps_ > kFixedLaps) throw LimitExceeded("a loop is too long to unroll");
-    turns_.erase(turns_.lower_bound(steps_[end].target), turns_.lower_bound(end));
+  bool iterates(ir::Label start, ir::Label end, Path& path) {
+    if (++all_iterations_ > kFixedIterations) throw LimitExceeded("a loop is too long to unroll");
+    open_iterations_.erase(open_iterations_.lower_bound(start), open_iterations_.lower_bound(end));
     const bool is_open = std::exchange(furthest_exit_, 0) > end;
     const Term idles = std::exchange(path.guessed, {}) & ~std::exchange(path.wrote, {});
-    if (!is_open || ++turns_[end] < laps_) return true;
-    // A turn that an undefined value caused, and that wrote nothing, need not have been taken.
+    if (!is_open || ++open_iterations_[end] < iterations_) return true;
+    // An iteration that an undefined value caused, and that wrote nothing, need not have been
+    // taken.
     trace_.overruns = trace_.overruns | (path.guard & ~idles);
     trace_.cut_short = trace_.cut_short | path.guard;
     return false;
   }
 
-  const std::vector<Step>& steps_;
+  std::span<const ir::Instruction> code_;
   Trace& trace_;
-  Stepper stepper_;
-  uint32_t laps_;
+  SymbolicExecutor executor_;
+  uint32_t iterations_;
   std::map<uint32_t, Path> paths_;
   std::vector<Decision> decisions_;
-  std::map<uint32_t, uint32_t> turns_;  // by the end of a loop
-  uint32_t furthest_exit_ = 0;          // of the open branches since a loop last turned
-  uint32_t fixed_laps_ = 0;
+  std::map<uint32_t, uint32_t> open_iterations_;  // by the end of a loop
+  uint32_t furthest_exit_ = 0;                    // of the open branches in this iteration
+  uint32_t all_iterations_ = 0;
 };
 
-Path first_path(const Compiled& shader, const Extent& groups, uint32_t thread) {
+Path first_path(const ir::Module& shader, const Extent& groups, uint32_t thread) {
   Path path;
-  for (const Value& value : shader.kernel.registers)
+  for (const Value& value : shader.registers)
     path.registers.push_back({{Term(value.word.bits), Term(value.word.open)}});
-  const Extent& size = shader.declared.group;
+  const Extent& size = shader.group;
   const uint32_t flat = thread % volume(size);
-  const auto set = [&](Register target, uint32_t bits) {
-    path.registers[target].word = Word(bits);
+  const auto set = [&](ir::Reg target, uint32_t bits) {
+    path.registers[target].word = SymbolicBits(bits);
   };
-  set_ids(set, size, unflatten(thread / volume(size), groups), unflatten(flat, size), flat);
+  set(ir::kActive, kAllBits);
+  ir::set_ids(set, size, unflatten(thread / volume(size), groups), unflatten(flat, size), flat);
   return path;
 }
 
 }  // namespace
 
-Trace unroll(const Compiled& shader, const Inputs& inputs, const Depth& depth,
+Trace unroll(const ir::Module& shader, const Inputs& inputs, const UnrollBounds& bounds,
              const Budget& budget) {
-  Trace trace{.memory_is_defined = depth.memory_is_defined};
-  const uint32_t group_size = volume(shader.declared.group);
+  Trace trace{.memory_is_defined = bounds.memory_is_defined};
+  const uint32_t group_size = volume(shader.group);
   Term first_route;
   Term diverges;
-  for (uint32_t thread = 0; thread < volume(depth.groups) * group_size; ++thread) {
-    const Term route = Unroller(shader, inputs, trace, thread, depth.laps)
-                           .run(first_path(shader, depth.groups, thread), budget);
+  for (uint32_t thread = 0; thread < volume(bounds.groups) * group_size; ++thread) {
+    const Term route = Unroller(shader, inputs, trace, thread, bounds.iterations)
+                           .run(first_path(shader, bounds.groups, thread), budget);
     if (thread % group_size == 0) first_route = route;
     diverges = diverges | ~equal(route, first_route);
   }
-  trace.loses_all = trace.loses_all | diverges;
+  trace.clobbers_all = trace.clobbers_all | diverges;
   return trace;
 }
 

@@ -12,15 +12,15 @@ constexpr uint64_t kWords = 1U << 22;
 constexpr uint32_t kWordsFilled = 1U << 14;
 constexpr uint32_t kGarbage = 0xdeadbeef;
 
-Extent values_of(const Model& model, const Cell& cell) {
-  return {model.value(cell[0]), model.value(cell[1]), model.value(cell[2])};
+Extent values_of(const Model& model, const Position& position) {
+  return {model.value(position[0]), model.value(position[1]), model.value(position[2])};
 }
 
 }  // namespace
 
 std::optional<Counterexample> witness(const Model& model, const Inputs& inputs,
                                       const Execution& execution,
-                                      const std::vector<Probe>& probes) {
+                                      const std::vector<WrittenWord>& writes) {
   Counterexample found;
   for (const auto& [slot, resource] : inputs.bound) {
     const Extent extent = values_of(model, inputs.extent(resource));
@@ -28,29 +28,29 @@ std::optional<Counterexample> witness(const Model& model, const Inputs& inputs,
     Binding binding{slot, std::vector<uint32_t>(volume(extent))};
     if (is_texture(resource.layout))
       binding.size.assign(extent.begin(), extent.begin() + address_components(resource.layout));
-    if (resource.counted) binding.counter = model.value(Inputs::first_value(slot, kCounter));
+    if (resource.counted) binding.counter = model.value(Inputs::initial_value(slot, kCounter));
     for (uint32_t at = 0; at < std::min(volume(extent), kWordsFilled); ++at) {
       const auto [x, y, z] = unflatten(at, extent);
-      binding.data[at] = model.value(Inputs::first_value(slot, {Term(x), Term(y), Term(z)}));
+      binding.data[at] = model.value(Inputs::initial_value(slot, {Term(x), Term(y), Term(z)}));
     }
 
-    std::map<uint32_t, uint32_t> written;
+    std::map<uint32_t, uint32_t> left;
     std::optional<uint32_t> counter = binding.counter;
-    for (const Probe& probe : probes) {
-      if (probe.slot != slot || model.value(probe.written) == 0) continue;
-      if (probe.cell[0].is(kCounter[0])) {
-        counter = model.value(probe.observed);
+    for (const WrittenWord& written : writes) {
+      if (written.slot != slot || model.value(written.happens) == 0) continue;
+      if (written.position[0].is(kCounter[0])) {
+        counter = model.value(written.observed);
         continue;
       }
-      const uint32_t at = word_index(extent, values_of(model, probe.cell));
-      binding.data[at] = model.value(Inputs::first_value(slot, probe.cell));
-      written[at] = model.value(probe.observed);
+      const uint32_t at = word_index(extent, values_of(model, written.position));
+      binding.data[at] = model.value(Inputs::initial_value(slot, written.position));
+      left[at] = model.value(written.observed);
     }
-    if (slot.file == RegisterFile::uav) {
+    if (slot.kind == SlotKind::uav) {
       ObservedResource& seen = found.result.emplace_back(
           ObservedResource{slot, {binding.data.begin(), binding.data.end()}, counter});
-      for (const auto& [at, value] : written) seen.data[at] = value;
-      if (model.value(execution.loses(slot)) != 0)
+      for (const auto& [at, value] : left) seen.data[at] = value;
+      if (model.value(execution.clobbers(slot)) != 0)
         std::fill(seen.data.begin(), seen.data.end(), kGarbage);
     }
     found.test_case.bindings.push_back(std::move(binding));

@@ -6,16 +6,17 @@
 namespace dxatom::smt {
 
 /// A word that some execution writes, and the value that `observed` stands for at the end.
-struct Probe {
+struct WrittenWord {
   Slot slot;
-  Cell cell;
-  Term written;
+  Position position;
+  Term happens;
   Term observed;
 };
 
 /// The inputs and the result that a model gives an execution, as a case and an observation.
 /// Empty if the views are too large to write down.
 std::optional<Counterexample> witness(const Model& model, const Inputs& inputs,
-                                      const Execution& execution, const std::vector<Probe>& probes);
+                                      const Execution& execution,
+                                      const std::vector<WrittenWord>& writes);
 
 }  // namespace dxatom::smt

@@ -126,28 +126,26 @@ class Algebra {
 }  // namespace
 
 void add_algebra_theorems(const Rules& rules, std::vector<Theorem>& all) {
-  using Word = const Term&;
+  using In = const Term&;
   Algebra algebra(rules, all);
   for (const AtomicOp atomic : {or_, xor_, iadd, umax}) algebra.identity(atomic, 0);
   for (const AtomicOp atomic : {and_, umin}) algebra.identity(atomic, kAllBits);
   algebra.identity(imax, kSignBit);
   algebra.identity(imin, ~kSignBit);
-  algebra.monotonicity(umax, "lowers a word", [](Word a, Word b) { return at_most(a, b); });
-  algebra.monotonicity(umin, "raises a word", [](Word a, Word b) { return at_most(b, a); });
-  algebra.monotonicity(imax, "lowers a signed word",
-                       [](Word a, Word b) { return ~less_signed(b, a); });
-  algebra.monotonicity(imin, "raises a signed word",
-                       [](Word a, Word b) { return ~less_signed(a, b); });
-  algebra.monotonicity(or_, "clears a bit", [](Word a, Word b) { return equal(a & b, a); });
-  algebra.monotonicity(and_, "sets a bit", [](Word a, Word b) { return equal(a & b, b); });
+  algebra.monotonicity(umax, "lowers a word", [](In a, In b) { return at_most(a, b); });
+  algebra.monotonicity(umin, "raises a word", [](In a, In b) { return at_most(b, a); });
+  algebra.monotonicity(imax, "lowers a signed word", [](In a, In b) { return ~less_signed(b, a); });
+  algebra.monotonicity(imin, "raises a signed word", [](In a, In b) { return ~less_signed(a, b); });
+  algebra.monotonicity(or_, "clears a bit", [](In a, In b) { return equal(a & b, a); });
+  algebra.monotonicity(and_, "sets a bit", [](In a, In b) { return equal(a & b, b); });
   algebra.signs(imax, umax, imin, umin);
   algebra.signs(imin, umin, imax, umax);
-  for (const AtomicOp atomic : kAtomicOps) {
+  for (size_t i = 0; i < kAtomicOps.size(); ++i) {
+    const AtomicOp atomic = kAtomicOps[i];
     algebra.idempotence(atomic);
     if (atomic != cmp_exch) algebra.as_compare_exchange(atomic);
-    for (const AtomicOp other : kAtomicOps) {
-      if (atomic <= other) algebra.commutation(atomic, other);
-    }
+    for (const AtomicOp other : std::span(kAtomicOps).subspan(i))
+      algebra.commutation(atomic, other);
   }
 }
 

@@ -1,4 +1,4 @@
-// Where an atomic lands, for every size, stride and address.
+// What an access does, for every size, stride and address.
 
 #include <fmt/core.h>
 
@@ -17,8 +17,9 @@ Triple words(std::string_view name) {
 /// One atomic on a view of any size, beside what the specification says of its address in bytes.
 struct Attempt {
   Attempt(const Rules& rules, const Resource& memory)
-      : location(rules.locate(memory.layout, extent, address, 0)),
-        effect(effect_of(location, memory.slot.file == RegisterFile::shared, active)) {
+      : location(rules.locate(memory.layout, extent, address, {})),
+        effect(rules.effect_of(AccessKind::atomic, memory.out_of_bounds, location, active)),
+        load(rules.effect_of(AccessKind::load, memory.out_of_bounds, location, active)) {
     const Layout layout = memory.layout;
     const uint32_t bytes = layout == Layout::structured ? 1 : 0;  // the component that counts them
     for (uint32_t axis = 0; axis < 3; ++axis) {
@@ -42,7 +43,7 @@ struct Attempt {
   }
 
   [[nodiscard]] Term changes_cell() const {
-    return effect.lands & equal(location.at[0], cell[0]) & equal(location.at[1], cell[1]) &
+    return effect.performed & equal(location.at[0], cell[0]) & equal(location.at[1], cell[1]) &
            equal(location.at[2], cell[2]);
   }
 
@@ -51,11 +52,11 @@ struct Attempt {
   Triple cell = words("cell");  // any word of the view
   Term active = nonzero(word("active"));
   Location<Term> location;
-  AccessEffect<Term> effect;
-  Term fits = kTrue;       // the extent is one that this kind can have
-  Term inside = kTrue;     // the element is in the view
-  Term sound = kTrue;      // the offset is aligned, and within its struct
-  Term addressed = kTrue;  // the address names `cell`
+  AccessEffect<Term> effect, load;  // of an atomic, and of a load at the same address
+  Term fits = kTrue;                // the extent is one that this kind can have
+  Term inside = kTrue;              // the element is in the view
+  Term sound = kTrue;               // the offset is aligned, and within its struct
+  Term addressed = kTrue;           // the address names `cell`
 };
 
 void add_kind(const Rules& rules, const Resource& memory, std::vector<Theorem>& all) {
@@ -66,25 +67,39 @@ void add_kind(const Rules& rules, const Resource& memory, std::vector<Theorem>& 
                      return Claim{holds(attempt), attempt.fits};
                    }});
   };
-  const bool shared = memory.slot.file == RegisterFile::shared;
+  const bool shared = memory.is_shared();
   add("one_word",
       "an atomic changes only the word that it names, if that is in bounds and it is active",
       [](const Attempt& it) {
         return equal(it.changes_cell(), it.active & it.inside & it.sound & it.addressed);
       });
   add("loses",
-      is_typed(memory.layout) ? "an atomic never loses the view"
-      : shared ? "an active atomic loses all g# exactly when its address is bad in any way"
-               : "an active atomic loses the view exactly when it is misaligned or past its struct",
+      is_typed(memory.layout) ? "an atomic never clobbers the view"
+      : shared
+          ? "an active atomic clobbers all g# exactly when its address is bad in any way"
+          : "an active atomic clobbers the view exactly when it is misaligned or past its struct",
       [shared](const Attempt& it) {
-        return equal(it.effect.loses, it.active & ~(it.sound & (shared ? it.inside : kTrue)));
+        return equal(it.effect.clobbers, it.active & ~(it.sound & (shared ? it.inside : kTrue)));
       });
-  add("no_wrap", "an address that lands has each coordinate below its bound",
+  add("inactive", "an inactive lane changes nothing, and what it gets back is undefined",
+      [](const Attempt& it) {
+        return implies(~it.active, ~it.effect.performed & ~it.effect.clobbers &
+                                       it.effect.undefined & it.load.undefined);
+      });
+  add("load",
+      shared ? "a load changes nothing, and is undefined exactly when its address is bad in any way"
+             : "a load changes nothing, and gives 0 exactly when only its element is out of bounds",
+      [shared](const Attempt& it) {
+        const Term gives_zero = ~it.load.performed & ~it.load.undefined;
+        return ~it.load.clobbers & equal(it.load.performed, it.active & it.inside & it.sound) &
+               equal(gives_zero, shared ? kFalse : it.active & it.sound & ~it.inside);
+      });
+  add("no_wrap", "an access that is performed has each coordinate below its bound",
       [](const Attempt& it) {
         const Triple& at = it.location.at;
-        return implies(it.effect.lands, less_unsigned(at[0], it.extent[0]) &
-                                            less_unsigned(at[1], it.extent[1]) &
-                                            less_unsigned(at[2], it.extent[2]));
+        return implies(it.effect.performed, less_unsigned(at[0], it.extent[0]) &
+                                                less_unsigned(at[1], it.extent[1]) &
+                                                less_unsigned(at[2], it.extent[2]));
       });
 }
 

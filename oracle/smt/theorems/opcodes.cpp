@@ -81,11 +81,11 @@ std::vector<Meaning> meanings() {
   };
 }
 
-Term left_by(const Rules& rules, Opcode opcode, const Operands& in) {
+Term left_by(const Rules& rules, dxbc::Opcode opcode, const Operands& in) {
   return rules.updated(atomic_of(opcode), in.old, in.compare, in.value);
 }
 
-void add_meaning(const Rules& rules, const OpcodeInfo& opcode, const Meaning& meaning,
+void add_meaning(const Rules& rules, const dxbc::OpcodeInfo& opcode, const Meaning& meaning,
                  std::vector<Theorem>& all) {
   const auto claim = [=] {
     const Operands in;
@@ -98,7 +98,7 @@ void add_meaning(const Rules& rules, const OpcodeInfo& opcode, const Meaning& me
                  statement + ", with unbounded integers", claim, Encoding::integers});
 }
 
-void add_result(const Rules& rules, const OpcodeInfo& opcode, std::vector<Theorem>& all) {
+void add_result(const Rules& rules, const dxbc::OpcodeInfo& opcode, std::vector<Theorem>& all) {
   const bool consumes = opcode.mnemonic.ends_with("consume");
   all.push_back({fmt::format("{}.returns", opcode.mnemonic),
                  fmt::format("{} returns the word from {} it", opcode.mnemonic,
@@ -111,11 +111,11 @@ void add_result(const Rules& rules, const OpcodeInfo& opcode, std::vector<Theore
                  }});
 }
 
-void add_twin(const Rules& rules, const OpcodeInfo& opcode, std::vector<Theorem>& all) {
-  const std::string name = opcode.opcode == Opcode::atomic_cmp_store
+void add_twin(const Rules& rules, const dxbc::OpcodeInfo& opcode, std::vector<Theorem>& all) {
+  const std::string name = opcode.opcode == dxbc::Opcode::atomic_cmp_store
                                ? "imm_atomic_cmp_exch"
                                : fmt::format("imm_{}", opcode.mnemonic);
-  for (const OpcodeInfo& twin : all_opcodes()) {
+  for (const dxbc::OpcodeInfo& twin : dxbc::all_opcodes()) {
     if (twin.mnemonic != name) continue;
     all.push_back({fmt::format("{}.as_returning", opcode.mnemonic),
                    fmt::format("{} leaves the word that {} leaves", opcode.mnemonic, name), [=] {
@@ -129,7 +129,7 @@ void add_twin(const Rules& rules, const OpcodeInfo& opcode, std::vector<Theorem>
 }  // namespace
 
 void add_opcode_theorems(const Rules& rules, std::vector<Theorem>& all) {
-  for (const OpcodeInfo& opcode : all_opcodes()) {
+  for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
     if (!is_atomic(opcode.opcode)) continue;
     for (const Meaning& meaning : meanings()) {
       if (opcode.mnemonic.ends_with(fmt::format("atomic{}", meaning.operation)))

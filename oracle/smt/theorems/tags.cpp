@@ -4,27 +4,27 @@
 #include <fmt/core.h>
 
 #include "model/domain/known_bits.h"
-#include "model/semantics/alu.h"
+#include "model/dxbc/lower/integer.h"
 #include "oracle/smt/theorems/theorems.h"
 
 namespace dxatom::smt {
 namespace {
 
-using Word = const Term&;
+using In = const Term&;
 
 // All that the tags of products and quotients rest on. Each is a theorem of its own, in the
 // encoding that suits it, and is then assumed of the opaque functions.
 
-Term distributes(Word a, Word b, Word c) {
+Term distributes(In a, In b, In c) {
   return equal((a + b) * c, a * c + b * c) & equal(a * c, c * a);
 }
 
-Term keeps_low_zeros(Word a, Word a_bound, Word b, Word b_bound) {
+Term keeps_low_zeros(In a, In a_bound, In b, In b_bound) {
   const Term bound = a_bound * b_bound;
   return equal(((a & a_bound) * (b & b_bound)) & ~(bound | (kFalse - bound)), kFalse);
 }
 
-Term grows(Word a, Word a_bound, Word b, Word b_bound) {
+Term grows(In a, In a_bound, In b, In b_bound) {
   const Term high = multiply_high(a_bound, b_bound);
   return implies(at_most(a, a_bound) & at_most(b, b_bound),
                  at_most(multiply_high(a, b), high) &
@@ -39,59 +39,66 @@ Term has_greater_product() {
                  ~less(times("b", "d"), times("a", "c")));
 }
 
-Term shrinks(Word a, Word divisor) {
+Term shrinks(In a, In divisor) {
   return implies(nonzero(divisor),
                  at_most(quotient(a, divisor), a) & less_unsigned(modulo(a, divisor), divisor));
 }
 
 struct Sources {
   Sources() {
-    for (size_t i = 0; i < real.size(); ++i) {
-      real[i] = word(fmt::format("{}", "abcd"[i]));
-      tagged[i] = {real[i], word(fmt::format("open_{}", "abcd"[i]))};
+    for (size_t i = 0; i < actual.size(); ++i) {
+      actual[i] = word(fmt::format("{}", "abcd"[i]));
+      known_bits[i] = {actual[i], word(fmt::format("open_{}", "abcd"[i]))};
     }
   }
 
   [[nodiscard]] Term facts_of_products() const {
-    const auto& [a, b, c, d] = tagged;
-    const Term a_rest = real[0] & a.open;
-    const Term b_rest = real[1] & b.open;
-    return distributes(a.bits, a_rest, real[1]) & distributes(b.bits, b_rest, a.bits) &
-           keeps_low_zeros(a_rest, a.open, real[1], b.highest()) &
+    const auto& [a, b, c, d] = known_bits;
+    const Term a_rest = actual[0] & a.open;
+    const Term b_rest = actual[1] & b.open;
+    return distributes(a.bits, a_rest, actual[1]) & distributes(b.bits, b_rest, a.bits) &
+           keeps_low_zeros(a_rest, a.open, actual[1], b.highest()) &
            keeps_low_zeros(b_rest, b.open, a.bits, a.highest()) &
-           grows(real[0], a.highest(), real[1], b.highest()) &
+           grows(actual[0], a.highest(), actual[1], b.highest()) &
            grows(a.bits, a.highest(), b.bits, b.highest());
   }
 
-  std::array<Term, 4> real;
-  std::array<KnownBits<Term>, 4> tagged;
+  std::array<Term, 4> actual;
+  std::array<KnownBits<Term>, 4> known_bits;
 };
 
-Term covers(const KnownBits<Term>& tagged, Word real) {
-  return equal(real & ~tagged.open, tagged.bits);
+Term covers(const KnownBits<Term>& known_bits, In actual) {
+  return equal(actual & ~known_bits.open, known_bits.bits);
 }
 
-Term is_sound(Opcode opcode, bool second, const Sources& in) {
-  return covers(compute(opcode, second, in.tagged), compute(opcode, second, in.real)) &
-         covers(overflows(opcode, in.tagged), overflows(opcode, in.real));
+/// And that the lowered code guards every partial operation: only msad may ever be undefined.
+Term is_sound(dxbc::Opcode opcode, bool second, const Sources& in) {
+  Term undefined;
+  const Term actual = run_lowered(opcode, second, in.actual, [&](IntOp op, const auto& operands) {
+    undefined = undefined | is_undefined(op, operands);
+    return compute(op, operands);
+  });
+  const KnownBits<Term> known = run_lowered(opcode, second, in.known_bits, evaluate<Term>);
+  return covers(known, actual) &
+         implies(undefined, opcode == dxbc::Opcode::msad ? equal(known.open, kTrue) : kFalse);
 }
 
-Claim soundness_of(Opcode opcode, bool second, bool multiplies) {
+Claim soundness_of(dxbc::Opcode opcode, bool second, bool multiplies) {
   Sources in;
   const Term holds = is_sound(opcode, second, in);
   if (multiplies) return {holds, in.facts_of_products()};
-  if (opcode == Opcode::udiv)
-    return {holds, shrinks(in.real[0], max_unsigned(in.real[1], Term(1U)))};
-  if (opcode != Opcode::msad) return {holds};
+  if (opcode == dxbc::Opcode::udiv)
+    return {holds, shrinks(in.actual[0], max_unsigned(in.actual[1], Term(1U)))};
+  if (opcode != dxbc::Opcode::msad) return {holds};
   // Stated apart, the case of defined bytes has one sum on both sides, not two to prove equal.
-  const Term has_open_bytes = nonzero(in.tagged[0].open | in.tagged[1].open);
-  for (const size_t i : {0, 1}) in.tagged[i] = {in.real[i], kFalse};
+  const Term has_open_bytes = nonzero(in.known_bits[0].open | in.known_bits[1].open);
+  for (const size_t i : {0, 1}) in.known_bits[i] = {in.actual[i], kFalse};
   return {implies(has_open_bytes, holds) & is_sound(opcode, second, in)};
 }
 
-void add_instruction(const OpcodeInfo& opcode, bool second, std::vector<Theorem>& all) {
-  using enum Opcode;
-  const Opcode code = opcode.opcode;
+void add_instruction(const dxbc::OpcodeInfo& opcode, bool second, std::vector<Theorem>& all) {
+  using enum dxbc::Opcode;
+  const dxbc::Opcode code = opcode.opcode;
   const bool multiplies = code == imul || code == umul || code == imad || code == umad;
   all.push_back(
       {fmt::format("tags.{}{}", opcode.mnemonic, second ? ".second" : ""),
@@ -124,9 +131,10 @@ void add_tag_theorems(std::vector<Theorem>& all) {
   all.push_back({"quotient.shrinks",
                  "a quotient is at most its dividend, and a remainder below its divisor",
                  [] { return Claim{shrinks(word("a"), word("b"))}; }, Encoding::integers});
-  for (const Opcode opcode : kIntegerOpcodes) {
-    add_instruction(info(opcode), false, all);
-    if (info(opcode).destinations() == 2) add_instruction(info(opcode), true, all);
+  for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
+    if (opcode.category != dxbc::Category::integer) continue;
+    add_instruction(opcode, false, all);
+    if (opcode.destinations == 2) add_instruction(opcode, true, all);
   }
   for (const AtomicOp atomic : kAtomicOps) {
     all.push_back(
@@ -136,10 +144,12 @@ void add_tag_theorems(std::vector<Theorem>& all) {
                      name_of(atomic)),
          [=] {
            const Sources in;
-           const Term real = updated(atomic, in.real[0], in.real[1], in.real[2]);
-           const KnownBits<Term> tagged = updated(atomic, in.tagged[0], in.tagged[1], in.tagged[2]);
-           return Claim{covers(tagged, real) & covers(returned(atomic, in.tagged[0], tagged),
-                                                      returned(atomic, in.real[0], real))};
+           const Term actual = updated(atomic, in.actual[0], in.actual[1], in.actual[2]);
+           const KnownBits<Term> known_bits =
+               updated(atomic, in.known_bits[0], in.known_bits[1], in.known_bits[2]);
+           return Claim{covers(known_bits, actual) &
+                        covers(returned(atomic, in.known_bits[0], known_bits),
+                               returned(atomic, in.actual[0], actual))};
          }});
   }
 }

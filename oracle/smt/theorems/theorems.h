@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/dxbc/opcodes.h"
 #include "oracle/smt/prove.h"
 
 namespace dxatom::smt {

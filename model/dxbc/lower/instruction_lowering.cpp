@@ -1,0 +1,61 @@
+#include "model/dxbc/lower/instruction_lowering.h"
+
+#include "model/error.h"
+
+namespace dxatom::dxbc {
+
+InstructionLowering::InstructionLowering(const Declarations& declared, ir::Builder& out)
+    : declared_(declared), out_(out) {
+  const Value unset = Value::open(Cause::of(Reason::uninitialized, 0));
+  unmodelled_input_ = out.allocate(1, Value::open(Cause::of(Reason::unmodelled_input, 0)));
+  temps_ = out.allocate(4 * declared.temps, unset);
+  for (const auto& [number, vectors] : declared.arrays)
+    arrays_[number] = out.allocate(4 * vectors, unset);
+  immediates_ = {out.allocate(0, {}), static_cast<uint32_t>(declared.immediates.size() / 4), 4};
+  for (const Word word : declared.immediates) out.allocate(1, Value::known(word));
+}
+
+void InstructionLowering::begin(const Instruction& instruction) {
+  at_ = &instruction;
+  out_.begin(instruction.line);
+}
+
+ir::Reg InstructionLowering::open(Reason reason) {
+  if (reason == Reason::filtering || reason == Reason::unmodelled_instruction) {
+    unmodelled.emplace(at_->line, at_->mnemonic());
+  }
+  return out_.open(reason);
+}
+
+void InstructionLowering::lower() {
+  using Self = InstructionLowering;
+  const OpcodeInfo& opcode = info(at_->opcode);
+  switch (opcode.category) {
+    case Category::integer:
+    case Category::floating: return lower_arithmetic();
+    case Category::dot_product: return lower_dot_product();
+    case Category::raw:
+    case Category::structured: return on_resource(&Self::lower_buffer_access);
+    case Category::typed_uav:
+    case Category::texel_fetch:
+      return on_resource(opcode.destinations > 0 ? &Self::lower_typed_load
+                                                 : &Self::lower_typed_store);
+    case Category::size_query: return on_resource(&Self::lower_size_query);
+    case Category::atomic:
+    case Category::counter: return on_resource(&Self::lower_atomic);
+    case Category::sync: return lower_sync();
+    case Category::sample: return write_open(Reason::filtering);
+    case Category::unmodelled:
+      if (at_->memory() != nullptr) return on_resource(&Self::lower_unmodelled);
+      if (opcode.destinations == 0) out_.emit(ir::ClobberAll{Reason::unmodelled_instruction});
+      return write_open(Reason::unmodelled_instruction);
+    case Category::declaration:
+    case Category::stage_io:
+    case Category::no_effect: return;
+    case Category::control:
+    case Category::phase:
+      throw InternalError(fmt::format("{} has no rule of control flow", opcode.mnemonic));
+  }
+}
+
+}  // namespace dxatom::dxbc
