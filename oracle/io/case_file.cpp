@@ -1,12 +1,10 @@
 #include "oracle/io/case_file.h"
 
 #include <fmt/format.h>
-#include <toml++/toml.h>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <functional>
 
 #include "model/dxbc/lower/lower.h"
 #include "model/dxbc/text/scanner.h"
@@ -16,89 +14,36 @@
 #include "oracle/io/encoding.h"
 #include "oracle/io/shader_file.h"
 #include "oracle/io/starter.h"
-#include "oracle/io/toml_limits.h"
+#include "oracle/io/toml_reader.h"
 
 namespace dxatom {
 namespace {
 
 using dxbc::same_word;
 
-/// A key's value, read with errors that name its line.
-struct Entry {
-  std::string_view key;
-  const toml::node& node;
+uint32_t read_word(const TomlValue& value) {
+  if (value.node.is_floating_point())
+    value.fail("expected an integer; the key for a list of floats is floats");
+  if (!value.node.is_string()) return value.number(INT32_MIN);
+  const auto bits = word_in(value.text());
+  if (!bits) value.fail(fmt::format("'{}' is not {}", excerpt(value.text()), kWordAsText));
+  return *bits;
+}
 
-  [[noreturn]] void fail(std::string_view cause) const {
-    reject_line(node.source().begin.line, "{}: {}", excerpt(key), cause);
-  }
+uint32_t read_float(const TomlValue& value) {
+  const double wide = value.node.is_integer() ? static_cast<double>(value.node.as_integer()->get())
+                                              : value.as<double>("a number").get();
+  const auto narrow = static_cast<float>(wide);
+  if (std::isinf(narrow) && !std::isinf(wide))
+    value.fail(fmt::format("{} is too large for a float", wide));
+  return std::bit_cast<uint32_t>(narrow);
+}
 
-  template <class T>
-  [[nodiscard]] const auto& as(std::string_view what) const {
-    if (!node.is<T>()) fail(fmt::format("expected {}", what));
-    return *node.as<T>();
-  }
+std::vector<uint32_t> read_numbers(const TomlValue& value) {
+  return value.list([](const TomlValue& each) { return each.number(); });
+}
 
-  [[nodiscard]] const std::string& text() const { return as<std::string>("a string").get(); }
-
-  [[nodiscard]] uint32_t number(int64_t least = 0, int64_t most = UINT32_MAX) const {
-    const int64_t value = as<int64_t>("an integer").get();
-    if (value < least || value > most)
-      fail(fmt::format("{} is outside the limits of {} to {}", value, least, most));
-    return static_cast<uint32_t>(value);
-  }
-
-  [[nodiscard]] uint32_t word() const {
-    if (node.is_floating_point())
-      fail("expected an integer; the key for a list of floats is floats");
-    if (!node.is_string()) return number(INT32_MIN);
-    const auto bits = word_in(text());
-    if (!bits) fail(fmt::format("'{}' is not {}", excerpt(text()), kWordAsText));
-    return *bits;
-  }
-
-  [[nodiscard]] uint32_t real() const {
-    const double value = node.is_integer() ? static_cast<double>(node.as_integer()->get())
-                                           : as<double>("a number").get();
-    const auto narrow = static_cast<float>(value);
-    if (std::isinf(narrow) && !std::isinf(value))
-      fail(fmt::format("{} is too large for a float", value));
-    return std::bit_cast<uint32_t>(narrow);
-  }
-
-  template <class Read>
-  [[nodiscard]] std::vector<uint32_t> list(Read read) const {
-    std::vector<uint32_t> values;
-    for (const toml::node& each : as<toml::array>("a list"))
-      values.push_back(std::invoke(read, Entry{key, each}));
-    return values;
-  }
-
-  [[nodiscard]] std::vector<uint32_t> numbers() const {
-    return list([](const Entry& each) { return each.number(); });
-  }
-};
-
-/// A table whose keys may be in either case. Each is taken once; what is left is unknown.
-class Keys {
- public:
-  explicit Keys(const toml::table& table) {
-    for (const auto& [name, node] : table) left.emplace_back(name.str(), &node);
-  }
-
-  std::optional<Entry> take(std::string_view key) {
-    const auto matches = [&](const auto& each) { return same_word(each.first, key); };
-    const auto found = std::find_if(left.begin(), left.end(), matches);
-    if (found == left.end()) return std::nullopt;
-    const Entry entry{key, *found->second};
-    left.erase(found);
-    if (std::any_of(left.begin(), left.end(), matches)) entry.fail("it is given twice");
-    return entry;
-  }
-
-  std::vector<std::pair<std::string_view, const toml::node*>> left;
-};
-
-Format read_format(const Entry& entry) {
+Format read_format(const TomlValue& entry) {
   constexpr std::string_view kPrefix = "DXGI_FORMAT_";
   std::string_view name = entry.text();
   if (same_word(name.substr(0, kPrefix.size()), kPrefix)) name.remove_prefix(kPrefix.size());
@@ -118,7 +63,8 @@ struct PendingBinding {
   std::optional<std::filesystem::path> file;
 };
 
-void read_contents(Keys& keys, const Entry& section, const Folder& folder, PendingBinding& out) {
+void read_contents(TomlKeys& keys, const TomlValue& section, const Folder& folder,
+                   PendingBinding& out) {
   const auto data = keys.take("data");
   const auto floats = keys.take("floats");
   const auto file = keys.take("data_file");
@@ -126,8 +72,8 @@ void read_contents(Keys& keys, const Entry& section, const Folder& folder, Pendi
   if (data.has_value() + floats.has_value() + file.has_value() + words.has_value() != 1) {
     section.fail("give exactly one of data, floats, data_file and words");
   }
-  if (data) out.binding.data = data->list(&Entry::word);
-  if (floats) out.binding.data = floats->list(&Entry::real);
+  if (data) out.binding.data = data->list(read_word);
+  if (floats) out.binding.data = floats->list(read_float);
   out.words = words ? words->number(0, limits::kWords) : out.binding.data.size();
   if (file) {
     out.file = path_in(folder, file->text());
@@ -137,34 +83,33 @@ void read_contents(Keys& keys, const Entry& section, const Folder& folder, Pendi
   }
   if (const auto fill = keys.take("fill")) {
     if (!words) fill->fail("it goes with words");
-    out.fill = fill->word();
+    out.fill = read_word(*fill);
   }
 }
 
-PendingBinding read_binding(Slot slot, const Entry& section, const Folder& folder) {
-  Keys keys(section.as<toml::table>("a table"));
+PendingBinding read_binding(Slot slot, const TomlValue& section, const Folder& folder) {
+  TomlKeys keys(section.as<toml::table>("a table"));
   PendingBinding pending{{slot}};
   Binding& binding = pending.binding;
   if (const auto entry = keys.take("first_element")) binding.first_element = entry->number();
   if (const auto entry = keys.take("elements")) binding.elements = entry->number();
-  if (const auto entry = keys.take("size")) binding.size = entry->numbers();
-  if (const auto entry = keys.take("counter")) binding.counter = entry->word();
-  if (const auto entry = keys.take("append"))
-    binding.append = entry->as<bool>("true or false").get();
+  if (const auto entry = keys.take("size")) binding.size = read_numbers(*entry);
+  if (const auto entry = keys.take("counter")) binding.counter = read_word(*entry);
+  if (const auto entry = keys.take("append")) binding.append = entry->boolean();
   if (const auto entry = keys.take("format")) binding.format = read_format(*entry);
   constexpr std::string_view kContents[] = {"data", "floats", "data_file", "words", "fill"};
   for (const auto& [name, node] : keys.left) {
-    if (!dxbc::number_of(kContents, name)) Entry{name, *node}.fail("unknown key");
+    if (!dxbc::number_of(kContents, name)) TomlValue{name, *node}.fail("unknown key");
   }
   read_contents(keys, section, folder, pending);
   return pending;
 }
 
-std::vector<PendingBinding> read_bindings(const Keys& keys, const Folder& folder) {
+std::vector<PendingBinding> read_bindings(const TomlKeys& keys, const Folder& folder) {
   std::vector<PendingBinding> all;
   size_t room = limits::kWords;
   for (const auto& [name, node] : keys.left) {
-    const Entry section{name, *node};
+    const TomlValue section{name, *node};
     const auto slot = slot_named(name);
     if (!slot) section.fail("unknown key");
     const size_t words = all.emplace_back(read_binding(*slot, section, folder)).words;
@@ -192,12 +137,12 @@ std::vector<Binding> filled(std::vector<PendingBinding> all) {
   return bindings;
 }
 
-std::vector<Extent> read_launches(const Entry& entry, Stage stage) {
+std::vector<Extent> read_launches(const TomlValue& entry, Stage stage) {
   if (entry.key != launch_key(stage))
     entry.fail(fmt::format("this stage takes {}", launch_key(stage)));
   const auto read_one = [&](const toml::node& node) {
-    const Entry one{entry.key, node};
-    const std::vector<uint32_t> counts = one.numbers();
+    const TomlValue one{entry.key, node};
+    const std::vector<uint32_t> counts = read_numbers(one);
     if (counts.size() != launch_axes(stage))
       one.fail(fmt::format("expected {} numbers", launch_axes(stage)));
     Extent launch{1, 1, 1};
@@ -212,7 +157,7 @@ std::vector<Extent> read_launches(const Entry& entry, Stage stage) {
 }
 
 Case read_table(const toml::table& table, const Folder& folder) {
-  Keys keys(table);
+  TomlKeys keys(table);
   if (const auto format = keys.take("format"); format && format->number() != kCaseFormat) {
     format->fail(fmt::format("this release reads format {}", kCaseFormat));
   }
@@ -270,13 +215,7 @@ bool is_case(const std::filesystem::path& path, std::string_view contents) {
 Case read_case(std::string_view contents, const Folder& folder) {
   if (contents.size() > limits::kCaseBytes)
     reject("larger than the limit of {} bytes", limits::kCaseBytes);
-  const std::string decoded = decode_text(contents);
-  check_toml_limits(decoded);
-  try {
-    return read_table(toml::parse(decoded), folder);
-  } catch (const toml::parse_error& error) {
-    reject_line(error.source().begin.line, "{}", error.description());
-  }
+  return read_table(parse_toml(contents), folder);
 }
 
 Case load_case(const std::filesystem::path& path) {

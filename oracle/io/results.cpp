@@ -72,6 +72,14 @@ Json json_of(const LegalResults& legal) {
   return body;
 }
 
+std::string diagnostic_of(const Json& judgement) {
+  std::string text = judgement.value("message", "");
+  if (!judgement.contains("rule")) return text;
+  const Json disputed = judgement.value("disputed", Json());
+  text += " [rule " + judgement.value("rule", "");
+  return text + (disputed.is_string() ? ", disputed: " + disputed.get<std::string>() : "") + ']';
+}
+
 std::string text_of(const Json& document) {
   return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -20,6 +20,8 @@ Json json_of(const Prediction& prediction);
 Json json_of(const Observation& observation);
 Json json_of(const LegalResults& legal);
 Json json_of(const Judgement& judgement);
+/// The message, rule and disputed reading in the JSON of a judgement or a finding.
+std::string diagnostic_of(const Json& judgement);
 /// Indented, for a file.
 std::string text_of(const Json& document);
 std::string_view name_of(Verdict verdict);
