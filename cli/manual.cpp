@@ -1,7 +1,6 @@
 #include "cli/manual.h"
 
-#include <CLI/CLI.hpp>
-#include <fmt/format.h>
+#include "cli/command.h"
 
 namespace dxatom::cli {
 namespace {
@@ -14,19 +13,16 @@ std::string roff(std::string_view text) {
 
 }  // namespace
 
-std::string man_page(const CLI::App& app) {
+std::string man_page() {
   std::string page = fmt::format(
       ".TH DXATOM 1 \"\" \"dxatom {}\"\n.SH NAME\ndxatom \\- {}\n.SH SYNOPSIS\n.B dxatom\n.I "
       "command\n[options]\n.SH COMMANDS\n",
-      DXATOM_VERSION, app.get_description());
-  for (const CLI::App* command : app.get_subcommands({})) {
-    page += fmt::format(".SS {}\n{}.\n", command->get_name(), roff(command->get_description()));
-    for (const CLI::Option* option : command->get_options()) {
-      if (option != command->get_help_ptr())
-        page += fmt::format(".TP\n.B {}\n{}\n", roff(option->get_name(false, true)),
-                            roff(option->get_description()));
-    }
-    page += fmt::format(".PP\n{}\n", roff(command->get_footer()));
+      DXATOM_VERSION, kDescription);
+  for (const auto& [name, command] : commands()) {
+    page += fmt::format(".SS {}\n{}.\n", name, roff(command.summary));
+    for (const Option& option : command.options)
+      page += fmt::format(".TP\n.B {}\n{}\n", roff(option.names), roff(option.help));
+    page += fmt::format(".PP\n{}\n", roff(command.example));
   }
   return page +
          ".SH EXIT STATUS\n0 done, legal, proved or equivalent; 1 illegal, refuted or different; 2 "
@@ -35,16 +31,16 @@ std::string man_page(const CLI::App& app) {
          "under the installation's prefix.\n";
 }
 
-std::string bash_completion(const CLI::App& app) {
-  std::string cases;
-  std::vector<std::string> commands;
-  for (const CLI::App* command : app.get_subcommands({})) {
-    std::vector<std::string> flags;
-    for (const CLI::Option* option : command->get_options()) {
-      for (const std::string& name : option->get_lnames()) flags.push_back("--" + name);
+std::string bash_completion() {
+  std::string cases, names;
+  for (const auto& [name, command] : commands()) {
+    std::string flags = "--help";
+    for (const Option& option : command.options) {
+      const size_t long_name = option.names.find("--");
+      if (long_name != std::string::npos) flags += ' ' + option.names.substr(long_name);
     }
-    commands.push_back(command->get_name());
-    cases += fmt::format("    {}) words='{}' ;;\n", command->get_name(), fmt::join(flags, " "));
+    names += ' ' + name;
+    cases += fmt::format("    {}) words='{}' ;;\n", name, flags);
   }
   return fmt::format(R"(_dxatom() {{
   local words='' current=${{COMP_WORDS[COMP_CWORD]}}
@@ -56,7 +52,7 @@ std::string bash_completion(const CLI::App& app) {
 }}
 complete -o default -F _dxatom dxatom
 )",
-                     cases, fmt::join(commands, " "));
+                     cases, names.substr(1));
 }
 
 }  // namespace dxatom::cli

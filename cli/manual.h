@@ -2,14 +2,12 @@
 
 #include <string>
 
-namespace CLI {
-class App;
-}
-
 /// What a package installs beside the program, made from the same declarations as `--help`.
 namespace dxatom::cli {
 
-std::string man_page(const CLI::App& app);
-std::string bash_completion(const CLI::App& app);
+constexpr const char* kDescription = "An oracle for the atomics of Direct3D Shader Model 5";
+
+std::string man_page();
+std::string bash_completion();
 
 }  // namespace dxatom::cli

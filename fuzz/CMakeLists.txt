@@ -3,10 +3,11 @@ find_package(Threads REQUIRED)
 add_library(dxatom_fuzz STATIC)
 add_sources(dxatom_fuzz campaign cause.cpp crew.cpp cuts.cpp failure.cpp finding.cpp page.cpp
   reduce.cpp settings.cpp store.cpp tally.cpp worker.cpp)
+add_sources(dxatom_fuzz driver conformance.cpp histogram.cpp junit.cpp known_failures.cpp)
 add_sources(dxatom_fuzz generate genome.cpp inputs.cpp plan.cpp shader.cpp vary.cpp)
 add_sources(dxatom_fuzz targets connection.cpp frames.cpp needs.cpp pipeline.cpp process.cpp
   route.cpp sets.cpp target.cpp)
-target_link_libraries(dxatom_fuzz PUBLIC dxatom_oracle PRIVATE PkgConfig::md Threads::Threads)
+target_link_libraries(dxatom_fuzz PUBLIC dxatom_oracle PRIVATE PkgConfig::md PkgConfig::toml Threads::Threads)
 
 add_subdirectory(targets)
 

@@ -4,6 +4,8 @@
 #include <limits>
 #include <stdexcept>
 
+#include "model/error.h"
+
 namespace dxatom {
 
 /// A question was given up. The message says which limit it met.
@@ -11,6 +13,13 @@ class LimitExceeded : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+/// Whether an error blames neither the input nor a target, and so leaves the verdict open.
+inline bool leaves_undecided(const std::exception& error) {
+  return dynamic_cast<const LimitExceeded*>(&error) != nullptr ||
+         dynamic_cast<const Unsupported*>(&error) != nullptr ||
+         dynamic_cast<const InternalError*>(&error) != nullptr;
+}
 
 /// The time, work and memory that one question may take. Each check throws LimitExceeded.
 class Budget {

@@ -49,12 +49,11 @@ template <class Work>
 dxatom_status guarded(dxatom_message* message, Work work) noexcept {
   try {
     return work();
-  } catch (const LimitExceeded& limit) {
-    return say(message, DXATOM_UNDECIDED, limit.what());
   } catch (const std::bad_alloc&) {
     return say(message, DXATOM_UNDECIDED, "out of memory");
   } catch (const std::exception& error) {
-    return say(message, DXATOM_BAD_INPUT, error.what());
+    return say(message, leaves_undecided(error) ? DXATOM_UNDECIDED : DXATOM_BAD_INPUT,
+               error.what());
   }
 }
 

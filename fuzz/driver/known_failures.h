@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace dxatom::cli {
+namespace dxatom {
 
 struct KnownFailure {
   std::vector<std::string> rules;  // of the judge, or names of a target's faults
@@ -19,11 +19,11 @@ class KnownFailures {
   /// Throws InputError naming the file, the line and the cause.
   explicit KnownFailures(const std::filesystem::path& path);
 
-  [[nodiscard]] const KnownFailure* find(const std::filesystem::path& test_case,
+  [[nodiscard]] const KnownFailure* find(const std::filesystem::path& case_file,
                                          const std::string& target) const;
 
  private:
   std::map<std::pair<std::filesystem::path, std::string>, KnownFailure> failures_;
 };
 
-}  // namespace dxatom::cli
+}  // namespace dxatom

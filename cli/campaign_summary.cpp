@@ -1,0 +1,48 @@
+#include "cli/campaign_summary.h"
+
+#include "cli/command.h"
+#include "fuzz/campaign/page.h"
+
+namespace dxatom::cli {
+namespace {
+
+Json counts_json(const Tally& counts) {
+  return {{"seconds", counts.seconds},     {"shaders", counts.shaders},
+          {"cases", counts.cases},         {"atomics", counts.atomics},
+          {"undecided", counts.undecided}, {"disagreements", counts.disagreements}};
+}
+
+}  // namespace
+
+std::string progress_line(const Tally& counts, size_t findings) {
+  return fmt::format("{:.0f} s: {} shaders, {} cases, {} atomics, {} undecided, {} findings",
+                     counts.seconds, counts.shaders, counts.cases, counts.atomics, counts.undecided,
+                     findings);
+}
+
+void summarize(const Store& store, const Tally& counts, bool json) {
+  const Tally total = store.tally();
+  const Json findings = store.findings();
+  const auto [reached, holes] = coverage_of(total);
+  const std::string page = store.root() / "report.html";
+  write_file(page, page_of(total, findings));
+  if (json) {
+    Json report{{"device", fmt::to_string(fmt::join(counts.devices, "; "))}};
+    report.update(counts_json(counts));
+    report.update(
+        {{"total", counts_json(total)},
+         {"coverage", {{"reached", reached}, {"holes", holes}, {"blocks", total.blocks.size()}}},
+         {"page", page},
+         {"findings", findings}});
+    return print_json(report);
+  }
+  for (const Json& finding : findings)
+    fmt::print("{}\n  {}\n", finding.value("case", ""), diagnostic_of(finding));
+  fmt::print("{}\n", progress_line(counts, findings.size()));
+  if (reached > 0)
+    fmt::print("{} of {} combinations of opcode, memory and stage; ", reached,
+               reached + holes.size());
+  fmt::print("see {}\n", page);
+}
+
+}  // namespace dxatom::cli

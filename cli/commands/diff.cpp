@@ -1,0 +1,93 @@
+#include "cli/command.h"
+#include "cli/result_table.h"
+#include "fuzz/driver/junit.h"
+
+namespace dxatom::cli {
+namespace {
+
+struct DiffArgs {
+  ConformanceOptions run{.targets = {kDefaultTarget}};
+  std::string junit;
+  bool json = false;
+
+  void declare(Command& command) {
+    command.add("cases", &run.cases, "Case files, or folders of them").required = true;
+    command.add("--target", &run.targets, "API[:DEVICE]; may be repeated");
+    command.add("--repeat", &run.repeat, "Runs of each case, for a histogram").range = {1, 1 << 24};
+    command.add("--log", &run.log,
+                "Make shaders log their reads, so that large races can be judged");
+    command.add("--junit", &junit, "Also write the results to this file, as JUnit XML");
+    command.add("--known", &run.known, "A list of expected failures: only a change fails");
+    command.add_runner(run.runner);
+    command.add_json(json);
+    command.add_timeout(run.judging);
+    command.add_allow(run.judging.allowed);
+  }
+};
+
+std::string histogram_text(const Histogram& histogram) {
+  constexpr size_t kMostRows = 40;
+  std::vector<ResultRow> rows;
+  for (const auto& [count, verdict, memory] : histogram.bins) {
+    if (rows.size() < kMostRows)
+      rows.push_back({fmt::format("  {:>8}  {:<9}", count, name_of(verdict)), memory});
+  }
+  const size_t hidden = histogram.bins.size() - rows.size();
+  return fmt::format("results: {} seen{}\n{}{}", histogram.seen,
+                     histogram.allowed ? fmt::format(", {} allowed", *histogram.allowed) : "",
+                     tabulate("      runs  verdict  ", rows).differences,
+                     hidden == 0 ? "" : fmt::format("  and {} more\n", hidden));
+}
+
+void print_report(const ConformanceRun& run) {
+  const auto print_cell = [](std::string_view text, const TargetResults& column) {
+    fmt::print("{:<{}}", text, std::max(column.name.size(), sizeof "undecided") + 2);
+  };
+  for (const TargetResults& target : run.targets) print_cell(target.name, target);
+  fmt::print("case\n");
+  std::string notes, totals;
+  std::map<std::string_view, size_t> counts;
+  for (size_t row = 0; row < run.cases.size(); ++row) {
+    for (const TargetResults& target : run.targets) {
+      const CaseResult& result = target.results[row];
+      const std::string heading = fmt::format("\n{} on {}:", run.cases[row], target.name);
+      if (result.status != CaseStatus::legal)
+        notes += fmt::format("{}\n  {}\n", heading, result.note);
+      if (result.histogram) notes += heading + ' ' + histogram_text(*result.histogram);
+      print_cell(name_of(result.status), target);
+      ++counts[name_of(result.status)];
+    }
+    fmt::print("{}\n", run.cases[row]);
+  }
+  for (const auto& [status, count] : counts)
+    totals += fmt::format("{}{} {}", totals.empty() ? "" : ", ", count, status);
+  fmt::print("{}\n{}\n", notes, totals);
+}
+
+Exit exit_for(const ConformanceRun& run) {
+  using enum CaseStatus;
+  size_t results = 0;
+  std::map<CaseStatus, size_t> counts;
+  for (const TargetResults& target : run.targets) {
+    for (const CaseResult& result : target.results) {
+      ++counts[result.must_run && result.status == skipped ? undecided : result.status];
+      ++results;
+    }
+  }
+  if (counts[illegal] + counts[fixed] > 0) return kFailure;
+  if (counts[fault] > 0) return kTargetFault;
+  return counts[undecided] > 0 || counts[skipped] == results ? kUndecided : kSuccess;
+}
+
+Exit diff(const DiffArgs& args) {
+  const ConformanceRun run = run_conformance(args.run);
+  args.json ? print_json(json_of(run)) : print_report(run);
+  if (!args.junit.empty()) write_file(args.junit, junit_xml(run));
+  return exit_for(run);
+}
+
+const Registration kDiff{"diff", "Run cases on drivers and judge the results",
+                         "corpus --target d3d12", diff};
+
+}  // namespace
+}  // namespace dxatom::cli

@@ -1,0 +1,111 @@
+#include "oracle/smt/refine/equiv.h"
+
+#include "cli/command.h"
+#include "model/error.h"
+#include "oracle/io/case_file.h"
+#include "oracle/io/shader_file.h"
+
+namespace dxatom::cli {
+namespace {
+
+struct EquivArgs {
+  std::vector<std::string> shaders;
+  std::vector<uint32_t> groups{1, 1, 1};
+  smt::EquivOptions comparison;
+  std::string out;
+  bool json = false;
+
+  void declare(Command& command) {
+    Option& pair = command.add("shaders", &shaders, "Two compute shaders, A and B");
+    pair.required = true;
+    pair.count = 2;
+    Option& extent = command.add("--groups", &groups, "X,Y,Z groups to dispatch");
+    extent.range = {1, 64};
+    extent.count = 3;
+    extent.delimiter = ',';
+    command.add("--unroll", &comparison.unroll, "The most iterations of a loop").range = {1, 256};
+    command.add("--refines", &comparison.refines, "Ask only whether A allows each result of B");
+    command.add("-o,--out", &out, "Where to save a counterexample, by default counterexample.toml");
+    command.add("--timeout", &comparison.timeout, "Seconds in all; then it is undecided");
+    command.add_json(json);
+  }
+};
+
+std::pair<std::string_view, Exit> name_and_exit(smt::Equivalence::Verdict verdict) {
+  using enum smt::Equivalence::Verdict;
+  switch (verdict) {
+    case equivalent: return {"equivalent", kSuccess};
+    case refines: return {"refines", kSuccess};
+    case different: return {"different", kFailure};
+    case undecided: break;
+  }
+  return {"undecided", kUndecided};
+}
+
+std::string_view obstacle_name(smt::Equivalence::Obstacle obstacle) {
+  using enum smt::Equivalence::Obstacle;
+  return obstacle == limit ? "limit" : obstacle == unsupported ? "unsupported" : "internal_error";
+}
+
+void print_words(const smt::Counterexample& found) {
+  constexpr size_t kUnchangedRows = 24;
+  const auto cell = [](std::optional<uint32_t> bits) {
+    return bits ? fmt::format("{:#010x} {:>11}", *bits, static_cast<int32_t>(*bits)) : "";
+  };
+  fmt::print("{:<12} {:<22}   after {}\n", "word", "before", found.from_b ? "B" : "A");
+  for (const Binding& binding : found.test_case.bindings) {
+    const std::string name = binding.slot.name();
+    const auto seen = std::ranges::find(found.result, binding.slot, &ObservedResource::slot);
+    for (size_t i = 0; i < binding.data.size(); ++i) {
+      const auto after = seen == found.result.end() ? std::nullopt : seen->data[i];
+      if (i >= kUnchangedRows && (!after || after == binding.data[i])) continue;
+      fmt::print("{:<12} {}   {}\n", fmt::format("{}[{}]", name, i), cell(binding.data[i]),
+                 cell(after));
+    }
+    if (binding.counter)
+      fmt::print("{:<12} {}   {}\n", name + ".counter", cell(binding.counter), cell(seen->counter));
+  }
+  fmt::print("for {}, {}\n", found.from_b ? "A" : "B", found.refusal);
+}
+
+Exit equiv(const EquivArgs& args) {
+  const dxbc::Program a = load_shader(args.shaders[0]);
+  const dxbc::Program b = load_shader(args.shaders[1]);
+  smt::EquivOptions bounds = args.comparison;
+  std::ranges::copy(args.groups, bounds.groups.begin());
+  const smt::Equivalence answer =
+      within(fmt::format("{} (A) and {} (B)", args.shaders[0], args.shaders[1]),
+             [&] { return smt::equiv(a, b, bounds); });
+  const auto [verdict, exit] = name_and_exit(answer.verdict);
+  Json report{{"verdict", verdict}, {"message", answer.message}};
+  report["bounds"] = {{"groups", bounds.groups},
+                      {"unroll", bounds.unroll},
+                      {"unroll_suffices", answer.unroll_suffices}};
+  if (exit == kUndecided) report["obstacle"] = obstacle_name(answer.obstacle);
+  if (!args.json) {
+    fmt::print("{}{}{}\n", verdict, answer.message.empty() ? "" : ": ", answer.message);
+    if (answer.unroll_suffices)
+      fmt::print("with {} groups; no loop needs more than --unroll {}\n", volume(bounds.groups),
+                 bounds.unroll);
+  }
+  if (const auto& found = answer.counterexample) {
+    const std::string text = case_text(found->test_case, answer.message + ":\n" + found->refusal);
+    report.update({{"counterexample", text},
+                   {"shader", found->from_b ? "B" : "A"},
+                   {"result", json_of(found->result)}});
+    if (!args.json) print_words(*found);
+    if (!args.json || !args.out.empty()) {
+      const std::string path = args.out.empty() ? "counterexample.toml" : args.out;
+      write_file(path, text);
+      fmt::print(stderr, "saved as {}\n", path);
+    }
+  }
+  if (args.json) print_json(report);
+  return exit;
+}
+
+const Registration kEquiv{"equiv", "Say whether shader B may replace A",
+                          "old.asm new.asm --groups 2,1,1", equiv};
+
+}  // namespace
+}  // namespace dxatom::cli

@@ -1,0 +1,96 @@
+#include <csignal>
+#include <random>
+#include <thread>
+
+#include "cli/campaign_summary.h"
+#include "cli/command.h"
+#include "fuzz/campaign/crew.h"
+#include "oracle/budget.h"
+#include "oracle/io/case_file.h"
+
+namespace dxatom::cli {
+namespace {
+
+struct FuzzArgs {
+  Settings settings{.out = "dxatom-fuzz"};
+  std::optional<double> seconds;
+  std::optional<uint32_t> seed;
+  uint32_t jobs = 1;
+  bool fail_on_findings = false, json = false;
+
+  void declare(Command& command) {
+    command.add("--seconds", &seconds, "How long to run, by default 30");
+    command.add("--out", &settings.out, "The campaign's folder");
+    command.add("--seed", &seed, "Makes the first programs the same each time");
+    command.add("-j,--jobs", &jobs, "Workers, each with a runner of its own").range = {1, 256};
+    command.add("--shader", &settings.shader, "Keep this shader or case, and vary its inputs");
+    command.add("--risky", &settings.risky,
+                "Also try undefined behaviour, which may crash a driver");
+    command.add("--fail-on-findings", &fail_on_findings, "Exit with 1 if there are any");
+    command.add("--target", &settings.target, "API[:DEVICE]");
+    command.add_runner(settings.options);
+    command.add_allow(settings.allowed);
+    command.add_json(json);
+  }
+};
+
+volatile std::sig_atomic_t interrupted = 0;
+
+/// Prints progress until the campaign must end. Returns the seconds since the target started.
+double wait_for(Crew& workers, const Store& store, const std::string& run, double seconds) {
+  constexpr double kProgressSeconds = 3;
+  std::optional<Budget> clock;
+  double elapsed = 0, reported = 0;
+  while (interrupted == 0 && workers.is_working() && elapsed < seconds) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    if (clock) elapsed = -clock->seconds_left();
+    if (clock && elapsed < reported + kProgressSeconds) continue;
+    Tally counts = store.tally(run);
+    if (clock) {
+      counts.seconds = reported = elapsed;
+      fmt::print(stderr, "{}\n", progress_line(counts, store.causes().size()));
+    } else if (!counts.devices.empty()) {
+      fmt::print(stderr, "fuzzing {}\n", *counts.devices.begin());
+      clock.emplace(0);
+    }
+  }
+  return elapsed;
+}
+
+Exit fuzz(const FuzzArgs& args) {
+  std::random_device entropy;
+  Settings settings = args.settings;
+  settings.run = fmt::format("{:08x}{:08x}", entropy(), entropy());
+  const double limit = args.seconds.value_or(30);
+  // Bad options and damaged records are better met now than in a worker or at the end.
+  route_to(settings.target, settings.options);
+  if (!settings.shader.empty()) load_case(settings.shader);
+  const Store store(settings.out);
+  store.promote_inputs();
+  static_cast<void>(store.findings());
+
+  for (const int number : {SIGINT, SIGTERM}) std::signal(number, [](int) { interrupted = 1; });
+  Crew workers(settings, args.jobs, args.seed.value_or(entropy()));
+  const double seconds = wait_for(workers, store, settings.run, limit);
+  const int exit = workers.stop();
+  store.promote_inputs();
+  if (exit == kBadInput || exit == kTargetFault) return static_cast<Exit>(exit);
+  if (exit != 0)
+    throw TargetError(Fault::crashed,
+                      fmt::format("a worker ended with code {}; its last input may be in {}", exit,
+                                  settings.out));
+
+  Tally counts = store.tally(settings.run);
+  counts.seconds = seconds;
+  summarize(store, counts, args.json);
+  if (!store.causes().empty()) return args.fail_on_findings ? kFailure : kSuccess;
+  if (counts.cases > 0 || interrupted != 0 || limit < 1) return kSuccess;
+  fmt::print(stderr, "undecided: the target could run no case\n");
+  return kUndecided;
+}
+
+const Registration kFuzz{"fuzz", "Fuzz a driver against the model", "--seconds 60 --out campaign",
+                         fuzz};
+
+}  // namespace
+}  // namespace dxatom::cli

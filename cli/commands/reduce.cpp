@@ -1,0 +1,64 @@
+#include "fuzz/campaign/reduce.h"
+
+#include "cli/command.h"
+#include "oracle/budget.h"
+#include "oracle/io/case_file.h"
+
+namespace dxatom::cli {
+namespace {
+
+struct ReduceArgs {
+  std::string path, out, target = kDefaultTarget;
+  double seconds = 120;
+  TargetOptions runner;
+  CheckOptions judging;
+  bool json = false;
+
+  void declare(Command& command) {
+    command.add_case(path);
+    command.add("-o,--out", &out, "The case to write, in place of standard output");
+    command.add("--seconds", &seconds, "When to stop with what it has");
+    command.add("--target", &target, "API[:DEVICE]");
+    command.add_runner(runner);
+    command.add_allow(judging.allowed);
+    command.add_json(json);
+    command.add_timeout(judging);
+  }
+};
+
+Exit reduce(const ReduceArgs& args) {
+  constexpr uint32_t kRuns = 50;
+  const Case test_case = load_case(args.path);
+  Target target(args.target, args.runner);
+  const Bench bench{target, args.judging};
+  const std::optional<Failure> failure = bench.try_out(test_case, kRuns);
+  if (!failure) {
+    const std::string why =
+        target.lacks(test_case).value_or(fmt::format("it did not fail in {} runs", kRuns));
+    args.json ? print_json({{"case", nullptr}, {"message", why}})
+              : fmt::print(stderr, "{}: nothing to reduce: {}\n", args.path, why);
+    return kUndecided;
+  }
+  const uint32_t repeats = failure->fault ? kRuns : bench.count_repeats(*failure, kRuns);
+  const Budget budget(args.seconds);
+  const Failure reduced = dxatom::reduce(bench, *failure,
+                                         {repeats == kRuns ? 1 : 5 * kRuns / (repeats + 1), false,
+                                          [&] { return budget.seconds_left() < 0; }});
+  const std::string text =
+      case_text(reduced.test_case, reduced.judgement.message + '\n' + target.device());
+  if (!args.out.empty()) write_file(args.out, text);
+  Json report = json_of(reduced.judgement);
+  report.update({{"case", args.out.empty() ? Json() : Json(args.out)}, {"text", text}});
+  if (args.json) print_json(report);
+  if (!args.json && args.out.empty()) fmt::print("{}", text);
+  fmt::print(stderr, "{} instructions, from {}: {}\n",
+             reduced.test_case.program.instructions.size(), test_case.program.instructions.size(),
+             diagnostic_of(report));
+  return kSuccess;
+}
+
+const Registration kReduce{"reduce", "Shrink a case that a driver fails", "case.toml -o small.toml",
+                           reduce};
+
+}  // namespace
+}  // namespace dxatom::cli

@@ -1,0 +1,62 @@
+#include "cli/command.h"
+#include "oracle/io/case_file.h"
+
+namespace dxatom::cli {
+namespace {
+
+struct RunArgs {
+  std::string path;
+  CheckOptions judging;
+  bool json = false;
+
+  void declare(Command& command) {
+    command.add_case(path);
+    command.add_json(json);
+    command.add_timeout(judging);
+  }
+};
+
+void print_row(const std::string& place, const Promise& word, const Prediction& prediction) {
+  if (word.value) {
+    return fmt::print("{0:<12} {1:#010x} {1:>11} {2:>11}\n", place, *word.value,
+                      static_cast<int32_t>(*word.value));
+  }
+  const std::string_view instruction = prediction.unmodelled_in(word);
+  fmt::print("{:<12} {}: {}, line {}: {}{}{}\n", place, kind_of(word.reason), name_of(word.reason),
+             word.line, explain(word.reason), instruction.empty() ? "" : ": ", instruction);
+}
+
+/// A long run of one number, as in an untouched buffer, takes one row.
+size_t equal_run(const std::vector<Promise>& words, size_t first) {
+  constexpr size_t kLong = 8;
+  size_t end = first;
+  while (end < words.size() && words[end].value == words[first].value) ++end;
+  return end - first < kLong ? 1 : end - first;
+}
+
+void print_table(const Prediction& prediction) {
+  fmt::print("{:<12} {:<10} {:>11} {:>11}\n", "word", "hex", "unsigned", "signed");
+  for (const auto& [slot, data, counter] : prediction.resources) {
+    for (size_t i = 0, count = 0; i < data.size(); i += count) {
+      count = data[i].value ? equal_run(data, i) : open_run(data, i);
+      const std::string last = count == 1 ? "" : fmt::format("..{}", i + count - 1);
+      print_row(fmt::format("{}[{}{}]", slot.name(), i, last), data[i], prediction);
+    }
+    if (counter) print_row(slot.name() + ".counter", *counter, prediction);
+  }
+}
+
+Exit run(const RunArgs& args) {
+  const Case test_case = load_case(args.path);
+  const Prediction prediction = Judge(test_case, args.judging).predict();
+  args.json ? print_json(json_of(prediction)) : print_table(prediction);
+  if (prediction.unfinished_line == 0) return kSuccess;
+  fmt::print(stderr, "undecided: line {}: {}\n", prediction.unfinished_line,
+             explain(Reason::step_limit));
+  return kUndecided;
+}
+
+const Registration kRun{"run", "Show what memory must hold after a case", "case.toml", run};
+
+}  // namespace
+}  // namespace dxatom::cli

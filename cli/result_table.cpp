@@ -1,0 +1,49 @@
+#include "cli/result_table.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace dxatom::cli {
+namespace {
+
+constexpr size_t kMostColumns = 16;
+
+/// The counter is the word after the last.
+std::string cell_text(const PromisedResource& resource, size_t index) {
+  const Promise& word = index < resource.data.size() ? resource.data[index] : *resource.counter;
+  if (!word.value) return std::string(kind_of(word.reason));
+  return *word.value < 0x10000 ? fmt::to_string(*word.value) : fmt::format("{:#010x}", *word.value);
+}
+
+}  // namespace
+
+ResultTable tabulate(std::string heading, const std::vector<ResultRow>& rows) {
+  std::vector<std::string> common, lines(rows.size());
+  std::ranges::transform(rows, lines.begin(), &ResultRow::label);
+  size_t columns = 0;
+  for (size_t resource = 0; resource < rows[0].memory.resources.size(); ++resource) {
+    const auto& [slot, data, counter] = rows[0].memory.resources[resource];
+    for (size_t word = 0; word < data.size() + (counter ? 1 : 0); ++word) {
+      const auto cell = [&](const ResultRow& row) {
+        return cell_text(row.memory.resources[resource], word);
+      };
+      const std::string name =
+          slot.name() + (word < data.size() ? fmt::format("[{}]", word) : ".counter");
+      const std::string first = cell(rows[0]);
+      if (std::ranges::all_of(rows, [&](const ResultRow& row) { return cell(row) == first; })) {
+        if (common.size() <= kMostColumns) common.push_back(fmt::format("{} = {}", name, first));
+      } else if (++columns <= kMostColumns) {
+        heading += fmt::format("{:>11}", name);
+        for (size_t i = 0; i < rows.size(); ++i) lines[i] += fmt::format("{:>11}", cell(rows[i]));
+      }
+    }
+  }
+  if (columns > kMostColumns)
+    heading += fmt::format("  and {} more, shown by --json", columns - kMostColumns);
+  const bool has_few = !common.empty() && common.size() <= kMostColumns;
+  return {has_few ? fmt::format("in all: {}\n", fmt::join(common, ", ")) : "",
+          fmt::format("{}\n{}\n", heading, fmt::join(lines, "\n"))};
+}
+
+}  // namespace dxatom::cli

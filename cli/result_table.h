@@ -1,0 +1,20 @@
+#pragma once
+
+#include "oracle/check/judge.h"
+
+namespace dxatom::cli {
+
+struct ResultRow {
+  std::string label;
+  const Prediction& memory;
+};
+
+/// Several results of one case, as lines of text.
+struct ResultTable {
+  std::string common;       // the words on which all agree, if they are few
+  std::string differences;  // a heading and the rows, with a column for each of the other words
+};
+
+ResultTable tabulate(std::string heading, const std::vector<ResultRow>& rows);
+
+}  // namespace dxatom::cli

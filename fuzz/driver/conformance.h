@@ -1,0 +1,49 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "fuzz/driver/histogram.h"
+#include "oracle/io/results.h"
+
+namespace dxatom {
+
+struct ConformanceOptions {
+  std::vector<std::string> cases, targets;
+  TargetOptions runner;
+  CheckOptions judging;
+  uint32_t repeat = 1;
+  bool log = false;   // instrument each shader to log its reads
+  std::string known;  // a file of known failures
+};
+
+/// `known` is a listed failure, and `fixed` a listed case that has become legal.
+enum class CaseStatus : uint8_t { legal, illegal, undecided, skipped, fault, known, fixed };
+
+/// One case on one target.
+struct CaseResult {
+  CaseStatus status;
+  Json json;
+  std::string rule;  // that was broken, or the name of the fault
+  std::string note;
+  std::optional<Histogram> histogram;
+  bool must_run = true;  // otherwise a skip decides nothing about the run
+  double seconds = 0;
+};
+
+struct TargetResults {
+  std::string name, device;
+  std::vector<CaseResult> results;  // one for each case
+};
+
+struct ConformanceRun {
+  std::vector<std::string> cases;
+  std::vector<TargetResults> targets;
+};
+
+/// Runs each case on each target, whose device it names on standard error. Throws InputError, and
+/// TargetError if a target cannot start.
+ConformanceRun run_conformance(const ConformanceOptions& options);
+std::string_view name_of(CaseStatus status);
+Json json_of(const ConformanceRun& run);
+
+}  // namespace dxatom

@@ -1,0 +1,63 @@
+#include "fuzz/driver/histogram.h"
+
+#include <algorithm>
+
+namespace dxatom {
+namespace {
+
+constexpr uint64_t kEnumerationWork = 1U << 22;
+
+Prediction as_prediction(const Observation& observed) {
+  Prediction memory;
+  for (const ObservedResource& seen : observed) {
+    PromisedResource& resource = memory.resources.emplace_back(PromisedResource{seen.slot});
+    for (const std::optional<uint32_t>& word : seen.data) resource.data.push_back({word});
+    if (seen.counter) resource.counter = {seen.counter};
+  }
+  return memory;
+}
+
+bool matches(const Prediction& legal, const Observation& observed) {
+  const auto fits = [](const Promise& word, std::optional<uint32_t> seen) {
+    return !word.value || word.value == seen;
+  };
+  return std::ranges::equal(legal.resources, observed, [&](const auto& a, const auto& b) {
+    return std::ranges::equal(a.data, b.data, fits) && (!a.counter || fits(*a.counter, b.counter));
+  });
+}
+
+}  // namespace
+
+Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& judge, uint32_t runs) {
+  Histogram histogram;
+  auto& [bins, seen, allowed, worst] = histogram;
+  std::vector<Observation> distinct;
+  for (uint32_t run = 0; run < runs; ++run) {
+    Observation observed = target.execute(test_case);
+    const size_t bin = std::ranges::find(distinct, observed) - distinct.begin();
+    if (bin == distinct.size()) {
+      Judgement judgement = judge.check(observed);
+      bins.push_back({0, judgement.verdict, as_prediction(observed)});
+      distinct.push_back(std::move(observed));
+      if (worst.verdict != Verdict::illegal && judgement.verdict != Verdict::legal &&
+          judgement.verdict != worst.verdict)
+        worst = std::move(judgement);
+    }
+    ++bins[bin].count;
+  }
+  seen = distinct.size();
+
+  LegalResults legal = judge.outcomes(kEnumerationWork);
+  if (legal.gap.empty()) allowed = legal.results.size();
+  for (LegalResult& result : legal.results) {
+    const auto is_match = [&](const Observation& each) { return matches(result.memory, each); };
+    if (std::ranges::none_of(distinct, is_match))
+      bins.push_back({0, Verdict::legal, std::move(result.memory)});
+  }
+  std::ranges::stable_sort(bins, std::greater(), [](const Histogram::Bin& bin) {
+    return std::pair(bin.verdict == Verdict::illegal, bin.count);
+  });
+  return histogram;
+}
+
+}  // namespace dxatom

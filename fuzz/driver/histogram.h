@@ -1,0 +1,24 @@
+#pragma once
+
+#include "fuzz/targets/target.h"
+
+namespace dxatom {
+
+/// The results of many runs of one case, beside the legal results that never came.
+struct Histogram {
+  struct Bin {
+    uint32_t count;
+    Verdict verdict;
+    Prediction memory;
+  };
+
+  std::vector<Bin> bins;          // illegal ones first, then by count
+  size_t seen = 0;                // different results
+  std::optional<size_t> allowed;  // legal results, if the case is small enough to list them
+  Judgement worst;
+};
+
+/// Throws TargetError.
+Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& judge, uint32_t runs);
+
+}  // namespace dxatom
