@@ -1,12 +1,12 @@
 #include "cli/campaign_summary.h"
 
 #include "cli/command.h"
-#include "fuzz/campaign/page.h"
+#include "fuzz/report/html.h"
 
 namespace dxatom::cli {
 namespace {
 
-Json counts_json(const Tally& counts) {
+Json counts_json(const Statistics& counts) {
   return {{"seconds", counts.seconds},     {"shaders", counts.shaders},
           {"cases", counts.cases},         {"atomics", counts.atomics},
           {"undecided", counts.undecided}, {"disagreements", counts.disagreements}};
@@ -14,18 +14,18 @@ Json counts_json(const Tally& counts) {
 
 }  // namespace
 
-std::string progress_line(const Tally& counts, size_t findings) {
+std::string progress_line(const Statistics& counts, size_t findings) {
   return fmt::format("{:.0f} s: {} shaders, {} cases, {} atomics, {} undecided, {} findings",
                      counts.seconds, counts.shaders, counts.cases, counts.atomics, counts.undecided,
                      findings);
 }
 
-void summarize(const Store& store, const Tally& counts, bool json) {
-  const Tally total = store.tally();
+void summarize(const Store& store, const Statistics& counts, bool json) {
+  const Statistics total = store.statistics();
   const Json findings = store.findings();
   const auto [reached, holes] = coverage_of(total);
   const std::string page = store.root() / "report.html";
-  write_file(page, page_of(total, findings));
+  write_file(page, html_report(total, findings));
   if (json) {
     Json report{{"device", fmt::to_string(fmt::join(counts.devices, "; "))}};
     report.update(counts_json(counts));

@@ -4,8 +4,8 @@
 
 namespace dxatom::cli {
 
-std::string progress_line(const Tally& counts, size_t findings);
+std::string progress_line(const Statistics& counts, size_t findings);
 /// Writes report.html, and prints `counts` with all the findings and coverage of the folder.
-void summarize(const Store& store, const Tally& counts, bool json);
+void summarize(const Store& store, const Statistics& counts, bool json);
 
 }  // namespace dxatom::cli

@@ -6,7 +6,7 @@
 #include <functional>
 #include <variant>
 
-#include "fuzz/targets/route.h"
+#include "fuzz/driver/target_spec.h"
 #include "oracle/io/results.h"
 
 namespace dxatom::cli {

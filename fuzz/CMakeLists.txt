@@ -1,15 +1,17 @@
 find_package(Threads REQUIRED)
 
 add_library(dxatom_fuzz STATIC)
-add_sources(dxatom_fuzz campaign cause.cpp crew.cpp cuts.cpp failure.cpp finding.cpp page.cpp
-  reduce.cpp settings.cpp store.cpp tally.cpp worker.cpp)
+add_sources(dxatom_fuzz campaign settings.cpp store.cpp worker.cpp worker_pool.cpp)
+add_sources(dxatom_fuzz driver connection.cpp frames.cpp input_sets.cpp pipeline.cpp process.cpp
+  requirements.cpp target.cpp target_spec.cpp)
 add_sources(dxatom_fuzz driver conformance.cpp histogram.cpp junit.cpp known_failures.cpp)
 add_sources(dxatom_fuzz generate genome.cpp inputs.cpp plan.cpp shader.cpp vary.cpp)
-add_sources(dxatom_fuzz targets connection.cpp frames.cpp needs.cpp pipeline.cpp process.cpp
-  route.cpp sets.cpp target.cpp)
+add_sources(dxatom_fuzz reduce passes.cpp reducer.cpp)
+add_sources(dxatom_fuzz report finding.cpp html.cpp statistics.cpp)
+add_sources(dxatom_fuzz triage cause.cpp failure.cpp)
 target_link_libraries(dxatom_fuzz PUBLIC dxatom_oracle PRIVATE PkgConfig::md PkgConfig::toml Threads::Threads)
 
-add_subdirectory(targets)
+add_subdirectory(runners)
 
 # libFuzzer links as a plain library, so g++ builds can use it too.
 file(GLOB clang_runtimes /usr/lib/llvm-*/lib/clang/*/lib/linux /usr/lib*/clang/*/lib/linux)
@@ -17,17 +19,9 @@ find_library(LIBFUZZER_MAIN clang_rt.fuzzer-${CMAKE_SYSTEM_PROCESSOR} HINTS ${cl
 find_library(LIBFUZZER clang_rt.fuzzer_no_main-${CMAKE_SYSTEM_PROCESSOR} HINTS ${clang_runtimes})
 
 add_executable(dxatom-fuzzer)
-add_sources(dxatom-fuzzer harness guidance.cpp harness.cpp)
+add_sources(dxatom-fuzzer campaign/libfuzzer entry.cpp guidance.cpp)
 set_target_properties(dxatom-fuzzer PROPERTIES TRACE_COVERAGE ON)
 target_link_libraries(dxatom-fuzzer PRIVATE dxatom_fuzz ${LIBFUZZER_MAIN})
 target_link_options(dxatom-fuzzer PRIVATE LINKER:--wrap=__sanitizer_cov_trace_pc)
 add_dependencies(dxatom-fuzzer runners)
 install(TARGETS dxatom-fuzzer)
-
-if(DXATOM_TESTS)
-  add_library(dxatom_faults STATIC)
-  add_sources(dxatom_faults faults apply.cpp faults.cpp)
-  target_link_libraries(dxatom_faults PUBLIC dxatom_oracle)
-  add_executable(dxatom-faulty faults/main.cpp)
-  target_link_libraries(dxatom-faulty PRIVATE dxatom_faults)
-endif()

@@ -4,7 +4,7 @@
 
 #include "cli/campaign_summary.h"
 #include "cli/command.h"
-#include "fuzz/campaign/crew.h"
+#include "fuzz/campaign/worker_pool.h"
 #include "oracle/budget.h"
 #include "oracle/io/case_file.h"
 
@@ -37,15 +37,15 @@ struct FuzzArgs {
 volatile std::sig_atomic_t interrupted = 0;
 
 /// Prints progress until the campaign must end. Returns the seconds since the target started.
-double wait_for(Crew& workers, const Store& store, const std::string& run, double seconds) {
+double wait_for(WorkerPool& workers, const Store& store, const std::string& run, double seconds) {
   constexpr double kProgressSeconds = 3;
   std::optional<Budget> clock;
   double elapsed = 0, reported = 0;
-  while (interrupted == 0 && workers.is_working() && elapsed < seconds) {
+  while (interrupted == 0 && workers.is_running() && elapsed < seconds) {
     std::this_thread::sleep_for(std::chrono::milliseconds(20));
     if (clock) elapsed = -clock->seconds_left();
     if (clock && elapsed < reported + kProgressSeconds) continue;
-    Tally counts = store.tally(run);
+    Statistics counts = store.statistics(run);
     if (clock) {
       counts.seconds = reported = elapsed;
       fmt::print(stderr, "{}\n", progress_line(counts, store.causes().size()));
@@ -63,14 +63,14 @@ Exit fuzz(const FuzzArgs& args) {
   settings.run = fmt::format("{:08x}{:08x}", entropy(), entropy());
   const double limit = args.seconds.value_or(30);
   // Bad options and damaged records are better met now than in a worker or at the end.
-  route_to(settings.target, settings.options);
+  resolve_target(settings.target, settings.options);
   if (!settings.shader.empty()) load_case(settings.shader);
   const Store store(settings.out);
   store.promote_inputs();
   static_cast<void>(store.findings());
 
   for (const int number : {SIGINT, SIGTERM}) std::signal(number, [](int) { interrupted = 1; });
-  Crew workers(settings, args.jobs, args.seed.value_or(entropy()));
+  WorkerPool workers(settings, args.jobs, args.seed.value_or(entropy()));
   const double seconds = wait_for(workers, store, settings.run, limit);
   const int exit = workers.stop();
   store.promote_inputs();
@@ -80,7 +80,7 @@ Exit fuzz(const FuzzArgs& args) {
                       fmt::format("a worker ended with code {}; its last input may be in {}", exit,
                                   settings.out));
 
-  Tally counts = store.tally(settings.run);
+  Statistics counts = store.statistics(settings.run);
   counts.seconds = seconds;
   summarize(store, counts, args.json);
   if (!store.causes().empty()) return args.fail_on_findings ? kFailure : kSuccess;

@@ -19,7 +19,7 @@ struct MergeArgs {
 Exit merge(const MergeArgs& args) {
   const Store store(args.out);
   for (const std::string& campaign : args.campaigns) store.merge(campaign);
-  summarize(store, store.tally(), args.json);
+  summarize(store, store.statistics(), args.json);
   return kSuccess;
 }
 

@@ -1,6 +1,5 @@
-#include "fuzz/campaign/reduce.h"
-
 #include "cli/command.h"
+#include "fuzz/reduce/reducer.h"
 #include "oracle/budget.h"
 #include "oracle/io/case_file.h"
 
@@ -30,18 +29,18 @@ Exit reduce(const ReduceArgs& args) {
   constexpr uint32_t kRuns = 50;
   const Case test_case = load_case(args.path);
   Target target(args.target, args.runner);
-  const Bench bench{target, args.judging};
-  const std::optional<Failure> failure = bench.try_out(test_case, kRuns);
+  const Reproducer reproducer{target, args.judging};
+  const std::optional<Failure> failure = reproducer.reproduce(test_case, kRuns);
   if (!failure) {
-    const std::string why =
-        target.lacks(test_case).value_or(fmt::format("it did not fail in {} runs", kRuns));
+    const std::string why = target.unmet_requirement(test_case).value_or(
+        fmt::format("it did not fail in {} runs", kRuns));
     args.json ? print_json({{"case", nullptr}, {"message", why}})
               : fmt::print(stderr, "{}: nothing to reduce: {}\n", args.path, why);
     return kUndecided;
   }
-  const uint32_t repeats = failure->fault ? kRuns : bench.count_repeats(*failure, kRuns);
+  const uint32_t repeats = failure->fault ? kRuns : reproducer.count_failures(*failure, kRuns);
   const Budget budget(args.seconds);
-  const Failure reduced = dxatom::reduce(bench, *failure,
+  const Failure reduced = dxatom::reduce(reproducer, *failure,
                                          {repeats == kRuns ? 1 : 5 * kRuns / (repeats + 1), false,
                                           [&] { return budget.seconds_left() < 0; }});
   const std::string text =

@@ -1,5 +1,5 @@
 #include "cli/command.h"
-#include "fuzz/targets/target.h"
+#include "fuzz/driver/target.h"
 #include "model/dxbc/text/text.h"
 
 namespace dxatom::cli {

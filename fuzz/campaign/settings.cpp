@@ -38,6 +38,7 @@ Settings Settings::from_environment() {
   settings.shader = variable("DXATOM_SHADER");
   settings.out = variable("DXATOM_OUT");
   settings.run = variable("DXATOM_RUN");
+  settings.max_batches = std::strtoull(variable("DXATOM_BATCHES").c_str(), nullptr, 10);
   return settings;
 }
 
@@ -51,7 +52,8 @@ std::map<std::string, std::string> Settings::environment() const {
           {"DXATOM_RISKY", risky ? "1" : ""},
           {"DXATOM_SHADER", shader},
           {"DXATOM_OUT", out},
-          {"DXATOM_RUN", run}};
+          {"DXATOM_RUN", run},
+          {"DXATOM_BATCHES", std::to_string(max_batches)}};
 }
 
 std::string Settings::flags() const {

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "fuzz/targets/route.h"
+#include "fuzz/driver/target_spec.h"
 #include "model/semantics/readings.h"
 
 namespace dxatom {
@@ -22,6 +22,8 @@ struct Settings {
   std::string shader;  // a file whose inputs are varied, in place of generated shaders
   /// The campaign's folder, and this worker's name in it. Without one, a failure is a crash.
   std::string out, run;
+  /// Each worker ends after this many batches, skipped ones included. 0 is no limit.
+  uint64_t max_batches = 0;
 };
 
 }  // namespace dxatom

@@ -39,14 +39,15 @@ auto read_record(const fs::path& path, Read read) {
   }
 }
 
-Tally tally_of(const Json& record) {
-  Tally tally{record.at("devices"), record.at("stages"),    record.at("started"),
-              record.at("seconds"), record.at("shaders"),   record.at("cases"),
-              record.at("atomics"), record.at("undecided"), record.at("disagreements"),
-              record.at("blocks")};
+Statistics statistics_of(const Json& record) {
+  Statistics statistics{record.at("devices"), record.at("stages"),    record.at("started"),
+                        record.at("seconds"), record.at("shaders"),   record.at("cases"),
+                        record.at("atomics"), record.at("undecided"), record.at("disagreements"),
+                        record.at("blocks")};
+  statistics.skipped = record.value("skipped", uint64_t{0});
   for (const auto& cell : record.at("grid").items())
-    tally.grid[cell.key()] = {cell.value().at(0), cell.value().at(1)};
-  return tally;
+    statistics.grid[cell.key()] = {cell.value().at(0), cell.value().at(1)};
+  return statistics;
 }
 
 Json finding_in(const fs::path& folder) {
@@ -76,22 +77,25 @@ void Store::promote_inputs() const {
   }
 }
 
-void Store::save(const std::string& run, const Tally& tally) const {
-  nlohmann::json record{{"format", kCampaignFormat},    {"devices", tally.devices},
-                        {"stages", tally.stages},       {"started", tally.started},
-                        {"seconds", tally.seconds},     {"shaders", tally.shaders},
-                        {"cases", tally.cases},         {"atomics", tally.atomics},
-                        {"undecided", tally.undecided}, {"disagreements", tally.disagreements},
-                        {"blocks", tally.blocks},       {"grid", nlohmann::json::object()}};
-  for (const auto& [name, cell] : tally.grid) record["grid"][name] = {cell.cases, cell.classes};
+void Store::save(const std::string& run, const Statistics& statistics) const {
+  nlohmann::json record{
+      {"format", kCampaignFormat},         {"devices", statistics.devices},
+      {"stages", statistics.stages},       {"started", statistics.started},
+      {"seconds", statistics.seconds},     {"shaders", statistics.shaders},
+      {"cases", statistics.cases},         {"atomics", statistics.atomics},
+      {"undecided", statistics.undecided}, {"disagreements", statistics.disagreements},
+      {"blocks", statistics.blocks},       {"grid", nlohmann::json::object()},
+      {"skipped", statistics.skipped}};
+  for (const auto& [name, cell] : statistics.grid)
+    record["grid"][name] = {cell.cases, cell.classes};
   write_file(root_ / "runs" / (run + ".json"),
              record.dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
-Tally Store::tally(std::string_view prefix) const {
-  Tally sum;
+Statistics Store::statistics(std::string_view prefix) const {
+  Statistics sum;
   for (const fs::path& path : entries_of(root_ / "runs")) {
-    if (path.filename().string().starts_with(prefix)) sum += read_record(path, tally_of);
+    if (path.filename().string().starts_with(prefix)) sum += read_record(path, statistics_of);
   }
   return sum;
 }
@@ -153,9 +157,9 @@ void Store::merge(const fs::path& other) const {
   }
   promote_inputs();
   for (const fs::path& run : entries_of(other / "runs")) {
-    const Tally theirs = read_record(run, tally_of);
+    const Statistics theirs = read_record(run, statistics_of);
     const fs::path own = root_ / "runs" / run.filename();
-    if (!fs::exists(own) || read_record(own, tally_of).seconds < theirs.seconds)
+    if (!fs::exists(own) || read_record(own, statistics_of).seconds < theirs.seconds)
       save(run.stem(), theirs);
   }
   for (const fs::path& cause : entries_of(other / "findings")) {

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "fuzz/campaign/tally.h"
+#include "fuzz/report/statistics.h"
 #include "oracle/io/results.h"
 
 namespace dxatom {
@@ -24,9 +24,9 @@ class Store {
 
   /// Moves the whole inputs of incoming/ to corpus/.
   void promote_inputs() const;
-  void save(const std::string& run, const Tally& tally) const;
+  void save(const std::string& run, const Statistics& statistics) const;
   /// The sum of the runs whose names start so.
-  [[nodiscard]] Tally tally(std::string_view prefix = {}) const;
+  [[nodiscard]] Statistics statistics(std::string_view prefix = {}) const;
 
   /// Does nothing if the instance is there already.
   void add(const std::string& cause, const std::string& instance,

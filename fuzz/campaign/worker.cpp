@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <future>
 
-#include "fuzz/campaign/cause.h"
-#include "fuzz/campaign/finding.h"
-#include "fuzz/campaign/reduce.h"
+#include "fuzz/reduce/reducer.h"
+#include "fuzz/report/finding.h"
+#include "fuzz/triage/cause.h"
 #include "oracle/check/misconduct.h"
 #include "oracle/io/case_file.h"
 
@@ -43,11 +43,11 @@ Worker::Worker(Settings settings, std::function<bool()> must_stop)
       own_shader_(settings_.shader.empty() ? std::nullopt
                                            : std::optional(load_case(settings_.shader))),
       target_(settings_.target, settings_.options),
-      bench_{target_, {settings_.allowed, kSecondsToJudge}} {
+      reproducer_{target_, {settings_.allowed, kSecondsToJudge}} {
   const protocol::Features& features = target_.hello().features;
   profile_ = {features.stages, features.group_threads, features.checks_bounds != 0,
               features.sets_any_counter != 0, settings_.risky};
-  tally = {
+  statistics = {
       .devices = {target_.device()}, .stages = own_shader_ ? 0 : features.stages, .started = now()};
   if (!settings_.out.empty()) store_.emplace(settings_.out);
 }
@@ -81,7 +81,7 @@ std::vector<Failure> Worker::screen(Batch& batch) {
               .place = std::string(name_of(reason))}});
       }
       if (!found.unfinished && (settings_.risky || !found.loses_memory) &&
-          !target_.lacks(test_case))
+          !target_.unmet_requirement(test_case))
         fit.push_back(std::move(test_case));
     } catch (const LimitExceeded&) {  // a driver might take as long
     }
@@ -91,13 +91,14 @@ std::vector<Failure> Worker::screen(Batch& batch) {
 }
 
 void Worker::count(const Batch& batch) {
-  tally.shaders = own_shader_ ? 1 : tally.shaders + 1;
-  tally.cases += batch.cases.size();
+  statistics.shaders = own_shader_ ? 1 : statistics.shaders + 1;
+  statistics.cases += batch.cases.size();
   const std::string_view stage =
       dxbc::kStagePrefixes.at(static_cast<size_t>(batch.cases[0].program.stage));
   for (const Exercise& exercise : batch.exercises) {
-    Tally::Cell& cell =
-        tally.grid[Tally::cell_name(info(exercise.opcode).mnemonic, exercise.memory, stage)];
+    Statistics::Cell& cell =
+        statistics
+            .grid[Statistics::cell_name(info(exercise.opcode).mnemonic, exercise.memory, stage)];
     cell.cases += batch.cases.size();
     cell.classes |= exercise.classes;
   }
@@ -105,15 +106,19 @@ void Worker::count(const Batch& batch) {
 
 std::vector<Failure> Worker::run(Batch& batch) {
   std::vector<Failure> failures = own_shader_ ? screen(batch) : std::vector<Failure>();
-  if (batch.cases.empty() || target_.lacks(batch.cases[0])) return failures;
+  if (batch.cases.empty() || target_.unmet_requirement(batch.cases[0])) {
+    ++statistics.skipped;
+    return failures;
+  }
 
-  if (++batches_ % kBatchesForARunner == 0) target_.retire_runner();
+  if (++batches_ % kBatchesForARunner == 0) target_.stop_runner();
   // The model analyses the cases while the driver compiles and runs them.
   auto results = std::async(std::launch::async, [&] { return target_.execute(batch.cases); });
   std::vector<Judge> judges;
   judges.reserve(batch.cases.size());
   for (const Case& test_case : batch.cases)
-    judges.emplace_back(test_case, bench_.terms, judges.empty() ? nullptr : judges[0].shader());
+    judges.emplace_back(test_case, reproducer_.terms,
+                        judges.empty() ? nullptr : judges[0].shader());
   std::vector<Observation> observations;
   try {
     observations = results.get();
@@ -122,13 +127,15 @@ std::vector<Failure> Worker::run(Batch& batch) {
     // A shader that is refused is refused on any inputs; otherwise one set may be to blame.
     for (size_t i = 0; i < (spares_runner(error.fault) ? 1 : batch.cases.size()) && !must_stop_();
          ++i) {
-      std::optional<Failure> failure = bench_.try_out(batch.whole(i));
+      std::optional<Failure> failure = reproducer_.reproduce(batch.whole(i));
       if (!failure || !failure->fault) continue;
-      ++tally.disagreements;
+      ++statistics.disagreements;
       failures.push_back(std::move(*failure));
       return failures;
     }
-    if (error.fault != Fault::unsupported && !must_stop_()) {
+    if (error.fault == Fault::unsupported) {
+      ++statistics.skipped;
+    } else if (!must_stop_()) {
       failures.push_back(
           {batch.cases[0],
            {.verdict = Verdict::illegal, .message = error.what(), .rule = "target_fault"},
@@ -143,10 +150,10 @@ std::vector<Failure> Worker::run(Batch& batch) {
   for (; judged < judges.size() && !must_stop_(); ++judged) {
     hide_repeats(judges[judged], batch.cases[0].program.stage, observations[judged]);
     Judgement judgement = judges[judged].check(observations[judged]);
-    tally.atomics += judgement.atomics;
-    tally.undecided += judgement.verdict == Verdict::undecided ? 1 : 0;
+    statistics.atomics += judgement.atomics;
+    statistics.undecided += judgement.verdict == Verdict::undecided ? 1 : 0;
     if (judgement.verdict != Verdict::illegal) continue;
-    ++tally.disagreements;
+    ++statistics.disagreements;
     if (kinds.insert(judgement.rule + judgement.instruction + judgement.disputed).second) {
       failures.push_back(
           {batch.whole(judged), std::move(judgement), std::move(observations[judged])});
@@ -160,7 +167,7 @@ std::vector<Failure> Worker::run(Batch& batch) {
 
 std::optional<Failure> Worker::happens_alone(const Failure& failure) const {
   if (failure.judgement.rule == kShaderAtFault) return failure;
-  return bench_.try_out(failure.test_case, failure.fault ? 2 : kRunsToConfirm);
+  return reproducer_.reproduce(failure.test_case, failure.fault ? 2 : kRunsToConfirm);
 }
 
 void Worker::investigate(Failure failure) {
@@ -186,25 +193,27 @@ void Worker::investigate(Failure failure) {
     return;
   }
   const uint32_t runs = failure.fault ? 1 : kRuns;
-  const uint32_t repeats = bench_.count_repeats(*alone, runs);
+  const uint32_t repeats = reproducer_.count_failures(*alone, runs);
   const uint32_t tries = repeats == runs ? 1 : 5 * runs / (repeats + 1);
   double deadline = found + kSecondsToReduce;
   const auto is_late = [&] {
     if (must_stop_()) deadline = std::min(deadline, seconds() + (explained ? 0 : kSecondsOfGrace));
     return seconds() >= deadline;
   };
-  const Failure reduced = reduce(bench_, std::move(*alone), {tries, true, is_late});
+  const Failure reduced = reduce(reproducer_, std::move(*alone), {tries, true, is_late});
   // A reduction that the campaign's end cut short may blame a known cause on the wrong instruction.
-  if (!explained || !must_stop_()) keep(cause_of(bench_, reduced, tries), reduced, runs, found);
+  if (!explained || !must_stop_())
+    keep(cause_of(reproducer_, reduced, tries), reduced, runs, found);
   if (store_->causes() == known) seconds_on_known_ += seconds() - found;
 }
 
 void Worker::keep(const std::string& cause, const Failure& failure, uint32_t runs, double found) {
   // A wrong result that needs what the runner did before could not be replayed from a report.
   const bool is_result = runs > 0 && !failure.fault;
-  if (is_result) target_.retire_runner();
-  uint32_t failures = bench_.count_repeats(failure, runs);
-  if (is_result && failures == 0) failures = bench_.count_repeats(failure, runs = kRunsToConfirm);
+  if (is_result) target_.stop_runner();
+  uint32_t failures = reproducer_.count_failures(failure, runs);
+  if (is_result && failures == 0)
+    failures = reproducer_.count_failures(failure, runs = kRunsToConfirm);
   if (is_result && failures == 0) return;
   const protocol::Hello& hello = target_.hello();
   store_->add(cause, kind_of(failure),
@@ -213,8 +222,8 @@ void Worker::keep(const std::string& cause, const Failure& failure, uint32_t run
 }
 
 void Worker::save() {
-  tally.seconds = seconds();
-  if (store_) store_->save(settings_.run, tally);
+  statistics.seconds = seconds();
+  if (store_) store_->save(settings_.run, statistics);
 }
 
 }  // namespace dxatom

@@ -2,9 +2,9 @@
 
 #include <functional>
 
-#include "fuzz/campaign/failure.h"
 #include "fuzz/campaign/settings.h"
 #include "fuzz/campaign/store.h"
+#include "fuzz/triage/failure.h"
 #include "oracle/budget.h"
 
 namespace dxatom {
@@ -25,7 +25,7 @@ class Worker {
   void save();
   [[nodiscard]] double seconds() const { return -clock_.seconds_left(); }
 
-  Tally tally;
+  Statistics statistics;
 
  private:
   std::vector<Failure> screen(Batch& batch);
@@ -37,7 +37,7 @@ class Worker {
   std::optional<Case> own_shader_;
   std::optional<Store> store_;
   Target target_;
-  Bench bench_;
+  Reproducer reproducer_;
   Profile profile_;
   Budget clock_{0};
   std::set<std::string> met_;  // the kinds of failure that have been reduced

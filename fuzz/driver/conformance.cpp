@@ -39,7 +39,8 @@ CaseResult result_of(Histogram histogram) {
 CaseResult run_case(Target& target, const Case& test_case, const Judge& judge, uint32_t runs) try {
   if (judge.bounds().unfinished_line != 0)
     return not_judged(CaseStatus::skipped, explain(Reason::step_limit));
-  if (const auto unmet = target.lacks(test_case)) return not_judged(CaseStatus::skipped, *unmet);
+  if (const auto unmet = target.unmet_requirement(test_case))
+    return not_judged(CaseStatus::skipped, *unmet);
   return runs == 1 ? result_of(judge.check(target.execute(test_case)))
                    : result_of(run_repeatedly(target, test_case, judge, runs));
 } catch (const LimitExceeded& limit) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fuzz/targets/target.h"
+#include "fuzz/driver/target.h"
 
 namespace dxatom {
 

@@ -10,7 +10,7 @@ namespace {
 constexpr uint32_t kAtomicsInBatch = 8192;
 constexpr uint32_t kUnwritten = 0xa5a5a5a5;
 
-Binding tested_binding(const Plan& plan, Dice& dice) {
+Binding tested_binding(const Plan& plan, Random& random) {
   Binding binding{{SlotKind::uav, 0}};
   if (plan.is_shared()) {
     binding.data.assign(Plan::kSharedWords * plan.launch[0], kUnwritten);
@@ -25,23 +25,23 @@ Binding tested_binding(const Plan& plan, Dice& dice) {
     binding.elements = volume(plan.extent) / stride;
   }
   binding.data.resize(volume(plan.extent) + 2 * binding.first_element * stride);
-  for (uint32_t& word : binding.data) word = dice.word();
+  for (uint32_t& word : binding.data) word = random.word();
   if (plan.memory.ordered_counter) {
     binding.counter =
-        std::min(dice.word(), plan.profile.sets_any_counter ? kAllBits : kAllBits - 1);
+        std::min(random.word(), plan.profile.sets_any_counter ? kAllBits : kAllBits - 1);
   }
   return binding;
 }
 
-std::vector<Binding> input_set(const Plan& plan, Dice& dice, std::vector<Exercise>& exercises) {
+std::vector<Binding> input_set(const Plan& plan, Random& random, std::vector<Exercise>& exercises) {
   const auto actions = static_cast<uint32_t>(plan.actions.size());
   std::vector<Binding> bindings{
       {{SlotKind::constants, 0},
        std::vector<uint32_t>(8 * actions + (plan.is_shared() ? Plan::kSharedWords : 0))},
-      tested_binding(plan, dice),
+      tested_binding(plan, random),
       {{SlotKind::uav, 1}, std::vector<uint32_t>(plan.threads() * plan.log_stride(), kUnwritten)}};
   std::vector<uint32_t>& constants = bindings[0].data;
-  for (uint32_t& word : constants) word = dice.word();
+  for (uint32_t& word : constants) word = random.word();
   const std::span<uint32_t> view =
       plan.is_shared() ? std::span(constants).subspan(8 * actions)
                        : std::span(bindings[1].data)
@@ -52,14 +52,14 @@ std::vector<Binding> input_set(const Plan& plan, Dice& dice, std::vector<Exercis
       return constants[8 * index + 4 * vector + (component + action.rotation) % 4];
     };
     const Address address =
-        action.address_form == Form::literal ? action.address : plan.any_address(dice, index);
+        action.address_form == Form::literal ? action.address : plan.any_address(random, index);
     for (uint32_t axis = 0; axis < 3; ++axis) field(0, axis) = address.components[axis];
     if (action.value_form == Form::literal) field(1, 0) = action.value;
     if (action.compare_form == Form::literal) field(1, 1) = action.compare;
-    if (atomic_of(action.opcode) == AtomicOp::cmp_exch && address.word && dice.one_in(2)) {
+    if (atomic_of(action.opcode) == AtomicOp::cmp_exch && address.word && random.one_in(2)) {
       view[*address.word] = field(1, 1);
       // Then each thread's exchange can follow on that of the one before it.
-      if (action.value_form != Form::literal && dice.one_in(2))
+      if (action.value_form != Form::literal && random.one_in(2))
         field(1, 0) = field(1, 1) + field(1, 2);
     }
     const bool counts = uses_counter(action.opcode);
@@ -89,13 +89,13 @@ Batch generate(const Genome& genome, const Profile& profile, uint32_t sets) {
   Batch batch;
   for (const Action& action : plan.actions)
     batch.exercises.push_back({action.opcode, plan.memory.kind(), 0, form_of(plan, action)});
-  Dice dice(genome.header.seed_high << 8 | genome.header.seed_low);
+  Random random(genome.header.seed_high << 8 | genome.header.seed_low);
   batch.cases.resize(
       std::min(sets, std::max(kAtomicsInBatch / (plan.threads() * plan.log_stride()), 4U)),
       {{plan.stage}});
   for (Case& test_case : batch.cases) {
     test_case.launches = {plan.launch};
-    test_case.bindings = input_set(plan, dice, batch.exercises);
+    test_case.bindings = input_set(plan, random, batch.exercises);
   }
   batch.cases[0].program = dxbc::assemble(shader_text(plan));
   return batch;

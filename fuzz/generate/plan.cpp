@@ -126,20 +126,20 @@ void Plan::add_action(const Genome::Gene& gene, bool consumes) {
   memory.ordered_counter |= uses_counter(atomic);
   if (action.context == loop) laps = kMostLaps;
 
-  Dice dice(gene.literals);
-  action.address = any_address(dice, static_cast<uint32_t>(actions.size()));
-  action.value = dice.word();
-  action.compare = dice.word();
+  Random random(gene.literals);
+  action.address = any_address(random, static_cast<uint32_t>(actions.size()));
+  action.value = random.word();
+  action.compare = random.word();
   actions.push_back(action);
 }
 
-Address Plan::any_address(Dice& dice, uint32_t action) const {
+Address Plan::any_address(Random& random, uint32_t action) const {
   const Layout layout = memory.layout;
   const uint32_t words = volume(extent);
-  const bool strays = profile.checks_bounds && (!is_shared() || profile.risky) && dice.one_in(6);
+  const bool strays = profile.checks_bounds && (!is_shared() || profile.risky) && random.one_in(6);
   uint32_t word = company == Company::crowd ? words - 1 - action
-                  : dice.one_in(4)          ? words - 1
-                                            : dice.below(words);
+                  : random.one_in(4)        ? words - 1
+                                            : random.below(words);
   Extent at = unflatten(word, extent);
   const size_t element_axis = layout == Layout::structured ? 1 : 0;
   if (company == Company::apart) at[element_axis] = 0;
@@ -152,25 +152,25 @@ Address Plan::any_address(Dice& dice, uint32_t action) const {
     // Indices whose product with a size wraps to 0 are the likeliest to come back into the view.
     constexpr std::array kFar{0x10000U,    0x10000000U, 0x20000000U, 0x3fffff00U,
                               0x40000000U, 0x80000000U, 0xffffff00U};
-    const size_t axis = is_typed(layout) ? dice.below(address_components(layout)) : element_axis;
-    address = {.reach = dice.one_in(2) ? Reach::just_past : Reach::far};
+    const size_t axis = is_typed(layout) ? random.below(address_components(layout)) : element_axis;
+    address = {.reach = random.one_in(2) ? Reach::just_past : Reach::far};
     at[axis] = address.reach == Reach::just_past
-                   ? extent[axis] + dice.among(std::array{0U, 0U, 1U, 3U})
-                   : dice.among(kFar) + at[axis];
-    if (address.reach == Reach::far && company != Company::apart && dice.one_in(6))
+                   ? extent[axis] + random.among(std::array{0U, 0U, 1U, 3U})
+                   : random.among(kFar) + at[axis];
+    if (address.reach == Reach::far && company != Company::apart && random.one_in(6))
       at[axis] = kAllBits;
     if (layout == Layout::raw && (at[0] & 0x3fffffff) < words) at[0] += 0x20000000;
   }
   address.components = layout == Layout::structured ? Extent{at[1], 4 * at[0]}
                        : layout == Layout::raw      ? Extent{4 * at[0]}
                                                     : at;
-  if (profile.risky && !is_typed(layout) && dice.one_in(64)) {
+  if (profile.risky && !is_typed(layout) && random.one_in(64)) {
     address.components[element_axis] +=
-        layout == Layout::structured && dice.one_in(2) ? 4 * extent[0] : 1 + dice.below(3);
+        layout == Layout::structured && random.one_in(2) ? 4 * extent[0] : 1 + random.below(3);
   }
   // Components that the memory does not have must be ignored.
   for (uint32_t axis = address_components(layout); axis < 3; ++axis)
-    address.components[axis] = dice.one_in(2) ? 0 : dice.word();
+    address.components[axis] = random.one_in(2) ? 0 : random.word();
   return address;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fuzz/generate/batch.h"
-#include "fuzz/generate/dice.h"
+#include "fuzz/generate/random.h"
 #include "model/semantics/atomics.h"
 
 namespace dxatom {
@@ -51,7 +51,7 @@ struct Plan {
   [[nodiscard]] uint32_t log_stride() const { return static_cast<uint32_t>(actions.size()) * laps; }
   /// What an address grows by from one thread to the next, if they keep apart.
   [[nodiscard]] uint32_t thread_step() const { return memory.layout == Layout::raw ? 4 : 1; }
-  Address any_address(Dice& dice, uint32_t action) const;
+  Address any_address(Random& random, uint32_t action) const;
 
   Profile profile;
   Stage stage;

@@ -7,12 +7,12 @@
 
 #include <thread>
 
-#include "fuzz/campaign/crew.h"
-#include "fuzz/campaign/failure.h"
 #include "fuzz/campaign/store.h"
-#include "fuzz/faults/faults.h"
-#include "fuzz/targets/target.h"
+#include "fuzz/campaign/worker_pool.h"
+#include "fuzz/driver/target.h"
+#include "fuzz/triage/failure.h"
 #include "oracle/budget.h"
+#include "tests/mutants/mutants.h"
 
 namespace dxatom {
 namespace {
@@ -21,19 +21,19 @@ constexpr double kCampaignSeconds = 20;
 
 /// Runs one worker from an empty corpus until the time is up or `done` says so.
 template <class Done>
-Tally campaign(Settings settings, Done done) {
+Statistics campaign(Settings settings, Done done) {
   settings.out =
       std::filesystem::temp_directory_path() / fmt::format("dxatom-benchmark-{}", getpid());
   const Store store(settings.out);
   {
-    Crew crew(settings, 1, 1);
+    WorkerPool pool(settings, 1, 1);
     const Budget budget(kCampaignSeconds);
-    while (crew.is_working() && !done(store) && budget.seconds_left() > 0)
+    while (pool.is_running() && !done(store) && budget.seconds_left() > 0)
       std::this_thread::sleep_for(std::chrono::milliseconds(50));
   }
-  Tally tally = store.tally();
+  Statistics statistics = store.statistics();
   std::filesystem::remove_all(settings.out);
-  return tally;
+  return statistics;
 }
 
 void campaign_beside_a_compile_for_each_case(benchmark::State& state) {
@@ -46,22 +46,23 @@ void campaign_beside_a_compile_for_each_case(benchmark::State& state) {
       genome = mutated(genome, cases);
       const Case test_case =
           generate(genome, {.stages = target.hello().features.stages}, 1).cases[0];
-      benchmark::DoNotOptimize(Bench{target, {}}.try_out(test_case));
+      benchmark::DoNotOptimize(Reproducer{target, {}}.reproduce(test_case));
     }
     const double plain = cases / kCampaignSeconds;
-    const Tally tally = campaign({}, [](const Store&) { return false; });
+    const Statistics statistics = campaign({}, [](const Store&) { return false; });
     state.counters = {
         {"plain_a_second", plain},
-        {"cases_ratio", static_cast<double>(tally.cases) / tally.seconds / plain},
-        {"shaders_ratio", static_cast<double>(tally.shaders) / tally.seconds / plain},
-        {"undecided", static_cast<double>(tally.undecided) / static_cast<double>(tally.cases)}};
+        {"cases_ratio", static_cast<double>(statistics.cases) / statistics.seconds / plain},
+        {"shaders_ratio", static_cast<double>(statistics.shaders) / statistics.seconds / plain},
+        {"undecided",
+         static_cast<double>(statistics.undecided) / static_cast<double>(statistics.cases)}};
   }
 }
 BENCHMARK(campaign_beside_a_compile_for_each_case)->Iterations(1)->Unit(benchmark::kSecond);
 
 // The real time is that until a reduced finding blames the right instruction.
 void time_to_find(benchmark::State& state) {
-  const faults::Fault& fault = faults::all().at(state.range(0));
+  const mutants::Fault& fault = mutants::all().at(state.range(0));
   state.SetLabel(std::string(fault.name));
   setenv("BIN", DXATOM_BIN_DIR, 1);
   for ([[maybe_unused]] auto once : state) {
@@ -81,7 +82,7 @@ void time_to_find(benchmark::State& state) {
   }
 }
 BENCHMARK(time_to_find)
-    ->DenseRange(0, static_cast<int>(faults::all().size()) - 1)
+    ->DenseRange(0, static_cast<int>(mutants::all().size()) - 1)
     ->Iterations(1)
     ->Unit(benchmark::kSecond);
 

@@ -5,7 +5,7 @@
 
 #include <atomic>
 
-#include "fuzz/targets/target.h"
+#include "fuzz/driver/target.h"
 #include "tests/bench/timing.h"
 #include "tests/support/crowd.h"
 

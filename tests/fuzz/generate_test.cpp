@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "fuzz/campaign/tally.h"
-#include "fuzz/generate/dice.h"
+#include "fuzz/generate/random.h"
+#include "fuzz/report/statistics.h"
 #include "model/dxbc/text/text.h"
 #include "oracle/check/judge.h"
 #include "oracle/check/misconduct.h"
@@ -10,20 +10,20 @@ namespace dxatom {
 namespace {
 
 TEST(Generator, ReachesEverythingWithValidCasesThatStayDefined) {
-  Dice dice(3);
-  Tally tally{.stages = Profile().stages};
+  Random random(3);
+  Statistics statistics{.stages = Profile().stages};
   Genome genome = Genome::from_bytes({});
   size_t words = 0;
   size_t undefined = 0;
-  for (int round = 0; round < 30000 && (round % 500 != 0 || !coverage_of(tally).holes.empty());
+  for (int round = 0; round < 30000 && (round % 500 != 0 || !coverage_of(statistics).holes.empty());
        ++round) {
-    genome = round % 8 == 7 ? crossed(genome, mutated(genome, dice.bits()), dice.bits())
-                            : mutated(genome, dice.bits());
+    genome = round % 8 == 7 ? crossed(genome, mutated(genome, random.bits()), random.bits())
+                            : mutated(genome, random.bits());
     const Batch batch = generate(genome, {}, 1);
     const Case& test_case = batch.cases[0];
     for (const Exercise& exercise : batch.exercises) {
-      tally.grid[Tally::cell_name(info(exercise.opcode).mnemonic, exercise.memory,
-                                  test_case.program.profile().substr(0, 2))];
+      statistics.grid[Statistics::cell_name(info(exercise.opcode).mnemonic, exercise.memory,
+                                            test_case.program.profile().substr(0, 2))];
     }
     if (round >= 2000) continue;
     const Misconduct misconduct = misconduct_of(test_case, 60);
@@ -34,7 +34,7 @@ TEST(Generator, ReachesEverythingWithValidCasesThatStayDefined) {
       for (const Promise& word : resource.data) undefined += is_undefined(word.reason) ? 1 : 0;
     }
   }
-  EXPECT_EQ(coverage_of(tally).holes, std::vector<std::string>());
+  EXPECT_EQ(coverage_of(statistics).holes, std::vector<std::string>());
   EXPECT_LT(undefined, words / 10);
 }
 

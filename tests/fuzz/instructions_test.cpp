@@ -3,7 +3,7 @@
 
 #include <gtest/gtest.h>
 
-#include "fuzz/targets/target.h"
+#include "fuzz/driver/target.h"
 #include "tests/support/cases.h"
 #include "tests/support/floats.h"
 

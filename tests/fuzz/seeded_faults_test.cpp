@@ -1,19 +1,19 @@
 #include <gtest/gtest.h>
 
-#include "fuzz/faults/faults.h"
-#include "fuzz/targets/target.h"
+#include "fuzz/driver/target.h"
 #include "model/dxbc/binary/container.h"
 #include "oracle/golden/golden.h"
+#include "tests/mutants/mutants.h"
 
 namespace dxatom {
 namespace {
 
 /// Whether the driver, given the shader as the fault rewrites it, leaves a word that is not golden.
-bool exposes(Target& target, const faults::Fault& fault, const golden::Test& test) {
-  const std::optional<dxbc::Program> faulty = faults::apply(fault, test.test_case.program);
+bool exposes(Target& target, const mutants::Fault& fault, const golden::Test& test) {
+  const std::optional<dxbc::Program> faulty = mutants::apply(fault, test.test_case.program);
   if (!faulty) return true;
-  const faults::Fault harmless{.strikes = [](const faults::Site&) { return false; }};
-  if (dxbc::write(*faulty) == dxbc::write(*faults::apply(harmless, test.test_case.program)))
+  const mutants::Fault harmless{.strikes = [](const mutants::Site&) { return false; }};
+  if (dxbc::write(*faulty) == dxbc::write(*mutants::apply(harmless, test.test_case.program)))
     return false;
   const golden::Entry entry(test);
   if (entry.disputed == kStrideWrap) return false;  // this driver fails those by itself
@@ -33,8 +33,8 @@ bool exposes(Target& target, const faults::Fault& fault, const golden::Test& tes
 TEST(SeededFaults, TheGoldenSuiteCatchesEachDeterministicOne) {
   Target target("vulkan:llvmpipe");
   const std::vector<golden::Test> suite = golden::suite(0, {});
-  ASSERT_GE(faults::all().size(), 30U);
-  for (const faults::Fault& fault : faults::all()) {
+  ASSERT_GE(mutants::all().size(), 30U);
+  for (const mutants::Fault& fault : mutants::all()) {
     if (fault.needs_a_race) continue;
     EXPECT_TRUE(std::any_of(suite.begin(), suite.end(), [&](const golden::Test& test) {
       return exposes(target, fault, test);

@@ -4,9 +4,9 @@
 
 #include <csignal>
 
-#include "fuzz/targets/process.h"
-#include "fuzz/targets/target.h"
-#include "fuzz/targets/wire.h"
+#include "fuzz/driver/process.h"
+#include "fuzz/driver/target.h"
+#include "fuzz/runners/wire.h"
 #include "model/dxbc/text/text.h"
 #include "oracle/io/files.h"
 #include "tests/support/folder.h"
@@ -77,7 +77,7 @@ TEST_F(TargetFaults, ABadAnswerIsReportedAndNeverJudged) {
       {framed(Frame::result, protocol::Words{6}), Fault::garbled, "wrong size"},
       {framed(Frame::result, ~0U), Fault::garbled, "shorter than its contents"},
       {framed(Frame::open), Fault::garbled, "out of turn"},
-      {framed(Frame::error, protocol::Complaint{Fault::device_lost, "reset"}), Fault::device_lost,
+      {framed(Frame::error, protocol::ErrorReply{Fault::device_lost, "reset"}), Fault::device_lost,
        "reset"}};
   for (const auto& [answer, fault, words] : answers) {
     write_file("once", framed(Frame::hello, protocol::Hello{}) + answer);

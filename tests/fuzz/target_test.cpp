@@ -1,11 +1,11 @@
-#include "fuzz/targets/target.h"
+#include "fuzz/driver/target.h"
 
 #include <gtest/gtest.h>
 
 #include <random>
 
-#include "fuzz/targets/needs.h"
-#include "fuzz/targets/pipeline.h"
+#include "fuzz/driver/pipeline.h"
+#include "fuzz/driver/requirements.h"
 #include "model/dxbc/binary/container.h"
 #include "model/dxbc/signatures.h"
 #include "model/dxbc/text/text.h"
@@ -133,7 +133,7 @@ ret)"),
                        .bindings = {{{SlotKind::uav, 3, 2}, {10}}, {{SlotKind::uav, 3, 0}, {20}}}};
   for (const char* name : {"d3d12", "vulkan"}) {
     Target target(name);
-    ASSERT_EQ(target.lacks(test_case), std::nullopt);
+    ASSERT_EQ(target.unmet_requirement(test_case), std::nullopt);
     expect_legal(target, {test_case});
   }
 }
@@ -163,7 +163,7 @@ TEST(Target, SkipsWhatTheDeviceDoesNotPromise) {
     Case test_case{.program = dxbc::assemble(shader)};
     for (const Resource& memory : validate(test_case).resources)
       test_case.bindings.push_back({memory.slot, {0}});
-    return unmet_need(test_case, features).value_or("none");
+    return unmet_requirement(test_case, features).value_or("none");
   };
   const std::string beyond = "ps_5_0\ndcl_uav_raw u0\ndcl_output o0.x\natomic_or u0, l(4), l(1)";
   EXPECT_EQ(need(beyond, {}), "none");
@@ -186,9 +186,9 @@ dcl_thread_group 1, 1, 1
 atomic_or u0, l(0), cb0[cb0[0].x + 0].y)"),
                  .bindings = {{{SlotKind::uav, 0}, {0}}, {{SlotKind::constants, 0}, {0, 1, 2, 3}}}};
   const Target target("d3d12");
-  EXPECT_FALSE(target.lacks(test_case));
+  EXPECT_FALSE(target.unmet_requirement(test_case));
   test_case.bindings[1].data[0] = 1;
-  EXPECT_TRUE(target.lacks(test_case));
+  EXPECT_TRUE(target.unmet_requirement(test_case));
 }
 
 }  // namespace

@@ -6,8 +6,8 @@
 
 #include <cstdlib>
 
-#include "fuzz/targets/frames.h"
-#include "fuzz/targets/wire.h"
+#include "fuzz/driver/frames.h"
+#include "fuzz/runners/wire.h"
 #include "model/dxbc/binary/container.h"
 #include "model/dxbc/binary/tokens.h"
 #include "model/dxbc/text/text.h"

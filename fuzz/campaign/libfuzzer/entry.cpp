@@ -1,0 +1,93 @@
+// dxatom-fuzzer: a stock libFuzzer binary, which takes its target from the environment.
+
+#include <fmt/core.h>
+
+#include <csignal>
+
+#include "fuzz/campaign/libfuzzer/guidance.h"
+#include "fuzz/campaign/worker.h"
+#include "oracle/io/case_file.h"
+
+namespace dxatom {
+namespace {
+
+constexpr double kSecondsBetweenSaves = 1;
+constexpr uint32_t kSetsToGuide = 64;
+
+volatile std::sig_atomic_t stopping = 0;
+bool mutating = false;  // the corpus has been read
+uint64_t batches = 0;
+std::optional<Worker> worker;
+
+[[noreturn]] void leave(int code) {
+  worker.reset();
+  std::fflush(nullptr);
+  std::_Exit(code);
+}
+
+/// As libFuzzer expects: the first failure that happens again alone is a crash.
+void crash_on(const std::vector<Failure>& failures) {
+  for (const Failure& failure : failures) {
+    if (!worker->happens_alone(failure)) continue;
+    const Judgement& judgement = failure.judgement;
+    fmt::print(stderr, "{}\nDEDUP_TOKEN: {}\n", case_text(failure.test_case, judgement.message),
+               judgement.disputed.empty() ? judgement.rule : judgement.disputed);
+    std::abort();
+  }
+}
+
+void try_on_target(const Genome& genome, bool in_campaign) try {
+  Batch batch = worker->batch_for(genome);
+  std::vector<Failure> failures = worker->run(batch);
+  if (!in_campaign) return crash_on(failures);
+  for (Failure& failure : failures) worker->investigate(std::move(failure));
+} catch (const LimitExceeded&) {
+  ++worker->statistics.undecided;
+}
+
+void test(const Genome& genome) {
+  static const Settings kSettings = Settings::from_environment();
+  const bool in_campaign = !kSettings.out.empty();
+  if (!worker) {
+    if (in_campaign) std::signal(SIGTERM, [](int) { stopping = 1; });
+    worker.emplace(kSettings, [] { return stopping != 0; }).save();
+  }
+  guide_by(worker->batch_for(genome, kSetsToGuide), worker->statistics.blocks);
+  // A resumed campaign has run its corpus on the driver before.
+  if (!in_campaign || mutating) {
+    try_on_target(genome, in_campaign);
+    if (++batches == kSettings.max_batches) stopping = 1;
+  }
+  if (stopping != 0 || worker->seconds() > worker->statistics.seconds + kSecondsBetweenSaves)
+    worker->save();
+  if (stopping != 0) leave(0);
+}
+
+}  // namespace
+}  // namespace dxatom
+
+using dxatom::Genome;
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
+  try {
+    dxatom::test(Genome::from_bytes({bytes, size}));
+  } catch (const std::exception& error) {
+    fmt::print("dxatom: {}\n", error.what());
+    dxatom::leave(dynamic_cast<const dxatom::TargetError*>(&error) != nullptr ? 4 : 2);
+  }
+  return 0;
+}
+
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* bytes, size_t size, size_t room, unsigned seed) {
+  dxatom::mutating = true;
+  return mutated(Genome::from_bytes({bytes, size}), seed).to_bytes({bytes, room});
+}
+
+extern "C" size_t LLVMFuzzerCustomCrossOver(const uint8_t* first, size_t first_size,
+                                            const uint8_t* second, size_t second_size,
+                                            uint8_t* child, size_t room, unsigned seed) {
+  dxatom::mutating = true;
+  return crossed(Genome::from_bytes({first, first_size}), Genome::from_bytes({second, second_size}),
+                 seed)
+      .to_bytes({child, room});
+}

@@ -1,0 +1,63 @@
+#include "fuzz/campaign/libfuzzer/guidance.h"
+
+#include <algorithm>
+
+#include "fuzz/report/statistics.h"
+#include "oracle/check/judge.h"
+
+namespace dxatom {
+namespace {
+
+constexpr size_t kBlocks = 1U << 14;
+constexpr size_t kFeatures = 1U << 15;
+constexpr double kSecondsToTrace = 0.5;
+
+// libFuzzer reads this section as coverage, and clears it before each input.
+struct alignas(8) Counters {
+  std::array<uint8_t, kBlocks> blocks;
+  std::array<uint8_t, kFeatures> features;
+};
+[[gnu::section("__libfuzzer_extra_counters"), gnu::used]] Counters counters;
+
+bool tracing = false;  // only while one thread runs
+
+void reach(std::initializer_list<size_t> feature) {
+  uint64_t hash = 0;
+  for (const size_t part : feature) hash = (hash + part + 1) * 0x9e3779b97f4a7c15;
+  counters.features.at(hash >> 32 & (kFeatures - 1)) = 1;
+}
+
+}  // namespace
+
+void guide_by(const Batch& batch, std::set<uint32_t>& blocks) {
+  const auto stage = static_cast<size_t>(batch.cases[0].program.stage);
+  for (const Exercise& exercise : batch.exercises) {
+    const auto opcode = static_cast<size_t>(exercise.opcode);
+    const auto memory = static_cast<size_t>(
+        std::find(kResourceKinds.begin(), kResourceKinds.end(), exercise.memory) -
+        kResourceKinds.begin());
+    for (size_t bit = 0; bit < 16; ++bit) {
+      if ((exercise.classes >> bit & 1) != 0) reach({opcode, memory, stage, bit});
+    }
+    reach({opcode, exercise.form >> 6});
+    reach({opcode, stage, exercise.form % 64});
+  }
+  tracing = true;
+  const Judge judge(batch.cases[0], {.timeout = kSecondsToTrace});
+  tracing = false;
+  for (uint32_t block = 0; block < kBlocks; ++block) {
+    if (counters.blocks.at(block) != 0) blocks.insert(block);
+  }
+}
+
+// The interpreter's files are compiled again for this program, with a call to this in each block.
+// It is the one kind of coverage that g++ has too; libFuzzer's own function of that name refuses
+// it.
+extern "C" void __wrap___sanitizer_cov_trace_pc() {
+  if (!tracing) return;
+  const uintptr_t offset = reinterpret_cast<uintptr_t>(__builtin_return_address(0)) -
+                           reinterpret_cast<uintptr_t>(&guide_by);
+  counters.blocks[offset / 5 % kBlocks] = 1;  // a call takes at least five bytes
+}
+
+}  // namespace dxatom

@@ -1,0 +1,76 @@
+#include "fuzz/driver/connection.h"
+
+#include <fmt/core.h>
+
+#include "fuzz/driver/frames.h"
+#include "fuzz/runners/wire.h"
+
+namespace dxatom {
+namespace {
+
+using protocol::Frame;
+using protocol::kAnyVersion;
+using protocol::printable;
+
+constexpr size_t kBannerBytes = 1U << 16;
+
+[[noreturn]] void garbled(const std::string& what) { throw TargetError(Fault::garbled, what); }
+
+}  // namespace
+
+void Connection::fill(size_t bytes, double seconds) {
+  while (received_.size() < bytes) {
+    if (process_.read(received_, seconds)) continue;
+    throw TargetError(Fault::crashed,
+                      process_.ending() + (received_.empty() ? "" : " in the middle of a frame"));
+  }
+}
+
+/// A remote shell, or a library as it loads, may print before the runner has the output to itself.
+void Connection::skip_banner(double seconds) {
+  while (received_.find(kAnyVersion) == std::string::npos) {
+    if (received_.size() > kBannerBytes) garbled("sent no frame, but: " + printable(received_));
+    if (process_.read(received_, seconds)) continue;
+    throw TargetError(
+        Fault::crashed,
+        process_.ending() + (received_.empty() ? "" : " after printing: ") + printable(received_));
+  }
+  received_.erase(0, received_.find(kAnyVersion));
+}
+
+std::pair<Frame, std::string> Connection::receive(double seconds) {
+  size_t bytes = 0;
+  while ((bytes = protocol::frame_bytes(received_)) > received_.size()) fill(bytes, seconds);
+  auto frame = protocol::unframed(received_);
+  received_.erase(0, bytes);
+  return frame;
+}
+
+std::string Connection::ask(std::string_view frame, Frame answer, double seconds) {
+  usable_ = false;
+  bool translating = false;
+  protocol::ErrorReply complaint;
+  try {
+    process_.write(frame, seconds);
+    if (answer == Frame::hello) skip_banner(seconds);
+    auto reply = receive(seconds);
+    for (; reply.first == Frame::translating || reply.first == Frame::translated;
+         reply = receive(seconds)) {
+      translating = reply.first == Frame::translating;
+    }
+    usable_ = reply.first == answer;
+    if (usable_) return std::move(reply.second);
+    if (reply.first != Frame::error) garbled("sent a frame out of turn");
+    complaint = protocol::decode<protocol::ErrorReply>(reply.second);
+    if (static_cast<size_t>(complaint.fault) >= kFaultNames.size())
+      garbled("sent an unknown fault");
+  } catch (const TargetError& error) {
+    throw TargetError(
+        translating ? Fault::translator : error.fault,
+        fmt::format("the {} {}", translating ? "translator" : "runner", error.what()));
+  }
+  usable_ = spares_runner(complaint.fault);
+  throw TargetError(complaint.fault, complaint.message);
+}
+
+}  // namespace dxatom

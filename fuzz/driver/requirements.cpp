@@ -1,0 +1,154 @@
+#include "fuzz/driver/requirements.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "fuzz/driver/pipeline.h"
+#include "model/dxbc/signatures.h"
+#include "oracle/check/judge.h"
+
+namespace dxatom {
+namespace {
+
+using protocol::Features;
+using Need = std::optional<std::string>;
+
+bool indexes_constants(const dxbc::Operand& operand) {
+  for (const dxbc::Index& index : operand.indices) {
+    if (index.relative.empty()) continue;
+    if (operand.file == dxbc::RegisterFile::constants || indexes_constants(index.relative[0]))
+      return true;
+  }
+  return false;
+}
+
+bool indexes_constants(const dxbc::Program& program) {
+  for (const dxbc::Instruction& each : program.instructions) {
+    for (const dxbc::Operand& operand : each.operands) {
+      if (indexes_constants(operand)) return true;
+    }
+  }
+  return false;
+}
+
+size_t open_words(const Case& test_case) {
+  size_t count = 0;
+  for (const PromisedResource& resource : Judge(test_case).bounds().resources) {
+    for (const Promise& word : resource.data) count += word.value ? 0 : 1;
+  }
+  return count;
+}
+
+/// Past a declaration, padding is not promised to read 0, as the space past a buffer is.
+bool depends_on_padding(const Case& test_case, const std::vector<View>& views, uint32_t granule) {
+  const auto is_padded = [&](const View& view) {
+    return view.resource.layout == Layout::constants && 4 * view.words() % granule != 0;
+  };
+  if (std::none_of(views.begin(), views.end(), is_padded) || !indexes_constants(test_case.program))
+    return false;
+  Case padded = test_case;
+  for (const View& view : views) {
+    if (!is_padded(view)) continue;
+    Binding& binding = padded.bindings[view.binding - test_case.bindings.data()];
+    binding.data.resize(view.first_word + (4 * view.words() / granule + 1) * granule / 4);
+    binding.elements.reset();
+    std::fill(binding.data.begin() + view.first_word + view.words(), binding.data.end(), 0);
+  }
+  return open_words(padded) != open_words(test_case);
+}
+
+/// One more than the highest o# of a pixel shader.
+uint32_t render_targets(const dxbc::Program& program) {
+  uint32_t count = 0;
+  if (program.stage != Stage::pixel) return count;
+  for (const dxbc::Instruction& each : program.instructions) {
+    if (each.opcode == dxbc::Opcode::dcl_output &&
+        each.operands[0].file == dxbc::RegisterFile::output)
+      count = std::max(count, each.operands[0].number() + 1);
+  }
+  return count;
+}
+
+Need of_stage(const dxbc::Program& program, const Features& features) {
+  if ((features.stages >> static_cast<uint32_t>(program.stage) & 1) == 0)
+    return fmt::format("the device has no UAVs in {} shaders", program.profile());
+  if (program.has_ranges() && !features.has_spaces) return "the API has no shader model 5.1";
+  if (program.has_interfaces()) return "the runners bind no class instances";
+  // Of the rest, raw buffers and the two of UAVs follow from the level, and precision is a hint.
+  if (const uint32_t optional = (program.features | implied_features(program)) & ~0x1eU)
+    return fmt::format("the shader needs optional features, such as doubles (flags {:#x})",
+                       optional);
+  if (const auto missing = missing_declaration(program))
+    return fmt::format("no pipeline can be made of a shader without {}", *missing);
+  return std::nullopt;
+}
+
+Need of_group(const dxbc::Declarations& declared, const Features& features) {
+  const auto& [x, y, z] = declared.group;
+  const auto& [most_x, most_y, most_z] = features.group_size;
+  if (x * y * z > features.group_threads || x > most_x || y > most_y || z > most_z) {
+    return fmt::format("the device's groups have at most {} threads, within {} x {} x {}",
+                       features.group_threads, most_x, most_y, most_z);
+  }
+  uint32_t shared_bytes = 0;
+  for (const Resource& memory : declared.resources)
+    shared_bytes += memory.is_shared() ? 4 * memory.declared_words : 0;
+  if (shared_bytes > features.shared_bytes)
+    return fmt::format("the device has {} bytes of shared memory", features.shared_bytes);
+  return std::nullopt;
+}
+
+Need of_registers(const dxbc::Program& program, const dxbc::Declarations& declared,
+                  const Features& features) {
+  uint32_t uavs = 0;
+  for (const auto& [name, range] : declared.ranges) {
+    if (range.last != range.first.slot.number) return "the runners bind no arrays of descriptors";
+    uavs += name.file == dxbc::RegisterFile::uav ? 1 : 0;
+  }
+  if (uavs > features.uav_slots)
+    return fmt::format("the device has {} UAV slots", features.uav_slots);
+  for (const dxbc::Instruction& each : program.instructions) {
+    if (each.opcode != dxbc::Opcode::ld_uav_typed) continue;
+    const Format format = declared.resources[declared.reached(*each.memory()).at(0)].format;
+    if (format < Format::r32_float || format > Format::r32_sint)
+      return fmt::format("loading {} from a UAV is an optional feature", info(format).name);
+  }
+  return std::nullopt;
+}
+
+Need of_view(const View& view, const dxbc::Program& program, const Features& features) {
+  const Slot slot = view.resource.slot;
+  if (view.words() == 0) return fmt::format("{} is empty, and no API has such views", slot.name());
+  if (view.resource.is_placeholder)
+    return fmt::format("the runners bind no cube or multisampled texture, as {} is", slot.name());
+  if (slot.kind != SlotKind::uav) return std::nullopt;
+  if (!program.has_ranges() && slot.number >= features.uav_slots)
+    return fmt::format("{} is past the device's {} UAV slots", slot.name(), features.uav_slots);
+  if (!features.sets_any_counter && view.binding->counter == ~0U)
+    return fmt::format("the API cannot start {}'s counter at 0xffffffff", slot.name());
+  if (features.targets_take_slots && slot.number < render_targets(program))
+    return fmt::format("a render target has the slot of {}", slot.name());
+  return std::nullopt;
+}
+
+}  // namespace
+
+Need unmet_requirement(const Case& test_case, const Features& features) {
+  if (Need need = of_stage(test_case.program, features)) return need;
+  const dxbc::Declarations declared =
+      declarations_of(test_case.program, test_case.level, bound_slots(test_case));
+  if (Need need = of_registers(test_case.program, declared, features)) return need;
+  if (Need need = of_group(declared, features)) return need;
+  const std::vector<View> views = views_of(test_case, declared);
+  for (const View& view : views) {
+    if (Need need = of_view(view, test_case.program, features)) return need;
+  }
+  if (depends_on_padding(test_case, views, features.constant_granule))
+    return fmt::format("constant buffers are padded to {} bytes", features.constant_granule);
+  if (!features.checks_bounds && Judge(test_case).bounds().out_of_bounds)
+    return "an access leaves its view, and the device lacks robustBufferAccess2";
+  return std::nullopt;
+}
+
+}  // namespace dxatom

@@ -1,0 +1,95 @@
+#include "fuzz/driver/target_spec.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+
+#include "model/error.h"
+
+namespace dxatom {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double kWinePrefixSeconds = 180;
+
+constexpr StockTarget kStock[]{
+    {"d3d12", "libvkd3d-dev mesa-vulkan-drivers"},
+    {"d3d12:wine", "g++-mingw-w64-x86-64-posix wine wine64 xvfb mesa-vulkan-drivers"},
+    {"d3d11:wine-gl", "g++-mingw-w64-x86-64-posix wine wine64 xvfb libgl1 libgl1-mesa-dri"},
+    {"d3d11:wine-vulkan", "g++-mingw-w64-x86-64-posix wine wine64 xvfb mesa-vulkan-drivers"},
+    {"vulkan:llvmpipe", "spirv-tools libspirv-cross-c-shared-dev mesa-vulkan-drivers"},
+    {"vulkan:swiftshader", "spirv-tools libspirv-cross-c-shared-dev chromium-common"},
+};
+
+std::string locate(const std::string& file) {
+  const fs::path here = fs::read_symlink("/proc/self/exe").parent_path();
+  std::vector<fs::path> folders{here, here.parent_path() / "libexec" / "dxatom"};
+  if (const char* chosen = std::getenv("DXATOM_RUNNERS"); chosen != nullptr && *chosen != '\0')
+    folders = {chosen};
+  for (const fs::path& folder : folders) {
+    if (fs::exists(folder / file)) return folder / file;
+  }
+  throw TargetError(
+      Fault::cannot_start,
+      fmt::format("{} is not in {}; `dxatom targets` names the packages that build it", file,
+                  folders[0].string()));
+}
+
+/// The renderer of Wine's own Direct3D 11, if the target is one of Wine's.
+std::string_view wine_renderer(std::string_view api, std::string_view device) {
+  if (api == "d3d12") return device == "wine" ? "vulkan" : "";
+  if (api != "d3d11") return "";
+  return device == "wine-vulkan" ? "vulkan" : device == "wine-gl" ? "gl" : "";
+}
+
+bool takes_translator(std::string_view name) { return name.substr(0, name.find(':')) == "vulkan"; }
+
+void check_translator(const std::string& name, const std::string& translator) {
+  if (translator.empty()) return;
+  if (!takes_translator(name)) reject("--translator is for vulkan targets, not for {}", name);
+  for (const char* place : {"{in}", "{out}"}) {
+    if (translator.find(place) == std::string::npos)
+      reject("--translator '{}': the command needs {}", translator, place);
+  }
+}
+
+}  // namespace
+
+TargetSpec resolve_target(const std::string& name, const TargetOptions& options) {
+  const size_t colon = std::min(name.find(':'), name.size());
+  const std::string api = name.substr(0, colon);
+  std::string device = name.substr(std::min(colon + 1, name.size()));
+  if (api != "d3d11" && api != "d3d12" && api != "vulkan")
+    reject("--target {}: the APIs are d3d11, d3d12 and vulkan", name);
+  check_translator(name, options.translator);
+  if (api == "d3d11" && device.empty() && options.runner.empty()) device = "wine-gl";
+
+  const std::string renderer(wine_renderer(api, device));
+  TargetSpec route{.name = name, .request = {renderer.empty() ? device : "", options.translator}};
+  if (!options.runner.empty()) {
+    route.command = {"/bin/sh", "-c", options.runner};
+  } else if (!renderer.empty()) {
+    route.command = {locate("dxatom-wine"), renderer, locate("dxatom-runner-" + api + ".exe")};
+    route.setup_seconds = kWinePrefixSeconds;
+  } else if (api == "d3d11" || (api == "d3d12" && device == "warp")) {
+    throw TargetError(Fault::cannot_start,
+                      fmt::format("{} needs Windows: give --runner a command that starts "
+                                  "dxatom-runner-{}.exe there",
+                                  name, api));
+  } else {
+    route.command = {locate("dxatom-runner-" + api)};
+  }
+  return route;
+}
+
+TargetOptions options_for(const std::string& name, std::span<const std::string> names,
+                          TargetOptions shared) {
+  if (!takes_translator(name) && std::any_of(names.begin(), names.end(), takes_translator))
+    shared.translator.clear();
+  return shared;
+}
+
+std::span<const StockTarget> stock_targets() { return kStock; }
+
+}  // namespace dxatom

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "fuzz/campaign/store.h"
+
+namespace dxatom {
+
+/// A campaign as one HTML page that needs no other file, and runs no script.
+std::string html_report(const Statistics& statistics, const Json& findings);
+
+}  // namespace dxatom

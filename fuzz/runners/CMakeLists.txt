@@ -1,0 +1,44 @@
+# The runners. Each but d3d12's is built only if what it needs is installed.
+add_custom_target(runners ALL)
+set(runner_folder libexec/dxatom)
+
+pkg_check_modules(vkd3d REQUIRED IMPORTED_TARGET libvkd3d libvkd3d-shader vulkan)
+add_library(dxatom_runner OBJECT vulkan/physical.cpp)
+add_sources(dxatom_runner common arena.cpp driver.cpp main.cpp)
+target_include_directories(dxatom_runner PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(dxatom_runner PUBLIC PkgConfig::vkd3d)
+
+function(add_runner api)
+  add_executable(dxatom-runner-${api})
+  target_link_libraries(dxatom-runner-${api} PRIVATE dxatom_runner ${ARGN})
+  add_dependencies(runners dxatom-runner-${api})
+  install(TARGETS dxatom-runner-${api} DESTINATION ${runner_folder})
+endfunction()
+
+add_runner(d3d12)
+# The first file defines the interfaces' identifiers.
+add_sources(dxatom-runner-d3d12 d3d12 vkd3d.cpp device.cpp driver.cpp resources.cpp shaders.cpp)
+
+pkg_check_modules(spirv IMPORTED_TARGET SPIRV-Tools spirv-cross-c-shared)
+if(spirv_FOUND)
+  add_runner(vulkan PkgConfig::spirv)
+  add_sources(dxatom-runner-vulkan vulkan depth_target.cpp device.cpp driver.cpp memory.cpp module.cpp
+    resources.cpp shaders.cpp translator.cpp)
+endif()
+
+find_program(MINGW_CXX NAMES x86_64-w64-mingw32-g++-posix x86_64-w64-mingw32-g++)
+if(MINGW_CXX AND DXATOM_WINDOWS_RUNNERS)
+  include(ExternalProject)
+  ExternalProject_Add(windows_runners
+    SOURCE_DIR ${CMAKE_CURRENT_SOURCE_DIR}/windows
+    BINARY_DIR ${PROJECT_BINARY_DIR}/windows
+    CMAKE_ARGS -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_CXX_COMPILER=${MINGW_CXX} -DCMAKE_CXX_FLAGS=
+      -DCMAKE_EXE_LINKER_FLAGS= -DCMAKE_RUNTIME_OUTPUT_DIRECTORY=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+      -DDXATOM_WERROR=${DXATOM_WERROR} -DDXATOM_JOIN=${DXATOM_JOIN}
+    BUILD_ALWAYS ON
+    INSTALL_COMMAND "")
+  add_dependencies(runners windows_runners)
+  configure_file(dxatom-wine ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dxatom-wine COPYONLY)
+  install(PROGRAMS dxatom-wine ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dxatom-runner-d3d11.exe
+    ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dxatom-runner-d3d12.exe DESTINATION ${runner_folder})
+endif()

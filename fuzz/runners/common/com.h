@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cstdio>
+#include <cstring>
+#include <memory>
+
+#include "fuzz/runners/common/driver.h"
+
+/// What Direct3D 11 and 12 have in common.
+namespace dxatom::runner {
+
+struct Release {
+  void operator()(auto* object) const { object->Release(); }
+};
+
+template <class T>
+using Owned = std::unique_ptr<T, Release>;
+
+/// Throws if `call` gave a failing HRESULT.
+inline void require(int32_t result, const char* call, Fault fault = Fault::crashed) {
+  if (result >= 0) return;
+  const auto code = static_cast<uint32_t>(result);
+  // DXGI_ERROR_DEVICE_REMOVED, _HUNG and _RESET, and DXGI_ERROR_DRIVER_INTERNAL_ERROR.
+  const bool lost = (code >= 0x887a0005 && code <= 0x887a0007) || code == 0x887a0020;
+  std::array<char, 200> message{};
+  std::snprintf(message.data(), message.size(), "%s%s failed with 0x%08x",
+                lost ? "the device was lost: " : "", call, code);
+  throw TargetError(lost ? Fault::device_lost : fault, message.data());
+}
+
+/// Stands for the last argument of a call that creates an object, and hands that to its owner.
+template <class T>
+class Out {
+ public:
+  explicit Out(Owned<T>& owner) : owner_(owner) {}
+  Out(const Out&) = delete;
+  ~Out() { owner_.reset(object_); }
+
+  operator T**() { return &object_; }
+  operator void**() { return reinterpret_cast<void**>(&object_); }
+
+ private:
+  Owned<T>& owner_;
+  T* object_ = nullptr;
+};
+
+/// A structure with unions, all of whose bytes are 0.
+template <class T>
+T zeroed() {
+  T value;
+  std::memset(&value, 0, sizeof value);
+  return value;
+}
+
+/// Throws if the device lacks a typed view of the job. `query` gives the bits of a DXGI format's
+/// support, which the two APIs number alike.
+template <class Query>
+void require_formats(const Job& job, Query query) {
+  constexpr uint32_t kR32Float = 41, kR32Sint = 43;  // these and R32_UINT are never optional
+  constexpr uint32_t kBuffer = 0x1, kTexture1d = 0x10, kLoad = 0x100, kTypedUav = 0x2000000;
+  for (const Set& set : job.sets) {
+    for (const View& view : set.views) {
+      if (view.shape >= Shape::raw || (view.format >= kR32Float && view.format <= kR32Sint))
+        continue;
+      const uint32_t needed = (view.is_texture() ? kTexture1d << (view.axes() - 1) : kBuffer) |
+                              (view.use == Use::uav ? kTypedUav : kLoad);
+      if ((query(view.format) & needed) == needed) continue;
+      throw TargetError(Fault::unsupported, "the device has no such view of DXGI format " +
+                                                std::to_string(view.format));
+    }
+  }
+}
+
+/// Completes a view description, of either API, of a whole texture. The unions start alike.
+template <class Description>
+void cover_texture(Description& description, const View& view) {
+  description.ViewDimension = static_cast<decltype(description.ViewDimension)>(view.shape);
+  if constexpr (requires { description.Texture2D.MipLevels; }) {
+    description.Texture2D.MipLevels = 1;
+  } else if (view.shape == Shape::texture3d) {
+    description.Texture3D.WSize = view.depth();
+  }
+  if (view.shape == Shape::texture1darray) description.Texture1DArray.ArraySize = view.slices();
+  if (view.shape == Shape::texture2darray) description.Texture2DArray.ArraySize = view.slices();
+}
+
+}  // namespace dxatom::runner

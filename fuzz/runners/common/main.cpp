@@ -1,0 +1,106 @@
+// A runner: answers the frames on its standard input until that ends.
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#ifdef _WIN32
+#include <windows.h>
+#endif
+
+#include <cstdio>
+#include <cstdlib>
+#include <optional>
+
+#include "fuzz/runners/common/driver.h"
+#include "fuzz/runners/wire.h"
+
+namespace dxatom::runner {
+namespace {
+
+FILE* frames = nullptr;
+
+/// Keeps standard output for frames, and sends whatever a driver prints to standard error.
+void claim_streams() {
+  frames = fdopen(dup(STDOUT_FILENO), "wb");
+  dup2(STDERR_FILENO, STDOUT_FILENO);
+  std::setvbuf(stdout, nullptr, _IONBF, 0);
+#ifdef _WIN32
+  _setmode(_fileno(frames), _O_BINARY);
+  _setmode(_fileno(stdin), _O_BINARY);
+  SetStdHandle(STD_OUTPUT_HANDLE, GetStdHandle(STD_ERROR_HANDLE));  // for DLLs with another CRT
+  // A crash must end the process, not wait in a dialog or a debugger.
+  SetErrorMode(SEM_FAILCRITICALERRORS | SEM_NOGPFAULTERRORBOX);
+  SetUnhandledExceptionFilter([](EXCEPTION_POINTERS* crash) -> LONG {
+    std::fprintf(stderr, "runner: exception 0x%lx\n", crash->ExceptionRecord->ExceptionCode);
+    return TerminateProcess(GetCurrentProcess(), EXIT_FAILURE);
+  });
+#else
+  fcntl(fileno(frames), F_SETFD, FD_CLOEXEC);  // a translator must not keep it open
+  setenv("VKD3D_DEBUG", "none", 0);
+  setenv("VKD3D_SHADER_DEBUG", "none", 0);
+  setenv("XDG_RUNTIME_DIR", "/", 0);  // or Mesa's search for a display complains
+#endif
+}
+
+void send(const std::string& frame) {
+  std::fwrite(frame.data(), 1, frame.size(), frames);
+  std::fflush(frames);
+}
+
+template <class Message>
+std::optional<Message> receive(Frame expected) {
+  Header header;
+  if (std::fread(&header, sizeof header, 1, stdin) != 1) return std::nullopt;
+  if (header.magic != kMagic || header.frame != expected || header.bytes > kMaxPayload)
+    throw TargetError(Fault::garbled, "the runner was sent something other than its protocol");
+  std::string payload(header.bytes, '\0');
+  payload.resize(std::fread(payload.data(), 1, payload.size(), stdin));
+  if (checksum(payload) != header.checksum)
+    throw TargetError(Fault::garbled, "a frame reached the runner altered");
+  return decode<Message>(payload);
+}
+
+void complain(Fault fault, const char* message) {
+  send(framed(Frame::error, ErrorReply{fault, message}));
+}
+
+void serve(Driver& driver) {
+  send(framed(Frame::hello, driver.hello()));
+  std::optional<Pipeline> compiled;
+  while (const auto job = receive<Job>(Frame::job)) {
+    try {
+      if (compiled != job->pipeline) {
+        compiled.reset();
+        driver.compile(job->pipeline, job->sets.at(0).views);
+        compiled = job->pipeline;
+      }
+      send(framed(Frame::result, driver.execute(*job)));
+    } catch (const TargetError& error) {
+      if (!spares_runner(error.fault)) throw;
+      complain(error.fault, error.what());
+    }
+  }
+}
+
+}  // namespace
+
+void announce(Frame frame) { send(framed(frame)); }
+
+}  // namespace dxatom::runner
+
+int main() {
+  using namespace dxatom;
+  using namespace dxatom::runner;
+  claim_streams();
+  std::unique_ptr<Driver> driver;
+  int status = EXIT_FAILURE;
+  try {
+    if (const auto request = receive<Request>(Frame::open)) serve(*(driver = open(*request)));
+    status = EXIT_SUCCESS;
+  } catch (const TargetError& error) {
+    complain(error.fault, error.what());
+  } catch (const std::exception& error) {
+    complain(Fault::crashed, error.what());
+  }
+  std::_Exit(status);  // tearing down a lost device can hang
+}

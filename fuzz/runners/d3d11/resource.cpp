@@ -1,0 +1,150 @@
+#include "fuzz/runners/d3d11/resource.h"
+
+namespace dxatom::runner::d3d11 {
+namespace {
+
+constexpr size_t kVectorBytes = 16;
+
+Owned<ID3D11Resource> create_buffer(Device& device, const D3D11_BUFFER_DESC& description) {
+  Owned<ID3D11Buffer> buffer;
+  require(device.api->CreateBuffer(&description, nullptr, Out(buffer)), "CreateBuffer");
+  return buffer;
+}
+
+Owned<ID3D11Resource> create_texture(Device& device, const View& view, D3D11_USAGE usage,
+                                     UINT binds) {
+  const auto [width, height, layers] = view.size;
+  const auto format = static_cast<DXGI_FORMAT>(view.format);
+  const UINT cpu = usage == D3D11_USAGE_STAGING ? D3D11_CPU_ACCESS_READ : 0;
+  if (view.axes() == 1) {
+    const D3D11_TEXTURE1D_DESC description{width, 1, layers, format, usage, binds, cpu};
+    Owned<ID3D11Texture1D> texture;
+    require(device.api->CreateTexture1D(&description, nullptr, Out(texture)), "CreateTexture1D");
+    return texture;
+  }
+  if (view.axes() == 2) {
+    const D3D11_TEXTURE2D_DESC description{width,  height, 1,     layers, format,
+                                           {1, 0}, usage,  binds, cpu};
+    Owned<ID3D11Texture2D> texture;
+    require(device.api->CreateTexture2D(&description, nullptr, Out(texture)), "CreateTexture2D");
+    return texture;
+  }
+  const D3D11_TEXTURE3D_DESC description{width, height, layers, 1, format, usage, binds, cpu};
+  Owned<ID3D11Texture3D> texture;
+  require(device.api->CreateTexture3D(&description, nullptr, Out(texture)), "CreateTexture3D");
+  return texture;
+}
+
+Owned<ID3D11Resource> create_memory(Device& device, const View& view) {
+  const UINT binds =
+      view.use == Use::uav ? D3D11_BIND_UNORDERED_ACCESS : D3D11_BIND_SHADER_RESOURCE;
+  if (view.is_texture()) return create_texture(device, view, D3D11_USAGE_DEFAULT, binds);
+  D3D11_BUFFER_DESC buffer{4 * view.words, D3D11_USAGE_DEFAULT, binds};
+  if (view.use == Use::constants) {
+    buffer.ByteWidth = aligned(buffer.ByteWidth, kVectorBytes);
+    buffer.BindFlags = D3D11_BIND_CONSTANT_BUFFER;
+  } else if (view.shape == Shape::raw) {
+    buffer.MiscFlags = D3D11_RESOURCE_MISC_BUFFER_ALLOW_RAW_VIEWS;
+  } else if (view.shape == Shape::structured) {
+    buffer.MiscFlags = D3D11_RESOURCE_MISC_BUFFER_STRUCTURED;
+    buffer.StructureByteStride = view.stride;
+  }
+  return create_buffer(device, buffer);
+}
+
+D3D11_UNORDERED_ACCESS_VIEW_DESC uav_of(const View& view) {
+  auto uav = zeroed<D3D11_UNORDERED_ACCESS_VIEW_DESC>();
+  uav.Format = static_cast<DXGI_FORMAT>(view.format);
+  if (view.is_texture()) {
+    cover_texture(uav, view);
+    return uav;
+  }
+  uav.ViewDimension = D3D11_UAV_DIMENSION_BUFFER;
+  uav.Buffer = {view.first_element, view.elements};
+  if (view.shape == Shape::raw) uav.Buffer.Flags = D3D11_BUFFER_UAV_FLAG_RAW;
+  if (view.counter == Counter::ordered) uav.Buffer.Flags = D3D11_BUFFER_UAV_FLAG_COUNTER;
+  if (view.counter == Counter::append) uav.Buffer.Flags = D3D11_BUFFER_UAV_FLAG_APPEND;
+  return uav;
+}
+
+D3D11_SHADER_RESOURCE_VIEW_DESC srv_of(const View& view) {
+  auto srv = zeroed<D3D11_SHADER_RESOURCE_VIEW_DESC>();
+  srv.Format = static_cast<DXGI_FORMAT>(view.format);
+  if (view.is_texture()) {
+    cover_texture(srv, view);
+    return srv;
+  }
+  srv.ViewDimension = D3D11_SRV_DIMENSION_BUFFEREX;
+  srv.BufferEx = {view.first_element, view.elements};
+  if (view.shape == Shape::raw) srv.BufferEx.Flags = D3D11_BUFFEREX_SRV_FLAG_RAW;
+  return srv;
+}
+
+D3D11_MAPPED_SUBRESOURCE map(Device& device, ID3D11Resource& staging, UINT subresource) {
+  D3D11_MAPPED_SUBRESOURCE mapped{};
+  require(device.context->Map(&staging, subresource, D3D11_MAP_READ, 0, &mapped), "Map");
+  return mapped;
+}
+
+}  // namespace
+
+Resource::Resource(Device& device, const View& view) : memory(create_memory(device, view)) {
+  if (view.use == Use::uav) {
+    const auto description = uav_of(view);
+    require(device.api->CreateUnorderedAccessView(memory.get(), &description, Out(uav)),
+            "CreateUnorderedAccessView");
+  } else if (view.use == Use::resource) {
+    const auto description = srv_of(view);
+    require(device.api->CreateShaderResourceView(memory.get(), &description, Out(srv)),
+            "CreateShaderResourceView");
+  }
+}
+
+void upload(Device& device, ID3D11Resource& memory, const View& view, const uint32_t* words) {
+  if (view.use == Use::constants) {
+    Words padded(words, words + view.words);
+    padded.resize(aligned(view.words, kVectorBytes / 4));
+    device.context->UpdateSubresource(&memory, 0, nullptr, padded.data(), 0, 0);
+  } else if (!view.is_texture()) {
+    device.context->UpdateSubresource(&memory, 0, nullptr, words, 0, 0);
+  } else {
+    const UINT row = view.size[0] * view.stride, plane = row * view.size[1];
+    for (UINT slice = 0; slice < view.slices(); ++slice) {
+      device.context->UpdateSubresource(&memory, slice, nullptr,
+                                        reinterpret_cast<const char*>(words) + slice * plane, row,
+                                        plane);
+    }
+  }
+}
+
+Owned<ID3D11Resource> staging_buffer(Device& device, size_t bytes) {
+  return create_buffer(device,
+                       {static_cast<UINT>(bytes), D3D11_USAGE_STAGING, 0, D3D11_CPU_ACCESS_READ});
+}
+
+Owned<ID3D11Resource> staging_texture(Device& device, const View& view) {
+  return create_texture(device, view, D3D11_USAGE_STAGING, 0);
+}
+
+void read_buffer(Device& device, ID3D11Resource& staging, Words& words) {
+  const auto* mapped = static_cast<const uint32_t*>(map(device, staging, 0).pData);
+  words.assign(mapped, mapped + words.size());
+  device.context->Unmap(&staging, 0);
+}
+
+void read_texture(Device& device, ID3D11Resource& staging, const View& view, uint32_t* words) {
+  const size_t row_bytes = size_t{view.size[0]} * view.stride;
+  auto* to = reinterpret_cast<char*>(words);
+  std::memset(to, 0, size_t{4} * view.words);
+  for (UINT slice = 0; slice < view.slices(); ++slice) {
+    const D3D11_MAPPED_SUBRESOURCE mapped = map(device, staging, slice);
+    for (size_t z = 0; z < view.depth(); ++z) {
+      const char* plane = static_cast<const char*>(mapped.pData) + z * mapped.DepthPitch;
+      for (size_t y = 0; y < view.size[1]; ++y, to += row_bytes)
+        std::memcpy(to, plane + y * mapped.RowPitch, row_bytes);
+    }
+    device.context->Unmap(&staging, slice);
+  }
+}
+
+}  // namespace dxatom::runner::d3d11

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "fuzz/runners/d3d12/device.h"
+
+namespace dxatom::runner::d3d12 {
+
+constexpr DXGI_FORMAT kDepthFormat = DXGI_FORMAT_D16_UNORM;
+
+/// A compiled pipeline. Its only root parameter is a table with a descriptor for each view.
+struct Shaders {
+  Shaders(Device& device, const Pipeline& pipeline, const std::vector<View>& views);
+
+  Owned<ID3D12RootSignature> root;
+  Owned<ID3D12PipelineState> state;
+};
+
+}  // namespace dxatom::runner::d3d12

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <functional>
+
+#include "fuzz/runners/vulkan/physical.h"
+
+namespace dxatom::runner::vulkan {
+
+/// Throws if `call` failed.
+void require(VkResult result, const char* call, Fault fault = Fault::crashed);
+
+VkFormat from_dxgi(uint32_t format);
+
+template <class Handle>
+using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, std::function<void(Handle)>>;
+
+/// A device with every robustness feature that it has, one queue, and one command buffer, which is
+/// always open for recording. It lives as long as the process.
+class Device {
+ public:
+  explicit Device(const std::string& wanted);
+
+  template <class Info, class Handle>
+  Owned<Handle> make(VkResult (*create)(VkDevice, const Info*, const VkAllocationCallbacks*,
+                                        Handle*),
+                     void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*),
+                     const std::type_identity_t<Info>& info, Fault fault = Fault::crashed) const {
+    Handle handle = VK_NULL_HANDLE;
+    require(create(api, &info, nullptr, &handle), "creating a Vulkan object", fault);
+    return own(handle, destroy);
+  }
+
+  template <class Handle>
+  Owned<Handle> own(Handle handle,
+                    void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*)) const {
+    return {handle, [device = api, destroy](Handle each) { destroy(device, each, nullptr); }};
+  }
+
+  [[nodiscard]] Owned<VkDeviceMemory> allocate(const VkMemoryRequirements& needs,
+                                               VkMemoryPropertyFlags wanted) const;
+  /// Orders all that was recorded before all that follows, and before the host's reads.
+  void barrier(const std::vector<VkImageMemoryBarrier>& images = {}) const;
+  /// Executes what was recorded, and waits for it.
+  void submit() const;
+
+  Hello hello;
+  VkPhysicalDevice physical = VK_NULL_HANDLE;
+  VkPhysicalDeviceProperties properties{};
+  VkPhysicalDeviceFeatures features{};
+  bool has_draw_parameters = false;
+  bool has_demote = false;
+  VkDevice api = VK_NULL_HANDLE;
+  VkCommandBuffer commands = VK_NULL_HANDLE;
+
+ private:
+  void enable(uint32_t family);
+  void describe_limits();
+  void begin() const;
+
+  VkQueue queue_ = VK_NULL_HANDLE;
+  VkCommandPool pool_ = VK_NULL_HANDLE;
+};
+
+}  // namespace dxatom::runner::vulkan

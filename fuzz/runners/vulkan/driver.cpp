@@ -1,0 +1,87 @@
+#include "fuzz/runners/vulkan/depth_target.h"
+#include "fuzz/runners/vulkan/resources.h"
+
+namespace dxatom::runner {
+namespace vulkan {
+namespace {
+
+class Vulkan : public Driver {
+ public:
+  explicit Vulkan(const Request& request)
+      : device_(request.device),
+        translator_(device_, request.translator),
+        depth_target_(device_),
+        resources_(device_) {}
+
+  [[nodiscard]] Hello hello() const override {
+    Hello hello = device_.hello;
+    hello.driver += ", " + translator_.name();
+    return hello;
+  }
+
+  void compile(const Pipeline& pipeline, const std::vector<View>& views) override {
+    shaders_ =
+        std::make_unique<Shaders>(device_, translator_, depth_target_.pass(), pipeline, views);
+  }
+
+  Words execute(const Job& job) override {
+    const Arena arena(job, resources_.alignments());
+    if (job.pipeline.stage != kCompute) depth_target_.resize(canvas_of(job));
+    resources_.prepare(arena, job.sets.size(), *shaders_);
+    resources_.upload(arena);
+    for (size_t round = 0, rounds = rounds_of(job); round < rounds; ++round) {
+      if (round > 0) device_.submit();  // a GPU's watchdog limits the time of each submission
+      record(job, round);
+    }
+    return resources_.download(arena);
+  }
+
+ private:
+  /// Sets share no memory, so their launches need no barriers between them.
+  void record(const Job& job, size_t round) {
+    VkCommandBuffer commands = device_.commands;
+    const bool draws = job.pipeline.stage != kCompute;
+    if (draws) {
+      VkBuffer vertices = resources_.vertices();
+      const VkDeviceSize offset = 0;
+      depth_target_.begin_pass();
+      vkCmdBindVertexBuffers(commands, 0, 1, &vertices, &offset);
+    }
+    vkCmdBindPipeline(commands, shaders_->bind_point, shaders_->state.get());
+    for (size_t set = 0; set < job.sets.size(); ++set) {
+      if (round >= job.sets[set].launches.size()) continue;
+      const auto [x, y, z] = job.sets[set].launches[round];
+      resources_.bind(*shaders_, set);
+      draws ? draw(job.pipeline.stage, x, y, z) : vkCmdDispatch(commands, x, y, z);
+    }
+    if (draws) vkCmdEndRenderPass(commands);
+    device_.barrier();
+  }
+
+  void draw(Stage stage, uint32_t width, uint32_t height, uint32_t vertices) const {
+    const VkViewport viewport{0, 0, static_cast<float>(width), static_cast<float>(height), 0, 1};
+    const VkRect2D scissor{{0, 0}, {width, height}};
+    vkCmdSetViewport(device_.commands, 0, 1, &viewport);
+    vkCmdSetScissor(device_.commands, 0, 1, &scissor);
+    if (stage != kVertex || vertices > 1) return vkCmdDraw(device_.commands, vertices, 1, 0, 0);
+    // A lone vertex makes no line and need not be shaded, so join it to itself.
+    vkCmdBindIndexBuffer(device_.commands, resources_.vertices(), Arena::kZeroWord,
+                         VK_INDEX_TYPE_UINT16);
+    vkCmdDrawIndexed(device_.commands, 2, 1, 0, 0, 0);
+  }
+
+  Device device_;
+  Translator translator_;
+  DepthTarget depth_target_;
+  Resources resources_;
+  std::unique_ptr<Shaders> shaders_;
+};
+
+}  // namespace
+}  // namespace vulkan
+
+std::unique_ptr<Driver> open(const Request& request) {
+  return std::make_unique<vulkan::Vulkan>(request);
+}
+
+}  // namespace dxatom::runner

@@ -1,0 +1,185 @@
+#include "fuzz/runners/vulkan/module.h"
+
+#include <spirv_cross_c.h>
+
+#include <algorithm>
+#include <span>
+
+namespace dxatom::runner::vulkan {
+namespace {
+
+[[noreturn]] void blame_module(const std::string& what) {
+  throw TargetError(Fault::translator, "the translator's module " + what);
+}
+
+struct Variable {
+  std::string name;
+  Binding binding;
+};
+
+class Reflection {
+ public:
+  explicit Reflection(const Words& spirv) {
+    spvc_context context = nullptr;
+    if (spvc_context_create(&context) != SPVC_SUCCESS) throw std::bad_alloc();
+    context_.reset(context);
+    spvc_parsed_ir parsed = nullptr;
+    check(spvc_context_parse_spirv(context, spirv.data(), spirv.size(), &parsed));
+    check(spvc_context_create_compiler(context, SPVC_BACKEND_NONE, parsed,
+                                       SPVC_CAPTURE_MODE_TAKE_OWNERSHIP, &compiler_));
+    check(spvc_compiler_create_shader_resources(compiler_, &resources_));
+  }
+
+  [[nodiscard]] std::string entry_point() const {
+    const spvc_entry_point* all = nullptr;
+    size_t count = 0;
+    check(spvc_compiler_get_entry_points(compiler_, &all, &count));
+    if (count != 1) blame_module("has " + std::to_string(count) + " entry points");
+    return all->name;
+  }
+
+  [[nodiscard]] std::span<const SpvCapability> capabilities() const {
+    const SpvCapability* all = nullptr;
+    size_t count = 0;
+    check(spvc_compiler_get_declared_capabilities(compiler_, &all, &count));
+    return {all, count};
+  }
+
+  /// In the order of their bindings.
+  [[nodiscard]] std::vector<Variable> variables() const {
+    if (!list(SPVC_RESOURCE_TYPE_PUSH_CONSTANT).empty())
+      blame_module("has push constants, which no case fills");
+    std::vector<Variable> all;
+    const auto add = [&](spvc_resource_type kind, VkDescriptorType type,
+                         std::optional<VkDescriptorType> for_texels = {}) {
+      for (const spvc_reflected_resource& each : list(kind)) {
+        const spvc_type shape = spvc_compiler_get_type_handle(compiler_, each.type_id);
+        const std::string name = spvc_compiler_get_name(compiler_, each.id);
+        if (spvc_type_get_num_array_dimensions(shape) != 0)
+          blame_module("makes " + name + " an array of descriptors");
+        const bool has_texels = for_texels && spvc_type_get_image_dimension(shape) == SpvDimBuffer;
+        all.push_back(
+            {name,
+             {spvc_compiler_get_decoration(compiler_, each.id, SpvDecorationDescriptorSet),
+              spvc_compiler_get_decoration(compiler_, each.id, SpvDecorationBinding),
+              has_texels ? *for_texels : type}});
+      }
+    };
+    add(SPVC_RESOURCE_TYPE_UNIFORM_BUFFER, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER);
+    add(SPVC_RESOURCE_TYPE_STORAGE_BUFFER, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
+    add(SPVC_RESOURCE_TYPE_STORAGE_IMAGE, VK_DESCRIPTOR_TYPE_STORAGE_IMAGE,
+        VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER);
+    add(SPVC_RESOURCE_TYPE_SEPARATE_IMAGE, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE,
+        VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER);
+    add(SPVC_RESOURCE_TYPE_SAMPLED_IMAGE, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
+        VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER);
+    add(SPVC_RESOURCE_TYPE_SEPARATE_SAMPLERS, VK_DESCRIPTOR_TYPE_SAMPLER);
+    std::sort(all.begin(), all.end(), [](const Variable& a, const Variable& b) {
+      return std::tie(a.binding.set, a.binding.number) < std::tie(b.binding.set, b.binding.number);
+    });
+    return all;
+  }
+
+ private:
+  void check(spvc_result result) const {
+    if (result != SPVC_SUCCESS)
+      blame_module(std::string("cannot be read: ") +
+                   spvc_context_get_last_error_string(context_.get()));
+  }
+
+  [[nodiscard]] std::span<const spvc_reflected_resource> list(spvc_resource_type kind) const {
+    const spvc_reflected_resource* all = nullptr;
+    size_t count = 0;
+    check(spvc_resources_get_resource_list_for_type(resources_, kind, &all, &count));
+    return {all, count};
+  }
+
+  std::unique_ptr<spvc_context_s, void (*)(spvc_context)> context_{nullptr, spvc_context_destroy};
+  spvc_compiler compiler_ = nullptr;
+  spvc_resources resources_ = nullptr;
+};
+
+/// The feature that a capability needs, if the device lacks it.
+const char* missing_feature(const Device& device, SpvCapability capability) {
+  const VkPhysicalDeviceFeatures& has = device.features;
+  const auto unless = [](VkBool32 present, const char* name) {
+    return present != VK_FALSE ? nullptr : name;
+  };
+  switch (capability) {
+    case SpvCapabilityGeometry: return unless(has.geometryShader, "geometryShader");
+    case SpvCapabilityTessellation: return unless(has.tessellationShader, "tessellationShader");
+    case SpvCapabilityFloat64: return unless(has.shaderFloat64, "shaderFloat64");
+    case SpvCapabilityInt64: return unless(has.shaderInt64, "shaderInt64");
+    case SpvCapabilityInt16: return unless(has.shaderInt16, "shaderInt16");
+    case SpvCapabilityClipDistance: return unless(has.shaderClipDistance, "shaderClipDistance");
+    case SpvCapabilityCullDistance: return unless(has.shaderCullDistance, "shaderCullDistance");
+    case SpvCapabilityMultiViewport: return unless(has.multiViewport, "multiViewport");
+    case SpvCapabilityImageGatherExtended:
+      return unless(has.shaderImageGatherExtended, "shaderImageGatherExtended");
+    case SpvCapabilitySampleRateShading:
+    case SpvCapabilityInterpolationFunction:
+      return unless(has.sampleRateShading, "sampleRateShading");
+    case SpvCapabilityStorageImageReadWithoutFormat:
+      return unless(has.shaderStorageImageReadWithoutFormat, "shaderStorageImageReadWithoutFormat");
+    case SpvCapabilityStorageImageWriteWithoutFormat:
+      return unless(has.shaderStorageImageWriteWithoutFormat,
+                    "shaderStorageImageWriteWithoutFormat");
+    case SpvCapabilityDrawParameters:
+      return unless(device.has_draw_parameters, "shaderDrawParameters");
+    case SpvCapabilityDemoteToHelperInvocation:
+      return unless(device.has_demote, "shaderDemoteToHelperInvocation");
+    default: return nullptr;
+  }
+}
+
+std::string register_of(const View& view) {
+  return (view.use == Use::uav        ? "u"
+          : view.use == Use::resource ? "t"
+                                      : "cb") +
+         std::to_string(view.range);
+}
+
+bool can_hold(VkDescriptorType type, const View& view) {
+  switch (type) {
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE: return view.is_texture() && view.use == Use::uav;
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
+      return view.is_texture() && view.use == Use::resource;
+    default: return !view.is_texture();
+  }
+}
+
+}  // namespace
+
+Module::Module(const Device& device, const Words& spirv, const std::vector<View>& views) {
+  const Reflection reflection(spirv);
+  entry_point = reflection.entry_point();
+  for (const SpvCapability capability : reflection.capabilities()) {
+    if (const char* feature = missing_feature(device, capability))
+      throw TargetError(Fault::unsupported, std::string("the translated shader needs ") + feature);
+  }
+  std::vector<std::string> seen;
+  for (auto& [name, binding] : reflection.variables()) {
+    if (!bindings.empty() && bindings.back().set == binding.set &&
+        bindings.back().number == binding.number)
+      blame_module("puts " + name + " on another variable's binding");
+    if (binding.type != VK_DESCRIPTOR_TYPE_SAMPLER) {
+      const std::string slot = name.substr(0, name.find('_'));
+      const auto view = std::find_if(views.begin(), views.end(),
+                                     [&](const View& each) { return register_of(each) == slot; });
+      if (view == views.end())
+        blame_module("has a variable '" + name +
+                     "' that is not named after a register, as u0 and cb1_0 are");
+      binding.view = view - views.begin();
+      // Later versions of vkd3d-shader give a counter its view's name, and the next binding.
+      binding.is_counter =
+          name.ends_with("_counter") || std::count(seen.begin(), seen.end(), name) != 0;
+      if (!can_hold(binding.type, *view) || (binding.is_counter && view->counter == Counter::none))
+        blame_module("has a variable '" + name + "' whose type does not fit its register");
+    }
+    seen.push_back(name);
+    bindings.push_back(binding);
+  }
+}
+
+}  // namespace dxatom::runner::vulkan

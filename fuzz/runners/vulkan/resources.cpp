@@ -1,0 +1,209 @@
+#include "fuzz/runners/vulkan/resources.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace dxatom::runner::vulkan {
+namespace {
+
+constexpr VkFlags kTransfers = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
+constexpr View kWords{.shape = Shape::raw};
+
+VkFormat format_of(const View& view) {
+  return view.shape >= Shape::raw ? VK_FORMAT_R32_UINT : from_dxgi(view.format);
+}
+
+VkImageUsageFlags usage_of(const View& view) {
+  return VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
+         (view.use == Use::uav ? VK_IMAGE_USAGE_STORAGE_BIT : VK_IMAGE_USAGE_SAMPLED_BIT);
+}
+
+std::vector<VkBufferImageCopy> slices_of(const Place& place) {
+  const View& view = *place.view;
+  std::vector<VkBufferImageCopy> slices;
+  for (uint32_t slice = 0; slice < view.slices(); ++slice) {
+    slices.push_back({.bufferOffset = place.offset + slice * place.slice_pitch,
+                      .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, slice, 1},
+                      .imageExtent = {view.size[0], view.size[1], view.depth()}});
+  }
+  return slices;
+}
+
+VkDescriptorBufferInfo range_of(VkBuffer buffer, const Place& place, bool counter) {
+  const View& view = *place.view;
+  if (counter) return {buffer, place.counter, 4};
+  const size_t bytes = size_t{view.elements} * view.stride;
+  return {buffer, place.view_offset(), view.use == Use::constants ? aligned(bytes, 16) : bytes};
+}
+
+}  // namespace
+
+Resources::Resources(const Device& device)
+    : device_(device),
+      sampler_(device.make(vkCreateSampler, vkDestroySampler,
+                           {VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO})) {}
+
+Alignments Resources::alignments() const {
+  const VkPhysicalDeviceLimits& limits = device_.properties.limits;
+  const size_t any =
+      std::max({limits.minTexelBufferOffsetAlignment, limits.minStorageBufferOffsetAlignment,
+                limits.minUniformBufferOffsetAlignment,
+                VkDeviceSize{device_.hello.features.constant_granule}});
+  return {.buffer = any, .constants = any, .counter = any, .of_views = true};
+}
+
+void Resources::grow(size_t bytes) {
+  if (bytes <= bytes_) return;
+  bytes_ = std::bit_ceil(bytes);
+  staging_ = Buffer(device_, bytes_, kTransfers,
+                    VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
+  buffers_ = Buffer(device_, bytes_,
+                    kTransfers | VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT |
+                        VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT |
+                        VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
+                        VK_BUFFER_USAGE_VERTEX_BUFFER_BIT | VK_BUFFER_USAGE_INDEX_BUFFER_BIT,
+                    VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
+  require(vkMapMemory(device_.api, staging_.memory.get(), 0, VK_WHOLE_SIZE, 0,
+                      reinterpret_cast<void**>(&staged_)),
+          "vkMapMemory");
+}
+
+void Resources::allocate_descriptors(size_t sets, const Shaders& shaders) {
+  std::vector<VkDescriptorSetLayout> layouts;
+  for (size_t set = 0; set < sets; ++set) {
+    for (const auto& layout : shaders.set_layouts) layouts.push_back(layout.get());
+  }
+  descriptors_.resize(layouts.size());
+  if (layouts.empty()) return;
+  std::vector<VkDescriptorPoolSize> sizes;
+  for (const Binding& binding : shaders.bindings)
+    sizes.push_back({binding.type, static_cast<uint32_t>(sets)});
+  const auto count = static_cast<uint32_t>(layouts.size());
+  descriptor_pool_ = device_.make(vkCreateDescriptorPool, vkDestroyDescriptorPool,
+                                  {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, nullptr, 0, count,
+                                   static_cast<uint32_t>(sizes.size()), sizes.data()});
+  const VkDescriptorSetAllocateInfo info{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, nullptr,
+                                         descriptor_pool_.get(), count, layouts.data()};
+  require(vkAllocateDescriptorSets(device_.api, &info, descriptors_.data()),
+          "vkAllocateDescriptorSets");
+}
+
+VkBufferView Resources::texel_view(const VkDescriptorBufferInfo& range, const View& view,
+                                   VkDescriptorType type) {
+  const VkFormat format = format_of(view);
+  VkFormatProperties support;
+  vkGetPhysicalDeviceFormatProperties(device_.physical, format, &support);
+  const VkFormatFeatureFlags needed = type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER
+                                          ? VK_FORMAT_FEATURE_STORAGE_TEXEL_BUFFER_BIT
+                                          : VK_FORMAT_FEATURE_UNIFORM_TEXEL_BUFFER_BIT;
+  const size_t texels = range.range / (view.shape == Shape::buffer ? view.stride : 4);
+  if ((support.bufferFeatures & needed) == 0 ||
+      texels > device_.properties.limits.maxTexelBufferElements)
+    throw TargetError(Fault::unsupported, "the device has no texel buffer of this format and size");
+  texel_views_.push_back(device_.make(vkCreateBufferView, vkDestroyBufferView,
+                                      {VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO, nullptr, 0,
+                                       range.buffer, format, range.offset, range.range}));
+  return texel_views_.back().get();
+}
+
+void Resources::describe(VkDescriptorSet set, const Binding& binding, const Place* place,
+                         const Image* image) {
+  const VkPhysicalDeviceLimits& limits = device_.properties.limits;
+  const VkDescriptorImageInfo picture{sampler_.get(),
+                                      image == nullptr ? VK_NULL_HANDLE : image->view.get(),
+                                      VK_IMAGE_LAYOUT_GENERAL};
+  VkDescriptorBufferInfo range{};
+  VkBufferView texels = VK_NULL_HANDLE;
+  if (place != nullptr && image == nullptr) {
+    range = range_of(buffers_.handle.get(), *place, binding.is_counter);
+    const bool is_uniform = binding.type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
+    if (!is_uniform && binding.type != VK_DESCRIPTOR_TYPE_STORAGE_BUFFER) {
+      texels = texel_view(range, binding.is_counter ? kWords : *place->view, binding.type);
+    } else if (range.range >
+               (is_uniform ? limits.maxUniformBufferRange : limits.maxStorageBufferRange)) {
+      throw TargetError(Fault::unsupported, "the device binds no buffer of this size");
+    }
+  }
+  const VkWriteDescriptorSet write{VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                                   nullptr,
+                                   set,
+                                   binding.number,
+                                   0,
+                                   1,
+                                   binding.type,
+                                   &picture,
+                                   &range,
+                                   &texels};
+  vkUpdateDescriptorSets(device_.api, 1, &write, 0, nullptr);
+}
+
+void Resources::prepare(const Arena& arena, size_t sets, const Shaders& shaders) {
+  texel_views_.clear();
+  pool_.recycle();
+  images_.clear();
+  grow(arena.bytes());
+  for (const Place& place : arena.places()) {
+    const View& view = *place.view;
+    const auto make = [&] { return Image(device_, view, format_of(view), usage_of(view)); };
+    images_.push_back(view.is_texture() ? &pool_.take(view, make) : nullptr);
+  }
+  allocate_descriptors(sets, shaders);
+  for (size_t set = 0; set < sets; ++set) {
+    for (const Binding& binding : shaders.bindings) {
+      VkDescriptorSet descriptors = descriptors_[set * shaders.set_layouts.size() + binding.set];
+      if (!binding.view) {
+        describe(descriptors, binding, nullptr, nullptr);
+        continue;
+      }
+      const size_t place = set * (images_.size() / sets) + *binding.view;
+      describe(descriptors, binding, &arena.places()[place], images_[place]);
+    }
+  }
+}
+
+void Resources::upload(const Arena& arena) {
+  arena.pack(staged_);
+  std::vector<VkImageMemoryBarrier> layouts;
+  for (const Image* image : images_) {
+    if (image == nullptr) continue;
+    layouts.push_back({VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, nullptr, 0,
+                       VK_ACCESS_TRANSFER_WRITE_BIT, VK_IMAGE_LAYOUT_UNDEFINED,
+                       VK_IMAGE_LAYOUT_GENERAL, VK_QUEUE_FAMILY_IGNORED, VK_QUEUE_FAMILY_IGNORED,
+                       image->handle.get(), image->range});
+  }
+  device_.barrier(layouts);
+  const VkBufferCopy buffers{0, 0, arena.buffer_bytes()};
+  vkCmdCopyBuffer(device_.commands, staging_.handle.get(), buffers_.handle.get(), 1, &buffers);
+  for (size_t place = 0; place < images_.size(); ++place) {
+    if (images_[place] == nullptr) continue;
+    const auto slices = slices_of(arena.places()[place]);
+    vkCmdCopyBufferToImage(device_.commands, staging_.handle.get(), images_[place]->handle.get(),
+                           VK_IMAGE_LAYOUT_GENERAL, static_cast<uint32_t>(slices.size()),
+                           slices.data());
+  }
+  device_.barrier();
+}
+
+void Resources::bind(const Shaders& shaders, size_t set) const {
+  const auto count = static_cast<uint32_t>(shaders.set_layouts.size());
+  if (count == 0) return;
+  vkCmdBindDescriptorSets(device_.commands, shaders.bind_point, shaders.layout.get(), 0, count,
+                          &descriptors_[set * count], 0, nullptr);
+}
+
+Words Resources::download(const Arena& arena) {
+  const VkBufferCopy buffers{0, 0, arena.buffer_bytes()};
+  vkCmdCopyBuffer(device_.commands, buffers_.handle.get(), staging_.handle.get(), 1, &buffers);
+  for (size_t place = 0; place < images_.size(); ++place) {
+    if (images_[place] == nullptr || arena.places()[place].view->use != Use::uav) continue;
+    const auto slices = slices_of(arena.places()[place]);
+    vkCmdCopyImageToBuffer(device_.commands, images_[place]->handle.get(), VK_IMAGE_LAYOUT_GENERAL,
+                           staging_.handle.get(), static_cast<uint32_t>(slices.size()),
+                           slices.data());
+  }
+  device_.barrier();
+  device_.submit();
+  return arena.unpack(staged_);
+}
+
+}  // namespace dxatom::runner::vulkan

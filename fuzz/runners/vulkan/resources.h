@@ -1,0 +1,43 @@
+#pragma once
+
+#include "fuzz/runners/common/arena.h"
+#include "fuzz/runners/common/pool.h"
+#include "fuzz/runners/vulkan/memory.h"
+#include "fuzz/runners/vulkan/shaders.h"
+
+namespace dxatom::runner::vulkan {
+
+/// A job's memory and descriptors. All its buffers are ranges of one, which is kept for the next.
+class Resources {
+ public:
+  explicit Resources(const Device& device);
+
+  [[nodiscard]] Alignments alignments() const;
+  /// Records nothing, so the runner can go on if this finds that the device lacks something.
+  void prepare(const Arena& arena, size_t sets, const Shaders& shaders);
+  void upload(const Arena& arena);
+  void bind(const Shaders& shaders, size_t set) const;
+  [[nodiscard]] VkBuffer vertices() const { return buffers_.handle.get(); }
+  Words download(const Arena& arena);
+
+ private:
+  void grow(size_t bytes);
+  void allocate_descriptors(size_t sets, const Shaders& shaders);
+  void describe(VkDescriptorSet set, const Binding& binding, const Place* place,
+                const Image* image);
+  VkBufferView texel_view(const VkDescriptorBufferInfo& range, const View& view,
+                          VkDescriptorType type);
+
+  const Device& device_;
+  size_t bytes_ = 0;
+  Buffer staging_, buffers_;
+  char* staged_ = nullptr;
+  Pool<View, Image> pool_;
+  std::vector<const Image*> images_;  // for each place; null for a buffer
+  Owned<VkSampler> sampler_;
+  std::vector<Owned<VkBufferView>> texel_views_;
+  Owned<VkDescriptorPool> descriptor_pool_;
+  std::vector<VkDescriptorSet> descriptors_;
+};
+
+}  // namespace dxatom::runner::vulkan

@@ -1,0 +1,156 @@
+#include "fuzz/runners/vulkan/translator.h"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <spirv-tools/libspirv.hpp>
+#include <sys/wait.h>
+#include <unistd.h>
+#include <vkd3d_shader.h>
+
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <iterator>
+
+namespace dxatom::runner::vulkan {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr size_t kMostRecent = 64;
+
+[[noreturn]] void blame(const std::string& what) {
+  throw TargetError(Fault::translator, "the translator " + what);
+}
+
+std::string by_library(const std::string& dxbc, bool has_demote) {
+  constexpr auto kDemote = VKD3D_SHADER_SPIRV_EXTENSION_EXT_DEMOTE_TO_HELPER_INVOCATION;
+  const vkd3d_shader_spirv_target_info target{
+      .type = VKD3D_SHADER_STRUCTURE_TYPE_SPIRV_TARGET_INFO,
+      .environment = VKD3D_SHADER_SPIRV_ENVIRONMENT_VULKAN_1_0,
+      .extensions = &kDemote,
+      .extension_count = has_demote ? 1U : 0U};
+  const vkd3d_shader_compile_info info{.type = VKD3D_SHADER_STRUCTURE_TYPE_COMPILE_INFO,
+                                       .next = &target,
+                                       .source = {dxbc.data(), dxbc.size()},
+                                       .source_type = VKD3D_SHADER_SOURCE_DXBC_TPF,
+                                       .target_type = VKD3D_SHADER_TARGET_SPIRV_BINARY,
+                                       .log_level = VKD3D_SHADER_LOG_ERROR};
+  vkd3d_shader_code code{};
+  char* log = nullptr;
+  const int result = vkd3d_shader_compile(&info, &code, &log);
+  const std::string messages = log == nullptr ? "" : log;
+  vkd3d_shader_free_messages(log);
+  if (result < 0)
+    blame("failed with " + std::to_string(result) + (messages.empty() ? "" : ": ") + messages);
+  std::string bytes(static_cast<const char*>(code.code), code.size);
+  vkd3d_shader_free_shader_code(&code);
+  return bytes;
+}
+
+/// The command with {in} and {out} as the shell's $1 and $2, each one word whatever quotes it is
+/// in.
+std::string with_parameters(std::string_view command) {
+  std::string script;
+  char quote = '\0';
+  while (!command.empty()) {
+    size_t taken = 1;
+    if (command.starts_with("{in}") || command.starts_with("{out}")) {
+      const std::string reopen = quote == '\0' ? "" : std::string(1, quote);
+      script.append(reopen).append(command[1] == 'i' ? "\"$1\"" : "\"$2\"").append(reopen);
+      command.remove_prefix(command.find('}') + 1);
+      continue;
+    }
+    const char c = command[0];
+    if (c == '\\' && quote != '\'') taken = std::min<size_t>(2, command.size());
+    if (c == quote || (quote == '\0' && (c == '\'' || c == '"'))) quote = c == quote ? '\0' : c;
+    script += command.substr(0, taken);
+    command.remove_prefix(taken);
+  }
+  return script;
+}
+
+class Scratch {
+ public:
+  Scratch() {
+    if (mkdtemp(path.data()) == nullptr)
+      throw std::runtime_error(path + ": " + std::strerror(errno));
+  }
+  Scratch(const Scratch&) = delete;
+  ~Scratch() {
+    std::error_code ignored;
+    fs::remove_all(path, ignored);
+  }
+
+  std::string path = fs::temp_directory_path() / "dxatom-translator-XXXXXX";
+};
+
+int run_shell(std::string script, std::string in, std::string out) {
+  std::string shell = "/bin/sh", flag = "-c";
+  const std::array<char*, 7> arguments{shell.data(), flag.data(), script.data(),
+                                       shell.data(), in.data(),   out.data()};
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  pid_t pid = 0;
+  const int error = posix_spawn(&pid, shell.c_str(), &actions, nullptr, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) throw std::runtime_error(shell + ": " + std::strerror(error));
+  int status = 0;
+  while (waitpid(pid, &status, 0) < 0 && errno == EINTR) {
+  }
+  return status;
+}
+
+std::string by_command(const std::string& dxbc, const std::string& command) {
+  const Scratch folder;
+  const std::string in = folder.path + "/shader.dxbc", out = folder.path + "/shader.spv";
+  if (!(std::ofstream(in, std::ios::binary) << dxbc << std::flush))
+    throw std::runtime_error(in + " cannot be written");
+  const int status = run_shell(with_parameters(command), in, out);
+  if (WIFSIGNALED(status)) blame("was killed by signal " + std::to_string(WTERMSIG(status)));
+  if (status != 0) blame("exited with status " + std::to_string(WEXITSTATUS(status)));
+  std::ifstream written(out, std::ios::binary);
+  if (!written) blame("did not write {out}");
+  return {std::istreambuf_iterator<char>(written), {}};
+}
+
+Words validated(const std::string& bytes, uint32_t vulkan) {
+  if (bytes.empty() || bytes.size() % 4 != 0)
+    blame("wrote invalid SPIR-V: " + std::to_string(bytes.size()) + " bytes are not a module");
+  Words words(bytes.size() / 4);
+  std::memcpy(words.data(), bytes.data(), bytes.size());
+  spvtools::SpirvTools tools(vulkan >= VK_API_VERSION_1_3   ? SPV_ENV_VULKAN_1_3
+                             : vulkan >= VK_API_VERSION_1_2 ? SPV_ENV_VULKAN_1_2
+                                                            : SPV_ENV_VULKAN_1_1);
+  std::string flaw;
+  tools.SetMessageConsumer(
+      [&](spv_message_level_t, const char*, const spv_position_t&, const char* message) {
+        if (flaw.empty()) flaw = message;
+      });
+  // Names in messages cost a second pass over every module, valid or not.
+  spvtools::ValidatorOptions options;
+  options.SetFriendlyNames(false);
+  if (!tools.Validate(words.data(), words.size(), options))
+    blame("wrote invalid SPIR-V: " + flaw.substr(0, flaw.find_last_not_of('\n') + 1));
+  return words;
+}
+
+}  // namespace
+
+std::string Translator::name() const {
+  return command_.empty() ? vkd3d_shader_get_version(nullptr, nullptr) : "translator " + command_;
+}
+
+const Words& Translator::translate(const std::string& dxbc) {
+  if (const auto known = recent_.find(dxbc); known != recent_.end()) return known->second;
+  if (recent_.size() == kMostRecent) recent_.clear();
+  announce(Frame::translating);
+  const std::string bytes =
+      command_.empty() ? by_library(dxbc, device_.has_demote) : by_command(dxbc, command_);
+  announce(Frame::translated);
+  Words words = validated(bytes, device_.properties.apiVersion);
+  return recent_[dxbc] = std::move(words);
+}
+
+}  // namespace dxatom::runner::vulkan

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <map>
+
+#include "fuzz/runners/vulkan/device.h"
+
+namespace dxatom::runner::vulkan {
+
+/// DXBC to SPIR-V, by libvkd3d-shader or by the user's command.
+class Translator {
+ public:
+  Translator(const Device& device, std::string command)
+      : device_(device), command_(std::move(command)) {}
+
+  [[nodiscard]] std::string name() const;
+  /// A module that is valid for the device's version of Vulkan. Throws the translator's fault.
+  const Words& translate(const std::string& dxbc);
+
+ private:
+  const Device& device_;
+  std::string command_;
+  std::map<std::string, Words> recent_;  // the stages around a shader rarely change
+};
+
+}  // namespace dxatom::runner::vulkan

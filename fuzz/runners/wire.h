@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstring>
+#include <string_view>
+#include <type_traits>
+
+#include "fuzz/runners/protocol.h"
+
+/// Messages as bytes. A plain struct travels as it lies in memory, a list as its length and its
+/// elements, and anything else as its `fields`.
+namespace dxatom::protocol {
+
+template <class T>
+constexpr bool kIsPlain = std::is_trivially_copyable_v<T>;
+
+template <class T>
+void put(std::string& out, const T& value) {
+  if constexpr (kIsPlain<T>) {
+    out.append(reinterpret_cast<const char*>(&value), sizeof value);
+  } else if constexpr (requires { value.size(); }) {
+    put(out, static_cast<uint32_t>(value.size()));
+    if constexpr (kIsPlain<typename T::value_type>) {
+      out.append(reinterpret_cast<const char*>(value.data()), value.size() * sizeof value[0]);
+    } else {
+      for (const auto& element : value) put(out, element);
+    }
+  } else {
+    std::apply([&](const auto&... field) { (put(out, field), ...); }, T::fields(value));
+  }
+}
+
+inline void expect_bytes(std::string_view in, size_t bytes) {
+  if (in.size() < bytes) throw TargetError(Fault::garbled, "a frame is shorter than its contents");
+}
+
+inline void take_bytes(std::string_view& in, void* to, size_t bytes) {
+  expect_bytes(in, bytes);
+  if (bytes != 0) std::memcpy(to, in.data(), bytes);
+  in.remove_prefix(bytes);
+}
+
+template <class T>
+void take(std::string_view& in, T& value) {
+  if constexpr (kIsPlain<T>) {
+    take_bytes(in, &value, sizeof value);
+  } else if constexpr (requires { value.size(); }) {
+    uint32_t count = 0;
+    take(in, count);
+    expect_bytes(in, count);
+    value.resize(count);
+    if constexpr (kIsPlain<typename T::value_type>) {
+      take_bytes(in, value.data(), count * sizeof value[0]);
+    } else {
+      for (auto& element : value) take(in, element);
+    }
+  } else {
+    std::apply([&](auto&... field) { (take(in, field), ...); }, T::fields(value));
+  }
+}
+
+template <class Message>
+Message decode(std::string_view payload) {
+  Message message{};
+  take(payload, message);
+  return message;
+}
+
+/// 32-bit FNV-1a.
+inline uint32_t checksum(std::string_view payload) {
+  uint32_t hash = 0x811c9dc5;
+  for (const char byte : payload) hash = (hash ^ static_cast<uint8_t>(byte)) * 0x01000193;
+  return hash;
+}
+
+template <class... Message>
+std::string framed(Frame frame, const Message&... message) {
+  std::string bytes(sizeof(Header), '\0');
+  (put(bytes, message), ...);
+  const std::string_view payload = std::string_view(bytes).substr(sizeof(Header));
+  const Header header{kMagic, frame, static_cast<uint32_t>(payload.size()), checksum(payload)};
+  std::memcpy(bytes.data(), &header, sizeof header);
+  return bytes;
+}
+
+}  // namespace dxatom::protocol

@@ -1,0 +1,5 @@
+add_library(dxatom_mutants STATIC)
+add_sources(dxatom_mutants . apply.cpp mutants.cpp)
+target_link_libraries(dxatom_mutants PUBLIC dxatom_oracle)
+add_executable(dxatom-faulty main.cpp)
+target_link_libraries(dxatom-faulty PRIVATE dxatom_mutants)
