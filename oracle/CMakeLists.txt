@@ -9,12 +9,12 @@ endforeach()
 add_library(dxatom_check STATIC)
 target_link_libraries(dxatom_check PUBLIC dxatom_model PRIVATE Boost::headers)
 add_sources(dxatom_check check acyclic.cpp check.cpp compare.cpp judge.cpp misconduct.cpp
-  observed_memory.cpp predict.cpp read_log.cpp records.cpp verdicts.cpp)
+  observed_memory.cpp predict.cpp read_log.cpp record_matching.cpp violation.cpp)
 add_sources(dxatom_check check/races analysis.cpp serial_scheduler.cpp)
-add_sources(dxatom_check check/linearize breaks.cpp chain.cpp claims.cpp contests.cpp graph.cpp
-  journal.cpp logs.cpp recorder.cpp slots.cpp weave.cpp)
-add_sources(dxatom_check check/explore census.cpp explorer.cpp history.cpp judge.cpp threads.cpp
-  turns.cpp words.cpp)
+add_sources(dxatom_check check/linearize allocations.cpp coherence.cpp conflicts.cpp euler_trail.cpp
+  happens_before.cpp history.cpp linearize.cpp recorder.cpp slot_matcher.cpp value_graph.cpp)
+add_sources(dxatom_check check/explore axioms.cpp enumerate.cpp explorer.cpp judge.cpp
+  local_states.cpp memory_state.cpp persistent_sets.cpp)
 
 add_library(dxatom_oracle STATIC)
 target_link_libraries(dxatom_oracle

@@ -20,13 +20,13 @@ struct CheckArgs {
   }
 };
 
-void print_order(const std::vector<Event>& order) {
+void print_order(const std::vector<OrderedAccess>& order) {
   if (order.empty()) return fmt::print("as when the threads run one after another\n");
   const auto hex = [](std::optional<uint32_t> bits) {
     return bits ? fmt::format("{:#010x}", *bits) : "undefined";
   };
   fmt::print("launch   thread  line  word         before        after\n");
-  for (const Event& event : order) {
+  for (const OrderedAccess& event : order) {
     fmt::print("{:>6} {:>8} {:>5}  {:<12} {:<10} -> {}\n", event.launch, event.thread, event.line,
                event.place, hex(event.before), hex(event.after));
   }

@@ -21,14 +21,13 @@ constexpr double kShareForKnown = 0.1;  // of the time, for failures that a know
 constexpr uint32_t kRuns = 20;          // to measure how often a case fails
 constexpr uint64_t kBatchesForARunner = 1000;  // drivers keep some memory for each shader
 constexpr uint32_t kRunsToConfirm = 200;
-constexpr std::string_view kShaderAtFault = "undefined_behaviour";
 
 std::string kind_of(const Failure& failure) {
   const Judgement& judgement = failure.judgement;
   return fmt::format("{}-{}-{}-{}", judgement.instruction.empty() ? "none" : judgement.instruction,
                      judgement.memory.empty() ? "none" : judgement.memory,
                      dxbc::prefix_of(failure.test_case.program.stage),
-                     failure.fault ? name_of(*failure.fault) : judgement.rule);
+                     failure.fault ? name_of(*failure.fault) : judgement.rule.name);
 }
 
 double now() {
@@ -75,7 +74,7 @@ std::vector<Failure> Worker::screen(Batch& batch) {
               .message =
                   fmt::format("the shader makes memory undefined on these inputs: line {}: {} ({})",
                               line, explain(reason), name_of(reason)),
-              .rule = std::string(kShaderAtFault),
+              .rule = rule::kUndefinedBehaviour,
               .line = line,
               .instruction = blamed != nullptr ? std::string(blamed->mnemonic()) : "",
               .place = std::string(name_of(reason))}});
@@ -138,7 +137,7 @@ std::vector<Failure> Worker::run(Batch& batch) {
     } else if (!must_stop_()) {
       failures.push_back(
           {batch.cases[0],
-           {.verdict = Verdict::illegal, .message = error.what(), .rule = "target_fault"},
+           {.verdict = Verdict::illegal, .message = error.what(), .rule = rule::kTargetFault},
            {},
            error.fault});
     }
@@ -154,7 +153,8 @@ std::vector<Failure> Worker::run(Batch& batch) {
     statistics.undecided += judgement.verdict == Verdict::undecided ? 1 : 0;
     if (judgement.verdict != Verdict::illegal) continue;
     ++statistics.disagreements;
-    if (kinds.insert(judgement.rule + judgement.instruction + judgement.disputed).second) {
+    if (kinds.insert(std::string(judgement.rule.name) + judgement.instruction + judgement.disputed)
+            .second) {
       failures.push_back(
           {batch.whole(judged), std::move(judgement), std::move(observations[judged])});
     }
@@ -166,13 +166,13 @@ std::vector<Failure> Worker::run(Batch& batch) {
 }
 
 std::optional<Failure> Worker::happens_alone(const Failure& failure) const {
-  if (failure.judgement.rule == kShaderAtFault) return failure;
+  if (failure.judgement.rule == rule::kUndefinedBehaviour) return failure;
   return reproducer_.reproduce(failure.test_case, failure.fault ? 2 : kRunsToConfirm);
 }
 
 void Worker::investigate(Failure failure) {
   const double found = seconds();
-  if (failure.judgement.rule == kShaderAtFault) {
+  if (failure.judgement.rule == rule::kUndefinedBehaviour) {
     return keep(fmt::format("shader-{}-line-{}", failure.judgement.place, failure.judgement.line),
                 failure, 0, found);
   }

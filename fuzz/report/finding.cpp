@@ -64,9 +64,9 @@ std::string as_code(const std::string& text) {
 std::string report_of(const Finding& finding, const Json& record) {
   const Judgement& judgement = finding.failure.judgement;
   std::string text = judgement.instruction.empty()
-                         ? fmt::format("# {}\n\n", judgement.rule)
+                         ? fmt::format("# {}\n\n", judgement.rule.name)
                          : fmt::format("# {} on {} memory: {}\n\n", judgement.instruction,
-                                       judgement.memory, judgement.rule);
+                                       judgement.memory, judgement.rule.name);
   text += as_code(judgement.message);
   if (!judgement.disputed.empty()) {
     text += fmt::format(

@@ -39,10 +39,11 @@ std::optional<Failure> Reproducer::reproduce(const Case& test_case, uint32_t run
   } catch (const TargetError& error) {
     if (error.fault == Fault::cannot_start) throw;
     if (error.fault == Fault::unsupported) return std::nullopt;
-    return Failure{test_case,
-                   {.verdict = Verdict::illegal, .message = error.what(), .rule = "target_fault"},
-                   {},
-                   error.fault};
+    return Failure{
+        test_case,
+        {.verdict = Verdict::illegal, .message = error.what(), .rule = rule::kTargetFault},
+        {},
+        error.fault};
   }
   return std::nullopt;
 }

@@ -39,7 +39,7 @@ struct FloatInterval {
   [[nodiscard]] FloatInterval numbers() const { return {low, high}; }
   [[nodiscard]] FloatInterval within(const FloatInterval& limits) const;
 
-  /// The least span that has both.
+  /// The least interval that has both.
   friend FloatInterval operator|(const FloatInterval& a, const FloatInterval& b);
   FloatInterval& operator|=(const FloatInterval& other) { return *this = *this | other; }
   FloatInterval operator-() const { return {-high, -low, nan}; }
@@ -47,7 +47,7 @@ struct FloatInterval {
 
 FloatInterval flushed(const FloatInterval& interval);
 
-/// The results of `rule` over a span, whose denormals are flushed first. The rule must be monotonic
+/// The results of `rule` over an interval, whose denormals are flushed first. The rule must be monotonic
 /// among the normal floats of each sign.
 template <class Rule>
 FloatInterval over(const FloatInterval& interval, Rule rule) {

@@ -20,7 +20,7 @@ struct IntegerInterval {
 };
 
 FloatInterval interval_of(const Value& value);
-/// For a value whose span is finite.
+/// For a value whose interval is finite.
 FloatExpression expression_of(const Value& value);
 IntegerInterval integers_of(const Value& value, bool is_signed);
 

@@ -13,7 +13,7 @@ Value traced(Value value, uint32_t line, Role role) {
 
 bool is_tight(const Value& value) { return !value.is_open() || value.range.tight; }
 
-/// Shaders take the least or the greatest of floats by their bits, so these keep the bounds.
+/// Shaders take the least or the greatest of floats by their bits, so these keep the range.
 Value extreme(AtomicOp atomic, const Value& old, const Value& value) {
   const bool is_signed = atomic == AtomicOp::imax || atomic == AtomicOp::imin;
   const IntegerInterval a = integers_of(old, is_signed);

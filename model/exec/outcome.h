@@ -15,6 +15,11 @@ struct FinalView {
     words.pop_back();
   }
 
+  /// The counter is the word after the last.
+  [[nodiscard]] const Value& at(uint32_t word) const {
+    return word < words.size() ? words[word] : *counter;
+  }
+
   uint32_t index;  // among the case's views
   View view;
   /// Of the view, not of its whole buffer. An append view's records may lie in any other order.

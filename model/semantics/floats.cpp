@@ -11,7 +11,7 @@ constexpr double kRelaxed = 0x1p-21;  // the relative error of exp, log, rcp and
 constexpr double kSineError = 0.0008;
 constexpr double kSineDomain = 100 * std::numbers::pi;
 
-/// The unit doubles at each power of two, so for the end of a span a smooth bound stands in for it.
+/// The unit doubles at each power of two, so for the end of an interval a smooth bound stands in for it.
 FloatInterval within_one_ulp(double exact, bool single) {
   const bool has_unit = single && std::isfinite(exact) && exact != 0;
   return FloatInterval::around(
@@ -77,7 +77,7 @@ FloatInterval multiply_add(const FloatInterval& a, const FloatInterval& b, const
       }
       serial = add(serial, FloatInterval::of(static_cast<float>(z)));
       if (!single) {
-        // The rounding errors between the ends of a span may be greater than at them.
+        // The rounding errors between the ends of an interval may be greater than at them.
         return serial |
                FloatInterval::around(product + z, 0x1p-23 * (std::abs(product) + std::abs(z)) +
                                                       (underflows ? kLeastNormal : 0));

@@ -187,6 +187,6 @@ dxatom_status dxatom_check(const dxatom_oracle* oracle, const dxatom_buffer* see
     const Judgement judgement = given(oracle, "oracle")->judge.check(observation);
     constexpr std::array kStatuses{DXATOM_OK, DXATOM_ILLEGAL, DXATOM_UNDECIDED};
     return say(message, kStatuses.at(static_cast<size_t>(judgement.verdict)), judgement.message,
-               judgement.rule, judgement.disputed);
+               judgement.rule.name, judgement.disputed);
   });
 }

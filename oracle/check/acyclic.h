@@ -11,6 +11,7 @@ struct Digraph {
   std::vector<std::pair<uint32_t, uint32_t>> edges;
 };
 
-bool is_acyclic(Digraph graph);
+/// The graph must have no edge from a node to itself.
+bool is_acyclic(const Digraph& graph);
 
 }  // namespace dxatom

@@ -3,45 +3,49 @@
 #include <algorithm>
 
 #include "oracle/check/compare.h"
-#include "oracle/check/explore/search.h"
-#include "oracle/check/linearize/logs.h"
-#include "oracle/check/verdicts.h"
+#include "oracle/check/explore/explore.h"
+#include "oracle/check/linearize/linearize.h"
+#include "oracle/check/violation.h"
 
 namespace dxatom {
 namespace {
 
-Judgement in_turn(const BoundModule& bound, const ObservedMemory& observed_memory) {
+Judgement check_serial_order(const BoundModule& bound, const ObservedMemory& observed) {
   const Hazards none;
   RaceDetector detector(bound.views, none);
   Outcome outcome = run_serially(bound, detector, RecordOrder::kept);
   take_views(bound, detector, outcome);
-  return compare(bound, outcome, observed_memory);
+  return compare(bound, outcome, observed);
 }
 
-// From the cheapest method to the dearest. Each either decides or leaves it to the next.
-Judgement by_order(const BoundModule& bound, const Analysis& analysis,
-                   const Observation& observation, const CheckOptions& options, Budget& budget) {
-  const ObservedMemory observed_memory(bound, observation);
-  Judgement logged = linearize::judge(bound, analysis, observed_memory, options, budget);
-  if (logged.verdict != Verdict::undecided) return logged;
-  if (!options.wants_order && in_turn(bound, observed_memory).verdict == Verdict::legal) return {};
+// From the cheapest method to the most expensive. Each is sound, so the first that decides is
+// right.
+Judgement check_orders(const BoundModule& bound, const RaceAnalysis& analysis,
+                       const Observation& observation, const CheckOptions& options,
+                       Budget& budget) {
+  const ObservedMemory observed(bound, observation);
+  Judgement linearized = linearize::judge(bound, analysis, observed, options, budget);
+  if (linearized.verdict != Verdict::undecided) return linearized;
+  if (!options.wants_order && check_serial_order(bound, observed).verdict == Verdict::legal)
+    return {};
   try {
     return explore::judge(bound, analysis, observation, budget);
   } catch (const LimitExceeded&) {
-    if (options.wants_order && in_turn(analysis.bound, observed_memory).verdict == Verdict::legal)
+    if (options.wants_order &&
+        check_serial_order(analysis.bound, observed).verdict == Verdict::legal)
       return {};
     throw;
   }
 }
 
-Judgement decide(const Analysis& analysis, const Observation& observation,
+Judgement decide(const RaceAnalysis& analysis, const Observation& observation,
                  const CheckOptions& options, Budget& budget) {
-  const ObservedMemory observed_memory(analysis.bound, observation);
+  const ObservedMemory observed(analysis.bound, observation);
   if (analysis.timed_out) return undecided("the time limit was reached");
-  Judgement first = compare(analysis.bound, analysis.every_order, observed_memory);
+  Judgement first = compare(analysis.bound, analysis.every_order, observed);
   const bool races = !analysis.hazards.empty();
   const bool settled = first.verdict == Verdict::illegal
-                           ? !races || first.rule != "atomic_update"
+                           ? !races || first.rule != rule::kAtomicUpdate
                            : first.verdict == Verdict::legal && !(races && options.wants_order);
   if (settled || analysis.every_order.unfinished_line != 0) return first;
   try {
@@ -49,16 +53,16 @@ Judgement decide(const Analysis& analysis, const Observation& observation,
     if (bound.repeats) {
       // Running each invocation once is legal, but failing to explain the result so proves nothing.
       bound.repeats = false;
-      const Analysis once(bound, budget.seconds_left());
+      const RaceAnalysis once(bound, budget.seconds_left());
       Judgement witness = decide(once, observation, options, budget);
       return witness.verdict == Verdict::legal ? witness : first;
     }
     if (first.verdict == Verdict::illegal) {
       // A wrong total is better explained by the two operations that collided.
-      Judgement logged = linearize::judge(bound, analysis, observed_memory, options, budget);
-      return logged.rule == "lost_update" ? logged : first;
+      Judgement linearized = linearize::judge(bound, analysis, observed, options, budget);
+      return linearized.rule == rule::kLostUpdate ? linearized : first;
     }
-    Judgement exact = by_order(bound, analysis, observation, options, budget);
+    Judgement exact = check_orders(bound, analysis, observation, options, budget);
     if (first.verdict == Verdict::legal && exact.verdict != Verdict::legal) return first;
     return exact;
   } catch (const LimitExceeded& limit) {
@@ -68,7 +72,7 @@ Judgement decide(const Analysis& analysis, const Observation& observation,
 }
 
 /// Whether the other readings could change anything.
-Readings at_stake(const Analysis& analysis) {
+Readings at_stake(const RaceAnalysis& analysis) {
   Readings stakes;
   for (const ir::Instruction& each : analysis.bound.module.code) {
     if (each.address() == nullptr) continue;
@@ -94,7 +98,7 @@ Judgement Judge::check(const Observation& observation) const {
   for (const Readings other :
        {Readings{true, false}, Readings{false, true}, Readings{true, true}}) {
     if (other.stride_wrap > stakes.stride_wrap || other.typed_sign > stakes.typed_sign) continue;
-    const Analysis analysis(
+    const RaceAnalysis analysis(
         BoundModule(std::make_shared<ir::Module>(with_readings(bound.module, other)),
                     bound.launches, bound.bindings),
         budget.seconds_left());

@@ -10,7 +10,7 @@ using Explained = std::function<bool(Place, const Value&)>;
 
 /// Illegal if an observed word contradicts a defined bit of `outcome`; undecided if one is open
 /// but not free; else legal.
-Judgement compare(const BoundModule& bound, const Outcome& outcome,
-                  const ObservedMemory& observed_memory, const Explained& explained = {});
+Judgement compare(const BoundModule& bound, const Outcome& outcome, const ObservedMemory& observed,
+                  const Explained& explained = {});
 
 }  // namespace dxatom

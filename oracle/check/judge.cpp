@@ -7,7 +7,7 @@ namespace dxatom {
 Judge::Judge(const Case& test_case, CheckOptions options, std::shared_ptr<const ir::Module> shader)
     : options_(std::move(options)) {
   if (!shader) shader = compile(test_case);
-  analysis_ = std::make_unique<Analysis>(
+  analysis_ = std::make_unique<RaceAnalysis>(
       BoundModule(std::move(shader), test_case.launches, test_case.bindings), options_.timeout);
 }
 

@@ -4,8 +4,7 @@
 #include <optional>
 
 #include "model/case.h"
-#include "model/domain/provenance.h"
-#include "model/semantics/readings.h"
+#include "oracle/check/rule.h"
 
 namespace dxatom {
 
@@ -46,7 +45,7 @@ struct ObservedResource {
 using Observation = std::vector<ObservedResource>;
 
 /// One access in an order that explains a result.
-struct Event {
+struct OrderedAccess {
   uint32_t launch = 0;
   uint32_t thread = 0;  // counted through the launch
   uint32_t line = 0;
@@ -60,10 +59,10 @@ struct Judgement {
   Verdict verdict = Verdict::legal;
   std::string message;   // for people; empty when legal
   uint64_t atomics = 0;  // atomic operations executed
-  /// If asked for: the accesses whose order matters. Empty if threads may simply run in turn.
-  std::vector<Event> order;
+  /// If asked for: the accesses whose order matters. Empty if threads may simply run one after another.
+  std::vector<OrderedAccess> order;
   // The rest is set for an illegal result.
-  std::string rule;
+  Rule rule;
   std::string disputed;              // the reading under which the result could be legal, if any
   uint32_t line = 0;                 // of the instruction blamed, or 0
   std::string instruction;           // its mnemonic
@@ -100,7 +99,7 @@ struct CheckOptions {
   std::optional<ReadLog> log;
 };
 
-class Analysis;
+class RaceAnalysis;
 
 /// A case, analysed once for any number of questions. It points into the case.
 /// Throws InputError for an invalid case, or an observation that does not fit it.
@@ -124,7 +123,7 @@ class Judge {
 
  private:
   CheckOptions options_;
-  std::unique_ptr<const Analysis> analysis_;
+  std::unique_ptr<const RaceAnalysis> analysis_;
 };
 
 inline Prediction predict(const Case& test_case) { return Judge(test_case).predict(); }

@@ -48,8 +48,8 @@ Misconduct misconduct_of(const Case& test_case, double timeout,
                          std::shared_ptr<const ir::Module> shader) {
   if (!shader) shader = compile(test_case);
   const Budget budget(timeout);
-  const Analysis analysis(BoundModule(std::move(shader), test_case.launches, test_case.bindings),
-                          timeout);
+  const RaceAnalysis analysis(
+      BoundModule(std::move(shader), test_case.launches, test_case.bindings), timeout);
   budget.check_time();
   const BoundModule bound = analysis.watched_by(budget);
   Watcher watcher(bound.views, analysis.hazards);

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "model/semantics/append.h"
-#include "oracle/check/explore/search.h"
+#include "oracle/check/explore/explore.h"
 
 namespace dxatom {
 namespace {
@@ -79,10 +79,10 @@ Prediction Judge::predict() const {
   std::vector<Prediction> results;
   try {
     Budget budget(options_.timeout - analysis_->seconds, kSharpeningWork);
-    const explore::Census census =
-        explore::census(analysis_->watched_by(budget), *analysis_, budget);
-    if (!census.gap.empty() || census.results.empty()) return prediction;
-    for (const auto& result : census.results)
+    const explore::Enumeration all =
+        explore::enumerate(analysis_->watched_by(budget), *analysis_, budget);
+    if (!all.incomplete.empty() || all.results.empty()) return prediction;
+    for (const auto& result : all.results)
       results.push_back(prediction_of(result.first, Appended::blended));
   } catch (const LimitExceeded&) {
     return prediction;
@@ -107,9 +107,10 @@ LegalResults Judge::outcomes(uint64_t work) const {
     return {.gap = std::string(explain(Reason::step_limit))};
   try {
     Budget budget(options_.timeout - analysis_->seconds, work);
-    explore::Census census = explore::census(analysis_->watched_by(budget), *analysis_, budget);
-    LegalResults legal{.schedules = census.schedules, .gap = census.gap};
-    for (auto& [outcome, schedules] : census.results) {
+    explore::Enumeration all =
+        explore::enumerate(analysis_->watched_by(budget), *analysis_, budget);
+    LegalResults legal{.schedules = all.schedules, .gap = all.incomplete};
+    for (auto& [outcome, schedules] : all.results) {
       legal.results.push_back(
           {prediction_of(outcome, Appended::as_they_lie), std::move(schedules)});
     }

@@ -93,7 +93,7 @@ std::string_view name_of(Verdict verdict) {
 Json json_of(const Judgement& judgement) {
   Json body{{"verdict", name_of(judgement.verdict)}};
   if (judgement.verdict != Verdict::legal) body["message"] = judgement.message;
-  for (const Event& event : judgement.order) {
+  for (const OrderedAccess& event : judgement.order) {
     body["order"].push_back({{"launch", event.launch},
                              {"thread", event.thread},
                              {"line", event.line},
@@ -102,7 +102,7 @@ Json json_of(const Judgement& judgement) {
                              {"after", or_null(event.after)}});
   }
   if (judgement.verdict != Verdict::illegal) return body;
-  body.update({{"rule", judgement.rule},
+  body.update({{"rule", judgement.rule.name},
                {"disputed", judgement.disputed.empty() ? Json() : Json(judgement.disputed)},
                {"instruction", judgement.instruction},
                {"memory", judgement.memory},

@@ -106,7 +106,7 @@ TEST(FloatInstructions, AResultIsJudgedByItsBounds) {
   for (int ulps = -3; ulps <= 3; ++ulps) {
     const Judgement judgement = judged("sqrt r0.x, l(9.0)", bits_of(3) + ulps);
     EXPECT_EQ(judgement.verdict, std::abs(ulps) <= 1 ? Verdict::legal : Verdict::illegal) << ulps;
-    EXPECT_EQ(judgement.rule, std::abs(ulps) <= 1 ? "" : "float_tolerance");
+    EXPECT_EQ(judgement.rule.name, std::abs(ulps) <= 1 ? "" : "float_tolerance");
   }
   for (uint32_t whole = 2; whole <= 5; ++whole) {
     EXPECT_EQ(judged("sqrt r0.x, l(16.0); ftou r0.x, r0.x", whole).verdict,

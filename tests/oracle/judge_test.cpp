@@ -19,7 +19,7 @@ TEST(Judge, BlamesTheAtomicThatReturnedTheNewValue) {
   EXPECT_EQ(check(test_case, observed({{9}, {7}})).verdict, Verdict::legal);
   const Judgement judgement = check(test_case, observed({{9}, {9}}));
   EXPECT_EQ(judgement.verdict, Verdict::illegal);
-  EXPECT_EQ(judgement.rule, "returned_value");
+  EXPECT_EQ(judgement.rule.name, "returned_value");
   EXPECT_EQ(judgement.instruction, "imm_atomic_imax");
   EXPECT_EQ(judgement.line, 7U);
   EXPECT_EQ(judgement.disputed, "");

@@ -51,7 +51,7 @@ TEST(Scale, ALostUpdateNamesBothThreads) {
   const auto first = std::find(log.begin(), log.end(), 0U);
   const auto second = std::find(first + 1, log.end(), 0U);
   const Judgement judgement = check(crowd.test_case, crowd.result);
-  EXPECT_EQ(judgement.rule, "lost_update");
+  EXPECT_EQ(judgement.rule.name, "lost_update");
   EXPECT_TRUE(judgement.message.starts_with(
       fmt::format("thread {} and thread {} both read 0x00000000 (0) from u0[0] and both changed it",
                   first - log.begin(), second - log.begin())))
@@ -61,16 +61,16 @@ TEST(Scale, ALostUpdateNamesBothThreads) {
 TEST(Scale, AThreadKeepsItsOwnOrder) {
   Crowd crowd({.opcode = dxbc::Opcode::imm_atomic_alloc, .threads = kThreads, .each = 2});
   std::swap(crowd.result[1].data[10], crowd.result[1].data[11]);
-  EXPECT_EQ(check(crowd.test_case, crowd.result).rule, "program_order");
+  EXPECT_EQ(check(crowd.test_case, crowd.result).rule.name, "program_order");
 }
 
 TEST(Scale, TheOrderShownIsOneChain) {
   const Crowd crowd({.opcode = dxbc::Opcode::imm_atomic_exch, .threads = kThreads, .values = 5});
-  const std::vector<Event> order =
+  const std::vector<OrderedAccess> order =
       Judge(crowd.test_case, {.wants_order = true}).check(crowd.result).order;
   ASSERT_EQ(order.size(), kThreads);
   std::optional<uint32_t> word = 0;
-  for (const Event& event : order) {
+  for (const OrderedAccess& event : order) {
     ASSERT_EQ(event.before, word);
     ASSERT_EQ(event.before, crowd.result[1].data[event.thread]);
     word = event.after;
@@ -119,7 +119,7 @@ TEST(Scale, SlotsMayShareABufferWithTheirCounterAndRunOut) {
   memory.resize(kRoom + 1);
   EXPECT_EQ(check(test_case, observed({memory})).verdict, Verdict::legal);
   memory[7] = memory[8] = memory[9];
-  EXPECT_EQ(check(test_case, observed({memory})).rule, "slot_allocation");
+  EXPECT_EQ(check(test_case, observed({memory})).rule.name, "slot_allocation");
 }
 
 TEST(Scale, LinkedListsAreFollowed) {
@@ -136,7 +136,7 @@ TEST(Scale, LinkedListsAreFollowed) {
   }
   EXPECT_EQ(check(test_case, observed({nodes, heads})).verdict, Verdict::legal);
   nodes.back() = kAllBits;
-  EXPECT_EQ(check(test_case, observed({nodes, heads})).rule, "lost_update");
+  EXPECT_EQ(check(test_case, observed({nodes, heads})).rule.name, "lost_update");
 }
 
 TEST(Scale, SharedMemoryIsJudgedGroupByGroup) {

@@ -31,7 +31,7 @@ void crash_on(const std::vector<Failure>& failures) {
     if (!worker->happens_alone(failure)) continue;
     const Judgement& judgement = failure.judgement;
     fmt::print(stderr, "{}\nDEDUP_TOKEN: {}\n", case_text(failure.test_case, judgement.message),
-               judgement.disputed.empty() ? judgement.rule : judgement.disputed);
+               judgement.disputed.empty() ? judgement.rule.name : judgement.disputed);
     std::abort();
   }
 }

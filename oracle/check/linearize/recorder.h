@@ -1,37 +1,37 @@
 #pragma once
 
 #include "model/exec/bound_module.h"
-#include "oracle/check/linearize/journal.h"
+#include "oracle/check/linearize/history.h"
 
 namespace dxatom::linearize {
 
-/// What a recorder knows before its pass.
-struct Evidence {
+/// What a recorder knows before its run.
+struct ReplayInputs {
   const BoundModule& bound;
-  const ObservedMemory* observed_memory = nullptr;
-  Script script;
+  const ObservedMemory* observed = nullptr;
+  KnownResults results;
   const ReadLog* log = nullptr;
   bool dependent = false;  // so operations are taken to keep their program order
-  /// The hazards are not known yet, so the script is followed on every word.
+  /// The hazards are not known yet, so known results are used on every word.
   bool races_unknown = false;
 };
 
-/// A machine that answers racing reads from the evidence, and writes down each operation on a
-/// word that threads race for. A read without an answer gets a ticket: its index there, plus 1.
-class Recorder : public RaceDetector {
+/// A race detector that answers racing reads with the known results, and records each operation on a
+/// word that threads race for. A read without an answer is a Value::pending_read: its index, plus 1.
+class HistoryRecorder : public RaceDetector {
  public:
-  Recorder(const Evidence& evidence, const Hazards& known, size_t expected_operations);
+  HistoryRecorder(const ReplayInputs& inputs, const Hazards& known, size_t expected_operations);
 
   Value perform(const Access& access) override;
   void unresolved(const UnresolvedAccess& access) override;
   void fence(const ExecutionPoint& point, const Fence& fence) override;
-  Journal finish();
+  History finish();
 
  protected:
   [[nodiscard]] Site site_of(const ExecutionPoint& point) const;
 
   const BoundModule& bound_;
-  Journal journal_;
+  History history_;
 
  private:
   /// What one thread has passed.
@@ -43,14 +43,14 @@ class Recorder : public RaceDetector {
   };
 
   Clock& clock();
-  uint32_t contest_of(const Entry& entry);
+  uint32_t location_of(const Entry& entry);
   [[nodiscard]] std::optional<uint32_t> answer(const Access& access) const;
-  Operation& write_down(const Access& access, uint32_t contest);
+  Operation& record(const Access& access, uint32_t location);
 
-  const Evidence& evidence_;
+  const ReplayInputs& inputs_;
   std::vector<uint32_t> first_thread_;                          // of each launch
   std::vector<Clock> clocks_;                                   // for each thread of a group
-  std::vector<std::unordered_map<uint32_t, uint32_t>> latest_;  // contest, by view and word
+  std::vector<std::unordered_map<uint32_t, uint32_t>> latest_;  // location, by view and word
   ir::ResourceId log_view_ = 0;
   ir::Reg log_cursor_ = ir::kZero;
 };

@@ -15,11 +15,11 @@ class AccessorSet {
   [[nodiscard]] bool empty() const { return who_ == kNobody; }
   [[nodiscard]] bool several() const { return who_ == kSeveral; }
   /// Whether one of us is somebody else than one of them.
-  [[nodiscard]] bool meets(AccessorSet other) const {
+  [[nodiscard]] bool conflicts_with(AccessorSet other) const {
     return !empty() && !other.empty() && (several() || who_ != other.who_);
   }
   void add(AccessorSet other) {
-    if (!other.empty()) who_ = meets(other) ? kSeveral : other.who_;
+    if (!other.empty()) who_ = conflicts_with(other) ? kSeveral : other.who_;
   }
   bool operator==(const AccessorSet&) const = default;
 
@@ -29,14 +29,14 @@ class AccessorSet {
   uint32_t who_ = kNobody;
 };
 
-/// What parties that nothing orders did to one word.
+/// What threads or groups that nothing orders did to one word.
 struct AccessSummary {
   AccessorSet readers;
   AccessorSet writers;
   uint32_t operand = 0;              // of the writes, while they are exchanges
   AtomicOp atomic = AtomicOp::exch;  // of the writes; a store counts as an exchange
   bool order_matters = false;        // the writes do not all commute
-  bool doubtful = false;             // some write happens in some schedules only
+  bool conditional = false;          // some write happens in some schedules only
 
   /// Adds `other` as the doing of `who`.
   void add(const AccessSummary& other, AccessorSet who) {
@@ -46,14 +46,16 @@ struct AccessSummary {
         atomic == AtomicOp::exch && other.atomic == atomic && operand == other.operand;
     const bool alike = same_store || commute(atomic, other.atomic);
     order_matters |= other.order_matters || (!writers.empty() && !alike);
-    doubtful |= other.doubtful;
+    conditional |= other.conditional;
     atomic = other.atomic;
     operand = other.operand;
     writers.add(who);
   }
 
-  [[nodiscard]] bool scrambles() const { return writers.several() && order_matters; }
-  [[nodiscard]] bool races() const { return scrambles() || readers.meets(writers); }
+  [[nodiscard]] bool is_order_dependent() const { return writers.several() && order_matters; }
+  [[nodiscard]] bool races() const {
+    return is_order_dependent() || readers.conflicts_with(writers);
+  }
 };
 
 }  // namespace dxatom

@@ -5,20 +5,20 @@
 
 namespace dxatom {
 
-Analysis::Analysis(BoundModule ready, double timeout) : bound(std::move(ready)) {
+RaceAnalysis::RaceAnalysis(BoundModule ready, double timeout) : bound(std::move(ready)) {
   const Budget budget(timeout);
   bound.watchdog = [&] { budget.check_time(); };
   try {
-    const linearize::Evidence nothing{bound};
-    for (bool news = true; news;) {
+    const linearize::ReplayInputs nothing{bound};
+    for (bool changed = true; changed;) {
       const uint64_t atomics = hazards.empty() ? 0 : every_order.atomics;
       every_order = {};
-      journal = {};
-      linearize::Recorder recorder(nothing, hazards, atomics);
+      history = {};
+      linearize::HistoryRecorder recorder(nothing, hazards, atomics);
       every_order = run_serially(bound, recorder, RecordOrder::any);
-      news = hazards.learn(recorder.found());
-      if (news) continue;
-      journal = recorder.finish();
+      changed = hazards.learn(recorder.found());
+      if (changed) continue;
+      history = recorder.finish();
       take_views(bound, recorder, every_order);
     }
   } catch (const LimitExceeded&) {
@@ -28,13 +28,13 @@ Analysis::Analysis(BoundModule ready, double timeout) : bound(std::move(ready)) 
   seconds = timeout - budget.seconds_left();
 }
 
-BoundModule Analysis::watched_by(const Budget& budget) const {
+BoundModule RaceAnalysis::watched_by(const Budget& budget) const {
   BoundModule watched = bound;
   watched.watchdog = [&budget] { budget.check_time(); };
   return watched;
 }
 
-bool Analysis::sees_record_order() const {
+bool RaceAnalysis::sees_record_order() const {
   for (uint32_t view = 0; view < bound.views.size(); ++view) {
     if (bound.views[view].is_append() && bound.sees_record_order(view)) return true;
   }

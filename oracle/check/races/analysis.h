@@ -1,17 +1,23 @@
 #pragma once
 
 #include "oracle/budget.h"
-#include "oracle/check/linearize/journal.h"
+#include "oracle/check/linearize/history.h"
 #include "oracle/check/races/serial_scheduler.h"
 
 namespace dxatom {
 
-/// What holds in every execution of a case, found by repeating a pass until no new race appears.
-class Analysis {
+/// What holds in every execution: a fixed point of serial runs over known bits.
+///
+/// A run opens each read and each word that a known race could change, and reports the races and
+/// clobbers that it meets. Runs repeat until one reports nothing new. That is sound by induction
+/// over any legal execution: as long as its reads are among those that the last run's values stand
+/// for, so are its accesses, so its races are known, so its next read was either opened or has one
+/// possible writer. A bit that is still known is therefore the same in all of them.
+class RaceAnalysis {
  public:
-  Analysis(BoundModule ready, double timeout);
+  RaceAnalysis(BoundModule ready, double timeout);
 
-  /// The setup, with runs that end when the budget does.
+  /// The module, with runs that end when the budget does.
   [[nodiscard]] BoundModule watched_by(const Budget& budget) const;
   /// Whether a launch may depend on how an append view's records were permuted.
   [[nodiscard]] bool sees_record_order() const;
@@ -19,7 +25,7 @@ class Analysis {
   BoundModule bound;
   Hazards hazards;
   Outcome every_order;
-  linearize::Journal journal;  // of the words that race; the tickets in `every_order` point into it
+  linearize::History history;  // of the words that race; the pending reads in `every_order` point into it
   double seconds = 0;          // that it took
   bool timed_out = false;
 };

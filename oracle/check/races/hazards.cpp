@@ -6,34 +6,34 @@
 namespace dxatom {
 namespace {
 
-// Past this many shapes, a view's spills are taken as one that reaches all of it.
+// Past this many shapes, a view's clobbers are taken as one that reaches all of it.
 constexpr size_t kShapes = 32;
 
 auto shape_of(const Clobber& clobber) {
   const auto& [x, y, z] = clobber.at;
-  return std::tuple(x.bits, x.open, y.bits, y.open, z.bits, z.open, clobber.takes_counter);
+  return std::tuple(x.bits, x.open, y.bits, y.open, z.bits, z.open, clobber.reaches_counter);
 }
 
 auto effect_of(const Clobber& clobber) {
-  return std::tuple(clobber.threads, clobber.groups, clobber.window, clobber.cause.constrained,
+  return std::tuple(clobber.threads, clobber.groups, clobber.interval, clobber.cause.constrained,
                     clobber.cause.reason);
 }
 
 }  // namespace
 
-void Hazards::add(const Scope& scope, uint32_t word, const Race& race) {
-  Race& known = races_[scope][word];
+void Hazards::add(const Region& region, uint32_t word, const Race& race) {
+  Race& known = races_[region][word];
   const Race before = known;
   known.writers.add(race.writers);
-  known.scrambled |= race.scrambled;
-  known.clash |= race.clash;
-  known.doubtful |= race.doubtful;
-  has_clashes_ |= race.clash;
+  known.order_dependent |= race.order_dependent;
+  known.undefined_race |= race.undefined_race;
+  known.conditional |= race.conditional;
+  has_undefined_races_ |= race.undefined_race;
   grew_ |= known != before;
 }
 
-void Hazards::add(const Scope& scope, const Clobber& clobber) {
-  std::vector<Clobber>& known = clobbers_[scope];
+void Hazards::add(const Region& region, const Clobber& clobber) {
+  std::vector<Clobber>& known = clobbers_[region];
   const auto same = std::find_if(known.begin(), known.end(), [&](const Clobber& each) {
     return shape_of(each) == shape_of(clobber);
   });
@@ -42,7 +42,7 @@ void Hazards::add(const Scope& scope, const Clobber& clobber) {
     same->cause = same->cause | clobber.cause;
     same->threads.add(clobber.threads);
     same->groups.add(clobber.groups);
-    same->window = std::min(same->window, clobber.window);
+    same->interval = std::min(same->interval, clobber.interval);
     grew_ |= effect_of(*same) != before;
     return;
   }
@@ -54,27 +54,27 @@ void Hazards::add(const Scope& scope, const Clobber& clobber) {
     return;
   }
   whole.cause.constrained = true;  // it covers words that the write could not reach
-  add(scope, whole);
+  add(region, whole);
 }
 
-const Hazards::Races* Hazards::races(const Scope& scope) const {
-  const auto found = races_.find(scope);
+const Hazards::Races* Hazards::races(const Region& region) const {
+  const auto found = races_.find(region);
   return found == races_.end() ? nullptr : &found->second;
 }
 
-const std::vector<Clobber>& Hazards::clobbers(const Scope& scope) const {
+const std::vector<Clobber>& Hazards::clobbers(const Region& region) const {
   static const std::vector<Clobber> kNone;
-  const auto found = clobbers_.find(scope);
+  const auto found = clobbers_.find(region);
   return found == clobbers_.end() ? kNone : found->second;
 }
 
 bool Hazards::learn(const Hazards& other) {
   grew_ = false;
-  for (const auto& [scope, words] : other.races_) {
-    for (const auto& [word, race] : words) add(scope, word, race);
+  for (const auto& [region, words] : other.races_) {
+    for (const auto& [word, race] : words) add(region, word, race);
   }
-  for (const auto& [scope, clobbers] : other.clobbers_) {
-    for (const Clobber& clobber : clobbers) add(scope, clobber);
+  for (const auto& [region, clobbers] : other.clobbers_) {
+    for (const Clobber& clobber : clobbers) add(region, clobber);
   }
   return grew_;
 }

@@ -14,9 +14,9 @@ namespace dxatom {
 /// A race on one word.
 struct Race {
   AccessorSet writers;
-  bool scrambled = false;  // the last value depends on the order
-  bool clash = false;      // on g#, a store met another thread's atomic
-  bool doubtful = false;
+  bool order_dependent = false;  // the last value depends on the order
+  bool undefined_race = false;   // on g#, a store met another thread's atomic
+  bool conditional = false;
 
   bool operator==(const Race&) const = default;
 };
@@ -27,11 +27,11 @@ struct Clobber {
   Cause cause;
   AccessorSet threads;
   AccessorSet groups;
-  uint32_t window = 0;  // the earliest in which it happened
-  bool takes_counter = false;
+  uint32_t interval = 0;  // the earliest in which it happened
+  bool reaches_counter = false;
 
   [[nodiscard]] bool covers(const View& view, uint32_t word) const {
-    return word == view.words() ? takes_counter : may_be(view, at, word);
+    return word == view.words() ? reaches_counter : may_be(view, at, word);
   }
   /// What it makes of a word that it covers.
   [[nodiscard]] Value over(const Value& value) const {
@@ -39,34 +39,34 @@ struct Clobber {
   }
 };
 
-/// What threads do to each other. It only grows, so that repeating a pass comes to an end.
+/// What threads do to each other. It only grows, so that repeating a run comes to an end.
 class Hazards {
  public:
   static constexpr uint32_t kAll = 0xffffffff;
 
   /// Among the threads of a group between two barriers, or, with kAll twice, among groups.
-  struct Scope {
-    uint32_t launch, view, group, window;
-    auto operator<=>(const Scope&) const = default;
+  struct Region {
+    uint32_t launch, view, group, interval;
+    auto operator<=>(const Region&) const = default;
   };
 
   using Races = std::unordered_map<uint32_t, Race>;  // by word
 
-  void add(const Scope& scope, uint32_t word, const Race& race);
-  void add(const Scope& scope, const Clobber& clobber);
+  void add(const Region& region, uint32_t word, const Race& race);
+  void add(const Region& region, const Clobber& clobber);
   [[nodiscard]] bool empty() const { return races_.empty() && clobbers_.empty(); }
   [[nodiscard]] bool has_clobbers() const { return !clobbers_.empty(); }
   /// Whether a store may meet another thread's atomic in shared memory.
-  [[nodiscard]] bool has_clashes() const { return has_clashes_; }
-  [[nodiscard]] const Races* races(const Scope& scope) const;
-  [[nodiscard]] const std::vector<Clobber>& clobbers(const Scope& scope) const;
+  [[nodiscard]] bool has_undefined_races() const { return has_undefined_races_; }
+  [[nodiscard]] const Races* races(const Region& region) const;
+  [[nodiscard]] const std::vector<Clobber>& clobbers(const Region& region) const;
   /// Takes in all of `other`, and says whether that was news.
   bool learn(const Hazards& other);
 
  private:
-  std::map<Scope, Races> races_;
-  std::map<Scope, std::vector<Clobber>> clobbers_;
-  bool has_clashes_ = false;
+  std::map<Region, Races> races_;
+  std::map<Region, std::vector<Clobber>> clobbers_;
+  bool has_undefined_races_ = false;
   bool grew_ = false;
 };
 

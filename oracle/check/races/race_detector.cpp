@@ -11,7 +11,7 @@ Value opened(const Value& value, const Cause& cause) { return Value::open(value.
 
 Cause undefined_by(const Race& race, uint32_t line) {
   Cause cause = Cause::of(Reason::race, line);
-  cause.constrained = race.doubtful;
+  cause.constrained = race.conditional;
   return cause;
 }
 
@@ -35,33 +35,35 @@ void RaceDetector::begin_group(uint32_t launch, uint32_t group) {
 void RaceDetector::look_up_races() {
   if (known_.empty()) return;
   for (uint32_t view = 0; view < views_.size(); ++view) {
-    races_[view] = {known_.races({launch_, view, group_, window_of(view).number}),
+    races_[view] = {known_.races({launch_, view, group_, interval_of(view).number}),
                     known_.races({launch_, view, kAll, kAll})};
   }
 }
 
-Hazards::Scope RaceDetector::clobber_scope(uint32_t view) const {
+Hazards::Region RaceDetector::clobber_region(uint32_t view) const {
   return {launch_, view, is_shared(view) ? group_ : kAll, kAll};
 }
 
 RaceDetector::Entry& RaceDetector::entry_of(uint32_t view, uint32_t word) {
   Cell& cell = storage_[view].cell(word);
-  Window& window = window_of(view);
-  if (cell.entry >= window.entries.size() || window.entries[cell.entry].cell != &cell) {
-    cell.entry = static_cast<uint32_t>(window.entries.size());
-    window.entries.push_back({&cell, view, word, race_on(races_[view].among_threads, word),
-                              race_on(races_[view].among_groups, word)});
+  BarrierInterval& interval = interval_of(view);
+  if (cell.entry >= interval.entries.size() || interval.entries[cell.entry].cell != &cell) {
+    cell.entry = static_cast<uint32_t>(interval.entries.size());
+    interval.entries.push_back({&cell, view, word, race_on(races_[view].among_threads, word),
+                                race_on(races_[view].among_groups, word)});
   }
-  return window.entries[cell.entry];
+  return interval.entries[cell.entry];
 }
 
 Value RaceDetector::seen_by(const Access& access, const Entry& entry) {
   Value seen = entry.cell->value;
-  if (const Race* race = entry.among_threads; race && race->writers.meets(AccessorSet(thread_))) {
-    seen = race->clash ? Value::open(undefined_by(*race, access.line))
-                       : Value::open(Cause::of(Reason::order, access.line));
+  if (const Race* race = entry.among_threads;
+      race && race->writers.conflicts_with(AccessorSet(thread_))) {
+    seen = race->undefined_race ? Value::open(undefined_by(*race, access.line))
+                                : Value::open(Cause::of(Reason::order, access.line));
   }
-  if (const Race* race = entry.among_groups; race && race->writers.meets(AccessorSet(group_))) {
+  if (const Race* race = entry.among_groups;
+      race && race->writers.conflicts_with(AccessorSet(group_))) {
     const bool stale = is_incoherent_load(views_[access.view].resource, access.kind, true);
     seen = Value::open(stale ? undefined_by(*race, access.line)
                              : Cause::of(Reason::order, access.line));
@@ -70,15 +72,15 @@ Value RaceDetector::seen_by(const Access& access, const Entry& entry) {
 }
 
 Value RaceDetector::after_clobbers(const Access& access, Value seen) {
-  const Hazards::Scope scope = clobber_scope(access.view);
+  const Hazards::Region region = clobber_region(access.view);
   const View& view = views_[access.view];
-  for (const Clobber& clobber : found_.clobbers(scope)) {
+  for (const Clobber& clobber : found_.clobbers(region)) {
     if (clobber.covers(view, access.word)) seen = clobber.over(seen);
   }
-  for (const Clobber& clobber : known_.clobbers(scope)) {
-    const bool comes_later =
-        clobber.threads == AccessorSet(thread_) ||
-        (clobber.groups == AccessorSet(group_) && clobber.window > window_of(access.view).number);
+  for (const Clobber& clobber : known_.clobbers(region)) {
+    const bool comes_later = clobber.threads == AccessorSet(thread_) ||
+                             (clobber.groups == AccessorSet(group_) &&
+                              clobber.interval > interval_of(access.view).number);
     if (!comes_later && clobber.covers(view, access.word)) seen = clobber.over(seen);
   }
   return seen;
@@ -89,7 +91,7 @@ void RaceDetector::record(const Access& access, Entry& entry) const {
   AccessSummary summary{.operand = access.value.word.bits,
                         .atomic = access.atomic,
                         .order_matters = access.atomic == AtomicOp::exch && access.value.is_open(),
-                        .doubtful = access.conditional};
+                        .conditional = access.conditional};
   if (access.returns) summary.readers = self;
   if (access.kind != AccessKind::load) summary.writers = self;
   entry.threads.add(summary, self);
@@ -111,9 +113,9 @@ Value RaceDetector::perform_on(Entry& entry, const Access& access) {
 }
 
 void RaceDetector::clobber(uint32_t view, const Coordinates& at, const Cause& cause,
-                           bool takes_counter) {
-  found_.add(clobber_scope(view), {at, cause, AccessorSet(thread_), AccessorSet(group_),
-                                   window_of(view).number, takes_counter});
+                           bool reaches_counter) {
+  found_.add(clobber_region(view), {at, cause, AccessorSet(thread_), AccessorSet(group_),
+                                    interval_of(view).number, reaches_counter});
 }
 
 void RaceDetector::unresolved(const UnresolvedAccess& access) {
@@ -124,29 +126,31 @@ void RaceDetector::unresolved(const UnresolvedAccess& access) {
   }
 }
 
-void RaceDetector::lose_everything(const Cause& cause) {
+void RaceDetector::clobber_all(const Cause& cause) {
   RaceDetector::unresolved({.clobbers = Clobbers::everything, .cause = cause});
 }
 
-void RaceDetector::close(Window& window) {
-  for (const Entry& entry : window.entries) {
+void RaceDetector::close(BarrierInterval& interval) {
+  for (const Entry& entry : interval.entries) {
     const AccessSummary& summary = entry.threads;
-    const bool clash = is_undefined_race(views_[entry.view].resource, AccessKind::store,
-                                         AccessKind::atomic, entry.storers.meets(entry.updaters));
-    if (clash || summary.races()) {
-      found_.add({launch_, entry.view, group_, window.number}, entry.word,
-                 {summary.writers, summary.scrambles(), clash, summary.doubtful});
+    const bool undefined_race =
+        is_undefined_race(views_[entry.view].resource, AccessKind::store, AccessKind::atomic,
+                          entry.storers.conflicts_with(entry.updaters));
+    if (undefined_race || summary.races()) {
+      found_.add(
+          {launch_, entry.view, group_, interval.number}, entry.word,
+          {summary.writers, summary.is_order_dependent(), undefined_race, summary.conditional});
     }
     Value& value = entry.cell->value;
-    if (const Race* race = entry.among_threads; race && race->clash) {
+    if (const Race* race = entry.among_threads; race && race->undefined_race) {
       value = Value::open(undefined_by(*race, value.cause.line));
-    } else if (race && race->scrambled) {
+    } else if (race && race->order_dependent) {
       value = opened(value, Cause::of(Reason::order, value.cause.line));
     }
     entry.cell->groups.add(summary, AccessorSet(group_));
   }
-  window.entries.clear();
-  ++window.number;
+  interval.entries.clear();
+  ++interval.number;
 }
 
 void RaceDetector::pass_barrier(const Fence& fence) {
@@ -156,9 +160,9 @@ void RaceDetector::pass_barrier(const Fence& fence) {
 }
 
 void RaceDetector::end_group() {
-  for (Window* window : {&shared_, &device_}) {
-    close(*window);
-    window->number = 0;
+  for (BarrierInterval* interval : {&shared_, &device_}) {
+    close(*interval);
+    interval->number = 0;
   }
   for (uint32_t view = 0; view < views_.size(); ++view) {
     if (is_shared(view)) storage_[view].reset();
@@ -168,18 +172,19 @@ void RaceDetector::end_group() {
 void RaceDetector::end_launch() {
   for (uint32_t view = 0; view < views_.size(); ++view) {
     if (views_[view].resource.slot.kind != SlotKind::uav) continue;
-    const Hazards::Scope scope{launch_, view, kAll, kAll};
-    const Hazards::Races* known = known_.races(scope);
+    const Hazards::Region region{launch_, view, kAll, kAll};
+    const Hazards::Races* known = known_.races(region);
     storage_[view].each_touched([&](uint32_t word, Cell& cell) {
       const AccessSummary summary = std::exchange(cell.groups, {});
       if (summary.races()) {
-        found_.add(scope, word, {summary.writers, summary.scrambles(), false, summary.doubtful});
+        found_.add(region, word,
+                   {summary.writers, summary.is_order_dependent(), false, summary.conditional});
       }
-      if (const Race* race = race_on(known, word); race && race->scrambled) {
+      if (const Race* race = race_on(known, word); race && race->order_dependent) {
         cell.value = opened(cell.value, Cause::of(Reason::order, cell.value.cause.line));
       }
     });
-    for (const Clobber& clobber : found_.clobbers(scope)) {
+    for (const Clobber& clobber : found_.clobbers(region)) {
       for (uint32_t word = 0; word < storage_[view].size(); ++word) {
         if (!clobber.covers(views_[view], word)) continue;
         Value& value = storage_[view].cell(word).value;

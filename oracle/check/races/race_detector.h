@@ -7,7 +7,7 @@
 namespace dxatom {
 
 /// All memory, for threads that run one after another. What `known` says another order could
-/// change is opened; the races and spills that this order reveals are noted in found().
+/// change is opened; the races and clobbers that this order reveals are noted in found().
 class RaceDetector : public MemorySystem {
  public:
   RaceDetector(const std::vector<View>& views, const Hazards& known);
@@ -17,7 +17,7 @@ class RaceDetector : public MemorySystem {
   void enter(uint32_t thread) { thread_ = thread; }
   Value perform(const Access& access) override;
   void unresolved(const UnresolvedAccess& access) override;
-  void lose_everything(const Cause& cause);
+  void clobber_all(const Cause& cause);
 
   /// The group has met at a barrier .
   void pass_barrier(const Fence& fence);
@@ -28,7 +28,7 @@ class RaceDetector : public MemorySystem {
   Storage& storage(uint32_t view) { return storage_[view]; }
 
  protected:
-  /// What happens to one word in one window.
+  /// What happens to one word in one barrier interval.
   struct Entry {
     Cell* cell;
     uint32_t view, word;
@@ -38,14 +38,14 @@ class RaceDetector : public MemorySystem {
     AccessorSet storers, updaters;
   };
 
-  /// The span between two barriers that fence one class of memory, u# or g#.
-  struct Window {
+  /// What lies between two barriers that fence one class of memory, u# or g#.
+  struct BarrierInterval {
     uint32_t number = 0;
     std::vector<Entry> entries;
   };
 
   [[nodiscard]] bool is_shared(uint32_t view) const { return views_[view].is_shared(); }
-  Window& window_of(uint32_t view) { return is_shared(view) ? shared_ : device_; }
+  BarrierInterval& interval_of(uint32_t view) { return is_shared(view) ? shared_ : device_; }
   Entry& entry_of(uint32_t view, uint32_t word);
   Value perform_on(Entry& entry, const Access& access);
 
@@ -53,25 +53,25 @@ class RaceDetector : public MemorySystem {
   uint32_t launch_ = 0, group_ = 0, thread_ = 0;
 
  private:
-  /// The races known in one view, looked up once for each window.
+  /// The races known in one view, looked up once for each interval.
   struct Known {
     const Hazards::Races* among_threads = nullptr;
     const Hazards::Races* among_groups = nullptr;
   };
 
-  [[nodiscard]] Hazards::Scope clobber_scope(uint32_t view) const;
-  void clobber(uint32_t view, const Coordinates& at, const Cause& cause, bool takes_counter);
+  [[nodiscard]] Hazards::Region clobber_region(uint32_t view) const;
+  void clobber(uint32_t view, const Coordinates& at, const Cause& cause, bool reaches_counter);
   void look_up_races();
   Value seen_by(const Access& access, const Entry& entry);
   Value after_clobbers(const Access& access, Value seen);
   void record(const Access& access, Entry& entry) const;
-  void close(Window& window);
+  void close(BarrierInterval& interval);
 
   const Hazards& known_;
   Hazards found_;
   std::vector<Storage> storage_;
   std::vector<Known> races_;
-  Window shared_, device_;
+  BarrierInterval shared_, device_;
 };
 
 }  // namespace dxatom

@@ -10,10 +10,10 @@ namespace {
 
 using Stop = Invocation::Stop;
 
-// Turns of loops allowed to a thread, or to a group that barriers keep in step.
-constexpr uint32_t kLaps = 1U << 22;
+// Iterations of loops allowed to a thread, or to a group that barriers keep in step.
+constexpr uint32_t kIterations = 1U << 22;
 // Once a thread is stuck the others run briefly, only to see whether one of them would free it.
-constexpr uint32_t kLapsOnceStuck = 64;
+constexpr uint32_t kIterationsOnceStuck = 64;
 
 class SerialScheduler {
  public:
@@ -24,7 +24,7 @@ class SerialScheduler {
         address_unit_(bound, detector),
         threads_(bound.module.has_barrier ? bound.group_size() : 1,
                  Invocation(bound.module, address_unit_)),
-        iterations_(kLaps / static_cast<uint32_t>(threads_.size())) {}
+        iterations_(kIterations / static_cast<uint32_t>(threads_.size())) {}
 
   Outcome run() && {
     for (launch_ = 0; launch_ < bound_.launches.size(); ++launch_) {
@@ -71,7 +71,7 @@ class SerialScheduler {
   Stop resume(Invocation& thread, uint32_t flat) {
     address_unit_.poll();
     detector_.enter(group_ * bound_.group_size() + flat);
-    const Stop stop = thread.run(unfinished_line_ != 0 ? kLapsOnceStuck : iterations_);
+    const Stop stop = thread.run(unfinished_line_ != 0 ? kIterationsOnceStuck : iterations_);
     if (stop == Stop::out_of_iterations && unfinished_line_ == 0)
       unfinished_line_ = thread.last().line;
     return stop;
@@ -93,7 +93,7 @@ class SerialScheduler {
         // A thread whose path is open has run past its barriers, and may not have diverged.
         cause.constrained = std::any_of(threads_.begin(), threads_.end(),
                                         std::mem_fn(&Invocation::skipped_a_barrier));
-        detector_.lose_everything(cause);
+        detector_.clobber_all(cause);
         return;
       }
       detector_.pass_barrier(barrier->as<ir::Sync>()->fence);

@@ -9,13 +9,11 @@ namespace dxatom {
 /// Whether a launch finds an append view's records as they were left, or in any order.
 enum class RecordOrder : uint8_t { kept, any };
 
-/// Runs every launch on a fresh machine, one thread after another.
-///
-/// With no hazards known, that is one legal execution. Repeated with all that it finds, until it
-/// finds nothing new, it covers every legal execution: a bit is defined only if they all agree.
+/// Runs every launch on a fresh detector, one thread after another. With no hazards known, that is
+/// one legal execution.
 Outcome run_serially(const BoundModule& bound, RaceDetector& detector, RecordOrder order);
 
-/// Completes the outcome of a pass with what it left in each u#, which a pass that is to be
+/// Completes the outcome of a run with what it left in each u#, which a run that is to be
 /// repeated does not need.
 void take_views(const BoundModule& bound, RaceDetector& detector, Outcome& outcome);
 

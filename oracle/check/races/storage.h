@@ -28,8 +28,8 @@ inline Value initial_value(const View& view, uint32_t word) {
 /// One word of a u# or g# view, or a counter.
 struct Cell {
   Value value;
-  AccessSummary groups;  // in this launch, with whole groups as the parties
-  uint32_t entry = 0;    // where the current window's record of it is, if it has one
+  AccessSummary groups;  // in this launch, with whole groups as the accessors
+  uint32_t entry = 0;    // where the current interval's record of it is, if it has one
 };
 
 /// The words of a view that can be written, made a page at a time as they are touched.

@@ -12,7 +12,7 @@ namespace {
 
 using In = const Term&;
 
-// All that the tags of products and quotients rest on. Each is a theorem of its own, in the
+// All that the known bits of products and quotients rest on. Each is a theorem of its own, in the
 // encoding that suits it, and is then assumed of the opaque functions.
 
 Term distributes(In a, In b, In c) {

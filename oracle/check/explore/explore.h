@@ -1,0 +1,29 @@
+#pragma once
+
+#include "oracle/check/observed_memory.h"
+#include "oracle/check/races/analysis.h"
+
+/// Exact answers for small cases of any shape: explicit-state model checking of the axioms.
+///
+/// An execution is an order of the accesses to each word. So the search branches on one word at a
+/// time, over who goes next there (a persistent set); a thread that passes up its place sleeps
+/// until another access comes to the word (a sleep set), so that each order is met once. States
+/// merge only if their futures are equal, and threads are interchanged only if nothing can tell
+/// them apart. Every order is therefore covered, unless `incomplete` says why not; only then is a
+/// result that none gives illegal.
+namespace dxatom::explore {
+
+/// Throws LimitExceeded.
+Judgement judge(const BoundModule& bound, const RaceAnalysis& analysis,
+                const Observation& observation, Budget& budget);
+
+struct Enumeration {
+  std::vector<std::pair<Outcome, std::string>> results;  // each with its number of schedules
+  std::string schedules;
+  std::string incomplete;
+};
+
+/// Throws LimitExceeded.
+Enumeration enumerate(const BoundModule& bound, const RaceAnalysis& analysis, Budget& budget);
+
+}  // namespace dxatom::explore

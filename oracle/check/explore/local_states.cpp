@@ -1,0 +1,174 @@
+#include "oracle/check/explore/local_states.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace dxatom::explore {
+namespace {
+
+constexpr uint32_t kIterations = 1U << 16;
+constexpr size_t kPendingAccesses = 1U << 12;
+constexpr uint64_t kMultiplier = 0x9e3779b97f4a7c15;
+
+const ir::Module& affordable(const ir::Module& module, Budget& budget) {
+  budget.hold(module.code.size() * module.registers.size());
+  return module;
+}
+
+}  // namespace
+
+void SyncHistory::pass(const Fence& fence, ir::Label at) {
+  SyncCounts::pass(fence);
+  if (!fence.is_barrier) return;
+  route = route * kMultiplier + at + 1;
+  weight *= kMultiplier;
+}
+
+SyncHistory& SyncHistory::operator+=(const SyncHistory& later) {
+  for (const Scope scope : kScopes) {
+    fences[scope] += later.fences[scope];
+    barriers[scope] += later.barriers[scope];
+  }
+  route = route * later.weight + later.route;
+  weight *= later.weight;
+  return *this;
+}
+
+/// Runs a thread to its end with the reads that it has not made left pending. What still comes out
+/// known does not depend on them.
+class LocalStates::Replay : public MemorySystem {
+ public:
+  Replay(const LocalStates& owner, const LocalState& from)
+      : thread{from.registers, from.next}, owner_(owner), from_(from) {}
+
+  Value perform(const Access& access) override {
+    const auto same_word = [&](const PendingAccess& pending) {
+      return pending.certain && !pending.unresolved && pending.access.view == access.view &&
+             pending.access.word == access.word;
+    };
+    const bool behind = std::any_of(thread.pending.begin(), thread.pending.end(), same_word);
+    if (const Value* result = made(access.point)) {
+      overtook |= behind;
+      return *result;
+    }
+    PendingAccess& pending = add(access.point);
+    pending.access = access;
+    pending.access.point = {};
+    pending.access.returns &=
+        !access.writes() ||
+        owner_.liveness_.is_live(pending.site.second + 1, access.point.instruction->result());
+    pending.determined =
+        pending.certain && !access.compare.cause.pending && !access.value.cause.pending;
+    pending.ready = pending.determined && !behind;
+    return Value::awaited(access.line);
+  }
+
+  void unresolved(const UnresolvedAccess& access) override {
+    const bool waits = access.cause.pending || access.point.is_pending();
+    if (!waits && (!access.writes() || made(access.point) != nullptr)) return;
+    PendingAccess& pending = add(access.point);
+    pending.unresolved = access;
+    pending.unresolved->point = {};
+    pending.certain = !waits;
+  }
+
+  void fence(const ExecutionPoint& point, const Fence& fence) override {
+    if (point.uncertainty == nullptr) syncs_.pass(fence, point.label);
+  }
+
+  void finish() {
+    if (!thread.pending.empty()) return;
+    thread = {};
+    passed += syncs_;
+  }
+
+  LocalState thread;
+  SyncHistory passed;
+  bool overtook = false;
+
+ private:
+  /// While nothing is pending, the past can be forgotten.
+  void catch_up(const ExecutionPoint& point) {
+    if (!thread.pending.empty() || point.uncertainty != nullptr) return;
+    thread = {*point.registers, point.label};
+    first_iteration_ = point.iterations;
+    passed += std::exchange(syncs_, {});
+  }
+
+  const Value* made(const ExecutionPoint& point) {
+    if (point.is_pending()) return nullptr;
+    catch_up(point);
+    const auto found = from_.ahead.find({point.iterations, point.label});
+    if (found == from_.ahead.end()) return nullptr;
+    return &(thread.ahead[{point.iterations - first_iteration_, point.label}] = found->second);
+  }
+
+  PendingAccess& add(const ExecutionPoint& point) {
+    if (thread.pending.size() == kPendingAccesses)
+      throw LimitExceeded("a thread makes too many accesses to search");
+    return thread.pending.emplace_back(
+        PendingAccess{.site = {point.iterations - first_iteration_, point.label},
+                      .syncs = syncs_,
+                      .certain = !point.is_pending()});
+  }
+
+  const LocalStates& owner_;
+  const LocalState& from_;
+  SyncHistory syncs_;
+  uint32_t first_iteration_ = 0;
+};
+
+LocalStates::LocalStates(const BoundModule& bound, Budget& budget)
+    : bound_(bound), budget_(budget), liveness_(affordable(bound.module, budget)) {}
+
+Transition LocalStates::replay(const LocalState& from) {
+  Replay replay(*this, from);
+  AddressUnit address_unit(bound_, replay);
+  Invocation invocation(bound_.module, address_unit);
+  invocation.place(from.registers, from.next);
+  Invocation::Stop stop = Invocation::Stop::at_barrier;
+  while (stop == Invocation::Stop::at_barrier) stop = invocation.run(kIterations);
+  if (stop == Invocation::Stop::out_of_iterations)
+    throw LimitExceeded("a loop runs too long to search");
+  if (replay.overtook) return {};
+  replay.finish();
+
+  LocalState& thread = replay.thread;
+  StateKey digest;
+  digest << thread.next;
+  for (uint32_t each = 0; each < thread.registers.size(); ++each) {
+    if (liveness_.is_live(thread.next, ir::Reg{each})) digest << thread.registers[each];
+  }
+  for (const auto& [site, result] : thread.ahead) digest << site.first << site.second << result;
+  const size_t bytes = digest.bytes.size() + thread.registers.size() * sizeof(Value) +
+                       thread.pending.size() * sizeof(PendingAccess);
+  budget_.spend(thread.pending.size());
+  thread.number = static_cast<uint32_t>(states_.size());
+  const auto [state, is_new] = states_.try_emplace(std::move(digest.bytes), std::move(thread));
+  if (is_new) budget_.hold(2 * bytes);
+  return {&state->second, replay.passed};
+}
+
+Transition LocalStates::start(uint32_t launch, uint32_t thread) {
+  const LocalState nobody;
+  Replay unused(*this, nobody);
+  AddressUnit address_unit(bound_, unused);
+  Invocation invocation(bound_.module, address_unit);
+  bound_.start(invocation, launch, unflatten(thread / bound_.group_size(), bound_.grid(launch)),
+               thread % bound_.group_size());
+  return replay({invocation.registers()});
+}
+
+const Transition& LocalStates::after(const LocalState& thread, const PendingAccess& pending,
+                                     const Value& result) {
+  StateKey digest;
+  digest << reinterpret_cast<uintptr_t>(&pending) << result;
+  const auto known = transitions_.find(digest.bytes);
+  if (known != transitions_.end()) return known->second;
+  LocalState further{thread.registers, thread.next, thread.ahead};
+  further.ahead[pending.site] = result;
+  budget_.hold(2 * sizeof(Transition));
+  return transitions_[digest.bytes] = replay(further);
+}
+
+}  // namespace dxatom::explore

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <map>
+#include <unordered_map>
+
+#include "model/exec/invocation.h"
+#include "model/ir/liveness.h"
+#include "oracle/budget.h"
+#include "oracle/check/explore/state_key.h"
+
+namespace dxatom::explore {
+
+/// The syncs that a thread has passed.
+struct SyncHistory : SyncCounts<uint32_t> {
+  uint64_t route = 0;  // a hash of the barriers, in order
+  uint64_t weight = 1;
+
+  void pass(const Fence& fence, ir::Label at);
+  SyncHistory& operator+=(const SyncHistory& later);
+};
+
+/// An access that a thread has yet to make, or may have to.
+struct PendingAccess {
+  Access access;  // its place means nothing if it is unresolved
+  std::optional<UnresolvedAccess> unresolved;
+  std::pair<uint32_t, uint32_t> site;  // iterations and label
+  SyncHistory syncs;                   // since the thread's first pending access
+  bool certain = false;                // it will happen, and just there
+  bool determined = false;             // its operands are known too
+  bool ready = false;                  // and it is the first that is certain on its word
+
+  [[nodiscard]] bool writes() const { return unresolved ? unresolved->writes() : access.writes(); }
+};
+
+/// A thread between accesses. It makes them in any order that their words and operands allow.
+struct LocalState {
+  Registers registers;  // as they stand at its earliest pending access
+  uint32_t next = 0;
+  std::map<std::pair<uint32_t, uint32_t>, Value> ahead;  // later accesses already made, by site
+  std::vector<PendingAccess> pending;                    // in program order; none once finished
+  uint32_t number = 0;                                   // in the order of discovery
+};
+
+struct Transition {
+  const LocalState* to = nullptr;  // null if an access had overtaken an earlier one to its word
+  SyncHistory passed;
+};
+
+/// Every state that threads reach. Threads that will behave alike share one, whatever their past.
+class LocalStates {
+ public:
+  LocalStates(const BoundModule& bound, Budget& budget);
+
+  Transition start(uint32_t launch, uint32_t thread);
+  /// The thread once `pending` has been made.
+  const Transition& after(const LocalState& thread, const PendingAccess& pending,
+                          const Value& result);
+
+ private:
+  class Replay;
+
+  Transition replay(const LocalState& from);
+
+  const BoundModule& bound_;
+  Budget& budget_;
+  ir::Liveness liveness_;
+  std::unordered_map<std::string, LocalState> states_;
+  std::unordered_map<std::string, Transition> transitions_;
+};
+
+}  // namespace dxatom::explore

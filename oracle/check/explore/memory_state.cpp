@@ -1,0 +1,138 @@
+#include "oracle/check/explore/memory_state.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "oracle/check/races/storage.h"
+
+namespace dxatom::explore {
+
+bool may_load_incoherently(const BoundModule& bound, ir::ResourceId view) {
+  return is_incoherent_load(bound.views[view].resource, AccessKind::load, true) &&
+         bound.module.has_load_of(view);
+}
+
+Value MemoryState::value(WordKey key) const {
+  const auto found = words_.find(key);
+  return found != words_.end() ? found->second.value
+                               : initial_value(bound_->views[key.place.view], key.place.word);
+}
+
+MemoryState::Cell& MemoryState::word(WordKey key) {
+  return words_.try_emplace(key, Cell{value(key)}).first->second;
+}
+
+/// A race that the analysis found, if every execution has it.
+const Race* MemoryState::sure_race(WordKey key, const Hazards::Region& scope) const {
+  const Hazards::Races* races = hazards_->has_clobbers() ? nullptr : hazards_->races(scope);
+  if (races == nullptr) return nullptr;
+  const auto found = races->find(key.place.word);
+  return found == races->end() || found->second.conditional ? nullptr : &found->second;
+}
+
+bool MemoryState::other_group_writes(WordKey key, const Accessor& by) const {
+  const Race* race = sure_race(key, {by.launch, key.place.view, Hazards::kAll, Hazards::kAll});
+  const auto found = words_.find(key);
+  return (race != nullptr && race->writers.conflicts_with(AccessorSet(by.group))) ||
+         (found != words_.end() && found->second.groups.conflicts_with(AccessorSet(by.group)));
+}
+
+bool MemoryState::has_undefined_race(const Access& access, WordKey key, const Accessor& by) {
+  if (!bound_->views[access.view].is_shared()) return false;
+  if (!hazards_->has_undefined_races() && !hazards_->has_clobbers()) return false;
+  const Race* race = sure_race(key, {by.launch, access.view, by.group, by.interval});
+  if (race != nullptr && race->undefined_race) return true;
+  Cell& own = word(key);
+  if (own.interval != by.interval) own = {.value = own.value, .interval = by.interval};
+  if (access.writes())
+    (access.kind == AccessKind::store ? own.storers : own.updaters).add(AccessorSet(by.thread));
+  const bool undefined_race =
+      is_undefined_race(bound_->views[access.view].resource, AccessKind::store, AccessKind::atomic,
+                        own.storers.conflicts_with(own.updaters));
+  underapproximate_ |= undefined_race;
+  return undefined_race;
+}
+
+Value MemoryState::perform(const Access& access, WordKey key, const Accessor& by,
+                           const Value* stale) {
+  const View& view = bound_->views[access.view];
+  const Value undefined = Value::open(Cause::of(Reason::race, access.line));
+  const bool undefined_race = has_undefined_race(access, key, by);
+  Value found = stale != nullptr ? *stale : value(key);
+  if (undefined_race || is_incoherent_load(view.resource, access.kind, other_group_writes(key, by)))
+    found = undefined;
+  for (const ActiveClobber& each : clobbers_) {
+    if (each.view == access.view && each.group == key.group &&
+        each.clobber.covers(view, access.word)) {
+      found = each.clobber.over(found);
+    }
+  }
+  if (!access.writes()) return found;
+  Cell& own = word(key);
+  own.value = undefined_race ? undefined : access.left(found);
+  if (may_load_incoherently(*bound_, access.view)) own.groups.add(AccessorSet(by.group));
+  return found;
+}
+
+void MemoryState::clobber(const UnresolvedAccess& access, uint32_t group) {
+  const auto& steps = bound_->module.code;
+  for (uint32_t view = 0; view < bound_->views.size(); ++view) {
+    if (!access.reaches(bound_->views, view)) continue;
+    const bool everything = reaches_counters(access.clobbers);
+    clobbers_.push_back({view,
+                         bound_->views[view].is_shared() ? group : 0,
+                         {.at = access.at, .cause = access.cause, .reaches_counter = everything}});
+    underapproximate_ |=
+        !everything && std::any_of(steps.begin(), steps.end(), [&](const ir::Instruction& each) {
+          const ir::Address* address = each.address();
+          return address != nullptr && address->resource == view && !address->is_counter &&
+                 each.result() != ir::kUnused;
+        });
+  }
+}
+
+void MemoryState::end_launch() {
+  const auto is_shared = [&](uint32_t view) { return bound_->views[view].is_shared(); };
+  std::erase_if(words_, [&](const auto& entry) { return is_shared(entry.first.place.view); });
+  for (auto& entry : words_) entry.second.groups = {};
+  for (const ActiveClobber& each : std::exchange(clobbers_, {})) {
+    const View& view = bound_->views[each.view];
+    for (uint32_t at = 0; !is_shared(each.view) && at < view.words_with_counter(); ++at) {
+      if (!each.clobber.covers(view, at)) continue;
+      Value& own = word({{each.view, at}}).value;
+      own = each.clobber.over(own);
+    }
+  }
+}
+
+std::vector<Value> MemoryState::view(uint32_t index) const {
+  const View& own = bound_->views[index];
+  std::vector<Value> words(own.words_with_counter());
+  for (uint32_t at = 0; at < words.size(); ++at) words[at] = value({{index, at}});
+  return words;
+}
+
+void MemoryState::set_view(uint32_t index, const std::vector<Value>& words) {
+  for (uint32_t at = 0; at < words.size(); ++at) word({{index, at}}).value = words[at];
+}
+
+Outcome MemoryState::outcome() const {
+  Outcome result{.dropped = std::vector<Cause>(bound_->views.size())};
+  for (uint32_t index = 0; index < bound_->views.size(); ++index) {
+    const View& own = bound_->views[index];
+    if (own.resource.is_uav()) result.views.emplace_back(index, own, view(index));
+  }
+  return result;
+}
+
+void MemoryState::digest(StateKey& out) const {
+  for (const auto& [key, own] : words_) {
+    out << key << own.value << own.groups << own.storers << own.updaters << own.interval;
+  }
+  for (const ActiveClobber& each : clobbers_) {
+    out << each.view << each.group << each.clobber.at << each.clobber.cause.constrained
+        << each.clobber.reaches_counter;
+  }
+}
+
+}  // namespace dxatom::explore

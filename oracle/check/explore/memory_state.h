@@ -1,0 +1,74 @@
+#pragma once
+
+#include <map>
+
+#include "model/exec/outcome.h"
+#include "oracle/check/explore/state_key.h"
+#include "oracle/check/observed_memory.h"
+#include "oracle/check/races/hazards.h"
+
+namespace dxatom::explore {
+
+/// A word anywhere in memory: each group has its own g#.
+struct WordKey {
+  Place place;
+  uint32_t group = 0;  // 0 for a u#
+
+  auto operator<=>(const WordKey&) const = default;
+};
+
+/// Who makes an access, and after how many barriers that fence its memory.
+struct Accessor {
+  uint32_t launch, group, thread, interval;
+};
+
+/// Whether a write to the view by one group could make a load by another undefined.
+bool may_load_incoherently(const BoundModule& bound, ir::ResourceId view);
+
+/// Memory in one execution, with the races that make a word undefined.
+class MemoryState {
+ public:
+  MemoryState(const BoundModule& bound, const Hazards& hazards)
+      : bound_(&bound), hazards_(&hazards) {}
+
+  [[nodiscard]] Value value(WordKey key) const;
+  /// Returns the word that the access finds; a load may find a `stale` one.
+  Value perform(const Access& access, WordKey key, const Accessor& by, const Value* stale);
+  void clobber(const UnresolvedAccess& access, uint32_t group);
+  void end_launch();
+
+  /// A u# with its counter last.
+  [[nodiscard]] std::vector<Value> view(uint32_t index) const;
+  void set_view(uint32_t index, const std::vector<Value>& words);
+  [[nodiscard]] Outcome outcome() const;
+  void digest(StateKey& out) const;
+
+  [[nodiscard]] bool has_clobbers() const { return !clobbers_.empty(); }
+  /// Whether reads made earlier may be undefined too, though they were given values.
+  [[nodiscard]] bool is_underapproximate() const { return underapproximate_; }
+
+ private:
+  struct Cell {
+    Value value;
+    AccessorSet groups;  // that wrote it in this launch, if they could be loaded incoherently
+    AccessorSet storers, updaters;  // of a g#, in `interval`, if they could race
+    uint32_t interval = 0;
+  };
+  struct ActiveClobber {
+    uint32_t view, group;
+    Clobber clobber;
+  };
+
+  [[nodiscard]] const Race* sure_race(WordKey key, const Hazards::Region& scope) const;
+  [[nodiscard]] bool other_group_writes(WordKey key, const Accessor& by) const;
+  bool has_undefined_race(const Access& access, WordKey key, const Accessor& by);
+  Cell& word(WordKey key);
+
+  const BoundModule* bound_;
+  const Hazards* hazards_;
+  std::map<WordKey, Cell> words_;  // those that were written
+  std::vector<ActiveClobber> clobbers_;
+  bool underapproximate_ = false;
+};
+
+}  // namespace dxatom::explore

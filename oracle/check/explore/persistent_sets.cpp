@@ -1,0 +1,200 @@
+#include "oracle/check/explore/persistent_sets.h"
+
+#include <algorithm>
+
+namespace dxatom::explore {
+namespace {
+
+struct Candidate {
+  uint32_t thread;
+  const PendingAccess* pending;
+  uint32_t group = 0;
+  uint32_t interval = 0;
+};
+
+/// Every pending access of a state, by the words that it may touch.
+class Index {
+ public:
+  Index(const BoundModule& bound, const State& state) : bound_(bound), state_(state) {
+    for (uint32_t thread = 0; thread < state.threads.size(); ++thread) {
+      for (const PendingAccess& pending : state.threads[thread].local->pending) {
+        if (pending.unresolved) {
+          unresolved_.push_back({thread, &pending});
+        } else {
+          exact.emplace_back(key_of(bound, state.threads[thread], pending.access),
+                             Candidate{thread, &pending});
+        }
+      }
+    }
+    std::stable_sort(exact.begin(), exact.end(),
+                     [](const auto& a, const auto& b) { return a.first < b.first; });
+  }
+
+  /// The candidates for the word of `exact[first]`, by thread and then in program order.
+  std::vector<Candidate>& candidates_at(size_t& first) {
+    const WordKey key = exact[first].first;
+    candidates_.clear();
+    for (; first < exact.size() && exact[first].first == key; ++first)
+      candidates_.push_back(exact[first].second);
+    for (const Candidate& unresolved : unresolved_) {
+      if (may_touch(bound_, state_.threads[unresolved.thread], *unresolved.pending, key))
+        candidates_.push_back(unresolved);
+    }
+    if (!unresolved_.empty()) {
+      std::sort(candidates_.begin(), candidates_.end(), [](const Candidate& a, const Candidate& b) {
+        return std::pair(a.thread, a.pending) < std::pair(b.thread, b.pending);
+      });
+    }
+    for (Candidate& candidate : candidates_) {
+      candidate.group = state_.threads[candidate.thread].group;
+      candidate.interval =
+          interval_of(bound_, state_.threads[candidate.thread], *candidate.pending, key.place.view);
+    }
+    return candidates_;
+  }
+
+  std::vector<std::pair<WordKey, Candidate>> exact;
+
+ private:
+  const BoundModule& bound_;
+  const State& state_;
+  std::vector<Candidate> unresolved_;
+  std::vector<Candidate> candidates_;
+};
+
+bool fold(const PendingAccess& a, const PendingAccess& b) {
+  const Access& x = a.access;
+  const Access& y = b.access;
+  if (!b.determined || y.returns || x.kind != y.kind || x.atomic != y.atomic) return false;
+  return commute(x.atomic, y.atomic) || (y.atomic == AtomicOp::exch && !y.value.is_open() &&
+                                         x.value.word.bits == y.value.word.bits);
+}
+
+bool is_sure(const Candidate& candidate) {
+  return candidate.pending->certain && !candidate.pending->unresolved;
+}
+
+/// Whether a barrier puts some candidate that `counts` before this one.
+template <class Counts>
+bool follows(const std::vector<Candidate>& candidates, const Candidate& candidate, Counts counts) {
+  return candidate.interval > 0 &&
+         std::any_of(candidates.begin(), candidates.end(), [&](const Candidate& other) {
+           return other.group == candidate.group && other.interval < candidate.interval &&
+                  counts(other);
+         });
+}
+
+/// Empty if a thread that sleeps on the word can never wake.
+std::optional<PersistentSet> set_on(const State& state, WordKey key,
+                                    std::vector<Candidate>& candidates) {
+  const auto anyone = [](const Candidate&) { return true; };
+  // Within one group, what lies past a barrier has no say until the rest is done.
+  if (std::all_of(candidates.begin(), candidates.end(),
+                  [&](const Candidate& each) { return each.group == candidates[0].group; })) {
+    uint32_t interval = UINT32_MAX;
+    for (const Candidate& candidate : candidates)
+      interval = is_sure(candidate) ? std::min(interval, candidate.interval) : interval;
+    std::erase_if(candidates,
+                  [&](const Candidate& candidate) { return candidate.interval > interval; });
+  }
+
+  PersistentSet set{key};
+  bool sleepers = false;
+  bool writers = false;
+  bool all_commute = !state.has_history;
+  uint32_t queued = UINT32_MAX;  // the last thread that was seen to have a sure candidate
+  for (const Candidate& candidate : candidates) {
+    const bool barred = follows(candidates, candidate, anyone);
+    writers |= candidate.pending->writes();
+    all_commute &= !barred && fold(*candidates[0].pending, *candidate.pending);
+    set.last_interval = std::max(set.last_interval, candidate.interval);
+    if (candidate.pending->ready && !barred) {
+      const std::vector<WordKey>& sleep_set = state.threads[candidate.thread].sleep_set;
+      const bool sleeps = std::count(sleep_set.begin(), sleep_set.end(), key) != 0;
+      sleepers |= sleeps;
+      if (!sleeps) set.enabled.push_back(candidate.thread);
+      set.reads |= candidate.pending->access.returns;
+    } else if (queued != candidate.thread && !follows(candidates, candidate, is_sure)) {
+      set.has_conflicts = true;
+    }
+    if (is_sure(candidate)) queued = candidate.thread;
+  }
+  if (sleepers && set.enabled.empty() && !set.has_conflicts) return std::nullopt;
+  if (!writers || (set.enabled.size() == 1 && !set.has_conflicts)) {
+    set.kind = PersistentSet::Kind::alone;
+  } else if (all_commute && !sleepers) {
+    set.kind = PersistentSet::Kind::commute;
+  }
+  return set;
+}
+
+}  // namespace
+
+bool may_touch(const BoundModule& bound, const ThreadState& thread, const PendingAccess& pending,
+               WordKey key) {
+  if (!pending.unresolved) return key_of(bound, thread, pending.access) == key;
+  const View& view = bound.views[key.place.view];
+  if (!pending.unresolved->reaches(bound.views, key.place.view)) return false;
+  if (view.is_shared() && key.group != thread.group) return false;
+  return key.place.word == view.words() ? reaches_counters(pending.unresolved->clobbers)
+                                        : may_be(view, pending.unresolved->at, key.place.word);
+}
+
+const PendingAccess* ready_on(const BoundModule& bound, const ThreadState& thread, WordKey key) {
+  for (const PendingAccess& pending : thread.local->pending) {
+    if (pending.ready && key_of(bound, thread, pending.access) == key) return &pending;
+  }
+  return nullptr;
+}
+
+std::vector<PersistentSet> persistent_sets(const BoundModule& bound, const State& state) {
+  Index index(bound, state);
+  std::vector<PersistentSet> sets;
+  for (size_t next = 0; next < index.exact.size();) {
+    const WordKey key = index.exact[next].first;
+    std::optional<PersistentSet> set = set_on(state, key, index.candidates_at(next));
+    if (!set) return {};
+    if (!set->enabled.empty()) sets.push_back(std::move(*set));
+  }
+  return sets;
+}
+
+bool needs_history(const BoundModule& bound, const State& state) {
+  // Barriers alone order nothing that waiting for them on each word does not, within one group.
+  const bool spans_groups =
+      volume(bound.grid(state.launch)) > 1 &&
+      std::any_of(bound.views.begin(), bound.views.end(),
+                  [](const View& view) { return is_in_scope(Scope::device, view.resource); });
+  for (const ir::Instruction& each : bound.module.code) {
+    const auto* sync = each.as<ir::Sync>();
+    if (sync == nullptr) continue;
+    if (!sync->fence.is_barrier || (spans_groups && sync->fence.scopes[Scope::device])) return true;
+  }
+  // A load that is ready from the start finds any older value by going earlier.
+  for (const ThreadState& thread : state.threads) {
+    for (const PendingAccess& load : thread.local->pending) {
+      if (load.writes()) continue;
+      const uint32_t view = load.unresolved ? load.unresolved->view : load.access.view;
+      const uint32_t interval = interval_of(bound, thread, load, view);
+      for (const ThreadState& other : state.threads) {
+        const bool neighbours = other.group == thread.group;
+        if (&other == &thread || (load.ready && (neighbours || interval == 0))) continue;
+        for (const PendingAccess& write : other.local->pending) {
+          if (!write.writes()) continue;
+          if (neighbours && load.certain && write.certain &&
+              interval_of(bound, other, write, view) != interval)
+            continue;
+          const bool meet =
+              !load.unresolved ? may_touch(bound, other, write, key_of(bound, thread, load.access))
+              : write.unresolved
+                  ? write.unresolved->reaches(bound.views, view)
+                  : may_touch(bound, thread, load, key_of(bound, other, write.access));
+          if (meet) return true;
+        }
+      }
+    }
+  }
+  return false;
+}
+
+}  // namespace dxatom::explore

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "oracle/check/explore/state.h"
+
+namespace dxatom::explore {
+
+/// Who may make the next access to one word. Only the order on each word matters, so a search need
+/// branch on just one word at a time.
+struct PersistentSet {
+  enum class Kind : uint8_t {
+    alone,    // nothing can change what the enabled threads find: each goes, in any order
+    commute,  // their updates are all that is left, and their order shows nowhere
+    race,
+  };
+
+  WordKey key;
+  Kind kind = Kind::race;
+  std::vector<uint32_t> enabled;  // into State::threads
+  uint32_t last_interval = 0;     // that commuting updates reach to
+  bool has_conflicts = false;     // an access that is not ready yet could come first
+  bool reads = false;
+};
+
+/// A set for each word that a thread can access now. Empty if none can, or a sleeping thread never will.
+std::vector<PersistentSet> persistent_sets(const BoundModule& bound, const State& state);
+
+/// Whether an execution from this first state can need its own history: for a fence, or for a load
+/// that may return a value that has been overwritten.
+bool needs_history(const BoundModule& bound, const State& state);
+
+}  // namespace dxatom::explore

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "model/exec/outcome.h"
+#include "oracle/check/observed_memory.h"
+
+namespace dxatom {
+
+/// The words of an append view, with its records in the order that best fits what was seen.
+std::vector<Value> aligned_records(const FinalView& last, const ObservedMemory& observed);
+
+}  // namespace dxatom
