@@ -17,9 +17,9 @@ enum Exit : int { kSuccess, kFailure, kBadInput, kUndecided, kTargetFault };
 /// A flag or a positional argument. It is plain data, so that only main.cpp compiles the parser.
 struct Option {
   using Callback = std::function<void(const std::string&)>;  // for each time that it is given
-  using Destination = std::variant<bool*, std::string*, uint32_t*, double*,
-                                   std::optional<uint32_t>*, std::optional<double>*,
-                                   std::vector<std::string>*, std::vector<uint32_t>*, Callback>;
+  using Destination =
+      std::variant<bool*, std::string*, uint32_t*, double*, std::optional<uint32_t>*,
+                   std::optional<double>*, std::vector<std::string>*, Extent*, Callback>;
 
   std::string names;  // "-o,--out", or "case" for a positional argument
   Destination destination;
@@ -27,27 +27,48 @@ struct Option {
   bool required = false;
   std::optional<std::pair<uint32_t, uint32_t>> range;  // of an integer; a double is in seconds
   std::vector<std::string> choices;
-  int count = 0;       // of a list's values, if that is fixed
-  char delimiter = 0;  // between a list's values
+  char delimiter = 0;  // between values
 };
 
 struct Command {
   /// The reference lasts until the next option is added.
-  Option& add(std::string names, Option::Destination destination, std::string help);
-  void add_case(std::string& path);
-  void add_shader(std::string& path);
-  void add_json(bool& json);
-  void add_timeout(CheckOptions& judging);
-  void add_allow(Readings& allowed);
-  void add_runner(TargetOptions& target);
+  Option& add(std::string names, Option::Destination destination, std::string help) {
+    return options.emplace_back(Option{std::move(names), std::move(destination), std::move(help)});
+  }
+
+  void add_case(std::string& path) {
+    add("case", &path, "A case file, or a shader file for its starter case").required = true;
+  }
+
+  void add_shader(std::string& path) { add("in", &path, "A shader file").required = true; }
+
+  void add_json(bool& json) { add("--json", &json, "Print one JSON document"); }
+
+  void add_timeout(CheckOptions& judging) {
+    add("--timeout", &judging.timeout, "Seconds to judge a case; then it is undecided");
+  }
+
+  void add_allow(Readings& allowed) {
+    const auto allow = [&allowed](const std::string& reading) {
+      (reading == kStrideWrap ? allowed.stride_wrap : allowed.typed_sign) = true;
+    };
+    add("--allow", allow, "Tolerate a disputed reading").choices = {std::string(kStrideWrap),
+                                                                    std::string(kTypedSign)};
+  }
+
+  void add_runner(TargetOptions& target) {
+    add("--runner", &target.runner, "A shell command that starts the runner");
+    add("--translator", &target.translator,
+        "For vulkan: a shell command that turns the DXBC {in} into the SPIR-V {out}");
+    add("--hang-seconds", &target.hang_seconds, "How long a runner may be silent");
+  }
 
   std::string summary, example;
   std::function<Exit()> run;
   std::vector<Option> options;
 };
 
-/// By name.
-std::map<std::string, Command>& commands();
+inline std::map<std::string, Command> commands;  // by name
 
 /// Adds a command as the program starts. `Args::declare` binds each option to a member.
 struct Registration {
@@ -55,13 +76,15 @@ struct Registration {
   Registration(const char* name, const char* summary, const char* example,
                Exit (*action)(const Args&)) {
     const auto args = std::make_shared<Args>();
-    args->declare(commands()[name] = {summary, fmt::format("Example: dxatom {} {}", name, example),
-                                      [=] { return action(*args); }});
+    args->declare(commands[name] = {summary, fmt::format("Example: dxatom {} {}", name, example),
+                                    [=] { return action(*args); }});
   }
 };
 
 constexpr const char* kDefaultTarget = "d3d12";
 
-void print_json(const Json& document);
+inline void print_json(const Json& document) {
+  fmt::print("{}\n", document.dump(-1, ' ', false, Json::error_handler_t::replace));
+}
 
 }  // namespace dxatom::cli

@@ -7,24 +7,22 @@
 namespace dxatom::cli {
 namespace {
 
-CLI::Option* bind(CLI::App& app, const Option& option, bool* flag) {
+CLI::Option* add(CLI::App& app, const Option& option, bool* flag) {
   return app.add_flag(option.names, *flag, option.help);
 }
 
-CLI::Option* bind(CLI::App& app, const Option& option, const Option::Callback& callback) {
+CLI::Option* add(CLI::App& app, const Option& option, const Option::Callback& callback) {
   return app.add_option(option.names)->description(option.help)->take_all()->each(callback);
 }
 
 // A flag takes one word each time, so that it does not swallow the positional arguments.
-template <class T>
-CLI::Option* bind(CLI::App& app, const Option& option, std::vector<T>* list) {
+CLI::Option* add(CLI::App& app, const Option& option, std::vector<std::string>* list) {
   CLI::Option* bound = app.add_option(option.names, *list, option.help);
-  if (option.count != 0) return bound->expected(option.count);
   return bound->allow_extra_args(bound->get_positional());
 }
 
 template <class T>
-CLI::Option* bind(CLI::App& app, const Option& option, T* value) {
+CLI::Option* add(CLI::App& app, const Option& option, T* value) {
   CLI::Option* bound = app.add_option(option.names, *value, option.help)->capture_default_str();
   const bool is_seconds = std::is_same_v<T, double> || std::is_same_v<T, std::optional<double>>;
   return is_seconds ? bound->check(CLI::Range(1e-6, 1e9)) : bound;
@@ -32,7 +30,7 @@ CLI::Option* bind(CLI::App& app, const Option& option, T* value) {
 
 void declare(CLI::App& app, const Option& option) {
   CLI::Option* bound =
-      std::visit([&](const auto& to) { return bind(app, option, to); }, option.destination);
+      std::visit([&](const auto& to) { return add(app, option, to); }, option.destination);
   bound->required(option.required)->delimiter(option.delimiter);
   if (option.range) bound->check(CLI::Range(option.range->first, option.range->second));
   if (!option.choices.empty()) bound->check(CLI::IsMember(option.choices));
@@ -55,15 +53,15 @@ Exit execute(const Command& command) try {
 
 int main(int argc, char** argv) {
   using namespace dxatom::cli;
-  CLI::App app(kDescription, "dxatom");
+  CLI::App app(DXATOM_DESCRIPTION, "dxatom");
   app.set_version_flag("--version", DXATOM_VERSION);
   app.add_flag_callback(
-      "--man", [&] { throw CLI::CallForVersion(man_page(), 0); }, "Print the manual page");
+      "--man", [] { throw CLI::CallForVersion(man_page(), 0); }, "Print the manual page");
   app.add_flag_callback(
-      "--bash-completion", [&] { throw CLI::CallForVersion(bash_completion(), 0); },
+      "--bash-completion", [] { throw CLI::CallForVersion(bash_completion(), 0); },
       "Print the completion script for bash");
   app.require_subcommand(1);
-  for (const auto& [name, command] : commands()) {
+  for (const auto& [name, command] : commands) {
     CLI::App& parser = *app.add_subcommand(name, command.summary)->footer(command.example);
     for (const Option& option : command.options) declare(parser, option);
   }
@@ -72,5 +70,5 @@ int main(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? kSuccess : kBadInput;
   }
-  return execute(commands().at(app.get_subcommands()[0]->get_name()));
+  return execute(commands.at(app.get_subcommands()[0]->get_name()));
 }

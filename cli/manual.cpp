@@ -17,8 +17,8 @@ std::string man_page() {
   std::string page = fmt::format(
       ".TH DXATOM 1 \"\" \"dxatom {}\"\n.SH NAME\ndxatom \\- {}\n.SH SYNOPSIS\n.B dxatom\n.I "
       "command\n[options]\n.SH COMMANDS\n",
-      DXATOM_VERSION, kDescription);
-  for (const auto& [name, command] : commands()) {
+      DXATOM_VERSION, DXATOM_DESCRIPTION);
+  for (const auto& [name, command] : commands) {
     page += fmt::format(".SS {}\n{}.\n", name, roff(command.summary));
     for (const Option& option : command.options)
       page += fmt::format(".TP\n.B {}\n{}\n", roff(option.names), roff(option.help));
@@ -33,7 +33,7 @@ std::string man_page() {
 
 std::string bash_completion() {
   std::string cases, names;
-  for (const auto& [name, command] : commands()) {
+  for (const auto& [name, command] : commands) {
     std::string flags = "--help";
     for (const Option& option : command.options) {
       const size_t long_name = option.names.find("--");

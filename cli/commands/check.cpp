@@ -21,7 +21,7 @@ struct CheckArgs {
 };
 
 void print_order(const std::vector<OrderedAccess>& order) {
-  if (order.empty()) return fmt::print("as when the threads run one after another\n");
+  if (order.empty()) return fmt::print("as when the threads run serially\n");
   const auto hex = [](std::optional<uint32_t> bits) {
     return bits ? fmt::format("{:#010x}", *bits) : "undefined";
   };

@@ -14,7 +14,7 @@ struct DisasmArgs {
 
   void declare(Command& command) {
     command.add_shader(in);
-    command.add("--ir", &ir, "List the IR that the shader, or a case's shader, is lowered to");
+    command.add("--ir", &ir, "List the IR that a shader or a case is lowered to");
   }
 };
 

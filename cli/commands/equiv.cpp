@@ -9,24 +9,20 @@ namespace dxatom::cli {
 namespace {
 
 struct EquivArgs {
-  std::vector<std::string> shaders;
-  std::vector<uint32_t> groups{1, 1, 1};
-  smt::EquivOptions comparison;
-  std::string out;
+  std::string a, b, out;
+  smt::EquivOptions options;
   bool json = false;
 
   void declare(Command& command) {
-    Option& pair = command.add("shaders", &shaders, "Two compute shaders, A and B");
-    pair.required = true;
-    pair.count = 2;
-    Option& extent = command.add("--groups", &groups, "X,Y,Z groups to dispatch");
-    extent.range = {1, 64};
-    extent.count = 3;
-    extent.delimiter = ',';
-    command.add("--unroll", &comparison.unroll, "The most iterations of a loop").range = {1, 256};
-    command.add("--refines", &comparison.refines, "Ask only whether A allows each result of B");
+    command.add("A", &a, "A compute shader").required = true;
+    command.add("B", &b, "The one that is to replace it").required = true;
+    Option& groups = command.add("--groups", &options.groups, "X,Y,Z groups to dispatch");
+    groups.range = {1, 64};
+    groups.delimiter = ',';
+    command.add("--unroll", &options.unroll, "The most iterations of a loop").range = {1, 256};
+    command.add("--refines", &options.refines, "Ask only whether A allows each result of B");
     command.add("-o,--out", &out, "Where to save a counterexample, by default counterexample.toml");
-    command.add("--timeout", &comparison.timeout, "Seconds in all; then it is undecided");
+    command.add("--timeout", &options.timeout, "Seconds in all; then it is undecided");
     command.add_json(json);
   }
 };
@@ -69,13 +65,10 @@ void print_words(const smt::Counterexample& found) {
 }
 
 Exit equiv(const EquivArgs& args) {
-  const dxbc::Program a = load_shader(args.shaders[0]);
-  const dxbc::Program b = load_shader(args.shaders[1]);
-  smt::EquivOptions bounds = args.comparison;
-  std::ranges::copy(args.groups, bounds.groups.begin());
-  const smt::Equivalence answer =
-      within(fmt::format("{} (A) and {} (B)", args.shaders[0], args.shaders[1]),
-             [&] { return smt::equiv(a, b, bounds); });
+  const dxbc::Program a = load_shader(args.a), b = load_shader(args.b);
+  const smt::EquivOptions& bounds = args.options;
+  const smt::Equivalence answer = within(fmt::format("{} (A) and {} (B)", args.a, args.b),
+                                         [&] { return smt::equiv(a, b, bounds); });
   const auto [verdict, exit] = name_and_exit(answer.verdict);
   Json report{{"verdict", verdict}, {"message", answer.message}};
   report["bounds"] = {{"groups", bounds.groups},

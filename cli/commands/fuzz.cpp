@@ -1,3 +1,4 @@
+#include <cmath>
 #include <csignal>
 #include <random>
 #include <thread>
@@ -14,18 +15,18 @@ namespace {
 struct FuzzArgs {
   Settings settings{.out = "dxatom-fuzz"};
   std::optional<double> seconds;
-  std::optional<uint32_t> seed;
+  std::optional<uint32_t> batches, seed;
   uint32_t jobs = 1;
   bool fail_on_findings = false, json = false;
 
   void declare(Command& command) {
-    command.add("--seconds", &seconds, "How long to run, by default 30");
+    command.add("--seconds", &seconds, "How long to run; 30, unless --batches is given");
+    command.add("--batches", &batches, "Programs for each worker to run").range = {1, UINT32_MAX};
     command.add("--out", &settings.out, "The campaign's folder");
     command.add("--seed", &seed, "Makes the first programs the same each time");
     command.add("-j,--jobs", &jobs, "Workers, each with a runner of its own").range = {1, 256};
     command.add("--shader", &settings.shader, "Keep this shader or case, and vary its inputs");
-    command.add("--risky", &settings.risky,
-                "Also try undefined behaviour, which may crash a driver");
+    command.add("--risky", &settings.risky, "Also try what is undefined; a driver may crash");
     command.add("--fail-on-findings", &fail_on_findings, "Exit with 1 if there are any");
     command.add("--target", &settings.target, "API[:DEVICE]");
     command.add_runner(settings.options);
@@ -36,7 +37,7 @@ struct FuzzArgs {
 
 volatile std::sig_atomic_t interrupted = 0;
 
-/// Prints progress until the campaign must end. Returns the seconds since the target started.
+/// Prints progress until the campaign ends. Returns the seconds since the target started.
 double wait_for(WorkerPool& workers, const Store& store, const std::string& run, double seconds) {
   constexpr double kProgressSeconds = 3;
   std::optional<Budget> clock;
@@ -61,7 +62,8 @@ Exit fuzz(const FuzzArgs& args) {
   std::random_device entropy;
   Settings settings = args.settings;
   settings.run = fmt::format("{:08x}{:08x}", entropy(), entropy());
-  const double limit = args.seconds.value_or(30);
+  settings.max_batches = args.batches.value_or(0);
+  const double limit = args.seconds.value_or(args.batches ? INFINITY : 30);
   // Bad options and damaged records are better met now than in a worker or at the end.
   resolve_target(settings.target, settings.options);
   if (!settings.shader.empty()) load_case(settings.shader);
@@ -85,7 +87,9 @@ Exit fuzz(const FuzzArgs& args) {
   summarize(store, counts, args.json);
   if (!store.causes().empty()) return args.fail_on_findings ? kFailure : kSuccess;
   if (counts.cases > 0 || interrupted != 0 || limit < 1) return kSuccess;
-  fmt::print(stderr, "undecided: the target could run no case\n");
+  fmt::print(stderr, "undecided: {}\n",
+             counts.skipped > 0 ? "the target could run no case"
+                                : "the campaign ended before its first batch");
   return kUndecided;
 }
 

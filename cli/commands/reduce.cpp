@@ -48,8 +48,7 @@ Exit reduce(const ReduceArgs& args) {
   if (!args.out.empty()) write_file(args.out, text);
   Json report = json_of(reduced.judgement);
   report.update({{"case", args.out.empty() ? Json() : Json(args.out)}, {"text", text}});
-  if (args.json) print_json(report);
-  if (!args.json && args.out.empty()) fmt::print("{}", text);
+  args.json ? print_json(report) : fmt::print("{}", args.out.empty() ? text : "");
   fmt::print(stderr, "{} instructions, from {}: {}\n",
              reduced.test_case.program.instructions.size(), test_case.program.instructions.size(),
              diagnostic_of(report));

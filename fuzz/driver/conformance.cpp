@@ -53,19 +53,20 @@ CaseResult run_case(Target& target, const Case& test_case, const Judge& judge, u
   return result;
 }
 
-void compare_with_known(const KnownFailure* listed, CaseResult& result) {
-  const bool is_known = listed != nullptr && std::ranges::count(listed->rules, result.rule) > 0;
-  result.json["known"] = is_known;
-  result.must_run = listed != nullptr;
-  if (listed == nullptr) return;
-  const std::string listing =
-      fmt::format("listed as failing by {}", fmt::join(listed->rules, " or "));
-  if (is_known) {
+void compare_with_known(const KnownFailures& known, const KnownFailures::key_type& key,
+                        CaseResult& result) {
+  result.json["known"] = false;
+  result.must_run = known.contains(key);
+  if (!result.must_run) return;
+  const auto& [rules, why, flaky] = known.at(key);
+  const std::string listing = fmt::format("listed as failing by {}", fmt::join(rules, " or "));
+  if (std::ranges::count(rules, result.rule) > 0) {
+    result.json["known"] = true;
     result.status = CaseStatus::known;
-    if (!listed->why.empty()) result.note += "\n  known: " + listed->why;
+    if (!why.empty()) result.note += "\n  known: " + why;
   } else if (result.status != CaseStatus::legal) {
     result.note += "\n  but it is " + listing;
-  } else if (!listed->flaky) {
+  } else if (!flaky) {
     result.status = CaseStatus::fixed;
     result.json["fixed"] = true;
     result.note = "it is legal, but " + listing;
@@ -76,7 +77,7 @@ void compare_with_known(const KnownFailure* listed, CaseResult& result) {
 
 ConformanceRun run_conformance(const ConformanceOptions& options) {
   std::optional<KnownFailures> known;
-  if (!options.known.empty()) known.emplace(options.known);
+  if (!options.known.empty()) known = load_known_failures(options.known);
   const std::map<std::string, Case> cases = load_cases(options.cases, options.known);
   ConformanceRun run;
   std::list<Target> targets;
@@ -99,7 +100,8 @@ ConformanceRun run_conformance(const ConformanceOptions& options) {
           results.emplace_back(run_case(*target++, test_case, judge, options.repeat));
       result.seconds = -clock.seconds_left();
       if (options.log) result.json["logged"] = logged.has_value();
-      if (known) compare_with_known(known->find(path, name), result);
+      if (known)
+        compare_with_known(*known, {std::filesystem::weakly_canonical(path), name}, result);
       result.json.update({{"case", path}, {"target", name}, {"device", device}});
     }
   }
@@ -107,14 +109,15 @@ ConformanceRun run_conformance(const ConformanceOptions& options) {
 }
 
 std::string_view name_of(CaseStatus status) {
+  using enum CaseStatus;
   switch (status) {
-    case CaseStatus::legal: return "legal";
-    case CaseStatus::illegal: return "illegal";
-    case CaseStatus::skipped: return "skipped";
-    case CaseStatus::fault: return "fault";
-    case CaseStatus::known: return "known";
-    case CaseStatus::fixed: return "fixed";
-    case CaseStatus::undecided: break;
+    case legal: return "legal";
+    case illegal: return "illegal";
+    case skipped: return "skipped";
+    case fault: return "fault";
+    case known: return "known";
+    case fixed: return "fixed";
+    case undecided: break;
   }
   return "undecided";
 }

@@ -23,6 +23,7 @@ std::string xml_text(const std::string& bytes) {
 }
 
 std::string suite_xml(const TargetResults& target, const std::vector<std::string>& cases) {
+  using enum CaseStatus;
   size_t failures = 0, errors = 0, skips = 0;
   std::string tests;
   for (size_t i = 0; i < cases.size(); ++i) {
@@ -35,13 +36,13 @@ std::string suite_xml(const TargetResults& target, const std::vector<std::string
     tests += fmt::format(R"(    <testcase classname="{}" name="{}" time="{:.3f}">)",
                          xml_text(target.name), xml_text(cases[i]), result.seconds);
     switch (result.status) {
-      case CaseStatus::legal: break;
-      case CaseStatus::illegal:
-      case CaseStatus::fixed: add_detail("failure", failures); break;
-      case CaseStatus::fault: add_detail("error", errors); break;
-      case CaseStatus::undecided:
-      case CaseStatus::skipped:
-      case CaseStatus::known:
+      case legal: break;
+      case illegal:
+      case fixed: add_detail("failure", failures); break;
+      case fault: add_detail("error", errors); break;
+      case undecided:
+      case skipped:
+      case known:
         ++skips;
         tests += fmt::format(R"(<skipped message="{}"/>)", xml_text(result.note));
     }

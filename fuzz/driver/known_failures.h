@@ -13,17 +13,10 @@ struct KnownFailure {
   bool flaky = false;
 };
 
-/// The failures that a --known file expects.
-class KnownFailures {
- public:
-  /// Throws InputError naming the file, the line and the cause.
-  explicit KnownFailures(const std::filesystem::path& path);
+/// By a case's canonical path and a target's name.
+using KnownFailures = std::map<std::pair<std::filesystem::path, std::string>, KnownFailure>;
 
-  [[nodiscard]] const KnownFailure* find(const std::filesystem::path& case_file,
-                                         const std::string& target) const;
-
- private:
-  std::map<std::pair<std::filesystem::path, std::string>, KnownFailure> failures_;
-};
+/// Throws InputError naming the file, the line and the cause.
+KnownFailures load_known_failures(const std::filesystem::path& path);
 
 }  // namespace dxatom
