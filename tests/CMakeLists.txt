@@ -31,7 +31,7 @@ add_sources(fuzz_tests fuzz generate_test.cpp instructions_test.cpp seeded_fault
   target_faults_test.cpp target_test.cpp)
 add_suite(cli fmt::fmt nlohmann_json::nlohmann_json)
 add_sources(cli_tests cli campaign_test.cpp cli_test.cpp golden_test.cpp judging_test.cpp
-  targets_test.cpp)
+  targets_test.cpp text_test.cpp)
 add_suite(release nlohmann_json::nlohmann_json)
 add_sources(release_tests release campaign_test.cpp commands_test.cpp golden_test.cpp library_test.cpp protocol_test.cpp)
 target_compile_definitions(release_tests PRIVATE DXATOM_LIBRARY_DIR="$<TARGET_FILE_DIR:dxatom_library>")

@@ -54,6 +54,17 @@ TEST(Api, BadInputIsAStatusAndNeverAnException) {
   EXPECT_THROW(dxatom::Oracle::read_shader(kTickets, {}), dxatom::Error);
 }
 
+TEST(Api, ALimitIsUndecidedAndNotBadInput) {
+  const dxatom::Oracle oracle = dxatom::Oracle::load_case(
+      DXATOM_SOURCE_DIR "/tests/release/inputs/large_race.toml", {0, 1e-9});
+  try {
+    static_cast<void>(oracle.run("u0"));
+    FAIL();
+  } catch (const dxatom::Error& error) {
+    EXPECT_EQ(error.status, DXATOM_UNDECIDED) << error.what();
+  }
+}
+
 TEST(Api, ThreadsShareAnOracle) {
   const dxatom::Oracle oracle = tickets();
   std::atomic<int> right = 0;

@@ -17,7 +17,7 @@ class Campaign : public InShell {
   int fuzz_until(const std::string& pattern, const std::string& arguments,
                  const std::string& signal = "TERM") {
     return shell(
-        fmt::format(R"sh(TMPDIR="$PWD" "$BIN/dxatom" fuzz --seconds 240 --seed 1 --json {} & 
+        fmt::format(R"sh(TMPDIR="$PWD" "$BIN/dxatom" fuzz --batches 5000 --seed 1 --json {} &
       until ls {} >/dev/null 2>&1 || ! kill -0 $!; do sleep 0.1; done; kill -{} $!; wait $!)sh",
                     arguments, pattern, signal));
   }
@@ -53,7 +53,7 @@ TEST_F(Campaign, ItResumesAfterAKillAndKeepsADriversTextAsText) {
       R"sh(--out c --target vulkan --translator 'false "<script>alert(1)</script>" {in} {out}')sh";
   EXPECT_EQ(fuzz_until("c/findings/*/*/finding.json", arguments, "KILL"), 137);
   write("c/incoming/0123456789012345678901234567890123456789", "cut sh");
-  ASSERT_EQ(dxatom("fuzz --seconds 0.1 --json " + arguments), 0) << err;
+  ASSERT_EQ(dxatom("fuzz --batches 1 --seed 1 --json " + arguments), 0) << err;
   EXPECT_EQ(report()["findings"][0]["fault"], "translator");
   EXPECT_FALSE(std::filesystem::exists("c/corpus/0123456789012345678901234567890123456789"));
   const std::string page = contents("c/report.html");
@@ -62,17 +62,34 @@ TEST_F(Campaign, ItResumesAfterAKillAndKeepsADriversTextAsText) {
 }
 
 TEST_F(Campaign, AFullDiskIsAnErrorAndLosesNothing) {
-  ASSERT_EQ(dxatom("fuzz --seconds 2 --seed 1 --out c --json"), 0) << err;
-  const nlohmann::json before = report()["total"]["cases"];
+  ASSERT_EQ(dxatom("fuzz --batches 2 --seed 1 --out c --json"), 0) << err;
+  const int before = report()["total"]["cases"];
+  ASSERT_GT(before, 0);
   // The limit on a file's size makes writes fail as a full disk does.
   EXPECT_EQ(
       shell(
-          R"((trap '' XFSZ; ulimit -f 0; "$BIN/dxatom" fuzz --seconds 5 --out c --runner 'ulimit -S -f 0; "$BIN/dxatom-runner-d3d12"' 2>&1; echo "exit $?") | cat)"),
+          R"((trap '' XFSZ; ulimit -f 0; "$BIN/dxatom" fuzz --batches 2 --seed 1 --out c --runner 'ulimit -S -f 0; "$BIN/dxatom-runner-d3d12"' 2>&1; echo "exit $?") | cat)"),
       0);
   EXPECT_TRUE(has(out, "exit 2"));
   EXPECT_TRUE(has(out, "cannot be written"));
-  ASSERT_EQ(dxatom("fuzz --seconds 0.1 --out c --json"), 0) << err;
-  EXPECT_GE(report()["total"]["cases"], before);
+  ASSERT_EQ(dxatom("fuzz --batches 1 --seed 1 --out c --json"), 0) << err;
+  EXPECT_EQ(report()["total"]["cases"], before + report().value("cases", 0));
+}
+
+TEST_F(Campaign, EachWorkerRunsItsNumberOfBatches) {
+  ASSERT_EQ(dxatom("fuzz --batches 3 --jobs 2 --seed 1 --json"), 0) << err;
+  EXPECT_EQ(report()["shaders"], 6);
+}
+
+TEST_F(Campaign, WithNoCaseJudgedItSaysWhy) {
+  EXPECT_EQ(dxatom(R"(fuzz --batches 1 --out a --shader "$SOURCE/corpus/stages/geometry.toml")"),
+            3);
+  EXPECT_TRUE(has(err, "the target could run no case"));
+  // While the first shader is translated, the worker gets the signal that the time limit sends.
+  write("translate", R"sh(kill $(cat /proc/$MAIN/task/*/children); vkd3d-compiler "$1" -o "$2")sh");
+  write("start", R"(MAIN=$$ exec "$BIN/dxatom" fuzz --seconds 3600 --seed 1 --out b "$@")");
+  EXPECT_EQ(shell("sh start --target vulkan --translator 'sh translate {in} {out}'"), 3);
+  EXPECT_TRUE(has(err, "ended before its first batch"));
 }
 
 TEST_F(Campaign, ASeedGivesTheSameFirstPrograms) {
@@ -89,13 +106,15 @@ TEST_F(Campaign, ASeedGivesTheSameFirstPrograms) {
 }
 
 TEST_F(Campaign, TheHarnessIsAStockLibFuzzerBinary) {
-  const std::string fuzzer = R"(TMPDIR=/tmp DXATOM_ALLOW=stride-wrap DXATOM_TARGET=vulkan
-    DXATOM_TRANSLATOR='"$BIN/dxatom-faulty" sint-view-invalid-spirv {in} {out}'
-    export TMPDIR DXATOM_ALLOW DXATOM_TARGET DXATOM_TRANSLATOR; "$BIN/dxatom-fuzzer" -seed=1 )";
-  EXPECT_NE(shell("mkdir corpus merged; " + fuzzer + "-fork=1 -max_total_time=200 corpus"), 0);
-  ASSERT_EQ(shell("cp \"$(ls -S crash-* | head -1)\" found"), 0) << err;
+  write("found", "abcd");
+  // With this translator every input is a crash, whichever ones libFuzzer's jobs have time for.
+  const std::string fuzzer = R"(TMPDIR=/tmp DXATOM_TARGET=vulkan \
+    DXATOM_TRANSLATOR='false {in} {out}' "$BIN/dxatom-fuzzer" -seed=1 )";
+  EXPECT_NE(shell("mkdir corpus merged; " + fuzzer + "-fork=1 -runs=100 corpus"), 0);
+  EXPECT_EQ(shell("ls crash-*"), 0);
   EXPECT_EQ(shell(fuzzer + "-minimize_crash=1 -runs=8 -exact_artifact_path=smaller found"), 0)
       << err;
+  EXPECT_LT(contents("smaller").size(), contents("found").size());
   EXPECT_TRUE(has(err, "CRASH_MIN: 'found' ("));
   EXPECT_TRUE(has(err, "caused a crash"));
   EXPECT_EQ(
@@ -120,9 +139,10 @@ TEST_F(Campaign, AUsersShaderIsToldWhereItIsUndefined) {
 }
 
 TEST_F(Campaign, ReduceKeepsTheRuleAndNothingElse) {
-  ASSERT_EQ(dxatom(R"(reduce "$SOURCE/corpus/atomics/umax.toml" --json -o small.toml)" +
-                   with_fault("umax-as-umin")),
-            0)
+  ASSERT_EQ(
+      dxatom(R"(reduce "$SOURCE/corpus/atomics/umax.toml" --json -o small.toml --seconds 3600)" +
+             with_fault("umax-as-umin")),
+      0)
       << err;
   EXPECT_EQ(report()["rule"], "atomic_update");
   ASSERT_EQ(dxatom("run small.toml --json"), 0) << err;

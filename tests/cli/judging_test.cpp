@@ -15,7 +15,7 @@ TEST_F(Judging, OutcomesAndOrdersAreListed) {
   EXPECT_EQ(report()["order"].size(), 4U);
 }
 
-TEST_F(Judging, RepeatedRunsAreHeldAgainstWhatIsAllowed) {
+TEST_F(Judging, RepeatedRunsAreCountedBesideEachLegalResult) {
   ASSERT_EQ(dxatom(R"(diff "$SOURCE/corpus/litmus/fence_uglobal.toml" --repeat 50 --json)"), 0)
       << err;
   const nlohmann::json result = report()["results"][0];
@@ -32,26 +32,16 @@ TEST_F(Judging, ALogMakesALargeRaceOnADriverDecidable) {
   text.replace(text.find("3, 1, 1"), 7, "8, 1, 1");
   text.replace(text.find("dcl_uav_raw"), 11, "dcl_uav_raw_glc");
   write("race.toml", "dispatch = [300, 1, 1]\n" + text);
-  EXPECT_EQ(dxatom("diff race.toml --log"), 0) << out << err;
-  write("sum.toml", R"(shader = """
-cs_5_0
-dcl_uav_raw u0
-dcl_temps 1
-dcl_thread_group 8, 1, 1
-imm_atomic_iadd r0.x, u0, l(0), l(1)
-atomic_xor u0, l(4), r0.x
-ret
-"""
-dispatch = [300, 1, 1]
-u0.words = 2)");
-  const std::string slipping =
+  EXPECT_EQ(dxatom("diff race.toml --log --timeout 3600"), 0) << out << err;
+  std::filesystem::copy(DXATOM_SOURCE_DIR "/tests/release/inputs/large_race.toml", "sum.toml");
+  const std::string faulty =
       R"(diff sum.toml --target vulkan --translator '"$BIN/dxatom-faulty" iadd-returns-new {in} {out}')";
-  EXPECT_EQ(dxatom(slipping), 3) << out << err;
-  EXPECT_EQ(dxatom(slipping + " --log"), 1) << out << err;
+  EXPECT_EQ(dxatom(faulty), 3) << out << err;
+  EXPECT_EQ(dxatom(faulty + " --log --timeout 3600"), 1) << out << err;
 }
 
 TEST_F(Judging, EveryTheoremIsProvedAndCvc5Agrees) {
-  ASSERT_EQ(dxatom("prove --json --smt2 queries"), 0) << out << err;
+  ASSERT_EQ(dxatom("prove --json --smt2 queries --timeout 3600"), 0) << out << err;
   const size_t theorems = report()["theorems"].size();
   // cvc5 holds its answer against the one that each query states.
   ASSERT_EQ(shell(R"sh(find queries -name '*.smt2' | xargs -n 1 -P "$(nproc)" cvc5)sh"), 0) << err;

@@ -17,19 +17,16 @@ const std::string kCorpus = R"(diff "$SOURCE/corpus" --known "$SOURCE/tests/know
 class Targets : public InShell {
  protected:
   void SetUp() override {
-    InAwkwardFolder::SetUp();
+    InShell::SetUp();
     fs::copy(DXATOM_SOURCE_DIR "/corpus/atomics/umax.toml", "umax.toml");
     fs::copy(DXATOM_SOURCE_DIR "/corpus/atomics/umin.toml", "umin.toml");
   }
 
   /// Runs both cases on vulkan, through a translator that makes umax a minimum.
   int diff_with_seeded_fault(const std::string& arguments) {
-    write("translate",
-          R"(vkd3d-compiler "$1" -o "$2" && spirv-dis "$2" | sed s/AtomicUMax/AtomicUMin/ |
-                               spirv-as --target-env vulkan1.0 -o "$2" -)");
-    return dxatom(
-        "diff umax.toml umin.toml --target vulkan --translator 'sh translate {in} {out}' " +
-        arguments);
+    return dxatom(R"(diff umax.toml umin.toml --target vulkan \
+                     --translator '"$SOURCE/tests/release/inputs/umax-as-umin" {in} {out}' )" +
+                  arguments);
   }
 
   std::string xpath(const std::string& query) {
@@ -125,7 +122,26 @@ TEST_F(Targets, OnlyAChangeFromTheKnownFailuresFails) {
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 0) << out << err;
   list("'gone.toml'", "rule = 'crashed'");
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 2);
-  EXPECT_TRUE(has(err, "known.toml: line 2: there is no case"));
+  EXPECT_TRUE(has(err, "known.toml: line 4: cases: there is no case"));
+  for (const auto& [rest, message] :
+       {std::pair{"", "line 2: rule is missing"},
+        {"rule = 1", "line 5: rule: expected a string"},
+        {"rule = 'hung'\nflakey = true", "line 6: flakey: unknown key"}}) {
+    list("'umax.toml'", rest);
+    EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 2);
+    EXPECT_TRUE(has(err, message));
+  }
+}
+
+TEST_F(Targets, ASkipIsUndecidedUnlessAListOfKnownFailuresLeavesItOut) {
+  fs::copy(DXATOM_SOURCE_DIR "/corpus/stages/geometry.toml", "geometry.toml");
+  write("known.toml", "format = 1");
+  EXPECT_EQ(dxatom("diff umax.toml geometry.toml"), 3);
+  EXPECT_EQ(dxatom("diff umax.toml geometry.toml --known known.toml"), 0);
+  EXPECT_EQ(dxatom("diff geometry.toml --known known.toml"), 3);
+  write("known.toml",
+        "format = 1\nfailure = [{cases = ['geometry.toml'], targets = ['d3d12'], rule = 'hung'}]");
+  EXPECT_EQ(dxatom("diff umax.toml geometry.toml --known known.toml"), 3);
 }
 
 TEST_F(Targets, JunitKeepsAnyNameAsText) {
