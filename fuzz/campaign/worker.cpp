@@ -7,7 +7,7 @@
 
 #include "fuzz/reduce/reducer.h"
 #include "fuzz/report/finding.h"
-#include "fuzz/triage/cause.h"
+#include "fuzz/triage/blame.h"
 #include "oracle/check/misconduct.h"
 #include "oracle/io/case_file.h"
 
@@ -62,7 +62,7 @@ std::vector<Failure> Worker::screen(Batch& batch) {
   const auto shader = compile(batch.cases[0]);
   std::vector<Case> fit;
   for (size_t i = 0; i < batch.cases.size() && !must_stop_(); ++i) {
-    Case test_case = batch.whole(i);
+    Case test_case = batch.case_at(i);
     try {
       const Misconduct found = misconduct_of(test_case, kSecondsToJudge, shader);
       for (const auto& [reason, line] : found.lines) {
@@ -94,7 +94,7 @@ void Worker::count(const Batch& batch) {
   statistics.cases += batch.cases.size();
   const std::string_view stage =
       dxbc::kStagePrefixes.at(static_cast<size_t>(batch.cases[0].program.stage));
-  for (const Exercise& exercise : batch.exercises) {
+  for (const AtomicCoverage& exercise : batch.coverage) {
     Statistics::Cell& cell =
         statistics
             .grid[Statistics::cell_name(info(exercise.opcode).mnemonic, exercise.memory, stage)];
@@ -124,9 +124,9 @@ std::vector<Failure> Worker::run(Batch& batch) {
   } catch (const TargetError& error) {
     if (error.fault == Fault::cannot_start) throw;
     // A shader that is refused is refused on any inputs; otherwise one set may be to blame.
-    for (size_t i = 0; i < (spares_runner(error.fault) ? 1 : batch.cases.size()) && !must_stop_();
+    for (size_t i = 0; i < (is_recoverable(error.fault) ? 1 : batch.cases.size()) && !must_stop_();
          ++i) {
-      std::optional<Failure> failure = reproducer_.reproduce(batch.whole(i));
+      std::optional<Failure> failure = reproducer_.reproduce(batch.case_at(i));
       if (!failure || !failure->fault) continue;
       ++statistics.disagreements;
       failures.push_back(std::move(*failure));
@@ -156,7 +156,7 @@ std::vector<Failure> Worker::run(Batch& batch) {
     if (kinds.insert(std::string(judgement.rule.name) + judgement.instruction + judgement.disputed)
             .second) {
       failures.push_back(
-          {batch.whole(judged), std::move(judgement), std::move(observations[judged])});
+          {batch.case_at(judged), std::move(judgement), std::move(observations[judged])});
     }
   }
   judges.clear();

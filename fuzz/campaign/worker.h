@@ -4,7 +4,7 @@
 
 #include "fuzz/campaign/settings.h"
 #include "fuzz/campaign/store.h"
-#include "fuzz/triage/failure.h"
+#include "fuzz/triage/reproducer.h"
 #include "oracle/budget.h"
 
 namespace dxatom {
@@ -15,7 +15,7 @@ class Worker {
   /// Starts the target. Throws InputError and TargetError, as all its functions may.
   Worker(Settings settings, std::function<bool()> must_stop);
 
-  [[nodiscard]] Batch batch_for(const Genome& genome, uint32_t sets = kMostSets) const;
+  [[nodiscard]] Batch batch_for(const Genome& genome, uint32_t sets = kMaxSets) const;
   /// Returns one failure for each rule, instruction and reading.
   std::vector<Failure> run(Batch& batch);
   /// The buffers of a batch are neighbours, so one case's stray write can show in another's result.
@@ -38,7 +38,7 @@ class Worker {
   std::optional<Store> store_;
   Target target_;
   Reproducer reproducer_;
-  Profile profile_;
+  GeneratorOptions profile_;
   Budget clock_{0};
   std::set<std::string> met_;  // the kinds of failure that have been reduced
   uint64_t batches_ = 0;

@@ -34,10 +34,10 @@ namespace {
 }  // namespace
 
 WorkerPool::WorkerPool(Settings settings, uint32_t workers, uint32_t seed) {
-  const std::string harness =
+  const std::string fuzzer =
       std::filesystem::read_symlink("/proc/self/exe").parent_path() / "dxatom-fuzzer";
-  if (!std::filesystem::exists(harness))
-    throw TargetError(Fault::cannot_start, harness + " is missing");
+  if (!std::filesystem::exists(fuzzer))
+    throw TargetError(Fault::cannot_start, fuzzer + " is missing");
   const std::string out = settings.out = std::filesystem::absolute(settings.out);
   const std::string name = settings.run;
   for (uint32_t number = 0; number < workers; ++number) {
@@ -46,8 +46,8 @@ WorkerPool::WorkerPool(Settings settings, uint32_t workers, uint32_t seed) {
     if (worker == 0) {
       become_worker(
           settings,
-          {harness, "-seed=" + std::to_string((seed + number) % INT32_MAX + 1),
-           "-max_len=" + std::to_string(Genome::kMostBytes), "-len_control=0", "-timeout=0",
+          {fuzzer, "-seed=" + std::to_string((seed + number) % INT32_MAX + 1),
+           "-max_len=" + std::to_string(Genome::kMaxBytes), "-len_control=0", "-timeout=0",
            "-rss_limit_mb=0", "-report_slow_units=1000000", "-handle_term=0", "-handle_int=0",
            "-handle_xfsz=0", "-artifact_prefix=" + out + '/', out + "/incoming", out + "/corpus"});
     }

@@ -22,7 +22,7 @@ void Connection::fill(size_t bytes, double seconds) {
   while (received_.size() < bytes) {
     if (process_.read(received_, seconds)) continue;
     throw TargetError(Fault::crashed,
-                      process_.ending() + (received_.empty() ? "" : " in the middle of a frame"));
+                      process_.exit_reason() + (received_.empty() ? "" : " in the middle of a frame"));
   }
 }
 
@@ -33,7 +33,7 @@ void Connection::skip_banner(double seconds) {
     if (process_.read(received_, seconds)) continue;
     throw TargetError(
         Fault::crashed,
-        process_.ending() + (received_.empty() ? "" : " after printing: ") + printable(received_));
+        process_.exit_reason() + (received_.empty() ? "" : " after printing: ") + printable(received_));
   }
   received_.erase(0, received_.find(kAnyVersion));
 }
@@ -49,7 +49,7 @@ std::pair<Frame, std::string> Connection::receive(double seconds) {
 std::string Connection::ask(std::string_view frame, Frame answer, double seconds) {
   usable_ = false;
   bool translating = false;
-  protocol::ErrorReply complaint;
+  protocol::ErrorReply error_reply;
   try {
     process_.write(frame, seconds);
     if (answer == Frame::hello) skip_banner(seconds);
@@ -61,16 +61,16 @@ std::string Connection::ask(std::string_view frame, Frame answer, double seconds
     usable_ = reply.first == answer;
     if (usable_) return std::move(reply.second);
     if (reply.first != Frame::error) garbled("sent a frame out of turn");
-    complaint = protocol::decode<protocol::ErrorReply>(reply.second);
-    if (static_cast<size_t>(complaint.fault) >= kFaultNames.size())
+    error_reply = protocol::decode<protocol::ErrorReply>(reply.second);
+    if (static_cast<size_t>(error_reply.fault) >= kFaultNames.size())
       garbled("sent an unknown fault");
   } catch (const TargetError& error) {
     throw TargetError(
         translating ? Fault::translator : error.fault,
         fmt::format("the {} {}", translating ? "translator" : "runner", error.what()));
   }
-  usable_ = spares_runner(complaint.fault);
-  throw TargetError(complaint.fault, complaint.message);
+  usable_ = is_recoverable(error_reply.fault);
+  throw TargetError(error_reply.fault, error_reply.message);
 }
 
 }  // namespace dxatom

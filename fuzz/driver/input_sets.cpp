@@ -4,33 +4,33 @@ namespace dxatom {
 namespace {
 
 using protocol::Counter;
-using protocol::Shape;
-using protocol::Use;
+using protocol::Dimension;
+using protocol::ViewKind;
 
-Shape shape_of(Layout layout) {
+Dimension dimension_of(Layout layout) {
   switch (layout) {
-    case Layout::structured: return Shape::structured;
-    case Layout::buffer: return Shape::buffer;
-    case Layout::texture1d: return Shape::texture1d;
-    case Layout::texture1darray: return Shape::texture1darray;
-    case Layout::texture2d: return Shape::texture2d;
-    case Layout::texture2darray: return Shape::texture2darray;
-    case Layout::texture3d: return Shape::texture3d;
-    default: return Shape::raw;
+    case Layout::structured: return Dimension::structured;
+    case Layout::buffer: return Dimension::buffer;
+    case Layout::texture1d: return Dimension::texture1d;
+    case Layout::texture1darray: return Dimension::texture1darray;
+    case Layout::texture2d: return Dimension::texture2d;
+    case Layout::texture2darray: return Dimension::texture2darray;
+    case Layout::texture3d: return Dimension::texture3d;
+    default: return Dimension::raw;
   }
 }
 
-uint32_t dxgi_format_of(const Resource& memory) {
+uint32_t dxgi_format_of(const Resource& resource) {
   constexpr uint32_t kUnknown = 0, kR32Typeless = 39;
-  if (is_typed(memory.layout)) return static_cast<uint32_t>(memory.format);
-  return memory.layout == Layout::raw ? kR32Typeless : kUnknown;
+  if (is_typed(resource.layout)) return static_cast<uint32_t>(resource.format);
+  return resource.layout == Layout::raw ? kR32Typeless : kUnknown;
 }
 
-uint32_t range_of(const Resource& memory, const dxbc::Declarations& declared) {
+uint32_t range_of(const Resource& resource, const dxbc::Declarations& declared) {
   for (const auto& [name, range] : declared.ranges) {
-    if (range.first.slot == memory.slot) return name.number;
+    if (range.first.slot == resource.slot) return name.number;
   }
-  return memory.slot.number;
+  return resource.slot.number;
 }
 
 /// In a case, a texel that is narrower than a word has one to itself. A device packs them.
@@ -50,36 +50,36 @@ std::vector<std::optional<uint32_t>> unpacked(const uint32_t* packed, size_t cou
   return texels;
 }
 
-void add(protocol::Set& set, const View& view, const dxbc::Declarations& declared) {
-  const Resource& memory = view.resource;
+void add(protocol::InputSet& set, const View& view, const dxbc::Declarations& declared) {
+  const Resource& resource = view.resource;
   const Binding& binding = *view.binding;
-  const Use use = memory.is_uav()                     ? Use::uav
-                  : memory.slot.kind == SlotKind::srv ? Use::resource
-                                                      : Use::constants;
+  const ViewKind kind = resource.is_uav()                     ? ViewKind::uav
+                  : resource.slot.kind == SlotKind::srv ? ViewKind::resource
+                                                      : ViewKind::constants;
   const uint32_t stride =
-      is_typed(memory.layout) ? info(memory.format).bits() / 8 : 4 * memory.element_words;
+      is_typed(resource.layout) ? info(resource.format).bits() / 8 : 4 * resource.element_words;
   // Constants cannot be bound from an offset everywhere, and nothing sees past their view.
   std::span<const uint32_t> words = binding.data;
-  if (use == Use::constants) words = words.subspan(view.first_word, view.words());
+  if (kind == ViewKind::constants) words = words.subspan(view.first_word, view.words());
   const size_t before = set.words.size();
   if (stride < 4) {
     append_packed(set.words, words, stride);
   } else {
     set.words.insert(set.words.end(), words.begin(), words.end());
   }
-  Extent size{view.extent[0] / memory.element_words, view.extent[1], view.extent[2]};
-  if (memory.layout == Layout::texture1darray) std::swap(size[1], size[2]);
+  Extent size{view.extent[0] / resource.element_words, view.extent[1], view.extent[2]};
+  if (resource.layout == Layout::texture1darray) std::swap(size[1], size[2]);
   set.views.push_back(
-      {.use = use,
-       .slot = memory.slot.number,
-       .space = memory.slot.space,
-       .range = declared.has_ranges ? range_of(memory, declared) : memory.slot.number,
-       .shape = shape_of(memory.layout),
-       .format = dxgi_format_of(memory),
+      {.kind = kind,
+       .slot = resource.slot.number,
+       .space = resource.slot.space,
+       .range = declared.has_ranges ? range_of(resource, declared) : resource.slot.number,
+       .dimension = dimension_of(resource.layout),
+       .format = dxgi_format_of(resource),
        .stride = stride,
        .words = static_cast<uint32_t>(set.words.size() - before),
-       .first_element = use == Use::constants ? 0 : binding.first_element,
-       .elements = view.words() / memory.element_words,
+       .first_element = kind == ViewKind::constants ? 0 : binding.first_element,
+       .elements = view.words() / resource.element_words,
        .size = size,
        .counter = !view.has_counter() ? Counter::none
                   : binding.append    ? Counter::append
@@ -100,9 +100,9 @@ ObservedResource observed(const Case& test_case, const protocol::View& view,
 
 }  // namespace
 
-protocol::Set set_of(const Case& test_case, const dxbc::Declarations& declared,
-                     const Harness& harness) {
-  protocol::Set set;
+protocol::InputSet input_set_of(const Case& test_case, const dxbc::Declarations& declared,
+                     const TestPipeline& pipeline) {
+  protocol::InputSet set;
   for (const View& view : views_of(test_case, declared)) {
     if (view.binding != nullptr) add(set, view, declared);
   }
@@ -110,14 +110,14 @@ protocol::Set set_of(const Case& test_case, const dxbc::Declarations& declared,
     if (x == 0 || y == 0 || z == 0) continue;
     switch (test_case.program.stage) {
       case Stage::compute: set.launches.push_back({x, y, z}); break;
-      case Stage::pixel: set.launches.push_back({x, y, harness.vertices}); break;
-      default: set.launches.push_back({1, 1, x * harness.vertices});
+      case Stage::pixel: set.launches.push_back({x, y, pipeline.vertices}); break;
+      default: set.launches.push_back({1, 1, x * pipeline.vertices});
     }
   }
   return set;
 }
 
-void observe(std::span<const Case> cases, const std::vector<protocol::Set>& sets,
+void observe(std::span<const Case> cases, const std::vector<protocol::InputSet>& sets,
              const protocol::Words& result, std::vector<Observation>& observations) {
   if (result.size() != result_words(sets))
     throw TargetError(Fault::garbled, "the runner's result has the wrong size");
@@ -126,7 +126,7 @@ void observe(std::span<const Case> cases, const std::vector<protocol::Set>& sets
   for (size_t i = 0; i < sets.size(); ++i) {
     Observation& observation = observations.emplace_back();
     for (const protocol::View& view : sets[i].views) {
-      if (view.use != Use::uav) continue;
+      if (view.kind != ViewKind::uav) continue;
       observation.push_back(observed(cases[i], view, words));
       words += view.sent_words();
     }

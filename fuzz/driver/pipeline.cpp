@@ -215,7 +215,7 @@ std::pair<uint32_t, uint32_t> input_of_geometry(const dxbc::Program& program) {
   }
 }
 
-std::vector<dxbc::Opcode> demanded_of(Stage stage) {
+std::vector<dxbc::Opcode> required_declarations(Stage stage) {
   using enum dxbc::Opcode;
   switch (stage) {
     case Stage::geometry: return {dcl_inputprimitive, dcl_outputtopology, dcl_maxout};
@@ -232,7 +232,7 @@ std::vector<dxbc::Opcode> demanded_of(Stage stage) {
 }
 
 /// Sets the flags that fxc would, and that Windows checks a shader against.
-void own_up_to_uavs(dxbc::Program& program) {
+void set_uav_feature_flags(dxbc::Program& program) {
   for (const dxbc::Instruction& each : program.instructions) {
     if (each.opcode < dxbc::Opcode::dcl_uav_typed || each.opcode > dxbc::Opcode::dcl_uav_structured)
       continue;
@@ -264,7 +264,7 @@ void attach(protocol::Pipeline& pipeline, const dxbc::Program& shader) {
 }  // namespace
 
 std::optional<std::string> missing_declaration(const dxbc::Program& program) {
-  for (const dxbc::Opcode opcode : demanded_of(program.stage)) {
+  for (const dxbc::Opcode opcode : required_declarations(program.stage)) {
     if (find(program, opcode) == nullptr) return std::string(info(opcode).mnemonic);
   }
   if (program.stage != Stage::hull) return std::nullopt;
@@ -272,11 +272,11 @@ std::optional<std::string> missing_declaration(const dxbc::Program& program) {
   return factors.empty() ? std::nullopt : std::optional(std::string(declared_name(factors[0])));
 }
 
-Harness harness_for(dxbc::Program program) {
+TestPipeline build_pipeline(dxbc::Program program) {
   if (const auto missing = missing_declaration(program)) reject("the shader lacks {}", *missing);
-  Harness harness{{.stage = static_cast<protocol::Stage>(program.stage)}};
+  TestPipeline harness{{.stage = static_cast<protocol::Stage>(program.stage)}};
   protocol::Pipeline& pipeline = harness.pipeline;
-  own_up_to_uavs(program);
+  set_uav_feature_flags(program);
   if (program.stage == Stage::domain) list_every_factor(program);
   attach(pipeline, program);
   if (program.stage == Stage::compute || program.stage == Stage::vertex) return harness;

@@ -8,7 +8,7 @@
 namespace dxatom {
 
 /// A shader with the other stages that make it run.
-struct Harness {
+struct TestPipeline {
   protocol::Pipeline pipeline;
   uint32_t vertices = 1;  // of a pixel shader's draw; else for each invocation that a case asks for
 };
@@ -17,6 +17,6 @@ struct Harness {
 std::optional<std::string> missing_declaration(const dxbc::Program& program);
 
 /// Throws InputError if a declaration is missing.
-Harness harness_for(dxbc::Program program);
+TestPipeline build_pipeline(dxbc::Program program);
 
 }  // namespace dxatom

@@ -22,7 +22,7 @@ namespace {
 
 // Its input closes when we end, even by `kill -9`, which no signal handler could see. The interrupt
 // is a wineserver's cue to end Wine's services, which have left the process group.
-constexpr const char* kGuardian = R"(exec 2>/dev/null
+constexpr const char* kWatchdog = R"(exec 2>/dev/null
 read -r _
 kill -INT "-$1"
 kill -CONT "-$1"
@@ -85,8 +85,8 @@ Process::Process(const std::vector<std::string>& command) {
   if (mkdtemp(tmpdir.data()) == nullptr) fail(tmpdir, errno);
   try {
     command_ = spawn(command, tmpdir);
-    guardian_ =
-        spawn({"/bin/sh", "-c", kGuardian, "guardian", std::to_string(command_.pid)}, tmpdir);
+    watchdog_ =
+        spawn({"/bin/sh", "-c", kWatchdog, "guardian", std::to_string(command_.pid)}, tmpdir);
   } catch (const TargetError&) {
     if (command_.pid != 0) {
       kill(-command_.pid, SIGKILL);
@@ -99,13 +99,13 @@ Process::Process(const std::vector<std::string>& command) {
 }
 
 Process::~Process() {
-  for (const Child& child : {guardian_, command_}) {
+  for (const Child& child : {watchdog_, command_}) {
     shutdown(child.socket, SHUT_RDWR);  // a fork of ours may hold it open too
     close(child.socket);
   }
   // The guardian waits for the group to empty, and until it is reaped the command is a member.
   bool reaped = false;
-  while (waitpid(guardian_.pid, nullptr, WNOHANG) == 0) {
+  while (waitpid(watchdog_.pid, nullptr, WNOHANG) == 0) {
     reaped = reaped || waitpid(command_.pid, nullptr, WNOHANG) != 0;
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
@@ -143,7 +143,7 @@ bool Process::read(std::string& bytes, double seconds) {
   return got > 0;
 }
 
-std::string Process::ending() const {
+std::string Process::exit_reason() const {
   // The output closes a moment before the status can be had.
   for (int tries = 0; tries < 100; ++tries) {
     siginfo_t end{};

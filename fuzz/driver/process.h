@@ -23,7 +23,7 @@ class Process {
   /// Appends some bytes; false at the end of the output.
   bool read(std::string& bytes, double seconds);
   /// How it ended, once `read` has found that it did: "was killed by signal 9 (Killed)".
-  [[nodiscard]] std::string ending() const;
+  [[nodiscard]] std::string exit_reason() const;
 
  private:
   /// A child in a process group of its own, so a terminal's Ctrl-C leaves the order of ending to
@@ -37,7 +37,7 @@ class Process {
   void await(short event, double seconds) const;
 
   Child command_;
-  Child guardian_;
+  Child watchdog_;
 };
 
 }  // namespace dxatom

@@ -12,7 +12,7 @@ namespace dxatom {
 namespace {
 
 using protocol::Features;
-using Need = std::optional<std::string>;
+using Unmet = std::optional<std::string>;
 
 bool indexes_constants(const dxbc::Operand& operand) {
   for (const dxbc::Index& index : operand.indices) {
@@ -41,9 +41,9 @@ size_t open_words(const Case& test_case) {
 }
 
 /// Past a declaration, padding is not promised to read 0, as the space past a buffer is.
-bool depends_on_padding(const Case& test_case, const std::vector<View>& views, uint32_t granule) {
+bool depends_on_padding(const Case& test_case, const std::vector<View>& views, uint32_t alignment) {
   const auto is_padded = [&](const View& view) {
-    return view.resource.layout == Layout::constants && 4 * view.words() % granule != 0;
+    return view.resource.layout == Layout::constants && 4 * view.words() % alignment != 0;
   };
   if (std::none_of(views.begin(), views.end(), is_padded) || !indexes_constants(test_case.program))
     return false;
@@ -51,7 +51,7 @@ bool depends_on_padding(const Case& test_case, const std::vector<View>& views, u
   for (const View& view : views) {
     if (!is_padded(view)) continue;
     Binding& binding = padded.bindings[view.binding - test_case.bindings.data()];
-    binding.data.resize(view.first_word + (4 * view.words() / granule + 1) * granule / 4);
+    binding.data.resize(view.first_word + (4 * view.words() / alignment + 1) * alignment / 4);
     binding.elements.reset();
     std::fill(binding.data.begin() + view.first_word + view.words(), binding.data.end(), 0);
   }
@@ -70,7 +70,7 @@ uint32_t render_targets(const dxbc::Program& program) {
   return count;
 }
 
-Need of_stage(const dxbc::Program& program, const Features& features) {
+Unmet of_stage(const dxbc::Program& program, const Features& features) {
   if ((features.stages >> static_cast<uint32_t>(program.stage) & 1) == 0)
     return fmt::format("the device has no UAVs in {} shaders", program.profile());
   if (program.has_ranges() && !features.has_spaces) return "the API has no shader model 5.1";
@@ -84,7 +84,7 @@ Need of_stage(const dxbc::Program& program, const Features& features) {
   return std::nullopt;
 }
 
-Need of_group(const dxbc::Declarations& declared, const Features& features) {
+Unmet of_group(const dxbc::Declarations& declared, const Features& features) {
   const auto& [x, y, z] = declared.group;
   const auto& [most_x, most_y, most_z] = features.group_size;
   if (x * y * z > features.group_threads || x > most_x || y > most_y || z > most_z) {
@@ -92,14 +92,14 @@ Need of_group(const dxbc::Declarations& declared, const Features& features) {
                        features.group_threads, most_x, most_y, most_z);
   }
   uint32_t shared_bytes = 0;
-  for (const Resource& memory : declared.resources)
-    shared_bytes += memory.is_shared() ? 4 * memory.declared_words : 0;
+  for (const Resource& resource : declared.resources)
+    shared_bytes += resource.is_shared() ? 4 * resource.declared_words : 0;
   if (shared_bytes > features.shared_bytes)
     return fmt::format("the device has {} bytes of shared memory", features.shared_bytes);
   return std::nullopt;
 }
 
-Need of_registers(const dxbc::Program& program, const dxbc::Declarations& declared,
+Unmet of_registers(const dxbc::Program& program, const dxbc::Declarations& declared,
                   const Features& features) {
   uint32_t uavs = 0;
   for (const auto& [name, range] : declared.ranges) {
@@ -110,14 +110,14 @@ Need of_registers(const dxbc::Program& program, const dxbc::Declarations& declar
     return fmt::format("the device has {} UAV slots", features.uav_slots);
   for (const dxbc::Instruction& each : program.instructions) {
     if (each.opcode != dxbc::Opcode::ld_uav_typed) continue;
-    const Format format = declared.resources[declared.reached(*each.memory()).at(0)].format;
+    const Format format = declared.resources[declared.reached(*each.resource()).at(0)].format;
     if (format < Format::r32_float || format > Format::r32_sint)
       return fmt::format("loading {} from a UAV is an optional feature", info(format).name);
   }
   return std::nullopt;
 }
 
-Need of_view(const View& view, const dxbc::Program& program, const Features& features) {
+Unmet of_view(const View& view, const dxbc::Program& program, const Features& features) {
   const Slot slot = view.resource.slot;
   if (view.words() == 0) return fmt::format("{} is empty, and no API has such views", slot.name());
   if (view.resource.is_placeholder)
@@ -134,18 +134,18 @@ Need of_view(const View& view, const dxbc::Program& program, const Features& fea
 
 }  // namespace
 
-Need unmet_requirement(const Case& test_case, const Features& features) {
-  if (Need need = of_stage(test_case.program, features)) return need;
+Unmet unmet_requirement(const Case& test_case, const Features& features) {
+  if (Unmet unmet = of_stage(test_case.program, features)) return unmet;
   const dxbc::Declarations declared =
       declarations_of(test_case.program, test_case.level, bound_slots(test_case));
-  if (Need need = of_registers(test_case.program, declared, features)) return need;
-  if (Need need = of_group(declared, features)) return need;
+  if (Unmet unmet = of_registers(test_case.program, declared, features)) return unmet;
+  if (Unmet unmet = of_group(declared, features)) return unmet;
   const std::vector<View> views = views_of(test_case, declared);
   for (const View& view : views) {
-    if (Need need = of_view(view, test_case.program, features)) return need;
+    if (Unmet unmet = of_view(view, test_case.program, features)) return unmet;
   }
-  if (depends_on_padding(test_case, views, features.constant_granule))
-    return fmt::format("constant buffers are padded to {} bytes", features.constant_granule);
+  if (depends_on_padding(test_case, views, features.constant_alignment))
+    return fmt::format("constant buffers are padded to {} bytes", features.constant_alignment);
   if (!features.checks_bounds && Judge(test_case).bounds().out_of_bounds)
     return "an access leaves its view, and the device lacks robustBufferAccess2";
   return std::nullopt;

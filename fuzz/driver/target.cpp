@@ -12,13 +12,13 @@ namespace {
 using protocol::Frame;
 
 /// What one job asks of a device.
-struct Load {
+struct JobSize {
   uint64_t threads = 0;
   uint64_t words = 0;
   uint64_t views = 0;
   uint64_t textures = 0;
 
-  void add(const protocol::Set& set, const Extent& group) {
+  void add(const protocol::InputSet& set, const Extent& group) {
     for (const auto& [x, y, z] : set.launches)
       threads += uint64_t{x} * y * z * group[0] * group[1] * group[2];
     words += set.words.size();
@@ -78,19 +78,19 @@ std::vector<Observation> Target::execute(std::span<const Case> cases) {
   if (cases.empty()) return observations;
   dxbc::BoundSlots bound = bound_slots(cases[0]);
   dxbc::Declarations declared = declarations_of(cases[0].program, cases[0].level, bound);
-  const Harness harness = harness_for(cases[0].program);
-  protocol::Job job{harness.pipeline};
-  Load load;
+  const TestPipeline pipeline = build_pipeline(cases[0].program);
+  protocol::Job job{pipeline.pipeline};
+  JobSize size;
   for (const Case& test_case : cases) {
     if (dxbc::BoundSlots now = bound_slots(test_case); now != bound) {
       bound = std::move(now);
       declared = declarations_of(test_case.program, test_case.level, bound);
     }
-    load.add(job.sets.emplace_back(set_of(test_case, declared, harness)), declared.group);
-    if (!load.is_full() && &test_case != &cases.back()) continue;
+    size.add(job.sets.emplace_back(input_set_of(test_case, declared, pipeline)), declared.group);
+    if (!size.is_full() && &test_case != &cases.back()) continue;
     run(cases.subspan(observations.size()), job, observations);
     job.sets.clear();
-    load = {};
+    size = {};
   }
   return observations;
 }

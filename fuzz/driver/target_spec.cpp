@@ -13,7 +13,7 @@ namespace fs = std::filesystem;
 
 constexpr double kWinePrefixSeconds = 180;
 
-constexpr StockTarget kStock[]{
+constexpr StockTarget kStockTargets[]{
     {"d3d12", "libvkd3d-dev mesa-vulkan-drivers"},
     {"d3d12:wine", "g++-mingw-w64-x86-64-posix wine wine64 xvfb mesa-vulkan-drivers"},
     {"d3d11:wine-gl", "g++-mingw-w64-x86-64-posix wine wine64 xvfb libgl1 libgl1-mesa-dri"},
@@ -90,6 +90,6 @@ TargetOptions options_for(const std::string& name, std::span<const std::string> 
   return shared;
 }
 
-std::span<const StockTarget> stock_targets() { return kStock; }
+std::span<const StockTarget> stock_targets() { return kStockTargets; }
 
 }  // namespace dxatom

@@ -6,7 +6,7 @@
 namespace dxatom {
 
 /// What a campaign may ask of its target.
-struct Profile {
+struct GeneratorOptions {
   uint32_t stages = 0x3f;  // a bit for each Stage
   uint32_t group_threads = 1024;
   bool checks_bounds = true;
@@ -15,18 +15,18 @@ struct Profile {
   bool risky = false;
 };
 
-enum class Reach : uint8_t { inside, last, just_past, far };
+enum class AddressClass : uint8_t { inside, last, just_past, far };
 
 /// The kinds of address and signs that one atomic has met: a bit for each Reach and, within that,
 /// for the signs of the word's first value and of the operand.
-struct Exercise {
+struct AtomicCoverage {
   dxbc::Opcode opcode;
-  std::string memory;  // a Resource::kind
+  std::string resource;  // a Resource::kind
   uint16_t classes = 0;
   uint32_t form = 0;  // stands for its operands, its result and its surroundings
 
-  static constexpr uint32_t bit(Reach reach, uint32_t signs) {
-    return 4 * static_cast<uint32_t>(reach) + signs;
+  static constexpr uint32_t bit(AddressClass address_class, uint32_t signs) {
+    return 4 * static_cast<uint32_t>(address_class) + signs;
   }
 };
 
@@ -34,9 +34,9 @@ struct Exercise {
 struct Batch {
   /// Only the first has the whole program; the others have just its stage.
   std::vector<Case> cases;
-  std::vector<Exercise> exercises;
+  std::vector<AtomicCoverage> coverage;
 
-  [[nodiscard]] Case whole(size_t index) const {
+  [[nodiscard]] Case case_at(size_t index) const {
     Case test_case = cases[index];
     test_case.program = cases[0].program;
     return test_case;
@@ -44,12 +44,12 @@ struct Batch {
 };
 
 /// The most sets of inputs that a batch has.
-constexpr uint32_t kMostSets = 320;
+constexpr uint32_t kMaxSets = 320;
 
 /// A valid, terminating program, with at most `sets` sets of inputs.
-Batch generate(const Genome& genome, const Profile& profile, uint32_t sets = kMostSets);
+Batch generate(const Genome& genome, const GeneratorOptions& options, uint32_t sets = kMaxSets);
 
 /// The case's own shader, with other contents in its bindings.
-Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets = kMostSets);
+Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets = kMaxSets);
 
 }  // namespace dxatom

@@ -8,7 +8,7 @@ namespace dxatom {
 namespace {
 
 template <class Part>
-std::span<uint8_t, sizeof(Part)> fields_of(Part& part) {
+std::span<uint8_t, sizeof(Part)> bytes_of(Part& part) {
   return std::span<uint8_t, sizeof(Part)>(reinterpret_cast<uint8_t*>(&part), sizeof part);
 }
 
@@ -16,21 +16,21 @@ template <class Part>
 Part take(std::span<const uint8_t>& bytes) {
   Part part{};
   const size_t count = std::min(bytes.size(), sizeof part);
-  std::copy_n(bytes.begin(), count, fields_of(part).begin());
+  std::copy_n(bytes.begin(), count, bytes_of(part).begin());
   bytes = bytes.subspan(count);
   return part;
 }
 
 template <class Part>
-Part any(std::mt19937& random) {
+Part random_part(std::mt19937& random) {
   Part part{};
-  for (uint8_t& field : fields_of(part)) field = static_cast<uint8_t>(random());
+  for (uint8_t& field : bytes_of(part)) field = static_cast<uint8_t>(random());
   return part;
 }
 
 template <class Part>
 void change_a_field(Part& part, std::mt19937& random) {
-  fields_of(part)[random() % sizeof part] = static_cast<uint8_t>(random());
+  bytes_of(part)[random() % sizeof part] = static_cast<uint8_t>(random());
 }
 
 }  // namespace
@@ -39,7 +39,7 @@ Genome Genome::from_bytes(std::span<const uint8_t> bytes) {
   Genome genome{take<Header>(bytes)};
   do {
     genome.genes.push_back(take<Gene>(bytes));
-  } while (!bytes.empty() && genome.genes.size() < kMostGenes);
+  } while (!bytes.empty() && genome.genes.size() < kMaxGenes);
   return genome;
 }
 
@@ -53,7 +53,7 @@ size_t Genome::to_bytes(std::span<uint8_t> room) const {
 }
 
 // A compile is dear, so each mutation goes far: it is worth little to test a near neighbour.
-Genome mutated(Genome genome, uint32_t seed) {
+Genome mutate(Genome genome, uint32_t seed) {
   std::mt19937 random(seed);
   std::vector<Genome::Gene>& genes = genome.genes;
   const auto somewhere = [&] {
@@ -64,19 +64,19 @@ Genome mutated(Genome genome, uint32_t seed) {
   switch (is_bare ? 0 : random() % 8) {
     case 0:
     case 1:
-    case 2: genome.header = any<Genome::Header>(random); [[fallthrough]];
+    case 2: genome.header = random_part<Genome::Header>(random); [[fallthrough]];
     case 3:
-      genes.resize(Genome::kMostGenes - random() % 3);
-      for (Genome::Gene& gene : genes) gene = any<Genome::Gene>(random);
+      genes.resize(Genome::kMaxGenes - random() % 3);
+      for (Genome::Gene& gene : genes) gene = random_part<Genome::Gene>(random);
       break;
-    case 4: genome.header = any<Genome::Header>(random); break;
+    case 4: genome.header = random_part<Genome::Header>(random); break;
     case 5:
       for (Genome::Gene& gene : genes) change_a_field(gene, random);
       change_a_field(genome.header, random);
       break;
     case 6:
-      if (genes.size() == Genome::kMostGenes) genes.erase(somewhere());
-      genes.insert(somewhere(), any<Genome::Gene>(random));
+      if (genes.size() == Genome::kMaxGenes) genes.erase(somewhere());
+      genes.insert(somewhere(), random_part<Genome::Gene>(random));
       break;
     default:
       std::shuffle(genes.begin(), genes.end(), random);
@@ -86,15 +86,15 @@ Genome mutated(Genome genome, uint32_t seed) {
   return genome;
 }
 
-Genome crossed(const Genome& first, const Genome& second, uint32_t seed) {
+Genome crossover(const Genome& first, const Genome& second, uint32_t seed) {
   std::mt19937 random(seed);
   Genome child{(random() % 2 == 0 ? first : second).header, first.genes};
-  if (random() % 4 != 0) child.header = any<Genome::Header>(random);
+  if (random() % 4 != 0) child.header = random_part<Genome::Header>(random);
   child.genes.resize(1 + random() % child.genes.size());
   child.genes.insert(child.genes.end(),
                      second.genes.begin() + static_cast<ptrdiff_t>(random() % second.genes.size()),
                      second.genes.end());
-  child.genes.resize(std::min(child.genes.size(), Genome::kMostGenes));
+  child.genes.resize(std::min(child.genes.size(), Genome::kMaxGenes));
   return child;
 }
 

@@ -10,12 +10,12 @@ namespace dxatom {
 /// libFuzzer's input: a header, then a gene for each atomic. Every field is a byte that may have
 /// any value, so every input, even a truncated one, stands for a valid program.
 struct Genome {
-  static constexpr size_t kMostGenes = 6;
+  static constexpr size_t kMaxGenes = 6;
 
   struct Header {
-    uint8_t stage, memory, company, crowd, groups;
-    uint8_t is_signed, coherent, consumes, stride, margin;
-    uint8_t width, height, depth, options;
+    uint8_t stage, resource, contention, threads, groups;
+    uint8_t is_signed, coherent, consumes, stride, guard_elements;
+    uint8_t width, height, depth, flags;
     uint8_t seed_low, seed_high;
   };
 
@@ -25,7 +25,7 @@ struct Genome {
     uint8_t literals;  // seeds them
   };
 
-  static constexpr size_t kMostBytes = sizeof(Header) + kMostGenes * sizeof(Gene);
+  static constexpr size_t kMaxBytes = sizeof(Header) + kMaxGenes * sizeof(Gene);
 
   static Genome from_bytes(std::span<const uint8_t> bytes);
   /// As much as fits in `room`; returns the size.
@@ -35,8 +35,8 @@ struct Genome {
   std::vector<Gene> genes;  // at least one
 };
 
-Genome mutated(Genome genome, uint32_t seed);
+Genome mutate(Genome genome, uint32_t seed);
 /// Genes from both, mostly on other memory and in another stage than either had.
-Genome crossed(const Genome& first, const Genome& second, uint32_t seed);
+Genome crossover(const Genome& first, const Genome& second, uint32_t seed);
 
 }  // namespace dxatom

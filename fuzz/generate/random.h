@@ -14,7 +14,7 @@ class Random {
   uint32_t below(uint32_t count) { return bits() % count; }
   bool one_in(uint32_t count) { return below(count) == 0; }
   template <class List>
-  auto among(const List& list) {
+  auto pick(const List& list) {
     return list[below(static_cast<uint32_t>(list.size()))];
   }
 
@@ -23,7 +23,7 @@ class Random {
     constexpr std::array<uint32_t, 12> kEdges{0,          1,          2,          7,
                                               0xffff,     0x10000,    0x7fffffff, 0x80000000,
                                               0x80000001, 0xfffffff9, 0xfffffffe, 0xffffffff};
-    return one_in(2) ? among(kEdges) : bits();
+    return one_in(2) ? pick(kEdges) : bits();
   }
 
  private:

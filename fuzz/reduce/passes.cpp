@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-#include "fuzz/triage/failure.h"
+#include "fuzz/triage/reproducer.h"
 #include "model/dxbc/text/text.h"
 #include "oracle/check/judge.h"
 #include "oracle/io/case_file.h"

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "fuzz/triage/failure.h"
+#include "fuzz/triage/reproducer.h"
 
 namespace dxatom {
 

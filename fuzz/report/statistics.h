@@ -12,7 +12,7 @@ namespace dxatom {
 struct Statistics {
   struct Cell {
     uint64_t cases = 0;
-    uint16_t classes = 0;  // as Exercise::classes
+    uint16_t classes = 0;  // as AtomicCoverage::classes
   };
 
   Statistics& operator+=(const Statistics& other);

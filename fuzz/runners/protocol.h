@@ -53,7 +53,7 @@ struct Features {
   uint32_t group_threads = 1024;
   Triple group_size{1024, 1024, 64};
   uint32_t shared_bytes = 32768;
-  uint32_t constant_granule = 16;  // a constant buffer is padded to a multiple of these bytes
+  uint32_t constant_alignment = 16;  // a constant buffer is padded to a multiple of these bytes
   // Not bool, since a runner may send any byte.
   uint8_t checks_bounds = true;
   uint8_t has_spaces = true;
@@ -81,11 +81,11 @@ struct ErrorReply {
   static auto fields(auto& self) { return std::tie(self.fault, self.message); }
 };
 
-enum class Use : uint32_t { uav, resource, constants };
+enum class ViewKind : uint32_t { uav, resource, constants };
 enum class Counter : uint32_t { none, ordered, append };
 
 /// The typed ones are numbered as Direct3D's view dimensions.
-enum class Shape : uint32_t {
+enum class Dimension : uint32_t {
   buffer = 1,
   texture1d = 2,
   texture1darray = 3,
@@ -97,11 +97,11 @@ enum class Shape : uint32_t {
 };
 
 struct View {
-  Use use;
+  ViewKind kind;
   uint32_t slot;
   uint32_t space;
   uint32_t range;  // the number in the shader's operands, which in model 5.1 is not the slot
-  Shape shape;
+  Dimension dimension;
   uint32_t format;  // a DXGI_FORMAT
   uint32_t stride;  // the bytes of a texel, a struct or a raw word
   uint32_t words;   // of the whole resource
@@ -110,19 +110,19 @@ struct View {
   Triple size;  // of a texture: width, height, and depth or slices
   Counter counter;
 
-  [[nodiscard]] bool is_texture() const { return shape > Shape::buffer && shape < Shape::raw; }
-  [[nodiscard]] uint32_t depth() const { return shape == Shape::texture3d ? size[2] : 1; }
+  [[nodiscard]] bool is_texture() const { return dimension > Dimension::buffer && dimension < Dimension::raw; }
+  [[nodiscard]] uint32_t depth() const { return dimension == Dimension::texture3d ? size[2] : 1; }
   [[nodiscard]] uint32_t slices() const { return size[2] / depth(); }
   [[nodiscard]] uint32_t axes() const {
-    return shape == Shape::texture3d ? 3 : shape >= Shape::texture2d ? 2 : 1;
+    return dimension == Dimension::texture3d ? 3 : dimension >= Dimension::texture2d ? 2 : 1;
   }
-  /// In Set::words and in a result, a counter follows its resource's words.
+  /// In InputSet::words and in a result, a counter follows its resource's words.
   [[nodiscard]] uint32_t sent_words() const { return words + (counter == Counter::none ? 0 : 1); }
   auto operator<=>(const View&) const = default;
 };
 
 /// One case's inputs.
-struct Set {
+struct InputSet {
   /// The groups of a dispatch; or a draw's viewport width, viewport height and vertex count.
   std::vector<Triple> launches;
   std::vector<View> views;  // for the same registers in every set of a job
@@ -131,10 +131,10 @@ struct Set {
   static auto fields(auto& self) { return std::tie(self.launches, self.views, self.words); }
 };
 
-inline size_t result_words(const std::vector<Set>& sets) {
+inline size_t result_words(const std::vector<InputSet>& sets) {
   size_t words = 0;
-  for (const Set& set : sets) {
-    for (const View& view : set.views) words += view.use == Use::uav ? view.sent_words() : 0;
+  for (const InputSet& set : sets) {
+    for (const View& view : set.views) words += view.kind == ViewKind::uav ? view.sent_words() : 0;
   }
   return words;
 }
@@ -195,7 +195,7 @@ constexpr float kVertices[6][4]{{-1, -1, 0.25F, 1}, {-1, 3, 0.25F, 1}, {3, -1, 0
 
 struct Job {
   Pipeline pipeline;
-  std::vector<Set> sets;
+  std::vector<InputSet> sets;
 
   static auto fields(auto& self) { return std::tie(self.pipeline, self.sets); }
 };

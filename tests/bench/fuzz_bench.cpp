@@ -10,7 +10,7 @@
 #include "fuzz/campaign/store.h"
 #include "fuzz/campaign/worker_pool.h"
 #include "fuzz/driver/target.h"
-#include "fuzz/triage/failure.h"
+#include "fuzz/triage/reproducer.h"
 #include "oracle/budget.h"
 #include "tests/mutants/mutants.h"
 
@@ -43,7 +43,7 @@ void campaign_beside_a_compile_for_each_case(benchmark::State& state) {
     Genome genome = Genome::from_bytes({});
     uint32_t cases = 0;
     for (const Budget budget(kCampaignSeconds); budget.seconds_left() > 0; ++cases) {
-      genome = mutated(genome, cases);
+      genome = mutate(genome, cases);
       const Case test_case =
           generate(genome, {.stages = target.hello().features.stages}, 1).cases[0];
       benchmark::DoNotOptimize(Reproducer{target, {}}.reproduce(test_case));

@@ -11,17 +11,17 @@ namespace {
 
 TEST(Generator, ReachesEverythingWithValidCasesThatStayDefined) {
   Random random(3);
-  Statistics statistics{.stages = Profile().stages};
+  Statistics statistics{.stages = GeneratorOptions().stages};
   Genome genome = Genome::from_bytes({});
   size_t words = 0;
   size_t undefined = 0;
   for (int round = 0; round < 30000 && (round % 500 != 0 || !coverage_of(statistics).holes.empty());
        ++round) {
-    genome = round % 8 == 7 ? crossed(genome, mutated(genome, random.bits()), random.bits())
-                            : mutated(genome, random.bits());
+    genome = round % 8 == 7 ? crossover(genome, mutate(genome, random.bits()), random.bits())
+                            : mutate(genome, random.bits());
     const Batch batch = generate(genome, {}, 1);
     const Case& test_case = batch.cases[0];
-    for (const Exercise& exercise : batch.exercises) {
+    for (const AtomicCoverage& exercise : batch.coverage) {
       statistics.grid[Statistics::cell_name(info(exercise.opcode).mnemonic, exercise.memory,
                                             test_case.program.profile().substr(0, 2))];
     }
@@ -42,7 +42,7 @@ TEST(Generator, LosesMemoryOnlyIfAskedTo) {
   Genome genome = Genome::from_bytes({});
   int risky = 0;
   for (uint32_t seed = 0; seed < 300; ++seed) {
-    genome = mutated(genome, seed);
+    genome = mutate(genome, seed);
     risky += misconduct_of(generate(genome, {.risky = true}, 1).cases[0], 60).loses_memory ? 1 : 0;
     ASSERT_FALSE(
         misconduct_of(generate(genome, {.checks_bounds = false}, 1).cases[0], 60).leaves_bounds);

@@ -151,7 +151,7 @@ ret)"),
   test_case.program.signatures[0] = {{"UNREAD", 0, 0, dxbc::kFloatComponent, 0, 0xf},
                                      {"ID", 4, 0, dxbc::kUintComponent, 1, 3, 3}};
   const dxbc::Program hull =
-      dxbc::read(harness_for(test_case.program).pipeline.shaders[protocol::kHull]);
+      dxbc::read(build_pipeline(test_case.program).pipeline.shaders[protocol::kHull]);
   EXPECT_EQ(signature_of(hull, dxbc::Interface::output).at(1).semantic, "ID");
   EXPECT_EQ(signature_of(hull, dxbc::Interface::patch).size(), 3U);  // two factors beside vpc0.y
   Target target("vulkan:llvmpipe");
@@ -159,22 +159,22 @@ ret)"),
 }
 
 TEST(Target, SkipsWhatTheDeviceDoesNotPromise) {
-  const auto need = [](const std::string& shader, const protocol::Features& features) {
+  const auto unmet = [](const std::string& shader, const protocol::Features& features) {
     Case test_case{.program = dxbc::assemble(shader)};
-    for (const Resource& memory : validate(test_case).resources)
-      test_case.bindings.push_back({memory.slot, {0}});
+    for (const Resource& resource : validate(test_case).resources)
+      test_case.bindings.push_back({resource.slot, {0}});
     return unmet_requirement(test_case, features).value_or("none");
   };
   const std::string beyond = "ps_5_0\ndcl_uav_raw u0\ndcl_output o0.x\natomic_or u0, l(4), l(1)";
-  EXPECT_EQ(need(beyond, {}), "none");
-  EXPECT_EQ(need(beyond, {.checks_bounds = false}),
+  EXPECT_EQ(unmet(beyond, {}), "none");
+  EXPECT_EQ(unmet(beyond, {.checks_bounds = false}),
             "an access leaves its view, and the device lacks robustBufferAccess2");
-  EXPECT_EQ(need(beyond, {.targets_take_slots = true}), "a render target has the slot of u0");
-  EXPECT_EQ(need("vs_5_0\ndcl_uav_raw u0", {}), "the device has no UAVs in vs_5_0 shaders");
-  EXPECT_EQ(need("ps_5_0\ndcl_uav_raw u8", {}), "u8 is past the device's 8 UAV slots");
-  EXPECT_EQ(need("gs_5_0\nret", {.stages = ~0U}),
+  EXPECT_EQ(unmet(beyond, {.targets_take_slots = true}), "a render target has the slot of u0");
+  EXPECT_EQ(unmet("vs_5_0\ndcl_uav_raw u0", {}), "the device has no UAVs in vs_5_0 shaders");
+  EXPECT_EQ(unmet("ps_5_0\ndcl_uav_raw u8", {}), "u8 is past the device's 8 UAV slots");
+  EXPECT_EQ(unmet("gs_5_0\nret", {.stages = ~0U}),
             "no pipeline can be made of a shader without dcl_inputprimitive");
-  EXPECT_EQ(need("cs_5_0\ndcl_thread_group 32, 16, 1", {.group_threads = 256}),
+  EXPECT_EQ(unmet("cs_5_0\ndcl_thread_group 32, 16, 1", {.group_threads = 256}),
             "the device's groups have at most 256 threads, within 1024 x 1024 x 64");
 }
 

@@ -87,7 +87,7 @@ void try_protocol(std::string_view input) {
   try_message<Hello>(payload);
   try_message<Job>(payload);
   try_message<Words>(payload);
-  try_message<Complaint>(payload);
+  try_message<ErrorReply>(payload);
   try {
     if (frame_bytes(input) > input.size()) return;
     insist(payload.starts_with(unframed(input).second), "a frame holds its payload");

@@ -52,7 +52,7 @@ void test(const Genome& genome) {
     if (in_campaign) std::signal(SIGTERM, [](int) { stopping = 1; });
     worker.emplace(kSettings, [] { return stopping != 0; }).save();
   }
-  guide_by(worker->batch_for(genome, kSetsToGuide), worker->statistics.blocks);
+  report_coverage(worker->batch_for(genome, kSetsToGuide), worker->statistics.blocks);
   // A resumed campaign has run its corpus on the driver before.
   if (!in_campaign || mutating) {
     try_on_target(genome, in_campaign);
@@ -80,14 +80,14 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
 
 extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* bytes, size_t size, size_t room, unsigned seed) {
   dxatom::mutating = true;
-  return mutated(Genome::from_bytes({bytes, size}), seed).to_bytes({bytes, room});
+  return mutate(Genome::from_bytes({bytes, size}), seed).to_bytes({bytes, room});
 }
 
 extern "C" size_t LLVMFuzzerCustomCrossOver(const uint8_t* first, size_t first_size,
                                             const uint8_t* second, size_t second_size,
                                             uint8_t* child, size_t room, unsigned seed) {
   dxatom::mutating = true;
-  return crossed(Genome::from_bytes({first, first_size}), Genome::from_bytes({second, second_size}),
+  return crossover(Genome::from_bytes({first, first_size}), Genome::from_bytes({second, second_size}),
                  seed)
       .to_bytes({child, room});
 }

@@ -29,9 +29,9 @@ void reach(std::initializer_list<size_t> feature) {
 
 }  // namespace
 
-void guide_by(const Batch& batch, std::set<uint32_t>& blocks) {
+void report_coverage(const Batch& batch, std::set<uint32_t>& blocks) {
   const auto stage = static_cast<size_t>(batch.cases[0].program.stage);
-  for (const Exercise& exercise : batch.exercises) {
+  for (const AtomicCoverage& exercise : batch.coverage) {
     const auto opcode = static_cast<size_t>(exercise.opcode);
     const auto memory = static_cast<size_t>(
         std::find(kResourceKinds.begin(), kResourceKinds.end(), exercise.memory) -
@@ -56,7 +56,7 @@ void guide_by(const Batch& batch, std::set<uint32_t>& blocks) {
 extern "C" void __wrap___sanitizer_cov_trace_pc() {
   if (!tracing) return;
   const uintptr_t offset = reinterpret_cast<uintptr_t>(__builtin_return_address(0)) -
-                           reinterpret_cast<uintptr_t>(&guide_by);
+                           reinterpret_cast<uintptr_t>(&report_coverage);
   counters.blocks[offset / 5 % kBlocks] = 1;  // a call takes at least five bytes
 }
 

@@ -8,15 +8,15 @@ namespace {
 
 /// Calls `copy(offset in the arena, offset in the view's words, bytes)` for each unbroken run.
 template <class Copy>
-void each_run(const Place& place, Copy copy) {
-  const View& view = *place.view;
+void each_run(const Allocation& allocation, Copy copy) {
+  const View& view = *allocation.view;
   const size_t bytes = size_t{4} * view.words;
-  if (view.counter != Counter::none) copy(place.counter, bytes, 4);
-  if (!view.is_texture()) return copy(place.offset, 0, bytes);
+  if (view.counter != Counter::none) copy(allocation.counter, bytes, 4);
+  if (!view.is_texture()) return copy(allocation.offset, 0, bytes);
   const size_t row_bytes = size_t{view.size[0]} * view.stride;
   const size_t rows = size_t{view.size[1]} * view.depth();
   for (size_t row = 0; row < rows * view.slices(); ++row) {
-    copy(place.offset + row / rows * place.slice_pitch + row % rows * place.row_pitch,
+    copy(allocation.offset + row / rows * allocation.slice_pitch + row % rows * allocation.row_pitch,
          row * row_bytes, row_bytes);
   }
 }
@@ -24,35 +24,35 @@ void each_run(const Place& place, Copy copy) {
 }  // namespace
 
 Arena::Arena(const Job& job, const Alignments& alignments) {
-  for (const Set& set : job.sets) {
+  for (const InputSet& set : job.sets) {
     const uint32_t* words = set.words.data();
     for (const View& view : set.views) {
-      places_.push_back({&view, words});
+      allocations_.push_back({&view, words});
       words += view.sent_words();
     }
   }
-  for (Place& place : places_) {
-    const View& view = *place.view;
+  for (Allocation& allocation : allocations_) {
+    const View& view = *allocation.view;
     if (view.is_texture()) continue;
     const size_t bytes = size_t{4} * view.words;
-    if (view.counter != Counter::none) place.counter = reserve(4, alignments.counter);
-    if (view.use == Use::constants) {
-      place.offset = reserve(aligned(bytes, alignments.constants), alignments.constants);
+    if (view.counter != Counter::none) allocation.counter = reserve(4, alignments.counter);
+    if (view.kind == ViewKind::constants) {
+      allocation.offset = reserve(aligned(bytes, alignments.constants), alignments.constants);
     } else if (alignments.of_views) {
-      place.offset = reserve(bytes, alignments.buffer, place.view_offset());
+      allocation.offset = reserve(bytes, alignments.buffer, allocation.view_offset());
     } else {
-      place.offset = reserve(bytes, std::lcm(alignments.buffer, view.stride));
+      allocation.offset = reserve(bytes, std::lcm(alignments.buffer, view.stride));
     }
   }
   buffer_bytes_ = bytes_;
-  for (Place& place : places_) {
-    const View& view = *place.view;
+  for (Allocation& allocation : allocations_) {
+    const View& view = *allocation.view;
     if (!view.is_texture()) continue;
     const size_t slice = std::lcm(alignments.slice, view.stride);
-    place.row_pitch =
+    allocation.row_pitch =
         aligned(size_t{view.size[0]} * view.stride, std::lcm(alignments.row, view.stride));
-    place.slice_pitch = aligned(place.row_pitch * view.size[1] * view.depth(), slice);
-    place.offset = reserve(place.slice_pitch * view.slices(), slice);
+    allocation.slice_pitch = aligned(allocation.row_pitch * view.size[1] * view.depth(), slice);
+    allocation.offset = reserve(allocation.slice_pitch * view.slices(), slice);
   }
 }
 
@@ -65,20 +65,20 @@ size_t Arena::reserve(size_t bytes, size_t alignment, size_t aligned_byte) {
 void Arena::pack(char* arena) const {
   std::memset(arena, 0, bytes_);
   std::memcpy(arena, kVertices, sizeof kVertices);
-  for (const Place& place : places_) {
-    each_run(place, [&](size_t there, size_t here, size_t bytes) {
-      std::memcpy(arena + there, reinterpret_cast<const char*>(place.words) + here, bytes);
+  for (const Allocation& allocation : allocations_) {
+    each_run(allocation, [&](size_t there, size_t here, size_t bytes) {
+      std::memcpy(arena + there, reinterpret_cast<const char*>(allocation.words) + here, bytes);
     });
   }
 }
 
 Words Arena::unpack(const char* arena) const {
   Words result;
-  for (const Place& place : places_) {
-    if (place.view->use != Use::uav) continue;
+  for (const Allocation& allocation : allocations_) {
+    if (allocation.view->kind != ViewKind::uav) continue;
     const size_t first = result.size();
-    result.resize(first + place.view->sent_words());
-    each_run(place, [&](size_t there, size_t here, size_t bytes) {
+    result.resize(first + allocation.view->sent_words());
+    each_run(allocation, [&](size_t there, size_t here, size_t bytes) {
       std::memcpy(reinterpret_cast<char*>(&result[first]) + here, arena + there, bytes);
     });
   }

@@ -15,7 +15,7 @@ struct Alignments {
 };
 
 /// Where one view's resource lies in an arena.
-struct Place {
+struct Allocation {
   const View* view;
   const uint32_t* words;  // its inputs
   size_t offset;
@@ -41,7 +41,7 @@ class Arena {
   /// Of the part before the textures.
   [[nodiscard]] size_t buffer_bytes() const { return buffer_bytes_; }
   /// The views of the first set, then those of the second, and so on.
-  [[nodiscard]] const std::vector<Place>& places() const { return places_; }
+  [[nodiscard]] const std::vector<Allocation>& allocations() const { return allocations_; }
 
   void pack(char* arena) const;
   [[nodiscard]] Words unpack(const char* arena) const;
@@ -49,7 +49,7 @@ class Arena {
  private:
   size_t reserve(size_t bytes, size_t alignment, size_t aligned_byte = 0);
 
-  std::vector<Place> places_;
+  std::vector<Allocation> allocations_;
   size_t bytes_ = kZeroWord + 4;
   size_t buffer_bytes_ = 0;
 };

@@ -14,7 +14,7 @@ struct Release {
 };
 
 template <class T>
-using Owned = std::unique_ptr<T, Release>;
+using ComPtr = std::unique_ptr<T, Release>;
 
 /// Throws if `call` gave a failing HRESULT.
 inline void require(int32_t result, const char* call, Fault fault = Fault::crashed) {
@@ -32,7 +32,7 @@ inline void require(int32_t result, const char* call, Fault fault = Fault::crash
 template <class T>
 class Out {
  public:
-  explicit Out(Owned<T>& owner) : owner_(owner) {}
+  explicit Out(ComPtr<T>& owner) : owner_(owner) {}
   Out(const Out&) = delete;
   ~Out() { owner_.reset(object_); }
 
@@ -40,7 +40,7 @@ class Out {
   operator void**() { return reinterpret_cast<void**>(&object_); }
 
  private:
-  Owned<T>& owner_;
+  ComPtr<T>& owner_;
   T* object_ = nullptr;
 };
 
@@ -58,12 +58,12 @@ template <class Query>
 void require_formats(const Job& job, Query query) {
   constexpr uint32_t kR32Float = 41, kR32Sint = 43;  // these and R32_UINT are never optional
   constexpr uint32_t kBuffer = 0x1, kTexture1d = 0x10, kLoad = 0x100, kTypedUav = 0x2000000;
-  for (const Set& set : job.sets) {
+  for (const InputSet& set : job.sets) {
     for (const View& view : set.views) {
-      if (view.shape >= Shape::raw || (view.format >= kR32Float && view.format <= kR32Sint))
+      if (view.dimension >= Dimension::raw || (view.format >= kR32Float && view.format <= kR32Sint))
         continue;
       const uint32_t needed = (view.is_texture() ? kTexture1d << (view.axes() - 1) : kBuffer) |
-                              (view.use == Use::uav ? kTypedUav : kLoad);
+                              (view.kind == ViewKind::uav ? kTypedUav : kLoad);
       if ((query(view.format) & needed) == needed) continue;
       throw TargetError(Fault::unsupported, "the device has no such view of DXGI format " +
                                                 std::to_string(view.format));
@@ -74,14 +74,14 @@ void require_formats(const Job& job, Query query) {
 /// Completes a view description, of either API, of a whole texture. The unions start alike.
 template <class Description>
 void cover_texture(Description& description, const View& view) {
-  description.ViewDimension = static_cast<decltype(description.ViewDimension)>(view.shape);
+  description.ViewDimension = static_cast<decltype(description.ViewDimension)>(view.dimension);
   if constexpr (requires { description.Texture2D.MipLevels; }) {
     description.Texture2D.MipLevels = 1;
-  } else if (view.shape == Shape::texture3d) {
+  } else if (view.dimension == Dimension::texture3d) {
     description.Texture3D.WSize = view.depth();
   }
-  if (view.shape == Shape::texture1darray) description.Texture1DArray.ArraySize = view.slices();
-  if (view.shape == Shape::texture2darray) description.Texture2DArray.ArraySize = view.slices();
+  if (view.dimension == Dimension::texture1darray) description.Texture1DArray.ArraySize = view.slices();
+  if (view.dimension == Dimension::texture2darray) description.Texture2DArray.ArraySize = view.slices();
 }
 
 }  // namespace dxatom::runner

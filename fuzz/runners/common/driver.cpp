@@ -5,30 +5,30 @@
 
 namespace dxatom::runner {
 
-bool mentions(std::string name, std::string part) {
+bool contains_ignoring_case(std::string name, std::string part) {
   for (std::string* text : {&name, &part}) {
     for (char& c : *text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
   }
   return name.find(part) != std::string::npos;
 }
 
-size_t rounds_of(const Job& job) {
+size_t max_launches(const Job& job) {
   size_t rounds = 0;
-  for (const Set& set : job.sets) rounds = std::max(rounds, set.launches.size());
+  for (const InputSet& set : job.sets) rounds = std::max(rounds, set.launches.size());
   return rounds;
 }
 
-std::array<uint32_t, 2> canvas_of(const Job& job) {
+std::array<uint32_t, 2> depth_size_of(const Job& job) {
   constexpr uint32_t kStep = 64;  // so that most jobs share one
-  std::array<uint32_t, 2> depth_target{kStep, kStep};
-  for (const Set& set : job.sets) {
+  std::array<uint32_t, 2> size{kStep, kStep};
+  for (const InputSet& set : job.sets) {
     for (const Triple& launch : set.launches) {
-      for (size_t axis = 0; axis < depth_target.size(); ++axis)
-        depth_target[axis] =
-            std::max(depth_target[axis], static_cast<uint32_t>(aligned(launch[axis], kStep)));
+      for (size_t axis = 0; axis < size.size(); ++axis)
+        size[axis] =
+            std::max(size[axis], static_cast<uint32_t>(aligned(launch[axis], kStep)));
     }
   }
-  return depth_target;
+  return size;
 }
 
 }  // namespace dxatom::runner

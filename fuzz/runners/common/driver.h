@@ -24,16 +24,16 @@ class Driver {
 std::unique_ptr<Driver> open(const Request& request);
 
 /// Sends a frame that has no payload.
-void announce(Frame frame);
+void send_marker(Frame frame);
 
 /// Whether `name` holds `part`, in any case.
-bool mentions(std::string name, std::string part);
+bool contains_ignoring_case(std::string name, std::string part);
 
 /// The most launches that a set of the job has.
-size_t rounds_of(const Job& job);
+size_t max_launches(const Job& job);
 
 /// The width and height of a depth buffer that holds every draw of the job.
-std::array<uint32_t, 2> canvas_of(const Job& job);
+std::array<uint32_t, 2> depth_size_of(const Job& job);
 
 constexpr size_t aligned(size_t bytes, size_t to) { return (bytes + to - 1) / to * to; }
 

@@ -60,7 +60,7 @@ std::optional<Message> receive(Frame expected) {
   return decode<Message>(payload);
 }
 
-void complain(Fault fault, const char* message) {
+void send_error(Fault fault, const char* message) {
   send(framed(Frame::error, ErrorReply{fault, message}));
 }
 
@@ -76,15 +76,15 @@ void serve(Driver& driver) {
       }
       send(framed(Frame::result, driver.execute(*job)));
     } catch (const TargetError& error) {
-      if (!spares_runner(error.fault)) throw;
-      complain(error.fault, error.what());
+      if (!is_recoverable(error.fault)) throw;
+      send_error(error.fault, error.what());
     }
   }
 }
 
 }  // namespace
 
-void announce(Frame frame) { send(framed(frame)); }
+void send_marker(Frame frame) { send(framed(frame)); }
 
 }  // namespace dxatom::runner
 
@@ -98,9 +98,9 @@ int main() {
     if (const auto request = receive<Request>(Frame::open)) serve(*(driver = open(*request)));
     status = EXIT_SUCCESS;
   } catch (const TargetError& error) {
-    complain(error.fault, error.what());
+    send_error(error.fault, error.what());
   } catch (const std::exception& error) {
-    complain(Fault::crashed, error.what());
+    send_error(Fault::crashed, error.what());
   }
   std::_Exit(status);  // tearing down a lost device can hang
 }

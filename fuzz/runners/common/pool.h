@@ -12,35 +12,35 @@ class Pool {
   /// An item for `key` that has not been taken since the last `recycle`.
   template <class Make>
   Item& take(const Key& key, Make make) {
-    Shelf& shelf = shelves_[key];
-    if (shelf.round != round_) shelf.taken = 0;
-    shelf.round = round_;
-    if (shelf.taken == shelf.items.size()) {
-      shelf.items.push_back(make());
+    Bucket& bucket = buckets_[key];
+    if (bucket.round != round_) bucket.taken = 0;
+    bucket.round = round_;
+    if (bucket.taken == bucket.items.size()) {
+      bucket.items.push_back(make());
       ++count_;
     }
-    return shelf.items[shelf.taken++];
+    return bucket.items[bucket.taken++];
   }
 
   /// Lets every item be taken again. The device must be done with them, unless its API keeps
   /// objects alive while they are in use.
   void recycle() {
     ++round_;
-    if (count_ < kMostItems) return;
-    shelves_.clear();
+    if (count_ < kMaxItems) return;
+    buckets_.clear();
     count_ = 0;
   }
 
  private:
-  static constexpr size_t kMostItems = 2048;
+  static constexpr size_t kMaxItems = 2048;
 
-  struct Shelf {
+  struct Bucket {
     std::deque<Item> items;
     size_t taken = 0;
     size_t round = 0;
   };
 
-  std::map<Key, Shelf> shelves_;
+  std::map<Key, Bucket> buckets_;
   size_t count_ = 0;
   size_t round_ = 0;
 };

@@ -32,11 +32,11 @@ class Direct3D11 : public Driver {
       staging_bytes_ = std::bit_ceil(4 * result.size() + 4);
       staging_ = staging_buffer(device_, staging_bytes_);
     }
-    if (job.pipeline.stage != kCompute) prepare_depth(canvas_of(job));
+    if (job.pipeline.stage != kCompute) prepare_depth(depth_size_of(job));
     staging_textures_.recycle();
     textures_.clear();
     queued_words_ = 0;
-    for (const Set& set : job.sets) run(job.pipeline.stage, set);
+    for (const InputSet& set : job.sets) run(job.pipeline.stage, set);
 
     read_buffer(device_, *staging_, result);
     for (const Texture& texture : textures_)
@@ -52,13 +52,13 @@ class Direct3D11 : public Driver {
     size_t first_word;
   };
 
-  void prepare_depth(std::array<uint32_t, 2> depth_target) {
-    if (depth_target == depth_target_) return;
-    depth_target_ = depth_target;
+  void prepare_depth(std::array<uint32_t, 2> size) {
+    if (size == depth_size_) return;
+    depth_size_ = size;
     const D3D11_TEXTURE2D_DESC description{
-        depth_target[0],     depth_target[1],         1, 1, DXGI_FORMAT_D16_UNORM, {1, 0},
+        size[0],     size[1],         1, 1, DXGI_FORMAT_D16_UNORM, {1, 0},
         D3D11_USAGE_DEFAULT, D3D11_BIND_DEPTH_STENCIL};
-    Owned<ID3D11Texture2D> texture;
+    ComPtr<ID3D11Texture2D> texture;
     require(device_.api->CreateTexture2D(&description, nullptr, Out(texture)), "CreateTexture2D");
     require(device_.api->CreateDepthStencilView(texture.get(), nullptr, Out(depth_)),
             "CreateDepthStencilView");
@@ -70,14 +70,14 @@ class Direct3D11 : public Driver {
   Resource create(const View& view) {
     Resource resource(device_, view);
     if (view.counter == Counter::none) return resource;
-    const Owned<ID3D11Resource> staging = staging_buffer(device_, 4);
+    const ComPtr<ID3D11Resource> staging = staging_buffer(device_, 4);
     context_.CopyStructureCount(static_cast<ID3D11Buffer*>(staging.get()), 0, resource.uav.get());
     Words count(1);
     read_buffer(device_, *staging, count);
     return resource;
   }
 
-  void run(Stage stage, const Set& set) {
+  void run(Stage stage, const InputSet& set) {
     std::array<ID3D11UnorderedAccessView*, D3D11_1_UAV_SLOT_COUNT> uavs{};
     std::array<UINT, D3D11_1_UAV_SLOT_COUNT> counters{};
     std::vector<std::pair<const View*, const Resource*>> outputs;
@@ -87,9 +87,9 @@ class Direct3D11 : public Driver {
     for (const View& view : set.views) {
       const Resource& resource = resources_.take(view, [&] { return create(view); });
       upload(device_, *resource.memory, view, words);
-      if (view.use == Use::constants) {
+      if (view.kind == ViewKind::constants) {
         bind(device_, stage, view.slot, static_cast<ID3D11Buffer*>(resource.memory.get()));
-      } else if (view.use == Use::resource) {
+      } else if (view.kind == ViewKind::resource) {
         bind(device_, stage, view.slot, resource.srv.get());
       } else {
         uavs.at(view.slot) = resource.uav.get();
@@ -145,13 +145,13 @@ class Direct3D11 : public Driver {
   Device device_;
   ID3D11DeviceContext& context_;
   Pool<View, Resource> resources_;
-  Pool<View, Owned<ID3D11Resource>> staging_textures_;
-  Owned<ID3D11Resource> staging_;  // laid out as the result
+  Pool<View, ComPtr<ID3D11Resource>> staging_textures_;
+  ComPtr<ID3D11Resource> staging_;  // laid out as the result
   size_t staging_bytes_ = 0;
   size_t queued_words_ = 0;
   std::vector<Texture> textures_;
-  Owned<ID3D11DepthStencilView> depth_;
-  std::array<uint32_t, 2> depth_target_{};
+  ComPtr<ID3D11DepthStencilView> depth_;
+  std::array<uint32_t, 2> depth_size_{};
 };
 
 }  // namespace

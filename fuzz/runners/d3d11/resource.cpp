@@ -5,47 +5,47 @@ namespace {
 
 constexpr size_t kVectorBytes = 16;
 
-Owned<ID3D11Resource> create_buffer(Device& device, const D3D11_BUFFER_DESC& description) {
-  Owned<ID3D11Buffer> buffer;
+ComPtr<ID3D11Resource> create_buffer(Device& device, const D3D11_BUFFER_DESC& description) {
+  ComPtr<ID3D11Buffer> buffer;
   require(device.api->CreateBuffer(&description, nullptr, Out(buffer)), "CreateBuffer");
   return buffer;
 }
 
-Owned<ID3D11Resource> create_texture(Device& device, const View& view, D3D11_USAGE usage,
+ComPtr<ID3D11Resource> create_texture(Device& device, const View& view, D3D11_USAGE usage,
                                      UINT binds) {
   const auto [width, height, layers] = view.size;
   const auto format = static_cast<DXGI_FORMAT>(view.format);
   const UINT cpu = usage == D3D11_USAGE_STAGING ? D3D11_CPU_ACCESS_READ : 0;
   if (view.axes() == 1) {
     const D3D11_TEXTURE1D_DESC description{width, 1, layers, format, usage, binds, cpu};
-    Owned<ID3D11Texture1D> texture;
+    ComPtr<ID3D11Texture1D> texture;
     require(device.api->CreateTexture1D(&description, nullptr, Out(texture)), "CreateTexture1D");
     return texture;
   }
   if (view.axes() == 2) {
     const D3D11_TEXTURE2D_DESC description{width,  height, 1,     layers, format,
                                            {1, 0}, usage,  binds, cpu};
-    Owned<ID3D11Texture2D> texture;
+    ComPtr<ID3D11Texture2D> texture;
     require(device.api->CreateTexture2D(&description, nullptr, Out(texture)), "CreateTexture2D");
     return texture;
   }
   const D3D11_TEXTURE3D_DESC description{width, height, layers, 1, format, usage, binds, cpu};
-  Owned<ID3D11Texture3D> texture;
+  ComPtr<ID3D11Texture3D> texture;
   require(device.api->CreateTexture3D(&description, nullptr, Out(texture)), "CreateTexture3D");
   return texture;
 }
 
-Owned<ID3D11Resource> create_memory(Device& device, const View& view) {
+ComPtr<ID3D11Resource> create_memory(Device& device, const View& view) {
   const UINT binds =
-      view.use == Use::uav ? D3D11_BIND_UNORDERED_ACCESS : D3D11_BIND_SHADER_RESOURCE;
+      view.kind == ViewKind::uav ? D3D11_BIND_UNORDERED_ACCESS : D3D11_BIND_SHADER_RESOURCE;
   if (view.is_texture()) return create_texture(device, view, D3D11_USAGE_DEFAULT, binds);
   D3D11_BUFFER_DESC buffer{4 * view.words, D3D11_USAGE_DEFAULT, binds};
-  if (view.use == Use::constants) {
+  if (view.kind == ViewKind::constants) {
     buffer.ByteWidth = aligned(buffer.ByteWidth, kVectorBytes);
     buffer.BindFlags = D3D11_BIND_CONSTANT_BUFFER;
-  } else if (view.shape == Shape::raw) {
+  } else if (view.dimension == Dimension::raw) {
     buffer.MiscFlags = D3D11_RESOURCE_MISC_BUFFER_ALLOW_RAW_VIEWS;
-  } else if (view.shape == Shape::structured) {
+  } else if (view.dimension == Dimension::structured) {
     buffer.MiscFlags = D3D11_RESOURCE_MISC_BUFFER_STRUCTURED;
     buffer.StructureByteStride = view.stride;
   }
@@ -61,7 +61,7 @@ D3D11_UNORDERED_ACCESS_VIEW_DESC uav_of(const View& view) {
   }
   uav.ViewDimension = D3D11_UAV_DIMENSION_BUFFER;
   uav.Buffer = {view.first_element, view.elements};
-  if (view.shape == Shape::raw) uav.Buffer.Flags = D3D11_BUFFER_UAV_FLAG_RAW;
+  if (view.dimension == Dimension::raw) uav.Buffer.Flags = D3D11_BUFFER_UAV_FLAG_RAW;
   if (view.counter == Counter::ordered) uav.Buffer.Flags = D3D11_BUFFER_UAV_FLAG_COUNTER;
   if (view.counter == Counter::append) uav.Buffer.Flags = D3D11_BUFFER_UAV_FLAG_APPEND;
   return uav;
@@ -76,7 +76,7 @@ D3D11_SHADER_RESOURCE_VIEW_DESC srv_of(const View& view) {
   }
   srv.ViewDimension = D3D11_SRV_DIMENSION_BUFFEREX;
   srv.BufferEx = {view.first_element, view.elements};
-  if (view.shape == Shape::raw) srv.BufferEx.Flags = D3D11_BUFFEREX_SRV_FLAG_RAW;
+  if (view.dimension == Dimension::raw) srv.BufferEx.Flags = D3D11_BUFFEREX_SRV_FLAG_RAW;
   return srv;
 }
 
@@ -89,11 +89,11 @@ D3D11_MAPPED_SUBRESOURCE map(Device& device, ID3D11Resource& staging, UINT subre
 }  // namespace
 
 Resource::Resource(Device& device, const View& view) : memory(create_memory(device, view)) {
-  if (view.use == Use::uav) {
+  if (view.kind == ViewKind::uav) {
     const auto description = uav_of(view);
     require(device.api->CreateUnorderedAccessView(memory.get(), &description, Out(uav)),
             "CreateUnorderedAccessView");
-  } else if (view.use == Use::resource) {
+  } else if (view.kind == ViewKind::resource) {
     const auto description = srv_of(view);
     require(device.api->CreateShaderResourceView(memory.get(), &description, Out(srv)),
             "CreateShaderResourceView");
@@ -101,7 +101,7 @@ Resource::Resource(Device& device, const View& view) : memory(create_memory(devi
 }
 
 void upload(Device& device, ID3D11Resource& memory, const View& view, const uint32_t* words) {
-  if (view.use == Use::constants) {
+  if (view.kind == ViewKind::constants) {
     Words padded(words, words + view.words);
     padded.resize(aligned(view.words, kVectorBytes / 4));
     device.context->UpdateSubresource(&memory, 0, nullptr, padded.data(), 0, 0);
@@ -117,12 +117,12 @@ void upload(Device& device, ID3D11Resource& memory, const View& view, const uint
   }
 }
 
-Owned<ID3D11Resource> staging_buffer(Device& device, size_t bytes) {
+ComPtr<ID3D11Resource> staging_buffer(Device& device, size_t bytes) {
   return create_buffer(device,
                        {static_cast<UINT>(bytes), D3D11_USAGE_STAGING, 0, D3D11_CPU_ACCESS_READ});
 }
 
-Owned<ID3D11Resource> staging_texture(Device& device, const View& view) {
+ComPtr<ID3D11Resource> staging_texture(Device& device, const View& view) {
   return create_texture(device, view, D3D11_USAGE_STAGING, 0);
 }
 

@@ -8,15 +8,15 @@ namespace dxatom::runner::d3d11 {
 struct Resource {
   Resource(Device& device, const View& view);
 
-  Owned<ID3D11Resource> memory;
-  Owned<ID3D11UnorderedAccessView> uav;
-  Owned<ID3D11ShaderResourceView> srv;
+  ComPtr<ID3D11Resource> memory;
+  ComPtr<ID3D11UnorderedAccessView> uav;
+  ComPtr<ID3D11ShaderResourceView> srv;
 };
 
 void upload(Device& device, ID3D11Resource& memory, const View& view, const uint32_t* words);
 
-Owned<ID3D11Resource> staging_buffer(Device& device, size_t bytes);
-Owned<ID3D11Resource> staging_texture(Device& device, const View& view);
+ComPtr<ID3D11Resource> staging_buffer(Device& device, size_t bytes);
+ComPtr<ID3D11Resource> staging_texture(Device& device, const View& view);
 
 /// Each waits for the copies into `staging`.
 void read_buffer(Device& device, ID3D11Resource& staging, Words& words);

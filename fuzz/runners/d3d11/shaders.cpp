@@ -7,11 +7,11 @@ using Api = ID3D11Device;
 using Context = ID3D11DeviceContext;
 
 template <class Shader>
-void use(Device& device, const std::string& code,
+void set_shader(Device& device, const std::string& code,
          HRESULT (Api::*create)(const void*, SIZE_T, ID3D11ClassLinkage*, Shader**),
          void (Context::*set)(Shader*, ID3D11ClassInstance* const*, UINT)) {
   if (code.empty()) return;
-  Owned<Shader> shader;
+  ComPtr<Shader> shader;
   require((*device.api.*create)(code.data(), code.size(), nullptr, Out(shader)),
           "creating the shader", Fault::refused);
   (*device.context.*set)(shader.get(), nullptr, 0);
@@ -27,7 +27,7 @@ void use_vertices(Device& device, const Pipeline& pipeline) {
   for (const Attribute& each : pipeline.attributes)
     inputs.push_back({each.semantic.c_str(), each.index, static_cast<DXGI_FORMAT>(each.format)});
   const std::string& code = pipeline.shaders[kVertex];
-  Owned<ID3D11InputLayout> layout;
+  ComPtr<ID3D11InputLayout> layout;
   require(device.api->CreateInputLayout(inputs.data(), inputs.size(), code.data(), code.size(),
                                         Out(layout)),
           "CreateInputLayout", Fault::refused);
@@ -36,7 +36,7 @@ void use_vertices(Device& device, const Pipeline& pipeline) {
   const D3D11_BUFFER_DESC description{sizeof kVertices, D3D11_USAGE_IMMUTABLE,
                                       D3D11_BIND_VERTEX_BUFFER};
   const D3D11_SUBRESOURCE_DATA data{kVertices};
-  Owned<ID3D11Buffer> vertices;
+  ComPtr<ID3D11Buffer> vertices;
   require(device.api->CreateBuffer(&description, &data, Out(vertices)), "CreateBuffer");
   ID3D11Buffer* buffer = vertices.get();
   const UINT stride = pipeline.vertex_stride(), offset = 0;
@@ -51,7 +51,7 @@ void use_depth_test(Device& device, bool enabled) {
                                       .DepthFunc = D3D11_COMPARISON_LESS,
                                       .FrontFace = kKeep,
                                       .BackFace = kKeep};
-  Owned<ID3D11DepthStencilState> state;
+  ComPtr<ID3D11DepthStencilState> state;
   require(device.api->CreateDepthStencilState(&test, Out(state)), "CreateDepthStencilState");
   device.context->OMSetDepthStencilState(state.get(), 0);
 }
@@ -62,12 +62,12 @@ void use_depth_test(Device& device, bool enabled) {
 void use_shaders(Device& device, const Pipeline& pipeline) {
   device.context->ClearState();
   const auto& code = pipeline.shaders;
-  use(device, code[kPixel], &Api::CreatePixelShader, &Context::PSSetShader);
-  use(device, code[kVertex], &Api::CreateVertexShader, &Context::VSSetShader);
-  use(device, code[kGeometry], &Api::CreateGeometryShader, &Context::GSSetShader);
-  use(device, code[kHull], &Api::CreateHullShader, &Context::HSSetShader);
-  use(device, code[kDomain], &Api::CreateDomainShader, &Context::DSSetShader);
-  use(device, code[kCompute], &Api::CreateComputeShader, &Context::CSSetShader);
+  set_shader(device, code[kPixel], &Api::CreatePixelShader, &Context::PSSetShader);
+  set_shader(device, code[kVertex], &Api::CreateVertexShader, &Context::VSSetShader);
+  set_shader(device, code[kGeometry], &Api::CreateGeometryShader, &Context::GSSetShader);
+  set_shader(device, code[kHull], &Api::CreateHullShader, &Context::HSSetShader);
+  set_shader(device, code[kDomain], &Api::CreateDomainShader, &Context::DSSetShader);
+  set_shader(device, code[kCompute], &Api::CreateComputeShader, &Context::CSSetShader);
   if (pipeline.stage == kCompute) return;
   use_vertices(device, pipeline);
   use_depth_test(device, pipeline.rasterizes());

@@ -22,21 +22,21 @@ void Device::read_features() {
           "CheckFeatureSupport");
   if (levels.MaxSupportedFeatureLevel >= D3D_FEATURE_LEVEL_11_1)
     hello.features.raise_to_level_11_1();
-  hello.features.constant_granule = D3D12_CONSTANT_BUFFER_DATA_PLACEMENT_ALIGNMENT;
+  hello.features.constant_alignment = D3D12_CONSTANT_BUFFER_DATA_PLACEMENT_ALIGNMENT;
 }
 
-Owned<ID3D12Resource> Device::create(D3D12_HEAP_TYPE heap, const D3D12_RESOURCE_DESC& description,
+ComPtr<ID3D12Resource> Device::create(D3D12_HEAP_TYPE heap, const D3D12_RESOURCE_DESC& description,
                                      D3D12_RESOURCE_STATES state) const {
   const D3D12_HEAP_PROPERTIES properties{.Type = heap};
-  Owned<ID3D12Resource> resource;
+  ComPtr<ID3D12Resource> resource;
   require(api->CreateCommittedResource(&properties, D3D12_HEAP_FLAG_NONE, &description, state,
                                        nullptr, IID_ID3D12Resource, Out(resource)),
           "CreateCommittedResource");
   return resource;
 }
 
-Owned<ID3D12DescriptorHeap> Device::create(const D3D12_DESCRIPTOR_HEAP_DESC& heap) const {
-  Owned<ID3D12DescriptorHeap> result;
+ComPtr<ID3D12DescriptorHeap> Device::create(const D3D12_DESCRIPTOR_HEAP_DESC& heap) const {
+  ComPtr<ID3D12DescriptorHeap> result;
   require(api->CreateDescriptorHeap(&heap, IID_ID3D12DescriptorHeap, Out(result)),
           "CreateDescriptorHeap");
   return result;

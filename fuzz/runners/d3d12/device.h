@@ -9,23 +9,23 @@ class Device {
  public:
   explicit Device(const std::string& wanted);
 
-  [[nodiscard]] Owned<ID3D12Resource> create(D3D12_HEAP_TYPE heap,
+  [[nodiscard]] ComPtr<ID3D12Resource> create(D3D12_HEAP_TYPE heap,
                                              const D3D12_RESOURCE_DESC& description,
                                              D3D12_RESOURCE_STATES state) const;
-  [[nodiscard]] Owned<ID3D12DescriptorHeap> create(const D3D12_DESCRIPTOR_HEAP_DESC& heap) const;
+  [[nodiscard]] ComPtr<ID3D12DescriptorHeap> create(const D3D12_DESCRIPTOR_HEAP_DESC& heap) const;
   /// Executes what was recorded, and waits for it.
   void submit();
 
   Hello hello;
-  Owned<ID3D12Device> api;
-  Owned<ID3D12GraphicsCommandList> commands;
+  ComPtr<ID3D12Device> api;
+  ComPtr<ID3D12GraphicsCommandList> commands;
 
  private:
   void read_features();
 
-  Owned<ID3D12CommandQueue> queue_;
-  Owned<ID3D12CommandAllocator> allocator_;
-  Owned<ID3D12Fence> fence_;
+  ComPtr<ID3D12CommandQueue> queue_;
+  ComPtr<ID3D12CommandAllocator> allocator_;
+  ComPtr<ID3D12Fence> fence_;
   uint64_t submitted_ = 0;
 };
 

@@ -26,7 +26,7 @@ class Direct3D12 : public Driver {
     });
     const Arena arena(job, Resources::kAlignments);
     resources_.upload(arena);
-    for (size_t round = 0, rounds = rounds_of(job); round < rounds; ++round) {
+    for (size_t round = 0, rounds = max_launches(job); round < rounds; ++round) {
       if (round > 0) resources_.submit();  // Windows limits the time of each submission
       record(job, round);
     }
@@ -42,7 +42,7 @@ class Direct3D12 : public Driver {
     commands.SetPipelineState(shaders_->state.get());
     computes ? commands.SetComputeRootSignature(shaders_->root.get()) : prepare_draws(job);
     for (size_t i = 0; i < job.sets.size(); ++i) {
-      const Set& set = job.sets[i];
+      const InputSet& set = job.sets[i];
       if (round >= set.launches.size()) continue;
       const auto [x, y, z] = set.launches[round];
       const D3D12_GPU_DESCRIPTOR_HANDLE table = resources_.table_at(i * set.views.size());
@@ -64,12 +64,12 @@ class Direct3D12 : public Driver {
 
   void prepare_draws(const Job& job) {
     const D3D12_CPU_DESCRIPTOR_HANDLE depth = depth_view_->GetCPUDescriptorHandleForHeapStart();
-    if (const auto depth_target = canvas_of(job); depth_target != depth_target_) {
-      depth_target_ = depth_target;
+    if (const auto size = depth_size_of(job); size != depth_size_) {
+      depth_size_ = size;
       depth_ = device_.create(D3D12_HEAP_TYPE_DEFAULT,
                               {.Dimension = D3D12_RESOURCE_DIMENSION_TEXTURE2D,
-                               .Width = depth_target[0],
-                               .Height = depth_target[1],
+                               .Width = size[0],
+                               .Height = size[1],
                                .DepthOrArraySize = 1,
                                .MipLevels = 1,
                                .Format = kDepthFormat,
@@ -91,9 +91,9 @@ class Direct3D12 : public Driver {
   Device device_;
   Resources resources_;
   std::unique_ptr<Shaders> shaders_;
-  Owned<ID3D12DescriptorHeap> depth_view_;
-  Owned<ID3D12Resource> depth_;
-  std::array<uint32_t, 2> depth_target_{};
+  ComPtr<ID3D12DescriptorHeap> depth_view_;
+  ComPtr<ID3D12Resource> depth_;
+  std::array<uint32_t, 2> depth_size_{};
 };
 
 }  // namespace

@@ -20,9 +20,9 @@
 namespace dxatom::runner::d3d12 {
 
 /// The device whose name contains `wanted`, preferring a GPU. Names it in `hello`.
-Owned<ID3D12Device> create_device(const std::string& wanted, Hello& hello);
+ComPtr<ID3D12Device> create_device(const std::string& wanted, Hello& hello);
 
-Owned<ID3DBlob> serialize(const D3D12_ROOT_SIGNATURE_DESC& root);
+ComPtr<ID3DBlob> serialize(const D3D12_ROOT_SIGNATURE_DESC& root);
 
 void wait_for(ID3D12Fence& fence, uint64_t value);
 

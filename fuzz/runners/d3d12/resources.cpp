@@ -27,19 +27,19 @@ D3D12_RESOURCE_DESC texture_of(const View& view) {
           .MipLevels = 1,
           .Format = static_cast<DXGI_FORMAT>(view.format),
           .SampleDesc = {1, 0},
-          .Flags = view.use == Use::uav ? D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS
+          .Flags = view.kind == ViewKind::uav ? D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS
                                         : D3D12_RESOURCE_FLAG_NONE};
 }
 
-D3D12_RESOURCE_STATES for_upload(Use /*use*/) { return D3D12_RESOURCE_STATE_COPY_DEST; }
+D3D12_RESOURCE_STATES for_upload(ViewKind /*kind*/) { return D3D12_RESOURCE_STATE_COPY_DEST; }
 
-D3D12_RESOURCE_STATES for_shaders(Use use) {
-  return use == Use::uav ? D3D12_RESOURCE_STATE_UNORDERED_ACCESS
+D3D12_RESOURCE_STATES for_shaders(ViewKind kind) {
+  return kind == ViewKind::uav ? D3D12_RESOURCE_STATE_UNORDERED_ACCESS
                          : D3D12_RESOURCE_STATE_GENERIC_READ;
 }
 
-D3D12_RESOURCE_STATES for_download(Use use) {
-  return use == Use::uav ? D3D12_RESOURCE_STATE_COPY_SOURCE : for_shaders(use);
+D3D12_RESOURCE_STATES for_download(ViewKind kind) {
+  return kind == ViewKind::uav ? D3D12_RESOURCE_STATE_COPY_SOURCE : for_shaders(kind);
 }
 
 D3D12_RESOURCE_BARRIER transition(ID3D12Resource* resource, D3D12_RESOURCE_STATES from,
@@ -56,8 +56,8 @@ char* map(ID3D12Resource& staging, const D3D12_RANGE& read) {
 }
 
 template <class Description>
-Description description_of(const Place& place) {
-  const View& view = *place.view;
+Description description_of(const Allocation& allocation) {
+  const View& view = *allocation.view;
   auto description = zeroed<Description>();
   description.Format = static_cast<DXGI_FORMAT>(view.format);
   if (view.is_texture()) {
@@ -65,11 +65,11 @@ Description description_of(const Place& place) {
     return description;
   }
   auto& buffer = description.Buffer;
-  description.ViewDimension = static_cast<decltype(description.ViewDimension)>(Shape::buffer);
-  buffer.FirstElement = place.view_offset() / view.stride;
+  description.ViewDimension = static_cast<decltype(description.ViewDimension)>(Dimension::buffer);
+  buffer.FirstElement = allocation.view_offset() / view.stride;
   buffer.NumElements = view.elements;
-  if (view.shape == Shape::structured) buffer.StructureByteStride = view.stride;
-  if (view.shape == Shape::raw)
+  if (view.dimension == Dimension::structured) buffer.StructureByteStride = view.stride;
+  if (view.dimension == Dimension::raw)
     buffer.Flags = static_cast<decltype(buffer.Flags)>(D3D12_BUFFER_UAV_FLAG_RAW);
   return description;
 }
@@ -90,62 +90,62 @@ void Resources::grow(const Arena& arena) {
     readback_ =
         device_.create(D3D12_HEAP_TYPE_READBACK, buffer_of(bytes_), D3D12_RESOURCE_STATE_COPY_DEST);
   }
-  if (arena.places().size() >= descriptors_) {
-    descriptors_ = std::bit_ceil(arena.places().size() + 1);
+  if (arena.allocations().size() >= descriptors_) {
+    descriptors_ = std::bit_ceil(arena.allocations().size() + 1);
     heap_ = device_.create({kHeapType, static_cast<uint32_t>(descriptors_),
                             D3D12_DESCRIPTOR_HEAP_FLAG_SHADER_VISIBLE});
   }
 }
 
-void Resources::describe(const Place& place, ID3D12Resource* texture,
+void Resources::describe(const Allocation& allocation, ID3D12Resource* texture,
                          D3D12_CPU_DESCRIPTOR_HANDLE at) const {
-  const View& view = *place.view;
-  if (view.use == Use::uav) {
-    auto uav = description_of<D3D12_UNORDERED_ACCESS_VIEW_DESC>(place);
+  const View& view = *allocation.view;
+  if (view.kind == ViewKind::uav) {
+    auto uav = description_of<D3D12_UNORDERED_ACCESS_VIEW_DESC>(allocation);
     const bool counts = view.counter != Counter::none;
-    if (counts) uav.Buffer.CounterOffsetInBytes = place.counter;
+    if (counts) uav.Buffer.CounterOffsetInBytes = allocation.counter;
     device_.api->CreateUnorderedAccessView(texture != nullptr ? texture : uavs_.get(),
                                            counts ? uavs_.get() : nullptr, &uav, at);
-  } else if (view.use == Use::resource) {
-    auto srv = description_of<D3D12_SHADER_RESOURCE_VIEW_DESC>(place);
+  } else if (view.kind == ViewKind::resource) {
+    auto srv = description_of<D3D12_SHADER_RESOURCE_VIEW_DESC>(allocation);
     srv.Shader4ComponentMapping = D3D12_DEFAULT_SHADER_4_COMPONENT_MAPPING;
     device_.api->CreateShaderResourceView(texture != nullptr ? texture : upload_.get(), &srv, at);
   } else {
     const D3D12_CONSTANT_BUFFER_VIEW_DESC cbv{
-        upload_->GetGPUVirtualAddress() + place.offset,
+        upload_->GetGPUVirtualAddress() + allocation.offset,
         static_cast<uint32_t>(aligned(size_t{4} * view.words, kAlignments.constants))};
     device_.api->CreateConstantBufferView(&cbv, at);
   }
 }
 
 void Resources::copy(const Texture& texture, bool upload) const {
-  const Place& place = *texture.place;
-  const View& view = *place.view;
+  const Allocation& allocation = *texture.allocation;
+  const View& view = *allocation.view;
   for (uint32_t slice = 0; slice < view.slices(); ++slice) {
     D3D12_TEXTURE_COPY_LOCATION image{texture.resource, D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX};
     D3D12_TEXTURE_COPY_LOCATION buffer{upload ? upload_.get() : readback_.get(),
                                        D3D12_TEXTURE_COPY_TYPE_PLACED_FOOTPRINT};
     image.SubresourceIndex = slice;
-    buffer.PlacedFootprint = {place.offset + slice * place.slice_pitch,
+    buffer.PlacedFootprint = {allocation.offset + slice * allocation.slice_pitch,
                               {static_cast<DXGI_FORMAT>(view.format), view.size[0], view.size[1],
-                               view.depth(), static_cast<uint32_t>(place.row_pitch)}};
+                               view.depth(), static_cast<uint32_t>(allocation.row_pitch)}};
     device_.commands->CopyTextureRegion(upload ? &image : &buffer, 0, 0, 0,
                                         upload ? &buffer : &image, nullptr);
   }
 }
 
-void Resources::move_uavs_to(D3D12_RESOURCE_STATES state) {
+void Resources::transition_uavs(D3D12_RESOURCE_STATES state) {
   if (state == uavs_state_) return;
   const D3D12_RESOURCE_BARRIER barrier = transition(uavs_.get(), uavs_state_, state);
   device_.commands->ResourceBarrier(1, &barrier);
   uavs_state_ = state;
 }
 
-void Resources::move_textures(StateFor from, StateFor to) const {
+void Resources::transition_textures(StateFor from, StateFor to) const {
   std::vector<D3D12_RESOURCE_BARRIER> barriers;
   for (const Texture& texture : textures_) {
-    const Use use = texture.place->view->use;
-    if (from(use) != to(use)) barriers.push_back(transition(texture.resource, from(use), to(use)));
+    const ViewKind kind = texture.allocation->view->kind;
+    if (from(kind) != to(kind)) barriers.push_back(transition(texture.resource, from(kind), to(kind)));
   }
   if (!barriers.empty())
     device_.commands->ResourceBarrier(static_cast<uint32_t>(barriers.size()), barriers.data());
@@ -155,51 +155,51 @@ void Resources::upload(const Arena& arena) {
   grow(arena);
   arena.pack(map(*upload_, {0, 0}));
   upload_->Unmap(0, nullptr);
-  move_uavs_to(D3D12_RESOURCE_STATE_COPY_DEST);
+  transition_uavs(D3D12_RESOURCE_STATE_COPY_DEST);
   device_.commands->CopyBufferRegion(uavs_.get(), 0, upload_.get(), 0, arena.buffer_bytes());
 
   pool_.recycle();
   textures_.clear();
   D3D12_CPU_DESCRIPTOR_HANDLE descriptor = heap_->GetCPUDescriptorHandleForHeapStart();
-  for (const Place& place : arena.places()) {
-    const View& view = *place.view;
+  for (const Allocation& allocation : arena.allocations()) {
+    const View& view = *allocation.view;
     ID3D12Resource* texture = nullptr;
     if (view.is_texture()) {
       const auto make = [&] {
-        return device_.create(D3D12_HEAP_TYPE_DEFAULT, texture_of(view), for_upload(view.use));
+        return device_.create(D3D12_HEAP_TYPE_DEFAULT, texture_of(view), for_upload(view.kind));
       };
       texture = pool_.take(view, make).get();
-      copy(textures_.emplace_back(Texture{&place, texture}), true);
+      copy(textures_.emplace_back(Texture{&allocation, texture}), true);
     }
-    describe(place, texture, descriptor);
+    describe(allocation, texture, descriptor);
     descriptor.ptr += descriptor_bytes_;
   }
-  move_textures(for_upload, for_shaders);
+  transition_textures(for_upload, for_shaders);
 }
 
 void Resources::bind() {
-  move_uavs_to(D3D12_RESOURCE_STATE_UNORDERED_ACCESS);
+  transition_uavs(D3D12_RESOURCE_STATE_UNORDERED_ACCESS);
   ID3D12DescriptorHeap* heap = heap_.get();
   device_.commands->SetDescriptorHeaps(1, &heap);
 }
 
-D3D12_GPU_DESCRIPTOR_HANDLE Resources::table_at(size_t place) const {
-  return {heap_->GetGPUDescriptorHandleForHeapStart().ptr + place * descriptor_bytes_};
+D3D12_GPU_DESCRIPTOR_HANDLE Resources::table_at(size_t allocation) const {
+  return {heap_->GetGPUDescriptorHandleForHeapStart().ptr + allocation * descriptor_bytes_};
 }
 
 void Resources::submit() {
-  move_uavs_to(D3D12_RESOURCE_STATE_COMMON);  // to which Windows lets every buffer decay
+  transition_uavs(D3D12_RESOURCE_STATE_COMMON);  // to which Windows lets every buffer decay
   device_.submit();
 }
 
 Words Resources::download(const Arena& arena) {
-  move_uavs_to(D3D12_RESOURCE_STATE_COPY_SOURCE);
-  move_textures(for_shaders, for_download);
+  transition_uavs(D3D12_RESOURCE_STATE_COPY_SOURCE);
+  transition_textures(for_shaders, for_download);
   device_.commands->CopyBufferRegion(readback_.get(), 0, uavs_.get(), 0, arena.buffer_bytes());
   for (const Texture& texture : textures_) {
-    if (texture.place->view->use == Use::uav) copy(texture, false);
+    if (texture.allocation->view->kind == ViewKind::uav) copy(texture, false);
   }
-  move_textures(for_download, for_upload);
+  transition_textures(for_download, for_upload);
   submit();
 
   Words result = arena.unpack(map(*readback_, {0, arena.bytes()}));

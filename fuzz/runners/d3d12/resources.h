@@ -23,7 +23,7 @@ class Resources {
   void upload(const Arena& arena);
   /// Binds the descriptor heap, with everything ready for shaders.
   void bind();
-  [[nodiscard]] D3D12_GPU_DESCRIPTOR_HANDLE table_at(size_t place) const;
+  [[nodiscard]] D3D12_GPU_DESCRIPTOR_HANDLE table_at(size_t allocation) const;
   [[nodiscard]] D3D12_GPU_VIRTUAL_ADDRESS vertices() const {
     return upload_->GetGPUVirtualAddress();
   }
@@ -31,27 +31,27 @@ class Resources {
   Words download(const Arena& arena);
 
  private:
-  using StateFor = D3D12_RESOURCE_STATES (*)(Use);
+  using StateFor = D3D12_RESOURCE_STATES (*)(ViewKind);
 
   struct Texture {
-    const Place* place;
+    const Allocation* allocation;
     ID3D12Resource* resource;
   };
 
   void grow(const Arena& arena);
-  void describe(const Place& place, ID3D12Resource* texture, D3D12_CPU_DESCRIPTOR_HANDLE at) const;
+  void describe(const Allocation& allocation, ID3D12Resource* texture, D3D12_CPU_DESCRIPTOR_HANDLE at) const;
   void copy(const Texture& texture, bool upload) const;
-  void move_uavs_to(D3D12_RESOURCE_STATES state);
-  void move_textures(StateFor from, StateFor to) const;
+  void transition_uavs(D3D12_RESOURCE_STATES state);
+  void transition_textures(StateFor from, StateFor to) const;
 
   Device& device_;
   size_t descriptor_bytes_;
   size_t bytes_ = 0;
   size_t descriptors_ = 0;
-  Owned<ID3D12Resource> upload_, uavs_, readback_;
+  ComPtr<ID3D12Resource> upload_, uavs_, readback_;
   D3D12_RESOURCE_STATES uavs_state_ = D3D12_RESOURCE_STATE_COMMON;
-  Owned<ID3D12DescriptorHeap> heap_;
-  Pool<View, Owned<ID3D12Resource>> pool_;  // in the state COPY_DEST between jobs
+  ComPtr<ID3D12DescriptorHeap> heap_;
+  Pool<View, ComPtr<ID3D12Resource>> pool_;  // in the state COPY_DEST between jobs
   std::vector<Texture> textures_;
 };
 

@@ -4,11 +4,11 @@ namespace dxatom::runner::d3d12 {
 namespace {
 
 // Root descriptors have no bounds checks, and version 1.1's static descriptors may drop them.
-Owned<ID3DBlob> root_signature(const Pipeline& pipeline, const std::vector<View>& views) {
+ComPtr<ID3DBlob> root_signature(const Pipeline& pipeline, const std::vector<View>& views) {
   std::vector<D3D12_DESCRIPTOR_RANGE> ranges;
   for (const View& view : views) {
-    const auto type = view.use == Use::uav        ? D3D12_DESCRIPTOR_RANGE_TYPE_UAV
-                      : view.use == Use::resource ? D3D12_DESCRIPTOR_RANGE_TYPE_SRV
+    const auto type = view.kind == ViewKind::uav        ? D3D12_DESCRIPTOR_RANGE_TYPE_UAV
+                      : view.kind == ViewKind::resource ? D3D12_DESCRIPTOR_RANGE_TYPE_SRV
                                                   : D3D12_DESCRIPTOR_RANGE_TYPE_CBV;
     ranges.push_back({type, 1, view.slot, view.space, static_cast<uint32_t>(ranges.size())});
   }
@@ -50,7 +50,7 @@ D3D12_PRIMITIVE_TOPOLOGY_TYPE kind_of(uint32_t topology) {
 }  // namespace
 
 Shaders::Shaders(Device& device, const Pipeline& pipeline, const std::vector<View>& views) {
-  const Owned<ID3DBlob> blob = root_signature(pipeline, views);
+  const ComPtr<ID3DBlob> blob = root_signature(pipeline, views);
   require(device.api->CreateRootSignature(0, blob->GetBufferPointer(), blob->GetBufferSize(),
                                           IID_ID3D12RootSignature, Out(root)),
           "CreateRootSignature", Fault::refused);

@@ -10,8 +10,8 @@ constexpr DXGI_FORMAT kDepthFormat = DXGI_FORMAT_D16_UNORM;
 struct Shaders {
   Shaders(Device& device, const Pipeline& pipeline, const std::vector<View>& views);
 
-  Owned<ID3D12RootSignature> root;
-  Owned<ID3D12PipelineState> state;
+  ComPtr<ID3D12RootSignature> root;
+  ComPtr<ID3D12PipelineState> state;
 };
 
 }  // namespace dxatom::runner::d3d12

@@ -9,7 +9,7 @@
 
 namespace dxatom::runner::d3d12 {
 
-Owned<ID3D12Device> create_device(const std::string& wanted, Hello& hello) {
+ComPtr<ID3D12Device> create_device(const std::string& wanted, Hello& hello) {
   const vkd3d_instance_create_info instance_info{
       .type = VKD3D_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
       .pfn_signal_event =
@@ -23,14 +23,14 @@ Owned<ID3D12Device> create_device(const std::string& wanted, Hello& hello) {
                                       .vk_physical_device = vulkan::choose_device(
                                           vkd3d_instance_get_vk_instance(instance), wanted, hello)};
   hello.driver += std::string(", libvkd3d with ") + vkd3d_shader_get_version(nullptr, nullptr);
-  Owned<ID3D12Device> device;
+  ComPtr<ID3D12Device> device;
   require(vkd3d_create_device(&info, IID_ID3D12Device, Out(device)), "vkd3d_create_device");
   vkd3d_instance_decref(instance);
   return device;
 }
 
-Owned<ID3DBlob> serialize(const D3D12_ROOT_SIGNATURE_DESC& root) {
-  Owned<ID3DBlob> blob;
+ComPtr<ID3DBlob> serialize(const D3D12_ROOT_SIGNATURE_DESC& root) {
+  ComPtr<ID3DBlob> blob;
   require(vkd3d_serialize_root_signature(&root, D3D_ROOT_SIGNATURE_VERSION_1_0, Out(blob), nullptr),
           "vkd3d_serialize_root_signature");
   return blob;

@@ -15,10 +15,10 @@ class DepthTarget {
 
  private:
   const Device& device_;
-  Owned<VkRenderPass> pass_;
+  Unique<VkRenderPass> pass_;
   std::array<uint32_t, 2> size_{};
   Image depth_;
-  Owned<VkFramebuffer> framebuffer_;
+  Unique<VkFramebuffer> framebuffer_;
 };
 
 }  // namespace dxatom::runner::vulkan

@@ -16,7 +16,7 @@ namespace {
 
 VkInstance create_instance(const std::string& wanted) {
   // Debian's SwiftShader is part of Chromium, and is not registered with the loader.
-  if (mentions(wanted, "swiftshader"))
+  if (contains_ignoring_case(wanted, "swiftshader"))
     setenv("VK_ADD_DRIVER_FILES", "/usr/lib/chromium/vk_swiftshader_icd.json", 0);
   const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
                                       .pApplicationName = "dxatom",
@@ -131,10 +131,10 @@ void Device::enable(uint32_t family) {
 
 void Device::describe_limits() {
   const VkPhysicalDeviceLimits& limits = properties.limits;
-  Features& promised = hello.features;
-  promised.raise_to_level_11_1();
+  Features& reported = hello.features;
+  reported.raise_to_level_11_1();
   const auto keep_if = [&](Stage stage, VkBool32 present) {
-    if (present == VK_FALSE) promised.stages &= ~(1U << stage);
+    if (present == VK_FALSE) reported.stages &= ~(1U << stage);
   };
   const VkBool32 before_pixels = features.vertexPipelineStoresAndAtomics;
   keep_if(kPixel, features.fragmentStoresAndAtomics);
@@ -142,27 +142,27 @@ void Device::describe_limits() {
   keep_if(kGeometry, before_pixels & features.geometryShader);
   for (const Stage stage : {kHull, kDomain})
     keep_if(stage, before_pixels & features.tessellationShader);
-  promised.group_threads = limits.maxComputeWorkGroupInvocations;
-  std::copy_n(limits.maxComputeWorkGroupSize, 3, promised.group_size.begin());
-  promised.shared_bytes = limits.maxComputeSharedMemorySize;
-  if (!promised.checks_bounds) return;
+  reported.group_threads = limits.maxComputeWorkGroupInvocations;
+  std::copy_n(limits.maxComputeWorkGroupSize, 3, reported.group_size.begin());
+  reported.shared_bytes = limits.maxComputeSharedMemorySize;
+  if (!reported.checks_bounds) return;
   VkPhysicalDeviceRobustness2PropertiesEXT robust{
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_PROPERTIES_EXT};
   VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &robust};
   vkGetPhysicalDeviceProperties2(physical, &all);
-  promised.constant_granule =
-      std::max<uint32_t>(promised.constant_granule, robust.robustUniformBufferAccessSizeAlignment);
+  reported.constant_alignment =
+      std::max<uint32_t>(reported.constant_alignment, robust.robustUniformBufferAccessSizeAlignment);
 }
 
-Owned<VkDeviceMemory> Device::allocate(const VkMemoryRequirements& needs,
+Unique<VkDeviceMemory> Device::allocate(const VkMemoryRequirements& requirements,
                                        VkMemoryPropertyFlags wanted) const {
   VkPhysicalDeviceMemoryProperties memory;
   vkGetPhysicalDeviceMemoryProperties(physical, &memory);
   for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
-    if ((needs.memoryTypeBits >> type & 1) != 0 &&
+    if ((requirements.memoryTypeBits >> type & 1) != 0 &&
         (memory.memoryTypes[type].propertyFlags & wanted) == wanted)
       return make(vkAllocateMemory, vkFreeMemory,
-                  {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needs.size, type});
+                  {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, requirements.size, type});
   }
   throw TargetError(Fault::crashed, "the device lacks a kind of memory that Vulkan promises");
 }

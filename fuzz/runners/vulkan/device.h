@@ -12,7 +12,7 @@ void require(VkResult result, const char* call, Fault fault = Fault::crashed);
 VkFormat from_dxgi(uint32_t format);
 
 template <class Handle>
-using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, std::function<void(Handle)>>;
+using Unique = std::unique_ptr<std::remove_pointer_t<Handle>, std::function<void(Handle)>>;
 
 /// A device with every robustness feature that it has, one queue, and one command buffer, which is
 /// always open for recording. It lives as long as the process.
@@ -21,7 +21,7 @@ class Device {
   explicit Device(const std::string& wanted);
 
   template <class Info, class Handle>
-  Owned<Handle> make(VkResult (*create)(VkDevice, const Info*, const VkAllocationCallbacks*,
+  Unique<Handle> make(VkResult (*create)(VkDevice, const Info*, const VkAllocationCallbacks*,
                                         Handle*),
                      void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*),
                      const std::type_identity_t<Info>& info, Fault fault = Fault::crashed) const {
@@ -31,12 +31,12 @@ class Device {
   }
 
   template <class Handle>
-  Owned<Handle> own(Handle handle,
+  Unique<Handle> own(Handle handle,
                     void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*)) const {
     return {handle, [device = api, destroy](Handle each) { destroy(device, each, nullptr); }};
   }
 
-  [[nodiscard]] Owned<VkDeviceMemory> allocate(const VkMemoryRequirements& needs,
+  [[nodiscard]] Unique<VkDeviceMemory> allocate(const VkMemoryRequirements& requirements,
                                                VkMemoryPropertyFlags wanted) const;
   /// Orders all that was recorded before all that follows, and before the host's reads.
   void barrier(const std::vector<VkImageMemoryBarrier>& images = {}) const;

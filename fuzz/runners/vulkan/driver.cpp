@@ -26,10 +26,10 @@ class Vulkan : public Driver {
 
   Words execute(const Job& job) override {
     const Arena arena(job, resources_.alignments());
-    if (job.pipeline.stage != kCompute) depth_target_.resize(canvas_of(job));
+    if (job.pipeline.stage != kCompute) depth_target_.resize(depth_size_of(job));
     resources_.prepare(arena, job.sets.size(), *shaders_);
     resources_.upload(arena);
-    for (size_t round = 0, rounds = rounds_of(job); round < rounds; ++round) {
+    for (size_t round = 0, rounds = max_launches(job); round < rounds; ++round) {
       if (round > 0) device_.submit();  // a GPU's watchdog limits the time of each submission
       record(job, round);
     }

@@ -3,12 +3,12 @@
 namespace dxatom::runner::vulkan {
 namespace {
 
-VkImageViewType view_type_of(Shape shape) {
-  switch (shape) {
-    case Shape::texture1d: return VK_IMAGE_VIEW_TYPE_1D;
-    case Shape::texture1darray: return VK_IMAGE_VIEW_TYPE_1D_ARRAY;
-    case Shape::texture2d: return VK_IMAGE_VIEW_TYPE_2D;
-    case Shape::texture2darray: return VK_IMAGE_VIEW_TYPE_2D_ARRAY;
+VkImageViewType view_type_of(Dimension dimension) {
+  switch (dimension) {
+    case Dimension::texture1d: return VK_IMAGE_VIEW_TYPE_1D;
+    case Dimension::texture1darray: return VK_IMAGE_VIEW_TYPE_1D_ARRAY;
+    case Dimension::texture2d: return VK_IMAGE_VIEW_TYPE_2D;
+    case Dimension::texture2darray: return VK_IMAGE_VIEW_TYPE_2D_ARRAY;
     default: return VK_IMAGE_VIEW_TYPE_3D;
   }
 }
@@ -30,35 +30,35 @@ Buffer::Buffer(const Device& device, size_t bytes, VkBufferUsageFlags usage,
                VkMemoryPropertyFlags kind)
     : handle(device.make(vkCreateBuffer, vkDestroyBuffer,
                          {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, bytes, usage})) {
-  VkMemoryRequirements needs;
-  vkGetBufferMemoryRequirements(device.api, handle.get(), &needs);
-  memory = device.allocate(needs, kind);
+  VkMemoryRequirements requirements;
+  vkGetBufferMemoryRequirements(device.api, handle.get(), &requirements);
+  memory = device.allocate(requirements, kind);
   require(vkBindBufferMemory(device.api, handle.get(), memory.get(), 0), "vkBindBufferMemory");
 }
 
-Image::Image(const Device& device, const View& shape, VkFormat format, VkImageUsageFlags usage)
+Image::Image(const Device& device, const View& dimension, VkFormat format, VkImageUsageFlags usage)
     : range{usage == VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT ? VK_IMAGE_ASPECT_DEPTH_BIT
                                                                  : VK_IMAGE_ASPECT_COLOR_BIT,
-            0, 1, 0, shape.slices()} {
+            0, 1, 0, dimension.slices()} {
   const VkImageCreateInfo info{
       .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
-      .imageType = static_cast<VkImageType>(VK_IMAGE_TYPE_1D + shape.axes() - 1),
+      .imageType = static_cast<VkImageType>(VK_IMAGE_TYPE_1D + dimension.axes() - 1),
       .format = format,
-      .extent = {shape.size[0], shape.size[1], shape.depth()},
+      .extent = {dimension.size[0], dimension.size[1], dimension.depth()},
       .mipLevels = 1,
-      .arrayLayers = shape.slices(),
+      .arrayLayers = dimension.slices(),
       .samples = VK_SAMPLE_COUNT_1_BIT,
       .usage = usage};
   check_support(device, info);
   handle = device.make(vkCreateImage, vkDestroyImage, info);
-  VkMemoryRequirements needs;
-  vkGetImageMemoryRequirements(device.api, handle.get(), &needs);
-  memory = device.allocate(needs, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
+  VkMemoryRequirements requirements;
+  vkGetImageMemoryRequirements(device.api, handle.get(), &requirements);
+  memory = device.allocate(requirements, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
   require(vkBindImageMemory(device.api, handle.get(), memory.get(), 0), "vkBindImageMemory");
   view = device.make(vkCreateImageView, vkDestroyImageView,
                      {.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
                       .image = handle.get(),
-                      .viewType = view_type_of(shape.shape),
+                      .viewType = view_type_of(dimension.dimension),
                       .format = format,
                       .subresourceRange = range});
 }

@@ -8,18 +8,18 @@ struct Buffer {
   Buffer() = default;
   Buffer(const Device& device, size_t bytes, VkBufferUsageFlags usage, VkMemoryPropertyFlags kind);
 
-  Owned<VkDeviceMemory> memory;
-  Owned<VkBuffer> handle;
+  Unique<VkDeviceMemory> memory;
+  Unique<VkBuffer> handle;
 };
 
 /// An image with a view of all of it.
 struct Image {
   Image() = default;
-  Image(const Device& device, const View& shape, VkFormat format, VkImageUsageFlags usage);
+  Image(const Device& device, const View& dimension, VkFormat format, VkImageUsageFlags usage);
 
-  Owned<VkDeviceMemory> memory;
-  Owned<VkImage> handle;
-  Owned<VkImageView> view;
+  Unique<VkDeviceMemory> memory;
+  Unique<VkImage> handle;
+  Unique<VkImageView> view;
   VkImageSubresourceRange range{};
 };
 

@@ -8,7 +8,7 @@
 namespace dxatom::runner::vulkan {
 namespace {
 
-[[noreturn]] void blame_module(const std::string& what) {
+[[noreturn]] void fail_module(const std::string& what) {
   throw TargetError(Fault::translator, "the translator's module " + what);
 }
 
@@ -34,7 +34,7 @@ class Reflection {
     const spvc_entry_point* all = nullptr;
     size_t count = 0;
     check(spvc_compiler_get_entry_points(compiler_, &all, &count));
-    if (count != 1) blame_module("has " + std::to_string(count) + " entry points");
+    if (count != 1) fail_module("has " + std::to_string(count) + " entry points");
     return all->name;
   }
 
@@ -48,16 +48,16 @@ class Reflection {
   /// In the order of their bindings.
   [[nodiscard]] std::vector<Variable> variables() const {
     if (!list(SPVC_RESOURCE_TYPE_PUSH_CONSTANT).empty())
-      blame_module("has push constants, which no case fills");
+      fail_module("has push constants, which no case fills");
     std::vector<Variable> all;
     const auto add = [&](spvc_resource_type kind, VkDescriptorType type,
                          std::optional<VkDescriptorType> for_texels = {}) {
       for (const spvc_reflected_resource& each : list(kind)) {
-        const spvc_type shape = spvc_compiler_get_type_handle(compiler_, each.type_id);
+        const spvc_type dimension = spvc_compiler_get_type_handle(compiler_, each.type_id);
         const std::string name = spvc_compiler_get_name(compiler_, each.id);
-        if (spvc_type_get_num_array_dimensions(shape) != 0)
-          blame_module("makes " + name + " an array of descriptors");
-        const bool has_texels = for_texels && spvc_type_get_image_dimension(shape) == SpvDimBuffer;
+        if (spvc_type_get_num_array_dimensions(dimension) != 0)
+          fail_module("makes " + name + " an array of descriptors");
+        const bool has_texels = for_texels && spvc_type_get_image_dimension(dimension) == SpvDimBuffer;
         all.push_back(
             {name,
              {spvc_compiler_get_decoration(compiler_, each.id, SpvDecorationDescriptorSet),
@@ -83,7 +83,7 @@ class Reflection {
  private:
   void check(spvc_result result) const {
     if (result != SPVC_SUCCESS)
-      blame_module(std::string("cannot be read: ") +
+      fail_module(std::string("cannot be read: ") +
                    spvc_context_get_last_error_string(context_.get()));
   }
 
@@ -133,18 +133,18 @@ const char* missing_feature(const Device& device, SpvCapability capability) {
 }
 
 std::string register_of(const View& view) {
-  return (view.use == Use::uav        ? "u"
-          : view.use == Use::resource ? "t"
+  return (view.kind == ViewKind::uav        ? "u"
+          : view.kind == ViewKind::resource ? "t"
                                       : "cb") +
          std::to_string(view.range);
 }
 
 bool can_hold(VkDescriptorType type, const View& view) {
   switch (type) {
-    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE: return view.is_texture() && view.use == Use::uav;
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE: return view.is_texture() && view.kind == ViewKind::uav;
     case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
     case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
-      return view.is_texture() && view.use == Use::resource;
+      return view.is_texture() && view.kind == ViewKind::resource;
     default: return !view.is_texture();
   }
 }
@@ -162,20 +162,20 @@ Module::Module(const Device& device, const Words& spirv, const std::vector<View>
   for (auto& [name, binding] : reflection.variables()) {
     if (!bindings.empty() && bindings.back().set == binding.set &&
         bindings.back().number == binding.number)
-      blame_module("puts " + name + " on another variable's binding");
+      fail_module("puts " + name + " on another variable's binding");
     if (binding.type != VK_DESCRIPTOR_TYPE_SAMPLER) {
       const std::string slot = name.substr(0, name.find('_'));
       const auto view = std::find_if(views.begin(), views.end(),
                                      [&](const View& each) { return register_of(each) == slot; });
       if (view == views.end())
-        blame_module("has a variable '" + name +
+        fail_module("has a variable '" + name +
                      "' that is not named after a register, as u0 and cb1_0 are");
       binding.view = view - views.begin();
       // Later versions of vkd3d-shader give a counter its view's name, and the next binding.
       binding.is_counter =
           name.ends_with("_counter") || std::count(seen.begin(), seen.end(), name) != 0;
       if (!can_hold(binding.type, *view) || (binding.is_counter && view->counter == Counter::none))
-        blame_module("has a variable '" + name + "' whose type does not fit its register");
+        fail_module("has a variable '" + name + "' whose type does not fit its register");
     }
     seen.push_back(name);
     bindings.push_back(binding);

@@ -39,7 +39,7 @@ VkPhysicalDevice choose_device(VkInstance instance, const std::string& wanted, H
   for (VkPhysicalDevice device : devices) {
     hello.device = properties_of(device).deviceName;
     hello.driver = driver_of(instance, device);
-    if (mentions(hello.device, wanted)) return device;
+    if (contains_ignoring_case(hello.device, wanted)) return device;
     others += "; there is " + hello.device;
   }
   throw TargetError(Fault::cannot_start, "no Vulkan device is named '" + wanted + "'" + others);

@@ -7,33 +7,33 @@ namespace dxatom::runner::vulkan {
 namespace {
 
 constexpr VkFlags kTransfers = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
-constexpr View kWords{.shape = Shape::raw};
+constexpr View kWords{.dimension = Dimension::raw};
 
 VkFormat format_of(const View& view) {
-  return view.shape >= Shape::raw ? VK_FORMAT_R32_UINT : from_dxgi(view.format);
+  return view.dimension >= Dimension::raw ? VK_FORMAT_R32_UINT : from_dxgi(view.format);
 }
 
 VkImageUsageFlags usage_of(const View& view) {
   return VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
-         (view.use == Use::uav ? VK_IMAGE_USAGE_STORAGE_BIT : VK_IMAGE_USAGE_SAMPLED_BIT);
+         (view.kind == ViewKind::uav ? VK_IMAGE_USAGE_STORAGE_BIT : VK_IMAGE_USAGE_SAMPLED_BIT);
 }
 
-std::vector<VkBufferImageCopy> slices_of(const Place& place) {
-  const View& view = *place.view;
+std::vector<VkBufferImageCopy> slices_of(const Allocation& allocation) {
+  const View& view = *allocation.view;
   std::vector<VkBufferImageCopy> slices;
   for (uint32_t slice = 0; slice < view.slices(); ++slice) {
-    slices.push_back({.bufferOffset = place.offset + slice * place.slice_pitch,
+    slices.push_back({.bufferOffset = allocation.offset + slice * allocation.slice_pitch,
                       .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, slice, 1},
                       .imageExtent = {view.size[0], view.size[1], view.depth()}});
   }
   return slices;
 }
 
-VkDescriptorBufferInfo range_of(VkBuffer buffer, const Place& place, bool counter) {
-  const View& view = *place.view;
-  if (counter) return {buffer, place.counter, 4};
+VkDescriptorBufferInfo range_of(VkBuffer buffer, const Allocation& allocation, bool counter) {
+  const View& view = *allocation.view;
+  if (counter) return {buffer, allocation.counter, 4};
   const size_t bytes = size_t{view.elements} * view.stride;
-  return {buffer, place.view_offset(), view.use == Use::constants ? aligned(bytes, 16) : bytes};
+  return {buffer, allocation.view_offset(), view.kind == ViewKind::constants ? aligned(bytes, 16) : bytes};
 }
 
 }  // namespace
@@ -48,7 +48,7 @@ Alignments Resources::alignments() const {
   const size_t any =
       std::max({limits.minTexelBufferOffsetAlignment, limits.minStorageBufferOffsetAlignment,
                 limits.minUniformBufferOffsetAlignment,
-                VkDeviceSize{device_.hello.features.constant_granule}});
+                VkDeviceSize{device_.hello.features.constant_alignment}});
   return {.buffer = any, .constants = any, .counter = any, .of_views = true};
 }
 
@@ -96,7 +96,7 @@ VkBufferView Resources::texel_view(const VkDescriptorBufferInfo& range, const Vi
   const VkFormatFeatureFlags needed = type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER
                                           ? VK_FORMAT_FEATURE_STORAGE_TEXEL_BUFFER_BIT
                                           : VK_FORMAT_FEATURE_UNIFORM_TEXEL_BUFFER_BIT;
-  const size_t texels = range.range / (view.shape == Shape::buffer ? view.stride : 4);
+  const size_t texels = range.range / (view.dimension == Dimension::buffer ? view.stride : 4);
   if ((support.bufferFeatures & needed) == 0 ||
       texels > device_.properties.limits.maxTexelBufferElements)
     throw TargetError(Fault::unsupported, "the device has no texel buffer of this format and size");
@@ -106,19 +106,19 @@ VkBufferView Resources::texel_view(const VkDescriptorBufferInfo& range, const Vi
   return texel_views_.back().get();
 }
 
-void Resources::describe(VkDescriptorSet set, const Binding& binding, const Place* place,
+void Resources::describe(VkDescriptorSet set, const Binding& binding, const Allocation* allocation,
                          const Image* image) {
   const VkPhysicalDeviceLimits& limits = device_.properties.limits;
-  const VkDescriptorImageInfo picture{sampler_.get(),
+  const VkDescriptorImageInfo image_info{sampler_.get(),
                                       image == nullptr ? VK_NULL_HANDLE : image->view.get(),
                                       VK_IMAGE_LAYOUT_GENERAL};
   VkDescriptorBufferInfo range{};
   VkBufferView texels = VK_NULL_HANDLE;
-  if (place != nullptr && image == nullptr) {
-    range = range_of(buffers_.handle.get(), *place, binding.is_counter);
+  if (allocation != nullptr && image == nullptr) {
+    range = range_of(buffers_.handle.get(), *allocation, binding.is_counter);
     const bool is_uniform = binding.type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
     if (!is_uniform && binding.type != VK_DESCRIPTOR_TYPE_STORAGE_BUFFER) {
-      texels = texel_view(range, binding.is_counter ? kWords : *place->view, binding.type);
+      texels = texel_view(range, binding.is_counter ? kWords : *allocation->view, binding.type);
     } else if (range.range >
                (is_uniform ? limits.maxUniformBufferRange : limits.maxStorageBufferRange)) {
       throw TargetError(Fault::unsupported, "the device binds no buffer of this size");
@@ -131,7 +131,7 @@ void Resources::describe(VkDescriptorSet set, const Binding& binding, const Plac
                                    0,
                                    1,
                                    binding.type,
-                                   &picture,
+                                   &image_info,
                                    &range,
                                    &texels};
   vkUpdateDescriptorSets(device_.api, 1, &write, 0, nullptr);
@@ -142,8 +142,8 @@ void Resources::prepare(const Arena& arena, size_t sets, const Shaders& shaders)
   pool_.recycle();
   images_.clear();
   grow(arena.bytes());
-  for (const Place& place : arena.places()) {
-    const View& view = *place.view;
+  for (const Allocation& allocation : arena.allocations()) {
+    const View& view = *allocation.view;
     const auto make = [&] { return Image(device_, view, format_of(view), usage_of(view)); };
     images_.push_back(view.is_texture() ? &pool_.take(view, make) : nullptr);
   }
@@ -155,8 +155,8 @@ void Resources::prepare(const Arena& arena, size_t sets, const Shaders& shaders)
         describe(descriptors, binding, nullptr, nullptr);
         continue;
       }
-      const size_t place = set * (images_.size() / sets) + *binding.view;
-      describe(descriptors, binding, &arena.places()[place], images_[place]);
+      const size_t allocation = set * (images_.size() / sets) + *binding.view;
+      describe(descriptors, binding, &arena.allocations()[allocation], images_[allocation]);
     }
   }
 }
@@ -174,10 +174,10 @@ void Resources::upload(const Arena& arena) {
   device_.barrier(layouts);
   const VkBufferCopy buffers{0, 0, arena.buffer_bytes()};
   vkCmdCopyBuffer(device_.commands, staging_.handle.get(), buffers_.handle.get(), 1, &buffers);
-  for (size_t place = 0; place < images_.size(); ++place) {
-    if (images_[place] == nullptr) continue;
-    const auto slices = slices_of(arena.places()[place]);
-    vkCmdCopyBufferToImage(device_.commands, staging_.handle.get(), images_[place]->handle.get(),
+  for (size_t allocation = 0; allocation < images_.size(); ++allocation) {
+    if (images_[allocation] == nullptr) continue;
+    const auto slices = slices_of(arena.allocations()[allocation]);
+    vkCmdCopyBufferToImage(device_.commands, staging_.handle.get(), images_[allocation]->handle.get(),
                            VK_IMAGE_LAYOUT_GENERAL, static_cast<uint32_t>(slices.size()),
                            slices.data());
   }
@@ -194,10 +194,10 @@ void Resources::bind(const Shaders& shaders, size_t set) const {
 Words Resources::download(const Arena& arena) {
   const VkBufferCopy buffers{0, 0, arena.buffer_bytes()};
   vkCmdCopyBuffer(device_.commands, buffers_.handle.get(), staging_.handle.get(), 1, &buffers);
-  for (size_t place = 0; place < images_.size(); ++place) {
-    if (images_[place] == nullptr || arena.places()[place].view->use != Use::uav) continue;
-    const auto slices = slices_of(arena.places()[place]);
-    vkCmdCopyImageToBuffer(device_.commands, images_[place]->handle.get(), VK_IMAGE_LAYOUT_GENERAL,
+  for (size_t allocation = 0; allocation < images_.size(); ++allocation) {
+    if (images_[allocation] == nullptr || arena.allocations()[allocation].view->kind != ViewKind::uav) continue;
+    const auto slices = slices_of(arena.allocations()[allocation]);
+    vkCmdCopyImageToBuffer(device_.commands, images_[allocation]->handle.get(), VK_IMAGE_LAYOUT_GENERAL,
                            staging_.handle.get(), static_cast<uint32_t>(slices.size()),
                            slices.data());
   }

@@ -23,7 +23,7 @@ class Resources {
  private:
   void grow(size_t bytes);
   void allocate_descriptors(size_t sets, const Shaders& shaders);
-  void describe(VkDescriptorSet set, const Binding& binding, const Place* place,
+  void describe(VkDescriptorSet set, const Binding& binding, const Allocation* allocation,
                 const Image* image);
   VkBufferView texel_view(const VkDescriptorBufferInfo& range, const View& view,
                           VkDescriptorType type);
@@ -34,9 +34,9 @@ class Resources {
   char* staged_ = nullptr;
   Pool<View, Image> pool_;
   std::vector<const Image*> images_;  // for each place; null for a buffer
-  Owned<VkSampler> sampler_;
-  std::vector<Owned<VkBufferView>> texel_views_;
-  Owned<VkDescriptorPool> descriptor_pool_;
+  Unique<VkSampler> sampler_;
+  std::vector<Unique<VkBufferView>> texel_views_;
+  Unique<VkDescriptorPool> descriptor_pool_;
   std::vector<VkDescriptorSet> descriptors_;
 };
 

@@ -110,7 +110,7 @@ VkResult create_graphics(const Device& device, const Pipeline& pipeline, const S
   return vkCreateGraphicsPipelines(device.api, VK_NULL_HANDLE, 1, &info, nullptr, &made);
 }
 
-void lay_out(Shaders& shaders, const Device& device, Stage stage) {
+void create_layouts(Shaders& shaders, const Device& device, Stage stage) {
   std::vector<std::vector<VkDescriptorSetLayoutBinding>> sets;
   for (const Binding& binding : shaders.bindings) {
     sets.resize(binding.set + 1);
@@ -136,7 +136,7 @@ Shaders::Shaders(const Device& device, Translator& translator, VkRenderPass pass
     : bind_point(pipeline.stage == kCompute ? VK_PIPELINE_BIND_POINT_COMPUTE
                                             : VK_PIPELINE_BIND_POINT_GRAPHICS) {
   std::array<std::string, kStages> entry_points;
-  std::vector<Owned<VkShaderModule>> modules;
+  std::vector<Unique<VkShaderModule>> modules;
   Stages stages;
   for (uint32_t stage = 0; stage < kStages; ++stage) {
     if (pipeline.shaders[stage].empty()) continue;
@@ -152,7 +152,7 @@ Shaders::Shaders(const Device& device, Translator& translator, VkRenderPass pass
                       kStageBits[stage], modules.back().get(), entry_points[stage].c_str()});
   }
   check_limits(device.properties.limits, bindings);
-  lay_out(*this, device, pipeline.stage);
+  create_layouts(*this, device, pipeline.stage);
 
   VkPipeline made = VK_NULL_HANDLE;
   if (pipeline.stage == kCompute) {

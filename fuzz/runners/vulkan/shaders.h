@@ -11,9 +11,9 @@ struct Shaders {
           const std::vector<View>& views);
 
   std::vector<Binding> bindings;
-  std::vector<Owned<VkDescriptorSetLayout>> set_layouts;
-  Owned<VkPipelineLayout> layout;
-  Owned<VkPipeline> state;
+  std::vector<Unique<VkDescriptorSetLayout>> set_layouts;
+  Unique<VkPipelineLayout> layout;
+  Unique<VkPipeline> state;
   VkPipelineBindPoint bind_point;
 };
 

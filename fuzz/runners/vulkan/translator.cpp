@@ -17,9 +17,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr size_t kMostRecent = 64;
+constexpr size_t kMaxCached = 64;
 
-[[noreturn]] void blame(const std::string& what) {
+[[noreturn]] void fail_translator(const std::string& what) {
   throw TargetError(Fault::translator, "the translator " + what);
 }
 
@@ -42,7 +42,7 @@ std::string by_library(const std::string& dxbc, bool has_demote) {
   const std::string messages = log == nullptr ? "" : log;
   vkd3d_shader_free_messages(log);
   if (result < 0)
-    blame("failed with " + std::to_string(result) + (messages.empty() ? "" : ": ") + messages);
+    fail_translator("failed with " + std::to_string(result) + (messages.empty() ? "" : ": ") + messages);
   std::string bytes(static_cast<const char*>(code.code), code.size);
   vkd3d_shader_free_shader_code(&code);
   return bytes;
@@ -70,14 +70,14 @@ std::string with_parameters(std::string_view command) {
   return script;
 }
 
-class Scratch {
+class TemporaryFolder {
  public:
-  Scratch() {
+  TemporaryFolder() {
     if (mkdtemp(path.data()) == nullptr)
       throw std::runtime_error(path + ": " + std::strerror(errno));
   }
-  Scratch(const Scratch&) = delete;
-  ~Scratch() {
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  ~TemporaryFolder() {
     std::error_code ignored;
     fs::remove_all(path, ignored);
   }
@@ -103,36 +103,36 @@ int run_shell(std::string script, std::string in, std::string out) {
 }
 
 std::string by_command(const std::string& dxbc, const std::string& command) {
-  const Scratch folder;
+  const TemporaryFolder folder;
   const std::string in = folder.path + "/shader.dxbc", out = folder.path + "/shader.spv";
   if (!(std::ofstream(in, std::ios::binary) << dxbc << std::flush))
     throw std::runtime_error(in + " cannot be written");
   const int status = run_shell(with_parameters(command), in, out);
-  if (WIFSIGNALED(status)) blame("was killed by signal " + std::to_string(WTERMSIG(status)));
-  if (status != 0) blame("exited with status " + std::to_string(WEXITSTATUS(status)));
+  if (WIFSIGNALED(status)) fail_translator("was killed by signal " + std::to_string(WTERMSIG(status)));
+  if (status != 0) fail_translator("exited with status " + std::to_string(WEXITSTATUS(status)));
   std::ifstream written(out, std::ios::binary);
-  if (!written) blame("did not write {out}");
+  if (!written) fail_translator("did not write {out}");
   return {std::istreambuf_iterator<char>(written), {}};
 }
 
 Words validated(const std::string& bytes, uint32_t vulkan) {
   if (bytes.empty() || bytes.size() % 4 != 0)
-    blame("wrote invalid SPIR-V: " + std::to_string(bytes.size()) + " bytes are not a module");
+    fail_translator("wrote invalid SPIR-V: " + std::to_string(bytes.size()) + " bytes are not a module");
   Words words(bytes.size() / 4);
   std::memcpy(words.data(), bytes.data(), bytes.size());
   spvtools::SpirvTools tools(vulkan >= VK_API_VERSION_1_3   ? SPV_ENV_VULKAN_1_3
                              : vulkan >= VK_API_VERSION_1_2 ? SPV_ENV_VULKAN_1_2
                                                             : SPV_ENV_VULKAN_1_1);
-  std::string flaw;
+  std::string first_error;
   tools.SetMessageConsumer(
       [&](spv_message_level_t, const char*, const spv_position_t&, const char* message) {
-        if (flaw.empty()) flaw = message;
+        if (first_error.empty()) first_error = message;
       });
   // Names in messages cost a second pass over every module, valid or not.
   spvtools::ValidatorOptions options;
   options.SetFriendlyNames(false);
   if (!tools.Validate(words.data(), words.size(), options))
-    blame("wrote invalid SPIR-V: " + flaw.substr(0, flaw.find_last_not_of('\n') + 1));
+    fail_translator("wrote invalid SPIR-V: " + first_error.substr(0, first_error.find_last_not_of('\n') + 1));
   return words;
 }
 
@@ -143,14 +143,14 @@ std::string Translator::name() const {
 }
 
 const Words& Translator::translate(const std::string& dxbc) {
-  if (const auto known = recent_.find(dxbc); known != recent_.end()) return known->second;
-  if (recent_.size() == kMostRecent) recent_.clear();
-  announce(Frame::translating);
+  if (const auto known = cache_.find(dxbc); known != cache_.end()) return known->second;
+  if (cache_.size() == kMaxCached) cache_.clear();
+  send_marker(Frame::translating);
   const std::string bytes =
       command_.empty() ? by_library(dxbc, device_.has_demote) : by_command(dxbc, command_);
-  announce(Frame::translated);
+  send_marker(Frame::translated);
   Words words = validated(bytes, device_.properties.apiVersion);
-  return recent_[dxbc] = std::move(words);
+  return cache_[dxbc] = std::move(words);
 }
 
 }  // namespace dxatom::runner::vulkan

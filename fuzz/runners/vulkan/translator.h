@@ -19,7 +19,7 @@ class Translator {
  private:
   const Device& device_;
   std::string command_;
-  std::map<std::string, Words> recent_;  // the stages around a shader rarely change
+  std::map<std::string, Words> cache_;  // the stages around a shader rarely change
 };
 
 }  // namespace dxatom::runner::vulkan

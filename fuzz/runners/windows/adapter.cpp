@@ -17,7 +17,7 @@ std::string name_of(const DXGI_ADAPTER_DESC1& adapter) {
 /// Wine's OpenGL renderer names its adapter after some well-known card, so ask OpenGL itself.
 void name_opengl_device(Hello& hello) {
   const char* settings = std::getenv("WINE_D3D_CONFIG");
-  if (settings == nullptr || !mentions(settings, "renderer=gl")) return;
+  if (settings == nullptr || !contains_ignoring_case(settings, "renderer=gl")) return;
   HWND window = CreateWindowA("STATIC", "", 0, 0, 0, 1, 1, nullptr, nullptr, nullptr, nullptr);
   HDC surface = GetDC(window);
   const PIXELFORMATDESCRIPTOR format{sizeof format, 1, PFD_DRAW_TO_WINDOW | PFD_SUPPORT_OPENGL};
@@ -47,12 +47,12 @@ std::string driver_of(IDXGIAdapter1& adapter) {
 
 }  // namespace
 
-Owned<IDXGIAdapter1> choose_adapter(const std::string& wanted, Hello& hello) {
-  Owned<IDXGIFactory1> factory;
+ComPtr<IDXGIAdapter1> choose_adapter(const std::string& wanted, Hello& hello) {
+  ComPtr<IDXGIFactory1> factory;
   require(CreateDXGIFactory1(IID_IDXGIFactory1, Out(factory)), "CreateDXGIFactory1");
   std::string others;
   for (uint32_t index = 0;; ++index) {
-    Owned<IDXGIAdapter1> adapter;
+    ComPtr<IDXGIAdapter1> adapter;
     if (FAILED(factory->EnumAdapters1(index, Out(adapter)))) break;
     DXGI_ADAPTER_DESC1 description;
     require(adapter->GetDesc1(&description), "GetDesc1");
@@ -60,7 +60,7 @@ Owned<IDXGIAdapter1> choose_adapter(const std::string& wanted, Hello& hello) {
     hello.driver = driver_of(*adapter);
     name_opengl_device(hello);
     const bool is_warp = (description.Flags & DXGI_ADAPTER_FLAG_SOFTWARE) != 0;
-    if (wanted == "warp" ? is_warp : mentions(hello.device, wanted)) return adapter;
+    if (wanted == "warp" ? is_warp : contains_ignoring_case(hello.device, wanted)) return adapter;
     others += "; there is " + hello.device;
   }
   throw TargetError(Fault::cannot_start, "no adapter is named '" + wanted + "'" + others);

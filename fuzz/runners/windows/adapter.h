@@ -8,6 +8,6 @@ namespace dxatom::runner {
 
 /// The first adapter whose name contains `wanted`, or the software one for "warp". Names it and
 /// its driver in `hello`.
-Owned<IDXGIAdapter1> choose_adapter(const std::string& wanted, Hello& hello);
+ComPtr<IDXGIAdapter1> choose_adapter(const std::string& wanted, Hello& hello);
 
 }  // namespace dxatom::runner

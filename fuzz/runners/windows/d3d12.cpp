@@ -4,16 +4,16 @@
 
 namespace dxatom::runner::d3d12 {
 
-Owned<ID3D12Device> create_device(const std::string& wanted, Hello& hello) {
-  Owned<ID3D12Device> device;
+ComPtr<ID3D12Device> create_device(const std::string& wanted, Hello& hello) {
+  ComPtr<ID3D12Device> device;
   require(D3D12CreateDevice(choose_adapter(wanted, hello).get(), D3D_FEATURE_LEVEL_11_0,
                             IID_ID3D12Device, Out(device)),
           "D3D12CreateDevice");
   return device;
 }
 
-Owned<ID3DBlob> serialize(const D3D12_ROOT_SIGNATURE_DESC& root) {
-  Owned<ID3DBlob> blob;
+ComPtr<ID3DBlob> serialize(const D3D12_ROOT_SIGNATURE_DESC& root) {
+  ComPtr<ID3DBlob> blob;
   require(D3D12SerializeRootSignature(&root, D3D_ROOT_SIGNATURE_VERSION_1_0, Out(blob), nullptr),
           "D3D12SerializeRootSignature");
   return blob;

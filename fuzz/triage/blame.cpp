@@ -1,4 +1,4 @@
-#include "fuzz/triage/cause.h"
+#include "fuzz/triage/blame.h"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fuzz/triage/failure.h"
+#include "fuzz/triage/reproducer.h"
 
 namespace dxatom {
 

@@ -1,4 +1,4 @@
-#include "fuzz/triage/failure.h"
+#include "fuzz/triage/reproducer.h"
 
 #include <algorithm>
 

@@ -10,16 +10,16 @@ namespace {
 constexpr size_t kWordsInBatch = 1U << 15;
 
 /// Nothing says what a user's words mean, so they are tried as each thing that they might be.
-uint32_t any_word(Random& random, uint32_t style, uint32_t own) {
+uint32_t random_word(Random& random, uint32_t style, uint32_t original) {
   switch (style % 8) {
-    case 0: return own;
+    case 0: return original;
     case 1: return random.below(4);
     case 2: return random.below(64);
     case 3: return 4 * random.below(64);
     case 4: return std::bit_cast<uint32_t>(static_cast<float>(random.below(512)) / 64 - 2);
     case 5: return random.word();
-    case 6: return random.one_in(8) ? random.word() : own;
-    default: return any_word(random, random.below(6), own);
+    case 6: return random.one_in(8) ? random.word() : original;
+    default: return random_word(random, random.below(6), original);
   }
 }
 
@@ -27,7 +27,7 @@ uint32_t any_word(Random& random, uint32_t style, uint32_t own) {
 
 // Each byte of the genome gives the style of one binding, or of one constant.
 Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets) {
-  std::array<uint8_t, Genome::kMostBytes> bytes{};
+  std::array<uint8_t, Genome::kMaxBytes> bytes{};
   const size_t size = genome.to_bytes(bytes);
   size_t words = 1;
   for (const Binding& binding : test_case.bindings) words += binding.data.size();
@@ -42,10 +42,10 @@ Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets) {
       uint32_t style = 0;
       for (size_t i = 0; i < binding.data.size(); ++i) {
         if (i == 0 || binding.slot.kind == SlotKind::constants) style = bytes.at(next++ % size);
-        binding.data[i] = any_word(random, style, binding.data[i]);
+        binding.data[i] = random_word(random, style, binding.data[i]);
       }
       if (binding.counter)
-        binding.counter = any_word(random, bytes.at(next++ % size), *binding.counter);
+        binding.counter = random_word(random, bytes.at(next++ % size), *binding.counter);
     }
   }
   batch.cases[0].program = test_case.program;

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "fuzz/generate/plan.h"
+#include "fuzz/generate/atomics/plan.h"
 #include "model/dxbc/text/text.h"
 
 namespace dxatom {
@@ -16,67 +16,67 @@ Binding tested_binding(const Plan& plan, Random& random) {
     binding.data.assign(Plan::kSharedWords * plan.launch[0], kUnwritten);
     return binding;
   }
-  const Layout layout = plan.memory.layout;
-  const uint32_t stride = plan.memory.element_words;
+  const Layout layout = plan.resource.layout;
+  const uint32_t stride = plan.resource.element_words;
   if (is_texture(layout)) {
     binding.size.assign(plan.extent.begin(), plan.extent.begin() + address_components(layout));
   } else {
-    binding.first_element = plan.margin;
+    binding.first_element = plan.guard_elements;
     binding.elements = volume(plan.extent) / stride;
   }
   binding.data.resize(volume(plan.extent) + 2 * binding.first_element * stride);
   for (uint32_t& word : binding.data) word = random.word();
-  if (plan.memory.ordered_counter) {
+  if (plan.resource.ordered_counter) {
     binding.counter =
-        std::min(random.word(), plan.profile.sets_any_counter ? kAllBits : kAllBits - 1);
+        std::min(random.word(), plan.options.sets_any_counter ? kAllBits : kAllBits - 1);
   }
   return binding;
 }
 
-std::vector<Binding> input_set(const Plan& plan, Random& random, std::vector<Exercise>& exercises) {
-  const auto actions = static_cast<uint32_t>(plan.actions.size());
+std::vector<Binding> input_set(const Plan& plan, Random& random, std::vector<AtomicCoverage>& coverage) {
+  const auto atomics = static_cast<uint32_t>(plan.atomics.size());
   std::vector<Binding> bindings{
       {{SlotKind::constants, 0},
-       std::vector<uint32_t>(8 * actions + (plan.is_shared() ? Plan::kSharedWords : 0))},
+       std::vector<uint32_t>(8 * atomics + (plan.is_shared() ? Plan::kSharedWords : 0))},
       tested_binding(plan, random),
       {{SlotKind::uav, 1}, std::vector<uint32_t>(plan.threads() * plan.log_stride(), kUnwritten)}};
   std::vector<uint32_t>& constants = bindings[0].data;
   for (uint32_t& word : constants) word = random.word();
   const std::span<uint32_t> view =
-      plan.is_shared() ? std::span(constants).subspan(8 * actions)
+      plan.is_shared() ? std::span(constants).subspan(8 * atomics)
                        : std::span(bindings[1].data)
-                             .subspan(bindings[1].first_element * plan.memory.element_words);
-  for (uint32_t index = 0; index < actions; ++index) {
-    const Action& action = plan.actions[index];
+                             .subspan(bindings[1].first_element * plan.resource.element_words);
+  for (uint32_t index = 0; index < atomics; ++index) {
+    const PlannedAtomic& planned = plan.atomics[index];
     const auto field = [&](uint32_t vector, uint32_t component) -> uint32_t& {
-      return constants[8 * index + 4 * vector + (component + action.rotation) % 4];
+      return constants[8 * index + 4 * vector + (component + planned.rotation) % 4];
     };
-    const Address address =
-        action.address_form == Form::literal ? action.address : plan.any_address(random, index);
+    const PlannedAddress address =
+        planned.address_form == OperandForm::literal ? planned.address : plan.random_address(random, index);
     for (uint32_t axis = 0; axis < 3; ++axis) field(0, axis) = address.components[axis];
-    if (action.value_form == Form::literal) field(1, 0) = action.value;
-    if (action.compare_form == Form::literal) field(1, 1) = action.compare;
-    if (atomic_of(action.opcode) == AtomicOp::cmp_exch && address.word && random.one_in(2)) {
+    if (planned.value_form == OperandForm::literal) field(1, 0) = planned.value;
+    if (planned.compare_form == OperandForm::literal) field(1, 1) = planned.compare;
+    if (atomic_of(planned.opcode) == AtomicOp::cmp_exch && address.word && random.one_in(2)) {
       view[*address.word] = field(1, 1);
       // Then each thread's exchange can follow on that of the one before it.
-      if (action.value_form != Form::literal && random.one_in(2))
+      if (planned.value_form != OperandForm::literal && random.one_in(2))
         field(1, 0) = field(1, 1) + field(1, 2);
     }
-    const bool counts = uses_counter(action.opcode);
+    const bool counts = uses_counter(planned.opcode);
     const uint32_t first = counts ? *bindings[1].counter : address.word ? view[*address.word] : 0;
-    exercises[index].classes |=
-        1U << Exercise::bit(counts ? Reach::inside : address.reach,
+    coverage[index].classes |=
+        1U << AtomicCoverage::bit(counts ? AddressClass::inside : address.address_class,
                             2 * (first >> 31) + (counts ? 0 : field(1, 0) >> 31));
   }
   return bindings;
 }
 
-uint32_t form_of(const Plan& plan, const Action& action) {
+uint32_t form_key(const Plan& plan, const PlannedAtomic& planned) {
   uint32_t form = 0;
   for (const auto part :
-       {static_cast<uint32_t>(action.address_form), static_cast<uint32_t>(action.value_form),
-        static_cast<uint32_t>(action.result), static_cast<uint32_t>(plan.company),
-        static_cast<uint32_t>(action.context)}) {
+       {static_cast<uint32_t>(planned.address_form), static_cast<uint32_t>(planned.value_form),
+        static_cast<uint32_t>(planned.result), static_cast<uint32_t>(plan.contention),
+        static_cast<uint32_t>(planned.context)}) {
     form = form << 3 | part;
   }
   return form;
@@ -84,18 +84,18 @@ uint32_t form_of(const Plan& plan, const Action& action) {
 
 }  // namespace
 
-Batch generate(const Genome& genome, const Profile& profile, uint32_t sets) {
-  const Plan plan(genome, profile);
+Batch generate(const Genome& genome, const GeneratorOptions& options, uint32_t sets) {
+  const Plan plan(genome, options);
   Batch batch;
-  for (const Action& action : plan.actions)
-    batch.exercises.push_back({action.opcode, plan.memory.kind(), 0, form_of(plan, action)});
+  for (const PlannedAtomic& planned : plan.atomics)
+    batch.coverage.push_back({planned.opcode, plan.resource.kind(), 0, form_key(plan, planned)});
   Random random(genome.header.seed_high << 8 | genome.header.seed_low);
   batch.cases.resize(
       std::min(sets, std::max(kAtomicsInBatch / (plan.threads() * plan.log_stride()), 4U)),
       {{plan.stage}});
   for (Case& test_case : batch.cases) {
     test_case.launches = {plan.launch};
-    test_case.bindings = input_set(plan, random, batch.exercises);
+    test_case.bindings = input_set(plan, random, batch.coverage);
   }
   batch.cases[0].program = dxbc::assemble(shader_text(plan));
   return batch;
