@@ -1,14 +1,15 @@
 find_package(Threads REQUIRED)
 
 add_library(dxatom_fuzz STATIC)
-add_sources(dxatom_fuzz campaign settings.cpp store.cpp worker.cpp worker_pool.cpp)
-add_sources(dxatom_fuzz driver connection.cpp frames.cpp input_sets.cpp pipeline.cpp process.cpp
+add_sources(dxatom_fuzz campaign filing.cpp settings.cpp store.cpp worker.cpp worker_pool.cpp)
+add_sources(dxatom_fuzz driver connection.cpp input_sets.cpp pipeline.cpp process.cpp
   requirements.cpp target.cpp target_spec.cpp)
 add_sources(dxatom_fuzz driver conformance.cpp histogram.cpp junit.cpp known_failures.cpp)
-add_sources(dxatom_fuzz generate genome.cpp inputs.cpp plan.cpp shader.cpp vary.cpp)
-add_sources(dxatom_fuzz reduce passes.cpp reducer.cpp)
+add_sources(dxatom_fuzz generate genome.cpp user_shader.cpp)
+add_sources(dxatom_fuzz generate/atomics inputs.cpp plan.cpp shader.cpp)
+add_sources(dxatom_fuzz reduce code_passes.cpp input_passes.cpp reducer.cpp)
 add_sources(dxatom_fuzz report finding.cpp html.cpp statistics.cpp)
-add_sources(dxatom_fuzz triage cause.cpp failure.cpp)
+add_sources(dxatom_fuzz triage blame.cpp reproducer.cpp)
 target_link_libraries(dxatom_fuzz PUBLIC dxatom_oracle PRIVATE PkgConfig::md PkgConfig::toml Threads::Threads)
 
 add_subdirectory(runners)

@@ -11,8 +11,8 @@ add_sources(dxatom_semantics ir builder.cpp liveness.cpp module.cpp printer.cpp)
 
 add_library(dxatom_dxbc STATIC case.cpp)
 target_link_libraries(dxatom_dxbc PUBLIC dxatom_semantics PRIVATE PkgConfig::md)
-add_sources(dxatom_dxbc dxbc declarations.cpp flow.cpp opcodes.cpp program.cpp signatures.cpp
-  validate.cpp)
+add_sources(dxatom_dxbc dxbc builder.cpp declarations.cpp flow.cpp opcodes.cpp program.cpp
+  signatures.cpp validate.cpp)
 add_sources(dxatom_dxbc dxbc/binary checksum.cpp container.cpp decode.cpp encode.cpp signature.cpp)
 add_sources(dxatom_dxbc dxbc/text assemble.cpp names.cpp print.cpp print_instruction.cpp
   print_operand.cpp read_instruction.cpp read_operand.cpp scanner.cpp tables.cpp)

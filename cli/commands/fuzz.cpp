@@ -76,7 +76,8 @@ Exit fuzz(const FuzzArgs& args) {
   const double seconds = wait_for(workers, store, settings.run, limit);
   const int exit = workers.stop();
   store.promote_inputs();
-  if (exit == kBadInput || exit == kTargetFault) return static_cast<Exit>(exit);
+  if (exit == kBadInput || exit == kUndecided || exit == kTargetFault)
+    return static_cast<Exit>(exit);
   if (exit != 0)
     throw TargetError(Fault::crashed,
                       fmt::format("a worker ended with code {}; its last input may be in {}", exit,

@@ -40,9 +40,9 @@ Exit reduce(const ReduceArgs& args) {
   }
   const uint32_t repeats = failure->fault ? kRuns : reproducer.count_failures(*failure, kRuns);
   const Budget budget(args.seconds);
-  const Failure reduced = dxatom::reduce(reproducer, *failure,
-                                         {repeats == kRuns ? 1 : 5 * kRuns / (repeats + 1), false,
-                                          [&] { return budget.seconds_left() < 0; }});
+  const Failure reduced = dxatom::reduce(
+      reproducer, *failure,
+      {runs_to_reproduce(repeats, kRuns), false, [&] { return budget.seconds_left() < 0; }});
   const std::string text =
       case_text(reduced.test_case, reduced.judgement.message + '\n' + target.device());
   if (!args.out.empty()) write_file(args.out, text);

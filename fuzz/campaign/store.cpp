@@ -10,6 +10,10 @@
 #include "oracle/io/files.h"
 
 namespace dxatom {
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Statistics, devices, stages, started, seconds, shaders, cases,
+                                   atomics, undecided, disagreements, blocks, grid, skipped)
+
 namespace {
 
 namespace fs = std::filesystem;
@@ -23,7 +27,7 @@ std::vector<fs::path> entries_of(const fs::path& folder) {
   for (const auto& entry : fs::directory_iterator(folder, missing)) {
     if (entry.path().extension() != ".partial") entries.push_back(entry.path());
   }
-  std::sort(entries.begin(), entries.end());
+  std::ranges::sort(entries);
   return entries;
 }
 
@@ -39,15 +43,9 @@ auto read_record(const fs::path& path, Read read) {
   }
 }
 
-Statistics statistics_of(const Json& record) {
-  Statistics statistics{record.at("devices"), record.at("stages"),    record.at("started"),
-                        record.at("seconds"), record.at("shaders"),   record.at("cases"),
-                        record.at("atomics"), record.at("undecided"), record.at("disagreements"),
-                        record.at("blocks")};
-  statistics.skipped = record.value("skipped", uint64_t{0});
-  for (const auto& cell : record.at("grid").items())
-    statistics.grid[cell.key()] = {cell.value().at(0), cell.value().at(1)};
-  return statistics;
+Statistics statistics_of(nlohmann::json record) {
+  record.emplace("skipped", 0);  // which older records lack
+  return record.get<Statistics>();
 }
 
 Json finding_in(const fs::path& folder) {
@@ -78,16 +76,8 @@ void Store::promote_inputs() const {
 }
 
 void Store::save(const std::string& run, const Statistics& statistics) const {
-  nlohmann::json record{
-      {"format", kCampaignFormat},         {"devices", statistics.devices},
-      {"stages", statistics.stages},       {"started", statistics.started},
-      {"seconds", statistics.seconds},     {"shaders", statistics.shaders},
-      {"cases", statistics.cases},         {"atomics", statistics.atomics},
-      {"undecided", statistics.undecided}, {"disagreements", statistics.disagreements},
-      {"blocks", statistics.blocks},       {"grid", nlohmann::json::object()},
-      {"skipped", statistics.skipped}};
-  for (const auto& [name, cell] : statistics.grid)
-    record["grid"][name] = {cell.cases, cell.classes};
+  nlohmann::json record = statistics;
+  record["format"] = kCampaignFormat;
   write_file(root_ / "runs" / (run + ".json"),
              record.dump(-1, ' ', false, Json::error_handler_t::replace));
 }

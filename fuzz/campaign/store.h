@@ -2,12 +2,11 @@
 
 #include <filesystem>
 
+#include "fuzz/report/finding.h"
 #include "fuzz/report/statistics.h"
 #include "oracle/io/results.h"
 
 namespace dxatom {
-
-constexpr int kCampaignFormat = 1;
 
 /// A campaign's folder. Everything in it appears whole or not at all, and no two workers write one
 /// name, so any number may share it and any may be killed. Failures are InputErrors.
@@ -15,7 +14,7 @@ constexpr int kCampaignFormat = 1;
 ///   corpus/SHA1                       libFuzzer's inputs
 ///   incoming/                         those that it is still writing
 ///   findings/CAUSE/INSTANCE/          each reduced case of a cause
-///   runs/NAME.json                    a tally for each worker that has run
+///   runs/NAME.json                    the statistics of each worker that has run
 class Store {
  public:
   explicit Store(std::filesystem::path root);

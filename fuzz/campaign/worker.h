@@ -9,7 +9,7 @@
 
 namespace dxatom {
 
-/// Runs batches on one target, and turns their failures into findings.
+/// Runs batches on one target (worker.cpp), and turns their failures into findings (filing.cpp).
 class Worker {
  public:
   /// Starts the target. Throws InputError and TargetError, as all its functions may.
@@ -17,30 +17,29 @@ class Worker {
 
   [[nodiscard]] Batch batch_for(const Genome& genome, uint32_t sets = kMaxSets) const;
   /// Returns one failure for each rule, instruction and reading.
-  std::vector<Failure> run(Batch& batch);
+  std::vector<Failure> run(Batch batch);
   /// The buffers of a batch are neighbours, so one case's stray write can show in another's result.
-  [[nodiscard]] std::optional<Failure> happens_alone(const Failure& failure) const;
+  [[nodiscard]] std::optional<Failure> reproduce_alone(const Failure& failure) const;
   /// Reduces a failure and stores it, unless known causes have had their share of the time.
-  void investigate(Failure failure);
+  void triage(const Failure& failure);
   void save();
   [[nodiscard]] double seconds() const { return -clock_.seconds_left(); }
 
   Statistics statistics;
 
  private:
-  std::vector<Failure> screen(Batch& batch);
-  void count(const Batch& batch);
-  void keep(const std::string& cause, const Failure& failure, uint32_t runs, double found);
+  void filter_inputs(Batch& batch, std::vector<Failure>& failures);
+  std::optional<Failure> locate_fault(const Batch& batch, const TargetError& error);
+  void file(const std::string& cause, const Failure& failure, uint32_t runs, double found);
 
   Settings settings_;
   std::function<bool()> must_stop_;
-  std::optional<Case> own_shader_;
+  std::optional<Case> user_shader_;
   std::optional<Store> store_;
   Target target_;
   Reproducer reproducer_;
-  GeneratorOptions profile_;
   Budget clock_{0};
-  std::set<std::string> met_;  // the kinds of failure that have been reduced
+  std::set<std::string> seen_;  // the kinds of failure that have been reduced
   uint64_t batches_ = 0;
   double seconds_on_known_ = 0;
 };

@@ -11,6 +11,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "fuzz/driver/process.h"
 #include "fuzz/generate/genome.h"
 #include "fuzz/runners/fault.h"
 
@@ -24,10 +25,7 @@ namespace {
   dup2(STDERR_FILENO, STDOUT_FILENO);
   dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
   for (const auto& [name, value] : settings.environment()) setenv(name.c_str(), value.c_str(), 1);
-  std::vector<char*> arguments(command.size() + 1);
-  std::transform(command.begin(), command.end(), arguments.begin(),
-                 [](std::string& word) { return word.data(); });
-  execv(arguments[0], arguments.data());
+  execv(command[0].c_str(), argv_of(command).data());
   _exit(127);
 }
 

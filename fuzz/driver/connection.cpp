@@ -2,45 +2,32 @@
 
 #include <fmt/core.h>
 
-#include "fuzz/driver/frames.h"
 #include "fuzz/runners/wire.h"
 
 namespace dxatom {
-namespace {
 
-using protocol::Frame;
-using protocol::kAnyVersion;
-using protocol::printable;
-
-constexpr size_t kBannerBytes = 1U << 16;
-
-[[noreturn]] void garbled(const std::string& what) { throw TargetError(Fault::garbled, what); }
-
-}  // namespace
-
-void Connection::fill(size_t bytes, double seconds) {
-  while (received_.size() < bytes) {
-    if (process_.read(received_, seconds)) continue;
-    throw TargetError(Fault::crashed,
-                      process_.exit_reason() + (received_.empty() ? "" : " in the middle of a frame"));
-  }
-}
+using protocol::Frame, protocol::garbled, protocol::kAnyVersion, protocol::printable;
 
 /// A remote shell, or a library as it loads, may print before the runner has the output to itself.
 void Connection::skip_banner(double seconds) {
+  constexpr size_t kBannerBytes = 1U << 16;
   while (received_.find(kAnyVersion) == std::string::npos) {
     if (received_.size() > kBannerBytes) garbled("sent no frame, but: " + printable(received_));
     if (process_.read(received_, seconds)) continue;
-    throw TargetError(
-        Fault::crashed,
-        process_.exit_reason() + (received_.empty() ? "" : " after printing: ") + printable(received_));
+    throw TargetError(Fault::crashed, process_.exit_reason() +
+                                          (received_.empty() ? "" : " after printing: ") +
+                                          printable(received_));
   }
   received_.erase(0, received_.find(kAnyVersion));
 }
 
 std::pair<Frame, std::string> Connection::receive(double seconds) {
   size_t bytes = 0;
-  while ((bytes = protocol::frame_bytes(received_)) > received_.size()) fill(bytes, seconds);
+  while ((bytes = protocol::frame_bytes(received_)) > received_.size()) {
+    if (process_.read(received_, seconds)) continue;
+    throw TargetError(Fault::crashed, process_.exit_reason() +
+                                          (received_.empty() ? "" : " in the middle of a frame"));
+  }
   auto frame = protocol::unframed(received_);
   received_.erase(0, bytes);
   return frame;

@@ -16,7 +16,6 @@ class Connection {
   [[nodiscard]] bool is_usable() const { return usable_; }
 
  private:
-  void fill(size_t bytes, double seconds);
   void skip_banner(double seconds);
   std::pair<protocol::Frame, std::string> receive(double seconds);
 

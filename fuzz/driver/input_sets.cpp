@@ -3,9 +3,7 @@
 namespace dxatom {
 namespace {
 
-using protocol::Counter;
-using protocol::Dimension;
-using protocol::ViewKind;
+using protocol::Counter, protocol::Dimension, protocol::ViewKind;
 
 Dimension dimension_of(Layout layout) {
   switch (layout) {
@@ -16,8 +14,10 @@ Dimension dimension_of(Layout layout) {
     case Layout::texture2d: return Dimension::texture2d;
     case Layout::texture2darray: return Dimension::texture2darray;
     case Layout::texture3d: return Dimension::texture3d;
-    default: return Dimension::raw;
+    case Layout::raw:
+    case Layout::constants: break;
   }
+  return Dimension::raw;
 }
 
 uint32_t dxgi_format_of(const Resource& resource) {
@@ -54,8 +54,8 @@ void add(protocol::InputSet& set, const View& view, const dxbc::Declarations& de
   const Resource& resource = view.resource;
   const Binding& binding = *view.binding;
   const ViewKind kind = resource.is_uav()                     ? ViewKind::uav
-                  : resource.slot.kind == SlotKind::srv ? ViewKind::resource
-                                                      : ViewKind::constants;
+                        : resource.slot.kind == SlotKind::srv ? ViewKind::resource
+                                                              : ViewKind::constants;
   const uint32_t stride =
       is_typed(resource.layout) ? info(resource.format).bits() / 8 : 4 * resource.element_words;
   // Constants cannot be bound from an offset everywhere, and nothing sees past their view.
@@ -101,18 +101,17 @@ ObservedResource observed(const Case& test_case, const protocol::View& view,
 }  // namespace
 
 protocol::InputSet input_set_of(const Case& test_case, const dxbc::Declarations& declared,
-                     const TestPipeline& pipeline) {
+                                const TestPipeline& pipeline) {
   protocol::InputSet set;
   for (const View& view : views_of(test_case, declared)) {
     if (view.binding != nullptr) add(set, view, declared);
   }
   for (const auto& [x, y, z] : test_case.launches) {
     if (x == 0 || y == 0 || z == 0) continue;
-    switch (test_case.program.stage) {
-      case Stage::compute: set.launches.push_back({x, y, z}); break;
-      case Stage::pixel: set.launches.push_back({x, y, pipeline.vertices}); break;
-      default: set.launches.push_back({1, 1, x * pipeline.vertices});
-    }
+    const Stage stage = test_case.program.stage;
+    set.launches.push_back(may_repeat_invocations(stage)
+                               ? Extent{1, 1, x * pipeline.vertices}
+                               : Extent{x, y, stage == Stage::pixel ? pipeline.vertices : z});
   }
   return set;
 }

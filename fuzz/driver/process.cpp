@@ -34,19 +34,18 @@ rm -rf "$TMPDIR")";
   throw TargetError(Fault::cannot_start, fmt::format("{}: {}", what, std::strerror(error)));
 }
 
-std::vector<char*> pointers_to(std::vector<std::string>& words) {
-  std::vector<char*> pointers(words.size() + 1);
-  std::transform(words.begin(), words.end(), pointers.begin(),
-                 [](std::string& word) { return word.data(); });
-  return pointers;
-}
-
 void reap(pid_t pid) {
   while (waitpid(pid, nullptr, 0) < 0 && errno == EINTR) {
   }
 }
 
 }  // namespace
+
+std::vector<char*> argv_of(std::vector<std::string>& words) {
+  std::vector<char*> pointers(words.size() + 1);
+  std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
+  return pointers;
+}
 
 // A socket rather than pipes, since writing to a dead runner must not raise SIGPIPE.
 Process::Child Process::spawn(std::vector<std::string> command, const std::string& tmpdir) {
@@ -70,7 +69,7 @@ Process::Child Process::spawn(std::vector<std::string> command, const std::strin
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGDEF);
   Child child{.socket = ends[0]};
   const int error = posix_spawn(&child.pid, command[0].c_str(), &actions, &attributes,
-                                pointers_to(command).data(), pointers_to(environment).data());
+                                argv_of(command).data(), argv_of(environment).data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   close(ends[1]);
@@ -86,7 +85,7 @@ Process::Process(const std::vector<std::string>& command) {
   try {
     command_ = spawn(command, tmpdir);
     watchdog_ =
-        spawn({"/bin/sh", "-c", kWatchdog, "guardian", std::to_string(command_.pid)}, tmpdir);
+        spawn({"/bin/sh", "-c", kWatchdog, "watchdog", std::to_string(command_.pid)}, tmpdir);
   } catch (const TargetError&) {
     if (command_.pid != 0) {
       kill(-command_.pid, SIGKILL);
@@ -103,7 +102,7 @@ Process::~Process() {
     shutdown(child.socket, SHUT_RDWR);  // a fork of ours may hold it open too
     close(child.socket);
   }
-  // The guardian waits for the group to empty, and until it is reaped the command is a member.
+  // The watchdog waits for the group to empty, and until it is reaped the command is a member.
   bool reaped = false;
   while (waitpid(watchdog_.pid, nullptr, WNOHANG) == 0) {
     reaped = reaped || waitpid(command_.pid, nullptr, WNOHANG) != 0;

@@ -8,6 +8,9 @@
 
 namespace dxatom {
 
+/// Pointers into `words` and then a null one, as exec takes them.
+std::vector<char*> argv_of(std::vector<std::string>& words);
+
 /// A command with a TMPDIR of its own, joined to us by its standard input and output. It, all that
 /// it started and that folder go with this object, or with our process however that ends.
 class Process {
@@ -26,8 +29,7 @@ class Process {
   [[nodiscard]] std::string exit_reason() const;
 
  private:
-  /// A child in a process group of its own, so a terminal's Ctrl-C leaves the order of ending to
-  /// us.
+  /// It has a process group of its own, so that Ctrl-C leaves the order of ending to us.
   struct Child {
     pid_t pid = 0;
     int socket = -1;

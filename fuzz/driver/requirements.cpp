@@ -15,21 +15,10 @@ using protocol::Features;
 using Unmet = std::optional<std::string>;
 
 bool indexes_constants(const dxbc::Operand& operand) {
-  for (const dxbc::Index& index : operand.indices) {
-    if (index.relative.empty()) continue;
-    if (operand.file == dxbc::RegisterFile::constants || indexes_constants(index.relative[0]))
-      return true;
-  }
-  return false;
-}
-
-bool indexes_constants(const dxbc::Program& program) {
-  for (const dxbc::Instruction& each : program.instructions) {
-    for (const dxbc::Operand& operand : each.operands) {
-      if (indexes_constants(operand)) return true;
-    }
-  }
-  return false;
+  return std::ranges::any_of(operand.indices, [&](const dxbc::Index& index) {
+    return !index.relative.empty() &&
+           (operand.file == dxbc::RegisterFile::constants || indexes_constants(index.relative[0]));
+  });
 }
 
 size_t open_words(const Case& test_case) {
@@ -45,7 +34,11 @@ bool depends_on_padding(const Case& test_case, const std::vector<View>& views, u
   const auto is_padded = [&](const View& view) {
     return view.resource.layout == Layout::constants && 4 * view.words() % alignment != 0;
   };
-  if (std::none_of(views.begin(), views.end(), is_padded) || !indexes_constants(test_case.program))
+  const auto indexes = [](const dxbc::Instruction& each) {
+    return std::ranges::any_of(each.operands, indexes_constants);
+  };
+  if (std::ranges::none_of(views, is_padded) ||
+      std::ranges::none_of(test_case.program.instructions, indexes))
     return false;
   Case padded = test_case;
   for (const View& view : views) {
@@ -70,7 +63,7 @@ uint32_t render_targets(const dxbc::Program& program) {
   return count;
 }
 
-Unmet of_stage(const dxbc::Program& program, const Features& features) {
+Unmet check_stage(const dxbc::Program& program, const Features& features) {
   if ((features.stages >> static_cast<uint32_t>(program.stage) & 1) == 0)
     return fmt::format("the device has no UAVs in {} shaders", program.profile());
   if (program.has_ranges() && !features.has_spaces) return "the API has no shader model 5.1";
@@ -84,7 +77,7 @@ Unmet of_stage(const dxbc::Program& program, const Features& features) {
   return std::nullopt;
 }
 
-Unmet of_group(const dxbc::Declarations& declared, const Features& features) {
+Unmet check_group(const dxbc::Declarations& declared, const Features& features) {
   const auto& [x, y, z] = declared.group;
   const auto& [most_x, most_y, most_z] = features.group_size;
   if (x * y * z > features.group_threads || x > most_x || y > most_y || z > most_z) {
@@ -99,8 +92,8 @@ Unmet of_group(const dxbc::Declarations& declared, const Features& features) {
   return std::nullopt;
 }
 
-Unmet of_registers(const dxbc::Program& program, const dxbc::Declarations& declared,
-                  const Features& features) {
+Unmet check_registers(const dxbc::Program& program, const dxbc::Declarations& declared,
+                      const Features& features) {
   uint32_t uavs = 0;
   for (const auto& [name, range] : declared.ranges) {
     if (range.last != range.first.slot.number) return "the runners bind no arrays of descriptors";
@@ -110,14 +103,14 @@ Unmet of_registers(const dxbc::Program& program, const dxbc::Declarations& decla
     return fmt::format("the device has {} UAV slots", features.uav_slots);
   for (const dxbc::Instruction& each : program.instructions) {
     if (each.opcode != dxbc::Opcode::ld_uav_typed) continue;
-    const Format format = declared.resources[declared.reached(*each.resource()).at(0)].format;
-    if (format < Format::r32_float || format > Format::r32_sint)
+    const Format format = declared.resources[declared.reached(*each.memory()).at(0)].format;
+    if (format != Format::r32_float && format != Format::r32_uint && format != Format::r32_sint)
       return fmt::format("loading {} from a UAV is an optional feature", info(format).name);
   }
   return std::nullopt;
 }
 
-Unmet of_view(const View& view, const dxbc::Program& program, const Features& features) {
+Unmet check_view(const View& view, const dxbc::Program& program, const Features& features) {
   const Slot slot = view.resource.slot;
   if (view.words() == 0) return fmt::format("{} is empty, and no API has such views", slot.name());
   if (view.resource.is_placeholder)
@@ -135,14 +128,14 @@ Unmet of_view(const View& view, const dxbc::Program& program, const Features& fe
 }  // namespace
 
 Unmet unmet_requirement(const Case& test_case, const Features& features) {
-  if (Unmet unmet = of_stage(test_case.program, features)) return unmet;
+  if (Unmet unmet = check_stage(test_case.program, features)) return unmet;
   const dxbc::Declarations declared =
       declarations_of(test_case.program, test_case.level, bound_slots(test_case));
-  if (Unmet unmet = of_registers(test_case.program, declared, features)) return unmet;
-  if (Unmet unmet = of_group(declared, features)) return unmet;
+  if (Unmet unmet = check_registers(test_case.program, declared, features)) return unmet;
+  if (Unmet unmet = check_group(declared, features)) return unmet;
   const std::vector<View> views = views_of(test_case, declared);
   for (const View& view : views) {
-    if (Unmet unmet = of_view(view, test_case.program, features)) return unmet;
+    if (Unmet unmet = check_view(view, test_case.program, features)) return unmet;
   }
   if (depends_on_padding(test_case, views, features.constant_alignment))
     return fmt::format("constant buffers are padded to {} bytes", features.constant_alignment);

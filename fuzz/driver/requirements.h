@@ -5,7 +5,7 @@
 
 namespace dxatom {
 
-/// Something that a valid case needs and that a device does not promise, if there is any.
+/// A requirement of a valid case that the device does not meet, if there is any.
 std::optional<std::string> unmet_requirement(const Case& test_case,
                                              const protocol::Features& features);
 

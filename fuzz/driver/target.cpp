@@ -1,9 +1,7 @@
 #include "fuzz/driver/target.h"
 
-#include "fuzz/driver/connection.h"
 #include "fuzz/driver/input_sets.h"
 #include "fuzz/driver/pipeline.h"
-#include "fuzz/driver/requirements.h"
 #include "fuzz/runners/wire.h"
 
 namespace dxatom {
@@ -40,10 +38,6 @@ Target::Target(const std::string& name, const TargetOptions& options)
   start();
 }
 
-Target::~Target() = default;
-
-void Target::stop_runner() { connection_.reset(); }
-
 void Target::start() {
   try {
     auto connection = std::make_unique<Connection>(spec_.command);
@@ -54,10 +48,6 @@ void Target::start() {
   } catch (const TargetError& error) {
     throw TargetError(Fault::cannot_start, spec_.name + " cannot start: " + error.what());
   }
-}
-
-std::optional<std::string> Target::unmet_requirement(const Case& test_case) const {
-  return dxatom::unmet_requirement(test_case, hello_.features);
 }
 
 void Target::run(std::span<const Case> cases, const protocol::Job& job,
@@ -93,10 +83,6 @@ std::vector<Observation> Target::execute(std::span<const Case> cases) {
     size = {};
   }
   return observations;
-}
-
-Observation Target::execute(const Case& test_case) {
-  return std::move(execute(std::span(&test_case, 1))[0]);
 }
 
 }  // namespace dxatom

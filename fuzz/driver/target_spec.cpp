@@ -66,21 +66,21 @@ TargetSpec resolve_target(const std::string& name, const TargetOptions& options)
   if (api == "d3d11" && device.empty() && options.runner.empty()) device = "wine-gl";
 
   const std::string renderer(wine_renderer(api, device));
-  TargetSpec route{.name = name, .request = {renderer.empty() ? device : "", options.translator}};
+  TargetSpec spec{.name = name, .request = {renderer.empty() ? device : "", options.translator}};
   if (!options.runner.empty()) {
-    route.command = {"/bin/sh", "-c", options.runner};
+    spec.command = {"/bin/sh", "-c", options.runner};
   } else if (!renderer.empty()) {
-    route.command = {locate("dxatom-wine"), renderer, locate("dxatom-runner-" + api + ".exe")};
-    route.setup_seconds = kWinePrefixSeconds;
+    spec.command = {locate("dxatom-wine"), renderer, locate("dxatom-runner-" + api + ".exe")};
+    spec.setup_seconds = kWinePrefixSeconds;
   } else if (api == "d3d11" || (api == "d3d12" && device == "warp")) {
     throw TargetError(Fault::cannot_start,
                       fmt::format("{} needs Windows: give --runner a command that starts "
                                   "dxatom-runner-{}.exe there",
                                   name, api));
   } else {
-    route.command = {locate("dxatom-runner-" + api)};
+    spec.command = {locate("dxatom-runner-" + api)};
   }
-  return route;
+  return spec;
 }
 
 TargetOptions options_for(const std::string& name, std::span<const std::string> names,

@@ -5,6 +5,13 @@
 
 namespace dxatom {
 
+inline constexpr std::array kAllStages{Stage::pixel, Stage::vertex, Stage::geometry,
+                                Stage::hull,  Stage::domain, Stage::compute};
+
+constexpr bool has_stage(uint32_t stages, Stage stage) {
+  return (stages >> static_cast<uint32_t>(stage) & 1) != 0;
+}
+
 /// What a campaign may ask of its target.
 struct GeneratorOptions {
   uint32_t stages = 0x3f;  // a bit for each Stage
@@ -17,17 +24,13 @@ struct GeneratorOptions {
 
 enum class AddressClass : uint8_t { inside, last, just_past, far };
 
-/// The kinds of address and signs that one atomic has met: a bit for each Reach and, within that,
+/// The addresses and signs that one atomic has met: a bit for each AddressClass and, within that,
 /// for the signs of the word's first value and of the operand.
 struct AtomicCoverage {
   dxbc::Opcode opcode;
-  std::string resource;  // a Resource::kind
+  Resource resource;
   uint16_t classes = 0;
   uint32_t form = 0;  // stands for its operands, its result and its surroundings
-
-  static constexpr uint32_t bit(AddressClass address_class, uint32_t signs) {
-    return 4 * static_cast<uint32_t>(address_class) + signs;
-  }
 };
 
 /// One shader with many sets of inputs.
@@ -36,6 +39,7 @@ struct Batch {
   std::vector<Case> cases;
   std::vector<AtomicCoverage> coverage;
 
+  [[nodiscard]] Stage stage() const { return cases[0].program.stage; }
   [[nodiscard]] Case case_at(size_t index) const {
     Case test_case = cases[index];
     test_case.program = cases[0].program;

@@ -52,7 +52,7 @@ size_t Genome::to_bytes(std::span<uint8_t> room) const {
   return size;
 }
 
-// A compile is dear, so each mutation goes far: it is worth little to test a near neighbour.
+// A compile is expensive, so each mutation goes far: it is worth little to test a near neighbour.
 Genome mutate(Genome genome, uint32_t seed) {
   std::mt19937 random(seed);
   std::vector<Genome::Gene>& genes = genome.genes;

@@ -31,12 +31,14 @@ struct Genome {
   /// As much as fits in `room`; returns the size.
   [[nodiscard]] size_t to_bytes(std::span<uint8_t> room) const;
 
+  [[nodiscard]] uint32_t seed() const { return header.seed_high << 8 | header.seed_low; }
+
   Header header{};
   std::vector<Gene> genes;  // at least one
 };
 
 Genome mutate(Genome genome, uint32_t seed);
-/// Genes from both, mostly on other memory and in another stage than either had.
+/// Genes from both, mostly on another resource and in another stage than either had.
 Genome crossover(const Genome& first, const Genome& second, uint32_t seed);
 
 }  // namespace dxatom

@@ -31,7 +31,7 @@ Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets) {
   const size_t size = genome.to_bytes(bytes);
   size_t words = 1;
   for (const Binding& binding : test_case.bindings) words += binding.data.size();
-  Random random(genome.header.seed_high << 8 | genome.header.seed_low);
+  Random random(genome.seed());
   Batch batch;
   batch.cases.resize(
       std::min<size_t>(sets, std::clamp<size_t>(kWordsInBatch / words, 1, 32)),

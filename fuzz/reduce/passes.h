@@ -4,20 +4,20 @@
 
 #include "model/case.h"
 
-/// Ways to make a case smaller. Each offers candidates, which may be invalid, until none is taken.
+/// The reducer's passes. Each proposes smaller cases, which may be invalid. One that is accepted
+/// replaces `best` while the pass goes on.
 namespace dxatom::passes {
 
-/// Tries a candidate, and says whether it has replaced the case.
-using Offer = std::function<bool(Case)>;
+using Accept = std::function<bool(Case)>;
 
-void atomics(const Case& test_case, const Offer& offer);
-void threads(const Case& test_case, const Offer& offer);
-void instructions(const Case& test_case, const Offer& offer);
+void isolate_atomic(const Case& best, const Accept& accept);
+void remove_instructions(const Case& best, const Accept& accept);
 /// Turns operands into literals, so that what computed them can go.
-void operands(const Case& test_case, const Offer& offer);
-/// Flags, a counter and address components that nothing needs.
-void trimmings(const Case& test_case, const Offer& offer);
-void declarations(const Case& test_case, const Offer& offer);
-void words(const Case& test_case, const Offer& offer);
+void fold_operands(const Case& best, const Accept& accept);
+void remove_declarations(const Case& best, const Accept& accept);
+/// Also a counter and address components that nothing uses.
+void remove_flags(const Case& best, const Accept& accept);
+void shrink_threads(const Case& best, const Accept& accept);
+void shrink_bindings(const Case& best, const Accept& accept);
 
 }  // namespace dxatom::passes

@@ -1,10 +1,11 @@
 #include "fuzz/reduce/reducer.h"
 
 #include <unordered_set>
+#include <utility>
 
 #include "fuzz/reduce/passes.h"
-#include "model/dxbc/text/text.h"
-#include "model/error.h"
+#include "fuzz/triage/blame.h"
+#include "model/dxbc/builder.h"
 #include "oracle/budget.h"
 #include "oracle/check/misconduct.h"
 #include "oracle/io/case_file.h"
@@ -12,81 +13,58 @@
 namespace dxatom {
 namespace {
 
-// A cut may leave a loop without an end, which only a time limit tells from a long one.
-constexpr double kLeastPatience = 0.02;
-constexpr double kSlowdown = 5;
+// A pass may leave a loop without an end, which only a time limit tells from a long one. The limit
+// is a multiple of the time that the original case takes.
+constexpr double kMinSeconds = 0.02;
+constexpr double kMaxSlowdown = 5;
 
-class Reducer {
- public:
-  Reducer(const Reproducer& reproducer, Failure failure, const ReduceOptions& terms)
-      : reproducer_(reproducer),
-        terms_(terms),
-        best_(std::move(failure)),
-        tolerated_(misconduct_of(best_.test_case, reproducer.terms.timeout)),
-        patience_(kLeastPatience - kSlowdown * clock_.seconds_left()),
-        reads_unset_(may_read_unset_temps(*compile(best_.test_case))) {}
-
-  Failure reduced() && {
-    const passes::Offer offer = [&](Case candidate) { return take(std::move(candidate)); };
-    offer(best_.test_case);
-    any_rule_ = terms_.isolates;
-    passes::atomics(best_.test_case, offer);
-    any_rule_ = false;
-    for (size_t before = taken_ - 1; before != taken_ && !terms_.must_stop();) {
-      before = taken_;
-      for (const auto cut :
-           {passes::threads, passes::instructions, passes::operands, passes::instructions,
-            passes::declarations, passes::trimmings, passes::words}) {
-        cut(best_.test_case, offer);
-      }
-    }
-    settle_blame(best_);
-    return std::move(best_);
-  }
-
- private:
-  bool is_tolerable(const Case& candidate) const {
-    const auto shader = compile(candidate);
-    return (reads_unset_ || !may_read_unset_temps(*shader)) &&
-           misconduct_of(candidate, patience_, shader).is_within(tolerated_);
-  }
-
-  bool take(Case candidate) {
-    if (terms_.must_stop()) return false;
-    try {
-      candidate.program = dxbc::assemble(dxbc::print(candidate.program));
-      if (!tried_.insert(std::hash<std::string>()(case_text(candidate))).second ||
-          !is_tolerable(candidate))
-        return false;
-    } catch (const InputError&) {
-      return false;
-    } catch (const LimitExceeded&) {
-      return false;
-    }
-    std::optional<Failure> again = reproducer_.reproduce(candidate, terms_.runs);
-    if (!again || !again->is_similar_to(best_)) return false;
-    if (!any_rule_ && again->judgement.rule != best_.judgement.rule) return false;
-    best_ = std::move(*again);
-    ++taken_;
-    return true;
-  }
-
-  const Reproducer& reproducer_;
-  const ReduceOptions& terms_;
-  Failure best_;
-  Budget clock_{0};
-  Misconduct tolerated_;
-  double patience_;
-  bool reads_unset_;
-  bool any_rule_ = false;
-  size_t taken_ = 1;
-  std::unordered_set<size_t> tried_;
-};
+/// A test of whether a case is valid, and has no undefined behaviour that `original` does not.
+auto as_defined_as(const Case& original, double timeout) {
+  const Budget clock(0);
+  const Misconduct tolerated = misconduct_of(original, timeout);
+  const double limit = kMinSeconds - kMaxSlowdown * clock.seconds_left();
+  const bool reads_unset = may_read_unset_temps(*compile(original));
+  return [=](const Case& candidate) {
+    const auto module = compile(candidate);
+    return (reads_unset || !may_read_unset_temps(*module)) &&
+           misconduct_of(candidate, limit, module).is_within(tolerated);
+  };
+}
 
 }  // namespace
 
-Failure reduce(const Reproducer& reproducer, Failure failure, const ReduceOptions& terms) {
-  return Reducer(reproducer, std::move(failure), terms).reduced();
+Failure reduce(const Reproducer& reproducer, Failure best, const ReduceOptions& options) {
+  using namespace passes;
+  const auto is_defined = as_defined_as(best.test_case, reproducer.options.timeout);
+  std::unordered_set<size_t> tried;  // so a pass may propose a case that it has not changed
+  bool any_rule = false, shrank = true;
+  const Accept accept = [&](Case candidate) {
+    if (options.must_stop()) return false;
+    number_lines(candidate.program);
+    try {
+      if (!tried.insert(std::hash<std::string>()(case_text(candidate))).second ||
+          !is_defined(candidate))
+        return false;
+    } catch (const std::runtime_error&) {  // invalid, unsupported or endless, but no InternalError
+      return false;
+    }
+    std::optional<Failure> again = reproducer.reproduce(candidate, options.runs);
+    if (!again || !again->is_similar_to(best)) return false;
+    if (!any_rule && again->judgement.rule != best.judgement.rule) return false;
+    best = std::move(*again);
+    return shrank = true;
+  };
+  accept(best.test_case);
+  any_rule = options.isolates;
+  isolate_atomic(best.test_case, accept);
+  any_rule = false;
+  while (std::exchange(shrank, false) && !options.must_stop()) {
+    for (const auto pass : {shrink_threads, remove_instructions, fold_operands, remove_instructions,
+                            remove_declarations, remove_flags, shrink_bindings})
+      pass(best.test_case, accept);
+  }
+  refine_blame(best);
+  return best;
 }
 
 }  // namespace dxatom

@@ -14,7 +14,7 @@ struct ReduceOptions {
 };
 
 /// The fewest instructions, threads and words that break the same rule, with no undefined behaviour
-/// that `failure` does not have. Its lines are those of its own listing.
-Failure reduce(const Reproducer& reproducer, Failure failure, const ReduceOptions& terms);
+/// that `best` does not have. Its lines are those of its own listing.
+Failure reduce(const Reproducer& reproducer, Failure best, const ReduceOptions& options);
 
 }  // namespace dxatom

@@ -6,16 +6,16 @@
 #include <algorithm>
 #include <sstream>
 
-#include "fuzz/campaign/store.h"
 #include "model/dxbc/binary/container.h"
 #include "oracle/io/case_file.h"
+#include "oracle/io/results.h"
 
 namespace dxatom {
 namespace {
 
 constexpr size_t kRows = 32;
 
-/// Each word that changed or is wrong, as [place, before, expected, observed].
+/// Each word that changed or is wrong, with its value before, as expected and as observed.
 Json rows_of(const Failure& failure) {
   const auto hex = [](std::optional<uint32_t> word) {
     return word ? fmt::format("{:#010x}", *word) : "";
@@ -35,8 +35,7 @@ Json rows_of(const Failure& failure) {
   };
   for (const PromisedResource& promised : predict(failure.test_case).resources) {
     const auto same = [&](const auto& each) { return each.slot == promised.slot; };
-    const Binding& binding =
-        *std::find_if(failure.test_case.bindings.begin(), failure.test_case.bindings.end(), same);
+    const Binding& binding = *std::ranges::find_if(failure.test_case.bindings, same);
     const auto seen = std::find_if(failure.observed.begin(), failure.observed.end(), same);
     const bool ran = seen != failure.observed.end();
     for (size_t i = 0; i < promised.data.size(); ++i) {

@@ -6,6 +6,8 @@
 
 namespace dxatom {
 
+constexpr int kCampaignFormat = 1;
+
 /// A reduced failure, with how it came about.
 struct Finding {
   Failure failure;

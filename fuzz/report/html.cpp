@@ -116,21 +116,19 @@ std::string section_of(const Json& finding, size_t number) {
                             escaped(text.substr(text.find("\nformat = ") + 1, 1U << 14)));
 }
 
-std::string mark(const Statistics& statistics, const dxbc::OpcodeInfo& opcode,
-                 std::string_view memory, uint32_t stage) {
-  if ((statistics.stages >> stage & 1) == 0 ||
-      !exists(opcode.opcode, memory, static_cast<Stage>(stage)))
-    return "<i class=none></i>";
-  const std::string name =
-      Statistics::cell_name(opcode.mnemonic, memory, dxbc::kStagePrefixes.at(stage));
+std::string mark(const Statistics& statistics, dxbc::Opcode opcode, const Resource& resource,
+                 Stage stage) {
+  if (!statistics.can_reach(opcode, resource, stage)) return "<i class=none></i>";
+  const std::string name = cell_name(opcode, resource, stage);
   const auto cell = statistics.grid.find(name);
   if (cell == statistics.grid.end())
     return fmt::format(R"(<i class=hole title="{}: not reached"></i>)", name);
   // Out of bounds there is no word to have a sign, and a counter has neither address nor operand.
-  const int all = uses_counter(opcode.opcode) ? 2 : memory.starts_with("shared") ? 8 : 12;
-  const int classes = std::popcount(cell->second.classes);
+  const int all = uses_counter(opcode) ? 2 : resource.is_shared() ? 8 : 12;
+  const auto [cases, bits] = cell->second;
+  const int classes = std::popcount(bits);
   return fmt::format(R"(<i{} title="{}: {} cases, {} of {} classes"></i>)",
-                     classes < all ? " class=some" : "", name, cell->second.cases, classes, all);
+                     classes < all ? " class=some" : "", name, cases, classes, all);
 }
 
 std::string grid(const Statistics& statistics) {
@@ -146,10 +144,9 @@ std::string grid(const Statistics& statistics) {
   for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
     if (!is_atomic(opcode.opcode)) continue;
     html += fmt::format("\n<tr><td>{}", opcode.mnemonic);
-    for (const std::string_view memory : kResourceKinds) {
+    for (const Resource& resource : atomic_resources()) {
       html += "<td>";
-      for (uint32_t stage = 0; stage < dxbc::kStagePrefixes.size(); ++stage)
-        html += mark(statistics, opcode, memory, stage);
+      for (const Stage stage : kAllStages) html += mark(statistics, opcode.opcode, resource, stage);
     }
   }
   return html + "</table></div>\n";

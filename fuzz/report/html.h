@@ -1,6 +1,7 @@
 #pragma once
 
-#include "fuzz/campaign/store.h"
+#include "fuzz/report/statistics.h"
+#include "oracle/io/results.h"
 
 namespace dxatom {
 

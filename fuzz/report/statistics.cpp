@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <chrono>
+
 namespace dxatom {
 
 Statistics& Statistics::operator+=(const Statistics& other) {
@@ -17,37 +19,47 @@ Statistics& Statistics::operator+=(const Statistics& other) {
   disagreements += other.disagreements;
   skipped += other.skipped;
   for (const auto& [name, cell] : other.grid) {
-    grid[name].cases += cell.cases;
-    grid[name].classes |= cell.classes;
+    grid[name].first += cell.first;
+    grid[name].second |= cell.second;
   }
   return *this;
 }
 
-std::string Statistics::cell_name(std::string_view mnemonic, std::string_view memory,
-                                  std::string_view stage) {
-  return fmt::format("{} {} {}", mnemonic, memory, stage);
+void Statistics::add(const Batch& batch, size_t judged) {
+  ++shaders;
+  cases += judged;
+  for (const AtomicCoverage& covered : batch.coverage) {
+    auto& [count, classes] = grid[cell_name(covered.opcode, covered.resource, batch.stage())];
+    count += judged;
+    classes |= covered.classes;
+  }
 }
 
-bool exists(dxbc::Opcode opcode, std::string_view memory, Stage stage) {
-  return is_atomic(opcode) && (!uses_counter(opcode) || memory == "structured") &&
-         (!memory.starts_with("shared") || stage == Stage::compute);
+bool Statistics::can_reach(dxbc::Opcode opcode, const Resource& resource, Stage stage) const {
+  return has_stage(stages, stage) && is_atomic(opcode) && takes(resource, opcode) &&
+         (!resource.is_shared() || stage == Stage::compute);
+}
+
+std::string cell_name(dxbc::Opcode opcode, const Resource& resource, Stage stage) {
+  return fmt::format("{} {} {}", info(opcode).mnemonic, resource.kind(), dxbc::prefix_of(stage));
 }
 
 Coverage coverage_of(const Statistics& statistics) {
   Coverage coverage{statistics.grid.size()};
-  for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
-    for (const std::string_view memory : kResourceKinds) {
-      for (uint32_t stage = 0; stage < dxbc::kStagePrefixes.size(); ++stage) {
-        if ((statistics.stages >> stage & 1) == 0 ||
-            !exists(opcode.opcode, memory, static_cast<Stage>(stage)))
-          continue;
-        std::string name =
-            Statistics::cell_name(opcode.mnemonic, memory, dxbc::kStagePrefixes.at(stage));
+  for (const dxbc::OpcodeInfo& each : dxbc::all_opcodes()) {
+    for (const Resource& resource : atomic_resources()) {
+      for (const Stage stage : kAllStages) {
+        if (!statistics.can_reach(each.opcode, resource, stage)) continue;
+        std::string name = cell_name(each.opcode, resource, stage);
         if (!statistics.grid.contains(name)) coverage.holes.push_back(std::move(name));
       }
     }
   }
   return coverage;
+}
+
+double unix_time() {
+  return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
 }
 
 }  // namespace dxatom

@@ -10,22 +10,20 @@ namespace dxatom {
 
 /// What one worker did, or the sum for several.
 struct Statistics {
-  struct Cell {
-    uint64_t cases = 0;
-    uint16_t classes = 0;  // as AtomicCoverage::classes
-  };
-
   Statistics& operator+=(const Statistics& other);
-  static std::string cell_name(std::string_view mnemonic, std::string_view memory,
-                               std::string_view stage);
+  /// Counts a shader, and the first `judged` of its cases.
+  void add(const Batch& batch, size_t judged);
+  /// Whether the devices can use the opcode on that kind of resource in that stage.
+  [[nodiscard]] bool can_reach(dxbc::Opcode opcode, const Resource& resource, Stage stage) const;
 
   std::set<std::string> devices;
   uint32_t stages = 0;  // that a device has, a bit for each
-  double started = 0;   // in seconds since 1970
+  double started = 0;   // as unix_time
   double seconds = 0;
   uint64_t shaders = 0, cases = 0, atomics = 0, undecided = 0, disagreements = 0;
-  std::set<uint32_t> blocks;         // of the interpreter's code that ran
-  std::map<std::string, Cell> grid;  // by cell_name
+  std::set<uint32_t> blocks;  // of the interpreter's code that ran
+  /// By cell_name: the number of cases, and their AtomicCoverage::classes.
+  std::map<std::string, std::pair<uint64_t, uint16_t>> grid;
   uint64_t skipped = 0;  // batches that the target cannot run, or that had no usable input
 };
 
@@ -34,8 +32,9 @@ struct Coverage {
   std::vector<std::string> holes;  // the names of the other cells that the devices could reach
 };
 
-/// Whether the instruction can be used on that kind of memory in that stage.
-bool exists(dxbc::Opcode opcode, std::string_view memory, Stage stage);
+std::string cell_name(dxbc::Opcode opcode, const Resource& resource, Stage stage);
 Coverage coverage_of(const Statistics& statistics);
+/// Seconds since 1970.
+double unix_time();
 
 }  // namespace dxatom

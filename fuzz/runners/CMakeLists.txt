@@ -4,7 +4,7 @@ set(runner_folder libexec/dxatom)
 
 pkg_check_modules(vkd3d REQUIRED IMPORTED_TARGET libvkd3d libvkd3d-shader vulkan)
 add_library(dxatom_runner OBJECT vulkan/physical.cpp)
-add_sources(dxatom_runner common arena.cpp driver.cpp main.cpp)
+add_sources(dxatom_runner common arena.cpp main.cpp)
 target_include_directories(dxatom_runner PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(dxatom_runner PUBLIC PkgConfig::vkd3d)
 

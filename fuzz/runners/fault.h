@@ -27,7 +27,9 @@ constexpr std::array<std::string_view, 8> kFaultNames{"cannot_start", "crashed",
 constexpr std::string_view name_of(Fault fault) { return kFaultNames[static_cast<size_t>(fault)]; }
 
 /// Whether a runner that reports this can take another job.
-constexpr bool is_recoverable(Fault fault) { return fault >= Fault::refused; }
+constexpr bool is_recoverable(Fault fault) {
+  return fault == Fault::refused || fault == Fault::translator || fault == Fault::unsupported;
+}
 
 class TargetError : public std::runtime_error {
  public:

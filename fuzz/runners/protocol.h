@@ -14,6 +14,7 @@
 namespace dxatom::protocol {
 
 constexpr std::array<char, 4> kMagic{'D', 'X', 'A', '2'};  // the digit is the version
+constexpr std::string_view kAnyVersion(kMagic.data(), 3);
 constexpr uint32_t kMaxPayload = 1U << 30;
 
 enum class Frame : uint32_t {
@@ -21,7 +22,7 @@ enum class Frame : uint32_t {
   hello,        // a Hello, which answers `open`
   job,          // a Job
   result,       // Words, which answer `job`: each set's, for its u# only
-  error,        // a Complaint, in place of either answer
+  error,        // an ErrorReply, in place of either answer
   translating,  // until `translated`, a crash or a hang is the translator's
   translated,
 };
@@ -110,11 +111,15 @@ struct View {
   Triple size;  // of a texture: width, height, and depth or slices
   Counter counter;
 
-  [[nodiscard]] bool is_texture() const { return dimension > Dimension::buffer && dimension < Dimension::raw; }
+  [[nodiscard]] bool is_typed() const {
+    return dimension != Dimension::raw && dimension != Dimension::structured;
+  }
+  [[nodiscard]] bool is_texture() const { return is_typed() && dimension != Dimension::buffer; }
   [[nodiscard]] uint32_t depth() const { return dimension == Dimension::texture3d ? size[2] : 1; }
   [[nodiscard]] uint32_t slices() const { return size[2] / depth(); }
   [[nodiscard]] uint32_t axes() const {
-    return dimension == Dimension::texture3d ? 3 : dimension >= Dimension::texture2d ? 2 : 1;
+    if (dimension == Dimension::texture3d) return 3;
+    return dimension == Dimension::texture2d || dimension == Dimension::texture2darray ? 2 : 1;
   }
   /// In InputSet::words and in a result, a counter follows its resource's words.
   [[nodiscard]] uint32_t sent_words() const { return words + (counter == Counter::none ? 0 : 1); }

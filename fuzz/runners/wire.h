@@ -29,8 +29,12 @@ void put(std::string& out, const T& value) {
   }
 }
 
+[[noreturn]] inline void garbled(const std::string& what) {
+  throw TargetError(Fault::garbled, what);
+}
+
 inline void expect_bytes(std::string_view in, size_t bytes) {
-  if (in.size() < bytes) throw TargetError(Fault::garbled, "a frame is shorter than its contents");
+  if (in.size() < bytes) garbled("a frame is shorter than its contents");
 }
 
 inline void take_bytes(std::string_view& in, void* to, size_t bytes) {
@@ -80,6 +84,34 @@ std::string framed(Frame frame, const Message&... message) {
   const Header header{kMagic, frame, static_cast<uint32_t>(payload.size()), checksum(payload)};
   std::memcpy(bytes.data(), &header, sizeof header);
   return bytes;
+}
+
+/// The start of some bytes, fit for a message.
+inline std::string printable(std::string_view bytes) {
+  std::string text(bytes.substr(0, 200));
+  for (char& c : text) c = c < ' ' || c > '~' ? '.' : c;
+  return text;
+}
+
+/// How many bytes the frame at the start of `received` has, at least. Nothing in it is trusted.
+inline size_t frame_bytes(std::string_view received) {
+  if (received.size() < kMagic.size()) return kMagic.size();
+  if (!received.starts_with(kAnyVersion)) garbled("sent no frame, but: " + printable(received));
+  if (received[3] != kMagic[3])
+    garbled("speaks version " + printable(received.substr(3, 1)) + " of the protocol, not " +
+            kMagic[3]);
+  if (received.size() < sizeof(Header)) return sizeof(Header);
+  const auto header = decode<Header>(received);
+  if (header.bytes > kMaxPayload) garbled("sent a frame of impossible size");
+  return sizeof header + header.bytes;
+}
+
+/// The kind and the payload of a whole frame.
+inline std::pair<Frame, std::string> unframed(std::string_view frame) {
+  const auto header = decode<Header>(frame);
+  const std::string_view payload = frame.substr(sizeof header, header.bytes);
+  if (checksum(payload) != header.checksum) garbled("sent a frame that arrived altered");
+  return {header.frame, std::string(payload)};
 }
 
 }  // namespace dxatom::protocol

@@ -4,11 +4,18 @@
 
 namespace dxatom {
 
-/// What a reduced failure needs in order to happen. Failures with one name are one finding.
+/// Whether a pipeline needs the instruction, whatever the shader tests.
+bool is_boilerplate(const dxbc::Instruction& each);
+
+/// Blames the shader's atomic if it has only one, since a wrong result often shows in a later step;
+/// and for a fault of the target, any instruction that is alone.
+void refine_blame(Failure& failure);
+
+/// What a reduced failure depends on. Failures with one name are one finding.
 ///
 ///   stride-wrap                        a disputed reading
 ///   imax, imax-bounds                  one operation, in or out of bounds
-///   any-texture2d, any-raw-bounds      any operation on one kind of memory
+///   any-texture2d, any-raw-bounds      any operation on one kind of resource
 ///   any-vs                             any operation in one stage
 ///   refused-imax, refused-any-buffer   the same for a fault of the target
 ///   translator-sync                    or for one that needs no atomic

@@ -1,84 +1,55 @@
 #include "fuzz/triage/reproducer.h"
 
-#include <algorithm>
-
 namespace dxatom {
+namespace {
+
+// Only the target's errors become failures. Ours pass through, and are never filed as findings.
+std::optional<Failure> run_once(Target& target, const Case& test_case, const Judge& judge) try {
+  Observation observed = target.execute(test_case);
+  Judgement judgement = judge.check(observed);
+  if (judgement.verdict != Verdict::illegal) return std::nullopt;
+  return Failure{test_case, std::move(judgement), std::move(observed)};
+} catch (const TargetError& error) {
+  if (error.fault == Fault::cannot_start) throw;
+  if (error.fault == Fault::unsupported) return std::nullopt;
+  return Failure::of_fault(test_case, error);
+}
+
+}  // namespace
+
+Failure Failure::of_fault(const Case& test_case, const TargetError& error) {
+  Judgement judgement{
+      .verdict = Verdict::illegal, .message = error.what(), .rule = rule::kTargetFault};
+  return {test_case, std::move(judgement), {}, error.fault};
+}
 
 bool Failure::is_similar_to(const Failure& other) const {
   // Numbers and quoted code change as a case shrinks.
-  const auto gist = [](const std::string& message) {
+  const auto first_words = [](const std::string& message) {
     return message.substr(0, message.find_first_of("0123456789%'\n"));
   };
   return fault == other.fault && judgement.disputed == other.judgement.disputed &&
-         (!fault || gist(judgement.message) == gist(other.judgement.message));
-}
-
-void hide_repeats(const Judge& judge, Stage stage, Observation& observed) {
-  if (stage == Stage::compute || stage == Stage::pixel) return;
-  for (const PromisedResource& promised : judge.bounds().resources) {
-    for (ObservedResource& seen : observed) {
-      if (seen.slot != promised.slot) continue;
-      for (size_t i = 0; i < seen.data.size(); ++i) {
-        if (!promised.data[i].value) seen.data[i].reset();
-      }
-      if (promised.counter && !promised.counter->value) seen.counter.reset();
-    }
-  }
+         (!fault || first_words(judgement.message) == first_words(other.judgement.message));
 }
 
 std::optional<Failure> Reproducer::reproduce(const Case& test_case, uint32_t runs) const {
   if (target.unmet_requirement(test_case)) return std::nullopt;
-  const Judge judge(test_case, terms);
-  try {
-    for (uint32_t run = 0; run < runs; ++run) {
-      Observation observed = target.execute(test_case);
-      Judgement judgement = judge.check(observed);
-      if (judgement.verdict == Verdict::illegal)
-        return Failure{test_case, std::move(judgement), std::move(observed)};
-    }
-  } catch (const TargetError& error) {
-    if (error.fault == Fault::cannot_start) throw;
-    if (error.fault == Fault::unsupported) return std::nullopt;
-    return Failure{
-        test_case,
-        {.verdict = Verdict::illegal, .message = error.what(), .rule = rule::kTargetFault},
-        {},
-        error.fault};
-  }
-  return std::nullopt;
+  const Judge judge(test_case, options);
+  std::optional<Failure> failure;
+  for (uint32_t run = 0; run < runs && !failure; ++run)
+    failure = run_once(target, test_case, judge);
+  return failure;
 }
 
 uint32_t Reproducer::count_failures(const Failure& failure, uint32_t runs) const {
+  if (runs == 0 || target.unmet_requirement(failure.test_case)) return 0;
+  const Judge judge(failure.test_case, options);
   uint32_t count = 0;
   for (uint32_t run = 0; run < runs; ++run) {
-    const std::optional<Failure> again = reproduce(failure.test_case);
+    const std::optional<Failure> again = run_once(target, failure.test_case, judge);
     count += again && again->fault == failure.fault ? 1 : 0;
   }
   return count;
-}
-
-bool is_frame(const dxbc::Instruction& each) {
-  return info(each.opcode).declares() || starts_phase(each.opcode) ||
-         each.opcode == dxbc::Opcode::hs_decls || each.opcode == dxbc::Opcode::ret ||
-         (!each.operands.empty() && each.operands[0].file == dxbc::RegisterFile::output);
-}
-
-void settle_blame(Failure& failure) {
-  const auto& code = failure.test_case.program.instructions;
-  const bool has_atomics = std::any_of(code.begin(), code.end(), [](const dxbc::Instruction& each) {
-    return is_atomic(each.opcode);
-  });
-  const auto suspect = [&](const dxbc::Instruction& each) {
-    return has_atomics ? is_atomic(each.opcode) : failure.fault && !is_frame(each);
-  };
-  if (std::count_if(code.begin(), code.end(), suspect) != 1) return;
-  const dxbc::Instruction& only = *std::find_if(code.begin(), code.end(), suspect);
-  failure.judgement.instruction = only.mnemonic();
-  failure.judgement.line = only.line;
-  if (only.memory() == nullptr) return;
-  const dxbc::Declarations declared = validate(failure.test_case);
-  for (const uint32_t memory : declared.reached(*only.memory()))
-    failure.judgement.memory = declared.resources[memory].kind();
 }
 
 }  // namespace dxatom

@@ -1,12 +1,11 @@
 #include "oracle/check/read_log.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <bit>
 #include <utility>
 
-#include "model/dxbc/text/text.h"
+#include "model/dxbc/builder.h"
+#include "model/dxbc/text/names.h"
 #include "model/limits.h"
 
 namespace dxatom {
@@ -36,12 +35,47 @@ std::optional<uint32_t> free_slot(const Case& test_case, const dxbc::Declaration
   return std::nullopt;
 }
 
-/// Adds instructions that have no line of their own in the user's text.
-void add(dxbc::Program& program, const std::string& source) {
-  for (dxbc::Instruction& each : dxbc::assemble("cs_5_0\n" + source).instructions) {
-    each.line = limits::kLines + static_cast<uint32_t>(program.instructions.size());
-    program.instructions.push_back(std::move(each));
+/// The program with a store to the log after each logged read.
+dxbc::Program instrumented(const Case& test_case, const dxbc::Declarations& declared,
+                           const ReadLog& log) {
+  using Op = dxbc::Opcode;
+  using File = dxbc::RegisterFile;
+  const dxbc::Arg view(File::uav, {log.slot.number});
+  const dxbc::Arg group(File::group_id), in_group(File::flat_id_in_group);
+  // Its x is the thread's offset in the log, and its y the last offset that the thread owns.
+  const dxbc::Arg cursor = dxbc::temp(declared.temps), offset = cursor["x"];
+  const uint32_t bytes = 4 * log.capacity;
+  dxbc::Builder code(test_case.program);
+  bool started = false;
+  for (const dxbc::Instruction& each : test_case.program.instructions) {
+    const File input = each.opcode == Op::dcl_input ? each.operands[0].file : File::null;
+    if (each.opcode == Op::dcl_temps || input == File::group_id || input == File::flat_id_in_group)
+      continue;
+    if (!info(each.opcode).declares() && !std::exchange(started, true)) {
+      code.emit(Op::dcl_uav_raw, {view});
+      code.emit(Op::dcl_input, {group["xyz"]});
+      code.emit(Op::dcl_input, {in_group});
+      code.emit(Op::dcl_temps, {declared.temps + 1});
+      code.emit(Op::imad, {offset, group["z"], test_case.launches[0][1], group["y"]});
+      code.emit(Op::imad, {offset, offset, test_case.launches[0][0], group["x"]});
+      code.emit(Op::imad, {offset, offset, volume(declared.group), in_group["x"]});
+      code.emit(Op::imad, {cursor["xy"], cursor["xxxx"], dxbc::literal({bytes, bytes}),
+                           dxbc::literal({0, bytes - 4})});
+    }
+    code.emit(each);
+    if (!is_logged(each)) continue;
+    const dxbc::Operand& result = each.operands[0];
+    code.emit(Op::store_raw,
+              {view["x"], offset, dxbc::temp(result.number())[dxbc::letters_of(result.written())]});
+    code.emit(Op::iadd, {offset, offset, 4});
+    code.emit(Op::umin, {offset, offset, cursor["y"]});
   }
+  // The new instructions get lines past any that the user's text can have.
+  for (uint32_t i = 0; dxbc::Instruction & each : code.program.instructions) {
+    if (each.line == 0) each.line = limits::kLines + i;
+    ++i;
+  }
+  return std::move(code.program);
 }
 
 }  // namespace
@@ -52,8 +86,7 @@ std::optional<LoggedCase> with_read_log(const Case& test_case) {
     return std::nullopt;
   const dxbc::Declarations declared = validate(test_case);
   const auto slot = free_slot(test_case, declared);
-  const Extent& groups = test_case.launches[0];
-  const uint32_t threads = volume(groups) * volume(declared.group);
+  const uint32_t threads = volume(test_case.launches[0]) * volume(declared.group);
   LoggedCase logged{test_case, {{SlotKind::uav, slot.value_or(0)}}};
   bool repeats = false;
   for (const dxbc::Instruction& each : program.instructions) {
@@ -69,38 +102,7 @@ std::optional<LoggedCase> with_read_log(const Case& test_case) {
   if (capacity < 2) return std::nullopt;
   logged.test_case.bindings.push_back(
       {logged.log.slot, std::vector<uint32_t>(size_t{threads} * capacity)});
-
-  // The new register's x is the thread's place in the log, and its y the last place that it owns.
-  const uint32_t own = declared.temps;
-  dxbc::Program& out = logged.test_case.program;
-  out.instructions.clear();
-  bool started = false;
-  for (const dxbc::Instruction& each : program.instructions) {
-    const dxbc::RegisterFile input =
-        each.opcode == dxbc::Opcode::dcl_input ? each.operands[0].file : dxbc::RegisterFile::null;
-    if (each.opcode == dxbc::Opcode::dcl_temps || input == dxbc::RegisterFile::group_id ||
-        input == dxbc::RegisterFile::flat_id_in_group)
-      continue;
-    if (!info(each.opcode).declares() && !std::exchange(started, true)) {
-      add(out, fmt::format("dcl_uav_raw u{0}\n"
-                           "dcl_input vThreadGroupID.xyz\n"
-                           "dcl_input vThreadIDInGroupFlattened\n"
-                           "dcl_temps {2}\n"
-                           "imad r{1}.x, vThreadGroupID.z, l({4}), vThreadGroupID.y\n"
-                           "imad r{1}.x, r{1}.x, l({3}), vThreadGroupID.x\n"
-                           "imad r{1}.x, r{1}.x, l({5}), vThreadIDInGroupFlattened.x\n"
-                           "imad r{1}.xy, r{1}.xxxx, l({6}, {6}, 0, 0), l(0, {7}, 0, 0)\n",
-                           *slot, own, own + 1, groups[0], groups[1], volume(declared.group),
-                           4 * capacity, 4 * capacity - 4));
-    }
-    out.instructions.push_back(each);
-    if (!is_logged(each)) continue;
-    const dxbc::Operand& result = each.operands[0];
-    add(out, fmt::format("store_raw u{0}.x, r{1}.x, r{2}.{3}\n"
-                         "iadd r{1}.x, r{1}.x, l(4)\n"
-                         "umin r{1}.x, r{1}.x, r{1}.y\n",
-                         *slot, own, result.number(), "xyzw"[std::countr_zero(result.written())]));
-  }
+  logged.test_case.program = instrumented(test_case, declared, logged.log);
   return logged;
 }
 

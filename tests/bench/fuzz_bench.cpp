@@ -60,22 +60,26 @@ void campaign_beside_a_compile_for_each_case(benchmark::State& state) {
 }
 BENCHMARK(campaign_beside_a_compile_for_each_case)->Iterations(1)->Unit(benchmark::kSecond);
 
+bool blames(const Json& finding, std::optional<AtomicOp> operation) {
+  return std::ranges::any_of(dxbc::all_opcodes(), [&](const dxbc::OpcodeInfo& each) {
+    return each.mnemonic == finding.value("instruction", "") && is_atomic(each.opcode) &&
+           (!operation || operation == atomic_of(each.opcode));
+  });
+}
+
 // The real time is that until a reduced finding blames the right instruction.
 void time_to_find(benchmark::State& state) {
-  const mutants::Fault& fault = mutants::all().at(state.range(0));
-  state.SetLabel(std::string(fault.name));
+  const mutants::Mutant& mutant = mutants::all().at(state.range(0));
+  state.SetLabel(std::string(mutant.name));
   setenv("BIN", DXATOM_BIN_DIR, 1);
   for ([[maybe_unused]] auto once : state) {
     bool found = false;
     campaign({"vulkan:llvmpipe",
-              {.translator = fmt::format(R"("$BIN/dxatom-faulty" {} {{in}} {{out}})", fault.name)},
+              {.translator = fmt::format(R"("$BIN/dxatom-faulty" {} {{in}} {{out}})", mutant.name)},
               {.stride_wrap = true}},
              [&](const Store& store) {
-               for (const Json& finding : store.findings()) {
-                 const std::string blamed = finding.value("instruction", "");
-                 found |= blamed.find("atomic") != std::string::npos &&
-                          blamed.find(fault.instruction) != std::string::npos;
-               }
+               for (const Json& finding : store.findings())
+                 found |= blames(finding, mutant.operation);
                return found;
              });
     if (!found) state.SkipWithError("not found");

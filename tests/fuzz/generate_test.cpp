@@ -9,6 +9,8 @@
 namespace dxatom {
 namespace {
 
+constexpr double kNoTimeout = 1e9;
+
 TEST(Generator, ReachesEverythingWithValidCasesThatStayDefined) {
   Random random(3);
   Statistics statistics{.stages = GeneratorOptions().stages};
@@ -21,12 +23,9 @@ TEST(Generator, ReachesEverythingWithValidCasesThatStayDefined) {
                             : mutate(genome, random.bits());
     const Batch batch = generate(genome, {}, 1);
     const Case& test_case = batch.cases[0];
-    for (const AtomicCoverage& exercise : batch.coverage) {
-      statistics.grid[Statistics::cell_name(info(exercise.opcode).mnemonic, exercise.memory,
-                                            test_case.program.profile().substr(0, 2))];
-    }
+    statistics.add(batch, 1);
     if (round >= 2000) continue;
-    const Misconduct misconduct = misconduct_of(test_case, 60);
+    const Misconduct misconduct = misconduct_of(test_case, kNoTimeout);
     ASSERT_TRUE(misconduct.is_within({{{Reason::out_of_bounds, 0}}, true}))
         << dxbc::print(test_case.program);
     for (const PromisedResource& resource : Judge(test_case).bounds().resources) {
@@ -38,14 +37,16 @@ TEST(Generator, ReachesEverythingWithValidCasesThatStayDefined) {
   EXPECT_LT(undefined, words / 10);
 }
 
-TEST(Generator, LosesMemoryOnlyIfAskedTo) {
+TEST(Generator, MakesWildWritesOnlyIfAskedTo) {
   Genome genome = Genome::from_bytes({});
   int risky = 0;
   for (uint32_t seed = 0; seed < 300; ++seed) {
     genome = mutate(genome, seed);
-    risky += misconduct_of(generate(genome, {.risky = true}, 1).cases[0], 60).loses_memory ? 1 : 0;
-    ASSERT_FALSE(
-        misconduct_of(generate(genome, {.checks_bounds = false}, 1).cases[0], 60).leaves_bounds);
+    risky += misconduct_of(generate(genome, {.risky = true}, 1).cases[0], kNoTimeout).loses_memory
+                 ? 1
+                 : 0;
+    ASSERT_FALSE(misconduct_of(generate(genome, {.checks_bounds = false}, 1).cases[0], kNoTimeout)
+                     .leaves_bounds);
   }
   EXPECT_GT(risky, 5);
 }

@@ -1,86 +1,73 @@
-#include <fmt/format.h>
-
 #include <utility>
 
-#include "model/dxbc/text/text.h"
+#include "model/dxbc/declarations.h"
 #include "tests/mutants/mutants.h"
 
 namespace dxatom::mutants {
 namespace {
 
-/// The operands of a listed instruction: what stands between commas outside brackets.
-std::vector<std::string> operands_of(std::string_view line) {
-  std::vector<std::string> operands(1);
-  int depth = 0;
-  for (const char c : line.substr(line.find(' ') + 1)) {
-    depth += c == '(' || c == '[' ? 1 : c == ')' || c == ']' ? -1 : 0;
-    if (c == ',' && depth == 0) {
-      operands.emplace_back();
-    } else if (c != ' ' || !operands.back().empty()) {
-      operands.back() += c;
-    }
-  }
-  return operands;
-}
-
-Site site_of(const dxbc::Program& program, const dxbc::Declarations& declared,
-             const dxbc::Instruction& each) {
-  Site site{each.opcode, *declared.find(*each.memory()->reg().slot()), program.stage,
-            std::string(each.mnemonic())};
-  site.temps = {fmt::format("r{}", declared.temps), fmt::format("r{}", declared.temps + 1)};
-  const std::vector<std::string> operands = operands_of(dxbc::print(program, each));
-  auto next = operands.begin();
-  if (info(each.opcode).destinations > 0) site.result = *next++;
-  site.view = *next++;
-  if (uses_counter(each.opcode)) return site;
-  site.address = *next++;
-  if (operands.end() - next == 2) site.compare = *next++;
-  site.value = *next;
+Site site_of(const dxbc::Instruction& atomic, Stage stage, const dxbc::Declarations& declared) {
+  Site site{dxbc::Builder({stage}), atomic.opcode, *declared.find(*atomic.memory()->reg().slot()),
+            dxbc::temp(declared.temps), dxbc::temp(declared.temps + 1)};
+  const std::vector<dxbc::Operand>& operands = atomic.operands;
+  site.returns =
+      info(atomic.opcode).destinations > 0 && operands[0].file != dxbc::RegisterFile::null;
+  if (site.returns) site.result = operands[0];
+  site.view = *atomic.memory();
+  if (uses_counter(atomic.opcode)) return site;
+  site.address = atomic.memory()[1];
+  site.compare = atomic.memory()[2];
+  site.value = operands.back();
   return site;
 }
 
 }  // namespace
 
-std::string Site::text() const {
-  std::vector<std::string> operands{result, view, address, compare, value};
-  std::erase(operands, "");
-  return fmt::format("{} {}\n", name, fmt::join(operands, ", "));
+void Site::emit_atomic() {
+  std::vector<dxbc::Arg> arguments{view};
+  if (info(opcode).destinations > 0) arguments.insert(arguments.begin(), result);
+  if (!uses_counter(opcode)) arguments.insert(arguments.end(), {address, value});
+  if (atomic_of(opcode) == AtomicOp::cmp_exch) arguments.insert(arguments.end() - 1, compare);
+  emit(opcode, arguments);
 }
 
-std::optional<dxbc::Program> apply(const Fault& fault, const dxbc::Program& program) {
-  using enum Fault::Extra;
+dxbc::Arg Site::old_value() {
+  const dxbc::Arg destination = std::exchange(result, a["w"]);
+  emit_atomic();
+  return std::exchange(result, destination);
+}
+
+std::optional<dxbc::Program> apply(const Mutant& mutant, const dxbc::Program& program) {
+  using enum Mutant::Special;
+  using Op = dxbc::Opcode;
   const dxbc::Declarations declared = declarations_of(program, dxbc::FeatureLevel::level_11_1);
-  dxbc::Program faulty = program;
-  std::vector<dxbc::Instruction>& code = faulty.instructions;
-  code.clear();
-  std::vector<size_t> branches;
+  dxbc::Builder mutated(program);
+  std::vector<dxbc::Instruction>& code = mutated.program.instructions;
+  std::vector<ptrdiff_t> branches;  // where each open `if` starts
   bool has_temps = false;
   for (const dxbc::Instruction& each : program.instructions) {
-    if (starts_phase(each.opcode)) has_temps = false;
-    if (each.opcode == dxbc::Opcode::dcl_temps ||
-        (each.opcode == dxbc::Opcode::discard && fault.extra == drops_discard))
+    const Op opcode = each.opcode;
+    if (starts_phase(opcode)) has_temps = false;
+    if (opcode == Op::dcl_temps || (opcode == Op::discard && mutant.special == drops_discard))
       continue;
-    const bool executes = !info(each.opcode).declares() && !starts_phase(each.opcode) &&
-                          each.opcode != dxbc::Opcode::hs_decls;
+    const bool executes =
+        !info(opcode).declares() && !starts_phase(opcode) && opcode != Op::hs_decls;
     if (executes && !std::exchange(has_temps, true))
-      code.push_back({.opcode = dxbc::Opcode::dcl_temps, .words = {declared.temps + 2}});
-    if (each.opcode == dxbc::Opcode::if_) branches.push_back(code.size());
-    if (each.opcode == dxbc::Opcode::endif) branches.pop_back();
-    std::optional<Site> site;
-    if (is_atomic(each.opcode))
-      (site = site_of(program, declared, each))->in_branch = !branches.empty();
-    if (!site || !fault.strikes(*site)) {
-      code.push_back(each);
-      continue;
-    }
-    if (fault.extra == bad_spirv) return std::nullopt;
-    const std::vector<dxbc::Instruction> instead =
-        dxbc::assemble("cs_5_0\n" + fault.replacement(*site)).instructions;
-    code.insert(fault.extra == hoists ? code.begin() + static_cast<ptrdiff_t>(branches.front())
-                                      : code.end(),
-                instead.begin(), instead.end());
+      mutated.emit(Op::dcl_temps, {declared.temps + 2});
+    if (opcode == Op::if_) branches.push_back(std::ssize(code));
+    if (opcode == Op::endif) branches.pop_back();
+    mutated.emit(each);
+    if (!is_atomic(opcode) || (mutant.operation && mutant.operation != atomic_of(opcode))) continue;
+    Site site = site_of(each, program.stage, declared);
+    site.in_branch = !branches.empty();
+    if (!mutant.matches(site)) continue;
+    if (mutant.special == invalid_spirv) return std::nullopt;
+    mutant.edit(site);
+    code.pop_back();
+    code.insert(mutant.special == hoists ? code.begin() + branches.front() : code.end(),
+                site.program.instructions.begin(), site.program.instructions.end());
   }
-  return faulty;
+  return std::move(mutated.program);
 }
 
 }  // namespace dxatom::mutants

@@ -1,4 +1,4 @@
-// dxatom-faulty FAULT IN OUT: a translator for `--translator`, which is vkd3d's with one slip.
+// dxatom-faulty FAULT IN OUT: a translator for `--translator`, which is vkd3d's with one fault.
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -14,10 +14,10 @@ constexpr std::array<uint32_t, 5> kHeaderAlone{0x07230203, 0x10000, 0, 1, 0};
 
 int main(int argc, char** argv) try {
   using namespace dxatom;
-  for (const mutants::Fault& fault : mutants::all()) {
-    if (argc != 4) fmt::print("{}\n", fault.name);
-    if (argc != 4 || fault.name != argv[1]) continue;
-    const std::optional<dxbc::Program> faulty = mutants::apply(fault, load_shader(argv[2]));
+  for (const mutants::Mutant& mutant : mutants::all()) {
+    if (argc != 4) fmt::print("{}\n", mutant.name);
+    if (argc != 4 || mutant.name != argv[1]) continue;
+    const std::optional<dxbc::Program> faulty = mutants::apply(mutant, load_shader(argv[2]));
     if (!faulty) {
       write_file(argv[3], dxbc::bytes_of(kHeaderAlone));
       return 0;

@@ -1,147 +1,172 @@
 #include "tests/mutants/mutants.h"
 
-#include <fmt/core.h>
-
-#include "model/semantics/atomics.h"
+#include <utility>
 
 namespace dxatom::mutants {
 namespace {
 
 using enum AtomicOp;
 using enum Layout;
-using enum Fault::Extra;
-using Test = std::function<bool(const Site&)>;
-using Edit = std::function<std::string(Site)>;
+using enum Mutant::Special;
+using Op = dxbc::Opcode;
+using Edit = std::function<void(Site&)>;
 
-Test is(AtomicOp atomic) {
-  return [=](const Site& site) { return atomic_of(site.opcode) == atomic; };
-}
-Test on(Layout layout, SlotKind kind = SlotKind::uav) {
-  return [=](const Site& site) {
-    return site.memory.layout == layout && site.memory.slot.kind == kind && !site.address.empty();
+constexpr std::nullopt_t kAny = std::nullopt;
+
+auto on(Layout layout, SlotKind kind = SlotKind::uav) {
+  return [=](const Site& s) {
+    return s.resource.layout == layout && s.resource.slot.kind == kind && !uses_counter(s.opcode);
   };
 }
-Test operator&(const Test& a, const Test& b) {
-  return [=](const Site& site) { return a(site) && b(site); };
+bool always(const Site& /*site*/) { return true; }
+bool returns(const Site& s) { return s.returns; }
+bool has_literal(const Site& s) { return !s.value.literal.empty(); }
+bool is_shared(const Site& s) { return s.resource.is_shared(); }
+bool is_buffer(const Site& s) { return !is_shared(s) && !is_texture(s.resource.layout); }
+bool is_sint(const Site& s) {
+  return is_typed(s.resource.layout) && s.resource.format == Format::r32_sint;
 }
-Test operator|(const Test& a, const Test& b) {
-  return [=](const Site& site) { return a(site) || b(site); };
-}
-
-bool returns(const Site& site) { return !site.result.empty() && site.result != "null"; }
-bool has_literal(const Site& site) { return site.value.starts_with("l("); }
-bool is_shared(const Site& site) { return site.memory.is_shared(); }
-bool is_sint(const Site& site) {
-  return is_typed(site.memory.layout) && site.memory.format == Format::r32_sint;
-}
-bool is_uint(const Site& site) { return is_typed(site.memory.layout) && !is_sint(site); }
-bool in_pixels(const Site& site) { return site.stage == Stage::pixel; }
-bool in_branch(const Site& site) { return site.in_branch; }
+bool is_uint(const Site& s) { return is_typed(s.resource.layout) && !is_sint(s); }
 
 Edit becomes(AtomicOp atomic) {
-  return [=](Site site) {
-    site.name = fmt::format("{}atomic_{}", site.result.empty() ? "" : "imm_", name_of(atomic));
-    return site.text();
+  return [=](Site& s) {
+    s.opcode = dxbc::opcode_of(atomic, info(s.opcode).destinations > 0);
+    s.emit_atomic();
   };
 }
 
-/// Code in which {a} and {b} are spare temps, and {op} is the instruction with its result in {a}.w.
-std::string expand(std::string_view code, const Site& site) {
-  Site inner = site;
-  if (!inner.result.empty()) inner.result = site.temps[0] + ".w";
-  return fmt::format(fmt::runtime(code), fmt::arg("a", site.temps[0]), fmt::arg("b", site.temps[1]),
-                     fmt::arg("op", inner.text()),
-                     fmt::arg("result", returns(site) ? site.result : site.temps[1] + ".w"),
-                     fmt::arg("view", site.view), fmt::arg("address", site.address),
-                     fmt::arg("compare", site.compare), fmt::arg("value", site.value)) +
-         '\n';
+Edit combines_result(Op opcode, dxbc::Operand Site::*with) {
+  return [=](Site& s) { s.emit(opcode, {s.result, s.old_value(), s.*with}); };
 }
 
-Edit as(std::string_view code) {
-  return [=](const Site& site) { return expand(code, site); };
-}
-
-/// The address goes through {a}.xyz, which `code` may change.
-Edit with_address(std::string_view code) {
-  return [=](Site site) {
-    const std::string before = expand("mov {a}.xyz, {address}", site) + expand(code, site);
-    site.address = site.temps[0] + ".xyzx";
-    return before + site.text();
+Edit masks_value(uint32_t mask) {
+  return [=](Site& s) {
+    s.emit(Op::and_, {s.a["x"], s.value, mask});
+    s.value = s.a["x"].fitted_to({});
+    s.emit_atomic();
   };
 }
 
-/// The value is {a}.x, which `code` sets.
-Edit with_value(std::string_view code) {
-  return [=](Site site) {
-    const std::string before = expand(code, site);
-    site.value = site.temps[0] + ".x";
-    return before + site.text();
+/// The address goes through a.xyz, which `edit` changes.
+Edit with_address(const Edit& edit) {
+  return [=](Site& s) {
+    s.emit(Op::mov, {s.a["xyz"], s.address});
+    edit(s);
+    s.address = s.a["xyzx"].fitted_to({});
+    s.emit_atomic();
   };
 }
 
-std::string swap_compare_and_value(Site site) {
-  std::swap(site.compare, site.value);
-  return site.text();
+Edit ignores(const char* axis) {
+  return with_address([=](Site& s) { s.emit(Op::mov, {s.a[axis], 0}); });
+}
+
+void returns_one_more(Site& s) { s.emit(Op::iadd, {s.result, s.old_value(), 1}); }
+void swap_axes(Site& s) { s.emit(Op::mov, {s.a["xy"], s.a["yxxx"]}); }
+void scale_address(Site& s) { s.emit(Op::ishl, {s.a["x"], s.a["x"], 2}); }
+
+void divide_address(Site& s) {
+  s.emit(Op::ushr, {s.a["x"], s.a["x"], 4});
+  scale_address(s);
+}
+
+void clamp_address(Site& s) {
+  s.emit(Op::bufinfo, {s.b["x"], dxbc::Arg(s.view)["xyzw"]});
+  s.emit(Op::iadd, {s.b["x"], s.b["x"], ~0U});
+  s.emit(Op::umin, {s.a["x"], s.a["x"], s.b["x"]});
+}
+
+void wrap_address(Site& s) {
+  s.emit(Op::bufinfo, {s.b["x"], dxbc::Arg(s.view)["xyzw"]});
+  s.emit(Op::udiv, {dxbc::RegisterFile::null, s.a["x"], s.a["x"], s.b["x"]});
+}
+
+void swap_compare_and_value(Site& s) {
+  std::swap(s.compare, s.value);
+  s.emit_atomic();
+}
+
+void retry_mismatch(Site& s) {
+  s.emit(Op::imm_atomic_cmp_exch, {s.b["x"], s.view, s.address, s.old_value(), s.value});
+  s.emit(Op::mov, {s.result, s.a["w"]});
+}
+
+void add_in_two_steps(Site& s) {
+  s.emit(Op::imm_atomic_or, {s.a["x"], s.view, s.address, 0});
+  s.emit(Op::iadd, {s.a["y"], s.a["x"], s.value});
+  s.emit(Op::imm_atomic_exch, {s.b["x"], s.view, s.address, s.a["y"]});
+  s.emit(Op::mov, {s.result, s.a["x"]});
+}
+
+/// The first pixel of each quad allocates for all four.
+void count_helpers(Site& s) {
+  s.emit(Op::ftou, {s.b["xy"], dxbc::Arg(dxbc::RegisterFile::input, {0})["xyxx"]});
+  s.emit(Op::or_, {s.b["x"], s.b["x"], s.b["y"]});
+  s.emit(Op::and_, {s.b["x"], s.b["x"], 1});
+  s.emit(Op::mov, {s.a["w"], 0});
+  s.emit(Op::if_, {s.b["x"]});
+  for (int pixel = 0; pixel < 4; ++pixel) s.old_value();
+  s.emit(Op::endif);
+  s.emit(Op::iadd, {s.result, s.a["w"], -3U});
+}
+
+Edit replaces_result(dxbc::Operand (*by)(const Site&)) {
+  return [=](Site& s) {
+    s.old_value();
+    s.emit(Op::mov, {s.result, by(s)});
+  };
 }
 
 }  // namespace
 
-const std::vector<Fault>& all() {
-  static const std::vector<Fault> kFaults{
+const std::vector<Mutant>& all() {
+  static const std::vector<Mutant> kMutants{
       // Results.
-      {"consume-returns-old", "consume", is(consume), as("{op}iadd {result}, {a}.w, l(1)")},
-      {"alloc-returns-new", "alloc", is(alloc), as("{op}iadd {result}, {a}.w, l(1)")},
-      {"iadd-returns-new", "iadd", is(iadd) & returns, as("{op}iadd {result}, {a}.w, {value}")},
-      {"umin-returns-new", "umin", is(umin) & returns, as("{op}umin {result}, {a}.w, {value}")},
-      {"exch-returns-its-value", "imm_atomic_exch", is(exch), as("{op}mov {result}, {value}")},
-      {"cmp-exch-returns-flag", "cmp_exch", is(cmp_exch) & returns,
-       as("{op}ieq {result}, {a}.w, {compare}")},
-      {"shared-and-returns-zero", "and", is(and_) & returns & is_shared,
-       as("{op}mov {result}, l(0)")},
+      {"consume-returns-old", consume, always, returns_one_more},
+      {"alloc-returns-new", alloc, always, returns_one_more},
+      {"iadd-returns-new", iadd, returns, combines_result(Op::iadd, &Site::value)},
+      {"umin-returns-new", umin, returns, combines_result(Op::umin, &Site::value)},
+      {"exch-returns-its-value", exch, always, replaces_result([](auto& s) { return s.value; })},
+      {"cmp-exch-returns-flag", cmp_exch, returns, combines_result(Op::ieq, &Site::compare)},
+      {"shared-and-returns-zero", and_, [](auto& s) { return s.returns && is_shared(s); },
+       replaces_result([](auto&) { return dxbc::literal({0}); })},
       // Operations.
-      {"umax-as-umin", "umax", is(umax), becomes(umin)},
-      {"imin-as-imax", "imin", is(imin), becomes(imax)},
-      {"xor-as-or", "xor", is(xor_), becomes(or_)},
-      {"literal-imax-unsigned", "imax", is(imax) & has_literal, becomes(umax)},
-      {"shared-imin-unsigned", "imin", is(imin) & is_shared, becomes(umin)},
-      {"sign-from-uint-view", "imax", is(imax) & is_uint, becomes(umax)},
-      {"sign-from-sint-view", "umin", is(umin) & is_sint, becomes(imin)},
-      {"compare-and-value-swapped", "cmp_", is(cmp_exch), swap_compare_and_value},
-      {"cmp-exch-retries-mismatch", "cmp_exch", is(cmp_exch) & returns,
-       as("{op}imm_atomic_cmp_exch {b}.x, {view}, {address}, {a}.w, {value}\nmov {result}, {a}.w")},
-      {"iadd-of-16-bits", "iadd", is(iadd), with_value("and {a}.x, {value}, l(0xffff)")},
-      {"or-drops-sign-bit", "or", is(or_), with_value("and {a}.x, {value}, l(0x7fffffff)")},
-      {"sint-view-invalid-spirv", "", is_sint, {}, bad_spirv},
+      {"umax-as-umin", umax, always, becomes(umin)},
+      {"imin-as-imax", imin, always, becomes(imax)},
+      {"xor-as-or", xor_, always, becomes(or_)},
+      {"literal-imax-unsigned", imax, has_literal, becomes(umax)},
+      {"shared-imin-unsigned", imin, is_shared, becomes(umin)},
+      {"sign-from-uint-view", imax, is_uint, becomes(umax)},
+      {"sign-from-sint-view", umin, is_sint, becomes(imin)},
+      {"compare-and-value-swapped", cmp_exch, always, swap_compare_and_value},
+      {"cmp-exch-retries-mismatch", cmp_exch, returns, retry_mismatch},
+      {"iadd-of-16-bits", iadd, always, masks_value(0xffff)},
+      {"or-drops-sign-bit", or_, always, masks_value(0x7fffffff)},
+      {"sint-view-invalid-spirv", kAny, is_sint, {}, invalid_spirv},
       // Addresses.
-      {"structured-element-zero", "", on(structured), with_address("mov {a}.x, l(0)")},
-      {"struct-offset-ignored", "", on(structured), with_address("mov {a}.y, l(0)")},
-      {"shared-struct-offset-ignored", "", on(structured, SlotKind::shared),
-       with_address("mov {a}.y, l(0)")},
-      {"image-x-and-y-swapped", "", on(texture2d), with_address("mov {a}.xy, {a}.yxxx")},
-      {"array-slice-ignored", "", on(texture1darray), with_address("mov {a}.y, l(0)")},
-      {"volume-depth-ignored", "", on(texture3d), with_address("mov {a}.z, l(0)")},
-      {"byte-address-scaled-twice", "", on(raw), with_address("ishl {a}.x, {a}.x, l(2)")},
-      {"shared-byte-address-divided-twice", "", on(raw, SlotKind::shared),
-       with_address("ushr {a}.x, {a}.x, l(4)\nishl {a}.x, {a}.x, l(2)")},
-      {"out-of-bounds-clamped", "", on(buffer),
-       with_address(
-           "bufinfo {b}.x, {view}.xyzw\niadd {b}.x, {b}.x, l(-1)\numin {a}.x, {a}.x, {b}.x")},
-      {"exch-misses-bounds-check", "imm_atomic_exch",
-       is(exch) & (on(raw) | on(structured) | on(buffer)),
-       with_address("bufinfo {b}.x, {view}.xyzw\nudiv null, {a}.x, {a}.x, {b}.x")},
+      {"structured-element-zero", kAny, on(structured), ignores("x")},
+      {"struct-offset-ignored", kAny, on(structured), ignores("y")},
+      {"shared-struct-offset-ignored", kAny, on(structured, SlotKind::shared), ignores("y")},
+      {"image-x-and-y-swapped", kAny, on(texture2d), with_address(swap_axes)},
+      {"array-slice-ignored", kAny, on(texture1darray), ignores("y")},
+      {"volume-depth-ignored", kAny, on(texture3d), ignores("z")},
+      {"byte-address-scaled-twice", kAny, on(raw), with_address(scale_address)},
+      {"shared-byte-address-divided-twice", kAny, on(raw, SlotKind::shared),
+       with_address(divide_address)},
+      {"out-of-bounds-clamped", kAny, on(buffer), with_address(clamp_address)},
+      {"exch-misses-bounds-check", exch, is_buffer, with_address(wrap_address)},
       // Threads.
-      {"iadd-not-atomic", "iadd", is(iadd),
-       as("imm_atomic_or {a}.x, {view}, {address}, l(0)\niadd {a}.y, {a}.x, "
-          "{value}\nimm_atomic_exch {b}.x, {view}, {address}, {a}.y\nmov {result}, {a}.x"),
-       none, true},
-      {"alloc-counts-helpers", "alloc", is(alloc) & in_pixels,
-       as("ftou {b}.xy, v0.xyxx\nor {b}.x, {b}.x, {b}.y\nand {b}.x, {b}.x, l(1)\nmov {a}.w, "
-          "l(0)\nif_z {b}.x\n{op}{op}{op}{op}endif\niadd {result}, {a}.w, l(-3)")},
-      {"writes-after-discard", "", [](const Site&) { return false; }, {}, drops_discard},
-      {"alloc-hoisted-from-branch", "alloc", is(alloc) & in_branch, as("{op}mov {result}, {a}.w"),
+      {"iadd-not-atomic", iadd, always, add_in_two_steps, needs_a_race},
+      {"alloc-counts-helpers", alloc, [](auto& s) { return s.program.stage == Stage::pixel; },
+       count_helpers},
+      {"writes-after-discard", kAny, always, &Site::emit_atomic, drops_discard},
+      {"alloc-hoisted-from-branch", alloc, &Site::in_branch,
+       [](Site& s) {
+         s.emit(Op::mov, {s.result, s.old_value()});
+       },
        hoists},
   };
-  return kFaults;
+  return kMutants;
 }
 
 }  // namespace dxatom::mutants

@@ -2,37 +2,39 @@
 
 #include <functional>
 
-#include "model/dxbc/declarations.h"
+#include "model/dxbc/builder.h"
 
-/// Deliberate slips of the kinds that translators and drivers have shipped, to test the testers.
+/// Seeded faults of the kinds that translators and drivers have shipped, to test the testers.
 namespace dxatom::mutants {
 
-/// One atomic of a shader, with its operands as text, and what a slip may put in its place.
-struct Site {
+/// One atomic of a shader, which a mutant replaces with what it emits.
+struct Site : dxbc::Builder {
+  /// Emits the atomic as the fields now have it.
+  void emit_atomic();
+  /// The same with its result in a spare temp, which is returned.
+  dxbc::Arg old_value();
+
   dxbc::Opcode opcode;
-  Resource memory;
-  Stage stage;
-  std::string name, result, view, address, compare, value;  // empty where it has none
-  bool in_branch;
-  std::array<std::string, 2> temps;  // spare ones, such as "r7"
-
-  /// The instruction, as its fields now have it.
-  [[nodiscard]] std::string text() const;
+  Resource resource;
+  dxbc::Arg a, b;             // spare temps
+  dxbc::Arg result = b["w"];  // unless the shader takes it
+  dxbc::Operand view, address, compare, value;
+  bool returns = false, in_branch = false;
 };
 
-struct Fault {
+struct Mutant {
+  enum class Special : uint8_t { none, needs_a_race, drops_discard, hoists, invalid_spirv };
+
   std::string_view name;
-  std::string_view instruction;  // part of the mnemonic that is to be blamed; empty for any
-  std::function<bool(const Site&)> strikes;
-  std::function<std::string(Site)> replacement;
-  enum class Extra : uint8_t { none, drops_discard, hoists, bad_spirv } extra = Extra::none;
-  bool needs_a_race = false;
+  std::optional<AtomicOp> operation;  // that it changes, and that is to be blamed; or any
+  std::function<bool(const Site&)> matches;
+  std::function<void(Site&)> edit;
+  Special special = Special::none;
 };
 
-const std::vector<Fault>& all();
+const std::vector<Mutant>& all();
 
-/// The program as a translator with that fault would read it. Empty if that would write invalid
-/// SPIR-V.
-std::optional<dxbc::Program> apply(const Fault& fault, const dxbc::Program& program);
+/// The program as a translator with that fault would read it. Empty if it writes invalid SPIR-V.
+std::optional<dxbc::Program> apply(const Mutant& mutant, const dxbc::Program& program);
 
 }  // namespace dxatom::mutants

@@ -1,5 +1,4 @@
-add_executable(reader_fuzzer EXCLUDE_FROM_ALL reader_fuzzer.cpp
-  ${PROJECT_SOURCE_DIR}/fuzz/driver/frames.cpp)
+add_executable(reader_fuzzer EXCLUDE_FROM_ALL reader_fuzzer.cpp)
 target_compile_definitions(reader_fuzzer PRIVATE DXATOM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(reader_fuzzer PRIVATE dxatom_oracle ${LIBFUZZER})
 if(NOT DXATOM_SANITIZE OR NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")

@@ -6,7 +6,6 @@
 
 #include <cstdlib>
 
-#include "fuzz/driver/frames.h"
 #include "fuzz/runners/wire.h"
 #include "model/dxbc/binary/container.h"
 #include "model/dxbc/binary/tokens.h"

@@ -28,7 +28,7 @@ std::optional<Worker> worker;
 /// As libFuzzer expects: the first failure that happens again alone is a crash.
 void crash_on(const std::vector<Failure>& failures) {
   for (const Failure& failure : failures) {
-    if (!worker->happens_alone(failure)) continue;
+    if (!worker->reproduce_alone(failure)) continue;
     const Judgement& judgement = failure.judgement;
     fmt::print(stderr, "{}\nDEDUP_TOKEN: {}\n", case_text(failure.test_case, judgement.message),
                judgement.disputed.empty() ? judgement.rule.name : judgement.disputed);
@@ -37,11 +37,12 @@ void crash_on(const std::vector<Failure>& failures) {
 }
 
 void try_on_target(const Genome& genome, bool in_campaign) try {
-  Batch batch = worker->batch_for(genome);
-  std::vector<Failure> failures = worker->run(batch);
+  const std::vector<Failure> failures = worker->run(worker->batch_for(genome));
   if (!in_campaign) return crash_on(failures);
-  for (Failure& failure : failures) worker->investigate(std::move(failure));
+  for (const Failure& failure : failures) worker->triage(failure);
 } catch (const LimitExceeded&) {
+  ++worker->statistics.undecided;
+} catch (const Unsupported&) {
   ++worker->statistics.undecided;
 }
 
@@ -73,7 +74,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
     dxatom::test(Genome::from_bytes({bytes, size}));
   } catch (const std::exception& error) {
     fmt::print("dxatom: {}\n", error.what());
-    dxatom::leave(dynamic_cast<const dxatom::TargetError*>(&error) != nullptr ? 4 : 2);
+    // The exit codes of dxatom. A fault of ours blames neither the input nor the target.
+    if (dynamic_cast<const dxatom::TargetError*>(&error) != nullptr) dxatom::leave(4);
+    dxatom::leave(dxatom::leaves_undecided(error) ? 3 : 2);
   }
   return 0;
 }
@@ -87,7 +90,7 @@ extern "C" size_t LLVMFuzzerCustomCrossOver(const uint8_t* first, size_t first_s
                                             const uint8_t* second, size_t second_size,
                                             uint8_t* child, size_t room, unsigned seed) {
   dxatom::mutating = true;
-  return crossover(Genome::from_bytes({first, first_size}), Genome::from_bytes({second, second_size}),
-                 seed)
+  return crossover(Genome::from_bytes({first, first_size}),
+                   Genome::from_bytes({second, second_size}), seed)
       .to_bytes({child, room});
 }

@@ -1,8 +1,5 @@
 #include "fuzz/campaign/libfuzzer/guidance.h"
 
-#include <algorithm>
-
-#include "fuzz/report/statistics.h"
 #include "oracle/check/judge.h"
 
 namespace dxatom {
@@ -30,17 +27,16 @@ void reach(std::initializer_list<size_t> feature) {
 }  // namespace
 
 void report_coverage(const Batch& batch, std::set<uint32_t>& blocks) {
-  const auto stage = static_cast<size_t>(batch.cases[0].program.stage);
-  for (const AtomicCoverage& exercise : batch.coverage) {
-    const auto opcode = static_cast<size_t>(exercise.opcode);
-    const auto memory = static_cast<size_t>(
-        std::find(kResourceKinds.begin(), kResourceKinds.end(), exercise.memory) -
-        kResourceKinds.begin());
+  const auto stage = static_cast<size_t>(batch.stage());
+  for (const AtomicCoverage& covered : batch.coverage) {
+    const auto opcode = static_cast<size_t>(covered.opcode);
+    const auto layout = static_cast<size_t>(covered.resource.layout);
     for (size_t bit = 0; bit < 16; ++bit) {
-      if ((exercise.classes >> bit & 1) != 0) reach({opcode, memory, stage, bit});
+      if ((covered.classes >> bit & 1) != 0)
+        reach({opcode, layout, covered.resource.is_shared(), stage, bit});
     }
-    reach({opcode, exercise.form >> 6});
-    reach({opcode, stage, exercise.form % 64});
+    reach({opcode, covered.form >> 6});
+    reach({opcode, stage, covered.form % 64});
   }
   tracing = true;
   const Judge judge(batch.cases[0], {.timeout = kSecondsToTrace});
@@ -50,9 +46,8 @@ void report_coverage(const Batch& batch, std::set<uint32_t>& blocks) {
   }
 }
 
-// The interpreter's files are compiled again for this program, with a call to this in each block.
-// It is the one kind of coverage that g++ has too; libFuzzer's own function of that name refuses
-// it.
+// This program links the traced build of the interpreter, which calls this in each block. It is the
+// one kind of coverage that g++ has too, and libFuzzer's own function of that name refuses it.
 extern "C" void __wrap___sanitizer_cov_trace_pc() {
   if (!tracing) return;
   const uintptr_t offset = reinterpret_cast<uintptr_t>(__builtin_return_address(0)) -

@@ -6,7 +6,7 @@
 namespace dxatom {
 namespace {
 
-// Atomics in a batch. It keeps a crowd's batch about as long as a lone thread's.
+// Atomics in a batch. It makes a batch take about as long with many threads as with one.
 constexpr uint32_t kAtomicsInBatch = 8192;
 constexpr uint32_t kUnwritten = 0xa5a5a5a5;
 
@@ -33,7 +33,8 @@ Binding tested_binding(const Plan& plan, Random& random) {
   return binding;
 }
 
-std::vector<Binding> input_set(const Plan& plan, Random& random, std::vector<AtomicCoverage>& coverage) {
+std::vector<Binding> input_set(const Plan& plan, Random& random,
+                               std::vector<AtomicCoverage>& coverage) {
   const auto atomics = static_cast<uint32_t>(plan.atomics.size());
   std::vector<Binding> bindings{
       {{SlotKind::constants, 0},
@@ -51,8 +52,9 @@ std::vector<Binding> input_set(const Plan& plan, Random& random, std::vector<Ato
     const auto field = [&](uint32_t vector, uint32_t component) -> uint32_t& {
       return constants[8 * index + 4 * vector + (component + planned.rotation) % 4];
     };
-    const PlannedAddress address =
-        planned.address_form == OperandForm::literal ? planned.address : plan.random_address(random, index);
+    const PlannedAddress address = planned.address_form == OperandForm::literal
+                                       ? planned.address
+                                       : plan.random_address(random, index);
     for (uint32_t axis = 0; axis < 3; ++axis) field(0, axis) = address.components[axis];
     if (planned.value_form == OperandForm::literal) field(1, 0) = planned.value;
     if (planned.compare_form == OperandForm::literal) field(1, 1) = planned.compare;
@@ -64,9 +66,9 @@ std::vector<Binding> input_set(const Plan& plan, Random& random, std::vector<Ato
     }
     const bool counts = uses_counter(planned.opcode);
     const uint32_t first = counts ? *bindings[1].counter : address.word ? view[*address.word] : 0;
-    coverage[index].classes |=
-        1U << AtomicCoverage::bit(counts ? AddressClass::inside : address.address_class,
-                            2 * (first >> 31) + (counts ? 0 : field(1, 0) >> 31));
+    const AddressClass address_class = counts ? AddressClass::inside : address.address_class;
+    const uint32_t signs = 2 * (first >> 31) + (counts ? 0 : field(1, 0) >> 31);
+    coverage[index].classes |= 1U << (4 * static_cast<uint32_t>(address_class) + signs);
   }
   return bindings;
 }
@@ -88,8 +90,8 @@ Batch generate(const Genome& genome, const GeneratorOptions& options, uint32_t s
   const Plan plan(genome, options);
   Batch batch;
   for (const PlannedAtomic& planned : plan.atomics)
-    batch.coverage.push_back({planned.opcode, plan.resource.kind(), 0, form_key(plan, planned)});
-  Random random(genome.header.seed_high << 8 | genome.header.seed_low);
+    batch.coverage.push_back({planned.opcode, plan.resource, 0, form_key(plan, planned)});
+  Random random(genome.seed());
   batch.cases.resize(
       std::min(sets, std::max(kAtomicsInBatch / (plan.threads() * plan.log_stride()), 4U)),
       {{plan.stage}});

@@ -18,20 +18,24 @@ Stage stage_for(uint8_t field, const GeneratorOptions& options) {
                             compute, compute, compute, pixel,   pixel,   pixel,
                             vertex,  hull,    domain,  geometry};
   const Stage stage = pick(kMix, field);
-  return (options.stages >> static_cast<uint32_t>(stage) & 1) != 0 ? stage : compute;
+  return has_stage(options.stages, stage) ? stage : compute;
 }
 
 dxbc::Opcode opcode_for(uint8_t field, const Resource& resource, bool consumes) {
-  constexpr uint32_t kAtomicOpcodes = 21;
-  const bool has_counter = resource.layout == Layout::structured && resource.is_uav();
-  if (has_counter && field >= 200)
+  // Stored inputs count the atomics as the bytecode numbers them.
+  static const auto kAtomics = [] {
+    std::vector<dxbc::Opcode> atomics;
+    for (const dxbc::OpcodeInfo& each : dxbc::all_opcodes()) {
+      if (is_atomic(each.opcode)) atomics.push_back(each.opcode);
+    }
+    return atomics;
+  }();
+  if (resource.may_have_counter() && field >= 200)
     return consumes ? dxbc::Opcode::imm_atomic_consume : dxbc::Opcode::imm_atomic_alloc;
   // A draw that lands on a counter's opcode moves on by a step that differs from draw to draw.
-  for (uint32_t number = field;; number += field / kAtomicOpcodes + 1) {
-    const auto opcode = static_cast<dxbc::Opcode>(static_cast<uint32_t>(dxbc::Opcode::atomic_and) +
-                                                  number % kAtomicOpcodes);
-    if (!uses_counter(opcode)) return opcode;
-  }
+  uint32_t number = field;
+  while (uses_counter(pick(kAtomics, number))) number += field / kAtomics.size() + 1;
+  return pick(kAtomics, number);
 }
 
 }  // namespace
@@ -39,7 +43,9 @@ dxbc::Opcode opcode_for(uint8_t field, const Resource& resource, bool consumes) 
 Plan::Plan(const Genome& genome, const GeneratorOptions& wanted)
     : options(wanted),
       stage(stage_for(genome.header.stage, wanted)),
-      contention(repeats() ? Contention::many_threads : static_cast<Contention>(genome.header.contention % 5 % 4)),
+      contention(may_repeat_invocations(stage)
+                     ? Contention::many_threads
+                     : static_cast<Contention>(genome.header.contention % 5 % 4)),
       guard_elements(pick(std::array{4U, 4U, 4U, 8U, 0U}, genome.header.guard_elements)),
       flags(genome.header.flags) {
   choose_resource(genome.header);
@@ -59,14 +65,15 @@ void Plan::choose_resource(const Genome::Header& header) {
   constexpr uint32_t kOfUavs = 9;
   const uint32_t kind = header.resource % (stage == Stage::compute ? kLayouts.size() : kOfUavs);
   resource = {.slot = {kind < kOfUavs ? SlotKind::uav : SlotKind::shared},
-            .layout = kLayouts.at(kind),
-            .format = header.is_signed % 2 != 0 ? Format::r32_sint : Format::r32_uint,
-            .coherent = header.coherent % 2 != 0};
-  // A crowd needs a word for each action.
+              .layout = kLayouts.at(kind),
+              .format = header.is_signed % 2 != 0 ? Format::r32_sint : Format::r32_uint,
+              .coherent = header.coherent % 2 != 0};
+  // With many threads, each atomic needs a word of its own.
   const uint32_t width = (contention == Contention::many_threads ? 6 : 2) + header.width % 6;
   if (resource.layout == structured) {
     resource.element_words = is_shared() ? (header.stride % 4 == 0 ? 1 : 2) : 1 + header.stride % 5;
-    extent = {resource.element_words, is_shared() ? kSharedWords / resource.element_words : width, 1};
+    extent = {resource.element_words, is_shared() ? kSharedWords / resource.element_words : width,
+              1};
     if (header.guard_elements % 16 == 15) guard_elements = 1;
     return;
   }
@@ -80,11 +87,12 @@ void Plan::choose_threads(const Genome::Header& header) {
   const uint32_t count = std::array{1U, elements, 2U + header.threads % 2,
                                     pick(std::array{4U, 8U, 9U, 16U, 32U, 33U, 64U, 128U},
                                          header.threads)}[static_cast<size_t>(contention)];
-  if (repeats()) {
+  if (may_repeat_invocations(stage)) {
     launch[0] = 1 + header.threads % 3;
   } else if (stage == Stage::pixel) {
-    launch = contention == Contention::many_threads ? Extent{3U + header.threads % 6, 1U + header.groups % 5, 1}
-                                       : Extent{count, 1, 1};
+    launch = contention == Contention::many_threads
+                 ? Extent{3U + header.threads % 6, 1U + header.groups % 5, 1}
+                 : Extent{count, 1, 1};
   } else if (contention == Contention::many_threads) {
     group_size = std::min(count, options.group_threads);
     launch[0] = pick(std::array{1U, 1U, 2U, 4U}, header.groups);
@@ -97,12 +105,13 @@ void Plan::add_atomic(const Genome::Gene& gene, bool consumes) {
   using enum Context;
   PlannedAtomic planned{
       .opcode = opcode_for(gene.opcode, resource, consumes),
-      .address_form =
-          contention == Contention::disjoint ? OperandForm::per_thread : static_cast<OperandForm>(gene.address_form % 3),
+      .address_form = contention == Contention::disjoint
+                          ? OperandForm::per_thread
+                          : static_cast<OperandForm>(gene.address_form % 3),
       .value_form = static_cast<OperandForm>(gene.value_form % 4),
       .compare_form = static_cast<OperandForm>(gene.compare_form % 4),
-      .result = pick(std::array{ResultUse::logged, ResultUse::logged, ResultUse::logged, ResultUse::logged,
-                                ResultUse::over_source, ResultUse::unused},
+      .result = pick(std::array{ResultUse::logged, ResultUse::logged, ResultUse::logged,
+                                ResultUse::logged, ResultUse::over_source, ResultUse::unused},
                      gene.result),
       .context =
           pick(std::array{plain, plain, plain, branch, branch, loop, after_sync, after_discard},
@@ -112,17 +121,20 @@ void Plan::add_atomic(const Genome::Gene& gene, bool consumes) {
   if (info(planned.opcode).destinations == 0) planned.result = ResultUse::none;
   if (stage == Stage::pixel && gene.context % 8 == 0) planned.context = after_discard;
   if (stage != Stage::pixel && planned.context == after_discard) planned.context = plain;
-  if (planned.context == loop && (contention == Contention::few_threads || repeats())) planned.context = plain;
-  const bool contended =
-      contention == Contention::many_threads || (contention == Contention::disjoint && uses_counter(atomic));
+  if (planned.context == loop &&
+      (contention == Contention::few_threads || may_repeat_invocations(stage)))
+    planned.context = plain;
+  const bool contended = contention == Contention::many_threads ||
+                         (contention == Contention::disjoint && uses_counter(atomic));
   if (contended && uses_counter(atomic)) planned.result = ResultUse::logged;
-  // With no results to go by, only equal operands keep a crowd's exchanges quick to judge.
+  // With no results to go by, only equal operands keep contended exchanges quick to judge.
   if (contended && !planned.is_logged() && atomic == AtomicOp::cmp_exch) {
-    planned.value_form = std::min(planned.value_form, OperandForm::temp);
-    planned.compare_form = std::min(planned.compare_form, OperandForm::temp);
+    for (OperandForm* form : {&planned.value_form, &planned.compare_form}) {
+      if (*form == OperandForm::per_thread) *form = OperandForm::temp;
+    }
   }
-  if (planned.result == ResultUse::over_source)
-    planned.value_form = std::max(planned.value_form, OperandForm::temp);
+  if (planned.result == ResultUse::over_source && planned.value_form != OperandForm::per_thread)
+    planned.value_form = OperandForm::temp;
   resource.ordered_counter |= uses_counter(atomic);
   if (planned.context == loop) iterations = kMaxIterations;
 
@@ -133,21 +145,23 @@ void Plan::add_atomic(const Genome::Gene& gene, bool consumes) {
   atomics.push_back(planned);
 }
 
-PlannedAddress Plan::random_address(Random& random, uint32_t planned) const {
+PlannedAddress Plan::random_address(Random& random, uint32_t index) const {
   const Layout layout = resource.layout;
   const uint32_t words = volume(extent);
-  const bool is_outside = options.checks_bounds && (!is_shared() || options.risky) && random.one_in(6);
-  uint32_t word = contention == Contention::many_threads ? words - 1 - planned
-                  : random.one_in(4)        ? words - 1
-                                            : random.below(words);
+  const bool is_outside =
+      options.checks_bounds && (!is_shared() || options.risky) && random.one_in(6);
+  uint32_t word = contention == Contention::many_threads ? words - 1 - index
+                  : random.one_in(4)                     ? words - 1
+                                                         : random.below(words);
   Extent at = unflatten(word, extent);
   const size_t element_axis = layout == Layout::structured ? 1 : 0;
   if (contention == Contention::disjoint) at[element_axis] = 0;
   word = word_index(extent, at);
 
-  PlannedAddress address{
-      .address_class = word == words - 1 || contention == Contention::disjoint ? AddressClass::last : AddressClass::inside,
-      .word = word};
+  PlannedAddress address{.address_class = word == words - 1 || contention == Contention::disjoint
+                                              ? AddressClass::last
+                                              : AddressClass::inside,
+                         .word = word};
   if (is_outside) {
     // Indices whose product with a size wraps to 0 are the likeliest to come back into the view.
     constexpr std::array kFar{0x10000U,    0x10000000U, 0x20000000U, 0x3fffff00U,
@@ -157,7 +171,8 @@ PlannedAddress Plan::random_address(Random& random, uint32_t planned) const {
     at[axis] = address.address_class == AddressClass::just_past
                    ? extent[axis] + random.pick(std::array{0U, 0U, 1U, 3U})
                    : random.pick(kFar) + at[axis];
-    if (address.address_class == AddressClass::far && contention != Contention::disjoint && random.one_in(6))
+    if (address.address_class == AddressClass::far && contention != Contention::disjoint &&
+        random.one_in(6))
       at[axis] = kAllBits;
     if (layout == Layout::raw && (at[0] & 0x3fffffff) < words) at[0] += 0x20000000;
   }
@@ -168,7 +183,7 @@ PlannedAddress Plan::random_address(Random& random, uint32_t planned) const {
     address.components[element_axis] +=
         layout == Layout::structured && random.one_in(2) ? 4 * extent[0] : 1 + random.below(3);
   }
-  // Components that the memory does not have must be ignored.
+  // Components that the resource does not have must be ignored.
   for (uint32_t axis = address_components(layout); axis < 3; ++axis)
     address.components[axis] = random.one_in(2) ? 0 : random.word();
   return address;

@@ -9,9 +9,9 @@ namespace dxatom {
 /// How threads share words. Each keeps to results that the judge decides quickly.
 enum class Contention : uint8_t {
   single_thread,
-  disjoint,  // each thread has words of its own
-  few_threads,    // two or three threads do anything to any word
-  crowd,  // many threads, with one instruction on each word
+  disjoint,      // each thread has words of its own
+  few_threads,   // two or three threads do anything to any word
+  many_threads,  // with one instruction on each word
 };
 
 enum class OperandForm : uint8_t { literal, constant, temp, per_thread };
@@ -34,11 +34,13 @@ struct PlannedAtomic {
   PlannedAddress address;
   uint32_t value, compare;
 
-  [[nodiscard]] bool is_logged() const { return result <= ResultUse::over_source; }
+  [[nodiscard]] bool is_logged() const {
+    return result == ResultUse::logged || result == ResultUse::over_source;
+  }
 };
 
-/// What a genome stands for. The memory under test is u0, or g0 with u0 as its copy; u1 is a log of
-/// results; cb0 has two vectors of operands for each action, then g0's first words.
+/// What a genome stands for. The resource under test is u0, or g0 with u0 as its copy; u1 is a log
+/// of results; cb0 has two vectors of operands for each atomic, then g0's first words.
 struct Plan {
   static constexpr uint32_t kSharedWords = 8;
   static constexpr uint32_t kMaxIterations = 3;
@@ -47,18 +49,20 @@ struct Plan {
 
   [[nodiscard]] uint32_t threads() const { return group_size * volume(launch); }
   [[nodiscard]] bool is_shared() const { return resource.is_shared(); }
-  [[nodiscard]] bool repeats() const { return stage != Stage::compute && stage != Stage::pixel; }
-  [[nodiscard]] uint32_t log_stride() const { return static_cast<uint32_t>(atomics.size()) * iterations; }
-  /// What an address grows by from one thread to the next, if they keep apart.
+
+  [[nodiscard]] uint32_t log_stride() const {
+    return static_cast<uint32_t>(atomics.size()) * iterations;
+  }
+  /// What an address grows by from one thread to the next, if their words are disjoint.
   [[nodiscard]] uint32_t thread_step() const { return resource.layout == Layout::raw ? 4 : 1; }
-  PlannedAddress random_address(Random& random, uint32_t planned) const;
+  PlannedAddress random_address(Random& random, uint32_t index) const;
 
   GeneratorOptions options;
   Stage stage;
   Contention contention;
   Resource resource;
-  Extent extent{1, 1, 1};  // as View::extent
-  uint32_t guard_elements;         // elements of the buffer on either side of the view
+  Extent extent{1, 1, 1};   // as View::extent
+  uint32_t guard_elements;  // elements of the buffer on either side of the view
   uint32_t group_size = 1;
   Extent launch{1, 1, 1};
   uint32_t iterations = 1;  // that the log has room for

@@ -8,7 +8,7 @@
 namespace dxatom {
 namespace {
 
-/// r0.x is the thread's number and r0.y a loop's turn; r1 and r2 hold an action's operands.
+/// r0.x is the thread's number and r0.y a loop's iteration; r1 and r2 hold an atomic's operands.
 class ShaderWriter {
  public:
   explicit ShaderWriter(const Plan& plan) : plan_(plan), view_(plan.resource.slot.name()) {}
@@ -39,7 +39,8 @@ class ShaderWriter {
     text_ += scaffold::declaration(plan_.is_shared() ? Resource{} : plan_.resource);
     line("dcl_uav_raw u1");
     if (!plan_.is_shared()) return;
-    text_ += scaffold::declaration(plan_.resource, Plan::kSharedWords / plan_.resource.element_words);
+    text_ +=
+        scaffold::declaration(plan_.resource, Plan::kSharedWords / plan_.resource.element_words);
     line("dcl_input vThreadGroupID.x\ndcl_input vThreadIDInGroupFlattened");
   }
 
@@ -74,7 +75,7 @@ class ShaderWriter {
     return letters;
   }
 
-  /// The last component of each of an action's two vectors steers its branch or its loop.
+  /// The last component of an atomic's first vector steers its branch or its loop.
   void write_in_context(uint32_t index) {
     const PlannedAtomic& planned = plan_.atomics[index];
     const std::string condition =
@@ -117,7 +118,8 @@ class ShaderWriter {
       return components == 1 ? fmt::format("l({})", literal[0])
                              : fmt::format("l({}, 0)", fmt::join(literal, ", "));
     }
-    if (planned.address_form == OperandForm::constant) return fmt::format("cb0[{}].{}", 2 * index, letters);
+    if (planned.address_form == OperandForm::constant)
+      return fmt::format("cb0[{}].{}", 2 * index, letters);
     line("mov r1.xyzw, cb0[{}].xyzw", 2 * index);
     if (planned.address_form == OperandForm::per_thread)
       line("imad r1.{0}, r0.x, l({1}), r1.{0}", letters[0], plan_.thread_step());
@@ -146,7 +148,7 @@ class ShaderWriter {
     const std::string letter = swizzle(planned.rotation, 1);
     const std::string result =
         (planned.result == ResultUse::over_source ? "r2." + letter
-                                              : "r3." + swizzle(planned.rotation % 3, 1));
+                                                  : "r3." + swizzle(planned.rotation % 3, 1));
     std::vector<std::string> operands{view_};
     if (planned.result != ResultUse::none) operands.insert(operands.begin(), result);
     if (!uses_counter(atomic)) {

@@ -44,14 +44,6 @@ class Out {
   T* object_ = nullptr;
 };
 
-/// A structure with unions, all of whose bytes are 0.
-template <class T>
-T zeroed() {
-  T value;
-  std::memset(&value, 0, sizeof value);
-  return value;
-}
-
 /// Throws if the device lacks a typed view of the job. `query` gives the bits of a DXGI format's
 /// support, which the two APIs number alike.
 template <class Query>
@@ -60,8 +52,7 @@ void require_formats(const Job& job, Query query) {
   constexpr uint32_t kBuffer = 0x1, kTexture1d = 0x10, kLoad = 0x100, kTypedUav = 0x2000000;
   for (const InputSet& set : job.sets) {
     for (const View& view : set.views) {
-      if (view.dimension >= Dimension::raw || (view.format >= kR32Float && view.format <= kR32Sint))
-        continue;
+      if (!view.is_typed() || (view.format >= kR32Float && view.format <= kR32Sint)) continue;
       const uint32_t needed = (view.is_texture() ? kTexture1d << (view.axes() - 1) : kBuffer) |
                               (view.kind == ViewKind::uav ? kTypedUav : kLoad);
       if ((query(view.format) & needed) == needed) continue;
@@ -71,17 +62,35 @@ void require_formats(const Job& job, Query query) {
   }
 }
 
-/// Completes a view description, of either API, of a whole texture. The unions start alike.
+template <class Element>
+std::vector<Element> input_elements(const Pipeline& pipeline) {
+  std::vector<Element> inputs;
+  inputs.reserve(pipeline.attributes.size());
+  for (const Attribute& each : pipeline.attributes)
+    inputs.push_back(
+        {each.semantic.c_str(), each.index, static_cast<decltype(Element::Format)>(each.format)});
+  return inputs;
+}
+
+/// Either API's description of a view: complete for a whole texture, and only the format for a
+/// buffer. The members of its union start alike.
 template <class Description>
-void cover_texture(Description& description, const View& view) {
+Description describe_view(const View& view) {
+  Description description;
+  std::memset(&description, 0, sizeof description);
+  description.Format = static_cast<decltype(description.Format)>(view.format);
+  if (!view.is_texture()) return description;
   description.ViewDimension = static_cast<decltype(description.ViewDimension)>(view.dimension);
   if constexpr (requires { description.Texture2D.MipLevels; }) {
     description.Texture2D.MipLevels = 1;
   } else if (view.dimension == Dimension::texture3d) {
     description.Texture3D.WSize = view.depth();
   }
-  if (view.dimension == Dimension::texture1darray) description.Texture1DArray.ArraySize = view.slices();
-  if (view.dimension == Dimension::texture2darray) description.Texture2DArray.ArraySize = view.slices();
+  if (view.dimension == Dimension::texture1darray)
+    description.Texture1DArray.ArraySize = view.slices();
+  if (view.dimension == Dimension::texture2darray)
+    description.Texture2DArray.ArraySize = view.slices();
+  return description;
 }
 
 }  // namespace dxatom::runner

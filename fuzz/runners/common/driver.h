@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cctype>
 #include <memory>
 
 #include "fuzz/runners/protocol.h"
@@ -26,15 +28,31 @@ std::unique_ptr<Driver> open(const Request& request);
 /// Sends a frame that has no payload.
 void send_marker(Frame frame);
 
-/// Whether `name` holds `part`, in any case.
-bool contains_ignoring_case(std::string name, std::string part);
+constexpr size_t aligned(size_t bytes, size_t to) { return (bytes + to - 1) / to * to; }
 
-/// The most launches that a set of the job has.
-size_t max_launches(const Job& job);
+inline bool contains_ignoring_case(std::string_view name, std::string_view part) {
+  const auto same = [](uint8_t a, uint8_t b) { return std::tolower(a) == std::tolower(b); };
+  return std::search(name.begin(), name.end(), part.begin(), part.end(), same) != name.end() ||
+         part.empty();
+}
+
+inline size_t max_launches(const Job& job) {
+  size_t launches = 0;
+  for (const InputSet& set : job.sets) launches = std::max(launches, set.launches.size());
+  return launches;
+}
 
 /// The width and height of a depth buffer that holds every draw of the job.
-std::array<uint32_t, 2> depth_size_of(const Job& job);
-
-constexpr size_t aligned(size_t bytes, size_t to) { return (bytes + to - 1) / to * to; }
+inline std::array<uint32_t, 2> depth_size_of(const Job& job) {
+  constexpr uint32_t kStep = 64;  // so that most jobs share one
+  std::array<uint32_t, 2> size{kStep, kStep};
+  for (const InputSet& set : job.sets) {
+    for (const Triple& launch : set.launches) {
+      for (const size_t axis : {0, 1})
+        size[axis] = std::max<uint32_t>(size[axis], aligned(launch[axis], kStep));
+    }
+  }
+  return size;
+}
 
 }  // namespace dxatom::runner

@@ -52,11 +52,10 @@ std::optional<Message> receive(Frame expected) {
   Header header;
   if (std::fread(&header, sizeof header, 1, stdin) != 1) return std::nullopt;
   if (header.magic != kMagic || header.frame != expected || header.bytes > kMaxPayload)
-    throw TargetError(Fault::garbled, "the runner was sent something other than its protocol");
+    garbled("the runner was sent something other than its protocol");
   std::string payload(header.bytes, '\0');
   payload.resize(std::fread(payload.data(), 1, payload.size(), stdin));
-  if (checksum(payload) != header.checksum)
-    throw TargetError(Fault::garbled, "a frame reached the runner altered");
+  if (checksum(payload) != header.checksum) garbled("a frame reached the runner altered");
   return decode<Message>(payload);
 }
 

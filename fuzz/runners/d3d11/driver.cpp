@@ -55,11 +55,14 @@ class Direct3D11 : public Driver {
   void prepare_depth(std::array<uint32_t, 2> size) {
     if (size == depth_size_) return;
     depth_size_ = size;
-    const D3D11_TEXTURE2D_DESC description{
-        size[0],     size[1],         1, 1, DXGI_FORMAT_D16_UNORM, {1, 0},
-        D3D11_USAGE_DEFAULT, D3D11_BIND_DEPTH_STENCIL};
-    ComPtr<ID3D11Texture2D> texture;
-    require(device_.api->CreateTexture2D(&description, nullptr, Out(texture)), "CreateTexture2D");
+    const auto texture = device_.create(&ID3D11Device::CreateTexture2D, "CreateTexture2D",
+                                        {.Width = size[0],
+                                         .Height = size[1],
+                                         .MipLevels = 1,
+                                         .ArraySize = 1,
+                                         .Format = DXGI_FORMAT_D16_UNORM,
+                                         .SampleDesc = {1, 0},
+                                         .BindFlags = D3D11_BIND_DEPTH_STENCIL});
     require(device_.api->CreateDepthStencilView(texture.get(), nullptr, Out(depth_)),
             "CreateDepthStencilView");
     context_.ClearDepthStencilView(depth_.get(), D3D11_CLEAR_DEPTH, kDepth, 0);

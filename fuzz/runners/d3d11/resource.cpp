@@ -5,34 +5,19 @@ namespace {
 
 constexpr size_t kVectorBytes = 16;
 
-ComPtr<ID3D11Resource> create_buffer(Device& device, const D3D11_BUFFER_DESC& description) {
-  ComPtr<ID3D11Buffer> buffer;
-  require(device.api->CreateBuffer(&description, nullptr, Out(buffer)), "CreateBuffer");
-  return buffer;
-}
-
 ComPtr<ID3D11Resource> create_texture(Device& device, const View& view, D3D11_USAGE usage,
-                                     UINT binds) {
+                                      UINT binds) {
   const auto [width, height, layers] = view.size;
   const auto format = static_cast<DXGI_FORMAT>(view.format);
   const UINT cpu = usage == D3D11_USAGE_STAGING ? D3D11_CPU_ACCESS_READ : 0;
-  if (view.axes() == 1) {
-    const D3D11_TEXTURE1D_DESC description{width, 1, layers, format, usage, binds, cpu};
-    ComPtr<ID3D11Texture1D> texture;
-    require(device.api->CreateTexture1D(&description, nullptr, Out(texture)), "CreateTexture1D");
-    return texture;
-  }
-  if (view.axes() == 2) {
-    const D3D11_TEXTURE2D_DESC description{width,  height, 1,     layers, format,
-                                           {1, 0}, usage,  binds, cpu};
-    ComPtr<ID3D11Texture2D> texture;
-    require(device.api->CreateTexture2D(&description, nullptr, Out(texture)), "CreateTexture2D");
-    return texture;
-  }
-  const D3D11_TEXTURE3D_DESC description{width, height, layers, 1, format, usage, binds, cpu};
-  ComPtr<ID3D11Texture3D> texture;
-  require(device.api->CreateTexture3D(&description, nullptr, Out(texture)), "CreateTexture3D");
-  return texture;
+  if (view.axes() == 1)
+    return device.create(&ID3D11Device::CreateTexture1D, "CreateTexture1D",
+                         {width, 1, layers, format, usage, binds, cpu});
+  if (view.axes() == 2)
+    return device.create(&ID3D11Device::CreateTexture2D, "CreateTexture2D",
+                         {width, height, 1, layers, format, {1, 0}, usage, binds, cpu});
+  return device.create(&ID3D11Device::CreateTexture3D, "CreateTexture3D",
+                       {width, height, layers, 1, format, usage, binds, cpu});
 }
 
 ComPtr<ID3D11Resource> create_memory(Device& device, const View& view) {
@@ -49,16 +34,12 @@ ComPtr<ID3D11Resource> create_memory(Device& device, const View& view) {
     buffer.MiscFlags = D3D11_RESOURCE_MISC_BUFFER_STRUCTURED;
     buffer.StructureByteStride = view.stride;
   }
-  return create_buffer(device, buffer);
+  return device.create(&ID3D11Device::CreateBuffer, "CreateBuffer", buffer);
 }
 
 D3D11_UNORDERED_ACCESS_VIEW_DESC uav_of(const View& view) {
-  auto uav = zeroed<D3D11_UNORDERED_ACCESS_VIEW_DESC>();
-  uav.Format = static_cast<DXGI_FORMAT>(view.format);
-  if (view.is_texture()) {
-    cover_texture(uav, view);
-    return uav;
-  }
+  auto uav = describe_view<D3D11_UNORDERED_ACCESS_VIEW_DESC>(view);
+  if (view.is_texture()) return uav;
   uav.ViewDimension = D3D11_UAV_DIMENSION_BUFFER;
   uav.Buffer = {view.first_element, view.elements};
   if (view.dimension == Dimension::raw) uav.Buffer.Flags = D3D11_BUFFER_UAV_FLAG_RAW;
@@ -68,12 +49,8 @@ D3D11_UNORDERED_ACCESS_VIEW_DESC uav_of(const View& view) {
 }
 
 D3D11_SHADER_RESOURCE_VIEW_DESC srv_of(const View& view) {
-  auto srv = zeroed<D3D11_SHADER_RESOURCE_VIEW_DESC>();
-  srv.Format = static_cast<DXGI_FORMAT>(view.format);
-  if (view.is_texture()) {
-    cover_texture(srv, view);
-    return srv;
-  }
+  auto srv = describe_view<D3D11_SHADER_RESOURCE_VIEW_DESC>(view);
+  if (view.is_texture()) return srv;
   srv.ViewDimension = D3D11_SRV_DIMENSION_BUFFEREX;
   srv.BufferEx = {view.first_element, view.elements};
   if (view.dimension == Dimension::raw) srv.BufferEx.Flags = D3D11_BUFFEREX_SRV_FLAG_RAW;
@@ -118,7 +95,7 @@ void upload(Device& device, ID3D11Resource& memory, const View& view, const uint
 }
 
 ComPtr<ID3D11Resource> staging_buffer(Device& device, size_t bytes) {
-  return create_buffer(device,
+  return device.create(&ID3D11Device::CreateBuffer, "CreateBuffer",
                        {static_cast<UINT>(bytes), D3D11_USAGE_STAGING, 0, D3D11_CPU_ACCESS_READ});
 }
 

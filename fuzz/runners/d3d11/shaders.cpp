@@ -8,8 +8,8 @@ using Context = ID3D11DeviceContext;
 
 template <class Shader>
 void set_shader(Device& device, const std::string& code,
-         HRESULT (Api::*create)(const void*, SIZE_T, ID3D11ClassLinkage*, Shader**),
-         void (Context::*set)(Shader*, ID3D11ClassInstance* const*, UINT)) {
+                HRESULT (Api::*create)(const void*, SIZE_T, ID3D11ClassLinkage*, Shader**),
+                void (Context::*set)(Shader*, ID3D11ClassInstance* const*, UINT)) {
   if (code.empty()) return;
   ComPtr<Shader> shader;
   require((*device.api.*create)(code.data(), code.size(), nullptr, Out(shader)),
@@ -22,10 +22,7 @@ void set_shader(Device& device, const std::string& code,
 void use_vertices(Device& device, const Pipeline& pipeline) {
   device.context->IASetPrimitiveTopology(static_cast<D3D_PRIMITIVE_TOPOLOGY>(pipeline.topology));
   if (pipeline.attributes.empty()) return;
-  std::vector<D3D11_INPUT_ELEMENT_DESC> inputs;
-  inputs.reserve(pipeline.attributes.size());
-  for (const Attribute& each : pipeline.attributes)
-    inputs.push_back({each.semantic.c_str(), each.index, static_cast<DXGI_FORMAT>(each.format)});
+  const auto inputs = input_elements<D3D11_INPUT_ELEMENT_DESC>(pipeline);
   const std::string& code = pipeline.shaders[kVertex];
   ComPtr<ID3D11InputLayout> layout;
   require(device.api->CreateInputLayout(inputs.data(), inputs.size(), code.data(), code.size(),
@@ -36,8 +33,7 @@ void use_vertices(Device& device, const Pipeline& pipeline) {
   const D3D11_BUFFER_DESC description{sizeof kVertices, D3D11_USAGE_IMMUTABLE,
                                       D3D11_BIND_VERTEX_BUFFER};
   const D3D11_SUBRESOURCE_DATA data{kVertices};
-  ComPtr<ID3D11Buffer> vertices;
-  require(device.api->CreateBuffer(&description, &data, Out(vertices)), "CreateBuffer");
+  const auto vertices = device.create(&Api::CreateBuffer, "CreateBuffer", description, &data);
   ID3D11Buffer* buffer = vertices.get();
   const UINT stride = pipeline.vertex_stride(), offset = 0;
   device.context->IASetVertexBuffers(0, 1, &buffer, &stride, &offset);

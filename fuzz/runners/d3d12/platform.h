@@ -1,7 +1,6 @@
 #pragma once
 
-// mingw's and libvkd3d's headers otherwise call methods that return structs by the wrong
-// convention.
+// Or mingw's and libvkd3d's headers call methods that return structs by the wrong convention.
 #define WIDL_EXPLICIT_AGGREGATE_RETURNS
 #ifdef _WIN32
 #include <d3d12.h>

@@ -28,14 +28,14 @@ D3D12_RESOURCE_DESC texture_of(const View& view) {
           .Format = static_cast<DXGI_FORMAT>(view.format),
           .SampleDesc = {1, 0},
           .Flags = view.kind == ViewKind::uav ? D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS
-                                        : D3D12_RESOURCE_FLAG_NONE};
+                                              : D3D12_RESOURCE_FLAG_NONE};
 }
 
 D3D12_RESOURCE_STATES for_upload(ViewKind /*kind*/) { return D3D12_RESOURCE_STATE_COPY_DEST; }
 
 D3D12_RESOURCE_STATES for_shaders(ViewKind kind) {
   return kind == ViewKind::uav ? D3D12_RESOURCE_STATE_UNORDERED_ACCESS
-                         : D3D12_RESOURCE_STATE_GENERIC_READ;
+                               : D3D12_RESOURCE_STATE_GENERIC_READ;
 }
 
 D3D12_RESOURCE_STATES for_download(ViewKind kind) {
@@ -58,12 +58,8 @@ char* map(ID3D12Resource& staging, const D3D12_RANGE& read) {
 template <class Description>
 Description description_of(const Allocation& allocation) {
   const View& view = *allocation.view;
-  auto description = zeroed<Description>();
-  description.Format = static_cast<DXGI_FORMAT>(view.format);
-  if (view.is_texture()) {
-    cover_texture(description, view);
-    return description;
-  }
+  auto description = describe_view<Description>(view);
+  if (view.is_texture()) return description;
   auto& buffer = description.Buffer;
   description.ViewDimension = static_cast<decltype(description.ViewDimension)>(Dimension::buffer);
   buffer.FirstElement = allocation.view_offset() / view.stride;
@@ -145,7 +141,8 @@ void Resources::transition_textures(StateFor from, StateFor to) const {
   std::vector<D3D12_RESOURCE_BARRIER> barriers;
   for (const Texture& texture : textures_) {
     const ViewKind kind = texture.allocation->view->kind;
-    if (from(kind) != to(kind)) barriers.push_back(transition(texture.resource, from(kind), to(kind)));
+    if (from(kind) != to(kind))
+      barriers.push_back(transition(texture.resource, from(kind), to(kind)));
   }
   if (!barriers.empty())
     device_.commands->ResourceBarrier(static_cast<uint32_t>(barriers.size()), barriers.data());

@@ -19,7 +19,7 @@ class Resources {
 
   explicit Resources(Device& device);
 
-  /// Records the upload, and writes a descriptor for each place.
+  /// Records the upload, and writes a descriptor for each allocation.
   void upload(const Arena& arena);
   /// Binds the descriptor heap, with everything ready for shaders.
   void bind();
@@ -39,7 +39,8 @@ class Resources {
   };
 
   void grow(const Arena& arena);
-  void describe(const Allocation& allocation, ID3D12Resource* texture, D3D12_CPU_DESCRIPTOR_HANDLE at) const;
+  void describe(const Allocation& allocation, ID3D12Resource* texture,
+                D3D12_CPU_DESCRIPTOR_HANDLE at) const;
   void copy(const Texture& texture, bool upload) const;
   void transition_uavs(D3D12_RESOURCE_STATES state);
   void transition_textures(StateFor from, StateFor to) const;

@@ -9,7 +9,7 @@ ComPtr<ID3DBlob> root_signature(const Pipeline& pipeline, const std::vector<View
   for (const View& view : views) {
     const auto type = view.kind == ViewKind::uav        ? D3D12_DESCRIPTOR_RANGE_TYPE_UAV
                       : view.kind == ViewKind::resource ? D3D12_DESCRIPTOR_RANGE_TYPE_SRV
-                                                  : D3D12_DESCRIPTOR_RANGE_TYPE_CBV;
+                                                        : D3D12_DESCRIPTOR_RANGE_TYPE_CBV;
     ranges.push_back({type, 1, view.slot, view.space, static_cast<uint32_t>(ranges.size())});
   }
   std::vector<D3D12_STATIC_SAMPLER_DESC> samplers;
@@ -43,7 +43,7 @@ D3D12_PRIMITIVE_TOPOLOGY_TYPE kind_of(uint32_t topology) {
     case kLinesWithAdjacency: return D3D12_PRIMITIVE_TOPOLOGY_TYPE_LINE;
     case kTriangles:
     case kTrianglesWithAdjacency: return D3D12_PRIMITIVE_TOPOLOGY_TYPE_TRIANGLE;
-    default: return D3D12_PRIMITIVE_TOPOLOGY_TYPE_PATCH;
+    default: return D3D12_PRIMITIVE_TOPOLOGY_TYPE_PATCH;  // of any size
   }
 }
 
@@ -61,10 +61,7 @@ Shaders::Shaders(Device& device, const Pipeline& pipeline, const std::vector<Vie
     return;
   }
 
-  std::vector<D3D12_INPUT_ELEMENT_DESC> inputs;
-  inputs.reserve(pipeline.attributes.size());
-  for (const Attribute& each : pipeline.attributes)
-    inputs.push_back({each.semantic.c_str(), each.index, static_cast<DXGI_FORMAT>(each.format)});
+  const auto inputs = input_elements<D3D12_INPUT_ELEMENT_DESC>(pipeline);
   const D3D12_GRAPHICS_PIPELINE_STATE_DESC graphics{
       .pRootSignature = root.get(),
       .VS = code_of(pipeline, kVertex),

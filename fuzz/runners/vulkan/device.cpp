@@ -33,23 +33,18 @@ VkInstance create_instance(const std::string& wanted) {
 
 uint32_t universal_family(VkPhysicalDevice device) {
   constexpr VkQueueFlags kBoth = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
-  uint32_t count = 0;
-  vkGetPhysicalDeviceQueueFamilyProperties(device, &count, nullptr);
-  std::vector<VkQueueFamilyProperties> families(count);
-  vkGetPhysicalDeviceQueueFamilyProperties(device, &count, families.data());
-  for (uint32_t family = 0; family < count; ++family) {
+  const auto families =
+      enumerate<VkQueueFamilyProperties>(vkGetPhysicalDeviceQueueFamilyProperties, device);
+  for (uint32_t family = 0; family < families.size(); ++family) {
     if ((families[family].queueFlags & kBoth) == kBoth) return family;
   }
   throw TargetError(Fault::cannot_start, "the device has no queue for both graphics and compute");
 }
 
 bool has_extension(VkPhysicalDevice device, std::string_view name) {
-  uint32_t count = 0;
-  vkEnumerateDeviceExtensionProperties(device, nullptr, &count, nullptr);
-  std::vector<VkExtensionProperties> all(count);
-  vkEnumerateDeviceExtensionProperties(device, nullptr, &count, all.data());
-  return std::any_of(all.begin(), all.end(),
-                     [&](const auto& each) { return each.extensionName == name; });
+  return std::ranges::any_of(
+      enumerate<VkExtensionProperties>(vkEnumerateDeviceExtensionProperties, device, nullptr),
+      [&](const auto& each) { return each.extensionName == name; });
 }
 
 }  // namespace
@@ -150,12 +145,12 @@ void Device::describe_limits() {
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_PROPERTIES_EXT};
   VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &robust};
   vkGetPhysicalDeviceProperties2(physical, &all);
-  reported.constant_alignment =
-      std::max<uint32_t>(reported.constant_alignment, robust.robustUniformBufferAccessSizeAlignment);
+  reported.constant_alignment = std::max<uint32_t>(reported.constant_alignment,
+                                                   robust.robustUniformBufferAccessSizeAlignment);
 }
 
 Unique<VkDeviceMemory> Device::allocate(const VkMemoryRequirements& requirements,
-                                       VkMemoryPropertyFlags wanted) const {
+                                        VkMemoryPropertyFlags wanted) const {
   VkPhysicalDeviceMemoryProperties memory;
   vkGetPhysicalDeviceMemoryProperties(physical, &memory);
   for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {

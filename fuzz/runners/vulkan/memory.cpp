@@ -3,14 +3,11 @@
 namespace dxatom::runner::vulkan {
 namespace {
 
-VkImageViewType view_type_of(Dimension dimension) {
-  switch (dimension) {
-    case Dimension::texture1d: return VK_IMAGE_VIEW_TYPE_1D;
-    case Dimension::texture1darray: return VK_IMAGE_VIEW_TYPE_1D_ARRAY;
-    case Dimension::texture2d: return VK_IMAGE_VIEW_TYPE_2D;
-    case Dimension::texture2darray: return VK_IMAGE_VIEW_TYPE_2D_ARRAY;
-    default: return VK_IMAGE_VIEW_TYPE_3D;
-  }
+VkImageViewType view_type_of(const View& view) {
+  if (view.dimension == Dimension::texture1darray) return VK_IMAGE_VIEW_TYPE_1D_ARRAY;
+  if (view.dimension == Dimension::texture2darray) return VK_IMAGE_VIEW_TYPE_2D_ARRAY;
+  return std::array{VK_IMAGE_VIEW_TYPE_1D, VK_IMAGE_VIEW_TYPE_2D,
+                    VK_IMAGE_VIEW_TYPE_3D}[view.axes() - 1];
 }
 
 void check_support(const Device& device, const VkImageCreateInfo& image) {
@@ -36,17 +33,17 @@ Buffer::Buffer(const Device& device, size_t bytes, VkBufferUsageFlags usage,
   require(vkBindBufferMemory(device.api, handle.get(), memory.get(), 0), "vkBindBufferMemory");
 }
 
-Image::Image(const Device& device, const View& dimension, VkFormat format, VkImageUsageFlags usage)
+Image::Image(const Device& device, const View& texture, VkFormat format, VkImageUsageFlags usage)
     : range{usage == VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT ? VK_IMAGE_ASPECT_DEPTH_BIT
                                                                  : VK_IMAGE_ASPECT_COLOR_BIT,
-            0, 1, 0, dimension.slices()} {
+            0, 1, 0, texture.slices()} {
   const VkImageCreateInfo info{
       .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
-      .imageType = static_cast<VkImageType>(VK_IMAGE_TYPE_1D + dimension.axes() - 1),
+      .imageType = static_cast<VkImageType>(VK_IMAGE_TYPE_1D + texture.axes() - 1),
       .format = format,
-      .extent = {dimension.size[0], dimension.size[1], dimension.depth()},
+      .extent = {texture.size[0], texture.size[1], texture.depth()},
       .mipLevels = 1,
-      .arrayLayers = dimension.slices(),
+      .arrayLayers = texture.slices(),
       .samples = VK_SAMPLE_COUNT_1_BIT,
       .usage = usage};
   check_support(device, info);
@@ -58,7 +55,7 @@ Image::Image(const Device& device, const View& dimension, VkFormat format, VkIma
   view = device.make(vkCreateImageView, vkDestroyImageView,
                      {.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
                       .image = handle.get(),
-                      .viewType = view_type_of(dimension.dimension),
+                      .viewType = view_type_of(texture),
                       .format = format,
                       .subresourceRange = range});
 }

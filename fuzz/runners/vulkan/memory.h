@@ -15,7 +15,7 @@ struct Buffer {
 /// An image with a view of all of it.
 struct Image {
   Image() = default;
-  Image(const Device& device, const View& dimension, VkFormat format, VkImageUsageFlags usage);
+  Image(const Device& device, const View& texture, VkFormat format, VkImageUsageFlags usage);
 
   Unique<VkDeviceMemory> memory;
   Unique<VkImage> handle;

@@ -53,11 +53,11 @@ class Reflection {
     const auto add = [&](spvc_resource_type kind, VkDescriptorType type,
                          std::optional<VkDescriptorType> for_texels = {}) {
       for (const spvc_reflected_resource& each : list(kind)) {
-        const spvc_type dimension = spvc_compiler_get_type_handle(compiler_, each.type_id);
+        const spvc_type handle = spvc_compiler_get_type_handle(compiler_, each.type_id);
         const std::string name = spvc_compiler_get_name(compiler_, each.id);
-        if (spvc_type_get_num_array_dimensions(dimension) != 0)
+        if (spvc_type_get_num_array_dimensions(handle) != 0)
           fail_module("makes " + name + " an array of descriptors");
-        const bool has_texels = for_texels && spvc_type_get_image_dimension(dimension) == SpvDimBuffer;
+        const bool has_texels = for_texels && spvc_type_get_image_dimension(handle) == SpvDimBuffer;
         all.push_back(
             {name,
              {spvc_compiler_get_decoration(compiler_, each.id, SpvDecorationDescriptorSet),
@@ -74,7 +74,7 @@ class Reflection {
     add(SPVC_RESOURCE_TYPE_SAMPLED_IMAGE, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
         VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER);
     add(SPVC_RESOURCE_TYPE_SEPARATE_SAMPLERS, VK_DESCRIPTOR_TYPE_SAMPLER);
-    std::sort(all.begin(), all.end(), [](const Variable& a, const Variable& b) {
+    std::ranges::sort(all, [](const Variable& a, const Variable& b) {
       return std::tie(a.binding.set, a.binding.number) < std::tie(b.binding.set, b.binding.number);
     });
     return all;
@@ -84,7 +84,7 @@ class Reflection {
   void check(spvc_result result) const {
     if (result != SPVC_SUCCESS)
       fail_module(std::string("cannot be read: ") +
-                   spvc_context_get_last_error_string(context_.get()));
+                  spvc_context_get_last_error_string(context_.get()));
   }
 
   [[nodiscard]] std::span<const spvc_reflected_resource> list(spvc_resource_type kind) const {
@@ -128,25 +128,23 @@ const char* missing_feature(const Device& device, SpvCapability capability) {
       return unless(device.has_draw_parameters, "shaderDrawParameters");
     case SpvCapabilityDemoteToHelperInvocation:
       return unless(device.has_demote, "shaderDemoteToHelperInvocation");
-    default: return nullptr;
+    default: return nullptr;  // the rest of SPIR-V's hundreds are not checked
   }
 }
 
 std::string register_of(const View& view) {
   return (view.kind == ViewKind::uav        ? "u"
           : view.kind == ViewKind::resource ? "t"
-                                      : "cb") +
+                                            : "cb") +
          std::to_string(view.range);
 }
 
 bool can_hold(VkDescriptorType type, const View& view) {
-  switch (type) {
-    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE: return view.is_texture() && view.kind == ViewKind::uav;
-    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
-    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
-      return view.is_texture() && view.kind == ViewKind::resource;
-    default: return !view.is_texture();
-  }
+  if (type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE)
+    return view.is_texture() && view.kind == ViewKind::uav;
+  if (type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER)
+    return view.is_texture() && view.kind == ViewKind::resource;
+  return !view.is_texture();
 }
 
 }  // namespace
@@ -165,11 +163,10 @@ Module::Module(const Device& device, const Words& spirv, const std::vector<View>
       fail_module("puts " + name + " on another variable's binding");
     if (binding.type != VK_DESCRIPTOR_TYPE_SAMPLER) {
       const std::string slot = name.substr(0, name.find('_'));
-      const auto view = std::find_if(views.begin(), views.end(),
-                                     [&](const View& each) { return register_of(each) == slot; });
+      const auto view = std::ranges::find(views, slot, register_of);
       if (view == views.end())
         fail_module("has a variable '" + name +
-                     "' that is not named after a register, as u0 and cb1_0 are");
+                    "' that is not named after a register, as u0 and cb1_0 are");
       binding.view = view - views.begin();
       // Later versions of vkd3d-shader give a counter its view's name, and the next binding.
       binding.is_counter =

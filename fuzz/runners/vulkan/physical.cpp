@@ -28,10 +28,7 @@ std::string driver_of(VkInstance instance, VkPhysicalDevice device) {
 }  // namespace
 
 VkPhysicalDevice choose_device(VkInstance instance, const std::string& wanted, Hello& hello) {
-  uint32_t count = 0;
-  vkEnumeratePhysicalDevices(instance, &count, nullptr);
-  std::vector<VkPhysicalDevice> devices(count);
-  vkEnumeratePhysicalDevices(instance, &count, devices.data());
+  auto devices = enumerate<VkPhysicalDevice>(vkEnumeratePhysicalDevices, instance);
   std::stable_partition(devices.begin(), devices.end(), [](VkPhysicalDevice device) {
     return properties_of(device).deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU;
   });

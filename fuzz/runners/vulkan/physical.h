@@ -6,6 +6,16 @@
 
 namespace dxatom::runner::vulkan {
 
+/// The list that a Vulkan query gives when it is called for the count and then for the items.
+template <class Item, class Query, class... Arguments>
+std::vector<Item> enumerate(Query query, Arguments... arguments) {
+  uint32_t count = 0;
+  query(arguments..., &count, nullptr);
+  std::vector<Item> items(count);
+  query(arguments..., &count, items.data());
+  return items;
+}
+
 /// The device whose name contains `wanted`, preferring a GPU. Names it and its driver in `hello`.
 VkPhysicalDevice choose_device(VkInstance instance, const std::string& wanted, Hello& hello);
 

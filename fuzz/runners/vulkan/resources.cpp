@@ -10,7 +10,7 @@ constexpr VkFlags kTransfers = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAG
 constexpr View kWords{.dimension = Dimension::raw};
 
 VkFormat format_of(const View& view) {
-  return view.dimension >= Dimension::raw ? VK_FORMAT_R32_UINT : from_dxgi(view.format);
+  return view.is_typed() ? from_dxgi(view.format) : VK_FORMAT_R32_UINT;
 }
 
 VkImageUsageFlags usage_of(const View& view) {
@@ -18,22 +18,12 @@ VkImageUsageFlags usage_of(const View& view) {
          (view.kind == ViewKind::uav ? VK_IMAGE_USAGE_STORAGE_BIT : VK_IMAGE_USAGE_SAMPLED_BIT);
 }
 
-std::vector<VkBufferImageCopy> slices_of(const Allocation& allocation) {
-  const View& view = *allocation.view;
-  std::vector<VkBufferImageCopy> slices;
-  for (uint32_t slice = 0; slice < view.slices(); ++slice) {
-    slices.push_back({.bufferOffset = allocation.offset + slice * allocation.slice_pitch,
-                      .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, slice, 1},
-                      .imageExtent = {view.size[0], view.size[1], view.depth()}});
-  }
-  return slices;
-}
-
 VkDescriptorBufferInfo range_of(VkBuffer buffer, const Allocation& allocation, bool counter) {
   const View& view = *allocation.view;
   if (counter) return {buffer, allocation.counter, 4};
   const size_t bytes = size_t{view.elements} * view.stride;
-  return {buffer, allocation.view_offset(), view.kind == ViewKind::constants ? aligned(bytes, 16) : bytes};
+  return {buffer, allocation.view_offset(),
+          view.kind == ViewKind::constants ? aligned(bytes, 16) : bytes};
 }
 
 }  // namespace
@@ -110,8 +100,8 @@ void Resources::describe(VkDescriptorSet set, const Binding& binding, const Allo
                          const Image* image) {
   const VkPhysicalDeviceLimits& limits = device_.properties.limits;
   const VkDescriptorImageInfo image_info{sampler_.get(),
-                                      image == nullptr ? VK_NULL_HANDLE : image->view.get(),
-                                      VK_IMAGE_LAYOUT_GENERAL};
+                                         image == nullptr ? VK_NULL_HANDLE : image->view.get(),
+                                         VK_IMAGE_LAYOUT_GENERAL};
   VkDescriptorBufferInfo range{};
   VkBufferView texels = VK_NULL_HANDLE;
   if (allocation != nullptr && image == nullptr) {
@@ -124,16 +114,14 @@ void Resources::describe(VkDescriptorSet set, const Binding& binding, const Allo
       throw TargetError(Fault::unsupported, "the device binds no buffer of this size");
     }
   }
-  const VkWriteDescriptorSet write{VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-                                   nullptr,
-                                   set,
-                                   binding.number,
-                                   0,
-                                   1,
-                                   binding.type,
-                                   &image_info,
-                                   &range,
-                                   &texels};
+  const VkWriteDescriptorSet write{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                                   .dstSet = set,
+                                   .dstBinding = binding.number,
+                                   .descriptorCount = 1,
+                                   .descriptorType = binding.type,
+                                   .pImageInfo = &image_info,
+                                   .pBufferInfo = &range,
+                                   .pTexelBufferView = &texels};
   vkUpdateDescriptorSets(device_.api, 1, &write, 0, nullptr);
 }
 
@@ -161,6 +149,29 @@ void Resources::prepare(const Arena& arena, size_t sets, const Shaders& shaders)
   }
 }
 
+void Resources::copy(const Arena& arena, bool upload) const {
+  constexpr VkImageLayout kLayout = VK_IMAGE_LAYOUT_GENERAL;
+  VkCommandBuffer commands = device_.commands;
+  VkBuffer staging = staging_.handle.get(), buffers = buffers_.handle.get();
+  const VkBufferCopy all{0, 0, arena.buffer_bytes()};
+  vkCmdCopyBuffer(commands, upload ? staging : buffers, upload ? buffers : staging, 1, &all);
+  for (size_t i = 0; i < images_.size(); ++i) {
+    const Allocation& allocation = arena.allocations()[i];
+    const View& view = *allocation.view;
+    if (!view.is_texture() || (!upload && view.kind != ViewKind::uav)) continue;
+    VkImage image = images_[i]->handle.get();
+    for (uint32_t slice = 0; slice < view.slices(); ++slice) {
+      const VkBufferImageCopy region{
+          .bufferOffset = allocation.offset + slice * allocation.slice_pitch,
+          .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, slice, 1},
+          .imageExtent = {view.size[0], view.size[1], view.depth()}};
+      upload ? vkCmdCopyBufferToImage(commands, staging, image, kLayout, 1, &region)
+             : vkCmdCopyImageToBuffer(commands, image, kLayout, staging, 1, &region);
+    }
+  }
+  device_.barrier();
+}
+
 void Resources::upload(const Arena& arena) {
   arena.pack(staged_);
   std::vector<VkImageMemoryBarrier> layouts;
@@ -172,16 +183,7 @@ void Resources::upload(const Arena& arena) {
                        image->handle.get(), image->range});
   }
   device_.barrier(layouts);
-  const VkBufferCopy buffers{0, 0, arena.buffer_bytes()};
-  vkCmdCopyBuffer(device_.commands, staging_.handle.get(), buffers_.handle.get(), 1, &buffers);
-  for (size_t allocation = 0; allocation < images_.size(); ++allocation) {
-    if (images_[allocation] == nullptr) continue;
-    const auto slices = slices_of(arena.allocations()[allocation]);
-    vkCmdCopyBufferToImage(device_.commands, staging_.handle.get(), images_[allocation]->handle.get(),
-                           VK_IMAGE_LAYOUT_GENERAL, static_cast<uint32_t>(slices.size()),
-                           slices.data());
-  }
-  device_.barrier();
+  copy(arena, true);
 }
 
 void Resources::bind(const Shaders& shaders, size_t set) const {
@@ -192,16 +194,7 @@ void Resources::bind(const Shaders& shaders, size_t set) const {
 }
 
 Words Resources::download(const Arena& arena) {
-  const VkBufferCopy buffers{0, 0, arena.buffer_bytes()};
-  vkCmdCopyBuffer(device_.commands, buffers_.handle.get(), staging_.handle.get(), 1, &buffers);
-  for (size_t allocation = 0; allocation < images_.size(); ++allocation) {
-    if (images_[allocation] == nullptr || arena.allocations()[allocation].view->kind != ViewKind::uav) continue;
-    const auto slices = slices_of(arena.allocations()[allocation]);
-    vkCmdCopyImageToBuffer(device_.commands, images_[allocation]->handle.get(), VK_IMAGE_LAYOUT_GENERAL,
-                           staging_.handle.get(), static_cast<uint32_t>(slices.size()),
-                           slices.data());
-  }
-  device_.barrier();
+  copy(arena, false);
   device_.submit();
   return arena.unpack(staged_);
 }

@@ -22,6 +22,7 @@ class Resources {
 
  private:
   void grow(size_t bytes);
+  void copy(const Arena& arena, bool upload) const;
   void allocate_descriptors(size_t sets, const Shaders& shaders);
   void describe(VkDescriptorSet set, const Binding& binding, const Allocation* allocation,
                 const Image* image);
@@ -33,7 +34,7 @@ class Resources {
   Buffer staging_, buffers_;
   char* staged_ = nullptr;
   Pool<View, Image> pool_;
-  std::vector<const Image*> images_;  // for each place; null for a buffer
+  std::vector<const Image*> images_;  // for each allocation; null for a buffer
   Unique<VkSampler> sampler_;
   std::vector<Unique<VkBufferView>> texel_views_;
   Unique<VkDescriptorPool> descriptor_pool_;

@@ -47,7 +47,7 @@ VkPrimitiveTopology topology_of(const Pipeline& pipeline) {
     case kTriangles: return VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST;
     case kLinesWithAdjacency: return VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY;
     case kTrianglesWithAdjacency: return VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST_WITH_ADJACENCY;
-    default: return VK_PRIMITIVE_TOPOLOGY_PATCH_LIST;
+    default: return VK_PRIMITIVE_TOPOLOGY_PATCH_LIST;  // of any size
   }
 }
 
@@ -62,13 +62,11 @@ VkResult create_graphics(const Device& device, const Pipeline& pipeline, const S
   for (const Attribute& each : pipeline.attributes)
     attributes.push_back({each.location, 0, from_dxgi(each.format)});
   const VkPipelineVertexInputStateCreateInfo vertices{
-      VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO,
-      nullptr,
-      0,
-      1,
-      &buffer,
-      static_cast<uint32_t>(attributes.size()),
-      attributes.data()};
+      .sType = VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO,
+      .vertexBindingDescriptionCount = 1,
+      .pVertexBindingDescriptions = &buffer,
+      .vertexAttributeDescriptionCount = static_cast<uint32_t>(attributes.size()),
+      .pVertexAttributeDescriptions = attributes.data()};
   const VkPipelineInputAssemblyStateCreateInfo assembly{
       .sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO,
       .topology = topology_of(pipeline)};

@@ -23,6 +23,11 @@ constexpr size_t kMaxCached = 64;
   throw TargetError(Fault::translator, "the translator " + what);
 }
 
+/// A failure of the machine, which must not be filed as the driver's or the translator's.
+[[noreturn]] void fail_host(const std::string& what) {
+  throw TargetError(Fault::cannot_start, what);
+}
+
 std::string by_library(const std::string& dxbc, bool has_demote) {
   constexpr auto kDemote = VKD3D_SHADER_SPIRV_EXTENSION_EXT_DEMOTE_TO_HELPER_INVOCATION;
   const vkd3d_shader_spirv_target_info target{
@@ -42,14 +47,14 @@ std::string by_library(const std::string& dxbc, bool has_demote) {
   const std::string messages = log == nullptr ? "" : log;
   vkd3d_shader_free_messages(log);
   if (result < 0)
-    fail_translator("failed with " + std::to_string(result) + (messages.empty() ? "" : ": ") + messages);
+    fail_translator("failed with " + std::to_string(result) + (messages.empty() ? "" : ": ") +
+                    messages);
   std::string bytes(static_cast<const char*>(code.code), code.size);
   vkd3d_shader_free_shader_code(&code);
   return bytes;
 }
 
-/// The command with {in} and {out} as the shell's $1 and $2, each one word whatever quotes it is
-/// in.
+/// The command with {in} and {out} as the shell's $1 and $2, each one word in any quotes.
 std::string with_parameters(std::string_view command) {
   std::string script;
   char quote = '\0';
@@ -73,8 +78,7 @@ std::string with_parameters(std::string_view command) {
 class TemporaryFolder {
  public:
   TemporaryFolder() {
-    if (mkdtemp(path.data()) == nullptr)
-      throw std::runtime_error(path + ": " + std::strerror(errno));
+    if (mkdtemp(path.data()) == nullptr) fail_host(path + ": " + std::strerror(errno));
   }
   TemporaryFolder(const TemporaryFolder&) = delete;
   ~TemporaryFolder() {
@@ -95,7 +99,7 @@ int run_shell(std::string script, std::string in, std::string out) {
   pid_t pid = 0;
   const int error = posix_spawn(&pid, shell.c_str(), &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) throw std::runtime_error(shell + ": " + std::strerror(error));
+  if (error != 0) fail_host(shell + ": " + std::strerror(error));
   int status = 0;
   while (waitpid(pid, &status, 0) < 0 && errno == EINTR) {
   }
@@ -106,9 +110,10 @@ std::string by_command(const std::string& dxbc, const std::string& command) {
   const TemporaryFolder folder;
   const std::string in = folder.path + "/shader.dxbc", out = folder.path + "/shader.spv";
   if (!(std::ofstream(in, std::ios::binary) << dxbc << std::flush))
-    throw std::runtime_error(in + " cannot be written");
+    fail_host(in + " cannot be written");
   const int status = run_shell(with_parameters(command), in, out);
-  if (WIFSIGNALED(status)) fail_translator("was killed by signal " + std::to_string(WTERMSIG(status)));
+  if (WIFSIGNALED(status))
+    fail_translator("was killed by signal " + std::to_string(WTERMSIG(status)));
   if (status != 0) fail_translator("exited with status " + std::to_string(WEXITSTATUS(status)));
   std::ifstream written(out, std::ios::binary);
   if (!written) fail_translator("did not write {out}");
@@ -117,7 +122,8 @@ std::string by_command(const std::string& dxbc, const std::string& command) {
 
 Words validated(const std::string& bytes, uint32_t vulkan) {
   if (bytes.empty() || bytes.size() % 4 != 0)
-    fail_translator("wrote invalid SPIR-V: " + std::to_string(bytes.size()) + " bytes are not a module");
+    fail_translator("wrote invalid SPIR-V: " + std::to_string(bytes.size()) +
+                    " bytes are not a module");
   Words words(bytes.size() / 4);
   std::memcpy(words.data(), bytes.data(), bytes.size());
   spvtools::SpirvTools tools(vulkan >= VK_API_VERSION_1_3   ? SPV_ENV_VULKAN_1_3
@@ -132,7 +138,8 @@ Words validated(const std::string& bytes, uint32_t vulkan) {
   spvtools::ValidatorOptions options;
   options.SetFriendlyNames(false);
   if (!tools.Validate(words.data(), words.size(), options))
-    fail_translator("wrote invalid SPIR-V: " + first_error.substr(0, first_error.find_last_not_of('\n') + 1));
+    fail_translator("wrote invalid SPIR-V: " +
+                    first_error.substr(0, first_error.find_last_not_of('\n') + 1));
   return words;
 }
 

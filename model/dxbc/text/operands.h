@@ -14,6 +14,9 @@ struct Place {
   bool is_last = false;
 };
 
+/// Makes `letters` a mask or a swizzle, by the operand's role. None stands for what fxc implies.
+void select_components(Operand& operand, std::string_view letters, const Place& place);
+
 /// A range of constant buffers is declared with a size, which comes as a fourth index.
 Operand read_operand(Scanner& in, const Place& place);
 

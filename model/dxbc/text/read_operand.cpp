@@ -80,27 +80,13 @@ Selection implied_selection(RegisterFile file, const Place& place) {
 }
 
 void read_selection(Scanner& in, const Place& place, Operand& operand) {
-  if (!in.accept('.')) {
-    operand.selection = implied_selection(operand.file, place);
-    if (operand.selection == Selection::mask) operand.mask = 0xf;
-    return;
-  }
+  if (!in.accept('.')) return select_components(operand, "", place);
   const std::string_view letters = in.word();
-  const auto mask = mask_of(letters);
-  if (letters.empty() || letters.size() > 4 || !mask) {
+  if (letters.empty() || letters.size() > 4 || !mask_of(letters)) {
     reject_line(in.line(), "'{}' is no swizzle: expected one to four of x, y, z and w",
                 excerpt(letters));
   }
-  if (place.role == OperandRole::destination || place.role == OperandRole::stored_memory) {
-    operand.selection = Selection::mask;
-    operand.mask = static_cast<uint8_t>(*mask);
-    return;
-  }
-  operand.selection = letters.size() == 1 ? Selection::select : Selection::swizzle;
-  for (size_t i = 0; i < 4; ++i) {
-    const char letter = letters[std::min(i, letters.size() - 1)];
-    operand.swizzle[i] = static_cast<uint8_t>(std::string_view("xyzwXYZW").find(letter) % 4);
-  }
+  select_components(operand, letters, place);
 }
 
 /// {nonuniform}, {min16f}, or {min16f as def32}, whose second half repeats the destination's.
@@ -133,6 +119,22 @@ Operand read_nested(Scanner& in, const Place& place, uint32_t depth) {
 }
 
 }  // namespace
+
+void select_components(Operand& operand, std::string_view letters, const Place& place) {
+  if (letters.empty()) {
+    operand.selection = implied_selection(operand.file, place);
+    if (operand.selection == Selection::mask) operand.mask = 0xf;
+  } else if (place.role == OperandRole::destination || place.role == OperandRole::stored_memory) {
+    operand.selection = Selection::mask;
+    operand.mask = static_cast<uint8_t>(mask_of(letters).value());
+  } else {
+    operand.selection = letters.size() == 1 ? Selection::select : Selection::swizzle;
+    for (size_t i = 0; i < 4; ++i) {
+      const char letter = letters[std::min(i, letters.size() - 1)];
+      operand.swizzle[i] = static_cast<uint8_t>(std::string_view("xyzwXYZW").find(letter) % 4);
+    }
+  }
+}
 
 Operand read_operand(Scanner& in, const Place& place) { return read_nested(in, place, 0); }
 
