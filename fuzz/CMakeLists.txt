@@ -19,7 +19,9 @@ file(GLOB clang_runtimes /usr/lib/llvm-*/lib/clang/*/lib/linux /usr/lib*/clang/*
 find_library(LIBFUZZER_MAIN clang_rt.fuzzer-${CMAKE_SYSTEM_PROCESSOR} HINTS ${clang_runtimes} REQUIRED)
 find_library(LIBFUZZER clang_rt.fuzzer_no_main-${CMAKE_SYSTEM_PROCESSOR} HINTS ${clang_runtimes})
 
-add_executable(dxatom-fuzzer)
+# The judge and the semantics define some inline functions of the interpreter too, such as the ALU.
+# An object wins over every library, so the traced copies are kept in any order of linking.
+add_executable(dxatom-fuzzer $<TARGET_OBJECTS:dxatom_exec_traced>)
 add_sources(dxatom-fuzzer campaign/libfuzzer entry.cpp guidance.cpp)
 set_target_properties(dxatom-fuzzer PROPERTIES TRACE_COVERAGE ON)
 target_link_libraries(dxatom-fuzzer PRIVATE dxatom_fuzz ${LIBFUZZER_MAIN})

@@ -125,7 +125,7 @@ Json Store::findings() const {
     std::vector<Json> instances;
     for (const fs::path& folder : entries_of(root_ / "findings" / cause))
       instances.push_back(finding_in(folder));
-    std::sort(instances.begin(), instances.end(), by_time);
+    std::ranges::sort(instances, by_time);
     Json& first = firsts.emplace_back(instances[0]);
     first.update({{"cause", cause}, {"also", Json::array()}});
     for (const Json& other : std::span(instances).subspan(1)) {
@@ -135,7 +135,7 @@ Json Store::findings() const {
                                {"rule", other.value("rule", "")}});
     }
   }
-  std::sort(firsts.begin(), firsts.end(), by_time);
+  std::ranges::sort(firsts, by_time);
   return firsts;
 }
 

@@ -11,10 +11,7 @@ using protocol::Frame;
 
 /// What one job asks of a device.
 struct JobSize {
-  uint64_t threads = 0;
-  uint64_t words = 0;
-  uint64_t views = 0;
-  uint64_t textures = 0;
+  uint64_t threads = 0, words = 0, views = 0, textures = 0;
 
   void add(const protocol::InputSet& set, const Extent& group) {
     for (const auto& [x, y, z] : set.launches)

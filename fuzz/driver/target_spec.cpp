@@ -15,9 +15,10 @@ constexpr double kWinePrefixSeconds = 180;
 
 constexpr StockTarget kStockTargets[]{
     {"d3d12", "libvkd3d-dev mesa-vulkan-drivers"},
-    {"d3d12:wine", "g++-mingw-w64-x86-64-posix wine wine64 xvfb mesa-vulkan-drivers"},
-    {"d3d11:wine-gl", "g++-mingw-w64-x86-64-posix wine wine64 xvfb libgl1 libgl1-mesa-dri"},
-    {"d3d11:wine-vulkan", "g++-mingw-w64-x86-64-posix wine wine64 xvfb mesa-vulkan-drivers"},
+    {"d3d12:wine", "g++-mingw-w64-x86-64-posix wine wine64 xvfb mesa-vulkan-drivers", "vulkan"},
+    {"d3d11:wine-gl", "g++-mingw-w64-x86-64-posix wine wine64 xvfb libgl1 libgl1-mesa-dri", "gl"},
+    {"d3d11:wine-vulkan", "g++-mingw-w64-x86-64-posix wine wine64 xvfb mesa-vulkan-drivers",
+     "vulkan"},
     {"vulkan:llvmpipe", "spirv-tools libspirv-cross-c-shared-dev mesa-vulkan-drivers"},
     {"vulkan:swiftshader", "spirv-tools libspirv-cross-c-shared-dev chromium-common"},
 };
@@ -34,13 +35,6 @@ std::string locate(const std::string& file) {
       Fault::cannot_start,
       fmt::format("{} is not in {}; `dxatom targets` names the packages that build it", file,
                   folders[0].string()));
-}
-
-/// The renderer of Wine's own Direct3D 11, if the target is one of Wine's.
-std::string_view wine_renderer(std::string_view api, std::string_view device) {
-  if (api == "d3d12") return device == "wine" ? "vulkan" : "";
-  if (api != "d3d11") return "";
-  return device == "wine-vulkan" ? "vulkan" : device == "wine-gl" ? "gl" : "";
 }
 
 bool takes_translator(std::string_view name) { return name.substr(0, name.find(':')) == "vulkan"; }
@@ -65,7 +59,8 @@ TargetSpec resolve_target(const std::string& name, const TargetOptions& options)
   check_translator(name, options.translator);
   if (api == "d3d11" && device.empty() && options.runner.empty()) device = "wine-gl";
 
-  const std::string renderer(wine_renderer(api, device));
+  const auto stock = std::ranges::find(kStockTargets, api + ':' + device, &StockTarget::name);
+  const std::string renderer(stock == std::end(kStockTargets) ? "" : stock->wine_renderer);
   TargetSpec spec{.name = name, .request = {renderer.empty() ? device : "", options.translator}};
   if (!options.runner.empty()) {
     spec.command = {"/bin/sh", "-c", options.runner};

@@ -30,7 +30,8 @@ TargetOptions options_for(const std::string& name, std::span<const std::string> 
 
 struct StockTarget {
   std::string_view name;
-  std::string_view packages;  // Debian's
+  std::string_view packages;       // Debian's
+  std::string_view wine_renderer;  // empty unless it runs under Wine
 };
 
 /// The targets that need no GPU and no other machine.

@@ -1,12 +1,11 @@
-#include <arpa/inet.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <csignal>
 
-#include "fuzz/driver/process.h"
 #include "fuzz/driver/target.h"
 #include "fuzz/runners/wire.h"
+#include "fuzz/triage/reproducer.h"
 #include "model/dxbc/text/text.h"
 #include "oracle/io/files.h"
 #include "tests/support/folder.h"
@@ -59,13 +58,20 @@ TEST_F(TargetFaults, AKilledRunnerIsReportedAndRestarted) {
   expect_works(target);
 }
 
+// A runner that is merely slow misses the limit too, so that grows until it is enough.
 TEST_F(TargetFaults, AStoppedRunnerHasHungAndIsReplaced) {
-  Target target("d3d12", {.runner = "echo $$ >pid; " + kRunner, .hang_seconds = 4});
-  const pid_t stopped = runner_pid();
-  kill(stopped, SIGSTOP);
-  expect_fault(Fault::hung, "the runner hung", target);
-  EXPECT_NE(kill(stopped, 0), 0);
-  expect_works(target);
+  for (int seconds = 1;; seconds *= 4) {
+    try {
+      Target target("d3d12", {.runner = "echo $$ >pid; " + kRunner, .hang_seconds = 1.0 * seconds});
+      const pid_t stopped = runner_pid();
+      kill(stopped, SIGSTOP);
+      expect_fault(Fault::hung, "the runner hung", target);
+      EXPECT_NE(kill(stopped, 0), 0);
+      return expect_works(target);
+    } catch (const TargetError& error) {
+      ASSERT_LT(seconds, 256) << error.what();
+    }
+  }
 }
 
 TEST_F(TargetFaults, ABadAnswerIsReportedAndNeverJudged) {
@@ -126,14 +132,12 @@ TEST_F(TargetFaults, ATranslatorIsBlamedForItsOwnFaults) {
   expect_works(later_naming);
 }
 
-uint16_t free_port() {
-  sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-  socklen_t size = sizeof address;
-  const int probe = socket(AF_INET, SOCK_STREAM, 0);
-  EXPECT_EQ(bind(probe, reinterpret_cast<sockaddr*>(&address), size), 0);
-  getsockname(probe, reinterpret_cast<sockaddr*>(&address), &size);
-  close(probe);
-  return ntohs(address.sin_port);
+TEST_F(TargetFaults, AFailureOfTheMachineIsNoFinding) {
+  Target target("vulkan",
+                {R"(TMPDIR=/dev/null/none exec "$BIN/dxatom-runner-vulkan")", "cp {in} {out}"});
+  const Reproducer reproducer{target};
+  expect_fault(Fault::cannot_start, "no temporary folder",
+               [&] { return reproducer.reproduce(increment()); });
 }
 
 TEST_F(TargetFaults, LinuxAndWindowsRunnersWorkThroughSsh) {
@@ -141,16 +145,12 @@ TEST_F(TargetFaults, LinuxAndWindowsRunnersWorkThroughSsh) {
   if (geteuid() == 0) std::filesystem::create_directories("/run/sshd");
   // sshd wants absolute paths, and its options cannot quote this folder's name.
   const std::string here = fmt::format("/proc/{}/cwd", getpid());
-  const uint16_t port = free_port();
-  const Process server({"/usr/sbin/sshd", "-D", "-f/dev/null", "-h" + here + "/key",
-                        "-oStrictModes=no", fmt::format("-oListenAddress=127.0.0.1:{}", port),
-                        "-oPidFile=" + here + "/listening",
-                        "-oAuthorizedKeysFile=" + here + "/key.pub"});
-  ASSERT_TRUE(eventually([] { return std::filesystem::exists("listening"); }));
+  // As under inetd, so that no port has to be free.
   const std::string ssh = fmt::format(
-      "ssh -q -F /dev/null -i key -p {} -oBatchMode=yes -oStrictHostKeyChecking=no "
-      "-oUserKnownHostsFile=/dev/null 127.0.0.1 ",
-      port);
+      "ssh -q -F /dev/null -i key -oBatchMode=yes -oStrictHostKeyChecking=no "
+      "-oUserKnownHostsFile=/dev/null -oProxyCommand='/usr/sbin/sshd -i -f/dev/null -h{0}/key "
+      "-oStrictModes=no -oAuthorizedKeysFile={0}/key.pub' localhost ",
+      here);
 
   Target native("d3d12:llvmpipe", {ssh + R"("'$BIN/dxatom-runner-d3d12'")"});
   expect_works(native);

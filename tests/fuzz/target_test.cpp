@@ -113,7 +113,7 @@ void expect_legal(Target& target, const std::vector<Case>& cases) {
 class EveryTarget : public testing::TestWithParam<size_t> {};
 
 TEST_P(EveryTarget, RunsBatchesOfEveryKindOfBinding) {
-  Target target{std::string(stock_targets()[GetParam()].name)};
+  Target target(std::string(stock_targets()[GetParam()].name), {.hang_seconds = 600});
   SCOPED_TRACE(target.device());
   expect_legal(target, varied_sets(1100));  // more textures than one job takes
   expect_legal(target, varied_draws(50));

@@ -7,6 +7,12 @@
 namespace dxatom {
 namespace {
 
+using enum AddressClass;
+using enum Contention;
+
+constexpr std::array kContentions{single_thread, disjoint, few_threads, many_threads,
+                                  single_thread};
+
 template <class List>
 auto pick(const List& list, uint32_t field) {
   return list[field % list.size()];
@@ -43,18 +49,15 @@ dxbc::Opcode opcode_for(uint8_t field, const Resource& resource, bool consumes) 
 Plan::Plan(const Genome& genome, const GeneratorOptions& wanted)
     : options(wanted),
       stage(stage_for(genome.header.stage, wanted)),
-      contention(may_repeat_invocations(stage)
-                     ? Contention::many_threads
-                     : static_cast<Contention>(genome.header.contention % 5 % 4)),
+      contention(may_repeat_invocations(stage) ? many_threads
+                                               : pick(kContentions, genome.header.contention)),
       guard_elements(pick(std::array{4U, 4U, 4U, 8U, 0U}, genome.header.guard_elements)),
       flags(genome.header.flags) {
   choose_resource(genome.header);
   choose_threads(genome.header);
-  const size_t most = contention == Contention::few_threads ? 3 : Genome::kMaxGenes;
-  for (const Genome::Gene& gene :
-       std::span(genome.genes).first(std::min(most, genome.genes.size()))) {
-    add_atomic(gene, genome.header.consumes % 2 != 0);
-  }
+  const size_t most = contention == few_threads ? 3 : Genome::kMaxGenes;
+  for (size_t i = 0; i < std::min(most, genome.genes.size()); ++i)
+    add_atomic(genome.genes[i], genome.header.consumes % 2 != 0);
 }
 
 void Plan::choose_resource(const Genome::Header& header) {
@@ -69,7 +72,7 @@ void Plan::choose_resource(const Genome::Header& header) {
               .format = header.is_signed % 2 != 0 ? Format::r32_sint : Format::r32_uint,
               .coherent = header.coherent % 2 != 0};
   // With many threads, each atomic needs a word of its own.
-  const uint32_t width = (contention == Contention::many_threads ? 6 : 2) + header.width % 6;
+  const uint32_t width = (contention == many_threads ? 6 : 2) + header.width % 6;
   if (resource.layout == structured) {
     resource.element_words = is_shared() ? (header.stride % 4 == 0 ? 1 : 2) : 1 + header.stride % 5;
     extent = {resource.element_words, is_shared() ? kSharedWords / resource.element_words : width,
@@ -84,17 +87,17 @@ void Plan::choose_resource(const Genome::Header& header) {
 
 void Plan::choose_threads(const Genome::Header& header) {
   const uint32_t elements = extent[resource.layout == Layout::structured ? 1 : 0];
-  const uint32_t count = std::array{1U, elements, 2U + header.threads % 2,
-                                    pick(std::array{4U, 8U, 9U, 16U, 32U, 33U, 64U, 128U},
-                                         header.threads)}[static_cast<size_t>(contention)];
+  const uint32_t count = contention == disjoint      ? elements
+                         : contention == few_threads ? 2U + header.threads % 2
+                                                     : 1;
   if (may_repeat_invocations(stage)) {
     launch[0] = 1 + header.threads % 3;
   } else if (stage == Stage::pixel) {
-    launch = contention == Contention::many_threads
-                 ? Extent{3U + header.threads % 6, 1U + header.groups % 5, 1}
-                 : Extent{count, 1, 1};
-  } else if (contention == Contention::many_threads) {
-    group_size = std::min(count, options.group_threads);
+    launch = contention == many_threads ? Extent{3U + header.threads % 6, 1U + header.groups % 5, 1}
+                                        : Extent{count, 1, 1};
+  } else if (contention == many_threads) {
+    constexpr std::array kGroupSizes{4U, 8U, 9U, 16U, 32U, 33U, 64U, 128U};
+    group_size = std::min(pick(kGroupSizes, header.threads), options.group_threads);
     launch[0] = pick(std::array{1U, 1U, 2U, 4U}, header.groups);
   } else {
     (header.groups % 4 == 0 && !is_shared() ? launch[0] : group_size) = count;
@@ -103,38 +106,35 @@ void Plan::choose_threads(const Genome::Header& header) {
 
 void Plan::add_atomic(const Genome::Gene& gene, bool consumes) {
   using enum Context;
+  using enum OperandForm;
+  using enum ResultUse;
   PlannedAtomic planned{
       .opcode = opcode_for(gene.opcode, resource, consumes),
-      .address_form = contention == Contention::disjoint
-                          ? OperandForm::per_thread
-                          : static_cast<OperandForm>(gene.address_form % 3),
+      .address_form =
+          contention == disjoint ? per_thread : static_cast<OperandForm>(gene.address_form % 3),
       .value_form = static_cast<OperandForm>(gene.value_form % 4),
       .compare_form = static_cast<OperandForm>(gene.compare_form % 4),
-      .result = pick(std::array{ResultUse::logged, ResultUse::logged, ResultUse::logged,
-                                ResultUse::logged, ResultUse::over_source, ResultUse::unused},
-                     gene.result),
+      .result = pick(std::array{logged, logged, logged, logged, over_source, unused}, gene.result),
       .context =
           pick(std::array{plain, plain, plain, branch, branch, loop, after_sync, after_discard},
                gene.context),
       .rotation = gene.rotation % 4U};
   const AtomicOp atomic = atomic_of(planned.opcode);
-  if (info(planned.opcode).destinations == 0) planned.result = ResultUse::none;
+  if (info(planned.opcode).destinations == 0) planned.result = none;
   if (stage == Stage::pixel && gene.context % 8 == 0) planned.context = after_discard;
   if (stage != Stage::pixel && planned.context == after_discard) planned.context = plain;
-  if (planned.context == loop &&
-      (contention == Contention::few_threads || may_repeat_invocations(stage)))
+  if (planned.context == loop && (contention == few_threads || may_repeat_invocations(stage)))
     planned.context = plain;
-  const bool contended = contention == Contention::many_threads ||
-                         (contention == Contention::disjoint && uses_counter(atomic));
-  if (contended && uses_counter(atomic)) planned.result = ResultUse::logged;
+  const bool contended =
+      contention == many_threads || (contention == disjoint && uses_counter(atomic));
+  if (contended && uses_counter(atomic)) planned.result = logged;
   // With no results to go by, only equal operands keep contended exchanges quick to judge.
   if (contended && !planned.is_logged() && atomic == AtomicOp::cmp_exch) {
     for (OperandForm* form : {&planned.value_form, &planned.compare_form}) {
-      if (*form == OperandForm::per_thread) *form = OperandForm::temp;
+      if (*form == per_thread) *form = temp;
     }
   }
-  if (planned.result == ResultUse::over_source && planned.value_form != OperandForm::per_thread)
-    planned.value_form = OperandForm::temp;
+  if (planned.result == over_source && planned.value_form != per_thread) planned.value_form = temp;
   resource.ordered_counter |= uses_counter(atomic);
   if (planned.context == loop) iterations = kMaxIterations;
 
@@ -150,29 +150,26 @@ PlannedAddress Plan::random_address(Random& random, uint32_t index) const {
   const uint32_t words = volume(extent);
   const bool is_outside =
       options.checks_bounds && (!is_shared() || options.risky) && random.one_in(6);
-  uint32_t word = contention == Contention::many_threads ? words - 1 - index
-                  : random.one_in(4)                     ? words - 1
-                                                         : random.below(words);
+  uint32_t word = contention == many_threads ? words - 1 - index
+                  : random.one_in(4)         ? words - 1
+                                             : random.below(words);
   Extent at = unflatten(word, extent);
   const size_t element_axis = layout == Layout::structured ? 1 : 0;
-  if (contention == Contention::disjoint) at[element_axis] = 0;
+  if (contention == disjoint) at[element_axis] = 0;
   word = word_index(extent, at);
 
-  PlannedAddress address{.address_class = word == words - 1 || contention == Contention::disjoint
-                                              ? AddressClass::last
-                                              : AddressClass::inside,
-                         .word = word};
+  PlannedAddress address{
+      .address_class = word == words - 1 || contention == disjoint ? last : inside, .word = word};
   if (is_outside) {
     // Indices whose product with a size wraps to 0 are the likeliest to come back into the view.
     constexpr std::array kFar{0x10000U,    0x10000000U, 0x20000000U, 0x3fffff00U,
                               0x40000000U, 0x80000000U, 0xffffff00U};
     const size_t axis = is_typed(layout) ? random.below(address_components(layout)) : element_axis;
-    address = {.address_class = random.one_in(2) ? AddressClass::just_past : AddressClass::far};
-    at[axis] = address.address_class == AddressClass::just_past
+    address = {.address_class = random.one_in(2) ? just_past : far};
+    at[axis] = address.address_class == just_past
                    ? extent[axis] + random.pick(std::array{0U, 0U, 1U, 3U})
                    : random.pick(kFar) + at[axis];
-    if (address.address_class == AddressClass::far && contention != Contention::disjoint &&
-        random.one_in(6))
+    if (address.address_class == far && contention != disjoint && random.one_in(6))
       at[axis] = kAllBits;
     if (layout == Layout::raw && (at[0] & 0x3fffffff) < words) at[0] += 0x20000000;
   }

@@ -14,6 +14,7 @@ enum class Contention : uint8_t {
   many_threads,  // with one instruction on each word
 };
 
+// The fuzzer's stored inputs hold these numbers.
 enum class OperandForm : uint8_t { literal, constant, temp, per_thread };
 enum class ResultUse : uint8_t { logged, over_source, unused, none };
 enum class Context : uint8_t { plain, branch, loop, after_sync, after_discard };
@@ -49,7 +50,6 @@ struct Plan {
 
   [[nodiscard]] uint32_t threads() const { return group_size * volume(launch); }
   [[nodiscard]] bool is_shared() const { return resource.is_shared(); }
-
   [[nodiscard]] uint32_t log_stride() const {
     return static_cast<uint32_t>(atomics.size()) * iterations;
   }
@@ -62,7 +62,7 @@ struct Plan {
   Contention contention;
   Resource resource;
   Extent extent{1, 1, 1};   // as View::extent
-  uint32_t guard_elements;  // elements of the buffer on either side of the view
+  uint32_t guard_elements;  // of the buffer, on either side of the view
   uint32_t group_size = 1;
   Extent launch{1, 1, 1};
   uint32_t iterations = 1;  // that the log has room for

@@ -78,6 +78,9 @@ std::string with_parameters(std::string_view command) {
 class TemporaryFolder {
  public:
   TemporaryFolder() {
+    std::error_code error;
+    path = fs::temp_directory_path(error) / "dxatom-translator-XXXXXX";
+    if (error) fail_host("no temporary folder: " + error.message());
     if (mkdtemp(path.data()) == nullptr) fail_host(path + ": " + std::strerror(errno));
   }
   TemporaryFolder(const TemporaryFolder&) = delete;
@@ -86,7 +89,7 @@ class TemporaryFolder {
     fs::remove_all(path, ignored);
   }
 
-  std::string path = fs::temp_directory_path() / "dxatom-translator-XXXXXX";
+  std::string path;
 };
 
 int run_shell(std::string script, std::string in, std::string out) {
