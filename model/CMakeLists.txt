@@ -13,9 +13,9 @@ add_library(dxatom_dxbc STATIC case.cpp)
 target_link_libraries(dxatom_dxbc PUBLIC dxatom_semantics PRIVATE PkgConfig::md)
 add_sources(dxatom_dxbc dxbc builder.cpp declarations.cpp flow.cpp opcodes.cpp program.cpp
   signatures.cpp validate.cpp)
-add_sources(dxatom_dxbc dxbc/binary checksum.cpp container.cpp decode.cpp encode.cpp signature.cpp)
-add_sources(dxatom_dxbc dxbc/text assemble.cpp names.cpp print.cpp print_instruction.cpp
-  print_operand.cpp read_instruction.cpp read_operand.cpp scanner.cpp tables.cpp)
+add_sources(dxatom_dxbc dxbc/binary container.cpp signature_chunks.cpp tokens.cpp)
+add_sources(dxatom_dxbc dxbc/text assemble.cpp comment_tables.cpp parse_instruction.cpp
+  parse_operand.cpp printer.cpp)
 add_sources(dxatom_dxbc dxbc/lower arithmetic.cpp control_flow.cpp instruction_lowering.cpp
   integer.cpp memory.cpp operands.cpp
   typed_views.cpp)

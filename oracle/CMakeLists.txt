@@ -19,8 +19,8 @@ add_sources(dxatom_check check/explore axioms.cpp enumerate.cpp explorer.cpp jud
 add_library(dxatom_oracle STATIC)
 target_link_libraries(dxatom_oracle
   PUBLIC dxatom_check nlohmann_json::nlohmann_json PRIVATE PkgConfig::toml)
-add_sources(dxatom_oracle io c_array.cpp case_file.cpp case_text.cpp encoding.cpp files.cpp
-  observation.cpp results.cpp scaffold.cpp shader_file.cpp starter.cpp toml_limits.cpp)
+add_sources(dxatom_oracle io case_file.cpp encoding.cpp files.cpp observation.cpp results.cpp
+  scaffold.cpp shader_file.cpp starter.cpp toml_reader.cpp)
 
 add_library(dxatom_library SHARED api/api.cpp)
 add_library(dxatom::dxatom ALIAS dxatom_library)

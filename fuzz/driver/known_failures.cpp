@@ -24,10 +24,10 @@ KnownFailures read_known_failures(const toml::table& document, const Folder& fol
     entry.reject_unknown();
     for (const std::string& name : cases.list(&TomlValue::text)) {
       const std::filesystem::path file = path_in(folder, name);
-      if (!is_regular_file(file)) cases.fail("there is no case " + file.string());
+      if (!is_regular_file(file)) cases.fail("there is no case {}", file.string());
       for (const std::string& target : targets) {
         if (!failures.try_emplace({canonical(file), target}, failure).second)
-          cases.fail(fmt::format("{} on {} is listed twice", name, target));
+          cases.fail("{} on {} is listed twice", name, target);
       }
     }
   }

@@ -267,7 +267,7 @@ std::optional<std::string> missing_declaration(const Program& program) {
   if (program.stage != Stage::hull) return std::nullopt;
   const Signature factors = missing_factors(program);
   if (factors.empty()) return std::nullopt;
-  return std::string(dxbc::system_values()[declared_value(factors[0])]);
+  return std::string(dxbc::kSystemValueNames[declared_value(factors[0])]);
 }
 
 TestPipeline build_pipeline(Program program) {

@@ -17,9 +17,9 @@ Arg Arg::operator[](std::string_view components) const {
   return selected;
 }
 
-Operand Arg::fitted_to(const Place& place) const {
+Operand Arg::fitted_to(const OperandContext& context) const {
   Operand operand = operand_;
-  if (components_) select_components(operand, *components_, place);
+  if (components_) select_components(operand, *components_, context);
   return operand;
 }
 

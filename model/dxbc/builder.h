@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/dxbc/text/operands.h"
+#include "model/dxbc/text/parser.h"
 
 /// Programs made as values. An instruction takes the arguments that its listing has, in order:
 ///
@@ -19,7 +19,7 @@ class Arg {
 
   /// The same register, with one to four of x, y, z and w.
   Arg operator[](std::string_view components) const;
-  [[nodiscard]] Operand fitted_to(const Place& place) const;
+  [[nodiscard]] Operand fitted_to(const OperandContext& context) const;
 
  private:
   Operand operand_;

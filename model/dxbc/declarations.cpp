@@ -1,9 +1,6 @@
 #include "model/dxbc/declarations.h"
 
-#include <algorithm>
-
-#include "model/dxbc/inspector.h"
-#include "model/error.h"
+#include "model/dxbc/instruction_checker.h"
 #include "model/limits.h"
 
 namespace dxatom::dxbc {
@@ -11,20 +8,6 @@ namespace {
 
 constexpr Field kFirstReturnType{0, 4};
 constexpr uint32_t kPositionName = 1;
-
-/// From D3D10_SB_RESOURCE_DIMENSION_BUFFER on, each with Resource::is_placeholder.
-constexpr std::array<std::pair<Layout, bool>, 10> kTypedDimensions{{
-    {Layout::buffer, false},
-    {Layout::texture1d, false},
-    {Layout::texture2d, false},
-    {Layout::texture2d, true},  // multisampled
-    {Layout::texture3d, false},
-    {Layout::texture2darray, true},  // cube
-    {Layout::texture1darray, false},
-    {Layout::texture2darray, false},
-    {Layout::texture2darray, true},  // multisampled array
-    {Layout::texture2darray, true},  // cube array
-}};
 
 Format default_format(ChannelType declared) {
   switch (declared) {
@@ -37,13 +20,14 @@ Format default_format(ChannelType declared) {
   return Format::r32_uint;  // also for doubles, which travel as words
 }
 
-class Reader : Inspector {
+class DeclarationCollector : InstructionChecker {
  public:
-  Reader(const Program& program, FeatureLevel level) : stage_(program.stage), level_(level) {
+  DeclarationCollector(const Program& program, FeatureLevel level)
+      : stage_(program.stage), level_(level) {
     result.has_ranges = program.has_ranges();
   }
 
-  void read(const Instruction& each) {
+  void collect(const Instruction& each) {
     at_ = &each;
     switch (each.opcode) {
       case Opcode::dcl_uav_raw: add(RegisterFile::uav, Layout::raw); break;
@@ -54,13 +38,11 @@ class Reader : Inspector {
       case Opcode::dcl_resource: add_typed(RegisterFile::resource); break;
       case Opcode::dcl_sampler: result.has_samplers = true; break;
       case Opcode::dcl_tgsm_raw:
-        share(add(RegisterFile::shared, Layout::raw), in_words(each.words[0], "size", ~0U));
+        size_shared(add(RegisterFile::shared, Layout::raw), in_words(each.words[0], "size", ~0U));
         break;
-      case Opcode::dcl_tgsm_structured: {
-        Resource& memory = add_structured(RegisterFile::shared);
-        share(memory, uint64_t{memory.element_words} * each.words[1]);
+      case Opcode::dcl_tgsm_structured:
+        size_shared(add_structured(RegisterFile::shared), each.words[1]);
         break;
-      }
       case Opcode::dcl_constantbuffer: add_constants(); break;
       case Opcode::dcl_thread_group: set_group(); break;
       case Opcode::dcl_temps: grow_temps(result.temps, each.words[0]); break;
@@ -70,8 +52,7 @@ class Reader : Inspector {
         break;
       case Opcode::custom_data:
         if (each.controls == control::kImmediateConstants) result.immediates = each.words;
-        require(result.immediates.size() / 4 <= limits::kConstantVectors,
-                "a constant buffer is limited to {} vectors", limits::kConstantVectors);
+        check_constant_size(result.immediates.size() / 4);
         break;
       case Opcode::dcl_global_flags:
         result.refactoring_allowed = each.has(control::kRefactoringAllowed);
@@ -88,7 +69,7 @@ class Reader : Inspector {
   bool has_group = false;
 
  private:
-  [[nodiscard]] uint32_t slots_of(RegisterFile file) const {
+  [[nodiscard]] uint32_t slot_limit(RegisterFile file) const {
     if (file == RegisterFile::resource) return limits::kResourceSlots;
     if (file == RegisterFile::constants) return limits::kConstantSlots;
     if (file == RegisterFile::shared) return limits::kSharedSlots;
@@ -96,12 +77,12 @@ class Reader : Inspector {
   }
 
   /// The first slot and the last register of the declaration.
-  [[nodiscard]] std::pair<Slot, uint32_t> slots_in(const Operand& operand) const {
+  [[nodiscard]] std::pair<Slot, uint32_t> slot_range(const Operand& operand) const {
     const Slot slot = *operand.reg().slot();
     if (!result.has_ranges || slot.kind == SlotKind::shared) {
-      require(slot.number < slots_of(operand.file),
+      require(slot.number < slot_limit(operand.file),
               "{} is past the limit of {} slots at this feature level", slot.name(),
-              slots_of(operand.file));
+              slot_limit(operand.file));
       return {slot, slot.number};
     }
     const std::vector<Index>& indices = operand.indices;
@@ -110,14 +91,14 @@ class Reader : Inspector {
     return {{slot.kind, indices[1].offset, at_->words.back()}, indices[2].offset};
   }
 
-  void claim(Slot first, uint32_t last) {
+  void reserve_slots(Slot first, uint32_t last) {
     const auto after = ends_.upper_bound(first);
-    const auto clashes = [&](const std::pair<const Slot, uint32_t>& other) {
+    const auto overlaps = [&](const auto& other) {
       return other.first.kind == first.kind && other.first.space == first.space &&
              other.first.number <= last && first.number <= other.second;
     };
-    require((after == ends_.end() || !clashes(*after)) &&
-                (after == ends_.begin() || !clashes(*std::prev(after))),
+    require((after == ends_.end() || !overlaps(*after)) &&
+                (after == ends_.begin() || !overlaps(*std::prev(after))),
             "{} is declared twice", first.name());
     ends_.emplace(first, last);
   }
@@ -125,8 +106,8 @@ class Reader : Inspector {
   Resource& add(RegisterFile file, Layout layout) {
     const Register id = at_->operands[0].reg();
     require(id.file == file, "it declares a {}# register, not {}", info(file).name, id.name());
-    const auto [first, last] = slots_in(at_->operands[0]);
-    claim(first, last);
+    const auto [first, last] = slot_range(at_->operands[0]);
+    reserve_slots(first, last);
     require(!result.ranges.contains(id), "range {} is declared twice", id.name());
     require(result.ranges.size() < limits::kBindings, "a shader is limited to {} bindings",
             limits::kBindings);
@@ -149,49 +130,53 @@ class Reader : Inspector {
     return range.first;
   }
 
-  [[nodiscard]] uint32_t in_words(uint32_t bytes, std::string_view what, uint32_t most) const {
+  [[nodiscard]] uint32_t in_words(uint32_t bytes, std::string_view what, uint32_t limit) const {
     require(bytes > 0 && bytes % 4 == 0, "the {} must be a positive multiple of 4, not {}", what,
             bytes);
-    require(bytes <= most, "the {} is limited to {} bytes", what, most);
+    require(bytes <= limit, "the {} is limited to {} bytes", what, limit);
     return bytes / 4;
   }
 
   Resource& add_structured(RegisterFile file) {
-    Resource& memory = add(file, Layout::structured);
-    memory.element_words =
+    Resource& resource = add(file, Layout::structured);
+    resource.element_words =
         in_words(at_->words[0], "stride",
                  file == RegisterFile::shared ? limits::kSharedBytes : limits::kBufferStride);
-    return memory;
+    return resource;
   }
 
   void add_typed(RegisterFile file) {
-    const uint32_t number = control::kDimension.get(at_->controls);
-    require(number >= 1 && number <= kTypedDimensions.size(),
-            "it needs a dimension, such as _texture2d");
-    const auto [layout, is_placeholder] = kTypedDimensions.at(number - 1);
+    const Dimension& dimension = dimension_of(*at_);
+    require(dimension.layout.has_value(), "it needs a dimension, such as _texture2d");
+    const bool is_placeholder = dimension.cube || dimension.multisampled;
     require(!is_placeholder || file == RegisterFile::resource,
             "a UAV cannot be a cube or multisampled");
-    Resource& memory = add(file, layout);
-    memory.is_placeholder = is_placeholder;
-    memory.format = memory.default_format =
+    Resource& resource = add(file, *dimension.layout);
+    resource.is_placeholder = is_placeholder;
+    resource.format = resource.default_format =
         default_format(static_cast<ChannelType>(kFirstReturnType.get(at_->words[0])));
   }
 
-  void share(Resource& memory, uint64_t words) {
+  void size_shared(Resource& resource, uint64_t elements) {
+    const uint64_t words = elements * resource.element_words;
     require(words > 0, "shared memory cannot be empty");
     shared_bytes_ += 4 * words;
     require(shared_bytes_ <= limits::kSharedBytes,
             "a group's shared memory is limited to {} bytes; this makes {}", limits::kSharedBytes,
             shared_bytes_);
-    memory.declared_words = static_cast<uint32_t>(words);
+    resource.declared_words = static_cast<uint32_t>(words);
+  }
+
+  void check_constant_size(size_t vectors) const {
+    require(vectors <= limits::kConstantVectors, "a constant buffer is limited to {} vectors",
+            limits::kConstantVectors);
   }
 
   void add_constants() {
     const auto& indices = at_->operands[0].indices;
     require(result.has_ranges || indices.size() == 2, "it needs a slot and a size, as in cb0[4]");
     const uint32_t size = result.has_ranges ? at_->words[0] : indices[1].offset;
-    require(size <= limits::kConstantVectors, "a constant buffer is limited to {} vectors",
-            limits::kConstantVectors);
+    check_constant_size(size);
     // A size of 0 stands for an unknown one.
     add(RegisterFile::constants, Layout::constants).declared_words =
         4 * (size == 0 ? limits::kConstantVectors : size);
@@ -202,10 +187,10 @@ class Reader : Inspector {
     require(!has_group, "the group is declared twice");
     uint64_t threads = 1;
     for (size_t axis = 0; axis < 3; ++axis) {
-      const uint32_t most = axis == 2 ? limits::kGroupDepth : limits::kGroupThreads;
+      const uint32_t limit = axis == 2 ? limits::kGroupDepth : limits::kGroupThreads;
       result.group[axis] = at_->words[axis];
-      require(result.group[axis] >= 1 && result.group[axis] <= most,
-              "a thread group's {} size must be from 1 to {}", "xyz"[axis], most);
+      require(result.group[axis] >= 1 && result.group[axis] <= limit,
+              "a thread group's {} size must be from 1 to {}", "xyz"[axis], limit);
       threads *= result.group[axis];
     }
     require(threads <= limits::kGroupThreads, "a group is limited to {} threads, not {}",
@@ -229,9 +214,9 @@ class Reader : Inspector {
 };
 
 /// Enters the registers that an operand names outright, its indices included.
-void note_named(const Operand& operand, Declarations& declared) {
+void add_named_members(const Operand& operand, Declarations& declared) {
   for (const Index& index : operand.indices) {
-    for (const Operand& relative : index.relative) note_named(relative, declared);
+    for (const Operand& relative : index.relative) add_named_members(relative, declared);
   }
   const auto range = declared.ranges.find(operand.reg());
   if (range == declared.ranges.end() || operand.indices.size() < 2) return;
@@ -240,7 +225,7 @@ void note_named(const Operand& operand, Declarations& declared) {
     range->second.members[index.offset];
 }
 
-void note_atomic(const Instruction& atomic, Declarations& declared) {
+void record_atomic(const Instruction& atomic, Declarations& declared) {
   const auto range = declared.ranges.find(atomic.memory()->reg());
   if (range == declared.ranges.end()) return;
   Resource& resource = range->second.first;
@@ -250,18 +235,18 @@ void note_atomic(const Instruction& atomic, Declarations& declared) {
   resource.atomic_mnemonic = atomic.mnemonic();
 }
 
-/// Whether it suits the declaration is for views_of to say, which can name the binding.
-void apply_format(Resource& memory, const BoundSlots& bound) {
-  if (!is_typed(memory.layout)) return;
-  const auto binding = bound.find(memory.slot);
+/// A format that does not suit the declaration is left for views_of, which can name the binding.
+void apply_format(Resource& resource, const BoundSlots& bound) {
+  if (!is_typed(resource.layout)) return;
+  const auto binding = bound.find(resource.slot);
   if (binding != bound.end() && binding->second) {
-    const ChannelType declared = info(memory.format).type;
+    const ChannelType declared = info(resource.format).type;
     const ChannelType given = info(*binding->second).type;
     if (declared == given || (!is_integer(declared) && !is_integer(given))) {
-      memory.format = *binding->second;
+      resource.format = *binding->second;
     }
   }
-  memory.element_words = info(memory.format).words();
+  resource.element_words = info(resource.format).words();
 }
 
 void add_members(BindingRange& range, const BoundSlots& bound, std::vector<Resource>& resources) {
@@ -274,9 +259,9 @@ void add_members(BindingRange& range, const BoundSlots& bound, std::vector<Resou
       reject_line(range.first.line, "a shader is limited to {} bindings", limits::kBindings);
     }
     index = static_cast<uint32_t>(resources.size());
-    Resource& memory = resources.emplace_back(range.first);
-    memory.slot.number = number;
-    apply_format(memory, bound);
+    Resource& resource = resources.emplace_back(range.first);
+    resource.slot.number = number;
+    apply_format(resource, bound);
   }
 }
 
@@ -293,25 +278,24 @@ std::vector<uint32_t> Declarations::reached(const Operand& operand) const {
 }
 
 const Resource* Declarations::find(Slot slot) const {
-  const auto found = std::find_if(resources.begin(), resources.end(),
-                                  [&](const Resource& each) { return each.slot == slot; });
+  const auto found = std::ranges::find(resources, slot, &Resource::slot);
   return found == resources.end() ? nullptr : &*found;
 }
 
 Declarations declarations_of(const Program& program, FeatureLevel level, const BoundSlots& bound) {
-  Reader reader(program, level);
-  for (const Instruction& each : program.instructions) reader.read(each);
-  if (program.stage == Stage::compute && !reader.has_group) {
+  DeclarationCollector collector(program, level);
+  for (const Instruction& each : program.instructions) collector.collect(each);
+  if (program.stage == Stage::compute && !collector.has_group) {
     reject_line(1, "a compute shader needs dcl_thread_group");
   }
-  Declarations declared = std::move(reader.result);
+  Declarations declared = std::move(collector.result);
   for (const Instruction& each : program.instructions) {
     if (info(each.opcode).declares()) continue;
-    if (is_atomic(each.opcode)) note_atomic(each, declared);
+    if (is_atomic(each.opcode)) record_atomic(each, declared);
     if (!declared.has_ranges) continue;
-    for (const Operand& operand : each.operands) note_named(operand, declared);
+    for (const Operand& operand : each.operands) add_named_members(operand, declared);
   }
-  for (const Register& id : reader.order)
+  for (const Register& id : collector.order)
     add_members(declared.ranges.at(id), bound, declared.resources);
   return declared;
 }

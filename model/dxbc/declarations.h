@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <optional>
 
 #include "model/dxbc/program.h"
 
@@ -9,8 +8,36 @@ namespace dxatom::dxbc {
 
 enum class FeatureLevel : uint8_t { level_11_0, level_11_1 };
 
-inline bool takes(const Resource& memory, Opcode atomic) {
-  return !uses_counter(atomic) || memory.may_have_counter();
+struct Dimension {
+  std::string_view name;
+  std::optional<Layout> layout;  // that a typed view of it is bound with
+  bool multisampled = false;
+  bool cube = false;
+};
+
+/// By D3D10_SB_RESOURCE_DIMENSION.
+inline constexpr Dimension kDimensions[] = {
+    {""},
+    {"buffer", Layout::buffer},
+    {"texture1d", Layout::texture1d},
+    {"texture2d", Layout::texture2d},
+    {.name = "texture2dms", .layout = Layout::texture2d, .multisampled = true},
+    {"texture3d", Layout::texture3d},
+    {.name = "texturecube", .layout = Layout::texture2darray, .cube = true},
+    {"texture1darray", Layout::texture1darray},
+    {"texture2darray", Layout::texture2darray},
+    {.name = "texture2dmsarray", .layout = Layout::texture2darray, .multisampled = true},
+    {.name = "texturecubearray", .layout = Layout::texture2darray, .cube = true},
+    {"raw_buffer"},
+    {"structured_buffer"}};
+
+inline const Dimension& dimension_of(const Instruction& declaration) {
+  const uint32_t number = control::kDimension.get(declaration.controls);
+  return kDimensions[number < std::size(kDimensions) ? number : 0];
+}
+
+inline bool takes(const Resource& resource, Opcode atomic) {
+  return !uses_counter(atomic) || resource.may_have_counter();
 }
 
 /// The registers that one declaration covers. Before model 5.1 that is a single one.

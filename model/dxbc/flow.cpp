@@ -1,8 +1,5 @@
 #include "model/dxbc/flow.h"
 
-#include <algorithm>
-#include <map>
-
 #include "model/error.h"
 #include "model/limits.h"
 
@@ -10,21 +7,20 @@ namespace dxatom::dxbc {
 namespace {
 
 using Blocks = std::vector<const Instruction*>;
+using Openers = std::initializer_list<Opcode>;  // errors name the first
 
-void close_block(Blocks& open, const Instruction& each, std::initializer_list<Opcode> openers) {
-  if (open.empty() || std::count(openers.begin(), openers.end(), open.back()->opcode) == 0) {
+void close_block(Blocks& open, const Instruction& each, Openers openers) {
+  if (open.empty() || !is_one_of(open.back()->opcode, openers)) {
     reject_line(each.line, "{} has no {} to match", each.mnemonic(),
                 info(*openers.begin()).mnemonic);
   }
   open.pop_back();
 }
 
-void require_inside(const Blocks& open, const Instruction& each, Opcode block, Opcode other) {
-  const auto fits = [&](const Instruction* at) {
-    return at->opcode == block || at->opcode == other;
-  };
-  if (std::none_of(open.begin(), open.end(), fits)) {
-    reject_line(each.line, "{} is outside any {}", each.mnemonic(), info(block).mnemonic);
+void require_inside(const Blocks& open, const Instruction& each, Openers openers) {
+  if (std::ranges::none_of(open, [&](auto* block) { return is_one_of(block->opcode, openers); })) {
+    reject_line(each.line, "{} is outside any {}", each.mnemonic(),
+                info(*openers.begin()).mnemonic);
   }
 }
 
@@ -50,12 +46,13 @@ void check_blocks(const Program& program) {
         }
         break;
       case Opcode::break_:
-      case Opcode::breakc: require_inside(open, each, Opcode::loop, Opcode::switch_); break;
+      case Opcode::breakc: require_inside(open, each, {Opcode::loop, Opcode::switch_}); break;
       case Opcode::continue_:
-      case Opcode::continuec: require_inside(open, each, Opcode::loop, Opcode::loop); break;
-      default:
-        if (each.opcode == Opcode::label || starts_phase(each.opcode)) require_closed(open);
+      case Opcode::continuec: require_inside(open, each, {Opcode::loop}); break;
+      case Opcode::label: require_closed(open); break;
+      default: break;  // the others neither open nor close a block
     }
+    if (starts_phase(each.opcode)) require_closed(open);
     if (open.size() > limits::kNesting) {
       reject_line(each.line, "control flow is limited to {} levels of nesting", limits::kNesting);
     }
@@ -63,13 +60,13 @@ void check_blocks(const Program& program) {
   require_closed(open);
 }
 
-// Peels off subroutines that nothing left calls; any that remain lie on or after a cycle.
-void check_calls(const Program& program) {
-  struct Subroutine {
-    uint32_t line;
-    size_t callers = 0;
-    std::vector<Register> callees;
-  };
+struct Subroutine {
+  uint32_t line;
+  size_t callers = 0;
+  std::vector<Register> callees;
+};
+
+std::map<Register, Subroutine> call_graph(const Program& program) {
   std::map<Register, Subroutine> labels;
   for (const Instruction& each : program.instructions) {
     if (each.opcode != Opcode::label) continue;
@@ -91,6 +88,11 @@ void check_calls(const Program& program) {
       ++labels.at(callee).callers;
     }
   }
+  return labels;
+}
+
+/// Kahn's topological sort: the subroutines that it leaves lie on or after a cycle.
+void check_acyclic(std::map<Register, Subroutine> labels) {
   std::vector<Register> uncalled;
   for (const auto& [label, subroutine] : labels) {
     if (subroutine.callers == 0) uncalled.push_back(label);
@@ -115,9 +117,7 @@ Linkage::Linkage(const Program& program) {
 }
 
 std::vector<Register> Linkage::callees(const Instruction& each) const {
-  if (each.opcode == Opcode::call || each.opcode == Opcode::callc) {
-    return {each.operands.back().reg()};
-  }
+  if (is_one_of(each.opcode, {Opcode::call, Opcode::callc})) return {each.operands.back().reg()};
   if (each.opcode != Opcode::fcall) return {};
   const auto interface = interfaces_.find(each.operands[0].number());
   if (interface == interfaces_.end())
@@ -135,7 +135,7 @@ std::vector<Register> Linkage::callees(const Instruction& each) const {
 
 void validate_flow(const Program& program) {
   check_blocks(program);
-  check_calls(program);
+  check_acyclic(call_graph(program));
 }
 
 }  // namespace dxatom::dxbc

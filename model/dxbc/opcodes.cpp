@@ -9,8 +9,8 @@ constexpr OpcodeInfo with_roles(OpcodeInfo entry, std::string_view letters) {
   using enum OperandRole;
   for (const char letter : letters) {
     const auto role = entry.roles.at(entry.role_count++) = static_cast<OperandRole>(letter);
-    if (!is_one_of(role, {number, float_number, return_types, system_value, list}))
-      ++entry.operand_count;
+    const bool is_word = is_one_of(role, {number, float_number, return_types, system_value, list});
+    if (!is_word) ++entry.operand_count;
     if (role == destination) ++entry.destinations;
   }
   return entry;

@@ -6,10 +6,27 @@
 #include <span>
 #include <string_view>
 
-#include "model/dxbc/field.h"
 #include "model/semantics/atomics.h"
 
 namespace dxatom::dxbc {
+
+/// A run of bits in a token.
+struct Field {
+  uint32_t shift;
+  uint32_t width;
+
+  [[nodiscard]] constexpr uint32_t max() const { return (1U << width) - 1; }
+  [[nodiscard]] constexpr uint32_t get(uint32_t token) const { return (token >> shift) & max(); }
+  template <class T>
+  [[nodiscard]] constexpr uint32_t put(T value) const {
+    return (static_cast<uint32_t>(value) & max()) << shift;
+  }
+};
+
+template <class T>
+constexpr bool is_one_of(T value, std::initializer_list<std::type_identity_t<T>> values) {
+  return std::find(values.begin(), values.end(), value) != values.end();
+}
 
 enum class Opcode : uint16_t {
 #define OPCODE(number, identifier, ...) identifier = (number),
@@ -102,9 +119,6 @@ enum class OperandRole : char {
   list = '*',  // of words, with its length
 };
 
-constexpr bool is_one_of(OperandRole role, std::initializer_list<OperandRole> roles) {
-  return std::find(roles.begin(), roles.end(), role) != roles.end();
-}
 constexpr bool is_source(OperandRole role) {
   using enum OperandRole;
   return is_one_of(role, {scalar_source, untyped_source, float_source, signed_source,

@@ -2,28 +2,23 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 namespace dxatom::dxbc {
 namespace {
 
-constexpr RegisterFileInfo numbered(std::string_view name) { return {name, true, false}; }
-constexpr RegisterFileInfo single(std::string_view name) { return {name, false, false}; }
-constexpr RegisterFileInfo scalar(std::string_view name) { return {name, false, true}; }
+enum class RegisterForm : uint8_t { numbered, vector, scalar };
+enum class ValueUse : uint8_t { none, read, write, read_write };
 
-// clang-format off
-constexpr std::array kFiles{
-    numbered("r"), numbered("v"), numbered("o"), numbered("x"), single("l"), single("d"),
-    numbered("s"), numbered("t"), numbered("cb"), single("icb"), numbered("l"), scalar("vPrim"),
-    scalar("oDepth"), single("null"), single("rasterizer"), scalar("oMask"), numbered("m"),
-    numbered("fb"), numbered("ft"), numbered("fp"), numbered("fi"), numbered("fo"),
-    scalar("vOutputControlPointID"), scalar("vForkInstanceID"), scalar("vJoinInstanceID"),
-    single("vicp"), single("vocp"), numbered("vpc"), single("vDomain"), single("this"),
-    numbered("u"), numbered("g"), single("vThreadID"), single("vThreadGroupID"),
-    single("vThreadIDInGroup"), scalar("vCoverage"), scalar("vThreadIDInGroupFlattened"),
-    scalar("vGSInstanceID"), scalar("oDepthGE"), scalar("oDepthLE"), single("vCycleCounter"),
-    scalar("oStencilRef"), scalar("vInnerCoverage")};
-// clang-format on
+constexpr RegisterFileInfo describe(std::string_view name, RegisterForm form, ValueUse use) {
+  using enum ValueUse;
+  return {name, form == RegisterForm::numbered, form == RegisterForm::scalar,
+          use == read || use == read_write, use == write || use == read_write};
+}
+
+constexpr RegisterFileInfo kFiles[] = {
+#define REGISTERS(identifier, name, form, use) describe(name, RegisterForm::form, ValueUse::use),
+#include "model/dxbc/register_files.def"
+#undef REGISTERS
+};
 
 }  // namespace
 
@@ -43,8 +38,7 @@ int32_t Instruction::texel_offset(uint32_t axis) const {
 }
 
 bool Program::has_interfaces() const {
-  return std::any_of(instructions.begin(), instructions.end(),
-                     [](const Instruction& each) { return each.opcode == Opcode::dcl_interface; });
+  return std::ranges::count(instructions, Opcode::dcl_interface, &Instruction::opcode) > 0;
 }
 
 std::string Program::profile() const {
@@ -52,8 +46,7 @@ std::string Program::profile() const {
 }
 
 const Instruction* Program::at_line(uint32_t line) const {
-  const auto found = std::find_if(instructions.begin(), instructions.end(),
-                                  [&](const Instruction& each) { return each.line == line; });
+  const auto found = std::ranges::find(instructions, line, &Instruction::line);
   return found == instructions.end() ? nullptr : &*found;
 }
 
@@ -63,8 +56,8 @@ std::optional<Slot> Register::slot() const {
   if (file == RegisterFile::resource) return Slot{SlotKind::srv, number};
   if (file == RegisterFile::constants) return Slot{SlotKind::constants, number};
   if (file == RegisterFile::uav) return Slot{SlotKind::uav, number};
-  return file == RegisterFile::shared ? std::optional(Slot{SlotKind::shared, number})
-                                      : std::nullopt;
+  if (file == RegisterFile::shared) return Slot{SlotKind::shared, number};
+  return std::nullopt;
 }
 
 }  // namespace dxatom::dxbc

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,50 +10,20 @@
 
 namespace dxatom::dxbc {
 
-/// Register files, numbered as in the bytecode.
 enum class RegisterFile : uint8_t {
-  temp = 0,
-  input = 1,
-  output = 2,
-  indexable = 3,
-  literal = 4,
-  literal64 = 5,
-  sampler = 6,
-  resource = 7,
-  constants = 8,
-  immediate_constants = 9,
-  label = 10,
-  primitive_id = 11,
-  depth = 12,
-  null = 13,
-  rasterizer = 14,
-  coverage_out = 15,
-  function_body = 17,
-  function_table = 18,
-  interface = 19,
-  input_control_point = 25,
-  patch_constant = 27,
-  instance_data = 29,
-  uav = 30,
-  shared = 31,
-  thread_id = 32,
-  group_id = 33,
-  id_in_group = 34,
-  coverage_in = 35,
-  flat_id_in_group = 36,
-  depth_at_least = 38,
-  depth_at_most = 39,
-  stencil_out = 41,
-  inner_coverage = 42,
+#define REGISTERS(identifier, ...) identifier,
+#include "model/dxbc/register_files.def"
+#undef REGISTERS
 };
 
 struct RegisterFileInfo {
   std::string_view name;
   bool numbered;  // its first index is written straight after the name
   bool scalar;
+  bool readable, writable;  // as a source, and as a destination
 };
 
-/// Indexed by the number of a File.
+/// Indexed by RegisterFile.
 std::span<const RegisterFileInfo> all_files();
 inline const RegisterFileInfo& info(RegisterFile file) {
   return all_files()[static_cast<size_t>(file)];

@@ -1,21 +1,20 @@
-#include <algorithm>
 #include <bit>
 
 #include "model/dxbc/declarations.h"
 #include "model/dxbc/flow.h"
-#include "model/dxbc/inspector.h"
-#include "model/error.h"
+#include "model/dxbc/instruction_checker.h"
 
 namespace dxatom::dxbc {
 namespace {
 
-bool gives_floats(Opcode opcode) {
-  using enum OperandRole;
-  const OpcodeInfo& own = info(opcode);
-  return own.destinations > 0 &&
-         (own.has(float_source) || own.has(double_source) || own.has(untyped_source) ||
-          own.has(read_memory) || opcode == Opcode::itof || opcode == Opcode::utof ||
-          opcode == Opcode::itod || opcode == Opcode::utod || opcode == Opcode::f16tof32);
+bool gives_floats(const OpcodeInfo& opcode) {
+  using enum Opcode;
+  const auto may_be_float = [](OperandRole role) {
+    using enum OperandRole;
+    return is_one_of(role, {float_source, double_source, untyped_source, read_memory});
+  };
+  return opcode.destinations > 0 && (std::ranges::any_of(opcode.operands(), may_be_float) ||
+                                     is_one_of(opcode.opcode, {itof, utof, itod, utod, f16tof32}));
 }
 
 /// Whether an instruction can work on this resource.
@@ -30,17 +29,18 @@ bool suits(const Instruction& each, const Resource& resource) {
   return is_atomic(each.opcode) || (is_typed(layout) && resource.slot.kind == SlotKind::srv);
 }
 
-class Checker : Inspector {
+class Validator : InstructionChecker {
  public:
-  Checker(const Program& program, const Declarations& declared)
-      : program_(program), linked_(program.has_interfaces()), declared_(declared) {}
+  Validator(const Program& program, const Declarations& declared)
+      : program_(program), has_interfaces_(program.has_interfaces()), declared_(declared) {}
 
   void check(const Instruction& each) {
     at_ = &each;
-    const std::span<const OperandRole> roles = info(each.opcode).operands();
+    const OpcodeInfo& opcode = info(each.opcode);
+    const std::span<const OperandRole> roles = opcode.operands();
     for (size_t i = 0; i < roles.size(); ++i) check_operand(each.operands[i], roles[i]);
-    require(info(each.opcode).controls != Controls::result || !each.has(control::kSaturate) ||
-                gives_floats(each.opcode),
+    require(opcode.controls != Controls::result || !each.has(control::kSaturate) ||
+                gives_floats(opcode),
             "_sat is for instructions that give floats");
     require(!is_atomic(each.opcode) || program_.major >= 5,
             "atomics need shader model 5.0 or later, not {}", program_.profile());
@@ -68,10 +68,7 @@ class Checker : Inspector {
       require(operand.file == RegisterFile::label || starts_body, "it needs a label, such as l0");
     }
     if (role == destination) {
-      const bool writable =
-          operand.file == RegisterFile::temp || operand.file == RegisterFile::indexable ||
-          operand.file == RegisterFile::null || info(operand.file).name.starts_with('o');
-      require(writable, "{} cannot be a destination", operand.reg().name());
+      require(info(operand.file).writable, "{} cannot be a destination", operand.reg().name());
       check_register(operand);
     } else if (is_source(role)) {
       check_source(operand);
@@ -79,16 +76,10 @@ class Checker : Inspector {
   }
 
   void check_source(const Operand& operand) const {
-    const RegisterFile file = operand.file;
-    const bool readable = file == RegisterFile::temp || file == RegisterFile::indexable ||
-                          file == RegisterFile::literal || file == RegisterFile::constants ||
-                          file == RegisterFile::immediate_constants ||
-                          file == RegisterFile::literal64 || file == RegisterFile::instance_data ||
-                          info(file).name.starts_with('v');
-    require(readable, "{} cannot be read as a value", operand.reg().name());
-    const bool is_thread_id = file == RegisterFile::thread_id || file == RegisterFile::group_id ||
-                              file == RegisterFile::id_in_group ||
-                              file == RegisterFile::flat_id_in_group;
+    using enum RegisterFile;
+    require(info(operand.file).readable, "{} cannot be read as a value", operand.reg().name());
+    const bool is_thread_id =
+        is_one_of(operand.file, {thread_id, group_id, id_in_group, flat_id_in_group});
     require(!is_thread_id || program_.stage == Stage::compute,
             "only compute shaders have thread IDs");
     check_register(operand);
@@ -128,7 +119,7 @@ class Checker : Inspector {
     require(operand.indices.size() == own + extra, "{} is indexed wrongly", reg.name());
     if (!operand.indices[0].relative.empty()) {
       require(
-          linked_ && (reg.file == RegisterFile::resource || reg.file == RegisterFile::constants),
+          has_interfaces_ && is_one_of(reg.file, {RegisterFile::resource, RegisterFile::constants}),
           "{}# can be indexed only within a range of shader model 5.1", info(reg.file).name);
       return nullptr;
     }
@@ -144,39 +135,36 @@ class Checker : Inspector {
   void check_access(const Operand& operand) {
     const Register reg = operand.reg();
     const bool writes = !info(at_->opcode).has(OperandRole::read_memory);
-    if (reg.file == RegisterFile::rasterizer &&
-        (at_->opcode == Opcode::samplepos || at_->opcode == Opcode::sampleinfo)) {
-      return;
-    }
+    const bool queries_samples = is_one_of(at_->opcode, {Opcode::samplepos, Opcode::sampleinfo});
+    if (queries_samples && reg.file == RegisterFile::rasterizer) return;
     require(reg.file == RegisterFile::uav || reg.file == RegisterFile::shared ||
                 (reg.file == RegisterFile::resource && !writes),
             "it needs a {}, not {}", writes ? "u# or g#" : "t#, u# or g#", reg.name());
     check_indices(operand);
     const BindingRange* range = range_of(operand, 0);
     if (range == nullptr) return;
-    const Resource& memory = range->first;
-    const Layout layout = memory.layout;
-    require(suits(*at_, memory), "it cannot be used on {}, which is {}", memory.slot.name(),
-            memory.kind());
-    if (is_atomic(at_->opcode) && is_typed(layout)) {
-      require(is_integer(info(memory.format).type),
-              "atomics need a typed view that is declared uint or sint, which {} is not",
-              memory.slot.name());
-    }
-    if (at_->opcode == Opcode::store_raw || at_->opcode == Opcode::store_structured) {
+    const Resource& resource = range->first;
+    require(suits(*at_, resource), "it cannot be used on {}, which is {}", resource.slot.name(),
+            resource.kind());
+    if (is_one_of(at_->opcode, {Opcode::store_raw, Opcode::store_structured})) {
       require(operand.mask != 0 && std::has_single_bit(operand.mask + 1U),
               "its mask must be x, xy, xyz or xyzw");
     }
-    if (is_atomic(at_->opcode) && info(at_->opcode).destinations > 0 &&
-        at_->operands[0].file != RegisterFile::null) {
-      require(std::has_single_bit(at_->operands[0].written()),
-              "its destination must be a single component");
-    }
-    if (uses_counter(at_->opcode)) {
-      require(memory.may_have_counter(), "only a structured u# has a counter");
-      require(counter_uses_.emplace(reg.number, at_->opcode).first->second == at_->opcode,
-              "alloc and consume cannot both be used on {}", reg.name());
-    }
+    if (is_atomic(at_->opcode)) check_atomic(resource, reg);
+  }
+
+  void check_atomic(const Resource& resource, Register reg) {
+    require(!is_typed(resource.layout) || is_integer(info(resource.format).type),
+            "atomics need a typed view that is declared uint or sint, which {} is not",
+            resource.slot.name());
+    const bool returns =
+        info(at_->opcode).destinations > 0 && at_->operands[0].file != RegisterFile::null;
+    require(!returns || std::has_single_bit(at_->operands[0].written()),
+            "its destination must be a single component");
+    if (!uses_counter(at_->opcode)) return;
+    require(resource.may_have_counter(), "only a structured u# has a counter");
+    require(counter_uses_.emplace(reg.number, at_->opcode).first->second == at_->opcode,
+            "alloc and consume cannot both be used on {}", reg.name());
   }
 
   void check_sync() const {
@@ -190,7 +178,7 @@ class Checker : Inspector {
   }
 
   const Program& program_;
-  bool linked_;
+  bool has_interfaces_;
   const Declarations& declared_;
   std::map<uint32_t, Opcode> counter_uses_;
 };
@@ -199,9 +187,9 @@ class Checker : Inspector {
 
 Declarations validate(const Program& program, FeatureLevel level, const BoundSlots& bound) {
   Declarations declared = declarations_of(program, level, bound);
-  Checker checker(program, declared);
+  Validator validator(program, declared);
   for (const Instruction& each : program.instructions) {
-    if (!info(each.opcode).declares()) checker.check(each);
+    if (!info(each.opcode).declares()) validator.check(each);
   }
   validate_flow(program);
   return declared;

@@ -2,7 +2,7 @@
 
 #include "model/dxbc/binary/bytes.h"
 #include "model/dxbc/binary/container.h"
-#include "oracle/golden/vectors.h"
+#include "oracle/golden/golden.h"
 
 namespace dxatom::golden {
 namespace {
@@ -65,7 +65,7 @@ std::string c_string(std::string_view text) {
   return literal + '"';
 }
 
-class Header {
+class HeaderWriter {
  public:
   /// Defines an array and returns its name, or NULL since C has no empty ones.
   std::string array(std::string_view type, const std::vector<std::string>& items, size_t in_a_row) {
@@ -95,7 +95,7 @@ class Header {
   size_t arrays_ = 0;
 };
 
-std::string binding_row(Header& header, const View& view, const Prediction& prediction) {
+std::string binding_row(HeaderWriter& header, const View& view, const Prediction& prediction) {
   const Binding& binding = *view.binding;
   std::vector<uint32_t> before = binding.data;
   if (view.has_counter()) before.push_back(binding.counter.value_or(0));
@@ -109,19 +109,19 @@ std::string binding_row(Header& header, const View& view, const Prediction& pred
       promised.emplace_back(word.value ? "1" : "0");
     }
   }
-  const Resource& memory = view.resource;
+  const Resource& resource = view.resource;
   std::vector<uint32_t> size = view.size();
-  size.resize(3, is_texture(memory.layout) ? 1 : 0);
+  size.resize(3, is_texture(resource.layout) ? 1 : 0);
   const std::array arrays{header.words(before), header.words(expected),
                           header.array("unsigned char", promised, 32)};
   return fmt::format(
       R"({{"{}", "{}", "{}", {}, {}, {}, {{{}}}, {:d}, {}, {}}})", binding.slot.name(),
-      memory.kind(), is_typed(memory.layout) ? info(memory.format).name : "",
-      4 * memory.element_words, binding.first_element, view.words() / memory.element_words,
+      resource.kind(), is_typed(resource.layout) ? info(resource.format).name : "",
+      4 * resource.element_words, binding.first_element, view.words() / resource.element_words,
       fmt::join(size, ", "), view.has_counter(), binding.data.size(), fmt::join(arrays, ", "));
 }
 
-std::string case_row(Header& header, const Entry& entry) {
+std::string case_row(HeaderWriter& header, const Entry& entry) {
   const Case& test_case = entry.test.test_case;
   const std::string container = dxbc::write(test_case.program);
   std::vector<std::string> bindings;
@@ -142,7 +142,7 @@ std::string case_row(Header& header, const Entry& entry) {
 }  // namespace
 
 Files as_c_header(const std::vector<Entry>& entries, uint32_t seed, const Filter& filter) {
-  Header header;
+  HeaderWriter header;
   header.text =
       fmt::format("/* dxatom golden values, seed {}. */\n{}\n#define DXATOM_GOLDEN_FORMAT {}\n\n",
                   seed, kTypes, kGoldenFormat);

@@ -1,31 +1,29 @@
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <set>
 
 #include "model/error.h"
 #include "model/exec/bound_module.h"
+#include "model/strings.h"
 #include "oracle/golden/golden.h"
 #include "oracle/io/case_file.h"
 
 namespace dxatom::golden {
 namespace {
 
-constexpr uint64_t kWork = 1U << 20;  // to spend on listing a race's results
-constexpr size_t kLegalResults = 256;
+constexpr uint64_t kOutcomeBudget = 1U << 20;  // to spend on listing a race's results
+constexpr size_t kMaxLegalResults = 256;
 constexpr size_t kStemLetters = 100;
 
-bool has(const std::vector<std::string>& names, std::string_view name) {
-  return names.empty() || std::find(names.begin(), names.end(), name) != names.end();
+bool selects(const std::vector<std::string>& names, std::string_view name) {
+  return names.empty() || std::ranges::count(names, name) > 0;
 }
 
 /// Which other reading would contradict a promised word.
 std::string dispute_of(const Case& test_case, const Prediction& expected) {
   for (const Readings other : {Readings{true, false}, Readings{false, true}}) {
-    const Prediction otherwise =
-        Judge(test_case, {},
-              std::make_shared<ir::Module>(with_readings(*compile(test_case), other)))
-            .predict();
+    const auto module = std::make_shared<ir::Module>(with_readings(*compile(test_case), other));
+    const Prediction otherwise = Judge(test_case, {}, module).predict();
     for (size_t i = 0; i < expected.resources.size(); ++i) {
       const std::vector<Promise>& words = expected.resources[i].data;
       const auto agree = [](const Promise& own, const Promise& theirs) {
@@ -39,66 +37,64 @@ std::string dispute_of(const Case& test_case, const Prediction& expected) {
   return {};
 }
 
+/// Plain letters, then `counter`, `bounds` or `disputed` where they apply.
+std::string stem_of(const Entry& entry) {
+  std::string stem;
+  for (const char c : entry.test.name.substr(0, kStemLetters))
+    stem += is_identifier_char(c) || (c == '-' && !stem.empty()) ? c : '_';
+  const auto tag = [&](const std::string& word) {
+    if (stem.find(word) == kNotFound) stem += '-' + word;
+  };
+  const auto has_counter = [](const auto& resource) { return resource.counter.has_value(); };
+  if (std::ranges::any_of(entry.expected.resources, has_counter)) tag("counter");
+  if (entry.expected.out_of_bounds) tag("bounds");
+  if (!entry.disputed.empty()) tag("disputed");
+  return stem;
+}
+
 }  // namespace
 
 void Filter::validate() const {
   for (const std::string& name : opcodes) {
-    const auto is_named = [&](const dxbc::OpcodeInfo& each) {
-      return Filter{{name}}.admits(each.opcode);
-    };
-    if (std::none_of(dxbc::all_opcodes().begin(), dxbc::all_opcodes().end(), is_named))
+    const auto is_named = [&](const auto& each) { return Filter{{name}}.admits(each.opcode); };
+    if (std::ranges::none_of(dxbc::all_opcodes(), is_named))
       reject("--opcode {}: no atomic has that name", name);
   }
   for (const std::string& name : resources) {
-    if (std::count(kResourceKinds.begin(), kResourceKinds.end(), name) == 0)
+    if (std::ranges::count(kResourceKinds, name) == 0)
       reject("--memory {}: the kinds are {}", name, fmt::join(kResourceKinds, ", "));
   }
   for (const std::string& name : stages) {
-    if (std::count(dxbc::kStagePrefixes.begin(), dxbc::kStagePrefixes.end(), name) == 0)
+    if (std::ranges::count(dxbc::kStagePrefixes, name) == 0)
       reject("--stage {}: the stages are {}", name, fmt::join(dxbc::kStagePrefixes, ", "));
   }
 }
 
 bool Filter::admits(dxbc::Opcode opcode) const {
   return is_atomic(opcode) &&
-         (has(opcodes, info(opcode).mnemonic) || has(opcodes, name_of(atomic_of(opcode))));
+         (selects(opcodes, info(opcode).mnemonic) || selects(opcodes, name_of(atomic_of(opcode))));
 }
 
 bool Filter::admits(const Case& test_case) const {
-  if (!has(stages, dxbc::prefix_of(test_case.program.stage))) return false;
+  if (!selects(stages, dxbc::prefix_of(test_case.program.stage))) return false;
   if (opcodes.empty() && resources.empty()) return true;
   const dxbc::Declarations declared = dxatom::validate(test_case);
-  return std::any_of(test_case.program.instructions.begin(), test_case.program.instructions.end(),
-                     [&](const dxbc::Instruction& each) {
-                       if (!admits(each.opcode)) return false;
-                       const std::vector<uint32_t> reached = declared.reached(*each.memory());
-                       return !reached.empty() &&
-                              has(resources, declared.resources[reached[0]].kind());
-                     });
+  return std::ranges::any_of(test_case.program.instructions, [&](const dxbc::Instruction& each) {
+    if (!admits(each.opcode)) return false;
+    const std::vector<uint32_t> reached = declared.reached(*each.memory());
+    return !reached.empty() && selects(resources, declared.resources[reached[0]].kind());
+  });
 }
 
 Entry::Entry(Test own) : test(std::move(own)), declared(validate(test.test_case)) {
   const Judge judge(test.test_case);
   expected = judge.predict();
   disputed = dispute_of(test.test_case, expected);
-  LegalResults race = judge.outcomes(kWork);
-  if (race.gap.empty() && race.results.size() > 1 && race.results.size() <= kLegalResults) {
+  LegalResults race = judge.outcomes(kOutcomeBudget);
+  if (race.gap.empty() && race.results.size() > 1 && race.results.size() <= kMaxLegalResults) {
     for (LegalResult& result : race.results) legal.push_back(std::move(result.memory));
   }
-
-  for (const char c : test.name.substr(0, kStemLetters)) {
-    const bool plain = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') ||
-                       (c == '-' && !stem.empty());
-    stem += plain ? c : '_';
-  }
-  const bool counts =
-      std::any_of(expected.resources.begin(), expected.resources.end(),
-                  [](const PromisedResource& each) { return each.counter.has_value(); });
-  for (const auto& [applies, word] : {std::pair{counts, "counter"},
-                                      {expected.out_of_bounds, "bounds"},
-                                      {!disputed.empty(), "disputed"}}) {
-    if (applies && stem.find(word) == std::string::npos) stem += fmt::format("-{}", word);
-  }
+  stem = stem_of(*this);
 }
 
 std::vector<Entry> entries_of(std::vector<Test> tests) {
@@ -108,13 +104,9 @@ std::vector<Entry> entries_of(std::vector<Test> tests) {
     const std::string name = test.name;
     std::string& stem =
         within(name, [&]() -> Entry& { return entries.emplace_back(std::move(test)); }).stem;
-    // Some file systems do not tell upper case from lower.
-    const auto folded = [](std::string text) {
-      for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-      return text;
-    };
     const std::string base = stem;
-    for (int copy = 2; !taken.insert(folded(stem)).second; ++copy)
+    // Some file systems do not tell upper case from lower.
+    for (int copy = 2; !taken.insert(lower_case(stem)).second; ++copy)
       stem = fmt::format("{}-{}", base, copy);
   }
   return entries;

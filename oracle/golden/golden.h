@@ -31,17 +31,26 @@ struct Entry {
   explicit Entry(Test own);
 
   Test test;
-  std::string
-      stem;  // for a file: plain letters, and `counter`, `bounds` or `disputed` where they apply
+  std::string stem;  // of its file's name
   dxbc::Declarations declared;
   Prediction expected;
-  std::vector<Prediction>
-      legal;             // every result of a small race; empty if there is just one, or too many
-  std::string disputed;  // the reading under which `expected` would not hold
+  std::vector<Prediction> legal;  // every result of a race, unless there is one or too many
+  std::string disputed;           // the reading under which `expected` would not hold
 };
 
-/// Every opcode on every kind of memory, under each rule. The seed picks the random operands.
+/// Every opcode on every kind of resource, under each rule. The seed picks the random operands.
 std::vector<Test> suite(uint32_t seed, const Filter& filter);
+
+/// One operation on one word.
+struct Vector {
+  dxbc::Opcode opcode;
+  uint32_t old;
+  std::optional<uint32_t> compare, value, returned;
+  uint32_t left;
+};
+
+/// Boundary values crossed with each other, then random ones.
+std::vector<Vector> vectors(uint32_t seed, const Filter& filter);
 
 /// Contents by file name.
 using Files = std::map<std::string, std::string>;

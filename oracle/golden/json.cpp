@@ -71,15 +71,15 @@ constexpr std::string_view kSchema = R"json({
 
 Json binding_of(const View& view) {
   const Binding& binding = *view.binding;
-  const Resource& memory = view.resource;
-  Json body{{"kind", memory.kind()}};
-  if (memory.layout == Layout::structured) body["stride"] = 4 * memory.element_words;
-  if (is_typed(memory.layout)) body["format"] = info(memory.format).name;
-  if (is_texture(memory.layout)) {
+  const Resource& resource = view.resource;
+  Json body{{"kind", resource.kind()}};
+  if (resource.layout == Layout::structured) body["stride"] = 4 * resource.element_words;
+  if (is_typed(resource.layout)) body["format"] = info(resource.format).name;
+  if (is_texture(resource.layout)) {
     body["size"] = view.size();
   } else {
     body.update({{"first_element", binding.first_element},
-                 {"elements", view.words() / memory.element_words}});
+                 {"elements", view.words() / resource.element_words}});
   }
   if (view.has_counter())
     body.update({{"counter", binding.counter.value_or(0)}, {"append", binding.append}});

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
+#include <set>
 
 #include "model/dxbc/binary/bytes.h"
 #include "model/dxbc/binary/container.h"
@@ -13,7 +13,7 @@ namespace dxatom::golden {
 namespace {
 
 constexpr size_t kCommentWidth = 200;  // the runner reads lines of under 256 bytes
-constexpr size_t kViewWords = 1U << 16;
+constexpr size_t kMaxViewWords = 1U << 16;
 
 std::string comment(std::string_view text) {
   std::string lines = "% ";
@@ -38,46 +38,62 @@ std::string rows_of(std::span<const uint32_t> words, std::string_view prefix) {
 
 /// Why the format has no way to bind a view, if it has none.
 std::string_view obstacle(const View& view) {
-  const Resource& memory = view.resource;
-  if (memory.layout == Layout::constants)
-    return memory.slot.number == 0 ? "" : "it fills no constant buffer but cb0";
-  if (memory.layout == Layout::texture1d || memory.layout == Layout::texture1darray)
+  const Resource& resource = view.resource;
+  if (resource.layout == Layout::constants)
+    return resource.slot.number == 0 ? "" : "it fills no constant buffer but cb0";
+  if (resource.layout == Layout::texture1d || resource.layout == Layout::texture1darray)
     return "it has no 1D textures";
-  if (memory.is_placeholder || view.words() == 0 || view.words() > kViewWords)
+  if (resource.is_placeholder || view.words() == 0 || view.words() > kMaxViewWords)
     return "a view is empty, very large, a cube or multisampled";
-  if (is_typed(memory.layout) && memory.format != Format::r32_uint &&
-      memory.format != Format::r32_sint)
+  if (is_typed(resource.layout) && resource.format != Format::r32_uint &&
+      resource.format != Format::r32_sint)
     return "only R32_UINT and R32_SINT are written";
   if (view.has_counter() &&
-      (memory.element_words != 1 || view.binding->counter.value_or(0) != 0 || view.is_append())) {
+      (resource.element_words != 1 || view.binding->counter.value_or(0) != 0 || view.is_append())) {
     return "its counters start at 0, on plain views with a stride of 4";
   }
   return "";
 }
 
+std::string_view obstacle(const dxbc::Program& program, const std::vector<View>& views) {
+  if (program.stage != Stage::compute)
+    return "its draws cannot be held to given pixels or vertices";
+  if (program.has_ranges()) return "only shader model 5.0 is written";
+  for (const View& view : views) {
+    if (view.binding != nullptr && !obstacle(view).empty()) return obstacle(view);
+  }
+  return "";
+}
+
+std::string format_and_size(const View& view) {
+  const Resource& resource = view.resource;
+  const uint32_t elements = view.words() / resource.element_words;
+  if (view.has_counter()) return fmt::format("size (counter_buffer, {})", elements);
+  if (resource.layout == Layout::raw)
+    return fmt::format("format r32-typeless\nsize (raw_buffer, {})", elements);
+  if (resource.layout == Layout::structured)
+    return fmt::format("stride {}\nsize (buffer, {})", 4 * resource.element_words, elements);
+  const char* format = resource.format == Format::r32_sint ? "format r32-sint" : "format r32-uint";
+  if (resource.layout == Layout::buffer)
+    return fmt::format("{}\nsize (buffer, {})", format, elements);
+  const char* shape = resource.layout == Layout::texture2darray ? "2darray" : "2d";
+  if (resource.layout == Layout::texture3d) shape = "3d";
+  return fmt::format("{}\nsize ({}, {})", format, shape, fmt::join(view.size(), ", "));
+}
+
+std::span<const uint32_t> contents_of(const View& view) {
+  return std::span(view.binding->data).subspan(view.first_word, view.words());
+}
+
 std::string section_of(const View& view) {
-  const Resource& memory = view.resource;
-  const std::string format =
-      memory.format == Format::r32_sint ? "format r32-sint" : "format r32-uint";
-  const uint32_t elements = view.words() / memory.element_words;
-  const std::string shape =
-      view.has_counter() ? fmt::format("size (counter_buffer, {})", elements)
-      : memory.layout == Layout::raw
-          ? fmt::format("format r32-typeless\nsize (raw_buffer, {})", elements)
-      : memory.layout == Layout::structured
-          ? fmt::format("stride {}\nsize (buffer, {})", 4 * memory.element_words, elements)
-      : memory.layout == Layout::buffer
-          ? fmt::format("{}\nsize (buffer, {})", format, elements)
-          : fmt::format("{}\nsize ({}, {})", format, memory.kind().substr(sizeof "texture" - 1),
-                        fmt::join(view.size(), ", "));
-  return fmt::format(
-      "\n[{} {}]\n{}\n{}", memory.is_uav() ? "uav" : "srv", memory.slot.number, shape,
-      rows_of(std::span(view.binding->data).subspan(view.first_word, view.words()), "0x"));
+  return fmt::format("\n[{} {}]\n{}\n{}", view.resource.is_uav() ? "uav" : "srv",
+                     view.resource.slot.number, format_and_size(view),
+                     rows_of(contents_of(view), "0x"));
 }
 
 std::string uniforms_of(const View& view) {
-  std::vector<uint32_t> words(view.binding->data.begin() + view.first_word,
-                              view.binding->data.begin() + view.first_word + view.words());
+  const std::span contents = contents_of(view);
+ std::vector<uint32_t> words(contents.begin(), contents.end());
   words.resize((words.size() + 3) / 4 * 4);
   std::string text;
   for (size_t i = 0; i < words.size(); i += 4)
@@ -87,7 +103,7 @@ std::string uniforms_of(const View& view) {
 }
 
 std::string probes_of(const View& view, const PromisedResource& expected,
-                      std::vector<std::string_view>& omitted) {
+                      std::set<std::string_view>& omitted) {
   const Layout layout = view.resource.layout;
   std::string text;
   bool open = false;
@@ -101,11 +117,11 @@ std::string probes_of(const View& view, const PromisedResource& expected,
                                                : fmt::format("{}, {}", x, y);
     text += fmt::format("probe uav {} ({}) u32({:#010x})\n", view.resource.slot.number, at, *value);
   }
-  if (open) omitted.emplace_back("words that may have several values");
+  if (open) omitted.insert("words that may have several values");
   if (layout == Layout::texture3d && view.extent[2] > 1)
-    omitted.emplace_back("a volume's slices past the first");
-  if (view.words() < expected.data.size()) omitted.emplace_back("the words around a view");
-  if (view.has_counter()) omitted.emplace_back("the counter's last value");
+    omitted.insert("a volume's slices past the first");
+  if (view.words() < expected.data.size()) omitted.insert("the words around a view");
+  if (view.has_counter()) omitted.insert("the counter's last value");
   return text;
 }
 
@@ -114,7 +130,7 @@ std::string test_of(const Entry& entry, const std::vector<View>& views) {
   std::string sections;
   std::string steps;
   std::string probes;
-  std::vector<std::string_view> omitted;
+  std::set<std::string_view> omitted;
   auto expected = entry.expected.resources.begin();
   for (const View& view : views) {
     if (view.binding == nullptr) continue;
@@ -124,13 +140,10 @@ std::string test_of(const Entry& entry, const std::vector<View>& views) {
   }
   for (const Extent& launch : test_case.launches)
     steps += fmt::format("dispatch {}\n", fmt::join(launch, " "));
-  std::sort(omitted.begin(), omitted.end());
-  omitted.erase(std::unique(omitted.begin(), omitted.end()), omitted.end());
-  return comment(fmt::format("{}: {}\ndxatom golden format {}", entry.test.name, entry.test.rule,
-                             kGoldenFormat)) +
-         (omitted.empty() ? ""
-                          : comment(fmt::format("Not probed: {}.", fmt::join(omitted, "; ")))) +
-         comment("\n" + dxbc::print(test_case.program)) +
+  std::string head = comment(fmt::format("{}: {}\ndxatom golden format {}", entry.test.name,
+                                         entry.test.rule, kGoldenFormat));
+  if (!omitted.empty()) head += comment(fmt::format("Not probed: {}.", fmt::join(omitted, "; ")));
+  return head + comment("\n" + dxbc::print(test_case.program)) +
          fmt::format(
              "\n[require]\nshader model >= 5.0\nshader model < 5.1\n{}\n[compute shader "
              "dxbc-tpf-hex]\n{}\n[test]\n{}{}",
@@ -145,13 +158,7 @@ Files as_shader_tests(const std::vector<Entry>& entries) {
   for (const Entry& entry : entries) {
     const Case& test_case = entry.test.test_case;
     const std::vector<View> views = views_of(test_case, entry.declared);
-    std::string_view why = test_case.program.stage != Stage::compute
-                               ? "its draws cannot be held to given pixels or vertices"
-                           : test_case.program.has_ranges() ? "only shader model 5.0 is written"
-                                                            : "";
-    for (const View& view : views) {
-      if (why.empty() && view.binding != nullptr) why = obstacle(view);
-    }
+    std::string_view why = obstacle(test_case.program, views);
     std::string text = why.empty() ? test_of(entry, views) : "";
     if (why.empty() && text.find("\nprobe ") == std::string::npos)
       why = "no word that it can probe has a single legal value";

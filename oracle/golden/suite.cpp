@@ -3,7 +3,6 @@
 #include <random>
 
 #include "model/dxbc/text/text.h"
-#include "model/semantics/atomics.h"
 #include "oracle/golden/golden.h"
 #include "oracle/io/scaffold.h"
 
@@ -14,16 +13,16 @@ constexpr uint32_t kWords = 12;  // in each view under test
 constexpr uint32_t kMargin = 4;  // elements on either side of a view whose bounds are tested
 constexpr uint32_t kUnwritten = 0xa5a5a5a5;
 
-struct Trial {
+struct AtomicInputs {
   uint32_t old, compare, value;
 };
 
 // Each pair of signs both ways round, carries, and comparands that match and just miss.
-constexpr std::array<Trial, 5> kTrials{{{7, 7, 0xfffffff9},
-                                        {0xffffffff, 0x7fffffff, 1},
-                                        {0x7fffffff, 0x7fffffff, 0x80010003},
-                                        {5, 9, 0x12345},
-                                        {0x80000006, 0x80000006, 0x80000003}}};
+constexpr std::array<AtomicInputs, 5> kEdgeInputs{{{7, 7, 0xfffffff9},
+                                                   {0xffffffff, 0x7fffffff, 1},
+                                                   {0x7fffffff, 0x7fffffff, 0x80010003},
+                                                   {5, 9, 0x12345},
+                                                   {0x80000006, 0x80000006, 0x80000003}}};
 
 Extent extent_of(Layout layout) {
   if (layout == Layout::structured) return {3, 4, 1};
@@ -31,196 +30,201 @@ Extent extent_of(Layout layout) {
       address_components(layout) - 1);
 }
 
-/// Writes the tests of one opcode on one kind of memory. That memory is u0, or g0 with u0 as its
-/// source and its copy; u1 has operands, and takes results. Nothing else is bound, so that any test
-/// harness can run them.
-class Author {
+/// Writes the tests of one opcode on one kind of resource. That resource is u0, or g0 with u0 as
+/// its source and its copy; u1 has operands, and takes results. Nothing else is bound, so that any
+/// test harness can run them.
+class TestGenerator {
  public:
-  Author(dxbc::Opcode opcode, const Resource& memory, uint32_t seed, std::vector<Test>& tests)
+  TestGenerator(dxbc::Opcode opcode, const Resource& resource, uint32_t seed,
+                std::vector<Test>& tests)
       : opcode_(opcode),
         atomic_(atomic_of(opcode)),
-        memory_(memory),
-        extent_(extent_of(memory.layout)),
+        resource_(resource),
+        extent_(extent_of(resource.layout)),
         tests_(tests) {
-    std::seed_seq seeds{seed, static_cast<uint32_t>(opcode), static_cast<uint32_t>(memory.layout)};
+    std::seed_seq seeds{seed, static_cast<uint32_t>(opcode),
+                        static_cast<uint32_t>(resource.layout)};
     random_.seed(seeds);
-    if (memory.layout == Layout::structured)
-      memory_.element_words = uses_counter(opcode) ? 1 : extent_[0];
-    memory_.ordered_counter = uses_counter(opcode);
+    if (resource.layout == Layout::structured)
+      resource_.element_words = uses_counter(opcode) ? 1 : extent_[0];
+    resource_.ordered_counter = uses_counter(opcode);
     const bool is_signed =
-        atomic_ == AtomicOp::imax || atomic_ == AtomicOp::imin || atomic_ == AtomicOp::iadd;
-    memory_.format = is_signed ? Format::r32_sint : Format::r32_uint;
+        dxbc::is_one_of(atomic_, {AtomicOp::imax, AtomicOp::imin, AtomicOp::iadd});
+    resource_.format = is_signed ? Format::r32_sint : Format::r32_uint;
   }
 
-  void write_all() {
+  void generate() {
+    using enum AtomicOp;
     values("values",
            "an atomic leaves the result of its operation, and returns the word from before "
            "(consume, the one after)");
     contention();
-    if (!is_shared()) inactive_pixels();
-    if (uses_counter(opcode_)) return wrap();
-    if (!is_shared()) bounds();
-    if (memory_.layout == Layout::structured && !is_shared()) stride_wrap();
-    if (memory_.layout == Layout::raw && !is_shared() && is_idempotent(atomic_) &&
-        atomic_ != AtomicOp::cmp_exch) {
+    if (is_shared()) return;
+    inactive_pixels();
+    if (uses_counter(opcode_)) return counter_wrap();
+    out_of_bounds();
+    if (resource_.layout == Layout::structured) stride_wrap();
+    if (resource_.layout == Layout::raw && is_idempotent(atomic_) && atomic_ != cmp_exch) {
       for (const Stage stage : {Stage::vertex, Stage::hull, Stage::domain, Stage::geometry})
         other_stage(stage);
     }
-    if (is_typed(memory_.layout) && atomic_ >= AtomicOp::imax && atomic_ <= AtomicOp::umin) {
-      memory_.format = memory_.format == Format::r32_sint ? Format::r32_uint : Format::r32_sint;
+    if (is_typed(resource_.layout) && dxbc::is_one_of(atomic_, {imax, imin, umax, umin})) {
+      resource_.format = resource_.format == Format::r32_sint ? Format::r32_uint : Format::r32_sint;
       values("other_sign", "the opcode, not the view's format, decides how min and max compare");
     }
   }
 
  private:
-  [[nodiscard]] bool is_shared() const { return memory_.is_shared(); }
+  [[nodiscard]] bool is_shared() const { return resource_.is_shared(); }
   [[nodiscard]] bool returns() const { return info(opcode_).destinations > 0; }
-  uint32_t any() { return static_cast<uint32_t>(random_()); }
+  uint32_t random_word() { return static_cast<uint32_t>(random_()); }
 
-  void begin() {
+  void begin_test() {
     body_.clear();
-    log_.assign(4, kUnwritten);
+    u1_.assign(4, kUnwritten);
     view_ = {{SlotKind::uav, 0}, std::vector<uint32_t>(kWords)};
-    for (uint32_t& word : view_.data) word = any();
-    if (is_texture(memory_.layout))
-      view_.size.assign(extent_.begin(), extent_.begin() + address_components(memory_.layout));
+    for (uint32_t& word : view_.data) word = random_word();
+    if (is_texture(resource_.layout))
+      view_.size.assign(extent_.begin(), extent_.begin() + address_components(resource_.layout));
     if (uses_counter(opcode_)) view_.counter = 0;
   }
 
   [[nodiscard]] std::string address(const Extent& at) const {
-    if (memory_.layout == Layout::structured)
+    if (resource_.layout == Layout::structured)
       return fmt::format("l({}, {}, 0, 0)", at[1], 4 * at[0]);
-    if (address_components(memory_.layout) > 1) return fmt::format("l({}, 0)", fmt::join(at, ", "));
-    return fmt::format("l({})", memory_.layout == Layout::raw ? 4 * at[0] : at[0]);
+    if (address_components(resource_.layout) > 1)
+      return fmt::format("l({}, 0)", fmt::join(at, ", "));
+    return fmt::format("l({})", resource_.layout == Layout::raw ? 4 * at[0] : at[0]);
   }
 
   /// The result goes to r2.x.
-  void act(const Extent& at, const std::string& compare, const std::string& value) {
+  void emit_atomic(const Extent& at, const std::string& compare, const std::string& value) {
     body_ += fmt::format("{} {}{}", info(opcode_).mnemonic, returns() ? "r2.x, " : "",
-                         memory_.slot.name());
+                         resource_.slot.name());
     if (!uses_counter(opcode_))
       body_ += fmt::format(", {}, {}{}", address(at),
                            atomic_ == AtomicOp::cmp_exch ? compare + ", " : "", value);
     body_ += '\n';
   }
 
-  void act(const Extent& at, const Trial& trial) {
-    act(at, fmt::format("l({})", trial.compare), fmt::format("l({})", trial.value));
+  void emit_atomic(const Extent& at, const AtomicInputs& inputs) {
+    emit_atomic(at, fmt::format("l({})", inputs.compare), fmt::format("l({})", inputs.value));
   }
 
-  /// A trial that changes its word, so that it shows wherever it lands.
-  Trial telling() {
+  /// Inputs that change their word, so that the atomic shows wherever it lands.
+  AtomicInputs changing_inputs() {
     while (true) {
-      const uint32_t old = any();
-      const Trial trial{old, old, any()};
-      if (updated(atomic_, old, old, trial.value) != old) return trial;
+      const uint32_t old = random_word();
+      const AtomicInputs inputs{old, old, random_word()};
+      if (updated(atomic_, old, old, inputs.value) != old) return inputs;
     }
   }
 
-  /// Each trial twice: with literals, and with operands that are loaded.
+  /// Each of kEdgeInputs twice: with literals, and with operands that are loaded.
   void values(std::string_view name, std::string_view rule) {
-    begin();
-    log_.clear();
+    begin_test();
+    u1_.clear();
     for (uint32_t word = 0; word < kWords; ++word) {
-      const Trial trial = word / 2 < kTrials.size() ? kTrials.at(word / 2) : telling();
-      view_.data[word] = trial.old;
-      log_.insert(log_.end(), {trial.compare, trial.value});
+      const AtomicInputs inputs =
+          word / 2 < kEdgeInputs.size() ? kEdgeInputs.at(word / 2) : changing_inputs();
+      view_.data[word] = inputs.old;
+      u1_.insert(u1_.end(), {inputs.compare, inputs.value});
       if (word % 2 == 0 || uses_counter(opcode_)) {
-        act(unflatten(word, extent_), trial);
+        emit_atomic(unflatten(word, extent_), inputs);
       } else {
         body_ += fmt::format("ld_raw r1.xy, l({}), u1.xyxx\n", 8 * word);
-        act(unflatten(word, extent_), "r1.x", "r1.y");
+        emit_atomic(unflatten(word, extent_), "r1.x", "r1.y");
       }
       if (returns()) body_ += fmt::format("store_raw u1.x, l({}), r2.x\n", 8 * word);
     }
-    end(name, rule);
+    end_test(name, rule);
   }
 
-  void wrap() {
-    begin();
+  void counter_wrap() {
+    begin_test();
     view_.counter = atomic_ == AtomicOp::alloc ? kAllBits - 1 : 1;
-    for (uint32_t turn = 0; turn < 3; ++turn) {
-      act({}, {});
-      body_ += fmt::format("store_raw u1.x, l({}), r2.x\n", 4 * turn);
+    for (uint32_t i = 0; i < 3; ++i) {
+      emit_atomic({}, {});
+      body_ += fmt::format("store_raw u1.x, l({}), r2.x\n", 4 * i);
     }
-    end("wraps", "a counter wraps both ways");
+    end_test("wraps", "a counter wraps both ways");
   }
 
   /// Every other thread takes part. They are few where their order shows, so that all results can
   /// be listed.
   void contention() {
-    begin();
+    begin_test();
     const bool order_shows = returns() || !commute(atomic_, atomic_);
     const uint32_t threads = order_shows ? 6 : 64;
-    const Trial trial = telling();
-    view_.data[5] = trial.old;
-    log_.assign(returns() ? threads : 1, kUnwritten);
+    const AtomicInputs inputs = changing_inputs();
+    view_.data[5] = inputs.old;
+    u1_.assign(returns() ? threads : 1, kUnwritten);
     body_ = fmt::format("and r1.x, r0.x, l(1)\nif_z r1.x\nimad r1.y, r0.x, l({}), l({})\n",
-                        any() | 1, trial.value);
-    act(unflatten(5, extent_), fmt::format("l({})", trial.compare), "r1.y");
+                        random_word() | 1, inputs.value);
+    emit_atomic(unflatten(5, extent_), fmt::format("l({})", inputs.compare), "r1.y");
     if (returns()) body_ += "ishl r1.x, r0.x, l(2)\nstore_raw u1.x, r1.x, r2.x\n";
     body_ += "endif\n";
-    end("contended", "atomics on one word take effect one at a time, in some order", Stage::compute,
-        threads);
+    end_test("contended", "atomics on one word take effect one at a time, in some order",
+             Stage::compute, threads);
   }
 
   /// Of a quad's pixels, one acts on the first word, one is discarded before it acts on the second,
   /// and a helper would act on the third.
   void inactive_pixels() {
-    begin();
+    begin_test();
     body_ = "ieq r1.x, r0.x, l(1)\ndiscard_nz r1.x\n";
     for (const uint32_t pixel : {0, 1, 3}) {
-      const Trial trial = telling();
-      view_.data[pixel] = trial.old;
+      const AtomicInputs inputs = changing_inputs();
+      view_.data[pixel] = inputs.old;
       body_ += fmt::format("ieq r1.x, r0.x, l({})\nif_nz r1.x\n", pixel);
-      act(unflatten(pixel, extent_), trial);
+      emit_atomic(unflatten(pixel, extent_), inputs);
       body_ += "endif\n";
     }
-    end("inactive", "a helper or discarded pixel writes nothing", Stage::pixel, 3);
+    end_test("inactive", "a helper or discarded pixel writes nothing", Stage::pixel, 3);
   }
 
-  /// Every word of the buffer would change if an access landed on it.
-  Trial guarded_view() {
-    begin();
-    const Trial trial = telling();
-    if (!is_texture(memory_.layout)) {
+  /// Every word of the buffer would change if an atomic with these inputs landed on it.
+  AtomicInputs guarded_view() {
+    begin_test();
+    const AtomicInputs inputs = changing_inputs();
+    if (!is_texture(resource_.layout)) {
       view_.first_element = kMargin;
-      view_.elements = kWords / memory_.element_words;
+      view_.elements = kWords / resource_.element_words;
     }
-    view_.data.assign(kWords + 2 * view_.first_element * memory_.element_words, trial.old);
-    return trial;
+    view_.data.assign(kWords + 2 * view_.first_element * resource_.element_words, inputs.old);
+    return inputs;
   }
 
-  void bounds() {
-    const Trial trial = guarded_view();
-    const bool structured = memory_.layout == Layout::structured;
-    for (uint32_t axis = structured ? 1 : 0; axis < address_components(memory_.layout); ++axis) {
+  void out_of_bounds() {
+    const AtomicInputs inputs = guarded_view();
+    const bool structured = resource_.layout == Layout::structured;
+    for (uint32_t axis = structured ? 1 : 0; axis < address_components(resource_.layout); ++axis) {
       for (const uint32_t coordinate : {extent_[axis], extent_[axis] + 1, 0x10002U}) {
         Extent at{};
         at[axis] = coordinate;
-        act(at, trial);
+        emit_atomic(at, inputs);
       }
     }
-    end("bounds", "an atomic out of a view's bounds writes nothing");
+    end_test("bounds", "an atomic out of a view's bounds writes nothing");
   }
 
   void stride_wrap() {
-    act({0, 0x40000001, 0}, guarded_view());
-    end("stride_wrap",
-        "a struct index past the view is out of bounds, even where index times stride wraps");
+    emit_atomic({0, 0x40000001, 0}, guarded_view());
+    end_test("stride_wrap",
+             "a struct index past the view is out of bounds, even where index times stride wraps");
   }
 
   void other_stage(Stage stage) {
-    begin();
-    const Trial trial = telling();
-    view_.data[1] = trial.old;
-    act({1, 0, 0}, trial);
-    end(dxbc::prefix_of(stage),
-        "atomics work in every stage, and an idempotent one however often it runs", stage);
+    begin_test();
+    const AtomicInputs inputs = changing_inputs();
+    view_.data[1] = inputs.old;
+    emit_atomic({1, 0, 0}, inputs);
+    end_test(dxbc::prefix_of(stage),
+             "atomics work in every stage, and an idempotent one however often it runs", stage);
   }
 
   [[nodiscard]] std::string copy_shared(bool in) const {
-    const bool raw = memory_.layout == Layout::raw;
+    const bool raw = resource_.layout == Layout::raw;
     const uint32_t step = raw ? 4 : extent_[0];
     std::string text = "if_z r0.x\n";
     for (uint32_t word = 0; word < kWords; word += step) {
@@ -235,31 +239,31 @@ class Author {
     return in ? text + "endif\nsync_g_t\n" : "sync_g_t\n" + text + "endif\n";
   }
 
-  void end(std::string_view name, std::string_view rule, Stage stage = Stage::compute,
-           uint32_t threads = 1) {
+  void end_test(std::string_view name, std::string_view rule, Stage stage = Stage::compute,
+                uint32_t threads = 1) {
     const std::string source =
         scaffold::opening(stage) +
-        (is_shared() ? "dcl_uav_raw u0\n" : scaffold::declaration(memory_)) + "dcl_uav_raw u1\n" +
-        (is_shared() ? scaffold::declaration(memory_, kWords / memory_.element_words) : "") +
+        (is_shared() ? "dcl_uav_raw u0\n" : scaffold::declaration(resource_)) + "dcl_uav_raw u1\n" +
+        (is_shared() ? scaffold::declaration(resource_, kWords / resource_.element_words) : "") +
         scaffold::entry(stage, 3, stage == Stage::pixel ? 4 : threads) +
         (is_shared() ? copy_shared(true) + body_ + copy_shared(false) : body_) +
         scaffold::ending(stage);
-    tests_.push_back({fmt::format("{}-{}-{}", info(opcode_).mnemonic, memory_.kind(), name),
+    tests_.push_back({fmt::format("{}-{}-{}", info(opcode_).mnemonic, resource_.kind(), name),
                       std::string(rule),
                       {.program = dxbc::assemble(source),
                        .launches = {{stage == Stage::compute ? 1 : threads, 1, 1}},
-                       .bindings = {view_, {{SlotKind::uav, 1}, log_}}}});
+                       .bindings = {view_, {{SlotKind::uav, 1}, u1_}}}});
   }
 
   dxbc::Opcode opcode_;
   AtomicOp atomic_;
-  Resource memory_;
+  Resource resource_;
   Extent extent_;
   std::vector<Test>& tests_;
   std::mt19937 random_;
   std::string body_;
   Binding view_;
-  std::vector<uint32_t> log_;
+  std::vector<uint32_t> u1_;
 };
 
 }  // namespace
@@ -267,9 +271,9 @@ class Author {
 std::vector<Test> suite(uint32_t seed, const Filter& filter) {
   std::vector<Test> tests;
   for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
-    for (const Resource& memory : atomic_resources()) {
-      if (filter.admits(opcode.opcode) && takes(memory, opcode.opcode))
-        Author(opcode.opcode, memory, seed, tests).write_all();
+    for (const Resource& resource : atomic_resources()) {
+      if (filter.admits(opcode.opcode) && takes(resource, opcode.opcode))
+        TestGenerator(opcode.opcode, resource, seed, tests).generate();
     }
   }
   std::erase_if(tests, [&](const Test& test) { return !filter.admits(test.test_case); });

@@ -1,10 +1,8 @@
-#include "oracle/golden/vectors.h"
-
 #include <fmt/core.h>
 
 #include <random>
 
-#include "model/semantics/atomics.h"
+#include "oracle/golden/golden.h"
 
 namespace dxatom::golden {
 namespace {
@@ -41,9 +39,8 @@ std::vector<Vector> vectors(uint32_t seed, const Filter& filter) {
     std::seed_seq seeds{seed, static_cast<uint32_t>(each.opcode)};
     std::mt19937 random(seeds);
     for (int i = 0; i < kRandomVectors; ++i) {
-      const std::array<uint32_t, 3> words{static_cast<uint32_t>(random()),
-                                          static_cast<uint32_t>(random()),
-                                          static_cast<uint32_t>(random())};
+      std::array<uint32_t, 3> words{};
+      for (uint32_t& word : words) word = random();
       all.push_back(vector_of(each.opcode, words[0], words[i % 2], words[2]));
     }
   }

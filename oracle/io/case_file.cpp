@@ -2,13 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <bit>
 #include <cmath>
 
 #include "model/dxbc/lower/lower.h"
 #include "model/dxbc/text/scanner.h"
-#include "model/error.h"
+#include "model/dxbc/text/text.h"
 #include "model/limits.h"
 #include "oracle/io/case_keys.h"
 #include "oracle/io/encoding.h"
@@ -19,14 +18,12 @@
 namespace dxatom {
 namespace {
 
-using dxbc::same_word;
-
 uint32_t read_word(const TomlValue& value) {
   if (value.node.is_floating_point())
     value.fail("expected an integer; the key for a list of floats is floats");
   if (!value.node.is_string()) return value.number(INT32_MIN);
   const auto bits = word_in(value.text());
-  if (!bits) value.fail(fmt::format("'{}' is not {}", excerpt(value.text()), kWordAsText));
+  if (!bits) value.fail("'{}' is not {}", excerpt(value.text()), kWordAsText);
   return *bits;
 }
 
@@ -34,8 +31,7 @@ uint32_t read_float(const TomlValue& value) {
   const double wide = value.node.is_integer() ? static_cast<double>(value.node.as_integer()->get())
                                               : value.as<double>("a number").get();
   const auto narrow = static_cast<float>(wide);
-  if (std::isinf(narrow) && !std::isinf(wide))
-    value.fail(fmt::format("{} is too large for a float", wide));
+  if (std::isinf(narrow) && !std::isinf(wide)) value.fail("{} is too large for a float", wide);
   return std::bit_cast<uint32_t>(narrow);
 }
 
@@ -46,13 +42,13 @@ std::vector<uint32_t> read_numbers(const TomlValue& value) {
 Format read_format(const TomlValue& entry) {
   constexpr std::string_view kPrefix = "DXGI_FORMAT_";
   std::string_view name = entry.text();
-  if (same_word(name.substr(0, kPrefix.size()), kPrefix)) name.remove_prefix(kPrefix.size());
+  if (istarts_with(name, kPrefix)) name.remove_prefix(kPrefix.size());
   std::vector<std::string_view> known;
   for (const FormatInfo& each : all_formats()) {
-    if (same_word(each.name, name)) return each.format;
+    if (iequals(each.name, name)) return each.format;
     known.push_back(each.name);
   }
-  entry.fail(fmt::format("'{}' is not one of {}", excerpt(name), fmt::join(known, ", ")));
+  entry.fail("'{}' is not one of {}", excerpt(name), fmt::join(known, ", "));
 }
 
 /// A binding whose words are made only once the rest of the case is known to be within its limits.
@@ -99,7 +95,7 @@ PendingBinding read_binding(Slot slot, const TomlValue& section, const Folder& f
   if (const auto entry = keys.take("format")) binding.format = read_format(*entry);
   constexpr std::string_view kContents[] = {"data", "floats", "data_file", "words", "fill"};
   for (const auto& [name, node] : keys.left) {
-    if (!dxbc::number_of(kContents, name)) TomlValue{name, *node}.fail("unknown key");
+    if (!index_of(kContents, name)) TomlValue{name, *node}.fail("unknown key");
   }
   read_contents(keys, section, folder, pending);
   return pending;
@@ -107,28 +103,28 @@ PendingBinding read_binding(Slot slot, const TomlValue& section, const Folder& f
 
 std::vector<PendingBinding> read_bindings(const TomlKeys& keys, const Folder& folder) {
   std::vector<PendingBinding> all;
-  size_t room = limits::kWords;
+  size_t words_left = limits::kWords;
   for (const auto& [name, node] : keys.left) {
     const TomlValue section{name, *node};
     const auto slot = slot_named(name);
     if (!slot) section.fail("unknown key");
     const size_t words = all.emplace_back(read_binding(*slot, section, folder)).words;
-    if (words > room) section.fail(fmt::format("a case is limited to {} words", limits::kWords));
-    room -= words;
+    if (words > words_left) section.fail("a case is limited to {} words", limits::kWords);
+    words_left -= words;
   }
   return all;
 }
 
-std::vector<Binding> filled(std::vector<PendingBinding> all) {
-  size_t room = limits::kWords;
-  for (const PendingBinding& each : all) room -= each.words;
+std::vector<Binding> load_contents(std::vector<PendingBinding> all) {
+  size_t words_left = limits::kWords;
+  for (const PendingBinding& each : all) words_left -= each.words;
   std::vector<Binding> bindings;
   for (PendingBinding& each : all) {
     std::vector<uint32_t>& data = each.binding.data;
     if (each.file) {
       // A pipe has no size until it is read.
-      data = load_words(*each.file, each.words + room);
-      room = each.words + room - data.size();
+      data = load_words(*each.file, each.words + words_left);
+      words_left = each.words + words_left - data.size();
     } else {
       data.resize(each.words, each.fill);
     }
@@ -138,50 +134,45 @@ std::vector<Binding> filled(std::vector<PendingBinding> all) {
 }
 
 std::vector<Extent> read_launches(const TomlValue& entry, Stage stage) {
-  if (entry.key != launch_key(stage))
-    entry.fail(fmt::format("this stage takes {}", launch_key(stage)));
-  const auto read_one = [&](const toml::node& node) {
-    const TomlValue one{entry.key, node};
+  if (entry.key != launch_key(stage)) entry.fail("this stage takes {}", launch_key(stage));
+  const auto read_one = [&](const TomlValue& one) {
     const std::vector<uint32_t> counts = read_numbers(one);
-    if (counts.size() != launch_axes(stage))
-      one.fail(fmt::format("expected {} numbers", launch_axes(stage)));
+    if (counts.size() != launch_axes(stage)) one.fail("expected {} numbers", launch_axes(stage));
     Extent launch{1, 1, 1};
-    std::copy(counts.begin(), counts.end(), launch.begin());
+    std::ranges::copy(counts, launch.begin());
     return launch;
   };
   const toml::array& list = entry.as<toml::array>("a list");
-  if (list.empty() || !list.front().is_array()) return {read_one(list)};
-  std::vector<Extent> launches;
-  for (const toml::node& each : list) launches.push_back(read_one(each));
-  return launches;
+  if (list.empty() || !list.front().is_array()) return {read_one(entry)};
+  return entry.list(read_one);
+}
+
+dxbc::Program read_inline_shader(std::string_view listing) {
+  return within("shader", [&] { return read_shader(listing).program; });
+}
+
+dxbc::FeatureLevel read_level(const TomlValue& level) {
+  if (level.text() == "11_0") return dxbc::FeatureLevel::level_11_0;
+  if (level.text() == "11_1") return dxbc::FeatureLevel::level_11_1;
+  level.fail(R"(expected "11_0" or "11_1")");
 }
 
 Case read_table(const toml::table& table, const Folder& folder) {
   TomlKeys keys(table);
   if (const auto format = keys.take("format"); format && format->number() != kCaseFormat) {
-    format->fail(fmt::format("this release reads format {}", kCaseFormat));
+    format->fail("this release reads format {}", kCaseFormat);
   }
   const auto source = keys.take("shader");
   const auto file = keys.take("shader_file");
   if (source.has_value() == file.has_value())
     reject_line(1, "give exactly one of shader and shader_file");
   const std::string origin = file ? file->text() : "shader";
-  Case test_case;
-  if (source) {
-    const std::string& listing = source->text();
-    test_case.program = within(origin, [&] { return read_shader(listing).program; });
-  } else {
-    test_case.program = load_shader(path_in(folder, origin));
-  }
+  Case test_case{file ? load_shader(path_in(folder, origin)) : read_inline_shader(source->text())};
   for (const std::string_view key : {"dispatch", "draw"}) {
     if (const auto entry = keys.take(key))
       test_case.launches = read_launches(*entry, test_case.program.stage);
   }
-  if (const auto level = keys.take("feature_level")) {
-    if (level->text() != "11_0" && level->text() != "11_1")
-      level->fail(R"(expected "11_0" or "11_1")");
-    if (level->text() == "11_0") test_case.level = dxbc::FeatureLevel::level_11_0;
-  }
+  if (const auto level = keys.take("feature_level")) test_case.level = read_level(*level);
   keys.take("expect");
   std::vector<PendingBinding> pending = read_bindings(keys, folder);
   dxbc::BoundSlots bound;
@@ -190,17 +181,17 @@ Case read_table(const toml::table& table, const Folder& folder) {
       within(origin, [&] { return validate(test_case.program, test_case.level, bound); });
   within(origin, [&] { return lower(test_case.program, declared); });
   check_launches(test_case.program.stage, test_case.launches, declared.group);
-  test_case.bindings = filled(std::move(pending));
+  test_case.bindings = load_contents(std::move(pending));
   views_of(test_case, declared);
   return test_case;
 }
 
 bool is_case(const std::filesystem::path& path, std::string_view contents) {
-  if (same_word(path.extension().string(), ".toml")) return true;
+  if (iequals(path.extension().string(), ".toml")) return true;
   if (contents.starts_with("DXBC")) return false;
   const std::string decoded = within(path.string(), [&] { return decode_text(contents); });
   for (std::string_view rest = decoded; !rest.empty();) {
-    dxbc::Scanner line(dxbc::take_line(rest), 0);
+    dxbc::Scanner line(take_line(rest), 0);
     const bool quoted = line.accept('"');
     if ((line.accept("shader") || line.accept("shader_file")) && (!quoted || line.accept('"')) &&
         line.accept('=')) {
@@ -210,11 +201,50 @@ bool is_case(const std::filesystem::path& path, std::string_view contents) {
   return false;
 }
 
+/// Whatever the text holds, it stays within one comment.
+std::string comment_line(std::string_view text) {
+  std::string line = "# " + std::string(text);
+  const auto is_control = [](unsigned char c) { return c < ' ' || c == 0x7f; };
+  std::ranges::replace_if(line, is_control, ' ');
+  return std::string(trimmed(decode_text(line))) + '\n';
+}
+
+std::string data_text(const std::vector<uint32_t>& data) {
+  constexpr size_t kShort = 4;
+  if (data.size() <= kShort || std::ranges::count(data, data[0]) != std::ssize(data))
+    return fmt::format("data = [{:#x}]\n", fmt::join(data, ", "));
+  const std::string words = fmt::format("words = {}\n", data.size());
+  return data[0] == 0 ? words : words + fmt::format("fill = {:#x}\n", data[0]);
+}
+
+std::string binding_text(const Binding& binding) {
+  std::string text = data_text(binding.data);
+  if (binding.first_element != 0)
+    text += fmt::format("first_element = {}\n", binding.first_element);
+  if (binding.elements) text += fmt::format("elements = {}\n", *binding.elements);
+  if (!binding.size.empty()) text += fmt::format("size = [{}]\n", fmt::join(binding.size, ", "));
+  if (binding.format) text += fmt::format("format = \"{}\"\n", info(*binding.format).name);
+  if (binding.counter) text += fmt::format("counter = {}\n", *binding.counter);
+  return binding.append ? text + "append = true\n" : text;
+}
+
+std::string launches_text(const Case& test_case) {
+  const Stage stage = test_case.program.stage;
+  std::vector<std::string> launches;
+  launches.reserve(test_case.launches.size());
+  for (const Extent& launch : test_case.launches) {
+    launches.push_back(
+        fmt::format("[{}]", fmt::join(std::span(launch).first(launch_axes(stage)), ", ")));
+  }
+  return fmt::format(
+      "{} = {}\n", launch_key(stage),
+      launches.size() == 1 ? launches[0] : fmt::format("[{}]", fmt::join(launches, ", ")));
+}
+
 }  // namespace
 
 Case read_case(std::string_view contents, const Folder& folder) {
-  if (contents.size() > limits::kCaseBytes)
-    reject("larger than the limit of {} bytes", limits::kCaseBytes);
+  check_size(contents, limits::kCaseBytes);
   return read_table(parse_toml(contents), folder);
 }
 
@@ -243,6 +273,21 @@ std::map<std::string, Case> load_cases(const std::vector<std::string>& paths,
   }
   if (cases.empty()) reject("{}: no .toml cases are there", paths[0]);
   return cases;
+}
+
+std::string case_text(const Case& test_case, std::string_view comment,
+                      const std::map<Slot, std::string>& notes) {
+  std::string text;
+  while (!comment.empty()) text += comment_line(take_line(comment));
+  text += fmt::format("format = {}\nshader = \"\"\"\n{}\"\"\"\n{}", kCaseFormat,
+                      dxbc::print(test_case.program), launches_text(test_case));
+  if (test_case.level == dxbc::FeatureLevel::level_11_0) text += "feature_level = \"11_0\"\n";
+  for (const Binding& binding : test_case.bindings) {
+    text += fmt::format("\n[{}]\n", binding.slot.name());
+    if (notes.contains(binding.slot)) text += comment_line(notes.at(binding.slot));
+    text += binding_text(binding);
+  }
+  return text;
 }
 
 }  // namespace dxatom

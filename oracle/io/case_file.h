@@ -1,7 +1,5 @@
 #pragma once
 
-#include <filesystem>
-
 #include "model/case.h"
 #include "oracle/io/files.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "model/dxbc/program.h"
-#include "model/dxbc/text/scanner.h"
+#include "model/semantics/launch.h"
+#include "model/strings.h"
 
 /// What the readers and writers of cases and results must agree on.
 namespace dxatom {
@@ -12,9 +12,9 @@ constexpr int kCaseFormat = 1;
 constexpr std::string_view kWordAsText = R"(a string such as "0x1f" or "-3")";
 
 inline std::optional<uint32_t> word_in(std::string_view string) {
-  string = dxbc::trimmed(string);
-  const bool padded = string.size() > 1 && string[0] == '0' && string[1] != 'x' && string[1] != 'X';
-  return padded ? std::nullopt : dxbc::parse_integer(string);
+  string = trimmed(string);
+  const bool padded = string.size() > 1 && string[0] == '0' && !is_hex(string);
+  return padded ? std::nullopt : parse_integer(string);
 }
 
 constexpr size_t launch_axes(Stage stage) {

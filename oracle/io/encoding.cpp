@@ -2,19 +2,19 @@
 
 #include <iconv.h>
 
-#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <memory>
 
 #include "model/error.h"
+#include "model/strings.h"
 
 namespace dxatom {
 namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::string_view kMark = "\xef\xbb\xbf";
+constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
 
 struct WideEncoding {
   const char* name;
@@ -60,14 +60,12 @@ std::string to_utf8(std::string_view bytes) {
   std::string_view rest = bytes;
   if (const WideEncoding* wide = wide_encoding_of(bytes)) {
     std::string text = convert(rest, wide->name);
-    if (rest.find_first_not_of("\0\r\n\x1a"sv) != std::string_view::npos) {
+    if (rest.find_first_not_of("\0\r\n\x1a"sv) != kNotFound) {
       reject_byte(bytes.size() - rest.size(), "the text is not valid {}", wide->name);
     }
     return text;
   }
-  if (std::all_of(bytes.begin(), bytes.end(), [](unsigned char c) { return c < 0x80; })) {
-    return std::string(bytes);
-  }
+  if (std::ranges::all_of(bytes, [](uint8_t c) { return c < 0x80; })) return std::string(bytes);
   std::string text = convert(rest, "UTF-8");
   return rest.empty() ? text : text + convert(rest, "ISO-8859-1");
 }
@@ -82,18 +80,15 @@ void normalize_line_ends(std::string& text) {
     // A run of CRs before an LF, as a double conversion leaves it, is one line end.
     const size_t end = std::min(text.find_first_not_of('\r', at), text.size());
     const bool before_newline = end < text.size() && text[end] == '\n';
-    for (; at < end; ++at) {
-      if (!before_newline) text[kept++] = '\n';
-    }
+    for (; at < end; ++at)  if (!before_newline) text[kept++] = '\n';
   }
   text.resize(kept);
 }
 
 /// Text from a web page or a chat may have no-break spaces, and the fences of a block of code.
-void undo_pasting(std::string& text) {
-  for (size_t at = 0; (at = text.find("\xc2\xa0", at)) != std::string::npos;)
-    text.replace(at, 2, "  ");
-  for (size_t at = 0; (at = text.find("```", at)) != std::string::npos; ++at) {
+void blank_paste_artifacts(std::string& text) {
+  for (size_t at = 0; (at = text.find("\xc2\xa0", at)) != kNotFound;) text.replace(at, 2, "  ");
+  for (size_t at = 0; (at = text.find("```", at)) != kNotFound; ++at) {
     if (at > 0 && text[at - 1] != '\n') continue;
     for (; at < text.size() && text[at] != '\n'; ++at) text[at] = ' ';
   }
@@ -104,7 +99,8 @@ void undo_pasting(std::string& text) {
 std::string decode_text(std::string_view bytes) {
   std::string text = to_utf8(bytes);
   size_t start = 0;
-  while (std::string_view(text).substr(start).starts_with(kMark)) start += kMark.size();
+  while (std::string_view(text).substr(start).starts_with(kByteOrderMark))
+    start += kByteOrderMark.size();
   text.erase(0, start);
   // A C string's terminator, or the end-of-file mark of DOS.
   const size_t end = text.find_last_not_of("\0\x1a\r\n"sv) + 1;
@@ -112,7 +108,7 @@ std::string decode_text(std::string_view bytes) {
   text.erase(std::remove_if(text.begin() + static_cast<ptrdiff_t>(end), text.end(), is_terminator),
              text.end());
   normalize_line_ends(text);
-  undo_pasting(text);
+  blank_paste_artifacts(text);
   return text;
 }
 

@@ -14,7 +14,7 @@ namespace dxatom {
 std::filesystem::path path_in(const Folder& folder, std::string name) {
   if (!folder) reject("{}: a document that is read from memory cannot name a file", excerpt(name));
   if (std::error_code unknown; !std::filesystem::exists(*folder / name, unknown)) {
-    std::replace(name.begin(), name.end(), '\\', '/');
+    std::ranges::replace(name, '\\', '/');
   }
   return *folder / name;
 }
@@ -35,6 +35,10 @@ std::string read_file(const std::filesystem::path& path, size_t limit) {
   return contents;
 }
 
+void check_size(std::string_view contents, size_t limit) {
+  if (contents.size() > limit) reject("larger than the limit of {} bytes", limit);
+}
+
 std::vector<uint32_t> load_words(const std::filesystem::path& path, size_t limit) {
   const std::string bytes = read_file(path, 4 * limit);
   if (bytes.size() % 4 != 0)
@@ -53,15 +57,15 @@ void write_file(const std::filesystem::path& path, std::string_view contents) {
   // A device such as /dev/stdout must be written to, not replaced.
   std::error_code error;
   const bool direct = fs::is_other(path, error) || fs::is_symlink(path, error);
-  const fs::path draft = direct ? path : fs::path(path.string() + ".partial");
-  std::ofstream out(draft, std::ios::binary);
+  const fs::path temporary = direct ? path : fs::path(path.string() + ".partial");
+  std::ofstream out(temporary, std::ios::binary);
   out << contents;
   out.close();
   error = out ? std::error_code() : std::error_code(errno, std::generic_category());
-  if (out && !direct) fs::rename(draft, path, error);
+  if (out && !direct) fs::rename(temporary, path, error);
   if (out && !error) return;
   const std::string cause = error.message();
-  if (!direct) fs::remove(draft, error);
+  if (!direct) fs::remove(temporary, error);
   reject("{}: cannot be written: {}", path.string(), cause);
 }
 

@@ -2,8 +2,6 @@
 
 #include <filesystem>
 #include <optional>
-#include <string>
-#include <string_view>
 #include <vector>
 
 namespace dxatom {
@@ -16,6 +14,9 @@ std::filesystem::path path_in(const Folder& folder, std::string name);
 
 /// Throws InputError naming the file if it cannot be read or is longer than `limit` bytes.
 std::string read_file(const std::filesystem::path& path, size_t limit);
+
+/// Throws InputError if a document in memory is longer than `limit` bytes.
+void check_size(std::string_view contents, size_t limit);
 
 /// The little-endian words of a file, of which it may have `limit`.
 std::vector<uint32_t> load_words(const std::filesystem::path& path, size_t limit);

@@ -1,9 +1,7 @@
 #include <nlohmann/json.hpp>
 
-#include <algorithm>
 #include <set>
 
-#include "model/dxbc/text/names.h"
 #include "model/error.h"
 #include "model/limits.h"
 #include "oracle/io/case_keys.h"
@@ -14,12 +12,13 @@
 namespace dxatom {
 namespace {
 
-using dxbc::same_word;
+/// What a JSON value stands for, by its position in the document.
+enum class Node { root, format, resources, resource, data, word, data_file, counter, ignored };
 
 /// Takes the parser's events as they come: a tree of 2^27 words would need gigabytes.
-class Reader final : public nlohmann::json_sax<Json> {
+class ObservationParser final : public nlohmann::json_sax<Json> {
  public:
-  explicit Reader(const Folder& folder) : folder_(folder) {}
+  explicit ObservationParser(const Folder& folder) : folder_(folder) {}
 
   Observation finish() && {
     if (!has_resources_) reject(R"(expected an object with "resources")");
@@ -28,45 +27,43 @@ class Reader final : public nlohmann::json_sax<Json> {
 
   bool null() override { return word(std::nullopt); }
   bool number_integer(int64_t value) override {
-    return value >= INT32_MIN ? word(static_cast<uint32_t>(value)) : other(std::to_string(value));
-  }
+ return value >= INT32_MIN ? word(value) : non_word(std::to_string(value));
+}
   bool number_unsigned(uint64_t value) override {
-    return value <= UINT32_MAX ? word(static_cast<uint32_t>(value)) : other(std::to_string(value));
+    return value <= UINT32_MAX ? word(value)
+                               : non_word(std::to_string(value));
   }
-  bool number_float(double /*value*/, const std::string& spelling) override {
-    return other(spelling);
-  }
-  bool boolean(bool value) override { return other(value ? "true" : "false"); }
-  bool binary(binary_t& /*value*/) override { return other("binary data"); }
+  bool number_float(double /*value*/, const std::string& text) override { return non_word(text); }
+  bool boolean(bool value) override { return non_word(value ? "true" : "false"); }
+  bool binary(binary_t& /*value*/) override { return non_word("binary data"); }
 
   bool string(std::string& value) override {
-    if (place() != Place::data_file) {
+    if (node() != Node::data_file) {
       const auto bits = word_in(value);
-      return bits ? word(bits) : other('"' + value + '"');
+      return bits ? word(bits) : non_word('"' + value + '"');
     }
-    const std::vector<uint32_t> words = load_words(path_in(folder_, value), room_);
-    room_ -= words.size();
+    const std::vector<uint32_t> words = load_words(path_in(folder_, value), words_left_);
+    words_left_ -= words.size();
     observation_.back().data.assign(words.begin(), words.end());
     return end_data();
   }
 
   bool start_object(size_t /*size*/) override {
-    const Place at = place();
-    has_resources_ |= at == Place::resources;
-    if (at != Place::document && at != Place::resources && at != Place::resource)
-      other("an object");
+    const Node at = node();
+    has_resources_ |= at == Node::resources;
+    if (at != Node::root && at != Node::resources && at != Node::resource) non_word("an object");
     return descend();
   }
   bool start_array(size_t /*size*/) override {
-    if (place() != Place::data) other("a list");
+    if (node() != Node::data) non_word("a list");
     return descend();
   }
   bool end_object() override { return ascend(); }
-  bool end_array() override { return ascend() && (place() != Place::data || end_data()); }
+  bool end_array() override { return ascend() && (node() != Node::data || end_data()); }
 
   bool key(std::string& name) override {
     path_.back().key = name;
-    path_.back().place = place_of(name);
+    path_.back().node = node_of(name);
     return true;
   }
 
@@ -80,65 +77,55 @@ class Reader final : public nlohmann::json_sax<Json> {
   }
 
  private:
-  enum class Place : uint8_t {
-    document,
-    format,
-    resources,
-    resource,
-    data,
-    word,
-    data_file,
-    counter,
-    ignored
-  };
   struct Level {
-    Place container;
-    Place place;  // of the value that comes next
+    Node container;
+    Node node;  // of the value that comes next
     std::string key;
   };
 
-  [[nodiscard]] Place place() const { return path_.empty() ? Place::document : path_.back().place; }
+  [[nodiscard]] Node node() const { return path_.empty() ? Node::root : path_.back().node; }
 
   template <class... Args>
   [[noreturn]] void fail(fmt::format_string<Args...> cause, Args&&... args) const {
     std::string where;
     for (const Level& level : path_) {
-      if (level.place == Place::word) {
+      if (level.node == Node::word) {
         where += fmt::format("word {}: ", observation_.back().data.size());
-      } else if (level.place != Place::resources || path_.size() == 1) {
+      } else if (level.node != Node::resources || path_.size() == 1) {
         where += excerpt(level.key) + ": ";
       }
     }
     reject("{}{}", where, fmt::format(cause, std::forward<Args>(args)...));
   }
 
-  Place place_of(const std::string& name) {
-    switch (path_.back().container) {
-      case Place::document:
-        return same_word(name, "resources") ? Place::resources
-               : same_word(name, "format")  ? Place::format
-                                            : Place::ignored;
-      case Place::resources: {
-        const auto slot = slot_named(name);
-        if (!slot) fail("expected a slot such as u0");
-        if (!seen_.insert(*slot).second) fail("it is given twice");
-        if (seen_.size() > limits::kBindings) fail("more than {} resources", limits::kBindings);
-        observation_.push_back({*slot});
-        return Place::resource;
-      }
-      case Place::resource:
-        if (same_word(name, "counter")) return Place::counter;
-        if (same_word(name, "open") || same_word(name, "counter_open")) return Place::ignored;
-        if (!same_word(name, "data") && !same_word(name, "data_file")) fail("unknown key");
-        if (!observation_.back().data.empty()) fail("give data or data_file, and only once");
-        return same_word(name, "data") ? Place::data : Place::data_file;
-      default: return Place::ignored;
-    }
+  Node node_of(const std::string& key) {
+    const Node container = path_.back().container;
+    if (container == Node::resources) return begin_resource(key);
+    if (container == Node::resource) return resource_member(key);
+    if (container == Node::root && iequals(key, "resources")) return Node::resources;
+    return container == Node::root && iequals(key, "format") ? Node::format : Node::ignored;
+  }
+
+  Node begin_resource(const std::string& name) {
+    const auto slot = slot_named(name);
+    if (!slot) fail("expected a slot such as u0");
+    if (!seen_.insert(*slot).second) fail("it is given twice");
+    if (seen_.size() > limits::kBindings) fail("more than {} resources", limits::kBindings);
+    observation_.push_back({*slot});
+    return Node::resource;
+  }
+
+  [[nodiscard]] Node resource_member(const std::string& key) const {
+    if (iequals(key, "counter")) return Node::counter;
+    if (iequals(key, "open") || iequals(key, "counter_open")) return Node::ignored;
+    if (!iequals(key, "data") && !iequals(key, "data_file")) fail("unknown key");
+    if (!observation_.back().data.empty()) fail("give data or data_file, and only once");
+    return iequals(key, "data") ? Node::data : Node::data_file;
   }
 
   bool descend() {
     if (path_.size() == limits::kNesting) reject("it is nested too deeply");
-    path_.push_back({place(), place() == Place::data ? Place::word : Place::ignored});
+    path_.push_back({node(), node() == Node::data ? Node::word : Node::ignored});
     return true;
   }
 
@@ -153,49 +140,49 @@ class Reader final : public nlohmann::json_sax<Json> {
   }
 
   bool word(std::optional<uint32_t> value) {
-    if (place() == Place::word) {
-      if (room_-- == 0) fail("an observation is limited to {} words", limits::kWords);
+    if (node() == Node::word) {
+      if (words_left_-- == 0) fail("an observation is limited to {} words", limits::kWords);
       observation_.back().data.push_back(value);
-    } else if (place() == Place::counter) {
+    } else if (node() == Node::counter) {
       observation_.back().counter = value;
-    } else if (place() != Place::format || value != kCaseFormat) {
-      other(value ? std::to_string(*value) : "null");
+    } else if (node() != Node::format || value != kCaseFormat) {
+      non_word(value ? std::to_string(*value) : "null");
     }
     return true;
   }
 
   /// A value that is no word. Only what is ignored may be one.
-  bool other(const std::string& found) const {
-    switch (place()) {
-      case Place::ignored: return true;
-      case Place::format: fail("this release reads format {}, not {}", kCaseFormat, excerpt(found));
-      case Place::data: fail("expected a list, not {}", excerpt(found));
-      case Place::data_file: fail("expected a file's name, not {}", excerpt(found));
-      case Place::word:
-      case Place::counter:
+  bool non_word(const std::string& found) const {
+    switch (node()) {
+      case Node::ignored: return true;
+      case Node::format: fail("this release reads format {}, not {}", kCaseFormat, excerpt(found));
+      case Node::data: fail("expected a list, not {}", excerpt(found));
+      case Node::data_file: fail("expected a file's name, not {}", excerpt(found));
+      case Node::word:
+      case Node::counter:
         fail("expected a 32-bit integer, null or {}, not {}", kWordAsText, excerpt(found));
-      case Place::document: fail(R"(expected an object with "resources")");
-      default: fail("expected an object, not {}", excerpt(found));
+      case Node::root: fail(R"(expected an object with "resources")");
+      case Node::resources:
+      case Node::resource: break;
     }
+    fail("expected an object, not {}", excerpt(found));
   }
 
   const Folder& folder_;
   Observation observation_;
   std::vector<Level> path_;
   std::set<Slot> seen_;
-  size_t room_ = limits::kWords;
+  size_t words_left_ = limits::kWords;
   bool has_resources_ = false;
 };
 
 }  // namespace
 
 Observation read_observation(std::string_view contents, const Folder& folder) {
-  if (contents.size() > limits::kObservationBytes) {
-    reject("larger than the limit of {} bytes", limits::kObservationBytes);
-  }
-  Reader reader(folder);
-  Json::sax_parse(decode_text(contents), &reader, Json::input_format_t::json, true, true);
-  return std::move(reader).finish();
+  check_size(contents, limits::kObservationBytes);
+  ObservationParser parser(folder);
+  Json::sax_parse(decode_text(contents), &parser, Json::input_format_t::json, true, true);
+  return std::move(parser).finish();
 }
 
 Observation load_observation(const std::filesystem::path& path) {

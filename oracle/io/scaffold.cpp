@@ -43,22 +43,22 @@ std::string opening(Stage stage) {
                          : "");
 }
 
-std::string declaration(const Resource& memory, uint32_t elements) {
-  const std::string slot = memory.slot.name();
-  const uint32_t stride = 4 * memory.element_words;
-  const char* coherent = memory.coherent ? "_glc" : "";
-  if (memory.is_shared()) {
-    return memory.layout == Layout::raw
+std::string declaration(const Resource& resource, uint32_t elements) {
+  const std::string slot = resource.slot.name();
+  const uint32_t stride = 4 * resource.element_words;
+  const char* coherent = resource.coherent ? "_glc" : "";
+  if (resource.is_shared()) {
+    return resource.layout == Layout::raw
                ? fmt::format("dcl_tgsm_raw {}, {}\n", slot, 4 * elements)
                : fmt::format("dcl_tgsm_structured {}, {}, {}\n", slot, stride, elements);
   }
-  if (memory.layout == Layout::raw) return fmt::format("dcl_uav_raw{} {}\n", coherent, slot);
-  if (memory.layout == Layout::structured) {
+  if (resource.layout == Layout::raw) return fmt::format("dcl_uav_raw{} {}\n", coherent, slot);
+  if (resource.layout == Layout::structured) {
     return fmt::format("dcl_uav_structured{}{} {}, {}\n", coherent,
-                       memory.ordered_counter ? "_opc" : "", slot, stride);
+                       resource.ordered_counter ? "_opc" : "", slot, stride);
   }
-  return fmt::format("dcl_uav_typed_{0}{1} ({2},{2},{2},{2}) {3}\n", memory.kind(), coherent,
-                     memory.format == Format::r32_sint ? "sint" : "uint", slot);
+  return fmt::format("dcl_uav_typed_{0}{1} ({2},{2},{2},{2}) {3}\n", resource.kind(), coherent,
+                     resource.format == Format::r32_sint ? "sint" : "uint", slot);
 }
 
 std::string entry(Stage stage, uint32_t temps, uint32_t row) {

@@ -1,7 +1,5 @@
 #include "oracle/io/starter.h"
 
-#include <algorithm>
-
 #include "model/dxbc/lower/lower.h"
 #include "model/error.h"
 #include "oracle/io/case_file.h"
@@ -10,27 +8,26 @@ namespace dxatom {
 namespace {
 
 constexpr uint32_t kRangeMembers = 16;  // bound at most, beside those that instructions name
-constexpr uint32_t kLeastElements = 16;
-constexpr uint32_t kLeastSide = 4;
-constexpr uint32_t kMostSide = 64;  // unless a group is wider
+constexpr uint32_t kMinElements = 16;
+constexpr uint32_t kMinSide = 4;
+constexpr uint32_t kMaxSide = 64;  // unless a group is wider
 constexpr uint32_t kCubeFaces = 6;
-constexpr uint32_t kMostWords = 1U << 22;
-constexpr uint32_t kMostReach =
-    1U << 16;  // further literal addresses are taken as out of bounds on purpose
+constexpr uint32_t kMaxWords = 1U << 22;
+constexpr uint32_t kMaxAddress = 1U << 16;  // a greater literal is out of bounds on purpose
 
 /// What the instructions do with one range.
-struct Use {
+struct RangeUse {
   bool needs_r32 = false;
   bool consumed = false;
-  Extent reach{};  // one past the greatest literal address, by component
+  Extent address_end{};  // one past the greatest literal address, by component
 };
 
-std::map<dxbc::Register, Use> uses_in(const dxbc::Program& program) {
+std::map<dxbc::Register, RangeUse> uses_in(const dxbc::Program& program) {
   constexpr uint32_t kLoadsOfAnyFormat = 1U << 11;  // in dxbc::Program::features
-  std::map<dxbc::Register, Use> uses;
+  std::map<dxbc::Register, RangeUse> uses;
   for (const dxbc::Instruction& each : program.instructions) {
     if (each.memory() == nullptr) continue;
-    Use& use = uses[each.memory()->reg()];
+    RangeUse& use = uses[each.memory()->reg()];
     use.consumed |= each.opcode == dxbc::Opcode::imm_atomic_consume;
     use.needs_r32 |= is_atomic(each.opcode) || (each.opcode == dxbc::Opcode::ld_uav_typed &&
                                                 (program.features & kLoadsOfAnyFormat) == 0);
@@ -41,63 +38,75 @@ std::map<dxbc::Register, Use> uses_in(const dxbc::Program& program) {
       continue;
     const std::vector<uint32_t>& address = each.operands[first].literal;
     for (size_t axis = 0; axis < std::min<size_t>(address.size(), 3); ++axis) {
-      if (address[axis] < kMostReach)
-        use.reach[axis] = std::max(use.reach[axis], address[axis] + 1);
+      if (address[axis] < kMaxAddress)
+        use.address_end[axis] = std::max(use.address_end[axis], address[axis] + 1);
     }
   }
   return uses;
 }
 
 /// As many channels as the instructions allow.
-Format widest_format(Format declared, const Use& use) {
+Format widest_format(Format declared, const RangeUse& use) {
   if (use.needs_r32) return declared;
   if (declared == Format::r32_float) return Format::rgba32_float;
   if (declared == Format::r32_uint) return Format::rgba32_uint;
   return declared == Format::r32_sint ? Format::rgba32_sint : declared;
 }
 
-/// The binding's size in elements of `words` words each, given a budget of words.
-uint32_t shape(Binding& binding, const Resource& memory, const Use& use, const Extent& threads,
-               uint32_t most) {
-  if (!is_texture(memory.layout)) {
-    const uint32_t each = std::max(threads[0] * threads[1] * threads[2], kLeastElements);
-    const uint32_t wanted = memory.layout == Layout::raw
-                                ? std::max(4 * each, use.reach[0] / 16 * 4 + 8)
-                                : std::max(each, use.reach[0]);
-    return std::min(wanted, most);
+/// Sizes the binding to at most `limit` elements, and returns their number.
+uint32_t size_binding(Binding& binding, const Resource& resource, const RangeUse& use,
+                      const Extent& threads, uint32_t limit) {
+  if (!is_texture(resource.layout)) {
+    const uint32_t each = std::max(volume(threads), kMinElements);
+    const uint32_t wanted = resource.layout == Layout::raw
+                                ? std::max(4 * each, use.address_end[0] / 16 * 4 + 8)
+                                : std::max(each, use.address_end[0]);
+    return std::min(wanted, limit);
   }
   uint32_t texels = 1;
-  for (uint32_t axis = 0; axis < address_components(memory.layout); ++axis) {
-    const uint32_t least = memory.is_placeholder && axis == 2 ? kCubeFaces : kLeastSide;
-    const uint32_t side = std::max({threads[axis], std::min(use.reach[axis], kMostSide), least});
-    texels *= binding.size.emplace_back(std::min(side, most / texels));
+  for (uint32_t axis = 0; axis < address_components(resource.layout); ++axis) {
+    const uint32_t min_side = resource.is_placeholder && axis == 2 ? kCubeFaces : kMinSide;
+    const uint32_t side = std::max({threads[axis], std::min(use.address_end[axis], kMaxSide), min_side});
+    texels *= binding.size.emplace_back(std::min(side, limit / texels));
   }
   return texels;
 }
 
-Binding binding_for(const Resource& memory, const Use& use, const Extent& threads,
+Binding binding_for(const Resource& resource, const RangeUse& use, const Extent& threads,
                     uint32_t budget) {
-  Binding binding{memory.slot};
-  if (memory.layout == Layout::constants) {
-    binding.data.resize(std::min(memory.declared_words, budget / 4 * 4));
+  Binding binding{resource.slot};
+  if (resource.layout == Layout::constants) {
+    binding.data.resize(std::min(resource.declared_words, budget / 4 * 4));
     return binding;
   }
-  uint32_t words = memory.element_words;
-  if (is_typed(memory.layout)) {
-    binding.format = widest_format(memory.format, use);
+  uint32_t words = resource.element_words;
+  if (is_typed(resource.layout)) {
+    binding.format = widest_format(resource.format, use);
     words = info(*binding.format).words();
   }
-  const uint32_t elements = shape(binding, memory, use, threads, std::max(budget / words, 1U));
+  const uint32_t elements =
+      size_binding(binding, resource, use, threads, std::max(budget / words, 1U));
   binding.data.resize(size_t{elements} * words);
-  if (memory.counted || memory.ordered_counter) binding.counter = use.consumed ? elements : 0;
+  if (resource.counted || resource.ordered_counter) binding.counter = use.consumed ? elements : 0;
   return binding;
 }
 
-std::string description_of(const Resource& memory) {
-  if (memory.layout == Layout::constants) return "constants, four words to a vector";
-  if (memory.is_placeholder) return "a cube or multisampled texture, whose texels are not read";
-  if (memory.layout != Layout::structured) return memory.kind();
-  return fmt::format("structured, with a stride of {} bytes", 4 * memory.element_words);
+std::string description_of(const Resource& resource) {
+  if (resource.layout == Layout::constants) return "constants, four words to a vector";
+  if (resource.is_placeholder) return "a cube or multisampled texture, whose texels are not read";
+  if (resource.layout != Layout::structured) return resource.kind();
+  return fmt::format("structured, with a stride of {} bytes", 4 * resource.element_words);
+}
+
+/// Such as "bins[1]: ", if the HLSL source had a name for the slot.
+std::string hlsl_label(const std::map<Slot, dxbc::SlotName>& names, Slot slot) {
+  const auto after = names.upper_bound(slot);
+  if (after == names.begin()) return "";
+  const auto& [first, count, name] = std::prev(after)->second;
+  const uint32_t index = slot.number - first.number;
+  if (first.kind != slot.kind || first.space != slot.space || (count != 0 && index >= count))
+    return "";
+  return count == 1 ? name + ": " : fmt::format("{}[{}]: ", name, index);
 }
 
 }  // namespace
@@ -114,40 +123,28 @@ Case starter_case(dxbc::Program program) {
   lower(test_case.program, declared);
 
   const Stage stage = test_case.program.stage;
-  if (stage == Stage::pixel) test_case.launches = {{kLeastSide, kLeastSide, 1}};
+  if (stage == Stage::pixel) test_case.launches = {{kMinSide, kMinSide, 1}};
   const Extent threads = stage == Stage::compute ? declared.group : test_case.launches[0];
-  std::map<dxbc::Register, Use> uses = uses_in(test_case.program);
-  std::vector<const Use*> use_of(declared.resources.size());
+  std::map<dxbc::Register, RangeUse> uses = uses_in(test_case.program);
+  std::vector<const RangeUse*> use_of(declared.resources.size());
   for (const auto& entry : declared.ranges) {
     for (const auto& member : entry.second.members) use_of[member.second] = &uses[entry.first];
   }
   for (size_t i = 0; i < use_of.size(); ++i) {
     if (declared.resources[i].slot.kind == SlotKind::shared) continue;
     test_case.bindings.push_back(binding_for(declared.resources[i], *use_of[i], threads,
-                                             static_cast<uint32_t>(kMostWords / use_of.size())));
+                                             static_cast<uint32_t>(kMaxWords / use_of.size())));
   }
   return test_case;
 }
 
 std::string starter_text(const ShaderFile& file) {
   const Case test_case = starter_case(file.program);
+  std::map<Slot, dxbc::SlotName> names;
+  for (const dxbc::SlotName& each : file.names) names.emplace(each.slot, each);
   std::map<Slot, std::string> notes;
-  for (const Resource& memory : validate(test_case).resources)
-    notes[memory.slot] = description_of(memory);
-  std::map<Slot, const dxbc::SlotName*> names;
-  for (const dxbc::SlotName& each : file.names) names.emplace(each.slot, &each);
-  for (auto& [slot, note] : notes) {
-    const auto after = names.upper_bound(slot);
-    if (after == names.begin()) continue;
-    const dxbc::SlotName& named = *std::prev(after)->second;
-    const uint32_t index = slot.number - named.slot.number;
-    if (named.slot.kind != slot.kind || named.slot.space != slot.space ||
-        (named.count != 0 && index >= named.count)) {
-      continue;
-    }
-    note = fmt::format("{}{}: {}", named.name, named.count == 1 ? "" : fmt::format("[{}]", index),
-                       note);
-  }
+  for (const Resource& resource : validate(test_case).resources)
+    notes[resource.slot] = hlsl_label(names, resource.slot) + description_of(resource);
   return case_text(
       test_case,
       "A starter case, with every binding zeroed. Give one its contents with\n"

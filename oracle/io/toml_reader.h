@@ -2,48 +2,37 @@
 
 #include <toml++/toml.h>
 
-#include <algorithm>
 #include <functional>
 
-#include "model/dxbc/text/scanner.h"
 #include "model/error.h"
-#include "oracle/io/encoding.h"
-#include "oracle/io/toml_limits.h"
-
+#include "model/strings.h"
 /// Reads a user's TOML. Every error is an InputError that names its line.
 namespace dxatom {
 
-inline toml::table parse_toml(std::string_view bytes) {
-  const std::string decoded = decode_text(bytes);
-  check_toml_limits(decoded);
-  try {
-    return toml::parse(decoded);
-  } catch (const toml::parse_error& error) {
-    reject_line(error.source().begin.line, "{}", error.description());
-  }
-}
+toml::table parse_toml(std::string_view bytes);
 
 struct TomlValue {
   std::string_view key;
   const toml::node& node;
 
-  [[noreturn]] void fail(std::string_view cause) const {
-    reject_line(node.source().begin.line, "{}: {}", excerpt(key), cause);
+  template <class... Args>
+  [[noreturn]] void fail(fmt::format_string<Args...> cause, Args&&... args) const {
+    reject_line(node.source().begin.line, "{}: {}", excerpt(key),
+                fmt::format(cause, std::forward<Args>(args)...));
   }
 
   template <class T>
   [[nodiscard]] const auto& as(std::string_view what) const {
-    if (!node.is<T>()) fail(fmt::format("expected {}", what));
+    if (!node.is<T>()) fail("expected {}", what);
     return *node.as<T>();
   }
 
   [[nodiscard]] const std::string& text() const { return as<std::string>("a string").get(); }
   [[nodiscard]] bool boolean() const { return as<bool>("true or false").get(); }
 
-  [[nodiscard]] uint32_t number(int64_t least = 0, int64_t most = UINT32_MAX) const {
+  [[nodiscard]] uint32_t number(int64_t min = 0, int64_t max = UINT32_MAX) const {
     const int64_t value = as<int64_t>("an integer").get();
-    if (value < least || value > most)
-      fail(fmt::format("{} is outside the limits of {} to {}", value, least, most));
+    if (value < min || value > max) fail("{} is outside the limits of {} to {}", value, min, max);
     return static_cast<uint32_t>(value);
   }
 
@@ -64,7 +53,7 @@ class TomlKeys {
   }
 
   std::optional<TomlValue> take(std::string_view key) {
-    const auto matches = [&](const auto& each) { return dxbc::same_word(each.first, key); };
+    const auto matches = [&](const auto& each) { return iequals(each.first, key); };
     const auto found = std::ranges::find_if(left, matches);
     if (found == left.end()) return std::nullopt;
     const TomlValue value{key, *found->second};

@@ -1,10 +1,9 @@
 #include "model/dxbc/binary/container.h"
 
-#include <algorithm>
+#include <md5.h>
 
 #include "model/dxbc/advice.h"
-#include "model/dxbc/binary/checksum.h"
-#include "model/dxbc/binary/signature.h"
+#include "model/dxbc/binary/chunks.h"
 #include "model/dxbc/binary/tokens.h"
 #include "model/dxbc/signatures.h"
 
@@ -18,6 +17,36 @@ constexpr size_t kChunkCountAt = 28;
 constexpr size_t kHeaderBytes = 32;
 constexpr size_t kChunkHeaderBytes = 8;
 constexpr uint32_t kVersion = 1;
+
+/// MD5's block function, from the version on, with a padding of Microsoft's own: the bit count
+/// leads the last block instead of ending it, and a second form of the count takes its place.
+std::array<uint32_t, 4> checksum(std::string_view container) {
+  constexpr size_t kBlock = MD5_BLOCK_LENGTH;
+  const std::string_view covered = container.substr(kVersionAt);
+  const auto bits = static_cast<uint32_t>(covered.size() * 8);
+  const size_t whole = covered.size() - covered.size() % kBlock;
+
+  std::string tail = std::string(covered.substr(whole)) + '\x80';
+  const std::string_view count = bytes_of({&bits, 1});
+  if (tail.size() <= kBlock - 8) {
+    tail.insert(0, count);
+    tail.resize(kBlock - 4);
+  } else {
+    tail.resize(kBlock);
+    tail += count;
+    tail.resize(2 * kBlock - 4);
+  }
+  append_word(tail, (bits >> 2) | 1);
+
+  MD5_CTX md5;
+  MD5Init(&md5);
+  for (const std::string_view part : {covered.substr(0, whole), std::string_view(tail)}) {
+    for (size_t at = 0; at < part.size(); at += kBlock) {
+      MD5Transform(md5.state, reinterpret_cast<const uint8_t*>(part.data() + at));
+    }
+  }
+  return std::to_array(md5.state);
+}
 
 std::vector<Chunk> chunks_of(std::string_view container, size_t base) {
   Chunk whole{"DXBC", container, base};
@@ -45,22 +74,17 @@ std::vector<Chunk> chunks_of(std::string_view container, size_t base) {
 }
 
 const Chunk* find(const std::vector<Chunk>& chunks, std::string_view tag) {
-  const auto found = std::find_if(chunks.begin(), chunks.end(),
-                                  [&](const Chunk& each) { return each.tag == tag; });
+  const auto found = std::ranges::find(chunks, tag, &Chunk::tag);
   return found == chunks.end() ? nullptr : &*found;
 }
 
 /// By D3D_SHADER_INPUT_TYPE. A sampler has no slot in a case.
 std::optional<SlotKind> kind_of(uint32_t input_type) {
-  switch (input_type) {
-    case 0: return SlotKind::constants;
-    case 3: return std::nullopt;
-    case 1:
-    case 2:
-    case 5:
-    case 7: return SlotKind::srv;
-    default: return SlotKind::uav;  // each later type is one
-  }
+  enum : uint32_t { kCbuffer, kTbuffer, kTexture, kSampler, kStructured = 5, kByteAddress = 7 };
+  if (input_type == kSampler) return std::nullopt;
+  if (input_type == kCbuffer) return SlotKind::constants;
+  const bool is_srv = is_one_of(input_type, {kTbuffer, kTexture, kStructured, kByteAddress});
+  return is_srv ? SlotKind::srv : SlotKind::uav;
 }
 
 void read_names(const Chunk& reflection, std::vector<SlotName>& names) {
@@ -93,28 +117,24 @@ Program read(std::string_view container, size_t base) {
   const std::vector<Chunk> chunks = chunks_of(container, base);
   const Chunk* code = find(chunks, "SHEX");
   if (code == nullptr) code = find(chunks, "SHDR");
-  if (const Chunk* dxil = find(chunks, "DXIL"); dxil != nullptr && code == nullptr) {
-    reject_byte(dxil->base, "{}", advice::kDxil);
-  }
   if (code == nullptr) {
+    if (const Chunk* dxil = find(chunks, "DXIL")) reject_byte(dxil->base, "{}", advice::kDxil);
     reject_byte(base + kChunkCountAt, "the container has no SHEX or SHDR chunk with shader tokens");
   }
   Program program = decode(words_of(code->bytes), code->base);
-  const bool has_patch = program.stage == Stage::hull || program.stage == Stage::domain;
   for (const Chunk& chunk : chunks) {
-    const auto interface = interface_in(chunk.tag);
-    if (interface && (has_patch || interface != Interface::patch)) {
-      program.signatures.at(static_cast<size_t>(*interface)) = read_signature(chunk, program.stage);
-    }
+    read_signature(chunk, program);
     if (chunk.tag == "SFI0") program.features = chunk.word(0, "its flags");
   }
   return program;
 }
 
-size_t size_of(std::string_view container) { return words_of(container.substr(kSizeAt, 4))[0]; }
+size_t container_size(std::string_view container) {
+  return words_of(container.substr(kSizeAt, 4))[0];
+}
 
 bool checksum_holds(std::string_view container) {
-  return bytes_of(checksum(container.substr(0, size_of(container)))) ==
+  return bytes_of(checksum(container.substr(0, container_size(container)))) ==
          container.substr(kChecksumAt, 16);
 }
 
@@ -130,7 +150,7 @@ std::vector<SlotName> slot_names(std::string_view container) {
 }
 
 std::string write(const Program& program) {
-  std::vector<WrittenChunk> chunks = write_signatures(program);
+  std::vector<OwnedChunk> chunks = write_signatures(program);
   chunks.push_back({program.major < 5 ? "SHDR" : "SHEX", std::string(bytes_of(encode(program)))});
   if (const uint32_t features = program.features | implied_features(program); features != 0) {
     chunks.push_back({"SFI0", std::string(bytes_of(std::array{features, 0U}))});
@@ -139,7 +159,7 @@ std::string write(const Program& program) {
   const size_t bodies_at = kHeaderBytes + 4 * chunks.size();
   std::string table;
   std::string bodies;
-  for (const WrittenChunk& chunk : chunks) {
+  for (const OwnedChunk& chunk : chunks) {
     append_word(table, static_cast<uint32_t>(bodies_at + bodies.size()));
     bodies += chunk.tag;
     append_word(bodies, static_cast<uint32_t>(chunk.bytes.size()));

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <string_view>
-
 #include "model/dxbc/program.h"
 
 namespace dxatom::dxbc {
@@ -19,7 +16,7 @@ Program read(std::string_view container, size_t base = 0);
 /// Whether it holds the checksum of its contents.
 bool checksum_holds(std::string_view container);
 /// Its length, without what may follow it.
-size_t size_of(std::string_view container);
+size_t container_size(std::string_view container);
 /// The names in its reflection data, as far as there is any that can be read.
 std::vector<SlotName> slot_names(std::string_view container);
 

@@ -1,12 +1,7 @@
-#include <algorithm>
-
 #include "model/dxbc/advice.h"
 #include "model/dxbc/binary/tokens.h"
-#include "model/dxbc/text/instructions.h"
-#include "model/dxbc/text/scanner.h"
-#include "model/dxbc/text/tables.h"
+#include "model/dxbc/text/parser.h"
 #include "model/dxbc/text/text.h"
-#include "model/error.h"
 #include "model/limits.h"
 
 namespace dxatom::dxbc {
@@ -17,17 +12,17 @@ std::string_view code_in(std::string_view line) {
   line = trimmed(line.substr(0, line.find("//")));
   if (line.starts_with('#')) return {};  // as in #line
   const size_t end = line.find_first_not_of("0123456789abcdefxABCDEFX \t");
-  const bool labelled = end != std::string_view::npos && line[end] == ':' &&
-                        kDigits.find(line[0]) != std::string_view::npos;
+  const bool labelled = end != kNotFound && line[end] == ':' && is_digit(line[0]);
   return labelled ? trimmed(line.substr(end + 1)) : line;
 }
 
 /// Any shader model's, such as cs_5_0, ps_2_x or vs.1.1.
 std::optional<Program> profile_in(std::string_view code) {
-  const auto stage = number_of(kStagePrefixes, code.substr(0, 2));
+  const auto stage = index_of(kStagePrefixes, code.substr(0, 2));
   const auto digit = [&](size_t at) { return static_cast<uint8_t>(code[at] - '0'); };
-  const auto parts = [&](size_t at) { return code[at] == '_' || code[at] == '.'; };
-  if (!stage || code.size() != 6 || !parts(2) || !parts(4) || digit(3) > 9) return std::nullopt;
+  const auto separates = [&](size_t at) { return code[at] == '_' || code[at] == '.'; };
+  if (!stage || code.size() != 6 || !separates(2) || !separates(4) || digit(3) > 9)
+    return std::nullopt;
   return Program{static_cast<Stage>(*stage), digit(3), digit(5)};
 }
 
@@ -35,7 +30,7 @@ class Assembler {
  public:
   explicit Assembler(std::string_view source) : rest_(source) {}
 
-  Program read_profile() {
+  Program parse_profile() {
     if (!next_line()) reject_line(1, "the shader is empty");
     const uint32_t first = line_;
     std::optional<Program> profile = profile_in(code_);
@@ -52,12 +47,12 @@ class Assembler {
     return *profile;
   }
 
-  void read_instructions(Program& program) {
+  void parse_instructions(Program& program) {
     while (next_line()) {
       const uint32_t first = line_;
-      std::optional<Instruction> exact = commented_tokens(program.has_ranges());
+      std::optional<Instruction> exact = commented_tokens(program);
       program.instructions.push_back(
-          exact ? std::move(*exact) : read_instruction(statement(), first, program.has_ranges()));
+          exact ? std::move(*exact) : parse_instruction(statement(), first, program.has_ranges()));
       program.instructions.back().line = first;
     }
   }
@@ -67,8 +62,8 @@ class Assembler {
   bool next_line() {
     while (!rest_.empty()) {
       ++line_;
-      whole_ = take_line(rest_);
-      code_ = code_in(whole_);
+      full_line_ = take_line(rest_);
+      code_ = code_in(full_line_);
       if (!code_.empty()) return true;
     }
     return false;
@@ -76,10 +71,8 @@ class Assembler {
 
   /// A statement goes on over lines while a brace is open.
   std::string statement() {
-    const auto opened = [&] {
-      return std::count(code_.begin(), code_.end(), '{') -
-             std::count(code_.begin(), code_.end(), '}');
-    };
+    using std::ranges::count;
+    const auto opened = [&] { return count(code_, '{') - count(code_, '}'); };
     const uint32_t first = line_;
     std::string text(code_);
     for (ptrdiff_t braces = opened(); braces > 0; braces += opened()) {
@@ -90,15 +83,15 @@ class Assembler {
   }
 
   /// The tokens in the line's comment, unless the code before it was edited to say something else.
-  [[nodiscard]] std::optional<Instruction> commented_tokens(bool ranges) const {
-    const std::string_view comment = whole_.substr(std::min(whole_.find("//"), whole_.size()));
-    if (!same_word(comment.substr(0, kTokensComment.size()), kTokensComment)) return std::nullopt;
+  [[nodiscard]] std::optional<Instruction> commented_tokens(const Program& program) const {
+    const std::string_view comment = drop(full_line_, full_line_.find("//"));
+    if (!istarts_with(comment, kTokensComment)) return std::nullopt;
     Scanner in(comment.substr(kTokensComment.size()), line_);
     std::vector<uint32_t> tokens;
     for (uint32_t token = 0; parse_all(in.word(), token, 16);) tokens.push_back(token);
     try {
-      Instruction instruction = decode_one(tokens, ranges);
-      if (same_word(trimmed(instruction_text(instruction, ranges)), code_)) return instruction;
+      Instruction instruction = decode_one(tokens, program.has_ranges());
+      if (iequals(trimmed(print(program, instruction)), code_)) return instruction;
     } catch (const InputError&) {
       // Then it is a comment like any other.
     }
@@ -106,7 +99,7 @@ class Assembler {
   }
 
   std::string_view rest_;
-  std::string_view whole_;
+  std::string_view full_line_;
   std::string_view code_;
   uint32_t line_ = 0;
 };
@@ -120,12 +113,12 @@ bool begins_with_profile(std::string_view source) {
 }
 
 Program assemble(std::string_view source) {
-  if (std::count(source.begin(), source.end(), '\n') > limits::kLines) {
+  if (std::ranges::count(source, '\n') > limits::kLines) {
     reject_line(limits::kLines + 1, "a shader is limited to {} lines", limits::kLines);
   }
   Assembler assembler(source);
-  Program program = assembler.read_profile();
-  assembler.read_instructions(program);
+  Program program = assembler.parse_profile();
+  assembler.parse_instructions(program);
   read_tables(source, program);
   return program;
 }

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <string_view>
-
 #include "model/dxbc/program.h"
 
 /// Shader text in the style of fxc's listings.
@@ -20,5 +17,16 @@ std::string print(const Program& program);
 
 /// One instruction of `program`, without indentation or newline.
 std::string print(const Program& program, const Instruction& at);
+
+// fxc lists what a container holds beside its tokens as tables in comments.
+
+/// Gives the program the signatures and required features that the listing has tables of.
+void read_tables(std::string_view listing, Program& program);
+
+/// The tables that say more than the program's declarations imply.
+std::string tables_text(const Program& program);
+
+/// The names in the listing's table of resource bindings.
+std::vector<SlotName> listed_slot_names(std::string_view listing);
 
 }  // namespace dxatom::dxbc

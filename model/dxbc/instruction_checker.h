@@ -6,7 +6,7 @@
 namespace dxatom::dxbc {
 
 /// A base for checks that go through instructions, and name the one that breaks a rule.
-class Inspector {
+class InstructionChecker {
  protected:
   template <class... Args>
   void require(bool holds, fmt::format_string<Args...> rule, Args&&... args) const {

@@ -1,12 +1,7 @@
-#include "model/dxbc/text/tables.h"
-
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <cctype>
-
-#include "model/dxbc/signatures.h"
-#include "model/dxbc/text/scanner.h"
+#include "model/dxbc/text/names.h"
+#include "model/dxbc/text/text.h"
 #include "model/limits.h"
 
 namespace dxatom::dxbc {
@@ -36,26 +31,15 @@ constexpr std::string_view kFeatures[] = {
     "Raster Ordered UAVs",
     "SV_RenderTargetArrayIndex or SV_ViewportArrayIndex from any shader feeding rasterizer"};
 
-/// Pixel outputs, which containers tell apart by their semantic alone.
-struct PixelOutput {
-  std::string_view semantic;
-  std::string_view system_value;
-  std::string_view reg;
-};
-constexpr PixelOutput kPixelOutputs[] = {
-    {"SV_Target", "TARGET", "special"},           {"SV_Depth", "DEPTH", "oDepth"},
-    {"SV_Coverage", "COVERAGE", "oMask"},         {"SV_DepthGreaterEqual", "DEPTHGE", "oDepthGE"},
-    {"SV_DepthLessEqual", "DEPTHLE", "oDepthLE"}, {"SV_StencilRef", "STENCILREF", "oStencilRef"}};
-
-struct Format {
-  std::string_view name;
+struct ComponentFormat {
+  const char* name;
   uint32_t type;
   uint32_t precision;
 };
-constexpr Format kFormats[] = {{"uint", kUintComponent, 0},     {"int", kSintComponent, 0},
-                               {"float", kFloatComponent, 0},   {"min16f", kFloatComponent, 1},
-                               {"min2_8f", kFloatComponent, 2}, {"min16i", kSintComponent, 4},
-                               {"min16u", kUintComponent, 5}};
+constexpr ComponentFormat kComponentFormats[] = {
+    {"uint", kUintComponent, 0},    {"int", kSintComponent, 0},      {"float", kFloatComponent, 0},
+    {"min16f", kFloatComponent, 1}, {"min2_8f", kFloatComponent, 2}, {"min16i", kSintComponent, 4},
+    {"min16u", kUintComponent, 5}};
 
 /// What a line says, if it is a comment.
 std::optional<std::string_view> comment_in(std::string_view line) {
@@ -65,7 +49,7 @@ std::optional<std::string_view> comment_in(std::string_view line) {
 
 /// The comment lines under `title`, from the first with text up to the next without.
 std::vector<std::string_view> lines_under(std::string_view listing, std::string_view title) {
-  while (!listing.empty() && !same_word(comment_in(take_line(listing)).value_or(""), title)) {
+  while (!listing.empty() && !iequals(comment_in(take_line(listing)).value_or(""), title)) {
   }
   std::vector<std::string_view> lines;
   while (!listing.empty() && lines.size() < limits::kBindings) {
@@ -81,9 +65,9 @@ std::vector<std::string_view> lines_under(std::string_view listing, std::string_
 }
 
 Row cells_of(std::string_view line) {
-  constexpr size_t kMostCells = 16;
+  constexpr size_t kMaxCells = 16;
   Row cells;
-  while (!line.empty() && cells.size() < kMostCells) {
+  while (!line.empty() && cells.size() < kMaxCells) {
     cells.push_back(line.substr(0, line.find_first_of(kBlanks)));
     line = trimmed(line.substr(cells.back().size()));
   }
@@ -93,10 +77,9 @@ Row cells_of(std::string_view line) {
 /// Any byte that HLSL does not allow in a name is written as %XX; an empty name is a lone %.
 std::string escaped(std::string_view name) {
   std::string text;
-  for (const unsigned char c : name) {
-    text += std::isalnum(c) != 0 || c == '_' ? std::string(1, static_cast<char>(c))
-                                             : fmt::format("%{:02X}", c);
-  }
+  for (const char c : name)
+    text +=
+        is_identifier_char(c) ? std::string(1, c) : fmt::format("%{:02X}", static_cast<uint8_t>(c));
   return text.empty() ? "%" : text;
 }
 
@@ -117,7 +100,7 @@ std::string unescaped(std::string_view text) {
 uint32_t take_mask(const Row& row, size_t& at) {
   uint32_t mask = 0;
   for (; at < row.size(); ++at) {
-    const bool is_one = same_word(row[at], "N/A") || same_word(row[at], "YES");
+    const bool is_one = iequals(row[at], "N/A") || iequals(row[at], "YES");
     const auto part = is_one ? 1 : mask_of(row[at]);
     if (!part) break;
     mask |= *part;
@@ -126,14 +109,14 @@ uint32_t take_mask(const Row& row, size_t& at) {
 }
 
 bool read_format(std::string_view cell, SignatureElement& element) {
-  for (const Format& each : kFormats) {
-    if (!same_word(each.name, cell)) continue;
+  for (const ComponentFormat& each : kComponentFormats) {
+    if (!iequals(each.name, cell)) continue;
     element.type = each.type;
     element.precision = each.precision;
     return true;
   }
   const size_t colon = cell.find(':');
-  return colon != std::string_view::npos && parse_all(cell.substr(0, colon), element.type) &&
+  return colon != kNotFound && parse_all(cell.substr(0, colon), element.type) &&
          parse_all(cell.substr(colon + 1), element.precision);
 }
 
@@ -146,51 +129,50 @@ std::optional<SignatureElement> element_in(const Row& row) {
     return std::nullopt;
   }
   std::string_view name = row[0];
-  if (const size_t colon = name.find(':'); colon != std::string_view::npos) {
+  if (const size_t colon = name.find(':'); colon != kNotFound) {
     if (colon == 0 || !parse_all(name.substr(1, colon - 1), element.stream)) return std::nullopt;
     name.remove_prefix(colon + 1);
   }
   element.semantic = unescaped(name);
   element.reg = parse_integer(row[at]).value_or(SignatureElement::kNoRegister);
   element.system_value =
-      number_of(kTableSystemValues, row[at + 1]).value_or(parse_integer(row[at + 1]).value_or(0));
+      index_of(kTableSystemValues, row[at + 1]).value_or(parse_integer(row[at + 1]).value_or(0));
   at += 3;
   element.used = take_mask(row, at);
   return element;
 }
 
-std::string mask_text(uint32_t mask) {
-  std::string text = "xyzw";
-  for (uint32_t c = 0; c < 4; ++c) {
-    if ((mask >> c & 1) == 0) text[c] = ' ';
+/// The Register and SysValue cells.
+std::pair<std::string, std::string> register_cells(const SignatureElement& element) {
+  std::string reg = "special";
+  std::string system_value = name_or_number(kTableSystemValues, element.system_value);
+  if (element.system_value == 0 && iequals(element.semantic, "SV_Target")) system_value = "TARGET";
+  for (const PixelOutput& each : kPixelOutputs) {
+    if (element.system_value != 0 || !iequals(each.semantic, element.semantic)) continue;
+    system_value = each.listed_as;
+    reg = info(each.file).name;
   }
-  return text;
+  if (element.reg != SignatureElement::kNoRegister) reg = fmt::to_string(element.reg);
+  return {reg, system_value};
+}
+
+std::string format_cell(const SignatureElement& element) {
+  for (const ComponentFormat& each : kComponentFormats) {
+    if (each.type == element.type && each.precision == element.precision) return each.name;
+  }
+  return fmt::format("{}:{}", element.type, element.precision);
 }
 
 std::string row_text(const SignatureElement& element, bool streams) {
-  std::string_view special = "special";
-  std::string system_value = element.system_value < std::size(kTableSystemValues)
-                                 ? std::string(kTableSystemValues[element.system_value])
-                                 : fmt::to_string(element.system_value);
-  for (const PixelOutput& each : kPixelOutputs) {
-    if (element.system_value != 0 || !same_word(each.semantic, element.semantic)) continue;
-    system_value = each.system_value;
-    special = each.reg;
-  }
-  std::string format = fmt::format("{}:{}", element.type, element.precision);
-  for (const Format& each : kFormats) {
-    if (each.type == element.type && each.precision == element.precision) format = each.name;
-  }
-  const bool has_register = element.reg != SignatureElement::kNoRegister;
-  const bool scalar = !has_register && element.mask == 1 && element.used <= 1;
+  const auto [reg, system_value] = register_cells(element);
+  const bool scalar =
+      element.reg == SignatureElement::kNoRegister && element.mask == 1 && element.used <= 1;
   const std::string stream = streams ? fmt::format("m{}:", element.stream) : "";
+  const std::string scalar_used = element.used != 0 ? "YES" : "NO";
   const std::string row = fmt::format(
       "// {:<20} {:>5} {:>6} {:>8} {:>8} {:>7} {:>6}", stream + escaped(element.semantic),
-      element.index, scalar ? "N/A" : mask_text(element.mask),
-      has_register ? fmt::to_string(element.reg) : std::string(special), system_value, format,
-      !scalar             ? mask_text(element.used)
-      : element.used != 0 ? "YES"
-                          : "NO");
+      element.index, scalar ? "N/A" : letters_of(element.mask, " "), reg, system_value,
+      format_cell(element), scalar ? scalar_used : letters_of(element.used, " "));
   return std::string(trimmed(row)) + '\n';
 }
 
@@ -199,12 +181,12 @@ std::string row_text(const SignatureElement& element, bool streams) {
 std::optional<SlotName> name_in(const Row& row) {
   constexpr std::string_view kTypes[] = {"cbuffer", "texture", "tbuffer", "UAV"};
   constexpr SlotKind kKinds[] = {SlotKind::constants, SlotKind::srv, SlotKind::srv, SlotKind::uav};
-  const auto type = row.size() >= 6 ? number_of(kTypes, row[1]) : std::nullopt;
+  const auto type = row.size() >= 6 ? index_of(kTypes, row[1]) : std::nullopt;
   if (!type) return std::nullopt;
   SlotName named{{kKinds[*type]}, parse_integer(row.back()).value_or(0), std::string(row[0])};
   std::string_view bind = row[row.size() - 2];
   for (uint32_t* number : {&named.slot.number, &named.slot.space}) {
-    bind.remove_prefix(std::min(bind.find_first_of(kDigits), bind.size()));
+    bind = drop(bind, bind.find_first_of(kDigits));
     const char* end = std::from_chars(bind.data(), bind.data() + bind.size(), *number).ptr;
     bind.remove_prefix(static_cast<size_t>(end - bind.data()));
   }
@@ -214,7 +196,7 @@ std::optional<SlotName> name_in(const Row& row) {
 }  // namespace
 
 void read_tables(std::string_view listing, Program& program) {
-  if (listing.find("//") == std::string_view::npos) return;
+  if (listing.find("//") == kNotFound) return;
   for (size_t i = 0; i < program.signatures.size(); ++i) {
     Signature& signature = program.signatures[i];
     for (const std::string_view line : lines_under(listing, kTitles[i])) {
@@ -223,7 +205,7 @@ void read_tables(std::string_view listing, Program& program) {
     }
   }
   for (const std::string_view line : lines_under(listing, kFeaturesTitle)) {
-    if (const auto bit = number_of(kFeatures, line)) program.features |= 1U << *bit;
+    if (const auto bit = index_of(kFeatures, line)) program.features |= 1U << *bit;
   }
 }
 
@@ -243,8 +225,7 @@ std::string tables_text(const Program& program) {
         "// Name                 Index   Mask Register SysValue  Format   Used\n"
         "// -------------------- ----- ------ -------- -------- ------- ------\n",
         kTitles[static_cast<size_t>(interface)]);
-    const bool streams = std::any_of(signature.begin(), signature.end(),
-                                     [](const auto& each) { return each.stream != 0; });
+    const bool streams = std::ranges::any_of(signature, &SignatureElement::stream);
     for (const SignatureElement& element : signature) text += row_text(element, streams);
   }
   return text;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/dxbc/binary/bytes.h"
+#include "model/dxbc/program.h"
 #include "model/error.h"
 #include "model/limits.h"
 
@@ -30,5 +31,15 @@ struct Chunk {
     return rest.data();
   }
 };
+
+struct OwnedChunk {
+  std::string_view tag;
+  std::string bytes;
+};
+
+/// Gives the program the chunk's signature, if it is one that the program's stage has.
+void read_signature(const Chunk& chunk, Program& program);
+/// The program's signature chunks, in the formats that fxc chooses.
+std::vector<OwnedChunk> write_signatures(const Program& program);
 
 }  // namespace dxatom::dxbc

@@ -1,16 +1,14 @@
-#include "oracle/io/toml_limits.h"
+#include "oracle/io/toml_reader.h"
 
-#include <algorithm>
-
-#include "model/error.h"
 #include "model/limits.h"
+#include "oracle/io/encoding.h"
 
 namespace dxatom {
 namespace {
 
-constexpr size_t kMostDots = 8;  // in one key
-constexpr size_t kMostDepth = 8;
-constexpr size_t kMostKeys = 16 * limits::kBindings;
+constexpr size_t kMaxDots = 8;  // in one key
+constexpr size_t kMaxDepth = 8;
+constexpr size_t kMaxKeys = 16 * limits::kBindings;
 
 /// Where the string or comment that starts at `at` ends.
 size_t end_of_text(std::string_view toml, size_t at) {
@@ -30,8 +28,7 @@ size_t end_of_text(std::string_view toml, size_t at) {
   return toml.size();
 }
 
-}  // namespace
-
+/// Refuses TOML whose tree would be too large or too deep to build.
 void check_toml_limits(std::string_view toml) {
   size_t values = 0;
   size_t keys = 0;  // and tables and lists
@@ -49,18 +46,27 @@ void check_toml_limits(std::string_view toml) {
     values += c == ',' ? 1 : 0;
     keys += opens ? 1 : c == '=' || c == ']' ? 1 + dots : 0;
     dots = c == '.' ? dots + 1 : opens || c == ',' || c == '=' || c == '\n' ? 0 : dots;
-    const auto refuse = [&](const std::string& cause) {
-      const std::string_view before = toml.substr(0, at);
-      reject_line(static_cast<uint32_t>(std::count(before.begin(), before.end(), '\n') + 1), "{}",
-                  cause);
+    const auto refuse = [&](std::string_view cause) {
+      reject_line(line_number(toml, at), "{}", cause);
     };
-    if (depth > kMostDepth || dots > kMostDots) refuse("keys or lists are nested too deeply");
-    if (keys > kMostKeys) refuse("the case has too many keys and lists");
-    if (values > limits::kCaseValues) {
+    if (depth > kMaxDepth || dots > kMaxDots) refuse("keys or lists are nested too deeply");
+    if (keys > kMaxKeys) refuse("the case has too many keys and lists");
+    if (values > limits::kCaseValues)
       refuse(
           fmt::format("a case is limited to {} listed values; use data_file", limits::kCaseValues));
-    }
     ++at;
+  }
+}
+
+}  // namespace
+
+toml::table parse_toml(std::string_view bytes) {
+  const std::string decoded = decode_text(bytes);
+  check_toml_limits(decoded);
+  try {
+    return toml::parse(decoded);
+  } catch (const toml::parse_error& error) {
+    reject_line(error.source().begin.line, "{}", error.description());
   }
 }
 
