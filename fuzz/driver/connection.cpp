@@ -36,28 +36,26 @@ std::pair<Frame, std::string> Connection::receive(double seconds) {
 std::string Connection::ask(std::string_view frame, Frame answer, double seconds) {
   usable_ = false;
   bool translating = false;
-  protocol::ErrorReply error_reply;
+  protocol::ErrorReply reported;
   try {
     process_.write(frame, seconds);
     if (answer == Frame::hello) skip_banner(seconds);
-    auto reply = receive(seconds);
-    for (; reply.first == Frame::translating || reply.first == Frame::translated;
-         reply = receive(seconds)) {
+    std::pair<Frame, std::string> reply;
+    while ((reply = receive(seconds)).first == Frame::translating ||
+           reply.first == Frame::translated)
       translating = reply.first == Frame::translating;
-    }
     usable_ = reply.first == answer;
     if (usable_) return std::move(reply.second);
     if (reply.first != Frame::error) garbled("sent a frame out of turn");
-    error_reply = protocol::decode<protocol::ErrorReply>(reply.second);
-    if (static_cast<size_t>(error_reply.fault) >= kFaultNames.size())
-      garbled("sent an unknown fault");
+    reported = protocol::decode<protocol::ErrorReply>(reply.second);
+    if (static_cast<size_t>(reported.fault) >= kFaultNames.size()) garbled("sent an unknown fault");
   } catch (const TargetError& error) {
     throw TargetError(
         translating ? Fault::translator : error.fault,
         fmt::format("the {} {}", translating ? "translator" : "runner", error.what()));
   }
-  usable_ = is_recoverable(error_reply.fault);
-  throw TargetError(error_reply.fault, error_reply.message);
+  usable_ = is_recoverable(reported.fault);
+  throw TargetError(reported.fault, reported.message);
 }
 
 }  // namespace dxatom

@@ -78,7 +78,7 @@ Genome mutate(Genome genome, uint32_t seed) {
       if (genes.size() == Genome::kMaxGenes) genes.erase(somewhere());
       genes.insert(somewhere(), random_part<Genome::Gene>(random));
       break;
-    default:
+    case 7:
       std::shuffle(genes.begin(), genes.end(), random);
       if (genes.size() > 1) genes.pop_back();
   }

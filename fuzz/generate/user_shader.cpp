@@ -19,7 +19,8 @@ uint32_t random_word(Random& random, uint32_t style, uint32_t original) {
     case 4: return std::bit_cast<uint32_t>(static_cast<float>(random.below(512)) / 64 - 2);
     case 5: return random.word();
     case 6: return random.one_in(8) ? random.word() : original;
-    default: return random_word(random, random.below(6), original);
+    default:  // the last style mixes the others
+      return random_word(random, random.below(6), original);
   }
 }
 

@@ -65,32 +65,27 @@ void test(const Genome& genome) {
 }
 
 }  // namespace
-}  // namespace dxatom
 
-using dxatom::Genome;
-
-extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
-  try {
-    dxatom::test(Genome::from_bytes({bytes, size}));
-  } catch (const std::exception& error) {
-    fmt::print("dxatom: {}\n", error.what());
-    // The exit codes of dxatom. A fault of ours blames neither the input nor the target.
-    if (dynamic_cast<const dxatom::TargetError*>(&error) != nullptr) dxatom::leave(4);
-    dxatom::leave(dxatom::leaves_undecided(error) ? 3 : 2);
-  }
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) try {
+  test(Genome::from_bytes({bytes, size}));
   return 0;
+} catch (const std::exception& error) {
+  fmt::print("dxatom: {}\n", error.what());
+  // The exit codes of dxatom. A fault of ours blames neither the input nor the target.
+  leave(dynamic_cast<const TargetError*>(&error) != nullptr ? 4 : leaves_undecided(error) ? 3 : 2);
 }
 
 extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* bytes, size_t size, size_t room, unsigned seed) {
-  dxatom::mutating = true;
+  mutating = true;
   return mutate(Genome::from_bytes({bytes, size}), seed).to_bytes({bytes, room});
 }
 
-extern "C" size_t LLVMFuzzerCustomCrossOver(const uint8_t* first, size_t first_size,
-                                            const uint8_t* second, size_t second_size,
-                                            uint8_t* child, size_t room, unsigned seed) {
-  dxatom::mutating = true;
-  return crossover(Genome::from_bytes({first, first_size}),
-                   Genome::from_bytes({second, second_size}), seed)
+extern "C" size_t LLVMFuzzerCustomCrossOver(const uint8_t* a, size_t a_size, const uint8_t* b,
+                                            size_t b_size, uint8_t* child, size_t room,
+                                            unsigned seed) {
+  mutating = true;
+  return crossover(Genome::from_bytes({a, a_size}), Genome::from_bytes({b, b_size}), seed)
       .to_bytes({child, room});
 }
+
+}  // namespace dxatom

@@ -78,20 +78,15 @@ Resource::Resource(Device& device, const View& view) : memory(create_memory(devi
 }
 
 void upload(Device& device, ID3D11Resource& memory, const View& view, const uint32_t* words) {
+  Words padded;
   if (view.kind == ViewKind::constants) {
-    Words padded(words, words + view.words);
+    padded.assign(words, words + view.words);
     padded.resize(aligned(view.words, kVectorBytes / 4));
-    device.context->UpdateSubresource(&memory, 0, nullptr, padded.data(), 0, 0);
-  } else if (!view.is_texture()) {
-    device.context->UpdateSubresource(&memory, 0, nullptr, words, 0, 0);
-  } else {
-    const UINT row = view.size[0] * view.stride, plane = row * view.size[1];
-    for (UINT slice = 0; slice < view.slices(); ++slice) {
-      device.context->UpdateSubresource(&memory, slice, nullptr,
-                                        reinterpret_cast<const char*>(words) + slice * plane, row,
-                                        plane);
-    }
   }
+  const auto* bytes = reinterpret_cast<const char*>(padded.empty() ? words : padded.data());
+  const UINT row = view.is_texture() ? view.size[0] * view.stride : 0, plane = row * view.size[1];
+  for (UINT slice = 0; slice < (view.is_texture() ? view.slices() : 1); ++slice)
+    device.context->UpdateSubresource(&memory, slice, nullptr, bytes + slice * plane, row, plane);
 }
 
 ComPtr<ID3D11Resource> staging_buffer(Device& device, size_t bytes) {

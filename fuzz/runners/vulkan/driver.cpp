@@ -11,13 +11,11 @@ class Vulkan : public Driver {
       : device_(request.device),
         translator_(device_, request.translator),
         depth_target_(device_),
-        resources_(device_) {}
-
-  [[nodiscard]] Hello hello() const override {
-    Hello hello = device_.hello;
-    hello.driver += ", " + translator_.name();
-    return hello;
+        resources_(device_) {
+    device_.hello.driver += ", " + translator_.name();
   }
+
+  [[nodiscard]] Hello hello() const override { return device_.hello; }
 
   void compile(const Pipeline& pipeline, const std::vector<View>& views) override {
     shaders_ =

@@ -12,11 +12,6 @@ namespace {
   throw TargetError(Fault::translator, "the translator's module " + what);
 }
 
-struct Variable {
-  std::string name;
-  Binding binding;
-};
-
 class Reflection {
  public:
   explicit Reflection(const Words& spirv) {
@@ -46,10 +41,10 @@ class Reflection {
   }
 
   /// In the order of their bindings.
-  [[nodiscard]] std::vector<Variable> variables() const {
+  [[nodiscard]] std::vector<Binding> variables() const {
     if (!list(SPVC_RESOURCE_TYPE_PUSH_CONSTANT).empty())
       fail_module("has push constants, which no case fills");
-    std::vector<Variable> all;
+    std::vector<Binding> all;
     const auto add = [&](spvc_resource_type kind, VkDescriptorType type,
                          std::optional<VkDescriptorType> for_texels = {}) {
       for (const spvc_reflected_resource& each : list(kind)) {
@@ -58,11 +53,9 @@ class Reflection {
         if (spvc_type_get_num_array_dimensions(handle) != 0)
           fail_module("makes " + name + " an array of descriptors");
         const bool has_texels = for_texels && spvc_type_get_image_dimension(handle) == SpvDimBuffer;
-        all.push_back(
-            {name,
-             {spvc_compiler_get_decoration(compiler_, each.id, SpvDecorationDescriptorSet),
-              spvc_compiler_get_decoration(compiler_, each.id, SpvDecorationBinding),
-              has_texels ? *for_texels : type}});
+        all.push_back({spvc_compiler_get_decoration(compiler_, each.id, SpvDecorationDescriptorSet),
+                       spvc_compiler_get_decoration(compiler_, each.id, SpvDecorationBinding),
+                       has_texels ? *for_texels : type, name});
       }
     };
     add(SPVC_RESOURCE_TYPE_UNIFORM_BUFFER, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER);
@@ -74,9 +67,8 @@ class Reflection {
     add(SPVC_RESOURCE_TYPE_SAMPLED_IMAGE, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
         VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER);
     add(SPVC_RESOURCE_TYPE_SEPARATE_SAMPLERS, VK_DESCRIPTOR_TYPE_SAMPLER);
-    std::ranges::sort(all, [](const Variable& a, const Variable& b) {
-      return std::tie(a.binding.set, a.binding.number) < std::tie(b.binding.set, b.binding.number);
-    });
+    std::ranges::sort(all, {},
+                      [](const Binding& each) { return std::pair(each.set, each.number); });
     return all;
   }
 
@@ -99,36 +91,31 @@ class Reflection {
   spvc_resources resources_ = nullptr;
 };
 
-/// The feature that a capability needs, if the device lacks it.
-const char* missing_feature(const Device& device, SpvCapability capability) {
+/// Throws if a capability needs a feature that the device lacks.
+void require_feature(const Device& device, SpvCapability capability) {
   const VkPhysicalDeviceFeatures& has = device.features;
-  const auto unless = [](VkBool32 present, const char* name) {
-    return present != VK_FALSE ? nullptr : name;
-  };
-  switch (capability) {
-    case SpvCapabilityGeometry: return unless(has.geometryShader, "geometryShader");
-    case SpvCapabilityTessellation: return unless(has.tessellationShader, "tessellationShader");
-    case SpvCapabilityFloat64: return unless(has.shaderFloat64, "shaderFloat64");
-    case SpvCapabilityInt64: return unless(has.shaderInt64, "shaderInt64");
-    case SpvCapabilityInt16: return unless(has.shaderInt16, "shaderInt16");
-    case SpvCapabilityClipDistance: return unless(has.shaderClipDistance, "shaderClipDistance");
-    case SpvCapabilityCullDistance: return unless(has.shaderCullDistance, "shaderCullDistance");
-    case SpvCapabilityMultiViewport: return unless(has.multiViewport, "multiViewport");
-    case SpvCapabilityImageGatherExtended:
-      return unless(has.shaderImageGatherExtended, "shaderImageGatherExtended");
-    case SpvCapabilitySampleRateShading:
-    case SpvCapabilityInterpolationFunction:
-      return unless(has.sampleRateShading, "sampleRateShading");
-    case SpvCapabilityStorageImageReadWithoutFormat:
-      return unless(has.shaderStorageImageReadWithoutFormat, "shaderStorageImageReadWithoutFormat");
-    case SpvCapabilityStorageImageWriteWithoutFormat:
-      return unless(has.shaderStorageImageWriteWithoutFormat,
-                    "shaderStorageImageWriteWithoutFormat");
-    case SpvCapabilityDrawParameters:
-      return unless(device.has_draw_parameters, "shaderDrawParameters");
-    case SpvCapabilityDemoteToHelperInvocation:
-      return unless(device.has_demote, "shaderDemoteToHelperInvocation");
-    default: return nullptr;  // the rest of SPIR-V's hundreds are not checked
+  const std::tuple<SpvCapability, VkBool32, std::string> features[]{
+      {SpvCapabilityGeometry, has.geometryShader, "geometryShader"},
+      {SpvCapabilityTessellation, has.tessellationShader, "tessellationShader"},
+      {SpvCapabilityFloat64, has.shaderFloat64, "shaderFloat64"},
+      {SpvCapabilityInt64, has.shaderInt64, "shaderInt64"},
+      {SpvCapabilityInt16, has.shaderInt16, "shaderInt16"},
+      {SpvCapabilityClipDistance, has.shaderClipDistance, "shaderClipDistance"},
+      {SpvCapabilityCullDistance, has.shaderCullDistance, "shaderCullDistance"},
+      {SpvCapabilityMultiViewport, has.multiViewport, "multiViewport"},
+      {SpvCapabilityImageGatherExtended, has.shaderImageGatherExtended,
+       "shaderImageGatherExtended"},
+      {SpvCapabilitySampleRateShading, has.sampleRateShading, "sampleRateShading"},
+      {SpvCapabilityInterpolationFunction, has.sampleRateShading, "sampleRateShading"},
+      {SpvCapabilityStorageImageReadWithoutFormat, has.shaderStorageImageReadWithoutFormat,
+       "shaderStorageImageReadWithoutFormat"},
+      {SpvCapabilityStorageImageWriteWithoutFormat, has.shaderStorageImageWriteWithoutFormat,
+       "shaderStorageImageWriteWithoutFormat"},
+      {SpvCapabilityDrawParameters, device.has_draw_parameters, "shaderDrawParameters"},
+      {SpvCapabilityDemoteToHelperInvocation, device.has_demote, "shaderDemoteToHelperInvocation"}};
+  for (const auto& [needed_by, present, name] : features) {
+    if (needed_by == capability && present == VK_FALSE)
+      throw TargetError(Fault::unsupported, "the translated shader needs " + name);
   }
 }
 
@@ -152,12 +139,9 @@ bool can_hold(VkDescriptorType type, const View& view) {
 Module::Module(const Device& device, const Words& spirv, const std::vector<View>& views) {
   const Reflection reflection(spirv);
   entry_point = reflection.entry_point();
-  for (const SpvCapability capability : reflection.capabilities()) {
-    if (const char* feature = missing_feature(device, capability))
-      throw TargetError(Fault::unsupported, std::string("the translated shader needs ") + feature);
-  }
-  std::vector<std::string> seen;
-  for (auto& [name, binding] : reflection.variables()) {
+  for (const SpvCapability each : reflection.capabilities()) require_feature(device, each);
+  for (Binding& binding : reflection.variables()) {
+    const std::string& name = binding.name;
     if (!bindings.empty() && bindings.back().set == binding.set &&
         bindings.back().number == binding.number)
       fail_module("puts " + name + " on another variable's binding");
@@ -170,11 +154,10 @@ Module::Module(const Device& device, const Words& spirv, const std::vector<View>
       binding.view = view - views.begin();
       // Later versions of vkd3d-shader give a counter its view's name, and the next binding.
       binding.is_counter =
-          name.ends_with("_counter") || std::count(seen.begin(), seen.end(), name) != 0;
+          name.ends_with("_counter") || std::ranges::count(bindings, name, &Binding::name) != 0;
       if (!can_hold(binding.type, *view) || (binding.is_counter && view->counter == Counter::none))
         fail_module("has a variable '" + name + "' whose type does not fit its register");
     }
-    seen.push_back(name);
     bindings.push_back(binding);
   }
 }

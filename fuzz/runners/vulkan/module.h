@@ -11,6 +11,7 @@ struct Binding {
   uint32_t set;
   uint32_t number;
   VkDescriptorType type;
+  std::string name;            // of its variable
   std::optional<size_t> view;  // the index of what it holds; none for a sampler
   bool is_counter = false;     // of that view
 };

@@ -96,19 +96,21 @@ VkBufferView Resources::texel_view(const VkDescriptorBufferInfo& range, const Vi
   return texel_views_.back().get();
 }
 
-void Resources::describe(VkDescriptorSet set, const Binding& binding, const Allocation* allocation,
-                         const Image* image) {
+void Resources::describe(VkDescriptorSet set, const Binding& binding, const Arena& arena,
+                         size_t index) {
+  const Image* image = binding.view ? images_[index] : nullptr;
   const VkPhysicalDeviceLimits& limits = device_.properties.limits;
   const VkDescriptorImageInfo image_info{sampler_.get(),
                                          image == nullptr ? VK_NULL_HANDLE : image->view.get(),
                                          VK_IMAGE_LAYOUT_GENERAL};
   VkDescriptorBufferInfo range{};
   VkBufferView texels = VK_NULL_HANDLE;
-  if (allocation != nullptr && image == nullptr) {
-    range = range_of(buffers_.handle.get(), *allocation, binding.is_counter);
+  if (binding.view && image == nullptr) {
+    const Allocation& allocation = arena.allocations()[index];
+    range = range_of(buffers_.handle.get(), allocation, binding.is_counter);
     const bool is_uniform = binding.type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
     if (!is_uniform && binding.type != VK_DESCRIPTOR_TYPE_STORAGE_BUFFER) {
-      texels = texel_view(range, binding.is_counter ? kWords : *allocation->view, binding.type);
+      texels = texel_view(range, binding.is_counter ? kWords : *allocation.view, binding.type);
     } else if (range.range >
                (is_uniform ? limits.maxUniformBufferRange : limits.maxStorageBufferRange)) {
       throw TargetError(Fault::unsupported, "the device binds no buffer of this size");
@@ -138,13 +140,8 @@ void Resources::prepare(const Arena& arena, size_t sets, const Shaders& shaders)
   allocate_descriptors(sets, shaders);
   for (size_t set = 0; set < sets; ++set) {
     for (const Binding& binding : shaders.bindings) {
-      VkDescriptorSet descriptors = descriptors_[set * shaders.set_layouts.size() + binding.set];
-      if (!binding.view) {
-        describe(descriptors, binding, nullptr, nullptr);
-        continue;
-      }
-      const size_t allocation = set * (images_.size() / sets) + *binding.view;
-      describe(descriptors, binding, &arena.allocations()[allocation], images_[allocation]);
+      describe(descriptors_[set * shaders.set_layouts.size() + binding.set], binding, arena,
+               set * (images_.size() / sets) + binding.view.value_or(0));
     }
   }
 }

@@ -24,8 +24,7 @@ class Resources {
   void grow(size_t bytes);
   void copy(const Arena& arena, bool upload) const;
   void allocate_descriptors(size_t sets, const Shaders& shaders);
-  void describe(VkDescriptorSet set, const Binding& binding, const Allocation* allocation,
-                const Image* image);
+  void describe(VkDescriptorSet set, const Binding& binding, const Arena& arena, size_t index);
   VkBufferView texel_view(const VkDescriptorBufferInfo& range, const View& view,
                           VkDescriptorType type);
 
