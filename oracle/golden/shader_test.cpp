@@ -93,7 +93,7 @@ std::string section_of(const View& view) {
 
 std::string uniforms_of(const View& view) {
   const std::span contents = contents_of(view);
- std::vector<uint32_t> words(contents.begin(), contents.end());
+  std::vector<uint32_t> words(contents.begin(), contents.end());
   words.resize((words.size() + 3) / 4 * 4);
   std::string text;
   for (size_t i = 0; i < words.size(); i += 4)

@@ -80,7 +80,9 @@ void normalize_line_ends(std::string& text) {
     // A run of CRs before an LF, as a double conversion leaves it, is one line end.
     const size_t end = std::min(text.find_first_not_of('\r', at), text.size());
     const bool before_newline = end < text.size() && text[end] == '\n';
-    for (; at < end; ++at)  if (!before_newline) text[kept++] = '\n';
+    for (; at < end; ++at) {
+      if (!before_newline) text[kept++] = '\n';
+    }
   }
   text.resize(kept);
 }

@@ -27,11 +27,10 @@ class ObservationParser final : public nlohmann::json_sax<Json> {
 
   bool null() override { return word(std::nullopt); }
   bool number_integer(int64_t value) override {
- return value >= INT32_MIN ? word(value) : non_word(std::to_string(value));
-}
+    return value >= INT32_MIN ? word(value) : non_word(std::to_string(value));
+  }
   bool number_unsigned(uint64_t value) override {
-    return value <= UINT32_MAX ? word(value)
-                               : non_word(std::to_string(value));
+    return value <= UINT32_MAX ? word(value) : non_word(std::to_string(value));
   }
   bool number_float(double /*value*/, const std::string& text) override { return non_word(text); }
   bool boolean(bool value) override { return non_word(value ? "true" : "false"); }

@@ -66,7 +66,8 @@ uint32_t size_binding(Binding& binding, const Resource& resource, const RangeUse
   uint32_t texels = 1;
   for (uint32_t axis = 0; axis < address_components(resource.layout); ++axis) {
     const uint32_t min_side = resource.is_placeholder && axis == 2 ? kCubeFaces : kMinSide;
-    const uint32_t side = std::max({threads[axis], std::min(use.address_end[axis], kMaxSide), min_side});
+    const uint32_t side =
+        std::max({threads[axis], std::min(use.address_end[axis], kMaxSide), min_side});
     texels *= binding.size.emplace_back(std::min(side, limit / texels));
   }
   return texels;
