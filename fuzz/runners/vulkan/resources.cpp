@@ -147,7 +147,7 @@ void Resources::prepare(const Arena& arena, size_t sets, const Shaders& shaders)
 }
 
 void Resources::copy(const Arena& arena, bool upload) const {
-  constexpr VkImageLayout kLayout = VK_IMAGE_LAYOUT_GENERAL;
+  constexpr VkImageLayout kGeneral = VK_IMAGE_LAYOUT_GENERAL;
   VkCommandBuffer commands = device_.commands;
   VkBuffer staging = staging_.handle.get(), buffers = buffers_.handle.get();
   const VkBufferCopy all{0, 0, arena.buffer_bytes()};
@@ -162,8 +162,8 @@ void Resources::copy(const Arena& arena, bool upload) const {
           .bufferOffset = allocation.offset + slice * allocation.slice_pitch,
           .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, slice, 1},
           .imageExtent = {view.size[0], view.size[1], view.depth()}};
-      upload ? vkCmdCopyBufferToImage(commands, staging, image, kLayout, 1, &region)
-             : vkCmdCopyImageToBuffer(commands, image, kLayout, staging, 1, &region);
+      upload ? vkCmdCopyBufferToImage(commands, staging, image, kGeneral, 1, &region)
+             : vkCmdCopyImageToBuffer(commands, image, kGeneral, staging, 1, &region);
     }
   }
   device_.barrier();
