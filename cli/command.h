@@ -50,10 +50,10 @@ struct Command {
 
   void add_allow(Readings& allowed) {
     const auto allow = [&allowed](const std::string& reading) {
-      (reading == kStrideWrap ? allowed.stride_wrap : allowed.typed_sign) = true;
+      for (const auto& [name, flag] : kReadings) allowed.*flag |= name == reading;
     };
-    add("--allow", allow, "Tolerate a disputed reading").choices = {std::string(kStrideWrap),
-                                                                    std::string(kTypedSign)};
+    Option& option = add("--allow", allow, "Tolerate a disputed reading; may be repeated");
+    for (const auto& [name, flag] : kReadings) option.choices.emplace_back(name);
   }
 
   void add_runner(TargetOptions& target) {

@@ -9,12 +9,12 @@ endforeach()
 add_library(dxatom_check STATIC)
 target_link_libraries(dxatom_check PUBLIC dxatom_model PRIVATE Boost::headers)
 add_sources(dxatom_check check acyclic.cpp check.cpp compare.cpp judge.cpp misconduct.cpp
-  observed_memory.cpp predict.cpp read_log.cpp record_matching.cpp violation.cpp)
+  observed_memory.cpp predict.cpp read_log.cpp record_matching.cpp violation.cpp witnesses.cpp)
 add_sources(dxatom_check check/races analysis.cpp serial_scheduler.cpp)
 add_sources(dxatom_check check/linearize allocations.cpp coherence.cpp conflicts.cpp euler_trail.cpp
   happens_before.cpp history.cpp linearize.cpp recorder.cpp slot_matcher.cpp value_graph.cpp)
 add_sources(dxatom_check check/explore axioms.cpp enumerate.cpp explorer.cpp judge.cpp
-  local_states.cpp memory_state.cpp persistent_sets.cpp)
+  local_states.cpp memory_state.cpp persistent_sets.cpp reordering.cpp)
 
 add_library(dxatom_oracle STATIC)
 target_link_libraries(dxatom_oracle
@@ -50,5 +50,6 @@ add_library(dxatom_smt STATIC)
 target_link_libraries(dxatom_smt PUBLIC dxatom_oracle PRIVATE PkgConfig::z3)
 add_sources(dxatom_smt smt prove.cpp session.cpp term.cpp)
 add_sources(dxatom_smt smt/theorems algebra.cpp memory.cpp opcodes.cpp tags.cpp)
-add_sources(dxatom_smt smt/refine equiv.cpp execution.cpp inputs.cpp  symbolic_executor.cpp unroll.cpp
+add_sources(dxatom_smt smt/refine bindings.cpp dependencies.cpp equiv.cpp refinement.cpp
+  execution.cpp inputs.cpp  symbolic_executor.cpp unroll.cpp
   witness.cpp)

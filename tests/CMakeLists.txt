@@ -12,7 +12,7 @@ function(add_suite folder)
   target_compile_definitions(${folder}_tests PRIVATE
     DXATOM_SOURCE_DIR="${PROJECT_SOURCE_DIR}" DXATOM_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
   # Tests spend their time in the libraries, so their own code is built the quick way.
-  target_compile_options(${folder}_tests PRIVATE -O0)
+  target_compile_options(${folder}_tests PRIVATE -O1)
   target_link_libraries(${folder}_tests PRIVATE GTest::gtest_main ${ARGN})
   add_test(NAME ${folder} COMMAND ${folder}_tests)
 endfunction()
@@ -21,12 +21,13 @@ add_suite(model dxatom_model Boost::headers)
 add_sources(model_tests model dxbc_builder_test.cpp floats_test.cpp formats_test.cpp
   ir_test.cpp semantics_test.cpp)
 add_suite(oracle dxatom_oracle PkgConfig::toml)
-add_sources(oracle_tests oracle corpus_test.cpp files_test.cpp instructions_test.cpp judge_test.cpp
-  naive_test.cpp outcomes_test.cpp scale_test.cpp)
+add_sources(oracle_tests oracle corpus_test.cpp files_test.cpp instructions_test.cpp
+  interleaving_test.cpp judge_test.cpp
+  naive_test.cpp outcomes_test.cpp scale_test.cpp verdicts_test.cpp)
 add_suite(api dxatom::dxatom)
 add_sources(api_tests api api_test.cpp)
 add_suite(smt dxatom_smt)
-add_sources(smt_tests smt equiv_test.cpp prove_test.cpp)
+add_sources(smt_tests smt equiv_test.cpp prove_test.cpp symbolic_test.cpp)
 add_suite(fuzz dxatom_fuzz dxatom_mutants dxatom_golden)
 add_sources(fuzz_tests fuzz generate_test.cpp guidance_test.cpp instructions_test.cpp
   seeded_faults_test.cpp target_faults_test.cpp target_test.cpp)

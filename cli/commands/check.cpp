@@ -43,6 +43,7 @@ Exit check(const CheckArgs& args) {
   } else {
     fmt::print("{}{}{}\n", name_of(judgement.verdict), judgement.message.empty() ? "" : ": ",
                diagnostic_of(json_of(judgement)));
+    if (judgement.judged != 0) fmt::print("observed words judged: {}\n", judgement.judged);
     if (args.judging.wants_order && is_legal) print_order(judgement.order);
   }
   return is_legal ? kSuccess : judgement.verdict == Verdict::illegal ? kFailure : kUndecided;

@@ -44,20 +44,24 @@ void print_report(const ConformanceRun& run) {
     fmt::print("{:<{}}", text, std::max(column.name.size(), sizeof "undecided") + 2);
   };
   for (const TargetResults& target : run.targets) print_cell(target.name, target);
-  fmt::print("case\n");
+  size_t width = 0;
+  for (const std::string& path : run.cases) width = std::max(width, path.size());
+  fmt::print("{:<{}}  words judged\n", "case", width);
   std::string notes, totals;
   std::map<std::string_view, size_t> counts;
   for (size_t row = 0; row < run.cases.size(); ++row) {
+    std::string judged;
     for (const TargetResults& target : run.targets) {
       const CaseResult& result = target.results[row];
+      judged +=
+          (judged.empty() ? "" : ", ") + (result.judged ? std::to_string(*result.judged) : "-");
       const std::string heading = fmt::format("\n{} on {}:", run.cases[row], target.name);
-      if (result.status != CaseStatus::legal)
-        notes += fmt::format("{}\n  {}\n", heading, result.note);
+      if (!result.note.empty()) notes += fmt::format("{}\n  {}\n", heading, result.note);
       if (result.histogram) notes += heading + ' ' + histogram_text(*result.histogram);
       print_cell(name_of(result.status), target);
       ++counts[name_of(result.status)];
     }
-    fmt::print("{}\n", run.cases[row]);
+    fmt::print("{:<{}}  {}\n", run.cases[row], width, judged);
   }
   for (const auto& [status, count] : counts)
     totals += fmt::format("{}{} {}", totals.empty() ? "" : ", ", count, status);

@@ -73,13 +73,17 @@ Exit equiv(const EquivArgs& args) {
   Json report{{"verdict", verdict}, {"message", answer.message}};
   report["bounds"] = {{"groups", bounds.groups},
                       {"unroll", bounds.unroll},
-                      {"unroll_suffices", answer.unroll_suffices}};
+                      {"unroll_suffices", answer.unroll_suffices},
+                      {"threads", answer.threads}};
+  report.update({{"assumptions", answer.assumptions}, {"warnings", answer.warnings}});
   if (exit == kUndecided) report["obstacle"] = obstacle_name(answer.obstacle);
   if (!args.json) {
     fmt::print("{}{}{}\n", verdict, answer.message.empty() ? "" : ": ", answer.message);
     if (answer.unroll_suffices)
       fmt::print("with {} groups; no loop needs more than --unroll {}\n", volume(bounds.groups),
                  bounds.unroll);
+    for (const std::string& each : answer.assumptions) fmt::print("assumed: {}\n", each);
+    for (const std::string& each : answer.warnings) fmt::print("warning: {}\n", each);
   }
   if (const auto& found = answer.counterexample) {
     const std::string text = case_text(found->test_case, answer.message + ":\n" + found->refusal);

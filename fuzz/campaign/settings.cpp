@@ -32,8 +32,8 @@ Settings Settings::from_environment() {
       reject("DXATOM_HANG_SECONDS: '{}' is no positive number", seconds);
   }
   const std::string allowed = variable("DXATOM_ALLOW");
-  settings.allowed = {allowed.find(kStrideWrap) != std::string::npos,
-                      allowed.find(kTypedSign) != std::string::npos};
+  for (const auto& [name, flag] : kReadings)
+    settings.allowed.*flag = allowed.find(name) != std::string::npos;
   settings.risky = variable("DXATOM_RISKY") == "1";
   settings.shader = variable("DXATOM_SHADER");
   settings.out = variable("DXATOM_OUT");
@@ -43,12 +43,14 @@ Settings Settings::from_environment() {
 }
 
 std::map<std::string, std::string> Settings::environment() const {
+  std::string readings;
+  for (const auto& [name, flag] : kReadings)
+    readings += allowed.*flag ? std::string(name) + ',' : "";
   return {{"DXATOM_TARGET", target},
           {"DXATOM_RUNNER", options.runner},
           {"DXATOM_TRANSLATOR", options.translator},
           {"DXATOM_HANG_SECONDS", std::to_string(options.hang_seconds)},
-          {"DXATOM_ALLOW", fmt::format("{},{}", allowed.stride_wrap ? kStrideWrap : "",
-                                       allowed.typed_sign ? kTypedSign : "")},
+          {"DXATOM_ALLOW", readings},
           {"DXATOM_RISKY", risky ? "1" : ""},
           {"DXATOM_SHADER", shader},
           {"DXATOM_OUT", out},

@@ -13,7 +13,10 @@ namespace dxatom {
 namespace {
 
 CaseResult not_judged(CaseStatus status, std::string_view why) {
-  return {status, {{"verdict", name_of(status)}, {"message", why}}, "", std::string(why)};
+  return {status,
+          {{"verdict", name_of(status)}, {"judged", 0}, {"message", why}},
+          "",
+          std::string(why)};
 }
 
 CaseResult result_of(const Judgement& judgement) {
@@ -21,7 +24,7 @@ CaseResult result_of(const Judgement& judgement) {
                             : judgement.verdict == Verdict::illegal ? CaseStatus::illegal
                                                                     : CaseStatus::undecided;
   const Json json = json_of(judgement);
-  return {status, json, json.value("rule", ""), diagnostic_of(json)};
+  return {status, json, json.value("rule", ""), diagnostic_of(json), judgement.judged};
 }
 
 CaseResult result_of(Histogram histogram) {

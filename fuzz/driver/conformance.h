@@ -25,6 +25,7 @@ struct CaseResult {
   Json json;
   std::string rule;  // that was broken, or the name of the fault
   std::string note;
+  std::optional<uint64_t> judged;  // observed words, if the case came to the judge
   std::optional<Histogram> histogram;
   bool must_run = true;  // otherwise a skip decides nothing about the run
   double seconds = 0;

@@ -26,6 +26,12 @@ bool matches(const Prediction& legal, const Observation& observed) {
   });
 }
 
+auto badness(const Judgement& judgement) {
+  const bool is_legal = judgement.verdict == Verdict::legal;
+  return std::tuple(judgement.verdict == Verdict::illegal, !is_legal,
+                    is_legal ? ~judgement.judged : 0);
+}
+
 }  // namespace
 
 Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& judge, uint32_t runs) {
@@ -39,9 +45,7 @@ Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& jud
       Judgement judgement = judge.check(observed);
       bins.push_back({0, judgement.verdict, as_prediction(observed)});
       distinct.push_back(std::move(observed));
-      if (worst.verdict != Verdict::illegal && judgement.verdict != Verdict::legal &&
-          judgement.verdict != worst.verdict)
-        worst = std::move(judgement);
+      if (bin == 0 || badness(judgement) > badness(worst)) worst = std::move(judgement);
     }
     ++bins[bin].count;
   }

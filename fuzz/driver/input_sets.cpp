@@ -82,7 +82,7 @@ void add(protocol::InputSet& set, const View& view, const dxbc::Declarations& de
        .elements = view.words() / resource.element_words,
        .size = size,
        .counter = !view.has_counter() ? Counter::none
-                  : binding.append    ? Counter::append
+                  : view.is_append()  ? Counter::append
                                       : Counter::ordered});
   if (view.has_counter()) set.words.push_back(binding.counter.value_or(0));
 }

@@ -35,8 +35,13 @@ std::string suite_xml(const TargetResults& target, const std::vector<std::string
     };
     tests += fmt::format(R"(    <testcase classname="{}" name="{}" time="{:.3f}">)",
                          xml_text(target.name), xml_text(cases[i]), result.seconds);
+    tests += fmt::format(R"(<properties><property name="judged" value="{}"/></properties>)",
+                         result.judged.value_or(0));
     switch (result.status) {
-      case legal: break;
+      case legal:
+        if (!result.note.empty())
+          tests += fmt::format("<system-out>{}</system-out>", xml_text(result.note));
+        break;
       case illegal:
       case fixed: add_detail("failure", failures); break;
       case fault: add_detail("error", errors); break;

@@ -20,6 +20,8 @@ struct KnownBits {
 
   [[nodiscard]] constexpr KnownBits opened(const W& more) const { return {bits, open | more}; }
 
+  bool operator==(const KnownBits&) const = default;
+
   /// What two values have in common.
   friend constexpr KnownBits either(const KnownBits& a, const KnownBits& b) {
     return {a.bits, a.open | b.open | (a.bits ^ b.bits)};

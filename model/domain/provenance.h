@@ -124,9 +124,8 @@ struct Cause {
   /// They wait for a racing read whose result has not been chosen yet.
   bool pending = false;
 
-  /// A case has no samplers, and with the right one a sample could be anything.
   static Cause of(Reason reason, uint32_t line) {
-    return {line, reason, Role::none, !is_undefined(reason) && reason != Reason::filtering};
+    return {line, reason, Role::none, !is_undefined(reason)};
   }
 
   friend Cause operator|(const Cause& a, const Cause& b) {

@@ -35,6 +35,23 @@ Cause fault_at(const Location<Bits>& location, const Bits& unchecked, const Caus
   return certain ? Cause::of(Reason::out_of_bounds, line) : open_address;
 }
 
+/// Takes the first free entry. Past the last, that one stands for more addresses than were stored
+/// to, so what it lets through is no longer sure to be undefined.
+void note_dropped_store(std::span<Value> stores, const Coordinates& at, Cause cause) {
+  for (size_t first = 0; first < stores.size(); first += 4) {
+    Value* store = &stores[first];
+    const bool used = possibly(store[0].word);
+    bool same = used;
+    for (size_t axis = 0; axis < 3; ++axis) same &= store[1 + axis].word == at[axis];
+    if (used && !same && first + 4 < stores.size()) continue;
+    cause.constrained |= used && !same;
+    for (size_t axis = 0; axis < 3; ++axis)
+      store[1 + axis].word = used ? either(store[1 + axis].word, at[axis]) : at[axis];
+    store[0] = {Bits(kAllBits), store[0].cause | cause};
+    return;
+  }
+}
+
 }  // namespace
 
 struct AddressUnit::Resolution {
@@ -79,20 +96,24 @@ AddressUnit::Resolution AddressUnit::resolve(AccessKind kind, const ir::Address&
   }
   Location<Bits> location = location_of(view, address, components);
   left_bounds |= surely(active) && !surely(location.valid());
-  const bool wraps = bounds == OutOfBounds::may_wrap && open_address.reason == Reason::none &&
-                     surely(location.outside);
-  if (wraps) location = location_of(view, address, wrapped(Bits(4 * view.extent[0]), components));
-
   Resolution resolved{location, effect_of(kind, bounds, location, active)};
-  if (wraps && surely(resolved.effect.performed)) {
-    resolved.wraps_onto =
-        word_index(view.extent, {location.at[0].bits, location.at[1].bits, location.at[2].bits});
+  const Bits& unchecked =
+      kind == AccessKind::load ? resolved.effect.undefined : resolved.effect.clobbers;
+  if (bounds == OutOfBounds::may_wrap && possibly(location.outside) && !possibly(unchecked) &&
+      possibly(active)) {
+    const Bits word = wrapped_word(view.resource.layout, Bits(view.extent[0]), location);
+    if (word.bits < view.words() && word.open == 0) resolved.wraps_onto = word.bits;
+    if (word.bits < view.words() && word.open != 0) {
+      resolved.location.at = kAnywhere;
+      resolved.effect.performed = Bits(0, kAllBits);
+      location.outside = Bits(0, kAllBits);
+    }
+  }
+  if (resolved.wraps_onto) {
     resolved.cause = Cause::of(Reason::out_of_bounds, line);
   } else if (!possibly(active)) {
     resolved.cause = Cause::of(Reason::inactive, line);
   } else {
-    const Bits& unchecked =
-        kind == AccessKind::load ? resolved.effect.undefined : resolved.effect.clobbers;
     resolved.cause = fault_at(location, unchecked, open_address, line);
     if (point.uncertainty != nullptr) resolved.cause = resolved.cause | *point.uncertainty;
   }
@@ -131,12 +152,14 @@ Value AddressUnit::load_unresolved(const ir::Load& load, const ExecutionPoint& p
                                    Registers& registers) {
   const ir::ResourceId view = load.address.resource;
   const auto [location, effect, cause, wraps_onto] = resolve(AccessKind::load, load.address, point);
-  if (possibly(effect.undefined) || possibly(effect.performed)) {
+  if (possibly(effect.undefined) || possibly(effect.performed) || wraps_onto) {
     if (views_[view].resource.is_writable() && cause.reason != Reason::inactive && !wraps_onto)
       memory_.unresolved({point, Clobbers::nothing, view, location.at, cause});
     return Value::open(cause);
   }
-  if (const Value* store = dropped_store(view, registers)) {
+  const std::span<const Value> stores = dropped_stores(view, registers);
+  for (size_t first = 0; first < stores.size(); first += 4) {
+    const Value* store = &stores[first];
     Bits same_address(kAllBits);
     for (size_t axis = 0; axis < 3; ++axis)
       same_address = same_address & equal(store[1 + axis].word, location.at[axis]);
@@ -207,28 +230,23 @@ Value AddressUnit::write_unresolved(Access& access, const ir::Address& address,
   } else {
     dropped[access.view] = cause;
   }
-  Value* store = dropped_store(access.view, registers);
-  if (store != nullptr && access.kind == AccessKind::store && possibly(location.outside)) {
-    for (size_t axis = 0; axis < 3; ++axis) {
-      Bits& known = store[1 + axis].word;
-      known = possibly(store[0].word) ? either(known, location.at[axis]) : location.at[axis];
-    }
-    store[0] = {Bits(kAllBits), store[0].cause | cause};
-  }
+  if (access.kind == AccessKind::store && possibly(location.outside))
+    note_dropped_store(dropped_stores(access.view, registers), location.at, cause);
   return Value::open(cause);
 }
 
-Value* AddressUnit::dropped_store(ir::ResourceId view, Registers& registers) const {
+std::span<Value> AddressUnit::dropped_stores(ir::ResourceId view, Registers& registers) const {
   const std::vector<ir::ResourceId>& tracked = bound_.forwardable;
   const auto found = std::find(tracked.begin(), tracked.end(), view);
-  if (found == tracked.end()) return nullptr;
-  return &registers[bound_.module.registers.size() + 4 * (found - tracked.begin())];
+  if (found == tracked.end()) return {};
+  return {
+      &registers[bound_.module.registers.size() + kDroppedRegisters * (found - tracked.begin())],
+      kDroppedRegisters};
 }
 
 void AddressUnit::fence(const ExecutionPoint& point, const Fence& fence, Registers& registers) {
   memory_.fence(point, fence);
-  for (const ir::ResourceId view : bound_.forwardable)
-    *dropped_store(view, registers) = Value::known(0);
+  std::fill(registers.begin() + bound_.module.registers.size(), registers.end(), Value{});
 }
 
 void AddressUnit::clobber_all(const ExecutionPoint& point, const Cause& cause) {

@@ -11,7 +11,7 @@ class AddressUnit {
 
   /// How many registers a thread needs, with those in which this unit tracks its dropped stores.
   [[nodiscard]] size_t registers_needed() const {
-    return bound_.module.registers.size() + 4 * bound_.forwardable.size();
+    return bound_.module.registers.size() + kDroppedRegisters * bound_.forwardable.size();
   }
 
   void access(const ir::Load& load, ExecutionPoint point, Registers& registers);
@@ -35,6 +35,7 @@ class AddressUnit {
 
  private:
   struct Resolution;
+  static constexpr size_t kDroppedRegisters = size_t{4} * 8;
 
   [[nodiscard]] uint32_t known_word(AccessKind kind, const ir::Address& address,
                                     const Registers& registers) const;
@@ -44,9 +45,10 @@ class AddressUnit {
   Value write(Access& access, const ir::Address& address, Registers& registers);
   Value write_word(Access& access);
   Value write_unresolved(Access& access, const ir::Address& address, Registers& registers);
-  /// Whether a store to the view was dropped since the last sync, then its three coordinates. Null
-  /// if no load of the view can be forwarded.
-  Value* dropped_store(ir::ResourceId view, Registers& registers) const;
+  /// The thread's stores to the view that were dropped since its last sync, in four registers each:
+  /// whether the entry is used, and three coordinates. Empty if no load of the view can be
+  /// forwarded.
+  std::span<Value> dropped_stores(ir::ResourceId view, Registers& registers) const;
 
   const BoundModule& bound_;
   const std::vector<View>& views_;

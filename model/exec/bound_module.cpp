@@ -19,12 +19,13 @@ BoundModule::BoundModule(std::shared_ptr<const ir::Module> shader, std::span<con
   views = views_of(module.resources, bindings);
   for (uint32_t flat = 0; flat < group_size(); ++flat)
     ids_in_group_[flat] = unflatten(flat, module.group);
-  std::set<ir::ResourceId> loaded;
+  std::set<ir::ResourceId> loaded, stored;
   for (const ir::Instruction& each : module.code) {
     const auto* load = each.as<ir::Load>();
     if (load != nullptr && load->forwardable) loaded.insert(load->address.resource);
+    if (each.as<ir::Store>() != nullptr) stored.insert(each.address()->resource);
   }
-  forwardable.assign(loaded.begin(), loaded.end());
+  std::ranges::set_intersection(loaded, stored, std::back_inserter(forwardable));
 }
 
 Extent BoundModule::grid(uint32_t launch) const {

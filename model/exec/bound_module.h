@@ -31,7 +31,7 @@ struct BoundModule {
   std::span<const Extent> launches;
   std::span<const Binding> bindings;
   std::vector<View> views;                  // by ResourceId
-  std::vector<ir::ResourceId> forwardable;  // the u# that have forwardable loads
+  std::vector<ir::ResourceId> forwardable;  // the u# that have both stores and forwardable loads
   bool repeats;                             // an invocation may run more than once
   /// Called now and then during a run, which it may end by throwing.
   std::function<void()> watchdog;

@@ -91,6 +91,10 @@ struct Invocation::Executor {
         evaluate(arith.operation, {&registers[a], &registers[b], &registers[c]}, line);
   }
 
+  void execute(const ir::Uninterpreted& call) const {
+    registers[call.result] = Value::open(Cause::of(call.reason, line));
+  }
+
   void execute(const ir::ArrayLoad& load) const {
     const Value& index = registers[load.index];
     registers[load.result] = array_read(index.word, load.array.length).performed != 0
@@ -152,6 +156,7 @@ struct Invocation::Executor {
   }
 
   // These change no register and no memory.
+  void execute(const ir::Assumption&) const {}
   void execute(const ir::Jump&) const {}
   void execute(const ir::Branch&) const {}
   void execute(const ir::Return&) const {}

@@ -66,6 +66,15 @@ struct FloatArith {
   [[nodiscard]] auto sources() const { return operands; }
 };
 
+/// A function that is not modelled, such as a sample. Equal operands give equal results.
+struct Uninterpreted {
+  uint64_t function;  // the same in every module
+  Reason reason;
+  std::array<Reg, 3> operands{};
+  Reg result = kUnused;
+  [[nodiscard]] auto sources() const { return operands; }
+};
+
 struct ConstantLoad {
   ResourceId resource;
   Reg index;  // of a vector of four words
@@ -137,6 +146,14 @@ struct ClobberAll {
   [[nodiscard]] static auto sources() { return std::array<Reg, 0>{}; }
 };
 
+/// Marks code that is right for every case, but if `violated` is not 0, not for all that an
+/// application could bind. A proof about the shader must not rest on it.
+struct Assumption {
+  std::string_view what;
+  Reg violated;
+  [[nodiscard]] auto sources() const { return std::array{violated}; }
+};
+
 /// Clears kActive. The thread runs on.
 struct Discard {
   Condition condition;
@@ -161,8 +178,9 @@ struct Return {
 };
 
 using Operation =
-    std::variant<IntArith, FloatArith, ConstantLoad, ArrayLoad, ArrayStore, ResourceSize, Load,
-                 Store, AtomicRmw, Sync, AssumeUniform, ClobberAll, Discard, Jump, Branch, Return>;
+    std::variant<IntArith, FloatArith, Uninterpreted, ConstantLoad, ArrayLoad, ArrayStore,
+                 ResourceSize, Load, Store, AtomicRmw, Sync, AssumeUniform, ClobberAll, Assumption,
+                 Discard, Jump, Branch, Return>;
 
 template <class Op>
 concept HasResult = requires(Op op) {

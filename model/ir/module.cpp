@@ -27,6 +27,7 @@ Module with_readings(Module module, Readings readings) {
     if (readings.typed_sign && atomic != nullptr)
       atomic->op = with_sign_of(module.resources[atomic->address.resource], atomic->op);
   }
+  module.acquire_release = readings.acquire_release;
   return module;
 }
 

@@ -34,6 +34,7 @@ struct Module {
   /// By line, the mnemonics of the samples and of the instructions that are not modelled.
   std::map<uint32_t, std::string_view> unmodelled;
   bool has_barrier = false;
+  bool acquire_release = false;  // its fences are that, rather than sequentially consistent
 
   [[nodiscard]] std::optional<ResourceId> find(Slot slot) const;
   [[nodiscard]] bool has_load_of(ResourceId resource) const;

@@ -59,6 +59,12 @@ class Printer {
     return fmt::format("float.{}{}{} {}", mnemonic, width != 0 ? fmt::to_string(width) : "",
                        is_fast ? " fast" : "", list(std::span(op.operands).first(count)));
   }
+  std::string operator()(const Uninterpreted& op) const {
+    return fmt::format("{} {}", name_of(op.reason), list(op.operands));
+  }
+  std::string operator()(const Assumption& op) const {
+    return fmt::format("if {}, assume that {}", name(op.violated), op.what);
+  }
   std::string operator()(const ConstantLoad& op) const {
     return fmt::format("constant {}[{}].{}", slot(op.resource), name(op.index),
                        "xyzw"[op.component]);

@@ -62,13 +62,14 @@ constexpr V size_of(Layout layout, const std::array<V, 3>& extent, uint32_t axis
   return extent[layout == Layout::structured ? 1 : axis];
 }
 
-/// The disputed reading `stride-wrap`: index * stride may be reduced modulo 2^32 before the check.
-/// Drivers differ in the unit that they count in, so each access is free to wrap or not.
+/// The disputed reading `stride-wrap`: the word of a buffer that an address names, if all of its
+/// arithmetic is done in bytes and modulo 2^32. Drivers differ in the unit that they count in, so
+/// each access is free to wrap or not.
 template <class V>
-constexpr std::array<V, 3> wrapped(const V& stride, const std::array<V, 3>& address) {
-  const V bytes = address[0] * stride + address[1];
-  const V in_struct = less_unsigned(address[1], stride);
-  return {quotient(bytes, stride), choose(in_struct, modulo(bytes, stride), address[1]), V(0)};
+constexpr V wrapped_word(Layout layout, const V& struct_words, const Location<V>& location) {
+  const V word = layout == Layout::structured ? location.at[1] * struct_words + location.at[0]
+                                              : location.at[0];
+  return word & V(kAllBits >> 2);
 }
 
 }  // namespace dxatom

@@ -69,13 +69,30 @@ constexpr V barrier_orders(Scope scope, ThreadId a, const SyncCounts<V>& before_
                             : V(0U);
 }
 
-/// The same for any sync. Within a scope, this order and the words' own have no cycle together.
+/// The same for any sync. Within a scope, this order and the words' own have no cycle together:
+/// fences are sequentially consistent, unless the reading `acquire-release` holds.
 template <class V>
 constexpr V sync_orders(Scope scope, ThreadId a, const SyncCounts<V>& before_a, ThreadId b,
                         const SyncCounts<V>& before_b) {
   const V fenced =
       a.thread == b.thread ? less_unsigned(before_a.fences[scope], before_b.fences[scope]) : V(0U);
   return barrier_orders(scope, a, before_a, b, before_b) | fenced;
+}
+
+/// Whether two accesses of one thread to one word take effect in program order without a sync
+/// between them. Loads need not, as a compiler may merge them or change their order (22.17.7).
+constexpr bool keeps_program_order(AccessKind first, AccessKind second) {
+  return first != AccessKind::load || second != AccessKind::load;
+}
+
+/// Whether a load may take its value straight from its thread's last write to the word, before any
+/// other thread sees that write (22.19.2). It then depends only on what the write does.
+template <class V>
+V may_bypass_memory(const Resource& resource, AccessKind write, const SyncCounts<V>& before_write,
+                    const SyncCounts<V>& before_load) {
+  const Scope scope = group_scope(resource);
+  return write == AccessKind::store ? equal(before_write.fences[scope], before_load.fences[scope])
+                                    : V(0U);
 }
 
 /// 7.14.4: without globallycoherent, a load is undefined if another group writes its word.

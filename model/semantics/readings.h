@@ -7,18 +7,28 @@
 
 namespace dxatom {
 
-/// The readings on which Microsoft's documents disagree. Set, the other reading holds.
+/// Where Microsoft's documents disagree, or promise what shipped drivers knowingly do not give.
+/// Set, the other reading holds.
 struct Readings {
   bool stride_wrap = false;
   bool typed_sign = false;
+  bool acquire_release = false;
 };
 
 constexpr std::string_view kStrideWrap = "stride-wrap";
 constexpr std::string_view kTypedSign = "typed-sign";
+constexpr std::string_view kAcquireRelease = "acquire-release";
+
+constexpr std::array<std::pair<std::string_view, bool Readings::*>, 3> kReadings{{
+    {kStrideWrap, &Readings::stride_wrap},
+    {kTypedSign, &Readings::typed_sign},
+    {kAcquireRelease, &Readings::acquire_release},
+}};
 
 /// Under `stride-wrap`, whether a resource's bounds are OutOfBounds::may_wrap.
 inline bool stride_may_wrap(const Resource& resource) {
-  return resource.layout == Layout::structured && !resource.is_shared();
+  return !is_texture(resource.layout) && resource.layout != Layout::constants &&
+         !resource.is_shared();
 }
 
 /// Under `typed-sign`, min and max compare as a typed view is declared.

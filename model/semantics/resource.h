@@ -58,7 +58,7 @@ constexpr uint32_t address_components(Layout layout) {
 /// What an access past the end of a resource does.
 enum class OutOfBounds : uint8_t {
   robust,     // a load gives 0, and a write is dropped
-  may_wrap,   // the same, or index * stride wraps at 2^32 into the view
+  may_wrap,   // the same, or the address in bytes wraps at 2^32 into the view
   undefined,  // a load is undefined, and a write clobbers the resource
 };
 
@@ -84,6 +84,7 @@ struct Resource {
   [[nodiscard]] bool is_shared() const { return slot.kind == SlotKind::shared; }
   [[nodiscard]] bool is_uav() const { return slot.kind == SlotKind::uav; }
   [[nodiscard]] bool is_writable() const { return is_uav() || is_shared(); }
+  [[nodiscard]] bool is_append() const { return counted && !ordered_counter; }
   [[nodiscard]] bool may_have_counter() const { return is_uav() && layout == Layout::structured; }
   /// "raw", "structured", "buffer", "texture2d", "shared_raw" and so on.
   [[nodiscard]] std::string kind() const;

@@ -40,7 +40,10 @@ struct View {
         texels.begin() + (is_texture(resource.layout) ? address_components(resource.layout) : 0)};
   }
   [[nodiscard]] bool is_shared() const { return binding == nullptr; }
-  [[nodiscard]] bool is_append() const { return binding != nullptr && binding->append; }
+  /// Without _opc, a view whose counter the shader uses must be one (22.3.44).
+  [[nodiscard]] bool is_append() const {
+    return resource.is_append() || (binding != nullptr && binding->append);
+  }
   [[nodiscard]] bool has_counter() const {
     return resource.counted || resource.ordered_counter ||
            (binding != nullptr && (binding->counter || binding->append));

@@ -86,7 +86,8 @@ dxatom_status make(const dxatom_options* options, dxatom_oracle** oracle, dxatom
     *given(oracle, "oracle") = nullptr;
     const dxatom_options own = options != nullptr ? *options : dxatom_options{};
     *oracle = new dxatom_oracle(read(), {{(own.allow & DXATOM_ALLOW_STRIDE_WRAP) != 0,
-                                          (own.allow & DXATOM_ALLOW_TYPED_SIGN) != 0},
+                                          (own.allow & DXATOM_ALLOW_TYPED_SIGN) != 0,
+                                          (own.allow & DXATOM_ALLOW_ACQUIRE_RELEASE) != 0},
                                          own.timeout > 0 ? own.timeout : kDefaultTimeout});
     return say(message, DXATOM_OK, "");
   });

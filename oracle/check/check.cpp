@@ -2,79 +2,115 @@
 
 #include <algorithm>
 
+#include "model/error.h"
 #include "oracle/check/compare.h"
 #include "oracle/check/explore/explore.h"
 #include "oracle/check/linearize/linearize.h"
 #include "oracle/check/violation.h"
+#include "oracle/check/witnesses.h"
 
 namespace dxatom {
 namespace {
 
-Judgement check_serial_order(const BoundModule& bound, const ObservedMemory& observed) {
-  const Hazards none;
-  RaceDetector detector(bound.views, none);
-  Outcome outcome = run_serially(bound, detector, RecordOrder::kept);
-  take_views(bound, detector, outcome);
-  return compare(bound, outcome, observed);
-}
+/// Tries the methods from the cheapest to the most expensive. Each is sound, so the first that
+/// decides is right; a refutation is still checked against the others.
+class Portfolio {
+ public:
+  Portfolio(const RaceAnalysis& analysis, const Observation& observation,
+            const CheckOptions& options, Budget& budget)
+      : analysis_(analysis),
+        observation_(observation),
+        observed_(analysis.bound, observation),
+        options_(options),
+        budget_(budget) {}
 
-// From the cheapest method to the most expensive. Each is sound, so the first that decides is
-// right.
-Judgement check_orders(const BoundModule& bound, const RaceAnalysis& analysis,
-                       const Observation& observation, const CheckOptions& options,
-                       Budget& budget) {
-  const ObservedMemory observed(bound, observation);
-  Judgement linearized = linearize::judge(bound, analysis, observed, options, budget);
-  if (linearized.verdict != Verdict::undecided) return linearized;
-  if (!options.wants_order && check_serial_order(bound, observed).verdict == Verdict::legal)
-    return {};
-  try {
-    return explore::judge(bound, analysis, observation, budget);
+  Judgement decide() && {
+    if (observed_.empty())
+      return undecided(
+          "nothing was observed, so nothing was judged: the observation has no word of any u#");
+    if (analysis_.timed_out)
+      return undecided("the time limit was reached; a longer --timeout may decide it");
+    Judgement first = compare(analysis_.bound, analysis_.every_order, observed_);
+    const bool races = !analysis_.hazards.empty();
+    if (analysis_.every_order.unfinished_line != 0) return first;
+    if (first.verdict == Verdict::legal && !(races && options_.wants_order)) return first;
+    if (first.verdict == Verdict::illegal) return confirmed(races ? explained(first) : first);
+    Judgement found = analysis_.bound.repeats ? run_once_each(first) : find_order(first);
+    if (first.verdict == Verdict::legal && found.verdict != Verdict::legal) return first;
+    // The word that is blamed was held to something, if not by the race analysis.
+    if (found.verdict != Verdict::legal)
+      found.judged =
+          std::max({found.judged, first.judged, uint64_t{found.verdict == Verdict::illegal}});
+    return found;
+  }
+
+ private:
+  [[nodiscard]] Judgement linearize() const {
+    return linearize::judge(analysis_.watched_by(budget_), analysis_, observed_, options_, budget_);
+  }
+
+  [[nodiscard]] Judgement confirmed(Judgement refutation) const {
+    cross_check(refutation, analysis_, observation_, budget_);
+    return refutation;
+  }
+
+  /// A wrong total is better explained by the two operations that collided.
+  [[nodiscard]] Judgement explained(const Judgement& refutation) const try {
+    if (refutation.rule != rule::kAtomicUpdate || analysis_.bound.repeats) return refutation;
+    Judgement linearized = linearize();
+    linearized.judged = refutation.judged;
+    return linearized.rule == rule::kLostUpdate ? linearized : refutation;
   } catch (const LimitExceeded&) {
-    if (options.wants_order &&
-        check_serial_order(analysis.bound, observed).verdict == Verdict::legal)
-      return {};
-    throw;
+    return refutation;
   }
-}
 
-Judgement decide(const RaceAnalysis& analysis, const Observation& observation,
-                 const CheckOptions& options, Budget& budget) {
-  const ObservedMemory observed(analysis.bound, observation);
-  if (analysis.timed_out) return undecided("the time limit was reached");
-  Judgement first = compare(analysis.bound, analysis.every_order, observed);
-  const bool races = !analysis.hazards.empty();
-  const bool settled = first.verdict == Verdict::illegal
-                           ? !races || first.rule != rule::kAtomicUpdate
-                           : first.verdict == Verdict::legal && !(races && options.wants_order);
-  if (settled || analysis.every_order.unfinished_line != 0) return first;
-  try {
-    BoundModule bound = analysis.watched_by(budget);
-    if (bound.repeats) {
-      // Running each invocation once is legal, but failing to explain the result so proves nothing.
-      bound.repeats = false;
-      const RaceAnalysis once(bound, budget.seconds_left());
-      Judgement witness = decide(once, observation, options, budget);
-      return witness.verdict == Verdict::legal ? witness : first;
-    }
-    if (first.verdict == Verdict::illegal) {
-      // A wrong total is better explained by the two operations that collided.
-      Judgement linearized = linearize::judge(bound, analysis, observed, options, budget);
-      return linearized.rule == rule::kLostUpdate ? linearized : first;
-    }
-    Judgement exact = check_orders(bound, analysis, observation, options, budget);
-    if (first.verdict == Verdict::legal && exact.verdict != Verdict::legal) return first;
-    return exact;
-  } catch (const LimitExceeded& limit) {
-    if (first.verdict == Verdict::undecided) first.message += fmt::format(", and {}", limit.what());
-    return first;
+  /// Running each invocation once is legal, but failing to explain the result so proves nothing.
+  [[nodiscard]] Judgement run_once_each(const Judgement& first) const {
+    BoundModule bound = analysis_.bound;
+    bound.repeats = false;
+    const RaceAnalysis once(bound, budget_.seconds_left());
+    Judgement witness = Portfolio(once, observation_, options_, budget_).decide();
+    return witness.verdict == Verdict::legal ? witness : first;
   }
-}
 
-/// Whether the other readings could change anything.
-Readings at_stake(const RaceAnalysis& analysis) {
+  /// `doubt` names a word that is in doubt, until a method knows a better one.
+  [[nodiscard]] Judgement find_order(Judgement doubt) const {
+    std::optional<Judgement> serial;
+    try {
+      Judgement linearized = linearize();
+      if (linearized.verdict == Verdict::legal) return linearized;
+      if (linearized.verdict == Verdict::illegal) return confirmed(linearized);
+      if (!linearized.place.empty()) doubt = linearized;
+      const BoundModule bound = analysis_.watched_by(budget_);
+      serial = check_serial_orders(bound, observed_);
+      if (serial->verdict == Verdict::legal && !options_.wants_order) return *serial;
+      Judgement exact = explore::judge(bound, analysis_, observation_, budget_);
+      if (serial->verdict == Verdict::legal && exact.verdict == Verdict::illegal)
+        throw InternalError("a serial order explains a result that the exact search refuted");
+      if (exact.verdict != Verdict::undecided || !exact.place.empty()) return exact;
+      doubt.message += ", and " + exact.message;
+    } catch (const LimitExceeded& limit) {
+      doubt.message += fmt::format(
+          ", and {}; fewer threads, or a log of what the reads returned (diff --log), may decide "
+          "it",
+          limit.what());
+    }
+    return serial && serial->verdict == Verdict::legal ? *serial : doubt;
+  }
+
+  const RaceAnalysis& analysis_;
+  const Observation& observation_;
+  const ObservedMemory observed_;
+  const CheckOptions& options_;
+  Budget& budget_;
+};
+
+/// The other readings that could change this verdict.
+Readings at_stake(const RaceAnalysis& analysis, const Judgement& strict) {
   Readings stakes;
   for (const ir::Instruction& each : analysis.bound.module.code) {
+    // Only the exact search refutes by fences.
+    stakes.acquire_release |= each.as<ir::Sync>() != nullptr && strict.rule == rule::kNoLegalOrder;
     if (each.address() == nullptr) continue;
     const Resource& resource = analysis.bound.module.resources[each.address()->resource];
     const auto* atomic = each.as<ir::AtomicRmw>();
@@ -84,33 +120,52 @@ Readings at_stake(const RaceAnalysis& analysis) {
   return stakes;
 }
 
-}  // namespace
+/// Each set of those, after all of its own subsets.
+std::vector<Readings> combinations_of(const Readings& stakes) {
+  std::vector<Readings> sets(1);
+  for (const auto& [name, reading] : kReadings) {
+    for (size_t i = 0, known = sets.size(); stakes.*reading && i < known; ++i) {
+      sets.push_back(sets[i]);
+      sets.back().*reading = true;
+    }
+  }
+  return {sets.begin() + 1, sets.end()};
+}
 
-Judgement Judge::check(const Observation& observation) const {
-  Budget budget(options_.timeout - analysis_->seconds);
-  Judgement strict = decide(*analysis_, observation, options_, budget);
-  strict.atomics = std::max(strict.atomics, analysis_->every_order.atomics);
-  if (!options_.wants_order) strict.order.clear();
-  if (strict.verdict != Verdict::illegal) return strict;
-
-  const BoundModule& bound = analysis_->bound;
-  const Readings stakes = at_stake(*analysis_);
-  for (const Readings other :
-       {Readings{true, false}, Readings{false, true}, Readings{true, true}}) {
-    if (other.stride_wrap > stakes.stride_wrap || other.typed_sign > stakes.typed_sign) continue;
-    const RaceAnalysis analysis(
-        BoundModule(std::make_shared<ir::Module>(with_readings(bound.module, other)),
-                    bound.launches, bound.bindings),
-        budget.seconds_left());
-    Judgement lenient = decide(analysis, observation, options_, budget);
-    lenient.atomics = strict.atomics;
-    if (lenient.verdict == Verdict::illegal) continue;
-    const bool needs_wrap = other.stride_wrap && !options_.allowed.stride_wrap;
-    const bool needs_sign = other.typed_sign && !options_.allowed.typed_sign;
-    if (!needs_wrap && !needs_sign) return lenient;
-    if (strict.disputed.empty()) strict.disputed = needs_wrap ? kStrideWrap : kTypedSign;
+/// Marks a refutation as disputed if another reading would not make it, or withdraws it if the user
+/// allows that reading.
+Judgement under_other_readings(Judgement strict, const RaceAnalysis& analysis,
+                               const Observation& observation, const CheckOptions& options,
+                               Budget& budget) {
+  const BoundModule& bound = analysis.bound;
+  for (const Readings other : combinations_of(at_stake(analysis, strict))) {
+    const RaceAnalysis lenient({std::make_shared<ir::Module>(with_readings(bound.module, other)),
+                                bound.launches, bound.bindings},
+                               budget.seconds_left());
+    Judgement judgement = Portfolio(lenient, observation, options, budget).decide();
+    if (judgement.verdict == Verdict::illegal) continue;
+    const auto* needed = std::ranges::find_if(kReadings, [&](const auto& each) {
+      return other.*each.second && !(options.allowed.*each.second);
+    });
+    if (needed == kReadings.end()) return judgement;
+    if (strict.disputed.empty()) strict.disputed = needed->first;
   }
   return strict;
+}
+
+}  // namespace
+
+Judgement Judge::check(const Observation& observation) const try {
+  Budget budget(options_.timeout - analysis_->seconds, options_.work);
+  Judgement judgement = Portfolio(*analysis_, observation, options_, budget).decide();
+  if (judgement.verdict == Verdict::illegal)
+    judgement =
+        under_other_readings(std::move(judgement), *analysis_, observation, options_, budget);
+  judgement.atomics = std::max(judgement.atomics, analysis_->every_order.atomics);
+  if (!options_.wants_order) judgement.order.clear();
+  return judgement;
+} catch (const InternalError& fault) {
+  return {.verdict = Verdict::undecided, .message = fault.what(), .internal_error = true};
 }
 
 }  // namespace dxatom

@@ -50,22 +50,39 @@ Judgement report(const BoundModule& bound, const ComparedWord& word, const Cause
                          word.place(), word.observed, expected.bits});
 }
 
-/// Keeps the first word that is wrong, and the first that is in doubt.
+Judgement in_doubt(const std::string& place, const Cause& cause) {
+  Judgement judgement =
+      undecided(fmt::format("{} is open (line {}: {})", place, cause.line, explain(cause.reason)));
+  if (!cause.pending && cause.reason != Reason::order)
+    judgement.message += "; an observation without the words that this feeds would decide the rest";
+  judgement.place = place;
+  return judgement;
+}
+
+/// Keeps the first word that is wrong, the first that is in doubt, and the first that is undefined.
 struct MismatchFinder {
   const Explained& explained;
-  std::optional<ComparedWord> wrong, in_doubt;
+  std::optional<ComparedWord> wrong, in_doubt, excused;
+  uint64_t judged = 0;
 
   void add(const FinalView& last, std::optional<size_t> index, bool in_view, const Value& expected,
            Word observed) {
+    const bool is_held = expected.word.open != kAllBits || expected.range;
+    judged += is_held ? 1 : 0;
     if (!expected.admits(observed)) {
       // A write that missed its view explains more than the words it left wrong inside.
       if (!wrong || (wrong->in_view && !in_view))
         wrong = {&last, index, in_view, expected, observed};
-    } else if (expected.is_unsettled() && !in_doubt) {
+    } else if (expected.is_unsettled()) {
       const auto word =
           static_cast<uint32_t>(index ? *index - last.view.first_word : last.words.size());
-      if (!explained || !explained({last.index, word}, expected))
+      if (explained && explained({last.index, word}, expected)) {
+        judged += is_held ? 0 : 1;
+      } else if (!in_doubt) {
         in_doubt = {&last, index, in_view, expected, observed};
+      }
+    } else if (!is_held && !excused) {
+      excused = {&last, index, in_view, expected, observed};
     }
   }
 
@@ -101,11 +118,20 @@ Judgement compare(const BoundModule& bound, const Outcome& outcome, const Observ
       finder.add(last, last.words, *seen);
     }
   }
-  if (finder.wrong) return report(bound, *finder.wrong, outcome.dropped[finder.wrong->last->index]);
-  if (!finder.in_doubt) return {};
-  const Cause& cause = finder.in_doubt->expected.cause;
-  return undecided(fmt::format("{} is open (line {}: {})", finder.in_doubt->place(), cause.line,
-                               explain(cause.reason)));
+  Judgement judgement;
+  if (finder.wrong) {
+    judgement = report(bound, *finder.wrong, outcome.dropped[finder.wrong->last->index]);
+  } else if (finder.in_doubt) {
+    judgement = in_doubt(finder.in_doubt->place(), finder.in_doubt->expected.cause);
+  } else if (finder.judged == 0 && finder.excused) {
+    const Cause& cause = finder.excused->expected.cause;
+    judgement.message = fmt::format(
+        "nothing was judged, since the shader leaves every observed word undefined ({}, line {}: "
+        "{})",
+        finder.excused->place(), cause.line, explain(cause.reason));
+  }
+  judgement.judged = finder.judged;
+  return judgement;
 }
 
 }  // namespace dxatom

@@ -57,11 +57,14 @@ enum class Verdict : uint8_t { legal, illegal, undecided };
 
 struct Judgement {
   Verdict verdict = Verdict::legal;
-  std::string message;   // for people; empty when legal
-  uint64_t atomics = 0;  // atomic operations executed
-  /// If asked for: the accesses whose order matters. Empty if threads may simply run one after another.
+  std::string message;          // for people; empty when legal, unless nothing was judged
+  uint64_t judged = 0;          // observed words that were held to anything
+  bool internal_error = false;  // it is undecided because two of our methods disagree
+  uint64_t atomics = 0;         // atomic operations executed
+  /// If asked for: the accesses whose order matters. Empty if threads may simply run one after
+  /// another.
   std::vector<OrderedAccess> order;
-  // The rest is set for an illegal result.
+  // The rest is set for an illegal result; `place` also for a word that is in doubt.
   Rule rule;
   std::string disputed;              // the reading under which the result could be legal, if any
   uint32_t line = 0;                 // of the instruction blamed, or 0
@@ -97,6 +100,8 @@ struct CheckOptions {
   double timeout = kDefaultTimeout;  // in seconds; past it, the answer is undecided
   bool wants_order = false;
   std::optional<ReadLog> log;
+  /// Of the exact search, in accesses looked at. Unlike time, it is the same on every machine.
+  uint64_t work = UINT64_MAX;
 };
 
 class RaceAnalysis;

@@ -1,5 +1,7 @@
 #include "oracle/check/observed_memory.h"
 
+#include <algorithm>
+
 #include "model/error.h"
 
 namespace dxatom {
@@ -28,6 +30,13 @@ ObservedMemory::ObservedMemory(const BoundModule& bound, const Observation& obse
     }
     resources_[index] = &seen;
   }
+}
+
+bool ObservedMemory::empty() const {
+  return std::ranges::none_of(resources_, [](const ObservedResource* seen) {
+    return seen != nullptr &&
+           (seen->counter || std::ranges::any_of(seen->data, &std::optional<Word>::has_value));
+  });
 }
 
 }  // namespace dxatom

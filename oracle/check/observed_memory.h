@@ -30,6 +30,7 @@ class ObservedMemory {
     if (place.word == view.words()) return seen->counter;
     return seen->data.empty() ? std::nullopt : seen->data[view.first_word + place.word];
   }
+  [[nodiscard]] bool empty() const;
   /// Empty as well for a record of an append view, which may have moved.
   [[nodiscard]] std::optional<uint32_t> fixed_at(Place place) const {
     const View& view = views_[place.view];

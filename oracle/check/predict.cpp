@@ -56,7 +56,7 @@ void sharpen(Promise& word, const std::vector<Prediction>& results, Select selec
     const Promise& own = select(result);
     if (own.value != common.value && !is_undefined(common.reason))
       common = {{}, word.reason, word.line};
-    if (own.reason > common.reason) common = own;
+    if (precedence(own.reason) > precedence(common.reason)) common = own;
   }
   word = common;
 }
@@ -78,12 +78,14 @@ Prediction Judge::predict() const {
   }
   std::vector<Prediction> results;
   try {
-    Budget budget(options_.timeout - analysis_->seconds, kSharpeningWork);
+    Budget budget(options_.timeout - analysis_->seconds, std::min(kSharpeningWork, options_.work));
     const explore::Enumeration all =
         explore::enumerate(analysis_->watched_by(budget), *analysis_, budget);
     if (!all.incomplete.empty() || all.results.empty()) return prediction;
     for (const auto& result : all.results)
       results.push_back(prediction_of(result.first, Appended::blended));
+    for (const Outcome& result : all.speculative)
+      results.push_back(prediction_of(result, Appended::blended));
   } catch (const LimitExceeded&) {
     return prediction;
   }
@@ -114,6 +116,8 @@ LegalResults Judge::outcomes(uint64_t work) const {
       legal.results.push_back(
           {prediction_of(outcome, Appended::as_they_lie), std::move(schedules)});
     }
+    if (!all.speculative.empty())
+      legal.gap = "a compiler that removes a dependency on a racing read may give more results";
     if (legal.results.empty() && legal.gap.empty())
       legal.gap = "no execution of the case comes to an end";
     return legal;

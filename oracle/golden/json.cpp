@@ -82,7 +82,7 @@ Json binding_of(const View& view) {
                  {"elements", view.words() / resource.element_words}});
   }
   if (view.has_counter())
-    body.update({{"counter", binding.counter.value_or(0)}, {"append", binding.append}});
+    body.update({{"counter", binding.counter.value_or(0)}, {"append", view.is_append()}});
   body["data"] = binding.data;
   return body;
 }

@@ -91,8 +91,10 @@ std::string_view name_of(Verdict verdict) {
 }
 
 Json json_of(const Judgement& judgement) {
-  Json body{{"verdict", name_of(judgement.verdict)}};
-  if (judgement.verdict != Verdict::legal) body["message"] = judgement.message;
+  Json body{{"verdict", name_of(judgement.verdict)}, {"judged", judgement.judged}};
+  if (!judgement.message.empty()) body["message"] = judgement.message;
+  if (!judgement.place.empty()) body["place"] = judgement.place;
+  if (judgement.internal_error) body["internal_error"] = true;
   for (const OrderedAccess& event : judgement.order) {
     body["order"].push_back({{"launch", event.launch},
                              {"thread", event.thread},
@@ -107,7 +109,6 @@ Json json_of(const Judgement& judgement) {
                {"instruction", judgement.instruction},
                {"memory", judgement.memory},
                {"line", judgement.line},
-               {"place", judgement.place},
                {"expected", or_null(judgement.expected)},
                {"observed", judgement.observed}});
   return body;

@@ -138,6 +138,7 @@ Term operator-(const Term& a, const Term& b) {
 Term operator*(const Term& a, const Term& b) {
   if (both_constant(a, b)) return Term(*a.constant() * *b.constant());
   if (a.is(kFalse) || b.is(kFalse)) return kFalse;
+  if (b.is(Term(1U))) return a;
   return is_opaque() ? opaque("product", a, b) : wrapping(Z3_mk_bvmul, Z3_mk_mul, a, b);
 }
 

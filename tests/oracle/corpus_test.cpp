@@ -20,8 +20,9 @@ void expect_word(const Promise& word, const toml::node* expected, const std::str
       << place;
 }
 
-/// Each entry of `[expect] legal` or `illegal` gives the words of some of the u#.
-void expect_verdicts(const Judge& judge, const toml::array* results, Verdict verdict) {
+/// Each entry of a verdict's list in `[expect]` gives the words of some of the u#.
+void expect_verdicts(const Judge& judge, const toml::array* results, Verdict verdict,
+                     bool disputed = false) {
   for (size_t i = 0; results != nullptr && i < results->size(); ++i) {
     Observation observation;
     for (const auto& [name, words] : *(*results)[i].as_table()) {
@@ -29,7 +30,9 @@ void expect_verdicts(const Judge& judge, const toml::array* results, Verdict ver
       for (const toml::node& word : *words.as_array())
         observation.back().data.emplace_back(word.value_or(int64_t{0}));
     }
-    EXPECT_EQ(judge.check(observation).verdict, verdict) << "result " << i;
+    const Judgement judgement = judge.check(observation);
+    EXPECT_EQ(judgement.verdict, verdict) << "result " << i;
+    EXPECT_EQ(!judgement.disputed.empty(), disputed) << "result " << i;
   }
 }
 
@@ -38,6 +41,7 @@ void expect_case(const fs::path& path) {
   const Prediction prediction = predict(test_case);
   const toml::table file = toml::parse(read_file(path, 1 << 20));
   Observation observation;
+  bool any_value = false;
   for (const PromisedResource& resource : prediction.resources) {
     const std::string name = resource.slot.name();
     const toml::array* words = file["expect"][name].as_array();
@@ -46,6 +50,7 @@ void expect_case(const fs::path& path) {
     for (size_t i = 0; i < words->size(); ++i) {
       expect_word(resource.data[i], words->get(i), name + " word " + std::to_string(i));
       observation.back().data.push_back(resource.data[i].value);
+      any_value |= resource.data[i].value.has_value();
     }
     if (resource.counter)
       expect_word(*resource.counter, file["expect"][name + "_counter"].node(), name);
@@ -53,7 +58,9 @@ void expect_case(const fs::path& path) {
   const Judge judge(test_case);
   expect_verdicts(judge, file["expect"]["legal"].as_array(), Verdict::legal);
   expect_verdicts(judge, file["expect"]["illegal"].as_array(), Verdict::illegal);
-  EXPECT_EQ(judge.check(observation).verdict, Verdict::legal);
+  expect_verdicts(judge, file["expect"]["disputed"].as_array(), Verdict::illegal, true);
+  expect_verdicts(judge, file["expect"]["undecided"].as_array(), Verdict::undecided);
+  EXPECT_EQ(judge.check(observation).verdict, any_value ? Verdict::legal : Verdict::undecided);
   for (ObservedResource& resource : observation) {
     for (std::optional<uint32_t>& word : resource.data) {
       if (!word) continue;

@@ -2,137 +2,34 @@
 
 #include <algorithm>
 #include <map>
-#include <random>
 #include <set>
 
-#include "tests/support/cases.h"
+#include "tests/support/litmus.h"
 
-/// Random litmus programs, and their results by the axioms of docs/memory-model.md taken literally:
-/// every permutation of the operations is tried, and then held against each axiom. It shares no
-/// code with the judge.
+/// The results of a litmus program by the axioms of docs/memory-model.md taken literally: every
+/// permutation of the operations is tried, and then held against each axiom. It shares no code with
+/// the judge.
 namespace dxatom::naive {
 
-constexpr std::array kNames{"iadd", "umax",     "imin",  "xor", "and",
-                            "exch", "cmp_exch", "store", "load"};
-enum Kind { kAdd, kMax, kMin, kXor, kAnd, kExchange, kCompare, kStore, kLoad };
-enum Fence { kNoFence, kOtherClass, kGroupFence, kDeviceFence };
-
-struct Operation {
-  int thread;
-  int phase;  // barriers before it
-  Kind kind;
-  uint32_t word, compare, value;
-  bool logged;
-  Fence fence;  // before it
-  // Earlier operations of its thread whose results it uses, or -1.
-  int adds = -1, addressed_by = -1, guarded_by = -1;
+struct Rules {
+  bool folds = true;  // an operation does not wait for a result that it only mentions
+  bool acquire_release = false;
 };
 
-struct Litmus {
-  int threads;
-  bool shared, one_group, coherent;
-  std::vector<Operation> operations;  // by thread, in program order
-};
-
-inline Litmus random_litmus(std::mt19937& random) {
-  const auto one_in = [&](uint32_t n) { return random() % n == 0; };
-  Litmus test{2 + static_cast<int>(random() % 2), one_in(4)};
-  test.one_group = test.shared || one_in(2);
-  test.coherent = one_in(2);
-  const bool plain = one_in(2), fences = one_in(2), depends = one_in(2);
-  const bool barrier = test.one_group && one_in(3), stores_only = one_in(2);
-  const Kind common = static_cast<Kind>(random() % 7);
-  for (int thread = 0; thread < test.threads; ++thread) {
-    const int first = static_cast<int>(test.operations.size());
-    const int count = 1 + static_cast<int>(random() % (test.threads == 2 ? 3 : 2));
-    for (int i = 0, phase = 0; i < count; ++i) {
-      Kind kind = plain && one_in(2) ? (one_in(2) ? kStore : kLoad)
-                  : one_in(2)        ? common
-                                     : static_cast<Kind>(random() % 7);
-      // These two races are undefined, and have cases of their own.
-      if (test.shared && kind != kLoad)
-        kind = plain && stores_only ? kStore : kind == kStore ? kExchange : kind;
-      if (kind == kLoad && !test.one_group && !test.coherent) kind = kExchange;
-      if (barrier && one_in(2)) phase = 1;
-      Operation next{thread,
-                     phase,
-                     kind,
-                     static_cast<uint32_t>(random() % 2),
-                     static_cast<uint32_t>(random() % 3),
-                     static_cast<uint32_t>(random() % 4),
-                     kind != kStore && !one_in(4),
-                     fences && i > 0 ? static_cast<Fence>(random() % 4) : kNoFence};
-      for (int* use : {&next.adds, &next.addressed_by, &next.guarded_by}) {
-        if (i == 0 || !depends || !one_in(3) || (use == &next.adds && kind == kLoad)) continue;
-        const int source = first + static_cast<int>(random() % i);
-        if (test.operations[source].kind != kStore) *use = source;
-      }
-      test.operations.push_back(next);
-    }
-  }
-  return test;
-}
-
-inline std::string text_of(const Litmus& test, int index) {
-  const Operation& each = test.operations[index];
-  const char* memory = test.shared ? "g0" : "u0";
-  const auto result = [](int source) { return fmt::format("r{}.x", 1 + source); };
-  const std::array own_class{"", "sync_g\n", "sync_ugroup\n", "sync_uglobal\n"};
-  const std::array shared_class{"", "sync_uglobal\n", "sync_g\n", "sync_ugroup_g\n"};
-  std::string text = (test.shared ? shared_class : own_class)[each.fence];
-  text += fmt::format("mov {}, l(0)\nmov r0.yz, l(0, {}, {}, 0)\n", result(index), 4 * each.word,
-                      each.value);
-  if (each.adds >= 0) text += fmt::format("iadd r0.z, r0.z, {}\n", result(each.adds));
-  if (each.addressed_by >= 0)
-    text += fmt::format("bfi r0.y, l(1), l(2), {}, l(0)\n", result(each.addressed_by));
-  if (each.guarded_by >= 0) text += fmt::format("if_nz {}\n", result(each.guarded_by));
-  text +=
-      each.kind == kStore ? fmt::format("store_raw {}.x, r0.y, r0.z\n", memory)
-      : each.kind == kLoad
-          ? fmt::format("ld_raw {}, r0.y, {}.xxxx\n", result(index), memory)
-          : fmt::format("imm_atomic_{} {}, {}, r0.y, {}r0.z\n", kNames[each.kind], result(index),
-                        memory, each.kind == kCompare ? fmt::format("l({}), ", each.compare) : "");
-  if (each.guarded_by >= 0) text += "endif\n";
-  if (each.logged) text += fmt::format("store_raw u1.x, l({}), {}\n", 4 * index, result(index));
-  return text;
-}
-
-inline Case case_of(const Litmus& test) {
-  const std::string barrier = test.shared ? "sync_g_t\n" : "sync_uglobal_t\n";
-  std::string body =
-      test.shared ? "if_z vThreadID.x\nstore_raw g0.xy, l(0), l(0, 1, 0, 0)\nendif\n" + barrier
-                  : "";
-  for (int phase = 0; phase < 2; ++phase) {
-    std::string part;
-    for (int index = 0; index < static_cast<int>(test.operations.size()); ++index) {
-      const Operation& each = test.operations[index];
-      if (each.phase != phase) continue;
-      part += fmt::format("ieq r0.x, vThreadID.x, l({})\nif_nz r0.x\n{}endif\n", each.thread,
-                          text_of(test, index));
-    }
-    body += (phase == 1 && !part.empty() ? barrier : "") + part;
-  }
-  if (test.shared)
-    body += barrier +
-            "if_z vThreadID.x\nld_raw r0.xy, l(0), g0.xyxx\nstore_raw u0.xy, l(0), r0.xyxx\nendif";
-  return compute_case(fmt::format("dcl_uav_raw{} u0\ndcl_uav_raw u1\ndcl_tgsm_raw g0, 8",
-                                  test.coherent ? "_glc" : ""),
-                      body, test.one_group ? 1 : test.threads, test.one_group ? test.threads : 1,
-                      {{0, 1}, Words(test.operations.size())});
-}
-
-/// The two words, then what each operation logged; with the distinct orders of writes that give it.
-using Results = std::map<Words, std::set<std::array<std::vector<int>, 2>>>;
+/// Each result, with the distinct orders of writes that give it.
+using Results = std::map<Words, std::set<std::array<std::vector<int>, 3>>>;
 
 class Enumerator {
  public:
-  explicit Enumerator(const Litmus& test)
-      : test_(test), size_(static_cast<int>(test.operations.size())) {
-    Run run{.done = std::vector<Done>(size_)};
-    extend(run, 0);
+  explicit Enumerator(const Litmus& test, Rules rules = {})
+      : test_(test), ops_(test.operations), rules_(rules), size_(static_cast<int>(ops_.size())) {
+    for (int index = 0; index < size_; ++index) mark_undefined(index);
+    extend({.done = std::vector<Done>(size_)}, 0);
   }
 
-  Results results;
+  Results results;  // with 0 at the places below
+  std::set<size_t> undefined;
+  std::set<size_t> tainted;  // they come from an undefined word, and may have defined bits
 
  private:
   struct Done {
@@ -141,102 +38,197 @@ class Enumerator {
     size_t rank = 0;  // twice the version that it wrote, or one more than that of the one it read
   };
   struct Run {
-    std::array<Words, 2> versions{Words{0}, Words{1}};
-    std::array<std::vector<int>, 2> writers;
+    std::array<Words, 3> versions{Words{0}, Words{1}, Words{0}};
+    std::array<std::vector<int>, 3> writers;
     std::vector<Done> done;
   };
+  using Relation = std::array<std::array<bool, 6>, 6>;
 
-  static uint32_t apply(const Operation& each, uint32_t old, uint32_t value) {
-    switch (each.kind) {
-      case kAdd: return old + value;
-      case kMax: return std::max(old, value);
-      case kMin:
-        return static_cast<uint32_t>(
-            std::min(static_cast<int32_t>(old), static_cast<int32_t>(value)));
-      case kXor: return old ^ value;
-      case kAnd: return old & value;
-      case kCompare: return old == each.compare ? value : old;
-      default: return value;
+  void mark_undefined(int index) {
+    const Operation& each = ops_[index];
+    const auto mark = [&](std::set<size_t>& places, int operation) {
+      if (ops_[operation].logged) places.insert(kFirstLog + operation);
+    };
+    if (each.word == kOutside && each.writes()) mark(undefined, index);
+    for (const Operation& other : ops_) {
+      if (other.thread == each.thread || other.word != each.word || !other.writes() ||
+          each.word == kOutside)
+        continue;
+      if (each.kind == kLoad && !test_.one_group && !test_.coherent) mark(undefined, index);
+      if (!test_.shared || each.kind != kStore || other.kind == kStore || other.phase != each.phase)
+        continue;
+      bool written_later = false;
+      for (int i = 0; i < size_; ++i) {
+        if (ops_[i].word != each.word || ops_[i].phase < each.phase) continue;
+        mark(ops_[i].phase == each.phase ? undefined : tainted, i);
+        written_later |= ops_[i].phase > each.phase;
+      }
+      (written_later ? tainted : undefined).insert(each.word);
     }
   }
 
-  // Causality: an operation comes after those that it depends on, and after the write that it
-  // reads.
+  static uint32_t apply(const Operation& each, uint32_t old, uint32_t value) {
+    const bool is_less = static_cast<int32_t>(value) < static_cast<int32_t>(old);
+    if (each.kind == kAlloc) return old + 1;
+    return std::array{old + value,
+                      std::max(old, value),
+                      is_less ? value : old,
+                      old ^ value,
+                      old & value,
+                      value,
+                      old == each.compare ? value : old,
+                      value}
+        .at(each.kind);
+  }
+
+  static bool waits(const Run& run, int source) { return source >= 0 && !run.done[source].taken; }
+  [[nodiscard]] bool is_skipped(const Run& run, int index) const {
+    return ops_[index].guarded_by >= 0 && run.done[ops_[index].guarded_by].result == 0;
+  }
+  [[nodiscard]] bool is_determined(const Run& run, int index) const {
+    const Operation& each = ops_[index];
+    return !waits(run, each.guarded_by) && !waits(run, each.adds) &&
+           !waits(run, each.addressed_by) && (rules_.folds || !waits(run, each.mentions));
+  }
+  [[nodiscard]] uint32_t word_of(const Run& run, int index) const {
+    return ops_[index].addressed_by < 0 ? ops_[index].word
+                                        : run.done[ops_[index].addressed_by].result & 1;
+  }
+  [[nodiscard]] uint32_t value_of(const Run& run, int index) const {
+    return ops_[index].value + (ops_[index].adds < 0 ? 0 : run.done[ops_[index].adds].result);
+  }
+  [[nodiscard]] bool has_fence(int a, int b, Fence least) const {
+    return a < b && ops_[a].thread == ops_[b].thread &&
+           std::any_of(&ops_[a] + 1, &ops_[b] + 1,
+                       [&](const Operation& each) { return each.fence >= least; });
+  }
+
+  /// The thread's last write to the load's word, if that is known to be a store with no sync since.
+  [[nodiscard]] int store_to_forward(const Run& run, int load) const {
+    for (int at = load - 1; at >= 0 && ops_[at].thread == ops_[load].thread; --at) {
+      if (!ops_[at].writes() || (!waits(run, ops_[at].guarded_by) && is_skipped(run, at))) continue;
+      if (!waits(run, ops_[at].addressed_by) && word_of(run, at) != word_of(run, load)) continue;
+      const bool synced = has_fence(at, load, kGroupFence) || ops_[at].phase != ops_[load].phase;
+      return ops_[at].kind == kStore && is_determined(run, at) && !synced ? at : -1;
+    }
+    return -1;
+  }
+
+  // Causality: an operation comes after those that it depends on, and after the write that it reads
+  // unless that is forwarded.
   void extend(const Run& run, int count) {
     if (count == size_) finish(run);
     for (int index = 0; index < size_; ++index) {
-      const Operation& each = test_.operations[index];
-      const auto waits = [&](int source) { return source >= 0 && !run.done[source].taken; };
-      if (run.done[index].taken || waits(each.guarded_by)) continue;
+      if (run.done[index].taken || waits(run, ops_[index].guarded_by)) continue;
       Run next = run;
-      Done& done = next.done[index];
-      done.taken = true;
-      done.happened = each.guarded_by < 0 || run.done[each.guarded_by].result != 0;
-      if (!done.happened) {
+      next.done[index].taken = true;
+      if (is_skipped(run, index) || ops_[index].word == kOutside) {
         extend(next, count + 1);
-        continue;
+      } else if (is_determined(run, index)) {
+        perform(next, index, count + 1);
       }
-      if (waits(each.adds) || waits(each.addressed_by)) continue;
-      done.word = each.addressed_by < 0 ? each.word : run.done[each.addressed_by].result & 1;
-      bool overtaken = false;
-      for (int later = index + 1; later < size_ && test_.operations[later].thread == each.thread;
-           ++later) {
-        overtaken |= run.done[later].happened && run.done[later].word == done.word;
-      }
-      if (overtaken) continue;
-      Words& versions = next.versions[done.word];
-      if (each.kind == kLoad) {
-        for (size_t version = 0; version < versions.size(); ++version) {
-          done.result = versions[version];
-          done.rank = 2 * version + 1;
-          extend(next, count + 1);
-        }
-        continue;
-      }
-      done.result = versions.back();
-      done.rank = 2 * versions.size();
-      versions.push_back(
-          apply(each, done.result, each.value + (each.adds < 0 ? 0 : run.done[each.adds].result)));
-      next.writers[done.word].push_back(index);
-      extend(next, count + 1);
     }
   }
 
-  [[nodiscard]] bool is_fenced(int a, int b) const {
-    const Fence least = test_.one_group ? kGroupFence : kDeviceFence;
-    bool fenced = false;
-    for (int between = a + 1; between <= b; ++between)
-      fenced |= test_.operations[between].fence >= least;
-    return fenced && (test_.one_group || test_.coherent);
+  void perform(Run& run, int index, int count) {
+    const Operation& each = ops_[index];
+    Done& done = run.done[index];
+    const int source = each.kind == kLoad   ? store_to_forward(run, index)
+                       : each.kind == kCopy ? index
+                                            : -1;
+    if (source >= 0) {
+      done.result = value_of(run, source);
+      extend(run, count);
+    }
+    if (each.kind == kCopy) return;
+    done.happened = true;
+    done.word = word_of(run, index);
+    Words& versions = run.versions[done.word];
+    for (size_t version = 0; each.kind == kLoad && version < versions.size(); ++version) {
+      done.result = versions[version];
+      done.rank = 2 * version + 1;
+      extend(run, count);
+    }
+    if (each.kind == kLoad) return;
+    done.result = versions.back();
+    done.rank = 2 * versions.size();
+    versions.push_back(apply(each, done.result, value_of(run, index)));
+    run.writers[done.word].push_back(index);
+    extend(run, count);
   }
 
-  // Coherence and sync: no cycle among each word's order, program order on a word, and the syncs.
-  void finish(const Run& run) {
-    std::array<std::array<bool, 6>, 6> before{};
+  template <class Holds>
+  Relation relation(const Run& run, Holds holds) const {
+    Relation pairs{};
     for (int a = 0; a < size_; ++a) {
-      for (int b = 0; b < size_; ++b) {
-        if (!run.done[a].happened || !run.done[b].happened) continue;
-        const bool same_word = run.done[a].word == run.done[b].word;
-        const bool in_program = a < b && test_.operations[a].thread == test_.operations[b].thread;
-        before[a][b] = (same_word && run.done[a].rank < run.done[b].rank) ||
-                       (in_program && (same_word || is_fenced(a, b))) ||
-                       test_.operations[a].phase < test_.operations[b].phase;
-      }
+      for (int b = 0; b < size_; ++b)
+        pairs[a][b] = run.done[a].happened && run.done[b].happened && holds(a, b);
     }
-    for (int via = 0; via < size_; ++via) {
-      for (int a = 0; a < size_; ++a) {
-        for (int b = 0; b < size_; ++b) before[a][b] |= before[a][via] && before[via][b];
-      }
+    return pairs;
+  }
+
+  /// `first`, followed by any number of steps of `then`.
+  [[nodiscard]] Relation extended(Relation first, const Relation& then) const {
+    for (int round = 0; round < size_ * size_ * size_ * size_; ++round) {
+      const int a = round % size_, via = round / size_ % size_, b = round / size_ / size_ % size_;
+      first[a][b] |= first[a][via] && then[via][b];
     }
-    Words result{run.versions[0].back(), run.versions[1].back()};
-    for (int index = 0; index < size_; ++index) {
-      if (before[index][index]) return;
-      result.push_back(test_.operations[index].logged ? run.done[index].result : 0);
+    return first;
+  }
+
+  [[nodiscard]] bool is_consistent(const Run& run) const {
+    const std::vector<Done>& done = run.done;
+    const auto earlier = [&](int a, int b) {
+      return done[a].word == done[b].word && done[a].rank < done[b].rank;
+    };
+    const auto synced = [&](int a, int b) {
+      return ops_[a].phase < ops_[b].phase ||
+             (test_.one_group ? has_fence(a, b, kGroupFence)
+                              : test_.coherent && has_fence(a, b, kDeviceFence));
+    };
+    // A thread sees its own fences on one word, whatever the view's coherence.
+    const Relation backwards = relation(run, [&](int a, int b) {
+      const bool ordered = ops_[a].writes() || ops_[b].writes() || has_fence(a, b, kGroupFence);
+      return a < b && ops_[a].thread == ops_[b].thread && ordered && earlier(b, a);
+    });
+    if (backwards != Relation{}) return false;
+
+    Relation before = relation(run, [&](int a, int b) { return synced(a, b) || earlier(a, b); });
+    Relation step = before;
+    if (rules_.acquire_release) {
+      const Relation reads_from = relation(run, [&](int a, int b) {
+        return ops_[a].writes() && ops_[b].kind != kStore && done[a].word == done[b].word &&
+               done[b].rank == done[a].rank + (ops_[b].writes() ? 2 : 1);
+      });
+      const Relation releases_to = extended(reads_from, reads_from);
+      before = relation(run, synced);
+      step = relation(run, [&](int a, int b) {
+        bool acquired = false;
+        for (int read = 0; read < size_; ++read)
+          acquired |= releases_to[a][read] && synced(read, b);
+        return acquired || synced(a, b);
+      });
     }
-    results[result].insert(run.writers);
+    before = extended(before, step);
+    return relation(run, [&](int a, int b) { return before[a][b] && (a == b || earlier(b, a)); }) ==
+           Relation{};
+  }
+
+  void finish(const Run& run) {
+    Words result{run.versions[0].back(), run.versions[1].back(), run.versions[2].back()};
+    for (int index = 0; index < size_; ++index)
+      result.push_back(ops_[index].logged ? run.done[index].result : 0);
+    for (const auto* places : {&undefined, &tainted}) {
+      for (const size_t place : *places) result[place] = 0;
+    }
+    const auto known = results.find(result);
+    if ((known == results.end() || !known->second.contains(run.writers)) && is_consistent(run))
+      results[result].insert(run.writers);
   }
 
   const Litmus& test_;
+  const std::vector<Operation>& ops_;
+  Rules rules_;
   int size_;
 };
 

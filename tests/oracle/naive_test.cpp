@@ -2,82 +2,213 @@
 
 #include <gtest/gtest.h>
 
+#include "oracle/check/compare.h"
+#include "oracle/check/explore/explore.h"
+#include "oracle/check/linearize/linearize.h"
+#include "oracle/check/witnesses.h"
+#include "tests/support/property.h"
+
 namespace dxatom::naive {
 namespace {
 
-// Sanitizers make each program some thirty times dearer.
-#ifdef NDEBUG
-constexpr int kPrograms = 4000;
-#else
-constexpr int kPrograms = 150;
-#endif
-
-Observation observation_of(const Words& result) {
-  return observed({{result.begin(), result.begin() + 2}, {result.begin() + 2, result.end()}});
-}
+constexpr double kNoTimeLimit = 1e6;
 
 std::vector<Promise> words_of(const Prediction& prediction) {
   std::vector<Promise> words = prediction.resources[0].data;
+  words.push_back(*prediction.resources[2].counter);
   words.insert(words.end(), prediction.resources[1].data.begin(),
                prediction.resources[1].data.end());
   return words;
 }
 
-void expect_same_outcomes(const Litmus& test, const Judge& judge, const Results& expected) {
-  const bool loads = std::any_of(test.operations.begin(), test.operations.end(),
-                                 [](const Operation& each) { return each.kind == kLoad; });
+bool has(const Litmus& test, bool (*holds)(const Operation&)) {
+  return std::ranges::any_of(test.operations, holds);
+}
+
+/// A litmus program with what the enumerator says of it.
+class Subject {
+ public:
+  explicit Subject(Litmus litmus) : test(std::move(litmus)) {}
+
+  [[nodiscard]] std::string text() const {
+    return fmt::format("{} groups:\n{}", test_case.launches[0][0], dxbc::print(test_case.program));
+  }
+
+  /// Undefined words get garbage, and tainted ones are left out.
+  [[nodiscard]] Observation observe(const Words& result) const {
+    std::vector<std::optional<uint32_t>> words(result.begin(), result.end());
+    for (const size_t place : allowed.tainted) words[place].reset();
+    for (const size_t place : allowed.undefined) words[place] = 0xbad0 + place;
+    return observation_of(words);
+  }
+
+  /// Words borrowed from other legal results make the hardest forgeries.
+  Words forge(int changes, std::mt19937& random) const {
+    const auto any = [&] {
+      return std::next(weak.begin(), static_cast<int>(random() % weak.size()))->first;
+    };
+    Words result = any();
+    for (int change = 0; change < changes; ++change) {
+      const size_t place = random() % result.size();
+      if (!allowed.undefined.contains(place) && !allowed.tainted.contains(place))
+        result[place] = random() % 4 == 0 ? random() % 5 : any()[place];
+    }
+    return result;
+  }
+
+  Litmus test;
+  Case test_case = case_of(test);
+  Enumerator allowed{test};
+  Results sure = has(test, [](const Operation& each) { return each.mentions >= 0; })
+                     ? Enumerator(test, {.folds = false}).results
+                     : allowed.results;
+  Results weak = has(test, [](const Operation& each) { return each.fence != kNoFence; })
+                     ? Enumerator(test, {.acquire_release = true}).results
+                     : allowed.results;
+};
+
+void expect_same_outcomes(const Subject& subject, const Judge& judge) {
+  const bool loads = has(subject.test, [](const Operation& each) { return each.kind == kLoad; });
   const LegalResults legal = judge.outcomes();
-  ASSERT_EQ(legal.gap, "");
-  std::map<Words, std::string> found;
+  EXPECT_TRUE(!legal.gap.empty() || subject.sure.size() == subject.allowed.results.size());
+  std::map<Words, std::string> found, wanted;
   for (const LegalResult& result : legal.results) {
     Words words;
     for (const Promise& word : words_of(result.memory)) words.push_back(word.value.value_or(0xbad));
     found[words] = loads ? "" : result.schedules;
   }
-  std::map<Words, std::string> wanted;
-  for (const auto& [words, orders] : expected)
+  for (const auto& [words, orders] : subject.sure)
     wanted[words] = loads ? "" : std::to_string(orders.size());
-  ASSERT_EQ(found, wanted);
+  EXPECT_EQ(found, wanted);
 
   const std::vector<Promise> promises = words_of(judge.predict());
   for (size_t i = 0; i < promises.size(); ++i) {
     std::set<uint32_t> values;
-    for (const auto& result : expected) values.insert(result.first[i]);
-    ASSERT_EQ(promises[i].value,
-              values.size() == 1 ? std::optional(*values.begin()) : std::nullopt);
+    for (const auto& result : subject.allowed.results) values.insert(result.first[i]);
+    if (promises[i].value || legal.gap.empty()) {
+      EXPECT_EQ(promises[i].value,
+                values.size() == 1 ? std::optional(*values.begin()) : std::nullopt)
+          << i;
+    }
   }
 }
 
-TEST(Naive, AgreesOnRandomPrograms) {
-  std::mt19937 random(11);
+TEST(Naive, TheJudgeAgreesOnRandomPrograms) {
   std::map<Verdict, int> verdicts;
-  for (int round = 0; round < kPrograms; ++round) {
-    const Litmus test = random_litmus(random);
-    const Case test_case = case_of(test);
-    SCOPED_TRACE(fmt::format("{} in {} groups:\n{}", round, test_case.launches[0][0],
-                             dxbc::print(test_case.program)));
-    const Results expected = Enumerator(test).results;
-    const Judge judge(test_case, {.wants_order = round % 4 == 0});
-    ASSERT_NO_FATAL_FAILURE(expect_same_outcomes(test, judge, expected));
-
-    const auto any_result = [&] {
-      return std::next(expected.begin(), static_cast<int>(random() % expected.size()))->first;
-    };
+  for_each_seed(2500, [&](std::mt19937& random) {
+    const Subject subject(random_litmus(random));
+    SCOPED_TRACE(subject.text());
+    const Judge judge(subject.test_case,
+                      {.timeout = kNoTimeLimit, .wants_order = random() % 4 == 0});
+    if (subject.allowed.undefined.empty() && subject.allowed.tainted.empty())
+      expect_same_outcomes(subject, judge);
     for (int trial = 0; trial < 8; ++trial) {
-      // Words borrowed from other legal results make the hardest forgeries.
-      Words result = any_result();
-      for (int change = 0; change < trial / 2; ++change) {
-        const size_t word = random() % result.size();
-        result[word] = random() % 4 == 0 ? random() % 5 : any_result()[word];
-      }
-      const Judgement judgement = judge.check(observation_of(result));
-      ASSERT_EQ(judgement.verdict, expected.contains(result) ? Verdict::legal : Verdict::illegal)
-          << testing::PrintToString(result) << judgement.message;
+      const Words result = subject.forge(trial / 2, random);
+      const Judgement judgement = judge.check(subject.observe(result));
+      SCOPED_TRACE(testing::PrintToString(result) + judgement.message);
       ++verdicts[judgement.verdict];
+      EXPECT_FALSE(judgement.internal_error);
+      if (subject.sure.contains(result)) {
+        EXPECT_EQ(judgement.verdict, Verdict::legal);
+      } else if (subject.allowed.results.contains(result)) {
+        EXPECT_EQ(judgement.verdict, Verdict::undecided);
+      } else if (judgement.verdict != Verdict::undecided) {
+        EXPECT_EQ(judgement.verdict, Verdict::illegal);
+        EXPECT_TRUE(!subject.weak.contains(result) || judgement.disputed == kAcquireRelease);
+        EXPECT_TRUE(subject.weak.contains(result) || judgement.disputed.empty() ||
+                    subject.sure != subject.allowed.results ||
+                    has(subject.test, [](const Operation& each) {
+                      return each.mentions >= 0 || each.guarded_by >= 0;
+                    }));
+      }
     }
+  });
+  EXPECT_GT(verdicts[Verdict::illegal], verdicts[Verdict::legal] / 4);
+  EXPECT_LT(verdicts[Verdict::undecided], verdicts[Verdict::illegal] / 20);
+}
+
+// The portfolio stops at the first answer, and overrules a wrong refutation, so it could hide both.
+TEST(Naive, EachMethodAloneAgrees) {
+  std::map<std::pair<std::string, Verdict>, int> verdicts;
+  for_each_seed(2500, [&](std::mt19937& random) {
+    random.discard(1);
+    const Subject subject(random_litmus(random));
+    SCOPED_TRACE(subject.text());
+    const RaceAnalysis analysis(
+        {compile(subject.test_case), subject.test_case.launches, subject.test_case.bindings},
+        kNoTimeLimit);
+    const BoundModule& bound = analysis.bound;
+    for (int trial = 0; trial < 8; ++trial) {
+      const Words result = subject.forge(trial / 2, random);
+      const Observation observation = subject.observe(result);
+      const ObservedMemory observed(bound, observation);
+      Budget budget(kNoTimeLimit);
+      Judgement serial = check_serial_orders(bound, observed);
+      if (serial.verdict == Verdict::illegal) serial.verdict = Verdict::undecided;
+      for (const auto& [method, judgement] :
+           {std::pair{"races", compare(bound, analysis.every_order, observed)},
+            {"linearize", linearize::judge(bound, analysis, observed, {}, budget)},
+            {"serial", serial},
+            {"explore", explore::find_execution(bound, analysis.hazards, observation, budget)}}) {
+        ++verdicts[{method, judgement.verdict}];
+        EXPECT_NE(judgement.verdict,
+                  subject.allowed.results.contains(result) ? Verdict::illegal : Verdict::legal)
+            << method << testing::PrintToString(result) << judgement.message;
+      }
+    }
+  });
+  for (const char* method : {"races", "linearize", "explore"}) {
+    for (const Verdict verdict : {Verdict::legal, Verdict::illegal})
+      EXPECT_GT((verdicts[{method, verdict}]), 0) << method;
   }
-  EXPECT_GT(verdicts[Verdict::illegal], kPrograms / 2);
-  EXPECT_GT(verdicts[Verdict::legal], kPrograms);
+}
+
+/// Folds each dependency that changes nothing, and answers loads from the access before them.
+bool optimise(Litmus& test, std::mt19937& random) {
+  bool changed = false;
+  for (int index = 0; index < static_cast<int>(test.operations.size()); ++index) {
+    Operation& each = test.operations[index];
+    changed |= std::exchange(each.mentions, -1) >= 0;
+    if (index == 0 || each.kind != kLoad || each.fence != kNoFence || each.word == kOutside ||
+        random() % 4 == 0)
+      continue;
+    const Operation& last = test.operations[index - 1];
+    const bool same_address = last.addressed_by == each.addressed_by &&
+                              (last.addressed_by >= 0 || last.word == each.word);
+    const bool always_before = last.thread == each.thread && last.phase == each.phase &&
+                               (last.guarded_by < 0 || last.guarded_by == each.guarded_by);
+    if (!same_address || !always_before || (last.kind != kStore && last.kind != kLoad)) continue;
+    each.kind = kCopy;
+    each.addressed_by = -1;
+    each.value = last.kind == kStore ? last.value : 0;
+    each.adds = last.kind == kStore ? last.adds : index - 1;
+    changed = true;
+  }
+  return changed;
+}
+
+TEST(Naive, NoOptimisationGivesAnIllegalResult) {
+  int new_results = 0;
+  for_each_seed(2500, [&](std::mt19937& random) {
+    Litmus original, optimised;
+    do {
+      optimised = original = random_litmus(random);
+    } while (!optimise(optimised, random));
+    const Subject subject(original);
+    SCOPED_TRACE(subject.text());
+    if (!subject.allowed.undefined.empty() || !subject.allowed.tainted.empty()) return;
+    const Judge judge(subject.test_case, {.timeout = kNoTimeLimit});
+    const std::vector<Promise> promises = words_of(judge.predict());
+    for (const auto& [result, orders] : Enumerator(optimised).results) {
+      const Judgement judgement = judge.check(subject.observe(result));
+      EXPECT_TRUE(judgement.verdict != Verdict::illegal && !judgement.internal_error)
+          << testing::PrintToString(result) << judgement.message;
+      for (size_t i = 0; i < result.size(); ++i)
+        EXPECT_EQ(promises[i].value.value_or(result[i]), result[i]) << i;
+      new_results += subject.sure.contains(result) ? 0 : 1;
+    }
+  });
+  testing::Test::RecordProperty("new_results", new_results);
 }
 
 }  // namespace

@@ -44,7 +44,7 @@ void InstructionLowering::lower() {
     case Category::atomic:
     case Category::counter: return on_resource(&Self::lower_atomic);
     case Category::sync: return lower_sync();
-    case Category::sample: return write_open(Reason::filtering);
+    case Category::sample: return lower_sample();
     case Category::unmodelled:
       if (at_->memory() != nullptr) return on_resource(&Self::lower_unmodelled);
       if (opcode.destinations == 0) out_.emit(ir::ClobberAll{Reason::unmodelled_instruction});

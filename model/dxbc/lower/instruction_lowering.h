@@ -31,6 +31,7 @@ class InstructionLowering {
   Reg index(const Index& index);
   Reg range_index(const Operand& operand);
   Reg is_chosen(Reg range_index, ir::ResourceId member);
+  void assume_bound(const Operand& operand, Reg range_index, Reg missed);
   Reg constant(const Operand& operand, uint8_t component);
   Reg unmodified(const Operand& operand, uint8_t component);
   [[nodiscard]] ir::Array array_of(const Operand& operand, uint8_t component) const;
@@ -62,6 +63,8 @@ class InstructionLowering {
   Reg pack(Reg value, const Channel& channel, ChannelType type);
   void lower_typed_load(ir::ResourceId resource);
   void lower_typed_store(ir::ResourceId resource);
+  void assume_one_mip(const Resource& texture, Reg level);
+  void lower_sample();
   Reg size_along(ir::ResourceId resource, uint8_t axis);
   void lower_size_query(ir::ResourceId resource);
 

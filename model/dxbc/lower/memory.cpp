@@ -35,6 +35,7 @@ void InstructionLowering::on_resource(void (InstructionLowering::*lower_on)(ir::
       out_.land(other);
     });
   }
+  assume_bound(memory, chosen, out_.constant(kAllBits));
   if (!info(at_->opcode).has(OperandRole::read_memory))
     out_.emit(ir::ClobberAll{Reason::out_of_bounds});
   write_open(Reason::out_of_bounds);

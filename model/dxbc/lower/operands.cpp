@@ -22,6 +22,17 @@ ir::Reg InstructionLowering::is_chosen(Reg range_index, ir::ResourceId member) {
                       out_.constant(declared_.resources[member].slot.number));
 }
 
+/// `missed` holds where the index chose none of the registers that are bound.
+void InstructionLowering::assume_bound(const Operand& operand, Reg range_index, Reg missed) {
+  const BindingRange& range = declared_.ranges.at(operand.reg());
+  const Word first = range.first.slot.number;
+  if (range.members.size() > range.last - first) return;
+  const Reg inside = out_.integer(IntOp::uge, out_.constant(range.last - first),
+                                  out_.integer(IntOp::sub, range_index, out_.constant(first)));
+  out_.emit(
+      ir::Assumption{"the rest of a range is unbound", out_.integer(IntOp::and_, inside, missed)});
+}
+
 ir::Reg InstructionLowering::constant(const Operand& operand, uint8_t component) {
   if (!operand.indices[0].relative.empty()) return unmodelled_input_;  // a class instance's
   const Reg vector = index(operand.indices.back());
@@ -30,11 +41,14 @@ ir::Reg InstructionLowering::constant(const Operand& operand, uint8_t component)
   }
   const Reg chosen = range_index(operand);
   Reg value = open(Reason::out_of_bounds);
+  Reg missed = out_.constant(kAllBits);
   for (const ir::ResourceId member : declared_.reached(operand)) {
     const Reg same = is_chosen(chosen, member);
+    missed = out_.integer(IntOp::select, same, ir::kZero, missed);
     value = out_.integer(IntOp::select, same,
                          out_.produce(ir::ConstantLoad{member, vector, component}), value);
   }
+  assume_bound(operand, chosen, missed);
   return value;
 }
 

@@ -1,5 +1,7 @@
 // Typed views: Functional Specification 3.2, 19.1.3.3, 22.4.6, 22.4.8, 22.4.9 and 22.4.14.
 
+#include <fmt/core.h>
+
 #include <bit>
 
 #include "model/dxbc/lower/instruction_lowering.h"
@@ -29,11 +31,15 @@ ir::Address InstructionLowering::texel_address(ir::ResourceId resource) {
     }
     // A case binds one mip level, so any other is out of bounds.
     const Reg level = source(at_->operands[info(at_->opcode).destinations], 3);
+    assume_one_mip(own, level);
     x = out_.integer(IntOp::select, level, out_.constant(kAllBits), x);
   }
   if (own.element_words > 1) {
-    constexpr Word kPastEveryView = 1U << 28;  // and small enough to scale without wrapping
-    x = out_.integer(IntOp::umin, x, out_.constant(kPastEveryView));
+    // An index that is too large to scale keeps its low bits, which `stride-wrap` needs.
+    constexpr Word kPastEveryView = 1U << 29;
+    const Reg too_large = out_.integer(IntOp::uge, x, out_.constant(kPastEveryView));
+    x = out_.integer(IntOp::bit_select, out_.constant(kPastEveryView - 1), x,
+                     out_.integer(IntOp::and_, too_large, out_.constant(kPastEveryView)));
     x = out_.integer(IntOp::mul, x, out_.constant(own.element_words));
   }
   return address;
@@ -110,6 +116,43 @@ void InstructionLowering::lower_typed_store(ir::ResourceId resource) {
     out_.emit(ir::Store{word_of(texel, word), words[word]});
 }
 
+void InstructionLowering::assume_one_mip(const Resource& texture, Reg level) {
+  if (!texture.is_uav() && level != ir::kZero)
+    out_.emit(ir::Assumption{"a texture has one mip level", level});
+}
+
+// Each component is a function of the sources, which is named by all else that the instruction
+// says.
+void InstructionLowering::lower_sample() {
+  const OpcodeInfo& opcode = info(at_->opcode);
+  const Reg unknown = open(Reason::filtering);
+  std::string name = fmt::format("{} {} {} {}", opcode.mnemonic, at_->texel_offset(0),
+                                 at_->texel_offset(1), at_->texel_offset(2));
+  const auto apply = [&](const std::string& function, std::array<Reg, 3> operands) {
+    return out_.produce(
+        ir::Uninterpreted{std::hash<std::string>()(function), Reason::filtering, operands});
+  };
+  Reg sources = ir::kZero;
+  for (size_t i = opcode.destinations; i < opcode.operand_count; ++i) {
+    const Operand& operand = at_->operands[i];
+    if (is_source(opcode.roles[i])) {
+      for (const uint32_t c : {0, 2})
+        sources = apply("sources", {sources, source(operand, c, opcode.roles[i]),
+                                    source(operand, c + 1, opcode.roles[i])});
+    } else if (declared_.has_ranges || operand.indices.empty() ||
+               !operand.indices[0].relative.empty()) {
+      sources = unknown;  // its name does not tell which it is
+    } else {
+      name += fmt::format(" {}.{}", operand.reg().name(),
+                          &operand == at_->memory() ? 0 : operand.swizzle[0]);
+    }
+  }
+  Results results{Vector{}, Vector{unknown, unknown, unknown, unknown}};
+  for (const uint8_t c : components_of(at_->operands[0]))
+    results[0][c] = apply(name + "xyzw" [at_->memory()->swizzle[c]], { sources });
+  write_results(results);
+}
+
 /// In texels, structs, or the bytes of a raw view.
 ir::Reg InstructionLowering::size_along(ir::ResourceId resource, uint8_t axis) {
   const Resource& own = declared_.resources[resource];
@@ -125,12 +168,14 @@ void InstructionLowering::lower_size_query(ir::ResourceId resource) {
   }
   const Resource& own = declared_.resources[resource];
   const Reg level = source(at_->operands[1], 0);
+  assume_one_mip(own, level);
   Results results{};
   for (const uint8_t c : components_of(at_->operands[0])) {
     const uint8_t axis = at_->memory()->swizzle[c];
     Reg& size = results[0][c] = out_.constant(axis == 3 ? 1 : 0);  // mip levels, or an absent axis
     if (axis < address_components(own.layout))
       size = out_.integer(IntOp::select, level, ir::kZero, size_along(resource, axis));
+    if (axis == 3) assume_one_mip(own, size);
     if (own.is_placeholder && axis >= 2) size = open(Reason::unmodelled_instruction);
     if (at_->has(control::kIntegerSizes)) continue;
     size = out_.produce(ir::FloatArith{{FloatOp::from_uint}, {size}});

@@ -22,7 +22,11 @@ typedef enum dxatom_status {
 } dxatom_status;
 
 /* Disputed readings to tolerate. */
-enum { DXATOM_ALLOW_STRIDE_WRAP = 1, DXATOM_ALLOW_TYPED_SIGN = 2 };
+enum {
+  DXATOM_ALLOW_STRIDE_WRAP = 1,
+  DXATOM_ALLOW_TYPED_SIGN = 2,
+  DXATOM_ALLOW_ACQUIRE_RELEASE = 4
+};
 
 typedef struct dxatom_message {
   char text[1024];

@@ -1,5 +1,7 @@
 #include "oracle/check/explore/axioms.h"
 
+#include <boost/dynamic_bitset.hpp>
+
 #include <algorithm>
 
 #include "oracle/check/acyclic.h"
@@ -10,34 +12,84 @@ namespace {
 /// A load comes after the write that it read, and before the next.
 uint32_t rank(const Event& event) { return 2 * event.version + (event.writes ? 0 : 1); }
 
-bool is_consistent(const std::vector<const Event*>& events, Scope scope) {
+bool is_fenced(Scope scope, const Event& a, const Event& b) {
+  return sync_orders<uint32_t>(scope, {a.by.thread, a.by.group}, a.syncs, {b.by.thread, b.by.group},
+                               b.syncs) != 0;
+}
+
+bool precedes_on_word(const Event& a, const Event& b) {
+  return a.key == b.key && rank(a) < rank(b);
+}
+
+using Events = std::vector<const Event*>;
+
+bool is_sequentially_consistent(const Events& events, Scope scope) {
   Digraph graph{static_cast<uint32_t>(events.size())};
   for (uint32_t i = 0; i < events.size(); ++i) {
     for (uint32_t j = 0; j < events.size(); ++j) {
-      const Event& a = *events[i];
-      const Event& b = *events[j];
-      const bool same_thread = a.by.thread == b.by.thread;
-      if ((a.key == b.key && (rank(a) < rank(b) || (same_thread && i < j))) ||
-          sync_orders<uint32_t>(scope, {a.by.thread, a.by.group}, a.syncs,
-                                {b.by.thread, b.by.group}, b.syncs) != 0) {
+      if (precedes_on_word(*events[i], *events[j]) || is_fenced(scope, *events[i], *events[j]))
         graph.edges.emplace_back(i, j);
-      }
     }
   }
   return is_acyclic(graph);
 }
 
+/// Whether `read` takes its value from `write`, or from a run of atomics that follows it.
+bool reads_release_sequence(const Events& events, const Event& write, const Event& read) {
+  if (!write.writes || !read.reads || !precedes_on_word(write, read)) return false;
+  const auto continues = [&](const Event* each) {
+    return each->writes && each->reads && precedes_on_word(write, *each) &&
+           precedes_on_word(*each, read);
+  };
+  return std::ranges::count_if(events, continues) ==
+         read.version - (read.writes ? 1 : 0) - write.version;
+}
+
+// As in C++: a fence happens before another if a write after the first is read before the second.
+// That order need only agree with each word's own, taken one at a time.
+bool is_acquire_release_consistent(const Events& events, Scope scope) {
+  using Row = boost::dynamic_bitset<>;
+  const size_t size = events.size();
+  std::vector<Row> fenced(size, Row(size));
+  for (size_t a = 0; a < size; ++a) {
+    for (size_t b = 0; b < size; ++b) fenced[a][b] = is_fenced(scope, *events[a], *events[b]);
+  }
+  std::vector<Row> passes_on = fenced;  // what happens before the one also does before the other
+  for (size_t write = 0; write < size; ++write) {
+    for (size_t read = 0; read < size; ++read) {
+      if (reads_release_sequence(events, *events[write], *events[read]))
+        passes_on[write] |= fenced[read];
+    }
+  }
+  for (size_t via = 0; via < size; ++via) {
+    for (size_t a = 0; a < size; ++a) {
+      if (passes_on[a][via]) passes_on[a] |= passes_on[via];
+      if (fenced[a][via]) fenced[a] |= passes_on[via];
+    }
+  }
+  for (size_t a = 0; a < size; ++a) {
+    for (size_t b = 0; b < size; ++b) {
+      if (fenced[a][b] && (a == b || precedes_on_word(*events[b], *events[a]))) return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 std::vector<Version> readable(std::span<const Event> events, WordKey key, const Accessor& by,
-                              const Value& latest) {
+                              const Value& latest, bool ready) {
   std::vector<Version> versions{{0, latest}};
   uint32_t oldest = 0;
   for (auto event = events.rbegin(); event != events.rend(); ++event) {
     if (event->key != key) continue;
-    const bool precedes = event->by.thread == by.thread ||
-                          (event->by.group == by.group && event->by.interval < by.interval) ||
-                          std::count(event->waiters.begin(), event->waiters.end(), by.thread) != 0;
+    const bool own = event->by.thread == by.thread;
+    ready &= !own;  // before that, it was another access of the thread that waited
+    const bool precedes =
+        (own && keeps_program_order(event->writes ? AccessKind::store : AccessKind::load,
+                                    AccessKind::load)) ||
+        (event->by.group == by.group && event->by.interval < by.interval) ||
+        (ready && event->writes && std::ranges::count(event->waiters, by.thread) != 0);
     if (precedes) oldest = std::max(oldest, event->version);
     if (!event->writes) continue;
     versions.back().number = event->version;
@@ -58,8 +110,10 @@ bool honours_syncs(const BoundModule& bound, std::span<const Event> events) {
         scopes[{scope, scope == Scope::device ? 0 : event.by.group}].push_back(&event);
     }
   }
-  return std::all_of(scopes.begin(), scopes.end(), [](const auto& scope) {
-    return is_consistent(scope.second, scope.first.first);
+  return std::all_of(scopes.begin(), scopes.end(), [&](const auto& scope) {
+    return (bound.module.acquire_release
+                ? is_acquire_release_consistent
+                : is_sequentially_consistent)(scope.second, scope.first.first);
   });
 }
 

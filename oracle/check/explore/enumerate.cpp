@@ -9,6 +9,8 @@ namespace {
 using Count = boost::multiprecision::number<boost::multiprecision::cpp_int_backend<>,
                                             boost::multiprecision::et_off>;
 
+constexpr uint32_t kNoResult = 0xffffffff;
+
 /// The orders that an edge stands for: its multiplicity, times a multinomial for each shuffle.
 Count orders_of(const StateGraph::Edge& edge) {
   Count orders = edge.times;
@@ -39,8 +41,14 @@ std::string appearance(const Outcome& outcome) {
 Enumeration enumerate(const BoundModule& bound, const RaceAnalysis& analysis, Budget& budget) {
   Enumeration found;
   std::unordered_map<std::string, uint32_t> numbers;
+  std::map<std::string, Outcome> speculative;
   Explorer explorer(bound, analysis.hazards, budget, nullptr);
-  explorer.explore([&](Outcome outcome, std::span<const Event>) {
+  explorer.explore([&](Outcome outcome, std::span<const Event>, bool is_speculative) {
+    if (is_speculative) {
+      budget.hold(sizeof(Value) *
+                  speculative.try_emplace(appearance(outcome), outcome).first->first.size());
+      return kNoResult;
+    }
     const auto [entry, is_new] = numbers.try_emplace(appearance(outcome), numbers.size());
     budget.spend(entry->first.size() / 64);
     if (is_new) {
@@ -57,12 +65,16 @@ Enumeration enumerate(const BoundModule& bound, const RaceAnalysis& analysis, Bu
   for (size_t at = nodes.size(); at-- > 0;) {
     for (const StateGraph::Edge& edge : nodes[at].edges)
       paths[edge.to] += paths[at] * orders_of(edge);
-    if (nodes[at].result) schedules[*nodes[at].result] += paths[at];
+    if (nodes[at].result.value_or(kNoResult) != kNoResult)
+      schedules[*nodes[at].result] += paths[at];
   }
   Count all = 0;
   for (size_t i = 0; i < schedules.size(); ++i) {
     found.results[i].second = schedules[i].str();
     all += schedules[i];
+  }
+  for (auto& [key, outcome] : speculative) {
+    if (!numbers.contains(key)) found.speculative.push_back(std::move(outcome));
   }
   found.schedules = all.str();
   found.incomplete = explorer.incomplete;

@@ -13,17 +13,21 @@
 /// result that none gives illegal.
 namespace dxatom::explore {
 
-/// Throws LimitExceeded.
+/// Illegal here comes without grounds. Throws LimitExceeded, as do the others.
+Judgement find_execution(const BoundModule& bound, const Hazards& hazards,
+                         const Observation& observation, Budget& budget);
+
+/// The same, with the fewest words that cannot be had together.
 Judgement judge(const BoundModule& bound, const RaceAnalysis& analysis,
                 const Observation& observation, Budget& budget);
 
 struct Enumeration {
   std::vector<std::pair<Outcome, std::string>> results;  // each with its number of schedules
+  std::vector<Outcome> speculative;  // further results, if a dependency folds away
   std::string schedules;
   std::string incomplete;
 };
 
-/// Throws LimitExceeded.
 Enumeration enumerate(const BoundModule& bound, const RaceAnalysis& analysis, Budget& budget);
 
 }  // namespace dxatom::explore

@@ -17,7 +17,7 @@ auto urgency(const PersistentSet& set) {
 
 StateKey digest_of(const State& state) {
   StateKey digest;
-  digest << state.launch << state.threads.size();
+  digest << state.launch << state.speculative << state.threads.size();
   for (const ThreadState& thread : state.threads) {
     digest << thread.local->number << thread.syncs.route
            << static_cast<uint16_t>(thread.sleep_set.size());
@@ -88,9 +88,9 @@ bool Explorer::end_launch(State& state) {
     const ThreadState& thread = state.threads[i];
     const ThreadState& before = state.threads[i - 1];
     if (thread.group == before.group && thread.syncs.route != before.syncs.route) {
-      const auto& steps = bound_.module.code;
+      const auto& code = bound_.module.code;
       const uint32_t line =
-          std::find_if(steps.begin(), steps.end(), std::mem_fn(&ir::Instruction::is_barrier))->line;
+          std::find_if(code.begin(), code.end(), std::mem_fn(&ir::Instruction::is_barrier))->line;
       state.words.clobber(
           {.clobbers = Clobbers::everything, .cause = Cause::of(Reason::divergent_barrier, line)},
           thread.group);
@@ -130,10 +130,12 @@ void Explorer::visit(State state, StateGraph::Edge edge, StateGraph::Node& paren
     StateGraph::Node node;
     ++depth_;
     if (over) {
-      node.result = visitor_(state.words.outcome(), events_);
+      node.result = visitor_(state.words.outcome(), events_, state.speculative);
       stopped_ = !node.result;
     } else if (next == Next::launch_over) {
       begin_launch(state, 0, node);
+    } else if (next == Next::deadlock) {
+      reorder(state, node);
     } else {
       branch(state, set, node);
     }
@@ -160,17 +162,18 @@ Explorer::Next Explorer::advance(State& state, StateGraph::Edge& edge, Persisten
     if (pending == 0) return Next::launch_over;
     budget_.spend(pending);
     canonical_order(state);
-    std::vector<PersistentSet> sets = persistent_sets(bound_, state);
-    if (sets.empty()) return Next::dead_end;
+    auto sets = persistent_sets(bound_, state);
+    if (!sets) return Next::dead_end;
+    if (sets->empty()) return Next::deadlock;
 
     const size_t events_before = events_.size();
-    for (PersistentSet& set : sets) {
+    for (PersistentSet& set : *sets) {
       if (set.kind != PersistentSet::Kind::race && !take_alone(state, set, edge))
         return Next::dead_end;
     }
     if (events_.size() > events_before) continue;
     branching = *std::min_element(
-        sets.begin(), sets.end(),
+        sets->begin(), sets->end(),
         [](const PersistentSet& a, const PersistentSet& b) { return urgency(a) < urgency(b); });
     if (branching.kind == PersistentSet::Kind::alone) {
       branching.enabled.resize(1);
@@ -186,10 +189,7 @@ bool Explorer::perform_unresolved(State& state) {
     while (!thread.local->pending.empty() && thread.local->pending[0].unresolved) {
       const PendingAccess& pending = thread.local->pending[0];
       state.words.clobber(*pending.unresolved, thread.group);
-      const Transition& transition = local_states_.after(*thread.local, pending, {});
-      if (transition.to == nullptr) return false;
-      thread.local = transition.to;
-      thread.syncs += transition.passed;
+      if (!step(thread, pending, {})) return false;
     }
   }
   return true;
@@ -200,10 +200,11 @@ bool Explorer::take_alone(State& state, const PersistentSet& set, StateGraph::Ed
   for (const uint32_t thread_index : set.enabled) {
     const ThreadState& thread = state.threads[thread_index];
     if (set.kind == PersistentSet::Kind::alone) {
-      if (versions(state, thread_index, set.key).size() > 1) continue;
+      const PendingAccess* pending = ready_on(bound_, thread, set.key);
+      if (pending == nullptr || versions(state, thread_index, *pending).size() > 1) continue;
       const LocalState* before = thread.local;
       const Value held = state.words.value(set.key);
-      if (!perform(state, thread_index, set.key, nullptr)) return false;
+      if (!perform(state, thread_index, *pending, nullptr)) return false;
       const Value now = state.words.value(set.key);
       // It waits for a change that nobody is left to make.
       if (thread.local == before && !held.is_open() && now.admits(held.word.bits)) return false;
@@ -214,7 +215,7 @@ bool Explorer::take_alone(State& state, const PersistentSet& set, StateGraph::Ed
          pending != nullptr &&
          interval_of(bound_, thread, *pending, set.key.place.view) <= set.last_interval;
          pending = ready_on(bound_, thread, set.key), ++shares.back()) {
-      if (!perform(state, thread_index, set.key, nullptr)) return false;
+      if (!perform(state, thread_index, *pending, nullptr)) return false;
     }
   }
   if (shares.size() > 1 && goal_ == nullptr) edge.shuffles.push_back(std::move(shares));
@@ -229,20 +230,43 @@ void Explorer::branch(const State& state, const PersistentSet& set, StateGraph::
                symmetry_class(state.threads[thread_index])) {
       ++end;
     }
-    for (const Version& version : versions(state, thread_index, set.key)) {
-      State next = state;
-      const size_t events_before = events_.size();
-      if (perform(next, thread_index, set.key, state.has_history ? &version : nullptr)) {
-        visit(std::move(next), {.times = static_cast<uint32_t>(end - first)}, node);
-      }
-      events_.resize(events_before);
-    }
+    try_access(state, thread_index, *ready_on(bound_, state.threads[thread_index], set.key),
+               static_cast<uint32_t>(end - first), node);
   }
   if (!set.has_conflicts) return;
   State waiting = state;
   for (const uint32_t thread_index : set.enabled)
     waiting.threads[thread_index].sleep_set.push_back(set.key);
   visit(std::move(waiting), {}, node);
+}
+
+// Every thread waits, for a read of its own or for another's write. Reordering changes no result
+// that can be had without it, so it is tried only here.
+void Explorer::reorder(const State& state, StateGraph::Node& node) {
+  for (uint32_t index = 0; index < state.threads.size() && !stopped_; ++index) {
+    const ThreadState& thread = state.threads[index];
+    for (const PendingAccess& pending : local_states_.reorderings(*thread.local)) {
+      if (pending.reordering == Reordering::forwarded) {
+        State next = state;
+        if (step(next.threads[index], pending, pending.access.result(pending.access.value)))
+          visit(std::move(next), {}, node);
+      } else if (can_end_a_wait(bound_, state, thread, pending)) {
+        try_access(state, index, pending, 1, node);
+      }
+    }
+  }
+}
+
+void Explorer::try_access(const State& state, uint32_t thread, const PendingAccess& pending,
+                          uint32_t times, StateGraph::Node& node) {
+  for (const Version& version : versions(state, thread, pending)) {
+    State next = state;
+    next.speculative |= pending.reordering == Reordering::speculated;
+    const size_t events_before = events_.size();
+    if (perform(next, thread, pending, state.has_history ? &version : nullptr))
+      visit(std::move(next), {.times = times}, node);
+    events_.resize(events_before);
+  }
 }
 
 Accessor Explorer::accessor_of(const State& state, const ThreadState& thread,
@@ -257,26 +281,29 @@ std::span<const Event> Explorer::events_of(uint32_t launch) const {
           events_.end()};
 }
 
-std::vector<Version> Explorer::versions(const State& state, uint32_t thread, WordKey key) const {
+std::vector<Version> Explorer::versions(const State& state, uint32_t thread,
+                                        const PendingAccess& pending) const {
   if (!state.has_history) return {{}};
-  const PendingAccess& pending = *ready_on(bound_, state.threads[thread], key);
+  const WordKey key = key_of(bound_, state.threads[thread], pending.access);
   std::vector<Version> all =
       readable(events_of(state.launch), key, accessor_of(state, state.threads[thread], pending),
-               state.words.value(key));
+               state.words.value(key), pending.ready);
   if (pending.writes()) all.resize(1);
   return all;
 }
 
-bool Explorer::perform(State& state, uint32_t index, WordKey key, const Version* read) {
+bool Explorer::perform(State& state, uint32_t index, const PendingAccess& pending,
+                       const Version* read) {
   ThreadState& thread = state.threads[index];
-  const PendingAccess& pending = *ready_on(bound_, thread, key);
   const Access& access = pending.access;
+  const WordKey key = key_of(bound_, thread, access);
   Event event{key, accessor_of(state, thread, pending), thread.syncs, access.line};
   event.syncs += pending.syncs;
   event.writes = access.writes();
+  event.reads = access.kind != AccessKind::store;
   if (state.has_history) {
-    event.version =
-        (read != nullptr ? *read : versions(state, index, key)[0]).number + (event.writes ? 1 : 0);
+    event.version = (read != nullptr ? *read : versions(state, index, pending)[0]).number +
+                    (event.writes ? 1 : 0);
     for (const ThreadState& other : state.threads) {
       const PendingAccess* waiting = ready_on(bound_, other, key);
       if (waiting != nullptr) event.waiters.push_back(other.id);
@@ -285,14 +312,21 @@ bool Explorer::perform(State& state, uint32_t index, WordKey key, const Version*
   event.found =
       state.words.perform(access, key, event.by, read != nullptr ? &read->value : nullptr);
   event.left = event.writes ? state.words.value(key) : event.found;
-  const Transition& transition = local_states_.after(
-      *thread.local, pending, access.returns ? access.result(event.found) : Value{});
+  const Value result = access.returns ? access.result(event.found) : Value{};
   events_.push_back(std::move(event));
+  if (!step(thread, pending, result)) return false;
+  if (access.writes() || pending.ready) {
+    for (ThreadState& other : state.threads) std::erase(other.sleep_set, key);
+  }
+  return !access.writes() || !misses_goal(state, key);
+}
+
+bool Explorer::step(ThreadState& thread, const PendingAccess& pending, const Value& result) {
+  const Transition& transition = local_states_.after(*thread.local, pending, result);
   if (transition.to == nullptr) return false;
   thread.local = transition.to;
   thread.syncs += transition.passed;
-  for (ThreadState& other : state.threads) std::erase(other.sleep_set, key);
-  return !access.writes() || !misses_goal(state, key);
+  return true;
 }
 
 bool Explorer::misses_goal(const State& state, WordKey key) const {

@@ -26,9 +26,9 @@ struct StateGraph {
 /// Goes through every legal execution, depth first. Throws LimitExceeded.
 class Explorer {
  public:
-  /// Takes a result with the accesses that led to it, and returns a number for it; or nothing, to
-  /// end the search there.
-  using Visitor = std::function<std::optional<uint32_t>(Outcome, std::span<const Event>)>;
+  /// Takes a result, the accesses that led to it, and State::speculative. Returns a number for it;
+  /// or nothing, to end the search there.
+  using Visitor = std::function<std::optional<uint32_t>(Outcome, std::span<const Event>, bool)>;
 
   /// With a `goal`, executions that cannot reach it are cut short, and no graph is kept.
   Explorer(const BoundModule& bound, const Hazards& hazards, Budget& budget,
@@ -40,20 +40,24 @@ class Explorer {
   std::string incomplete;  // why some execution may have been missed; empty if none was
 
  private:
-  enum class Next : uint8_t { branch, launch_over, dead_end };
+  enum class Next : uint8_t { branch, deadlock, launch_over, dead_end };
 
   void visit(State state, StateGraph::Edge edge, StateGraph::Node& parent);
   Next advance(State& state, StateGraph::Edge& edge, PersistentSet& branching);
   bool take_alone(State& state, const PersistentSet& set, StateGraph::Edge& edge);
   bool perform_unresolved(State& state);
   void branch(const State& state, const PersistentSet& set, StateGraph::Node& node);
-  bool perform(State& state, uint32_t thread, WordKey key, const Version* read);
+  void reorder(const State& state, StateGraph::Node& node);
+  void try_access(const State& state, uint32_t thread, const PendingAccess& pending, uint32_t times,
+                  StateGraph::Node& node);
+  bool perform(State& state, uint32_t thread, const PendingAccess& pending, const Version* read);
+  bool step(ThreadState& thread, const PendingAccess& pending, const Value& result);
   bool end_launch(State& state);
   void begin_launch(State state, uint32_t view, StateGraph::Node& node);
   [[nodiscard]] Accessor accessor_of(const State& state, const ThreadState& thread,
                                      const PendingAccess& pending) const;
   [[nodiscard]] std::vector<Version> versions(const State& state, uint32_t thread,
-                                              WordKey key) const;
+                                              const PendingAccess& pending) const;
   [[nodiscard]] std::span<const Event> events_of(uint32_t launch) const;
   [[nodiscard]] bool misses_goal(const State& state, WordKey key) const;
   [[nodiscard]] bool is_symmetric(const State& state) const;

@@ -13,6 +13,9 @@ namespace {
 constexpr uint64_t kExplainingWork = 1U << 18;  // for each word that an explanation might spare
 constexpr size_t kExplainedWords = 256;
 constexpr size_t kQuotedWords = 8;
+constexpr std::string_view kNeedsFolding =
+    "it is legal only if a compiler removes a dependency on a racing read, which seems to change "
+    "nothing; the shader without that dependency would decide it";
 
 std::vector<OrderedAccess> ordered_accesses(const BoundModule& bound,
                                             std::span<const Event> events) {
@@ -26,28 +29,9 @@ std::vector<OrderedAccess> ordered_accesses(const BoundModule& bound,
   for (const Event& event : events) {
     if (!visitors[{event.by.launch, event.key}].several()) continue;
     order.push_back({event.by.launch, event.by.thread, event.line, name_of(bound, event.key.place),
-                      bits(event.found), bits(event.left)});
+                     bits(event.found), bits(event.left)});
   }
   return order;
-}
-
-/// Illegal here has no grounds yet.
-Judgement find_execution(const BoundModule& bound, const Hazards& hazards,
-                         const Observation& observation, Budget& budget) {
-  const ObservedMemory observed(bound, observation);
-  Explorer explorer(bound, hazards, budget, &observed);
-  Judgement best{Verdict::illegal};
-  explorer.explore(
-      [&](const Outcome& outcome, std::span<const Event> events) -> std::optional<uint32_t> {
-        Judgement judgement = compare(bound, outcome, observed);
-        if (judgement.verdict != Verdict::illegal) best = std::move(judgement);
-        if (best.verdict != Verdict::legal) return 0;
-        best.order = ordered_accesses(bound, events);
-        return std::nullopt;
-      });
-  return best.verdict == Verdict::illegal && !explorer.incomplete.empty()
-             ? undecided(explorer.incomplete)
-             : best;
 }
 
 /// An observed word that the order of threads decides.
@@ -112,6 +96,26 @@ Judgement explain(const BoundModule& bound, const RaceAnalysis& analysis, Observ
 }
 
 }  // namespace
+
+Judgement find_execution(const BoundModule& bound, const Hazards& hazards,
+                         const Observation& observation, Budget& budget) {
+  const ObservedMemory observed(bound, observation);
+  Explorer explorer(bound, hazards, budget, &observed);
+  Judgement best{Verdict::illegal};
+  explorer.explore([&](const Outcome& outcome, std::span<const Event> events,
+                       bool speculative) -> std::optional<uint32_t> {
+    Judgement judgement = compare(bound, outcome, observed);
+    if (judgement.verdict == Verdict::legal && speculative)
+      judgement = undecided(std::string(kNeedsFolding));
+    if (judgement.verdict != Verdict::illegal) best = std::move(judgement);
+    if (best.verdict != Verdict::legal) return 0;
+    best.order = ordered_accesses(bound, events);
+    return std::nullopt;
+  });
+  return best.verdict == Verdict::illegal && !explorer.incomplete.empty()
+             ? undecided(explorer.incomplete)
+             : best;
+}
 
 Judgement judge(const BoundModule& bound, const RaceAnalysis& analysis,
                 const Observation& observation, Budget& budget) {

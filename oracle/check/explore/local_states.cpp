@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "oracle/check/explore/reordering.h"
+
 namespace dxatom::explore {
 namespace {
 
@@ -16,6 +18,11 @@ const ir::Module& affordable(const ir::Module& module, Budget& budget) {
 }
 
 }  // namespace
+
+bool is_same_access(const Access& a, const Access& b) {
+  return a.kind == b.kind && a.atomic == b.atomic && a.view == b.view && a.word == b.word &&
+         a.compare.word == b.compare.word && a.value.word == b.value.word;
+}
 
 void SyncHistory::pass(const Fence& fence, ir::Label at) {
   SyncCounts::pass(fence);
@@ -39,17 +46,26 @@ SyncHistory& SyncHistory::operator+=(const SyncHistory& later) {
 class LocalStates::Replay : public MemorySystem {
  public:
   Replay(const LocalStates& owner, const LocalState& from)
-      : thread{from.registers, from.next}, owner_(owner), from_(from) {}
+      : thread{from.registers, from.next},
+        owner_(owner),
+        from_(from),
+        speculated_(from.speculated) {}
 
   Value perform(const Access& access) override {
-    const auto same_word = [&](const PendingAccess& pending) {
-      return pending.certain && !pending.unresolved && pending.access.view == access.view &&
-             pending.access.word == access.word;
-    };
-    const bool behind = std::any_of(thread.pending.begin(), thread.pending.end(), same_word);
-    if (const Value* result = made(access.point)) {
-      overtook |= behind;
-      return *result;
+    bool behind = false;  // an earlier access to its word
+    bool must_follow = false;
+    for (const PendingAccess& earlier : thread.pending) {
+      if (!earlier.certain || earlier.unresolved || earlier.access.view != access.view ||
+          earlier.access.word != access.word)
+        continue;
+      behind = true;
+      must_follow |= keeps_program_order(earlier.access.kind, access.kind);
+    }
+    const MadeAccess* done = made(access.point);
+    if (done == nullptr && !must_follow) done = confirm_speculation(access);
+    if (done != nullptr) {
+      overtook |= must_follow && !done->forwarded;
+      return done->result;
     }
     PendingAccess& pending = add(access.point);
     pending.access = access;
@@ -77,6 +93,8 @@ class LocalStates::Replay : public MemorySystem {
   }
 
   void finish() {
+    overtook |= thread.pending.empty() && !speculated_.empty();
+    thread.speculated = std::move(speculated_);
     if (!thread.pending.empty()) return;
     thread = {};
     passed += syncs_;
@@ -95,12 +113,24 @@ class LocalStates::Replay : public MemorySystem {
     passed += std::exchange(syncs_, {});
   }
 
-  const Value* made(const ExecutionPoint& point) {
+  const MadeAccess* made(const ExecutionPoint& point) {
     if (point.is_pending()) return nullptr;
     catch_up(point);
     const auto found = from_.ahead.find({point.iterations, point.label});
     if (found == from_.ahead.end()) return nullptr;
     return &(thread.ahead[{point.iterations - first_iteration_, point.label}] = found->second);
+  }
+
+  const MadeAccess* confirm_speculation(const Access& access) {
+    if (access.point.is_pending() || access.compare.cause.pending || access.value.cause.pending)
+      return nullptr;
+    const auto same = std::ranges::find_if(
+        speculated_, [&](const auto& each) { return is_same_access(each.first, access); });
+    if (same == speculated_.end()) return nullptr;
+    const Value result = same->second;
+    speculated_.erase(same);
+    return &(
+        thread.ahead[{access.point.iterations - first_iteration_, access.point.label}] = {result});
   }
 
   PendingAccess& add(const ExecutionPoint& point) {
@@ -114,6 +144,7 @@ class LocalStates::Replay : public MemorySystem {
 
   const LocalStates& owner_;
   const LocalState& from_;
+  std::vector<std::pair<Access, Value>> speculated_;
   SyncHistory syncs_;
   uint32_t first_iteration_ = 0;
 };
@@ -130,8 +161,8 @@ Transition LocalStates::replay(const LocalState& from) {
   while (stop == Invocation::Stop::at_barrier) stop = invocation.run(kIterations);
   if (stop == Invocation::Stop::out_of_iterations)
     throw LimitExceeded("a loop runs too long to search");
-  if (replay.overtook) return {};
   replay.finish();
+  if (replay.overtook) return {};
 
   LocalState& thread = replay.thread;
   StateKey digest;
@@ -139,7 +170,12 @@ Transition LocalStates::replay(const LocalState& from) {
   for (uint32_t each = 0; each < thread.registers.size(); ++each) {
     if (liveness_.is_live(thread.next, ir::Reg{each})) digest << thread.registers[each];
   }
-  for (const auto& [site, result] : thread.ahead) digest << site.first << site.second << result;
+  digest << thread.ahead.size();
+  for (const auto& [site, made] : thread.ahead)
+    digest << site.first << site.second << made.result << made.forwarded;
+  for (const auto& [access, result] : thread.speculated)
+    digest << access.kind << access.atomic << access.view << access.word << access.compare
+           << access.value << result;
   const size_t bytes = digest.bytes.size() + thread.registers.size() * sizeof(Value) +
                        thread.pending.size() * sizeof(PendingAccess);
   budget_.spend(thread.pending.size());
@@ -165,10 +201,23 @@ const Transition& LocalStates::after(const LocalState& thread, const PendingAcce
   digest << reinterpret_cast<uintptr_t>(&pending) << result;
   const auto known = transitions_.find(digest.bytes);
   if (known != transitions_.end()) return known->second;
-  LocalState further{thread.registers, thread.next, thread.ahead};
-  further.ahead[pending.site] = result;
+  LocalState further{thread.registers, thread.next, thread.ahead, thread.speculated};
+  if (pending.reordering == Reordering::speculated) {
+    further.speculated.emplace_back(pending.access, result);
+  } else {
+    further.ahead[pending.site] = {result, pending.reordering == Reordering::forwarded};
+  }
   budget_.hold(2 * sizeof(Transition));
   return transitions_[digest.bytes] = replay(further);
+}
+
+const std::vector<PendingAccess>& LocalStates::reorderings(const LocalState& thread) {
+  const auto [entry, is_new] = reorderings_.try_emplace(&thread);
+  if (is_new) {
+    entry->second = find_reorderings(bound_, thread, budget_);
+    budget_.hold(100 + entry->second.size() * sizeof(PendingAccess));
+  }
+  return entry->second;
 }
 
 }  // namespace dxatom::explore

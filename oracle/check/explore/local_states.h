@@ -19,6 +19,16 @@ struct SyncHistory : SyncCounts<uint32_t> {
   SyncHistory& operator+=(const SyncHistory& later);
 };
 
+/// How an access may go before others that it seems to wait for.
+enum class Reordering : uint8_t {
+  none,
+  past_loads,  // a load, before earlier loads of its word
+  forwarded,   // a load that takes `access.value` from its thread's pending store
+  /// It came out the same for every value that was tried for the pending reads, so its dependency
+  /// on them may fold away. That is not proved.
+  speculated,
+};
+
 /// An access that a thread has yet to make, or may have to.
 struct PendingAccess {
   Access access;  // its place means nothing if it is unresolved
@@ -29,20 +39,33 @@ struct PendingAccess {
   bool determined = false;             // its operands are known too
   bool ready = false;                  // and it is the first that is certain on its word
 
+  Reordering reordering = Reordering::none;
+
   [[nodiscard]] bool writes() const { return unresolved ? unresolved->writes() : access.writes(); }
+};
+
+/// Whether they do the same to the same word.
+bool is_same_access(const Access& a, const Access& b);
+
+struct MadeAccess {
+  Value result;
+  bool forwarded = false;
 };
 
 /// A thread between accesses. It makes them in any order that their words and operands allow.
 struct LocalState {
   Registers registers;  // as they stand at its earliest pending access
   uint32_t next = 0;
-  std::map<std::pair<uint32_t, uint32_t>, Value> ahead;  // later accesses already made, by site
-  std::vector<PendingAccess> pending;                    // in program order; none once finished
-  uint32_t number = 0;                                   // in the order of discovery
+  std::map<std::pair<uint32_t, uint32_t>, MadeAccess>
+      ahead;  // later accesses already made, by site
+  /// Made by speculation, with their results. The thread has yet to come to each for certain.
+  std::vector<std::pair<Access, Value>> speculated;
+  std::vector<PendingAccess> pending;  // in program order; none once finished
+  uint32_t number = 0;                 // in the order of discovery
 };
 
 struct Transition {
-  const LocalState* to = nullptr;  // null if an access had overtaken an earlier one to its word
+  const LocalState* to = nullptr;  // null if an access went earlier than it could have
   SyncHistory passed;
 };
 
@@ -56,6 +79,9 @@ class LocalStates {
   const Transition& after(const LocalState& thread, const PendingAccess& pending,
                           const Value& result);
 
+  /// The accesses that may go although they are not ready.
+  const std::vector<PendingAccess>& reorderings(const LocalState& thread);
+
  private:
   class Replay;
 
@@ -66,6 +92,7 @@ class LocalStates {
   ir::Liveness liveness_;
   std::unordered_map<std::string, LocalState> states_;
   std::unordered_map<std::string, Transition> transitions_;
+  std::unordered_map<const LocalState*, std::vector<PendingAccess>> reorderings_;
 };
 
 }  // namespace dxatom::explore

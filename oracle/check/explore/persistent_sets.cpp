@@ -147,16 +147,34 @@ const PendingAccess* ready_on(const BoundModule& bound, const ThreadState& threa
   return nullptr;
 }
 
-std::vector<PersistentSet> persistent_sets(const BoundModule& bound, const State& state) {
+std::optional<std::vector<PersistentSet>> persistent_sets(const BoundModule& bound,
+                                                          const State& state) {
   Index index(bound, state);
   std::vector<PersistentSet> sets;
   for (size_t next = 0; next < index.exact.size();) {
     const WordKey key = index.exact[next].first;
     std::optional<PersistentSet> set = set_on(state, key, index.candidates_at(next));
-    if (!set) return {};
+    if (!set) return std::nullopt;
     if (!set->enabled.empty()) sets.push_back(std::move(*set));
   }
   return sets;
+}
+
+bool can_end_a_wait(const BoundModule& bound, const State& state, const ThreadState& thread,
+                    const PendingAccess& pending) {
+  const WordKey key = key_of(bound, thread, pending.access);
+  const uint32_t interval = interval_of(bound, thread, pending, key.place.view);
+  bool wakes = pending.access.returns;
+  for (const ThreadState& other : state.threads) {
+    wakes |= std::ranges::count(other.sleep_set, key) != 0;
+    for (const PendingAccess& earlier : other.local->pending) {
+      if (other.group == thread.group &&
+          interval_of(bound, other, earlier, key.place.view) < interval &&
+          may_touch(bound, other, earlier, key))
+        return false;
+    }
+  }
+  return wakes;
 }
 
 bool needs_history(const BoundModule& bound, const State& state) {

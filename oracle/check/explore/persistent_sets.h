@@ -21,8 +21,14 @@ struct PersistentSet {
   bool reads = false;
 };
 
-/// A set for each word that a thread can access now. Empty if none can, or a sleeping thread never will.
-std::vector<PersistentSet> persistent_sets(const BoundModule& bound, const State& state);
+/// A set for each word that a thread can access now. Nothing if a sleeping thread never will.
+std::optional<std::vector<PersistentSet>> persistent_sets(const BoundModule& bound,
+                                                          const State& state);
+
+/// Whether barriers let a reordered access go now, and that could wake a thread: it writes a word
+/// on which one sleeps, or gives its own thread a value.
+bool can_end_a_wait(const BoundModule& bound, const State& state, const ThreadState& thread,
+                    const PendingAccess& pending);
 
 /// Whether an execution from this first state can need its own history: for a fence, or for a load
 /// that may return a value that has been overwritten.

@@ -21,6 +21,8 @@ struct State {
   MemoryState words;
   /// The future depends on the path that led here, so equal states cannot be merged.
   bool has_history = false;
+  /// An access was speculated on the way, so the execution may or may not be legal.
+  bool speculative = false;
 };
 
 inline WordKey key_of(const BoundModule& bound, const ThreadState& thread, const Access& access) {

@@ -44,13 +44,18 @@ class AllocationRecorder : public HistoryRecorder {
       return;
     }
     auto& fields = allocations_.fields;
+    const Value& value = (*access.point.registers)[store->value];
+    bool& is_known = allocations_.record_stores.try_emplace(site.label, true).first->second;
     for (auto field = fields.rbegin(); field != fields.rend() && field->allocation == allocation_;
          ++field) {
-      if (field->label == site.label) return;
+      if (field->label != site.label) continue;
+      // If the first may not happen, this one may be the first.
+      is_known &= field->certain || (!value.is_open() && value.word.bits == field->value);
+      return;
     }
-    const Value& value = (*access.point.registers)[store->value];
-    allocations_.record_stores.try_emplace(site.label, true).first->second &= !value.is_open();
-    fields.push_back({allocation_, site.label, value.word.bits});
+    is_known &= !value.is_open();
+    fields.push_back(
+        {allocation_, site.label, value.word.bits, access.point.uncertainty == nullptr});
   }
 
   Allocations claims() && {

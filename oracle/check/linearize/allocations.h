@@ -13,11 +13,13 @@ struct Allocations {
     uint32_t allocation;  // an operation
     uint32_t label;
     uint32_t value;
+    bool certain;  // to be stored
   };
 
   History history;
   std::vector<Field> fields;  // the first store of each instruction after each allocation
-  /// For each instruction that stores to a record, whether the value that it stores is always known.
+  /// For each instruction that stores to a record, whether the value that it stores is always
+  /// known.
   std::map<uint32_t, bool> record_stores;
   /// By location and instruction: the registers that all of its allocators agree on.
   std::map<std::pair<uint32_t, uint32_t>, Registers> allocators;

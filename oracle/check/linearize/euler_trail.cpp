@@ -15,8 +15,8 @@ constexpr uint32_t kLooks = 64;  // past operations that lie beyond the horizon
 /// How one attempt chooses among the operations that could come next.
 struct Heuristic {
   /// Hardware runs threads roughly in order. With a horizon, an operation is tried only if it is
-  /// within so many of its place in that order, and threads that have started go first. Without one, threads that
-  /// have not started do, which keeps most choices open.
+  /// within so many of its place in that order, and threads that have started go first. Without
+  /// one, threads that have not started do, which keeps most choices open.
   uint32_t horizon = 0;
   uint32_t shuffle = 0;  // a seed, or 0
 };
@@ -25,14 +25,16 @@ constexpr std::array<Heuristic, 8> kHeuristics{
     {{}, {256}, {1024}, {4096}, {1U << 16}, {0, 1}, {0, 2}, {0, 3}}};
 
 /// Walks a graph. An operation is ready once its thread's previous one is placed; the ready ones
-/// wait in a ring for each node, those that change nothing first, and the unobserved in one more ring.
+/// wait in a ring for each node, those that change nothing first, and the unobserved in one more
+/// ring.
 class TrailSearch {
  public:
   TrailSearch(const ValueGraph& graph, const Budget& budget)
       : graph_(graph), budget_(budget), size_(static_cast<uint32_t>(graph.edges.size())) {}
 
-  /// Hierholzer's algorithm: one trail, then closed detours spliced into it. It finds an order if one
-  /// exists and no thread has two operations; otherwise the problem is NP-complete, and it may not.
+  /// Hierholzer's algorithm: one trail, then closed detours spliced into it. It finds an order if
+  /// one exists and no thread has two operations; otherwise the problem is NP-complete, and it may
+  /// not.
   bool splice(Heuristic heuristic) {
     refill();
     heuristic_ = heuristic;
@@ -228,8 +230,8 @@ class TrailSearch {
     }
   }
 
-  /// Takes the last `count` operations back and marks them as on the trail, to be placed again one by one with a
-  /// look for detours at each.
+  /// Takes the last `count` operations back and marks them as on the trail, to be placed again one
+  /// by one with a look for detours at each.
   bool add_to_trail(size_t count, std::vector<uint32_t>& ahead) {
     if (count == size_) return true;
     const size_t first = ahead.size();
@@ -252,6 +254,15 @@ class TrailSearch {
   uint64_t backtracks_ = 0;
   Heuristic heuristic_;
 };
+
+bool has_unordered_loads(const ValueGraph& graph) {
+  for (uint32_t index = 1; index < graph.operations.size(); ++index) {
+    if (graph.follows_own(index) &&
+        !keeps_program_order(graph.operations[index - 1].kind, graph.operations[index].kind))
+      return true;
+  }
+  return false;
+}
 
 /// Racing stores and exchanges whose results nobody kept: any thread's last one may win.
 Linearization last_writer(const ValueGraph& graph) {
@@ -288,7 +299,8 @@ Linearization euler_trail(std::span<const Operation> operations, uint32_t start,
     }
   }
   const std::optional<bool> found = search.exhaust();
-  if (!found) return {};
+  // The search keeps each thread in program order, which two loads need not be.
+  if (!found || (!*found && has_unordered_loads(graph))) return {};
   return *found ? Linearization{std::move(search).order()}
                 : Linearization{.conflict = search.obstacle()};
 }

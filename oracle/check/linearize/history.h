@@ -28,6 +28,7 @@ struct Operation {
   uint32_t interval = 0;
   AtomicOp atomic = AtomicOp::exch;
   bool is_observed = false;
+  AccessKind kind = AccessKind::atomic;
 
   void observe(uint32_t result) {
     is_observed = true;

@@ -101,7 +101,8 @@ Operation& HistoryRecorder::record(const Access& access, uint32_t location) {
                 .value = access.value.word.bits,
                 .epoch = inputs_.dependent ? own.operations++ : own.syncs.fences[scope],
                 .interval = inputs_.dependent ? own.barriers : interval_of(access.view).number,
-                .atomic = access.writes() ? access.atomic : AtomicOp::or_});
+                .atomic = access.writes() ? access.atomic : AtomicOp::or_,
+                .kind = access.kind});
 }
 
 Value HistoryRecorder::perform(const Access& access) {
@@ -142,7 +143,8 @@ History HistoryRecorder::finish() {
   for (LocationHistory& location : history_.locations) {
     if (!found().has_clobbers()) break;
     const auto [view, word] = location.place;
-    // A clobber in an earlier launch shows in the history's start, but not in its predecessor's end.
+    // A clobber in an earlier launch shows in the history's start, but not in its predecessor's
+    // end.
     const uint32_t since =
         location.previous == kNone ? location.launch : history_.locations[location.previous].launch;
     const auto until =

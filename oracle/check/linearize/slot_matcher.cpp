@@ -51,10 +51,6 @@ class Unmatched {
     if (!has_key(first + skipped)) return NoOwner{true};
     return Owner{first[skipped].second, !has_key(first + skipped + 1)};
   }
-  /// Any one of an instruction's, matched or not.
-  [[nodiscard]] uint32_t sample(ir::Label label) const {
-    return std::lower_bound(sorted_.begin(), sorted_.end(), std::pair(Key{label, 0}, 0U))->second;
-  }
   uint32_t first() {
     while (taken_[first_]) ++first_;
     return in_order_[first_];
@@ -86,7 +82,7 @@ class SlotMatcher {
     for (const Allocations::Field& field : allocations_.fields) {
       if (!allocations_.record_stores.at(field.label)) continue;
       records_[field.allocation].key += fingerprint(field.label, field.value);
-      ++records_[field.allocation].fields;
+      records_[field.allocation].shape += fingerprint(field.label, 0);
     }
   }
 
@@ -107,7 +103,7 @@ class SlotMatcher {
  private:
   struct Record {
     uint64_t key = 0;
-    size_t fields = 0;  // whose values are known
+    uint64_t shape = 0;  // the same sum without the values: which stores make it
   };
 
   /// Whether nothing happens to the word but allocations whose results are unknown.
@@ -138,7 +134,10 @@ class SlotMatcher {
       if (operations_[member].left(0) == 0) {
         give(member);  // it adds 0, so it may go first
       } else {
-        keyed.push_back({{operations_[member].site.label, records_[member].key}, member});
+        const ir::Label label = operations_[member].site.label;
+        keyed.push_back({{label, records_[member].key}, member});
+        is_proof_ &= shapes_.try_emplace(label, records_[member].shape).first->second ==
+                     records_[member].shape;
       }
     }
     const size_t slots = keyed.size();
@@ -158,6 +157,7 @@ class SlotMatcher {
   /// Tries each instruction that allocates from the location.
   SlotMatch match_slot(uint32_t location, Word result, Unmatched& unmatched) {
     const auto first = allocations_.allocators.lower_bound({location, 0});
+    slot_.clear();
     std::optional<Owner> owner;
     bool anyone = false;
     bool repeated = false;
@@ -168,9 +168,8 @@ class SlotMatcher {
       anyone |= std::holds_alternative<AnyOwner>(match);
       if (const auto* none = std::get_if<NoOwner>(&match)) repeated |= none->repeated;
       is_proof_ &= found == nullptr || !owner;
-      if (owner) continue;
-      stores_ = probe_.stores;
-      if (found != nullptr) owner = *found;
+      add_to_slot(probe_.stores);
+      if (found != nullptr && !owner) owner = *found;
     }
     // After a free choice, a later slot might have needed the allocation that it used up.
     is_proof_ &= anyone || !chose_freely_;
@@ -186,9 +185,9 @@ class SlotMatcher {
     probe_.run(common, label, result);
     const Record seen = observed_record();
     is_proof_ &= probe_.certain;
-    if (seen.fields == 0) return AnyOwner{};
+    if (seen.shape == 0) return AnyOwner{};
     // A record cut short by the view's end, or one of another shape, has another key.
-    is_proof_ = is_proof_ && records_[unmatched.sample(label)].fields == seen.fields;
+    is_proof_ &= shapes_[label] == seen.shape;
     return unmatched.find({label, seen.key});
   }
 
@@ -202,14 +201,27 @@ class SlotMatcher {
         continue;
       const auto value = inputs_.observed->at(store->place);
       is_proof_ &= value.has_value();
-      record = {record.key + fingerprint(store->label, value.value_or(0)), record.fields + 1};
+      record = {record.key + fingerprint(store->label, value.value_or(0)),
+                record.shape + fingerprint(store->label, 0)};
     }
     return record;
   }
 
+  /// Only one instruction gets the result, so its words may be another's too, but not twice its
+  /// own.
+  void add_to_slot(const std::vector<SlotProbe::Store>& stores) {
+    const size_t others = slot_.size();
+    for (auto store = stores.begin(); store != stores.end(); ++store) {
+      is_proof_ &= std::none_of(stores.begin(), store,
+                                [&](const auto& each) { return each.place == store->place; });
+      if (std::count(slot_.begin(), slot_.begin() + others, store->place) == 0)
+        slot_.push_back(store->place);
+    }
+  }
+
   /// A slot tells its owner only if nothing else writes it, and it has not moved.
   void reserve(const LocationHistory& counter) {
-    for (const auto& [label, place] : stores_) {
+    for (const Place place : slot_) {
       auto written = allocations_.written[place.view][place.word];
       is_proof_ &= !written;
       written = true;
@@ -222,8 +234,8 @@ class SlotMatcher {
 
   void refute(uint32_t location, Word result, ir::Label label, bool repeated) {
     const Place counter = allocations_.history.locations[location].place;
-    const std::string slot = name_of(bound_, stores_.front().place);
-    const Word seen = inputs_.observed->at(stores_.front().place).value_or(0);
+    const std::string slot = name_of(bound_, slot_.front());
+    const Word seen = inputs_.observed->at(slot_.front()).value_or(0);
     const std::string message = fmt::format(
         "one thread got {} from {}, so {} must start its record; but what is there, from {} on, {}",
         number(result), name_of(bound_, counter), slot, number(seen),
@@ -243,7 +255,8 @@ class SlotMatcher {
   bool is_proof_;  // each slot holds just what its owner stored
   bool chose_freely_ = false;
   std::vector<Record> records_;           // by operation
-  std::vector<SlotProbe::Store> stores_;  // of the slot in hand
+  std::map<ir::Label, uint64_t> shapes_;  // of the records that follow each allocating instruction
+  std::vector<Place> slot_;               // the words that any of them would store to
   SlotMatching matching_;
 };
 

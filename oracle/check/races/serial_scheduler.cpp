@@ -17,9 +17,11 @@ constexpr uint32_t kIterationsOnceStuck = 64;
 
 class SerialScheduler {
  public:
-  SerialScheduler(const BoundModule& bound, RaceDetector& detector, RecordOrder order)
+  SerialScheduler(const BoundModule& bound, RaceDetector& detector, RecordOrder order,
+                  ThreadOrder threads)
       : bound_(bound),
         order_(order),
+        descends_(threads == ThreadOrder::descending),
         detector_(detector),
         address_unit_(bound, detector),
         threads_(bound.module.has_barrier ? bound.group_size() : 1,
@@ -53,12 +55,18 @@ class SerialScheduler {
     }
   }
 
+  [[nodiscard]] uint32_t nth(uint32_t n, uint32_t count) const {
+    return descends_ ? count - 1 - n : n;
+  }
+
   void run_launch() {
     const Extent groups = bound_.grid(launch_);
-    for (group_ = 0; group_ < volume(groups); ++group_) {
+    for (uint32_t n = 0; n < volume(groups); ++n) {
+      group_ = nth(n, volume(groups));
       const Extent id = unflatten(group_, groups);
       detector_.begin_group(launch_, group_);
-      for (uint32_t flat = 0; flat < bound_.group_size(); ++flat) {
+      for (uint32_t i = 0; i < bound_.group_size(); ++i) {
+        const uint32_t flat = nth(i, bound_.group_size());
         Invocation& thread = threads_[bound_.module.has_barrier ? flat : 0];
         bound_.start(thread, launch_, id, flat);
         if (!bound_.module.has_barrier) resume(thread, flat);
@@ -81,7 +89,8 @@ class SerialScheduler {
     while (true) {
       const ir::Instruction* barrier = nullptr;
       bool stuck = false;
-      for (uint32_t flat = 0; flat < threads_.size(); ++flat) {
+      for (uint32_t i = 0; i < bound_.group_size(); ++i) {
+        const uint32_t flat = nth(i, bound_.group_size());
         const Stop stop = resume(threads_[flat], flat);
         stuck |= stop == Stop::out_of_iterations;
         if (stop == Stop::at_barrier) barrier = &threads_[flat].last();
@@ -102,6 +111,7 @@ class SerialScheduler {
 
   const BoundModule& bound_;
   RecordOrder order_;
+  bool descends_;
   RaceDetector& detector_;
   AddressUnit address_unit_;
   std::vector<Invocation> threads_;
@@ -113,8 +123,9 @@ class SerialScheduler {
 
 }  // namespace
 
-Outcome run_serially(const BoundModule& bound, RaceDetector& detector, RecordOrder order) {
-  return SerialScheduler(bound, detector, order).run();
+Outcome run_serially(const BoundModule& bound, RaceDetector& detector, RecordOrder order,
+                     ThreadOrder threads) {
+  return SerialScheduler(bound, detector, order, threads).run();
 }
 
 void take_views(const BoundModule& bound, RaceDetector& detector, Outcome& outcome) {

@@ -28,10 +28,13 @@ struct Equivalence {
   Obstacle obstacle = Obstacle::limit;  // why it is undecided
   std::string message;
   bool unroll_suffices = false;
+  uint32_t threads = 0;                  // of the shader that has more
+  std::vector<std::string> assumptions;  // about the bindings, on which a proof rests
+  std::vector<std::string> warnings;     // why a proof may say less than it seems to
   std::optional<Counterexample> counterexample;
 };
 
-/// Compares two compute shaders for all memory contents, view sizes, constants and legal
+/// Compares two compute shaders for all memory contents, view sizes, formats, constants and legal
 /// executions. Throws InputError if one is invalid or their bindings differ.
 Equivalence equiv(const dxbc::Program& a, const dxbc::Program& b, const EquivOptions& options);
 

@@ -82,7 +82,7 @@ SymbolicBits Execution::left_by(size_t write) const {
 SymbolicBits Execution::found_by(size_t read) const {
   const Event& event = trace.events[read];
   Latest latest{event.is_shared() ? SymbolicBits(kFalse, kTrue)
-                                  : defined(Inputs::initial_value(event.resource->slot, event.at))};
+                                  : defined(Inputs::initial_value(*event.resource, event.at))};
   Term clobbered;
   for (size_t i = 0; i < trace.events.size(); ++i) {
     const Event& write = trace.events[i];
@@ -103,10 +103,11 @@ void Execution::order_words() {
   for (const Event& a : trace.events) {
     for (const Event& b : trace.events) {
       if (&a == &b || !share_memory(a, b)) continue;
+      const bool in_program_order =
+          a.by.thread == b.by.thread && &a < &b && keeps_program_order(a.kind, b.kind);
       const Term precedes =
-          a.by.thread == b.by.thread
-              ? Term(truth(&a < &b))
-              : barrier_orders(group_scope(*a.resource), a.by, a.syncs, b.by, b.syncs);
+          in_program_order ? kTrue
+                           : barrier_orders(group_scope(*a.resource), a.by, a.syncs, b.by, b.syncs);
       if (precedes.is(kFalse)) continue;
       legal = legal & implies(precedes & meet(a, b),
                               less_unsigned(a.sees, b.sees) & less_unsigned(a.time, b.time));
@@ -129,18 +130,17 @@ void Execution::order_scope(Scope scope) {
           !is_in_scope(scope, *b.resource))
         continue;
       Term edge = sync_orders(scope, a.by, a.syncs, b.by, b.syncs);
-      if (a.writes() || b.writes() || a.by.thread == b.by.thread)
-        edge = edge | (meet(a, b) & less_unsigned(a.sees, b.sees));
+      if (a.writes() || b.writes()) edge = edge | (meet(a, b) & less_unsigned(a.sees, b.sees));
       legal = legal & implies(edge & a.happens & b.happens, less_unsigned(ranks[i], ranks[j]));
     }
   }
 }
 
-SymbolicBits Execution::final_value(Slot slot, const Position& position) const {
-  Latest latest{defined(Inputs::initial_value(slot, position))};
+SymbolicBits Execution::final_value(const Resource& resource, const Position& position) const {
+  Latest latest{defined(Inputs::initial_value(resource, position))};
   for (size_t i = 0; i < trace.events.size(); ++i) {
     const Event& write = trace.events[i];
-    if (write.writes() && write.resource->slot == slot)
+    if (write.writes() && write.resource->slot == resource.slot)
       latest.consider(equal(write.at, position) & write.happens, write.time, left_[i]);
   }
   return latest.word;

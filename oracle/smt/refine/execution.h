@@ -11,7 +11,7 @@ class Execution {
   explicit Execution(Trace unrolled);
 
   /// What a word of a u# holds at the end, were its view not clobbered.
-  [[nodiscard]] SymbolicBits final_value(Slot slot, const Position& position) const;
+  [[nodiscard]] SymbolicBits final_value(const Resource& resource, const Position& position) const;
   [[nodiscard]] Term clobbers(Slot slot) const;
 
   /// Replaces each unknown of the trace by what it is when the model's choices are made on other

@@ -16,7 +16,13 @@ std::string shape_of(const Resource& resource) {
              : resource.kind();
 }
 
+/// In elements: texels, structs, raw words or a constant buffer's vectors.
+Term size(const Resource& resource, uint32_t axis) {
+  return word(fmt::format("{}_size{}", resource.slot.name(), axis));
+}
+
 uint32_t limit_along(const Resource& resource, size_t axis) {
+  if (resource.layout == Layout::constants) return limits::kConstantVectors;
   return is_texture(resource.layout) ? texture_limit(resource.layout, axis)
                                      : limits::kWords / resource.element_words;
 }
@@ -47,34 +53,36 @@ Inputs::Inputs(const ir::Module& a, const ir::Module& b) {
 Position Inputs::extent(const Resource& resource) const {
   const Term one(1U);
   const bool shared = resource.is_shared();
-  const auto size = [&](uint32_t axis) {
-    return word(fmt::format("{}_size{}", resource.slot.name(), axis));
-  };
   if (resource.layout == Layout::constants)
-    return {Term(bound.at(resource.slot).declared_words), one, one};
+    return {shift_left(size(resource, 0), Term(2U)), one, one};
   if (resource.layout == Layout::structured) {
     return {Term(resource.element_words),
-            shared ? Term(resource.declared_words / resource.element_words) : size(1), one};
+            shared ? Term(resource.declared_words / resource.element_words) : size(resource, 1),
+            one};
   }
   Position sizes{one, one, one};
   for (uint32_t axis = 0; axis < address_components(resource.layout); ++axis) {
-    sizes[axis] = shared ? Term(resource.declared_words) : size(axis);
+    sizes[axis] = shared ? Term(resource.declared_words) : size(resource, axis);
   }
+  sizes[0] = sizes[0] * Term(resource.element_words);
   return sizes;
 }
 
-Term Inputs::initial_value(Slot slot, const Position& position) {
-  return Session::current().apply(slot.name(), position);
+Term Inputs::initial_value(const Resource& resource, const Position& position) {
+  const Term word = Session::current().apply(resource.slot.name(), position);
+  const uint32_t bits = is_typed(resource.layout) ? info(resource.format).bits() : 32;
+  return bits < 32 ? word & Term((1U << bits) - 1) : word;
 }
 
 Term Inputs::sizes_within(uint32_t elements) const {
   Term all = kTrue;
   for (const auto& [slot, resource] : bound) {
-    const Position sizes = extent(resource);
-    for (size_t axis = 0; axis < sizes.size(); ++axis) {
-      if (sizes[axis].constant()) continue;
-      all = all & nonzero(sizes[axis]) &
-            at_most(sizes[axis], Term(std::min(elements, limit_along(resource, axis))));
+    for (uint32_t axis = 0; axis < address_components(resource.layout); ++axis) {
+      if (resource.layout == Layout::structured && axis == 0) continue;
+      // A constant buffer is not asked to be smaller than it is declared.
+      const uint32_t wanted = std::max(elements, resource.declared_words / 4);
+      all = all & nonzero(size(resource, axis)) &
+            at_most(size(resource, axis), Term(std::min(wanted, limit_along(resource, axis))));
     }
   }
   return all;

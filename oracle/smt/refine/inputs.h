@@ -23,7 +23,7 @@ class Inputs {
   Inputs(const ir::Module& a, const ir::Module& b);
 
   [[nodiscard]] Position extent(const Resource& resource) const;
-  [[nodiscard]] static Term initial_value(Slot slot, const Position& position);
+  [[nodiscard]] static Term initial_value(const Resource& resource, const Position& position);
   /// Every view has a size that Direct3D allows, and at most `elements` along each axis.
   [[nodiscard]] Term sizes_within(uint32_t elements) const;
 

@@ -54,13 +54,25 @@ struct SymbolicExecutor::Visitor {
             ready};
   }
 
+  [[nodiscard]] SymbolicValue execute(const ir::Uninterpreted& call) const {
+    std::vector<Term> arguments;
+    for (const ir::Reg operand : call.operands)
+      arguments.insert(arguments.end(), {word(operand).bits, word(operand).open});
+    return {defined(Session::current().apply(fmt::format("f{}", call.function), arguments)), ready};
+  }
+
+  void execute(const ir::Assumption& assumption) {
+    Term& violated = trace.violates[assumption.what];
+    violated = violated | (path.guard & nonzero(word(assumption.violated).highest()));
+  }
+
   [[nodiscard]] SymbolicValue execute(const ir::ConstantLoad& load) const {
     const Resource& buffer = resource(load.resource);
     const SymbolicBits& index = word(load.index);
     const auto [performed, undefined] = constant_read(
         index, load.component, thread.inputs_.extent(buffer)[0], buffer.declared_words);
     const Term at = shift_left(index.bits, Term(2U)) + Term(Word{load.component});
-    return {{performed & Inputs::initial_value(buffer.slot, {at}), undefined}, ready};
+    return {{performed & Inputs::initial_value(buffer, {at}), undefined}, ready};
   }
 
   [[nodiscard]] SymbolicValue execute(const ir::ArrayLoad& load) const {
@@ -103,7 +115,7 @@ struct SymbolicExecutor::Visitor {
     }
     const AccessEffect<Term> effect =
         effect_of(kind, own.out_of_bounds, location, word(ir::kActive).bits);
-    if (kind != AccessKind::load) path.wrote = path.wrote | effect.performed;
+
     return {{.by = thread.id_,
              .kind = kind,
              .resource = &own,
@@ -146,16 +158,35 @@ struct SymbolicExecutor::Visitor {
     return forwarded;
   }
 
+  /// Whether the load may take its value from its thread's last write to the word; and that value.
+  [[nodiscard]] std::pair<Term, SymbolicValue> bypass(const Event& load) const {
+    Term possible;
+    SymbolicValue value;
+    for (const Event& write : trace.events) {
+      if (write.by.thread != load.by.thread || write.resource != load.resource || !write.writes())
+        continue;
+      const Term here = write.happens & equal(write.at, load.at);
+      possible = choose(
+          here, may_bypass_memory(*load.resource, write.kind, write.syncs, load.syncs), possible);
+      value = {pick(here, write.value, value.word), choose(here, write.earliest, value.ready)};
+    }
+    return {possible, {value.word, later(value.ready, load.earliest)}};
+  }
+
   SymbolicValue execute(const ir::Load& load) {
     auto [event, effect] = resolve(AccessKind::load, load.address);
     if (!event.resource->is_writable()) {
-      const Term value = Inputs::initial_value(event.resource->slot, event.at);
+      const Term value = Inputs::initial_value(*event.resource, event.at);
       return {{effect.performed & value, effect.undefined}, event.earliest};
     }
+    auto [bypasses, stored] = bypass(event);
+    bypasses =
+        trace.threads > 1 && !bypasses.is(kFalse) ? bypasses & nonzero(trace.choose_any()) : kFalse;
+    event.happens = event.happens & ~bypasses;
     record(event);
     const SymbolicBits missed(kFalse, effect.undefined | is_forwarded(event, load.forwardable));
-    return {pick(effect.performed, event.found, missed),
-            choose(effect.performed, event.time, event.earliest)};
+    return {pick(effect.performed, pick(bypasses, stored.word, event.found), missed),
+            choose(effect.performed, choose(bypasses, stored.ready, event.time), event.earliest)};
   }
 
   void execute(const ir::Store& store) {
@@ -194,7 +225,8 @@ struct SymbolicExecutor::Visitor {
     unsupported("only integer instructions can be compared");
   }
   void execute(const ir::AssumeUniform&) const {
-    unsupported("an index into a range must be marked nonuniform to be compared");
+    if (trace.threads > 1)
+      unsupported("an index into a range must be marked nonuniform to be compared");
   }
   void execute(const ir::Discard&) const { unsupported("only compute shaders can be compared"); }
 

@@ -16,8 +16,6 @@ struct Path {
   ir::RegisterMap<SymbolicValue> registers;
   SyncCounts<Term> syncs;
   Term route;  // a hash of the barriers that it passed, in order
-  // In this iteration of a loop: it branched on an undefined value; it changed memory.
-  Term guessed, wrote;
 };
 
 /// Executes a thread's instructions on symbolic values, apart from where its paths go next.

@@ -52,6 +52,8 @@ struct Trace {
   Term cut_short = kFalse;    // some loop would iterate more often than it was unrolled
   Term overruns = kFalse;     // and that could matter
   Term clobbers_all = kFalse;
+  std::map<std::string_view, Term> violates;  // by the text of an ir::Assumption
+  uint32_t threads = 1;
   /// No u# is taken to hold an undefined bit when it is read, which makes for far smaller formulas.
   bool memory_is_defined = false;
 

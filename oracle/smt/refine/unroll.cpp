@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "model/ir/liveness.h"
 #include "oracle/smt/refine/symbolic_executor.h"
 
 namespace dxatom::smt {
@@ -21,16 +22,21 @@ ir::Label join_of(std::span<const ir::Instruction> code, ir::Label branch) {
   return join;
 }
 
-/// Bounded symbolic execution of one thread, with state merging. Always advancing the earliest
+/// Bounded symbolic execution of one thread, with state merging. Always advancing the earliest path
 /// makes paths merge where they meet.
 class Unroller {
  public:
-  Unroller(const ir::Module& shader, const Inputs& inputs, Trace& trace, uint32_t thread,
-           uint32_t iterations)
+  Unroller(const ir::Module& shader, const ir::Liveness& liveness, const Inputs& inputs,
+           Trace& trace, uint32_t thread, uint32_t iterations)
       : code_(shader.code),
+        liveness_(liveness),
         trace_(trace),
         executor_(shader, inputs, trace, thread),
-        iterations_(iterations) {}
+        iterations_(iterations) {
+    for (ir::Label at = 0; at < code_.size(); ++at) {
+      if (code_[at].target() != nullptr && *code_[at].target() <= at) heads_[*code_[at].target()];
+    }
+  }
 
   /// Returns the barriers that the thread passes.
   Term run(Path first, const Budget& budget) {
@@ -38,11 +44,12 @@ class Unroller {
     while (!paths_.empty()) {
       budget.check_time();
       auto entry = paths_.extract(paths_.begin());
-      const uint32_t at = entry.key();
+      const ir::Label at = entry.key();
       const ir::Instruction& each = code_[at];
       Path& path = entry.mapped();
       std::erase_if(decisions_, [&](const Decision& decision) { return decision.join <= at; });
       if (each.as<ir::Return>() != nullptr) return path.route;
+      if (heads_.contains(at)) heads_[at] = {path, trace_.events.size(), trace_.clobbers_all};
       if (const auto* test = each.as<ir::Branch>()) {
         branch(at, *test, std::move(path));
       } else if (const auto* jump = each.as<ir::Jump>()) {
@@ -58,8 +65,16 @@ class Unroller {
 
  private:
   struct Decision {
-    uint32_t join;
+    ir::Label join;
     Term ready;
+  };
+  /// The latest iteration of a loop: how things stood at its start, and what it has done since.
+  struct Iteration {
+    Path start;
+    size_t first_event = 0;
+    Term clobbered_all;
+    ir::Label furthest = 0;  // that any path went to
+    Term guessed;            // it branched on an undefined value
   };
 
   [[nodiscard]] Term decided() const {
@@ -68,30 +83,29 @@ class Unroller {
     return time;
   }
 
-  void go(uint32_t to, Path path) {
+  void go(ir::Label to, Path path) {
     if (path.guard.is(kFalse)) return;
+    for (auto& [head, iteration] : heads_) iteration.furthest = std::max(iteration.furthest, to);
     const auto met = paths_.find(to);
-    if (met == paths_.end()) {
-      paths_.emplace(to, std::move(path));
-      return;
-    }
-    Path& into = met->second;
-    const auto merge = [&](Term& own, const Term& other) { own = choose(path.guard, other, own); };
+    if (met != paths_.end()) return merge(met->second, path);
+    paths_.emplace(to, std::move(path));
+  }
+
+  void merge(Path& into, const Path& path) const {
+    const auto select = [&](Term& own, const Term& other) { own = choose(path.guard, other, own); };
     const Term choice = decided();
     for (size_t i = 0; i < into.registers.size(); ++i) {
       SymbolicValue& own = into.registers[i];
       const SymbolicValue& other = path.registers[i];
-      merge(own.ready, other.ready);
+      select(own.ready, other.ready);
       if (own.word.bits.is(other.word.bits) && own.word.open.is(other.word.open)) continue;
       own = {pick(path.guard, other.word, own.word), later(own.ready, choice)};
     }
     for (const Scope scope : kScopes) {
-      merge(into.syncs.fences[scope], path.syncs.fences[scope]);
-      merge(into.syncs.barriers[scope], path.syncs.barriers[scope]);
+      select(into.syncs.fences[scope], path.syncs.fences[scope]);
+      select(into.syncs.barriers[scope], path.syncs.barriers[scope]);
     }
-    merge(into.route, path.route);
-    merge(into.guessed, path.guessed);
-    merge(into.wrote, path.wrote);
+    select(into.route, path.route);
     into.guard = into.guard | path.guard;
   }
 
@@ -101,8 +115,8 @@ class Unroller {
     const Term taken = test.condition.nonzero ? set : ~set;
     if (!taken.constant()) {
       decisions_.push_back({join_of(code_, at), path.guard & tested.ready});
-      furthest_exit_ = std::max(furthest_exit_, test.target);
-      path.guessed = path.guessed | nonzero(tested.word).open;
+      const Term guesses = path.guard & nonzero(tested.word).open;
+      for (auto& [head, iteration] : heads_) iteration.guessed = iteration.guessed | guesses;
     }
     Path other = path;
     other.guard = path.guard & taken;
@@ -111,27 +125,46 @@ class Unroller {
     go(at + 1, std::move(path));
   }
 
-  bool iterates(ir::Label start, ir::Label end, Path& path) {
+  /// Whether an iteration that ends on this path wrote nothing, and left the thread as it found it.
+  /// An execution without it then has the same result, so a loop that an undefined value keeps
+  /// going need not be followed.
+  [[nodiscard]] Term stutters(ir::Label head, const Path& path) const {
+    const Iteration& iteration = heads_.at(head);
+    Term same = iteration.guessed;
+    if (same.is(kFalse)) return same;
+    same = same & equal(path.route, iteration.start.route) &
+           equal(trace_.clobbers_all, iteration.clobbered_all);
+    for (const Event& event : std::span(trace_.events).subspan(iteration.first_event)) {
+      if (event.writes()) same = same & ~event.happens & ~event.clobbers;
+    }
+    for (uint32_t i = 0; i < path.registers.size(); ++i) {
+      const SymbolicBits& before = iteration.start.registers[i].word;
+      const SymbolicBits& after = path.registers[i].word;
+      if (liveness_.is_live(head, ir::Reg{i}))
+        same = same & equal(before.bits, after.bits) & equal(before.open, after.open);
+    }
+    return same;
+  }
+
+  bool iterates(ir::Label head, ir::Label end, const Path& path) {
     if (++all_iterations_ > kFixedIterations) throw LimitExceeded("a loop is too long to unroll");
-    open_iterations_.erase(open_iterations_.lower_bound(start), open_iterations_.lower_bound(end));
-    const bool is_open = std::exchange(furthest_exit_, 0) > end;
-    const Term idles = std::exchange(path.guessed, {}) & ~std::exchange(path.wrote, {});
-    if (!is_open || ++open_iterations_[end] < iterations_) return true;
-    // An iteration that an undefined value caused, and that wrote nothing, need not have been
-    // taken.
-    trace_.overruns = trace_.overruns | (path.guard & ~idles);
+    open_iterations_.erase(open_iterations_.lower_bound(head), open_iterations_.lower_bound(end));
+    const bool some_inputs_leave = heads_.at(head).furthest > end;
+    if (!some_inputs_leave || ++open_iterations_[end] < iterations_) return true;
+    trace_.overruns = trace_.overruns | (path.guard & ~stutters(head, path));
     trace_.cut_short = trace_.cut_short | path.guard;
     return false;
   }
 
   std::span<const ir::Instruction> code_;
+  const ir::Liveness& liveness_;
   Trace& trace_;
   SymbolicExecutor executor_;
   uint32_t iterations_;
-  std::map<uint32_t, Path> paths_;
+  std::map<ir::Label, Path> paths_;
   std::vector<Decision> decisions_;
-  std::map<uint32_t, uint32_t> open_iterations_;  // by the end of a loop
-  uint32_t furthest_exit_ = 0;                    // of the open branches in this iteration
+  std::map<ir::Label, Iteration> heads_;           // by the start of a loop
+  std::map<ir::Label, uint32_t> open_iterations_;  // by its end
   uint32_t all_iterations_ = 0;
 };
 
@@ -153,17 +186,19 @@ Path first_path(const ir::Module& shader, const Extent& groups, uint32_t thread)
 
 Trace unroll(const ir::Module& shader, const Inputs& inputs, const UnrollBounds& bounds,
              const Budget& budget) {
-  Trace trace{.memory_is_defined = bounds.memory_is_defined};
   const uint32_t group_size = volume(shader.group);
+  Trace trace{.threads = volume(bounds.groups) * group_size,
+              .memory_is_defined = bounds.memory_is_defined};
+  const ir::Liveness liveness(shader);
   Term first_route;
   Term diverges;
-  for (uint32_t thread = 0; thread < volume(bounds.groups) * group_size; ++thread) {
-    const Term route = Unroller(shader, inputs, trace, thread, bounds.iterations)
+  for (uint32_t thread = 0; thread < trace.threads; ++thread) {
+    const Term route = Unroller(shader, liveness, inputs, trace, thread, bounds.iterations)
                            .run(first_path(shader, bounds.groups, thread), budget);
     if (thread % group_size == 0) first_route = route;
     diverges = diverges | ~equal(route, first_route);
   }
-  trace.clobbers_all = trace.clobbers_all | diverges;
+  trace.clobbers_all = trace.clobbers_all | (diverges & ~trace.cut_short);
   return trace;
 }
 

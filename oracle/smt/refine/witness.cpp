@@ -28,22 +28,24 @@ std::optional<Counterexample> witness(const Model& model, const Inputs& inputs,
     Binding binding{slot, std::vector<uint32_t>(volume(extent))};
     if (is_texture(resource.layout))
       binding.size.assign(extent.begin(), extent.begin() + address_components(resource.layout));
-    if (resource.counted) binding.counter = model.value(Inputs::initial_value(slot, kCounter));
+    if (!binding.size.empty()) binding.size[0] /= resource.element_words;
+    if (resource.format != resource.default_format) binding.format = resource.format;
+    if (resource.counted) binding.counter = model.value(Inputs::initial_value(resource, kCounter));
     for (uint32_t at = 0; at < std::min(volume(extent), kWordsFilled); ++at) {
       const auto [x, y, z] = unflatten(at, extent);
-      binding.data[at] = model.value(Inputs::initial_value(slot, {Term(x), Term(y), Term(z)}));
+      binding.data[at] = model.value(Inputs::initial_value(resource, {Term(x), Term(y), Term(z)}));
     }
 
     std::map<uint32_t, uint32_t> left;
     std::optional<uint32_t> counter = binding.counter;
     for (const WrittenWord& written : writes) {
-      if (written.slot != slot || model.value(written.happens) == 0) continue;
+      if (written.resource->slot != slot || model.value(written.happens) == 0) continue;
       if (written.position[0].is(kCounter[0])) {
         counter = model.value(written.observed);
         continue;
       }
       const uint32_t at = word_index(extent, values_of(model, written.position));
-      binding.data[at] = model.value(Inputs::initial_value(slot, written.position));
+      binding.data[at] = model.value(Inputs::initial_value(resource, written.position));
       left[at] = model.value(written.observed);
     }
     if (slot.kind == SlotKind::uav) {

@@ -7,7 +7,7 @@ namespace dxatom::smt {
 
 /// A word that some execution writes, and the value that `observed` stands for at the end.
 struct WrittenWord {
-  Slot slot;
+  const Resource* resource;
   Position position;
   Term happens;
   Term observed;

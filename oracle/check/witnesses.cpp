@@ -1,0 +1,59 @@
+#include "oracle/check/witnesses.h"
+
+#include "model/error.h"
+#include "oracle/check/compare.h"
+#include "oracle/check/explore/explore.h"
+
+namespace dxatom {
+namespace {
+
+constexpr uint64_t kThreadsToReverse = 1U << 16;
+constexpr uint64_t kThreadsToSearch = 16;
+constexpr uint64_t kSearchWork = 1U << 16;
+
+uint64_t threads_of(const BoundModule& bound) {
+  uint64_t threads = 0;
+  for (uint32_t launch = 0; launch < bound.launches.size(); ++launch)
+    threads += bound.threads(launch);
+  return threads;
+}
+
+}  // namespace
+
+Judgement check_serial_orders(const BoundModule& bound, const ObservedMemory& observed) {
+  const auto check = [&](ThreadOrder order) {
+    const Hazards none;
+    RaceDetector detector(bound.views, none);
+    Outcome outcome = run_serially(bound, detector, RecordOrder::kept, order);
+    take_views(bound, detector, outcome);
+    return compare(bound, outcome, observed);
+  };
+  Judgement ascending = check(ThreadOrder::ascending);
+  if (ascending.verdict == Verdict::legal || threads_of(bound) > kThreadsToReverse)
+    return ascending;
+  Judgement descending = check(ThreadOrder::descending);
+  return descending.verdict == Verdict::legal ? descending : ascending;
+}
+
+void cross_check(const Judgement& refutation, const RaceAnalysis& analysis,
+                 const Observation& observation, const Budget& budget) {
+  const auto require_none = [&](const Judgement& witness, std::string_view method) {
+    if (witness.verdict != Verdict::legal) return;
+    throw InternalError(
+        fmt::format("{} explains a result that a faster method refuted ({}); please report the "
+                    "case and the observation",
+                    method, refutation.message));
+  };
+  try {
+    Budget small(budget.seconds_left(), kSearchWork);
+    BoundModule bound = analysis.watched_by(small);
+    bound.repeats = false;
+    require_none(check_serial_orders(bound, ObservedMemory(bound, observation)), "a serial order");
+    if (!analysis.bound.repeats && threads_of(bound) <= kThreadsToSearch)
+      require_none(explore::find_execution(bound, analysis.hazards, observation, small),
+                   "the exact search");
+  } catch (const LimitExceeded&) {  // the refutation has a proof of its own
+  }
+}
+
+}  // namespace dxatom

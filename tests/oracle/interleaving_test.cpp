@@ -1,0 +1,61 @@
+#include <gtest/gtest.h>
+
+#include "oracle/check/linearize/linearize.h"
+#include "tests/support/property.h"
+#include "tests/support/random_program.h"
+
+namespace dxatom::plain {
+namespace {
+
+constexpr double kNoTimeLimit = 1e6;
+
+void expect_agrees(const Prediction& prediction, const Observation& result) {
+  for (size_t view = 0; view < result.size(); ++view) {
+    const auto& [slot, data, counter] = prediction.resources[view];
+    for (size_t i = 0; i < data.size(); ++i)
+      EXPECT_TRUE(!data[i].value || data[i].value == result[view].data[i])
+          << slot.name() << '[' << i << ']';
+    EXPECT_TRUE(!counter || !counter->value || counter->value == result[view].counter);
+  }
+}
+
+TEST(Interleaving, NoResultIsIllegalOrContradictsRun) {
+  std::map<Verdict, int> real, forged;
+  for_each_seed(1000, [&](std::mt19937& random) {
+    Program program = Generator(random, 2 + random() % 3).program;
+    program.launches = random() % 6 == 0 ? 2 : 1;
+    const Case test_case = case_of(program);
+    SCOPED_TRACE(fmt::format("{} launches of {} groups:\n{}", program.launches, program.groups,
+                             dxbc::print(test_case.program)));
+    const CheckOptions options{.timeout = kNoTimeLimit, .work = 1U << 12};
+    const Judge judge(test_case, options);
+    const RaceAnalysis analysis({judge.shader(), test_case.launches, test_case.bindings},
+                                kNoTimeLimit);
+    const Prediction prediction = judge.predict();
+    for (int run = 0; run < 4; ++run) {
+      Observation result = Interpreter(program, random).result();
+      SCOPED_TRACE(
+          testing::PrintToString(std::tie(result[0].data, result[1].data, result[2].data)));
+      expect_agrees(prediction, result);
+      // Alone too, since the portfolio would overrule it.
+      const Judgement alone = linearize::judge(analysis.bound, analysis, {analysis.bound, result},
+                                               options, Budget(kNoTimeLimit));
+      EXPECT_NE(alone.verdict, Verdict::illegal) << alone.message;
+      const Judgement judgement = judge.check(result);
+      EXPECT_TRUE(judgement.verdict != Verdict::illegal && !judgement.internal_error)
+          << judgement.message;
+      ++real[judgement.verdict];
+
+      auto& words = result[random() % 3].data;
+      words[random() % kWords] = random() % 5;
+      const Judgement changed = judge.check(result);
+      EXPECT_FALSE(changed.internal_error) << changed.message << testing::PrintToString(words);
+      ++forged[changed.verdict];
+    }
+  });
+  EXPECT_GT(real[Verdict::legal], 5 * real[Verdict::undecided]);
+  EXPECT_GT(forged[Verdict::illegal], forged[Verdict::legal]);
+}
+
+}  // namespace
+}  // namespace dxatom::plain
