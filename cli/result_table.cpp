@@ -10,8 +10,9 @@ namespace {
 constexpr size_t kMostColumns = 16;
 
 /// The counter is the word after the last.
-std::string cell_text(const PromisedResource& resource, size_t index) {
-  const Promise& word = index < resource.data.size() ? resource.data[index] : *resource.counter;
+std::string cell_text(const ExpectedResource& resource, size_t index) {
+  const ExpectedWord& word =
+      index < resource.data.size() ? resource.data[index] : *resource.counter;
   if (!word.value) return std::string(kind_of(word.reason));
   return *word.value < 0x10000 ? fmt::to_string(*word.value) : fmt::format("{:#010x}", *word.value);
 }

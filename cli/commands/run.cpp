@@ -16,7 +16,7 @@ struct RunArgs {
   }
 };
 
-void print_row(const std::string& place, const Promise& word, const Prediction& prediction) {
+void print_row(const std::string& place, const ExpectedWord& word, const Prediction& prediction) {
   if (word.value) {
     return fmt::print("{0:<12} {1:#010x} {1:>11} {2:>11}\n", place, *word.value,
                       static_cast<int32_t>(*word.value));
@@ -27,7 +27,7 @@ void print_row(const std::string& place, const Promise& word, const Prediction& 
 }
 
 /// A long run of one number, as in an untouched buffer, takes one row.
-size_t equal_run(const std::vector<Promise>& words, size_t first) {
+size_t equal_run(const std::vector<ExpectedWord>& words, size_t first) {
   constexpr size_t kLong = 8;
   size_t end = first;
   while (end < words.size() && words[end].value == words[first].value) ++end;

@@ -4,7 +4,7 @@
 
 #include <future>
 
-#include "oracle/check/misconduct.h"
+#include "oracle/check/undefined_behaviour.h"
 #include "oracle/io/case_file.h"
 
 namespace dxatom {
@@ -28,7 +28,7 @@ Failure undefined_behaviour(const Case& test_case, Reason reason, uint32_t line)
 
 /// Leaves only the words that do not depend on how often a stage runs each invocation.
 void hide_open_words(const Judge& judge, Observation& observed) {
-  for (const PromisedResource& promised : judge.bounds().resources) {
+  for (const ExpectedResource& promised : judge.quick_prediction().resources) {
     for (ObservedResource& seen : observed) {
       if (seen.slot != promised.slot) continue;
       for (size_t i = 0; i < seen.data.size(); ++i) {
@@ -70,12 +70,12 @@ void Worker::filter_inputs(Batch& batch, std::vector<Failure>& failures) {
   for (size_t i = 0; i < batch.cases.size() && !must_stop_(); ++i) {
     Case test_case = batch.case_at(i);
     try {
-      const Misconduct found = misconduct_of(test_case, kSecondsToJudge, module);
+      const UndefinedBehaviour found = undefined_behaviour_of(test_case, kSecondsToJudge, module);
       for (const auto& [reason, line] : found.lines) {
         if (seen_.insert(fmt::format("{} {}", name_of(reason), line)).second)
           failures.push_back(undefined_behaviour(test_case, reason, line));
       }
-      if (!found.unfinished && (settings_.risky || !found.loses_memory) &&
+      if (!found.unfinished && (settings_.risky || !found.clobbers) &&
           !target_.unmet_requirement(test_case))
         usable.push_back(std::move(test_case));
     } catch (const LimitExceeded&) {  // a driver might take as long

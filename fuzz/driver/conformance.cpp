@@ -40,7 +40,7 @@ CaseResult result_of(Histogram histogram) {
 }
 
 CaseResult run_case(Target& target, const Case& test_case, const Judge& judge, uint32_t runs) try {
-  if (judge.bounds().unfinished_line != 0)
+  if (judge.quick_prediction().unfinished_line != 0)
     return not_judged(CaseStatus::skipped, explain(Reason::step_limit));
   if (const auto unmet = target.unmet_requirement(test_case))
     return not_judged(CaseStatus::skipped, *unmet);

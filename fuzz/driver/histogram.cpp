@@ -10,7 +10,7 @@ constexpr uint64_t kEnumerationWork = 1U << 22;
 Prediction as_prediction(const Observation& observed) {
   Prediction memory;
   for (const ObservedResource& seen : observed) {
-    PromisedResource& resource = memory.resources.emplace_back(PromisedResource{seen.slot});
+    ExpectedResource& resource = memory.resources.emplace_back(ExpectedResource{seen.slot});
     for (const std::optional<uint32_t>& word : seen.data) resource.data.push_back({word});
     if (seen.counter) resource.counter = {seen.counter};
   }
@@ -18,7 +18,7 @@ Prediction as_prediction(const Observation& observed) {
 }
 
 bool matches(const Prediction& legal, const Observation& observed) {
-  const auto fits = [](const Promise& word, std::optional<uint32_t> seen) {
+  const auto fits = [](const ExpectedWord& word, std::optional<uint32_t> seen) {
     return !word.value || word.value == seen;
   };
   return std::ranges::equal(legal.resources, observed, [&](const auto& a, const auto& b) {

@@ -23,8 +23,8 @@ bool indexes_constants(const dxbc::Operand& operand) {
 
 size_t open_words(const Case& test_case) {
   size_t count = 0;
-  for (const PromisedResource& resource : Judge(test_case).bounds().resources) {
-    for (const Promise& word : resource.data) count += word.value ? 0 : 1;
+  for (const ExpectedResource& resource : Judge(test_case).quick_prediction().resources) {
+    for (const ExpectedWord& word : resource.data) count += word.value ? 0 : 1;
   }
   return count;
 }
@@ -139,7 +139,7 @@ Unmet unmet_requirement(const Case& test_case, const Features& features) {
   }
   if (depends_on_padding(test_case, views, features.constant_alignment))
     return fmt::format("constant buffers are padded to {} bytes", features.constant_alignment);
-  if (!features.checks_bounds && Judge(test_case).bounds().out_of_bounds)
+  if (!features.checks_bounds && Judge(test_case).quick_prediction().out_of_bounds)
     return "an access leaves its view, and the device lacks robustBufferAccess2";
   return std::nullopt;
 }

@@ -65,7 +65,7 @@ std::optional<Operand> as_literal(Case test_case, size_t at, const Operand& oper
   code.insert(code.begin(), make_instruction(Opcode::dcl_uav_raw, {probe}));
   test_case.level = dxbc::FeatureLevel::level_11_1;
   test_case.bindings.push_back({{SlotKind::uav, kSpareSlot}, std::vector<uint32_t>(4)});
-  const Prediction prediction = Judge(test_case, {.timeout = 1}).bounds();
+  const Prediction prediction = Judge(test_case, {.timeout = 1}).quick_prediction();
   std::vector<uint32_t> words(operand.selection == dxbc::Selection::swizzle ? 4 : 1);
   for (size_t i = 0; i < words.size(); ++i)
     words[i] = prediction.resources[0].data[i].value.value_or(0);

@@ -7,7 +7,7 @@
 #include "fuzz/triage/blame.h"
 #include "model/dxbc/builder.h"
 #include "oracle/budget.h"
-#include "oracle/check/misconduct.h"
+#include "oracle/check/undefined_behaviour.h"
 #include "oracle/io/case_file.h"
 
 namespace dxatom {
@@ -21,13 +21,13 @@ constexpr double kMaxSlowdown = 5;
 /// A test of whether a case is valid, and has no undefined behaviour that `original` does not.
 auto as_defined_as(const Case& original, double timeout) {
   const Budget clock(0);
-  const Misconduct tolerated = misconduct_of(original, timeout);
+  const UndefinedBehaviour tolerated = undefined_behaviour_of(original, timeout);
   const double limit = kMinSeconds - kMaxSlowdown * clock.seconds_left();
   const bool reads_unset = may_read_unset_temps(*compile(original));
   return [=](const Case& candidate) {
     const auto module = compile(candidate);
     return (reads_unset || !may_read_unset_temps(*module)) &&
-           misconduct_of(candidate, limit, module).is_within(tolerated);
+           undefined_behaviour_of(candidate, limit, module).is_within(tolerated);
   };
 }
 

@@ -21,19 +21,19 @@ Json rows_of(const Failure& failure) {
     return word ? fmt::format("{:#010x}", *word) : "";
   };
   Json rows = Json::array();
-  const auto add = [&](const std::string& place, uint32_t before, const Promise& promise,
+  const auto add = [&](const std::string& place, uint32_t before, const ExpectedWord& predicted,
                        std::optional<uint32_t> seen) {
     const bool wrong =
-        place == failure.judgement.place || (promise.value && seen && promise.value != seen);
-    if (rows.size() >= (wrong ? 2 * kRows : kRows) || (!wrong && promise.value == before)) return;
-    rows.push_back(
-        {{"place", place},
-         {"before", hex(before)},
-         {"expected", promise.value ? hex(promise.value) : std::string(name_of(promise.reason))},
-         {"observed", hex(seen)},
-         {"wrong", wrong}});
+        place == failure.judgement.place || (predicted.value && seen && predicted.value != seen);
+    if (rows.size() >= (wrong ? 2 * kRows : kRows) || (!wrong && predicted.value == before)) return;
+    rows.push_back({{"place", place},
+                    {"before", hex(before)},
+                    {"expected", predicted.value ? hex(predicted.value)
+                                                 : std::string(name_of(predicted.reason))},
+                    {"observed", hex(seen)},
+                    {"wrong", wrong}});
   };
-  for (const PromisedResource& promised : predict(failure.test_case).resources) {
+  for (const ExpectedResource& promised : predict(failure.test_case).resources) {
     const auto same = [&](const auto& each) { return each.slot == promised.slot; };
     const Binding& binding = *std::ranges::find_if(failure.test_case.bindings, same);
     const auto seen = std::find_if(failure.observed.begin(), failure.observed.end(), same);

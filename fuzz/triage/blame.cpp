@@ -98,7 +98,7 @@ void refine_blame(Failure& failure) {
 
 std::string cause_of(const Reproducer& reproducer, const Failure& reduced, uint32_t runs) {
   if (!reduced.judgement.disputed.empty()) return reduced.judgement.disputed;
-  const char* bounds = Judge(reduced.test_case).bounds().out_of_bounds ? "-bounds" : "";
+  const char* bounds = Judge(reduced.test_case).quick_prediction().out_of_bounds ? "-bounds" : "";
   return fault_prefix(reduced) + trigger_of(reproducer, reduced, runs) + bounds;
 }
 
@@ -114,7 +114,7 @@ std::vector<std::string> possible_causes(const Failure& failure) {
       causes.push_back("any-" + declared.resources[resource].kind());
   }
   for (std::string& cause : causes) cause.insert(0, fault_prefix(failure));
-  if (!Judge(failure.test_case).bounds().out_of_bounds) return causes;
+  if (!Judge(failure.test_case).quick_prediction().out_of_bounds) return causes;
   for (size_t i = 0, count = causes.size(); i < count; ++i) causes.push_back(causes[i] + "-bounds");
   return causes;
 }

@@ -1,14 +1,14 @@
 #include "model/semantics/resource.h"
 
-#include <fmt/core.h>
-
 #include "model/limits.h"
 
 namespace dxatom {
 
 std::string Slot::name() const {
-  return space == 0 ? fmt::format("{}{}", prefix_of(kind), number)
-                    : fmt::format("{}{}_space{}", prefix_of(kind), number, space);
+  std::string text(prefix_of(kind));
+  text += std::to_string(number);
+  if (space != 0) text += "_space" + std::to_string(space);
+  return text;
 }
 
 std::vector<Resource> atomic_resources() {

@@ -98,9 +98,9 @@ std::map<Slot, dxatom_oracle::Words> results_of(const Prediction& prediction) {
     throw LimitExceeded(
         fmt::format("line {}: {}", prediction.unfinished_line, explain(Reason::step_limit)));
   std::map<Slot, dxatom_oracle::Words> results;
-  for (const PromisedResource& resource : prediction.resources) {
+  for (const ExpectedResource& resource : prediction.resources) {
     dxatom_oracle::Words& words = results[resource.slot];
-    const auto add = [&](const Promise& word) {
+    const auto add = [&](const ExpectedWord& word) {
       words.values.push_back(word.value.value_or(0));
       words.open.push_back(
           word.value ? nullptr : name_of(word.reason).data());  // a literal, so it ends in a NUL

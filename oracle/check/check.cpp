@@ -13,7 +13,7 @@ namespace dxatom {
 namespace {
 
 /// Tries the methods from the cheapest to the most expensive. Each is sound, so the first that
-/// decides is right; a refutation is still checked against the others.
+/// decides is right.
 class Portfolio {
  public:
   Portfolio(const RaceAnalysis& analysis, const Observation& observation,
@@ -34,7 +34,7 @@ class Portfolio {
     const bool races = !analysis_.hazards.empty();
     if (analysis_.every_order.unfinished_line != 0) return first;
     if (first.verdict == Verdict::legal && !(races && options_.wants_order)) return first;
-    if (first.verdict == Verdict::illegal) return confirmed(races ? explained(first) : first);
+    if (first.verdict == Verdict::illegal) return races ? explained(first) : first;
     Judgement found = analysis_.bound.repeats ? run_once_each(first) : find_order(first);
     if (first.verdict == Verdict::legal && found.verdict != Verdict::legal) return first;
     // The word that is blamed was held to something, if not by the race analysis.
@@ -47,11 +47,6 @@ class Portfolio {
  private:
   [[nodiscard]] Judgement linearize() const {
     return linearize::judge(analysis_.watched_by(budget_), analysis_, observed_, options_, budget_);
-  }
-
-  [[nodiscard]] Judgement confirmed(Judgement refutation) const {
-    cross_check(refutation, analysis_, observation_, budget_);
-    return refutation;
   }
 
   /// A wrong total is better explained by the two operations that collided.
@@ -73,14 +68,14 @@ class Portfolio {
     return witness.verdict == Verdict::legal ? witness : first;
   }
 
-  /// `doubt` names a word that is in doubt, until a method knows a better one.
-  [[nodiscard]] Judgement find_order(Judgement doubt) const {
-    std::optional<Judgement> serial;
+  /// `first` names a word that is in doubt, unless a later method knows a better one.
+  [[nodiscard]] Judgement find_order(const Judgement& first) const {
+    std::optional<Judgement> serial, unexplained;
+    std::string obstacle;
     try {
       Judgement linearized = linearize();
-      if (linearized.verdict == Verdict::legal) return linearized;
-      if (linearized.verdict == Verdict::illegal) return confirmed(linearized);
-      if (!linearized.place.empty()) doubt = linearized;
+      if (linearized.verdict != Verdict::undecided) return linearized;
+      if (!linearized.place.empty()) unexplained = std::move(linearized);
       const BoundModule bound = analysis_.watched_by(budget_);
       serial = check_serial_orders(bound, observed_);
       if (serial->verdict == Verdict::legal && !options_.wants_order) return *serial;
@@ -88,14 +83,17 @@ class Portfolio {
       if (serial->verdict == Verdict::legal && exact.verdict == Verdict::illegal)
         throw InternalError("a serial order explains a result that the exact search refuted");
       if (exact.verdict != Verdict::undecided || !exact.place.empty()) return exact;
-      doubt.message += ", and " + exact.message;
+      obstacle = exact.message;
     } catch (const LimitExceeded& limit) {
-      doubt.message += fmt::format(
-          ", and {}; fewer threads, or a log of what the reads returned (diff --log), may decide "
+      obstacle = fmt::format(
+          "{}; fewer threads, or a log of what the reads returned (diff --log), may decide "
           "it",
           limit.what());
     }
-    return serial && serial->verdict == Verdict::legal ? *serial : doubt;
+    if (serial && serial->verdict == Verdict::legal) return *serial;
+    Judgement doubt = unexplained.value_or(first);
+    doubt.message += ", and " + obstacle;
+    return doubt;
   }
 
   const RaceAnalysis& analysis_;
@@ -143,7 +141,10 @@ Judgement under_other_readings(Judgement strict, const RaceAnalysis& analysis,
                                 bound.launches, bound.bindings},
                                budget.seconds_left());
     Judgement judgement = Portfolio(lenient, observation, options, budget).decide();
-    if (judgement.verdict == Verdict::illegal) continue;
+    if (judgement.verdict == Verdict::illegal) {
+      cross_check(judgement, lenient, observation, budget);
+      continue;
+    }
     const auto* needed = std::ranges::find_if(kReadings, [&](const auto& each) {
       return other.*each.second && !(options.allowed.*each.second);
     });
@@ -161,6 +162,8 @@ Judgement Judge::check(const Observation& observation) const try {
   if (judgement.verdict == Verdict::illegal)
     judgement =
         under_other_readings(std::move(judgement), *analysis_, observation, options_, budget);
+  if (judgement.verdict == Verdict::illegal)
+    cross_check(judgement, *analysis_, observation, budget);
   judgement.atomics = std::max(judgement.atomics, analysis_->every_order.atomics);
   if (!options_.wants_order) judgement.order.clear();
   return judgement;

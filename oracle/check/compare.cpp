@@ -17,7 +17,7 @@ struct ComparedWord {
 
   [[nodiscard]] std::string place() const {
     const std::string slot = last->view.resource.slot.name();
-    return index ? fmt::format("{}[{}]", slot, *index) : slot + ".counter";
+    return index ? slot + '[' + std::to_string(*index) + ']' : slot + ".counter";
   }
 };
 
@@ -50,7 +50,7 @@ Judgement report(const BoundModule& bound, const ComparedWord& word, const Cause
                          word.place(), word.observed, expected.bits});
 }
 
-Judgement in_doubt(const std::string& place, const Cause& cause) {
+Judgement undecided_by(const std::string& place, const Cause& cause) {
   Judgement judgement =
       undecided(fmt::format("{} is open (line {}: {})", place, cause.line, explain(cause.reason)));
   if (!cause.pending && cause.reason != Reason::order)
@@ -65,8 +65,8 @@ struct MismatchFinder {
   std::optional<ComparedWord> wrong, in_doubt, excused;
   uint64_t judged = 0;
 
-  void add(const FinalView& last, std::optional<size_t> index, bool in_view, const Value& expected,
-           Word observed) {
+  [[gnu::always_inline]] void add(const FinalView& last, std::optional<size_t> index, bool in_view,
+                                  const Value& expected, Word observed) {
     const bool is_held = expected.word.open != kAllBits || expected.range;
     judged += is_held ? 1 : 0;
     if (!expected.admits(observed)) {
@@ -98,6 +98,16 @@ struct MismatchFinder {
     }
     if (seen.counter) add(last, {}, true, *last.counter, *seen.counter);
   }
+
+  [[nodiscard]] Judgement verdict(const BoundModule& bound, const Outcome& outcome) const {
+    if (wrong) return report(bound, *wrong, outcome.dropped[wrong->last->index]);
+    if (in_doubt) return undecided_by(in_doubt->place(), in_doubt->expected.cause);
+    if (judged != 0 || !excused) return {};
+    const Cause& cause = excused->expected.cause;
+    return {.message = fmt::format("nothing was judged, since the shader leaves every observed "
+                                   "word undefined ({}, line {}: {})",
+                                   excused->place(), cause.line, explain(cause.reason))};
+  }
 };
 
 }  // namespace
@@ -118,18 +128,7 @@ Judgement compare(const BoundModule& bound, const Outcome& outcome, const Observ
       finder.add(last, last.words, *seen);
     }
   }
-  Judgement judgement;
-  if (finder.wrong) {
-    judgement = report(bound, *finder.wrong, outcome.dropped[finder.wrong->last->index]);
-  } else if (finder.in_doubt) {
-    judgement = in_doubt(finder.in_doubt->place(), finder.in_doubt->expected.cause);
-  } else if (finder.judged == 0 && finder.excused) {
-    const Cause& cause = finder.excused->expected.cause;
-    judgement.message = fmt::format(
-        "nothing was judged, since the shader leaves every observed word undefined ({}, line {}: "
-        "{})",
-        finder.excused->place(), cause.line, explain(cause.reason));
-  }
+  Judgement judgement = finder.verdict(bound, outcome);
   judgement.judged = finder.judged;
   return judgement;
 }

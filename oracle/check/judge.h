@@ -9,26 +9,26 @@
 namespace dxatom {
 
 /// What every legal execution leaves in one word.
-struct Promise {
+struct ExpectedWord {
   std::optional<uint32_t> value;  // empty when open
   Reason reason = Reason::none;   // why it is open
   uint32_t line = 0;              // where it became so
 };
 
-struct PromisedResource {
+struct ExpectedResource {
   Slot slot;
-  std::vector<Promise> data;  // the whole buffer
-  std::optional<Promise> counter;
+  std::vector<ExpectedWord> data;  // the whole buffer
+  std::optional<ExpectedWord> counter;
 };
 
 struct Prediction {
-  std::vector<PromisedResource> resources;  // every u#, as declared
+  std::vector<ExpectedResource> resources;  // every u#, as declared
   uint32_t unfinished_line = 0;  // of the loop that met the step limit; then all words are open
   bool out_of_bounds = false;    // some address was not, or may not have been, a valid one
   std::map<uint32_t, std::string_view> unmodelled;  // as in ir::Module
 
   /// The mnemonic of the instruction that left a word open by not being modelled, if one did.
-  [[nodiscard]] std::string_view unmodelled_in(const Promise& word) const {
+  [[nodiscard]] std::string_view unmodelled_in(const ExpectedWord& word) const {
     const auto found = unmodelled.find(word.line);
     return found == unmodelled.end() ? std::string_view() : found->second;
   }
@@ -119,8 +119,8 @@ class Judge {
   [[nodiscard]] const std::shared_ptr<const ir::Module>& shader() const;
   /// What one look at the races promises. It is quick, but leaves open some words that are not.
   /// Throws LimitExceeded if even that took too long.
-  [[nodiscard]] Prediction bounds() const;
-  /// Sharper than bounds() where the case is small enough to search.
+  [[nodiscard]] Prediction quick_prediction() const;
+  /// Sharper than quick_prediction() where the case is small enough to search.
   [[nodiscard]] Prediction predict() const;
   [[nodiscard]] Judgement check(const Observation& observation) const;
   /// `work` limits the search, in accesses looked at.

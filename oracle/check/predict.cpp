@@ -9,9 +9,9 @@ namespace {
 // What `run` spends on a search, in accesses looked at: about a twentieth of a second.
 constexpr uint64_t kSharpeningWork = 1U << 18;
 
-Promise promise_of(const Value& value) {
-  return value.is_open() ? Promise{{}, value.cause.reason, value.cause.line}
-                         : Promise{value.word.bits};
+ExpectedWord expected_word(const Value& value) {
+  return value.is_open() ? ExpectedWord{{}, value.cause.reason, value.cause.line}
+                         : ExpectedWord{value.word.bits};
 }
 
 enum class Appended : uint8_t { blended, as_they_lie };
@@ -20,7 +20,7 @@ Prediction prediction_of(const Outcome& outcome, Appended records) {
   Prediction prediction{.unfinished_line = outcome.unfinished_line,
                         .out_of_bounds = outcome.left_bounds};
   for (const FinalView& last : outcome.views) {
-    PromisedResource& resource = prediction.resources.emplace_back();
+    ExpectedResource& resource = prediction.resources.emplace_back();
     resource.slot = last.view.resource.slot;
     resource.data.reserve(last.view.binding->data.size());
     for (const uint32_t word : last.view.binding->data) resource.data.push_back({word});
@@ -30,10 +30,10 @@ Prediction prediction_of(const Outcome& outcome, Appended records) {
     }
     const std::vector<Value>& words = blend.empty() ? last.words : blend;
     std::transform(words.begin(), words.end(), resource.data.begin() + last.view.first_word,
-                   promise_of);
-    if (last.counter) resource.counter = promise_of(*last.counter);
+                   expected_word);
+    if (last.counter) resource.counter = expected_word(*last.counter);
     if (outcome.unfinished_line == 0) continue;
-    const Promise none{{}, Reason::step_limit, outcome.unfinished_line};
+    const ExpectedWord none{{}, Reason::step_limit, outcome.unfinished_line};
     std::fill(resource.data.begin(), resource.data.end(), none);
     if (last.counter) resource.counter = none;
   }
@@ -49,11 +49,11 @@ bool depends_on_order(const Outcome& outcome) {
 
 /// Gives a word the value that all results have, or the worst reason that any leaves it open for.
 template <class Select>
-void sharpen(Promise& word, const std::vector<Prediction>& results, Select select) {
+void sharpen(ExpectedWord& word, const std::vector<Prediction>& results, Select select) {
   if (word.value) return;
-  Promise common = select(results[0]);
+  ExpectedWord common = select(results[0]);
   for (const Prediction& result : results) {
-    const Promise& own = select(result);
+    const ExpectedWord& own = select(result);
     if (own.value != common.value && !is_undefined(common.reason))
       common = {{}, word.reason, word.line};
     if (precedence(own.reason) > precedence(common.reason)) common = own;
@@ -63,7 +63,7 @@ void sharpen(Promise& word, const std::vector<Prediction>& results, Select selec
 
 }  // namespace
 
-Prediction Judge::bounds() const {
+Prediction Judge::quick_prediction() const {
   if (analysis_->timed_out) throw LimitExceeded("the time limit was reached");
   Prediction prediction = prediction_of(analysis_->every_order, Appended::blended);
   prediction.unmodelled = analysis_->bound.module.unmodelled;
@@ -71,7 +71,7 @@ Prediction Judge::bounds() const {
 }
 
 Prediction Judge::predict() const {
-  Prediction prediction = bounds();
+  Prediction prediction = quick_prediction();
   if (prediction.unfinished_line != 0 || analysis_->bound.repeats ||
       !depends_on_order(analysis_->every_order)) {
     return prediction;
@@ -90,7 +90,7 @@ Prediction Judge::predict() const {
     return prediction;
   }
   for (size_t r = 0; r < prediction.resources.size(); ++r) {
-    PromisedResource& resource = prediction.resources[r];
+    ExpectedResource& resource = prediction.resources[r];
     for (size_t i = 0; i < resource.data.size(); ++i) {
       sharpen(resource.data[i], results,
               [&](const Prediction& one) { return one.resources[r].data[i]; });

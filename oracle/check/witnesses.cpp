@@ -1,5 +1,7 @@
 #include "oracle/check/witnesses.h"
 
+#include <algorithm>
+
 #include "model/error.h"
 #include "oracle/check/compare.h"
 #include "oracle/check/explore/explore.h"
@@ -9,7 +11,7 @@ namespace {
 
 constexpr uint64_t kThreadsToReverse = 1U << 16;
 constexpr uint64_t kThreadsToSearch = 16;
-constexpr uint64_t kSearchWork = 1U << 16;
+constexpr uint64_t kSearchWork = 1U << 13;
 
 uint64_t threads_of(const BoundModule& bound) {
   uint64_t threads = 0;
@@ -37,6 +39,8 @@ Judgement check_serial_orders(const BoundModule& bound, const ObservedMemory& ob
 
 void cross_check(const Judgement& refutation, const RaceAnalysis& analysis,
                  const Observation& observation, const Budget& budget) {
+  // Without a race there is one execution, and the analysis was a run of it.
+  if (refutation.rule == rule::kNoLegalOrder || analysis.hazards.empty()) return;
   const auto require_none = [&](const Judgement& witness, std::string_view method) {
     if (witness.verdict != Verdict::legal) return;
     throw InternalError(
@@ -48,7 +52,14 @@ void cross_check(const Judgement& refutation, const RaceAnalysis& analysis,
     Budget small(budget.seconds_left(), kSearchWork);
     BoundModule bound = analysis.watched_by(small);
     bound.repeats = false;
-    require_none(check_serial_orders(bound, ObservedMemory(bound, observation)), "a serial order");
+    const ObservedMemory observed(bound, observation);
+    // The analysis began with the ascending order, so one word that differs saves running it again.
+    const bool is_ruled_out =
+        threads_of(bound) > kThreadsToReverse &&
+        std::ranges::any_of(analysis.serial_words, [&](const auto& word) {
+          return observed.fixed_at(word.first).value_or(word.second) != word.second;
+        });
+    if (!is_ruled_out) require_none(check_serial_orders(bound, observed), "a serial order");
     if (!analysis.bound.repeats && threads_of(bound) <= kThreadsToSearch)
       require_none(explore::find_execution(bound, analysis.hazards, observation, small),
                    "the exact search");

@@ -101,10 +101,10 @@ std::string binding_row(HeaderWriter& header, const View& view, const Prediction
   if (view.has_counter()) before.push_back(binding.counter.value_or(0));
   std::vector<uint32_t> expected;
   std::vector<std::string> promised;
-  for (PromisedResource resource : prediction.resources) {
+  for (ExpectedResource resource : prediction.resources) {
     if (resource.slot != binding.slot) continue;
     if (resource.counter) resource.data.push_back(*resource.counter);
-    for (const Promise& word : resource.data) {
+    for (const ExpectedWord& word : resource.data) {
       expected.push_back(word.value.value_or(0));
       promised.emplace_back(word.value ? "1" : "0");
     }

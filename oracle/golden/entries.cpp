@@ -25,8 +25,8 @@ std::string dispute_of(const Case& test_case, const Prediction& expected) {
     const auto module = std::make_shared<ir::Module>(with_readings(*compile(test_case), other));
     const Prediction otherwise = Judge(test_case, {}, module).predict();
     for (size_t i = 0; i < expected.resources.size(); ++i) {
-      const std::vector<Promise>& words = expected.resources[i].data;
-      const auto agree = [](const Promise& own, const Promise& theirs) {
+      const std::vector<ExpectedWord>& words = expected.resources[i].data;
+      const auto agree = [](const ExpectedWord& own, const ExpectedWord& theirs) {
         return !own.value || own.value == theirs.value;
       };
       if (!std::equal(words.begin(), words.end(), otherwise.resources[i].data.begin(), agree)) {

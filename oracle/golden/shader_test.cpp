@@ -102,7 +102,7 @@ std::string uniforms_of(const View& view) {
   return text;
 }
 
-std::string probes_of(const View& view, const PromisedResource& expected,
+std::string probes_of(const View& view, const ExpectedResource& expected,
                       std::set<std::string_view>& omitted) {
   const Layout layout = view.resource.layout;
   std::string text;

@@ -8,9 +8,9 @@ namespace dxatom {
 namespace {
 
 Json or_null(std::optional<uint32_t> word) { return word ? Json(*word) : Json(); }
-Json value_of(const Promise& word) { return or_null(word.value); }
+Json value_of(const ExpectedWord& word) { return or_null(word.value); }
 
-Json with_cause(Json entry, const Promise& word, const Prediction& prediction) {
+Json with_cause(Json entry, const ExpectedWord& word, const Prediction& prediction) {
   entry["kind"] = kind_of(word.reason);
   entry["reason"] = name_of(word.reason);
   entry["line"] = word.line;
@@ -20,7 +20,7 @@ Json with_cause(Json entry, const Promise& word, const Prediction& prediction) {
 
 }  // namespace
 
-size_t open_run(const std::vector<Promise>& words, size_t first) {
+size_t open_run(const std::vector<ExpectedWord>& words, size_t first) {
   size_t end = first + 1;
   while (end < words.size() && !words[end].value && words[end].reason == words[first].reason &&
          words[end].line == words[first].line) {
@@ -31,9 +31,9 @@ size_t open_run(const std::vector<Promise>& words, size_t first) {
 
 Json json_of(const Prediction& prediction) {
   Json resources = Json::object();
-  for (const PromisedResource& resource : prediction.resources) {
+  for (const ExpectedResource& resource : prediction.resources) {
     Json body{{"data", Json::array()}, {"open", Json::array()}};
-    for (const Promise& word : resource.data) body["data"].push_back(value_of(word));
+    for (const ExpectedWord& word : resource.data) body["data"].push_back(value_of(word));
     for (size_t i = 0; i < resource.data.size(); ++i) {
       if (resource.data[i].value) continue;
       const size_t count = open_run(resource.data, i);

@@ -27,6 +27,6 @@ std::string text_of(const Json& document);
 std::string_view name_of(Verdict verdict);
 
 /// How many words from `first` on are open for its reason and line.
-size_t open_run(const std::vector<Promise>& words, size_t first);
+size_t open_run(const std::vector<ExpectedWord>& words, size_t first);
 
 }  // namespace dxatom

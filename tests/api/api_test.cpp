@@ -7,7 +7,7 @@
 namespace {
 
 constexpr std::string_view kTickets = R"(cs_5_0
-dcl_uav_structured u0, 4
+dcl_uav_structured_opc u0, 4
 dcl_uav_typed_texture2d (uint,uint,uint,uint) u1
 dcl_input vThreadID.x
 dcl_temps 1

@@ -4,7 +4,7 @@
 #include "fuzz/report/statistics.h"
 #include "model/dxbc/text/text.h"
 #include "oracle/check/judge.h"
-#include "oracle/check/misconduct.h"
+#include "oracle/check/undefined_behaviour.h"
 
 namespace dxatom {
 namespace {
@@ -25,12 +25,12 @@ TEST(Generator, ReachesEverythingWithValidCasesThatStayDefined) {
     const Case& test_case = batch.cases[0];
     statistics.add(batch, 1);
     if (round >= 2000) continue;
-    const Misconduct misconduct = misconduct_of(test_case, kNoTimeout);
-    ASSERT_TRUE(misconduct.is_within({{{Reason::out_of_bounds, 0}}, true}))
+    const UndefinedBehaviour found = undefined_behaviour_of(test_case, kNoTimeout);
+    ASSERT_TRUE(found.is_within({{{Reason::out_of_bounds, 0}}, true}))
         << dxbc::print(test_case.program);
-    for (const PromisedResource& resource : Judge(test_case).bounds().resources) {
+    for (const ExpectedResource& resource : Judge(test_case).quick_prediction().resources) {
       words += resource.data.size();
-      for (const Promise& word : resource.data) undefined += is_undefined(word.reason) ? 1 : 0;
+      for (const ExpectedWord& word : resource.data) undefined += is_undefined(word.reason) ? 1 : 0;
     }
   }
   EXPECT_EQ(coverage_of(statistics).holes, std::vector<std::string>());
@@ -42,11 +42,13 @@ TEST(Generator, MakesWildWritesOnlyIfAskedTo) {
   int risky = 0;
   for (uint32_t seed = 0; seed < 300; ++seed) {
     genome = mutate(genome, seed);
-    risky += misconduct_of(generate(genome, {.risky = true}, 1).cases[0], kNoTimeout).loses_memory
-                 ? 1
-                 : 0;
-    ASSERT_FALSE(misconduct_of(generate(genome, {.checks_bounds = false}, 1).cases[0], kNoTimeout)
-                     .leaves_bounds);
+    risky +=
+        undefined_behaviour_of(generate(genome, {.risky = true}, 1).cases[0], kNoTimeout).clobbers
+            ? 1
+            : 0;
+    ASSERT_FALSE(
+        undefined_behaviour_of(generate(genome, {.checks_bounds = false}, 1).cases[0], kNoTimeout)
+            .leaves_bounds);
   }
   EXPECT_GT(risky, 5);
 }

@@ -11,7 +11,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-void expect_word(const Promise& word, const toml::node* expected, const std::string& place) {
+void expect_word(const ExpectedWord& word, const toml::node* expected, const std::string& place) {
   ASSERT_NE(expected, nullptr) << place;
   const std::string actual =
       word.value ? std::to_string(*word.value) : std::string(name_of(word.reason));
@@ -42,7 +42,7 @@ void expect_case(const fs::path& path) {
   const toml::table file = toml::parse(read_file(path, 1 << 20));
   Observation observation;
   bool any_value = false;
-  for (const PromisedResource& resource : prediction.resources) {
+  for (const ExpectedResource& resource : prediction.resources) {
     const std::string name = resource.slot.name();
     const toml::array* words = file["expect"][name].as_array();
     ASSERT_TRUE(words != nullptr && words->size() == resource.data.size()) << name;

@@ -17,7 +17,7 @@ Case storing(std::string lines, const std::string& flags = "") {
                       {{0}});
 }
 
-std::string shown(const Promise& word) {
+std::string shown(const ExpectedWord& word) {
   return word.value ? fmt::format("{:#x}", *word.value) : std::string(name_of(word.reason));
 }
 

@@ -13,8 +13,8 @@ namespace {
 
 constexpr double kNoTimeLimit = 1e6;
 
-std::vector<Promise> words_of(const Prediction& prediction) {
-  std::vector<Promise> words = prediction.resources[0].data;
+std::vector<ExpectedWord> words_of(const Prediction& prediction) {
+  std::vector<ExpectedWord> words = prediction.resources[0].data;
   words.push_back(*prediction.resources[2].counter);
   words.insert(words.end(), prediction.resources[1].data.begin(),
                prediction.resources[1].data.end());
@@ -74,19 +74,20 @@ void expect_same_outcomes(const Subject& subject, const Judge& judge) {
   std::map<Words, std::string> found, wanted;
   for (const LegalResult& result : legal.results) {
     Words words;
-    for (const Promise& word : words_of(result.memory)) words.push_back(word.value.value_or(0xbad));
+    for (const ExpectedWord& word : words_of(result.memory))
+      words.push_back(word.value.value_or(0xbad));
     found[words] = loads ? "" : result.schedules;
   }
   for (const auto& [words, orders] : subject.sure)
     wanted[words] = loads ? "" : std::to_string(orders.size());
   EXPECT_EQ(found, wanted);
 
-  const std::vector<Promise> promises = words_of(judge.predict());
-  for (size_t i = 0; i < promises.size(); ++i) {
+  const std::vector<ExpectedWord> predicted = words_of(judge.predict());
+  for (size_t i = 0; i < predicted.size(); ++i) {
     std::set<uint32_t> values;
     for (const auto& result : subject.allowed.results) values.insert(result.first[i]);
-    if (promises[i].value || legal.gap.empty()) {
-      EXPECT_EQ(promises[i].value,
+    if (predicted[i].value || legal.gap.empty()) {
+      EXPECT_EQ(predicted[i].value,
                 values.size() == 1 ? std::optional(*values.begin()) : std::nullopt)
           << i;
     }
@@ -188,7 +189,6 @@ bool optimise(Litmus& test, std::mt19937& random) {
 }
 
 TEST(Naive, NoOptimisationGivesAnIllegalResult) {
-  int new_results = 0;
   for_each_seed(2500, [&](std::mt19937& random) {
     Litmus original, optimised;
     do {
@@ -198,17 +198,15 @@ TEST(Naive, NoOptimisationGivesAnIllegalResult) {
     SCOPED_TRACE(subject.text());
     if (!subject.allowed.undefined.empty() || !subject.allowed.tainted.empty()) return;
     const Judge judge(subject.test_case, {.timeout = kNoTimeLimit});
-    const std::vector<Promise> promises = words_of(judge.predict());
+    const std::vector<ExpectedWord> predicted = words_of(judge.predict());
     for (const auto& [result, orders] : Enumerator(optimised).results) {
       const Judgement judgement = judge.check(subject.observe(result));
       EXPECT_TRUE(judgement.verdict != Verdict::illegal && !judgement.internal_error)
           << testing::PrintToString(result) << judgement.message;
       for (size_t i = 0; i < result.size(); ++i)
-        EXPECT_EQ(promises[i].value.value_or(result[i]), result[i]) << i;
-      new_results += subject.sure.contains(result) ? 0 : 1;
+        EXPECT_EQ(predicted[i].value.value_or(result[i]), result[i]) << i;
     }
   });
-  testing::Test::RecordProperty("new_results", new_results);
 }
 
 }  // namespace

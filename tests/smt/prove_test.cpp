@@ -119,7 +119,7 @@ TEST(Prove, TheJudgeFoldsExactlyThePairsThatCommute) {
                                  update(theorem.name.substr(theorem.name.rfind('.') + 1), 2)),
                      1, 2, {{value("old", 7)}});
     const Judge judge(test_case);
-    EXPECT_EQ(judge.bounds().resources[0].data[0].value.has_value(), !theorem.existential)
+    EXPECT_EQ(judge.quick_prediction().resources[0].data[0].value.has_value(), !theorem.existential)
         << theorem.name;
     EXPECT_EQ(judge.outcomes().results.size(), theorem.existential ? 2U : 1U) << theorem.name;
   }

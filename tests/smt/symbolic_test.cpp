@@ -87,11 +87,19 @@ TEST(Symbolic, ExecutionsAreThoseOfTheInterpreters) {
 }
 
 void mutate(plain::Program& program, std::mt19937& random) {
+  std::vector<plain::Line*> candidates;
+  for (plain::Line& each : program.lines) {
+    const bool keeps_it_valid = each.kind == plain::Line::alu && each.result >= plain::kAddress;
+    if (!keeps_it_valid && each.kind <= plain::Line::record) candidates.push_back(&each);
+  }
+  // Later lines are likelier, as the first only give the registers their values.
   plain::Line& line =
-      program.lines[plain::kSlot + 2 + random() % (program.lines.size() - plain::kSlot - 2)];
-  const bool is_address = line.kind == plain::Line::alu && line.result >= plain::kAddress;
-  if (is_address || line.kind > plain::Line::record) return mutate(program, random);
-  if (random() % 2 == 0 && line.kind <= plain::Line::atomic) {
+      *candidates[std::max(random() % candidates.size(), random() % candidates.size())];
+  const bool sets_up =
+      line.kind == plain::Line::alu && line.sources[0].is_literal && line.op == plain::kMov;
+  if (sets_up) {
+    ++line.sources[0].value;
+  } else if (random() % 2 == 0 && line.kind == plain::Line::atomic) {
     line.op = random() % plain::kAtomics.size();
   } else {
     line.sources[1] = {random() % 2 == 0, static_cast<uint32_t>(random() % plain::kData)};

@@ -10,7 +10,7 @@ namespace dxatom::explore {
 namespace {
 
 /// A load comes after the write that it read, and before the next.
-uint32_t rank(const Event& event) { return 2 * event.version + (event.writes ? 0 : 1); }
+uint32_t rank(const Event& event) { return 2 * event.version + (event.writes() ? 0 : 1); }
 
 bool is_fenced(Scope scope, const Event& a, const Event& b) {
   return sync_orders<uint32_t>(scope, {a.by.thread, a.by.group}, a.syncs, {b.by.thread, b.by.group},
@@ -36,13 +36,13 @@ bool is_sequentially_consistent(const Events& events, Scope scope) {
 
 /// Whether `read` takes its value from `write`, or from a run of atomics that follows it.
 bool reads_release_sequence(const Events& events, const Event& write, const Event& read) {
-  if (!write.writes || !read.reads || !precedes_on_word(write, read)) return false;
+  if (!write.writes() || !read.reads() || !precedes_on_word(write, read)) return false;
   const auto continues = [&](const Event* each) {
-    return each->writes && each->reads && precedes_on_word(write, *each) &&
+    return each->writes() && each->reads() && precedes_on_word(write, *each) &&
            precedes_on_word(*each, read);
   };
   return std::ranges::count_if(events, continues) ==
-         read.version - (read.writes ? 1 : 0) - write.version;
+         read.version - (read.writes() ? 1 : 0) - write.version;
 }
 
 // As in C++: a fence happens before another if a write after the first is read before the second.
@@ -78,24 +78,27 @@ bool is_acquire_release_consistent(const Events& events, Scope scope) {
 }  // namespace
 
 std::vector<Version> readable(std::span<const Event> events, WordKey key, const Accessor& by,
-                              const Value& latest, bool ready) {
+                              AccessKind kind, Site site, const Value& latest) {
   std::vector<Version> versions{{0, latest}};
   uint32_t oldest = 0;
+  uint32_t newest = UINT32_MAX;
   for (auto event = events.rbegin(); event != events.rend(); ++event) {
     if (event->key != key) continue;
-    const bool own = event->by.thread == by.thread;
-    ready &= !own;  // before that, it was another access of the thread that waited
-    const bool precedes =
-        (own && keeps_program_order(event->writes ? AccessKind::store : AccessKind::load,
-                                    AccessKind::load)) ||
-        (event->by.group == by.group && event->by.interval < by.interval) ||
-        (ready && event->writes && std::ranges::count(event->waiters, by.thread) != 0);
+    const bool in_program_order =
+        event->by.thread == by.thread && keeps_program_order(event->kind, kind);
+    const bool precedes = (in_program_order && event->site < site) ||
+                          (event->by.group == by.group && event->by.interval < by.interval) ||
+                          std::ranges::count(event->waiters, std::pair(by.thread, site)) != 0;
     if (precedes) oldest = std::max(oldest, event->version);
-    if (!event->writes) continue;
+    if (!event->writes()) continue;
+    if (in_program_order && site < event->site) newest = event->version - 1;
     versions.back().number = event->version;
     versions.push_back({event->version - 1, event->found});
   }
-  std::erase_if(versions, [&](const Version& version) { return version.number < oldest; });
+  if (kind != AccessKind::load) return {versions[0]};
+  std::erase_if(versions, [&](const Version& version) {
+    return version.number < oldest || version.number > newest;
+  });
   return versions;
 }
 
@@ -104,7 +107,7 @@ bool honours_syncs(const BoundModule& bound, std::span<const Event> events) {
   for (const Event& event : events) {
     const View& view = bound.views[event.key.place.view];
     // A load that came out undefined has read no write.
-    if (!event.writes && event.found.cause.reason == Reason::race) continue;
+    if (!event.writes() && event.found.cause.reason == Reason::race) continue;
     for (const Scope scope : kScopes) {
       if (is_in_scope(scope, view.resource))
         scopes[{scope, scope == Scope::device ? 0 : event.by.group}].push_back(&event);

@@ -10,12 +10,17 @@ namespace dxatom::explore {
 struct Event {
   WordKey key;
   Accessor by;
+  Site site;
   SyncHistory syncs;
   uint32_t line;
   Value found, left;
-  bool writes, reads;
-  uint32_t version = 0;           // of the word: the one that it made, or that a load read
-  std::vector<uint32_t> waiters;  // threads that were ready for the word, and let it go first
+  AccessKind kind;
+  uint32_t version = 0;  // of the word: the one that it made, or that a load read
+  std::vector<std::pair<uint32_t, Site>>
+      waiters;  // accesses that were ready, and let this write go first
+
+  [[nodiscard]] bool writes() const { return kind != AccessKind::load; }
+  [[nodiscard]] bool reads() const { return kind != AccessKind::store; }
 };
 
 /// One version of a word: what its nth write left.
@@ -24,10 +29,11 @@ struct Version {
   Value value;
 };
 
-/// The versions that a load may find, the latest first. `events` are those of its launch. A load
-/// that is `ready` is not offered those that it would have found by going earlier.
+/// The versions that an access may find, the latest first; a write finds only that one. `events`
+/// are those of its launch. A load is not offered a version that it would have found by going
+/// earlier.
 std::vector<Version> readable(std::span<const Event> events, WordKey key, const Accessor& by,
-                              const Value& latest, bool ready);
+                              AccessKind kind, Site site, const Value& latest);
 
 /// Whether, within each scope, the words' orders agree with the syncs.
 bool honours_syncs(const BoundModule& bound, std::span<const Event> events);

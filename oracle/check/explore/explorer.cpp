@@ -201,10 +201,13 @@ bool Explorer::take_alone(State& state, const PersistentSet& set, StateGraph::Ed
     const ThreadState& thread = state.threads[thread_index];
     if (set.kind == PersistentSet::Kind::alone) {
       const PendingAccess* pending = ready_on(bound_, thread, set.key);
-      if (pending == nullptr || versions(state, thread_index, *pending).size() > 1) continue;
+      if (pending == nullptr) continue;
+      const std::vector<Version> choices = versions(state, thread_index, *pending);
+      if (choices.empty()) return false;
+      if (choices.size() > 1) continue;
       const LocalState* before = thread.local;
       const Value held = state.words.value(set.key);
-      if (!perform(state, thread_index, *pending, nullptr)) return false;
+      if (!perform(state, thread_index, *pending, choices[0])) return false;
       const Value now = state.words.value(set.key);
       // It waits for a change that nobody is left to make.
       if (thread.local == before && !held.is_open() && now.admits(held.word.bits)) return false;
@@ -215,7 +218,7 @@ bool Explorer::take_alone(State& state, const PersistentSet& set, StateGraph::Ed
          pending != nullptr &&
          interval_of(bound_, thread, *pending, set.key.place.view) <= set.last_interval;
          pending = ready_on(bound_, thread, set.key), ++shares.back()) {
-      if (!perform(state, thread_index, *pending, nullptr)) return false;
+      if (!perform(state, thread_index, *pending, {})) return false;
     }
   }
   if (shares.size() > 1 && goal_ == nullptr) edge.shuffles.push_back(std::move(shares));
@@ -263,8 +266,7 @@ void Explorer::try_access(const State& state, uint32_t thread, const PendingAcce
     State next = state;
     next.speculative |= pending.reordering == Reordering::speculated;
     const size_t events_before = events_.size();
-    if (perform(next, thread, pending, state.has_history ? &version : nullptr))
-      visit(std::move(next), {.times = times}, node);
+    if (perform(next, thread, pending, version)) visit(std::move(next), {.times = times}, node);
     events_.resize(events_before);
   }
 }
@@ -285,33 +287,33 @@ std::vector<Version> Explorer::versions(const State& state, uint32_t thread,
                                         const PendingAccess& pending) const {
   if (!state.has_history) return {{}};
   const WordKey key = key_of(bound_, state.threads[thread], pending.access);
-  std::vector<Version> all =
-      readable(events_of(state.launch), key, accessor_of(state, state.threads[thread], pending),
-               state.words.value(key), pending.ready);
-  if (pending.writes()) all.resize(1);
-  return all;
+  const Accessor by = accessor_of(state, state.threads[thread], pending);
+  return readable(events_of(state.launch), key, by, pending.access.kind,
+                  state.threads[thread].site_of(pending), state.words.value(key));
 }
 
 bool Explorer::perform(State& state, uint32_t index, const PendingAccess& pending,
-                       const Version* read) {
+                       const Version& read) {
   ThreadState& thread = state.threads[index];
   const Access& access = pending.access;
   const WordKey key = key_of(bound_, thread, access);
-  Event event{key, accessor_of(state, thread, pending), thread.syncs, access.line};
+  Event event{key, accessor_of(state, thread, pending), thread.site_of(pending), thread.syncs,
+              access.line};
   event.syncs += pending.syncs;
-  event.writes = access.writes();
-  event.reads = access.kind != AccessKind::store;
+  event.kind = access.kind;
   if (state.has_history) {
-    event.version = (read != nullptr ? *read : versions(state, index, pending)[0]).number +
-                    (event.writes ? 1 : 0);
+    event.version = read.number + (event.writes() ? 1 : 0);
     for (const ThreadState& other : state.threads) {
       const PendingAccess* waiting = ready_on(bound_, other, key);
-      if (waiting != nullptr) event.waiters.push_back(other.id);
+      if (!event.writes() || waiting == nullptr) continue;
+      // A barrier of its own group may have held it back.
+      if (other.group == thread.group || interval_of(bound_, other, *waiting, key.place.view) == 0)
+        event.waiters.emplace_back(other.id, other.site_of(*waiting));
     }
   }
   event.found =
-      state.words.perform(access, key, event.by, read != nullptr ? &read->value : nullptr);
-  event.left = event.writes ? state.words.value(key) : event.found;
+      state.words.perform(access, key, event.by, state.has_history ? &read.value : nullptr);
+  event.left = event.writes() ? state.words.value(key) : event.found;
   const Value result = access.returns ? access.result(event.found) : Value{};
   events_.push_back(std::move(event));
   if (!step(thread, pending, result)) return false;
@@ -324,8 +326,18 @@ bool Explorer::perform(State& state, uint32_t index, const PendingAccess& pendin
 bool Explorer::step(ThreadState& thread, const PendingAccess& pending, const Value& result) {
   const Transition& transition = local_states_.after(*thread.local, pending, result);
   if (transition.to == nullptr) return false;
+  const ThreadState before{
+      .local = thread.local, .group = thread.group, .iterations = thread.iterations};
   thread.local = transition.to;
   thread.syncs += transition.passed;
+  thread.iterations += transition.iterations;
+  // It is an access that sleeps. If an earlier one turns out to be on its word, that one is awake.
+  std::erase_if(thread.sleep_set, [&](WordKey key) {
+    const PendingAccess* sleeping = ready_on(bound_, before, key);
+    const PendingAccess* first = ready_on(bound_, thread, key);
+    return sleeping == nullptr || first == nullptr ||
+           before.site_of(*sleeping) != thread.site_of(*first);
+  });
   return true;
 }
 

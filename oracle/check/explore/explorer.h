@@ -50,7 +50,8 @@ class Explorer {
   void reorder(const State& state, StateGraph::Node& node);
   void try_access(const State& state, uint32_t thread, const PendingAccess& pending, uint32_t times,
                   StateGraph::Node& node);
-  bool perform(State& state, uint32_t thread, const PendingAccess& pending, const Version* read);
+  /// `read` counts only in a state that has a history.
+  bool perform(State& state, uint32_t thread, const PendingAccess& pending, const Version& read);
   bool step(ThreadState& thread, const PendingAccess& pending, const Value& result);
   bool end_launch(State& state);
   void begin_launch(State state, uint32_t view, StateGraph::Node& node);

@@ -46,10 +46,10 @@ std::vector<RacingWord> racing_words(const RaceAnalysis& analysis, Observation& 
   for (const FinalView& last : analysis.every_order.views) {
     for (ObservedResource& seen : observation) {
       if (seen.slot != last.view.resource.slot) continue;
-      const auto add = [&](std::optional<uint32_t>& word, uint32_t index, const Value& promise) {
+      const auto add = [&](std::optional<uint32_t>& word, uint32_t index, const Value& predicted) {
         const bool moves = last.view.is_append() && index < last.words.size();
-        if (word && (promise.is_unsettled() || moves))
-          words.push_back({&word, {last.index, index}, promise.cause.line});
+        if (word && (predicted.is_unsettled() || moves))
+          words.push_back({&word, {last.index, index}, predicted.cause.line});
       };
       const auto size = static_cast<uint32_t>(last.words.size());
       for (uint32_t i = 0; i < size && !seen.data.empty(); ++i)

@@ -52,6 +52,7 @@ class LocalStates::Replay : public MemorySystem {
         speculated_(from.speculated) {}
 
   Value perform(const Access& access) override {
+    count_repeat(access.point);
     bool behind = false;  // an earlier access to its word
     bool must_follow = false;
     for (const PendingAccess& earlier : thread.pending) {
@@ -59,7 +60,7 @@ class LocalStates::Replay : public MemorySystem {
           earlier.access.word != access.word)
         continue;
       behind = true;
-      must_follow |= keeps_program_order(earlier.access.kind, access.kind);
+      must_follow |= earlier.writes();  // a load that is overtaken reads what was there before
     }
     const MadeAccess* done = made(access.point);
     if (done == nullptr && !must_follow) done = confirm_speculation(access);
@@ -72,7 +73,7 @@ class LocalStates::Replay : public MemorySystem {
     pending.access.point = {};
     pending.access.returns &=
         !access.writes() ||
-        owner_.liveness_.is_live(pending.site.second + 1, access.point.instruction->result());
+        owner_.liveness_.is_live(access.point.label + 1, access.point.instruction->result());
     pending.determined =
         pending.certain && !access.compare.cause.pending && !access.value.cause.pending;
     pending.ready = pending.determined && !behind;
@@ -80,6 +81,7 @@ class LocalStates::Replay : public MemorySystem {
   }
 
   void unresolved(const UnresolvedAccess& access) override {
+    count_repeat(access.point);
     const bool waits = access.cause.pending || access.point.is_pending();
     if (!waits && (!access.writes() || made(access.point) != nullptr)) return;
     PendingAccess& pending = add(access.point);
@@ -102,23 +104,32 @@ class LocalStates::Replay : public MemorySystem {
 
   LocalState thread;
   SyncHistory passed;
+  uint32_t first_iteration = 0;
   bool overtook = false;
 
  private:
+  void count_repeat(const ExecutionPoint& point) {
+    const bool may_repeat = point.uncertainty != nullptr && !point.is_pending();
+    repeat_ = may_repeat ? repeats_[{point.iterations, point.label}]++ : 0;
+  }
+  [[nodiscard]] Site site_of(const ExecutionPoint& point) const {
+    return {point.iterations - first_iteration, point.label, repeat_};
+  }
+
   /// While nothing is pending, the past can be forgotten.
   void catch_up(const ExecutionPoint& point) {
     if (!thread.pending.empty() || point.uncertainty != nullptr) return;
     thread = {*point.registers, point.label};
-    first_iteration_ = point.iterations;
+    first_iteration = point.iterations;
     passed += std::exchange(syncs_, {});
   }
 
   const MadeAccess* made(const ExecutionPoint& point) {
     if (point.is_pending()) return nullptr;
     catch_up(point);
-    const auto found = from_.ahead.find({point.iterations, point.label});
+    const auto found = from_.ahead.find({point.iterations, point.label, repeat_});
     if (found == from_.ahead.end()) return nullptr;
-    return &(thread.ahead[{point.iterations - first_iteration_, point.label}] = found->second);
+    return &(thread.ahead[site_of(point)] = found->second);
   }
 
   const MadeAccess* confirm_speculation(const Access& access) {
@@ -129,24 +140,22 @@ class LocalStates::Replay : public MemorySystem {
     if (same == speculated_.end()) return nullptr;
     const Value result = same->second;
     speculated_.erase(same);
-    return &(
-        thread.ahead[{access.point.iterations - first_iteration_, access.point.label}] = {result});
+    return &(thread.ahead[site_of(access.point)] = {result});
   }
 
   PendingAccess& add(const ExecutionPoint& point) {
     if (thread.pending.size() == kPendingAccesses)
       throw LimitExceeded("a thread makes too many accesses to search");
     return thread.pending.emplace_back(
-        PendingAccess{.site = {point.iterations - first_iteration_, point.label},
-                      .syncs = syncs_,
-                      .certain = !point.is_pending()});
+        PendingAccess{.site = site_of(point), .syncs = syncs_, .certain = !point.is_pending()});
   }
 
   const LocalStates& owner_;
   const LocalState& from_;
   std::vector<std::pair<Access, Value>> speculated_;
   SyncHistory syncs_;
-  uint32_t first_iteration_ = 0;
+  std::map<Site, uint32_t> repeats_;
+  uint32_t repeat_ = 0;
 };
 
 LocalStates::LocalStates(const BoundModule& bound, Budget& budget)
@@ -171,8 +180,7 @@ Transition LocalStates::replay(const LocalState& from) {
     if (liveness_.is_live(thread.next, ir::Reg{each})) digest << thread.registers[each];
   }
   digest << thread.ahead.size();
-  for (const auto& [site, made] : thread.ahead)
-    digest << site.first << site.second << made.result << made.forwarded;
+  for (const auto& [site, made] : thread.ahead) digest << site << made.result << made.forwarded;
   for (const auto& [access, result] : thread.speculated)
     digest << access.kind << access.atomic << access.view << access.word << access.compare
            << access.value << result;
@@ -182,7 +190,7 @@ Transition LocalStates::replay(const LocalState& from) {
   thread.number = static_cast<uint32_t>(states_.size());
   const auto [state, is_new] = states_.try_emplace(std::move(digest.bytes), std::move(thread));
   if (is_new) budget_.hold(2 * bytes);
-  return {&state->second, replay.passed};
+  return {&state->second, replay.passed, replay.first_iteration};
 }
 
 Transition LocalStates::start(uint32_t launch, uint32_t thread) {

@@ -19,6 +19,15 @@ struct SyncHistory : SyncCounts<uint32_t> {
   SyncHistory& operator+=(const SyncHistory& later);
 };
 
+/// One execution of an instruction. They sort in program order.
+struct Site {
+  uint32_t iterations = 0;
+  ir::Label label = 0;
+  uint32_t repeat = 0;  // behind an open branch, the iterations of a loop are not counted
+
+  auto operator<=>(const Site&) const = default;
+};
+
 /// How an access may go before others that it seems to wait for.
 enum class Reordering : uint8_t {
   none,
@@ -33,11 +42,11 @@ enum class Reordering : uint8_t {
 struct PendingAccess {
   Access access;  // its place means nothing if it is unresolved
   std::optional<UnresolvedAccess> unresolved;
-  std::pair<uint32_t, uint32_t> site;  // iterations and label
-  SyncHistory syncs;                   // since the thread's first pending access
-  bool certain = false;                // it will happen, and just there
-  bool determined = false;             // its operands are known too
-  bool ready = false;                  // and it is the first that is certain on its word
+  Site site;                // counted from the thread's first pending access
+  SyncHistory syncs;        // since the thread's first pending access
+  bool certain = false;     // it will happen, and just there
+  bool determined = false;  // its operands are known too
+  bool ready = false;       // and it is the first that is certain on its word
 
   Reordering reordering = Reordering::none;
 
@@ -56,8 +65,7 @@ struct MadeAccess {
 struct LocalState {
   Registers registers;  // as they stand at its earliest pending access
   uint32_t next = 0;
-  std::map<std::pair<uint32_t, uint32_t>, MadeAccess>
-      ahead;  // later accesses already made, by site
+  std::map<Site, MadeAccess> ahead;  // later accesses already made, by site
   /// Made by speculation, with their results. The thread has yet to come to each for certain.
   std::vector<std::pair<Access, Value>> speculated;
   std::vector<PendingAccess> pending;  // in program order; none once finished
@@ -67,6 +75,7 @@ struct LocalState {
 struct Transition {
   const LocalState* to = nullptr;  // null if an access went earlier than it could have
   SyncHistory passed;
+  uint32_t iterations = 0;  // by which the sites of its accesses have gone down
 };
 
 /// Every state that threads reach. Threads that will behave alike share one, whatever their past.

@@ -128,6 +128,32 @@ std::optional<PersistentSet> set_on(const State& state, WordKey key,
   return set;
 }
 
+bool may_meet(const BoundModule& bound, const ThreadState& reader, const PendingAccess& load,
+              const ThreadState& writer, const PendingAccess& write) {
+  if (!load.unresolved) return may_touch(bound, writer, write, key_of(bound, reader, load.access));
+  if (write.unresolved) return write.unresolved->reaches(bound.views, load.unresolved->view);
+  return may_touch(bound, reader, load, key_of(bound, writer, write.access));
+}
+
+/// Whether a write may come to a load's word before the load is ready. One that is ready from the
+/// start finds any older value by going earlier.
+bool may_be_overtaken(const BoundModule& bound, const State& state, const ThreadState& thread,
+                      const PendingAccess& load) {
+  const uint32_t view = load.unresolved ? load.unresolved->view : load.access.view;
+  const uint32_t interval = interval_of(bound, thread, load, view);
+  for (const ThreadState& other : state.threads) {
+    const bool neighbours = other.group == thread.group;
+    if (&other == &thread ? load.certain : load.ready && (neighbours || interval == 0)) continue;
+    for (const PendingAccess& write : other.local->pending) {
+      if (!write.writes() || (&other == &thread && &write < &load)) continue;
+      const bool apart = neighbours && load.certain && write.certain &&
+                         interval_of(bound, other, write, view) != interval;
+      if (!apart && may_meet(bound, thread, load, other, write)) return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 bool may_touch(const BoundModule& bound, const ThreadState& thread, const PendingAccess& pending,
@@ -188,31 +214,11 @@ bool needs_history(const BoundModule& bound, const State& state) {
     if (sync == nullptr) continue;
     if (!sync->fence.is_barrier || (spans_groups && sync->fence.scopes[Scope::device])) return true;
   }
-  // A load that is ready from the start finds any older value by going earlier.
-  for (const ThreadState& thread : state.threads) {
-    for (const PendingAccess& load : thread.local->pending) {
-      if (load.writes()) continue;
-      const uint32_t view = load.unresolved ? load.unresolved->view : load.access.view;
-      const uint32_t interval = interval_of(bound, thread, load, view);
-      for (const ThreadState& other : state.threads) {
-        const bool neighbours = other.group == thread.group;
-        if (&other == &thread || (load.ready && (neighbours || interval == 0))) continue;
-        for (const PendingAccess& write : other.local->pending) {
-          if (!write.writes()) continue;
-          if (neighbours && load.certain && write.certain &&
-              interval_of(bound, other, write, view) != interval)
-            continue;
-          const bool meet =
-              !load.unresolved ? may_touch(bound, other, write, key_of(bound, thread, load.access))
-              : write.unresolved
-                  ? write.unresolved->reaches(bound.views, view)
-                  : may_touch(bound, thread, load, key_of(bound, other, write.access));
-          if (meet) return true;
-        }
-      }
-    }
-  }
-  return false;
+  return std::ranges::any_of(state.threads, [&](const ThreadState& thread) {
+    return std::ranges::any_of(thread.local->pending, [&](const PendingAccess& each) {
+      return !each.writes() && may_be_overtaken(bound, state, thread, each);
+    });
+  });
 }
 
 }  // namespace dxatom::explore

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <random>
+#include <set>
 
 namespace dxatom::explore {
 namespace {
@@ -52,6 +53,9 @@ class SampleRun : public MemorySystem {
         thread_(thread),
         speculated_(thread.speculated),
         draw_(std::move(draw)) {
+    for (const PendingAccess& each : thread.pending) {
+      if (each.certain) certain_.insert(each.site);
+    }
     AddressUnit address_unit(bound, *this);
     Invocation invocation(bound.module, address_unit);
     invocation.place(thread.registers, thread.next);
@@ -61,24 +65,29 @@ class SampleRun : public MemorySystem {
 
   Value perform(const Access& access) override {
     ++work;
-    const auto [entry, is_first] = words_.try_emplace({access.view, access.word});
-    LastAccess& last = entry->second;
+    WordState& word = words_[{access.view, access.word}];
     if (const std::optional<Value> result = made(access)) {
-      if (access.writes() && is_first) words_.erase(entry);
-      if (!access.writes() && is_first) last = {*result, syncs_, AccessKind::load};
+      word.value = access.writes() ? std::nullopt : result;
+      word.syncs = syncs_;
       return *result;
     }
-    if (!last.written && access.point.uncertainty == nullptr && accesses.size() < kSampleAccesses &&
-        (is_first || !access.writes() || !last.pending)) {
-      accesses.push_back({.access = access, .syncs = syncs_, .reordering = Reordering::speculated});
+    const bool must_wait = word.waits_for && keeps_program_order(*word.waits_for, access.kind);
+    if (!must_wait && access.point.uncertainty == nullptr && accesses.size() < kSampleAccesses) {
+      accesses.push_back({.access = access,
+                          .site = {access.point.iterations, access.point.label},
+                          .syncs = syncs_,
+                          .reordering = Reordering::speculated});
       accesses.back().access.point = {};
     }
-    const bool is_known = !is_first && !access.writes() && last.kind != AccessKind::atomic &&
+    if (is_certain(access.point) && (access.writes() || !word.waits_for))
+      word.waits_for = access.kind;
+    const bool is_known = word.value && !access.writes() &&
                           may_bypass_memory<uint32_t>(views_[access.view].resource,
-                                                      AccessKind::store, last.syncs, syncs_) != 0;
-    const Value result = is_known ? last.value : Value::known(draw_());
-    last = {access.writes() ? access.value : result, syncs_, access.kind,
-            last.written || access.writes(), true};
+                                                      AccessKind::store, word.syncs, syncs_) != 0;
+    const Value result = is_known ? *word.value : Value::known(draw_());
+    word.value = access.writes() ? access.value : result;
+    if (access.kind == AccessKind::atomic) word.value.reset();
+    word.syncs = syncs_;
     return result;
   }
 
@@ -91,13 +100,16 @@ class SampleRun : public MemorySystem {
   size_t work = 0;
 
  private:
-  struct LastAccess {
-    Value value;
-    SyncHistory syncs;
-    AccessKind kind = AccessKind::atomic;
-    bool written = false;  // by it, or by an earlier one that is pending
-    bool pending = false;
+  struct WordState {
+    std::optional<Value> value;  // that the last access loaded or stored
+    SyncHistory syncs;           // before that access
+    std::optional<AccessKind> waits_for;
   };
+
+  /// An earlier access that may yet turn out to be elsewhere holds nothing up.
+  [[nodiscard]] bool is_certain(const ExecutionPoint& point) const {
+    return certain_.contains({point.iterations, point.label});
+  }
 
   std::optional<Value> made(const Access& access) {
     const auto ahead = thread_.ahead.find({access.point.iterations, access.point.label});
@@ -114,7 +126,8 @@ class SampleRun : public MemorySystem {
   const LocalState& thread_;
   std::vector<std::pair<Access, Value>> speculated_;
   std::function<Word()> draw_;
-  std::map<std::pair<ir::ResourceId, uint32_t>, LastAccess> words_;
+  std::set<Site> certain_;
+  std::map<std::pair<ir::ResourceId, uint32_t>, WordState> words_;
   SyncHistory syncs_;
 };
 

@@ -13,6 +13,12 @@ struct ThreadState {
   SyncHistory syncs;  // up to its first pending access
   /// Words on which it let others go first. It waits until some other access comes to them.
   std::vector<WordKey> sleep_set;
+  uint32_t iterations = 0;  // up to its first pending access
+
+  /// Counted from the thread's start.
+  [[nodiscard]] Site site_of(const PendingAccess& pending) const {
+    return {iterations + pending.site.iterations, pending.site.label, pending.site.repeat};
+  }
 };
 
 struct State {

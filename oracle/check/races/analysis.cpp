@@ -4,6 +4,24 @@
 #include "oracle/check/linearize/recorder.h"
 
 namespace dxatom {
+namespace {
+
+std::vector<std::pair<Place, Word>> sample_of(const BoundModule& bound, RaceDetector& memory) {
+  constexpr uint32_t kLargeView = 1U << 12;
+  constexpr uint32_t kSamples = 64;
+  std::vector<std::pair<Place, Word>> words;
+  for (uint32_t index = 0; index < bound.views.size(); ++index) {
+    const View& view = bound.views[index];
+    if (!view.resource.is_uav() || view.words() < kLargeView) continue;
+    for (uint32_t word = 0; word < view.words(); word += view.words() / kSamples) {
+      const Value& value = memory.storage(index).cell(word).value;
+      if (!value.is_open()) words.push_back({{index, word}, value.word.bits});
+    }
+  }
+  return words;
+}
+
+}  // namespace
 
 RaceAnalysis::RaceAnalysis(BoundModule ready, double timeout) : bound(std::move(ready)) {
   const Budget budget(timeout);
@@ -16,6 +34,7 @@ RaceAnalysis::RaceAnalysis(BoundModule ready, double timeout) : bound(std::move(
       history = {};
       linearize::HistoryRecorder recorder(nothing, hazards, atomics);
       every_order = run_serially(bound, recorder, RecordOrder::any);
+      if (hazards.empty()) serial_words = sample_of(bound, recorder);
       changed = hazards.learn(recorder.found());
       if (changed) continue;
       history = recorder.finish();

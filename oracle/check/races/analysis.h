@@ -25,8 +25,11 @@ class RaceAnalysis {
   BoundModule bound;
   Hazards hazards;
   Outcome every_order;
-  linearize::History history;  // of the words that race; the pending reads in `every_order` point into it
-  double seconds = 0;          // that it took
+  linearize::History
+      history;  // of the words that race; the pending reads in `every_order` point into it
+  /// Some of the words that the threads leave when they run in ascending order, in a large case.
+  std::vector<std::pair<Place, Word>> serial_words;
+  double seconds = 0;  // that it took
   bool timed_out = false;
 };
 

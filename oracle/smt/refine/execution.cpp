@@ -109,8 +109,9 @@ void Execution::order_words() {
           in_program_order ? kTrue
                            : barrier_orders(group_scope(*a.resource), a.by, a.syncs, b.by, b.syncs);
       if (precedes.is(kFalse)) continue;
-      legal = legal & implies(precedes & meet(a, b),
-                              less_unsigned(a.sees, b.sees) & less_unsigned(a.time, b.time));
+      // A load may be made after its thread's next write, and find what was there before.
+      const Term in_time = in_program_order && !a.writes() ? kTrue : less_unsigned(a.time, b.time);
+      legal = legal & implies(precedes & meet(a, b), less_unsigned(a.sees, b.sees) & in_time);
     }
   }
 }

@@ -10,7 +10,7 @@
   ((condition) ? (void)0 : (printf("line %d: %s\n", __LINE__, #condition), exit(1)))
 
 static const char kShader[] =
-    "cs_5_0\ndcl_uav_structured u0, 4\ndcl_uav_typed_texture2d (uint,uint,uint,uint) u1\n"
+    "cs_5_0\ndcl_uav_structured_opc u0, 4\ndcl_uav_typed_texture2d (uint,uint,uint,uint) u1\n"
     "dcl_input vThreadID.x\ndcl_temps 1\ndcl_thread_group 1, 1, 1\nimm_atomic_alloc r0.x, u0\n"
     "store_structured u0.x, vThreadID.x, l(0), r0.x\natomic_iadd u1, l(0, 1, 0, 0), l(3)\nret\n";
 

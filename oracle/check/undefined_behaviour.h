@@ -7,19 +7,19 @@
 namespace dxatom {
 
 /// The undefined behaviour of a case, whether or not it shows in the result.
-struct Misconduct {
+struct UndefinedBehaviour {
   std::map<Reason, uint32_t> lines;  // where each kind first reaches memory, or is read
   bool leaves_bounds = false;
-  bool loses_memory = false;  // a write may go anywhere
+  bool clobbers = false;  // a write may go anywhere
   bool unfinished = false;
 
   /// Whether there is nothing here that `other` does not have.
-  [[nodiscard]] bool is_within(const Misconduct& other) const;
+  [[nodiscard]] bool is_within(const UndefinedBehaviour& other) const;
 };
 
 /// Throws InputError for an invalid case, and LimitExceeded past `timeout` seconds.
-Misconduct misconduct_of(const Case& test_case, double timeout,
-                         std::shared_ptr<const ir::Module> shader = {});
+UndefinedBehaviour undefined_behaviour_of(const Case& test_case, double timeout,
+                                          std::shared_ptr<const ir::Module> shader = {});
 
 /// Whether some path reads an r# before it is written, even if nothing comes of that.
 bool may_read_unset_temps(const ir::Module& shader);

@@ -1,4 +1,4 @@
-#include "oracle/check/misconduct.h"
+#include "oracle/check/undefined_behaviour.h"
 
 #include <algorithm>
 
@@ -8,7 +8,7 @@
 namespace dxatom {
 namespace {
 
-class Watcher : public RaceDetector {
+class UndefinedValueDetector : public RaceDetector {
  public:
   using RaceDetector::RaceDetector;
 
@@ -23,7 +23,7 @@ class Watcher : public RaceDetector {
 
   void unresolved(const UnresolvedAccess& access) override {
     note(access.cause, access.cause.line);
-    seen.loses_memory |= access.writes() && is_undefined(access.cause.reason);
+    seen.clobbers |= access.writes() && is_undefined(access.cause.reason);
     RaceDetector::unresolved(access);
   }
 
@@ -32,38 +32,38 @@ class Watcher : public RaceDetector {
       seen.lines.try_emplace(cause.reason, cause.line != 0 ? cause.line : line);
   }
 
-  Misconduct seen;
+  UndefinedBehaviour seen;
 };
 
 }  // namespace
 
-bool Misconduct::is_within(const Misconduct& other) const {
-  return leaves_bounds <= other.leaves_bounds && loses_memory <= other.loses_memory &&
+bool UndefinedBehaviour::is_within(const UndefinedBehaviour& other) const {
+  return leaves_bounds <= other.leaves_bounds && clobbers <= other.clobbers &&
          unfinished <= other.unfinished &&
          std::all_of(lines.begin(), lines.end(),
                      [&](const auto& kind) { return other.lines.contains(kind.first); });
 }
 
-Misconduct misconduct_of(const Case& test_case, double timeout,
-                         std::shared_ptr<const ir::Module> shader) {
+UndefinedBehaviour undefined_behaviour_of(const Case& test_case, double timeout,
+                                          std::shared_ptr<const ir::Module> shader) {
   if (!shader) shader = compile(test_case);
   const Budget budget(timeout);
   const RaceAnalysis analysis(
       BoundModule(std::move(shader), test_case.launches, test_case.bindings), timeout);
   budget.check_time();
   const BoundModule bound = analysis.watched_by(budget);
-  Watcher watcher(bound.views, analysis.hazards);
-  run_serially(bound, watcher, RecordOrder::any);
+  UndefinedValueDetector detector(bound.views, analysis.hazards);
+  run_serially(bound, detector, RecordOrder::any);
   const Outcome& outcome = analysis.every_order;
   for (const FinalView& last : outcome.views) {
     for (const Value& word : last.words) {
-      if (word.cause.reason != Reason::append_contents) watcher.note(word.cause, 0);
-      watcher.seen.loses_memory |= word.cause.reason == Reason::divergent_barrier;
+      if (word.cause.reason != Reason::append_contents) detector.note(word.cause, 0);
+      detector.seen.clobbers |= word.cause.reason == Reason::divergent_barrier;
     }
   }
-  watcher.seen.leaves_bounds = outcome.left_bounds;
-  watcher.seen.unfinished = outcome.unfinished_line != 0;
-  return watcher.seen;
+  detector.seen.leaves_bounds = outcome.left_bounds;
+  detector.seen.unfinished = outcome.unfinished_line != 0;
+  return detector.seen;
 }
 
 bool may_read_unset_temps(const ir::Module& shader) {
