@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <limits>
 #include <stdexcept>
@@ -40,6 +41,7 @@ class Budget {
     work_ -= work;
     check_time();
   }
+  void limit(uint64_t work) { work_ = std::min(work_, work); }
   void hold(size_t bytes) {
     if ((bytes_ += bytes) > kBytes)
       throw LimitExceeded("the search reached its memory limit of 1 GiB");

@@ -12,6 +12,8 @@
 namespace dxatom {
 namespace {
 
+constexpr uint64_t kWorkBesideUnknowns = 1U << 18;
+
 /// Tries the methods from the cheapest to the most expensive. Each is sound, so the first that
 /// decides is right.
 class Portfolio {
@@ -37,10 +39,13 @@ class Portfolio {
     if (first.verdict == Verdict::illegal) return races ? explained(first) : first;
     Judgement found = analysis_.bound.repeats ? run_once_each(first) : find_order(first);
     if (first.verdict == Verdict::legal && found.verdict != Verdict::legal) return first;
-    // The word that is blamed was held to something, if not by the race analysis.
-    if (found.verdict != Verdict::legal)
+    if (found.verdict == Verdict::undecided) found.judged = std::max(found.judged, first.judged);
+    // A refutation by order held every word that is not undefined.
+    if (found.verdict == Verdict::illegal)
       found.judged =
-          std::max({found.judged, first.judged, uint64_t{found.verdict == Verdict::illegal}});
+          compare(analysis_.bound, analysis_.every_order, observed_, [](Place, const Value&) {
+            return true;
+          }).judged;
     return found;
   }
 
@@ -79,6 +84,8 @@ class Portfolio {
       const BoundModule bound = analysis_.watched_by(budget_);
       serial = check_serial_orders(bound, observed_);
       if (serial->verdict == Verdict::legal && !options_.wants_order) return *serial;
+      // No order explains a word that is not modelled, so the search can only refute the others.
+      if (first.unmodelled) budget_.limit(kWorkBesideUnknowns);
       Judgement exact = explore::judge(bound, analysis_, observation_, budget_);
       if (serial->verdict == Verdict::legal && exact.verdict == Verdict::illegal)
         throw InternalError("a serial order explains a result that the exact search refuted");
@@ -92,7 +99,7 @@ class Portfolio {
     }
     if (serial && serial->verdict == Verdict::legal) return *serial;
     Judgement doubt = unexplained.value_or(first);
-    doubt.message += ", and " + obstacle;
+    if (!doubt.unmodelled) doubt.message += ", and " + obstacle;
     return doubt;
   }
 

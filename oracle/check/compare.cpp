@@ -53,7 +53,9 @@ Judgement report(const BoundModule& bound, const ComparedWord& word, const Cause
 Judgement undecided_by(const std::string& place, const Cause& cause) {
   Judgement judgement =
       undecided(fmt::format("{} is open (line {}: {})", place, cause.line, explain(cause.reason)));
-  if (!cause.pending && cause.reason != Reason::order)
+  judgement.unmodelled = !cause.pending && (is_imprecise(cause.reason) ||
+                                            info(cause.reason).kind == ReasonInfo::unknown);
+  if (judgement.unmodelled)
     judgement.message += "; an observation without the words that this feeds would decide the rest";
   judgement.place = place;
   return judgement;

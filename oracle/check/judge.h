@@ -59,6 +59,7 @@ struct Judgement {
   Verdict verdict = Verdict::legal;
   std::string message;          // for people; empty when legal, unless nothing was judged
   uint64_t judged = 0;          // observed words that were held to anything
+  bool unmodelled = false;      // it is undecided by a word that no order of threads would settle
   bool internal_error = false;  // it is undecided because two of our methods disagree
   uint64_t atomics = 0;         // atomic operations executed
   /// If asked for: the accesses whose order matters. Empty if threads may simply run one after

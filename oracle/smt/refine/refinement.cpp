@@ -202,7 +202,7 @@ Counterexample RefinementChecker::confirm(std::vector<Model> models, const Shade
     std::optional<Counterexample> found =
         witness(models.back(), inputs_, *target.execution, writes);
     if (!found) {
-      doubt = "its views are too large";
+      if (doubt.empty()) doubt = "its views are too large";
       continue;
     }
     found->test_case.launches = {options_.groups};
@@ -213,7 +213,7 @@ Counterexample RefinementChecker::confirm(std::vector<Model> models, const Shade
     const Judgement own = check(found->test_case, found->result);
     if (refusal.verdict == Verdict::illegal && own.verdict == Verdict::legal) return *found;
     for (const Judgement* each : {&refusal, &own}) {
-      if (each->verdict == Verdict::undecided) doubt = each->message;
+      if (doubt.empty() && each->verdict == Verdict::undecided) doubt = each->message;
     }
   }
   if (!source.complete) throw LimitExceeded(kUnrollTooSmall);
