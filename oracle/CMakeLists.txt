@@ -13,8 +13,8 @@ add_sources(dxatom_check check acyclic.cpp check.cpp compare.cpp judge.cpp
 add_sources(dxatom_check check/races analysis.cpp serial_scheduler.cpp)
 add_sources(dxatom_check check/linearize allocations.cpp coherence.cpp conflicts.cpp euler_trail.cpp
   happens_before.cpp history.cpp linearize.cpp recorder.cpp slot_matcher.cpp value_graph.cpp)
-add_sources(dxatom_check check/explore axioms.cpp enumerate.cpp explorer.cpp judge.cpp
-  local_states.cpp memory_state.cpp persistent_sets.cpp reordering.cpp)
+add_sources(dxatom_check check/explore axioms.cpp dead_stores.cpp enumerate.cpp explorer.cpp
+  judge.cpp local_states.cpp memory_state.cpp persistent_sets.cpp reordering.cpp)
 
 add_library(dxatom_oracle STATIC)
 target_link_libraries(dxatom_oracle

@@ -152,6 +152,10 @@ Value AddressUnit::load_unresolved(const ir::Load& load, const ExecutionPoint& p
                                    Registers& registers) {
   const ir::ResourceId view = load.address.resource;
   const auto [location, effect, cause, wraps_onto] = resolve(AccessKind::load, load.address, point);
+  if (wraps_onto && !views_[view].resource.is_writable()) {
+    const Word there = views_[view].binding->data[views_[view].first_word + *wraps_onto];
+    return either(Value::known(0), Value::known(there), cause);
+  }
   if (possibly(effect.undefined) || possibly(effect.performed) || wraps_onto) {
     if (views_[view].resource.is_writable() && cause.reason != Reason::inactive && !wraps_onto)
       memory_.unresolved({point, Clobbers::nothing, view, location.at, cause});

@@ -51,12 +51,22 @@ void BoundModule::start(Invocation& thread, uint32_t launch, const Extent& group
 }
 
 bool BoundModule::sees_record_order(ir::ResourceId view) const {
-  return module.has_load_of(view) ||
-         std::any_of(module.code.begin(), module.code.end(), [&](const ir::Instruction& each) {
-           const auto* atomic = each.as<ir::AtomicRmw>();
-           return atomic != nullptr && atomic->op == AtomicOp::consume &&
-                  atomic->address.resource == view;
-         });
+  if (module.has_load_of(view)) return true;
+  const bool finds_records = launches.size() > 1 || views[view].binding->counter.value_or(0) > 1;
+  std::set<ir::Reg> allocated;
+  for (const ir::Instruction& each : module.code) {
+    const ir::Address* address = each.address();
+    const bool is_own = address != nullptr && address->resource == view;
+    if (is_own && address->is_counter) {
+      if (each.as<ir::AtomicRmw>()->op == AtomicOp::consume) return true;
+      allocated.insert(each.result());
+      continue;
+    }
+    // An index that the counter did not return may name any record (22.17.17).
+    if (is_own && finds_records && !allocated.contains(address->components[0])) return true;
+    allocated.erase(each.result());
+  }
+  return false;
 }
 
 }  // namespace dxatom

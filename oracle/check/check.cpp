@@ -99,7 +99,13 @@ class Portfolio {
     }
     if (serial && serial->verdict == Verdict::legal) return *serial;
     Judgement doubt = unexplained.value_or(first);
-    if (!doubt.unmodelled) doubt.message += ", and " + obstacle;
+    if (doubt.unmodelled) return doubt;
+    doubt.message += ", and " + obstacle;
+    const auto& code = analysis_.bound.module.code;
+    const auto sample = std::ranges::find_if(
+        code, [](const ir::Instruction& each) { return each.as<ir::Uninterpreted>() != nullptr; });
+    if (sample != code.end())
+      doubt.message += fmt::format(", unless the sample on line {} feeds it", sample->line);
     return doubt;
   }
 

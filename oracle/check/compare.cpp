@@ -57,6 +57,8 @@ Judgement undecided_by(const std::string& place, const Cause& cause) {
                                             info(cause.reason).kind == ReasonInfo::unknown);
   if (judgement.unmodelled)
     judgement.message += "; an observation without the words that this feeds would decide the rest";
+  if (is_undefined(cause.reason))
+    judgement.message += ", and also depends on a race or on what is not modelled";
   judgement.place = place;
   return judgement;
 }

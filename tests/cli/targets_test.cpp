@@ -150,6 +150,7 @@ TEST_F(Targets, JunitKeepsAnyNameAsText) {
   EXPECT_EQ(xpath("count(//testcase)"), "6");
   EXPECT_EQ(xpath("//testsuite[2]/testcase[failure]/@name"), "umax.toml");
   EXPECT_EQ(xpath("//testsuite[2]/testcase/failure/@type"), "atomic_update");
+  EXPECT_EQ(xpath("//testsuite[2]/testcase[failure]//property[@name=\"judged\"]/@value"), "3");
   EXPECT_EQ(xpath("//testsuite[2]/testcase[skipped]/@name"), "z<a>&\"\ufffd\ufffd.toml");
 }
 

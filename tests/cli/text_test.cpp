@@ -60,12 +60,20 @@ TEST_F(Text, Run) {
 
 TEST_F(Text, Check) {
   write("seen.json", R"({"resources": {"u1": {"data": [2, 2]}}})");
-  expect_output(
-      "check race.toml seen.json --order", 0,
-      {"legal\nlaunch", "     0        0     8  u0[0]        0x00000002 -> 0x00000001\n"});
+  expect_output("check race.toml seen.json --order", 0,
+                {"legal\nobserved words judged: 2\nlaunch",
+                 "     0        0     8  u0[0]        0x00000002 -> 0x00000001\n"});
   write("seen.json", R"({"resources": {"u0": {"data": [-7]}}})");
   expect_output("check typed_sign.toml seen.json", 1,
                 {"illegal: u0[0] is 0xfffffff9", "[rule atomic_update, disputed: typed-sign]\n"});
+  write("seen.json", R"({"resources": {"u1": {"data": [0, 0]}}})");
+  const std::string weak =
+      "check '" DXATOM_SOURCE_DIR "/corpus/litmus/store_buffering.toml' seen.json";
+  expect_output(weak, 1, {"disputed: acquire-release]\n"});
+  EXPECT_EQ(dxatom(weak + " --allow stride-wrap --allow acquire-release --json"), 0);
+  EXPECT_EQ(report()["judged"], 2);
+  write("seen.json", R"({"resources": {}})");
+  expect_output("check race.toml seen.json", 3, {"nothing was observed"});
 }
 
 TEST_F(Text, Outcomes) {
@@ -78,7 +86,8 @@ TEST_F(Text, Outcomes) {
 
 TEST_F(Text, Diff) {
   expect_output("diff --target d3d12 umax.toml geometry.toml" + kFaulty, 1,
-                {"d3d12       vulkan      case\n", "\nlegal       illegal     umax.toml\n",
+                {"d3d12       vulkan      case           words judged\n",
+                 "\nlegal       illegal     umax.toml      3, 3\n",
                  "\numax.toml on vulkan:\n  u0[0] is ", "\n2 illegal, 1 legal, 1 skipped\n"});
   expect_output("diff race.toml --repeat 3", 0,
                 {" seen, 4 allowed\n      runs  verdict        u0[0]", "\n         0  legal  "});
@@ -125,7 +134,8 @@ TEST_F(Text, Prove) {
 
 TEST_F(Text, Equiv) {
   const std::string both = "equiv umax.asm umax_by_load_and_store.asm --timeout 3600";
-  expect_output(both, 0, {"equivalent\nwith 1 groups; no loop needs more than --unroll 8\n"});
+  expect_output(both, 0,
+                {"equivalent\nwith 1 groups; no loop needs more than --unroll 8\n", "\nwarning: "});
   expect_output(both + " --groups 2,1,1", 1,
                 {"different: ", "after B\n", "\nu0[0]  ", "\nfor A, u0[0] is "});
 }

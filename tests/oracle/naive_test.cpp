@@ -116,11 +116,11 @@ TEST(Naive, TheJudgeAgreesOnRandomPrograms) {
       } else if (judgement.verdict != Verdict::undecided) {
         EXPECT_EQ(judgement.verdict, Verdict::illegal);
         EXPECT_TRUE(!subject.weak.contains(result) || judgement.disputed == kAcquireRelease);
-        EXPECT_TRUE(subject.weak.contains(result) || judgement.disputed.empty() ||
-                    subject.sure != subject.allowed.results ||
-                    has(subject.test, [](const Operation& each) {
-                      return each.mentions >= 0 || each.guarded_by >= 0;
-                    }));
+        EXPECT_TRUE(
+            subject.weak.contains(result) || judgement.disputed.empty() ||
+            subject.sure != subject.allowed.results || has(subject.test, [](const Operation& each) {
+              return std::max({each.mentions, each.guarded_by, each.adds, each.addressed_by}) >= 0;
+            }));
       }
     }
   });
@@ -164,21 +164,26 @@ TEST(Naive, EachMethodAloneAgrees) {
   }
 }
 
-/// Folds each dependency that changes nothing, and answers loads from the access before them.
+/// Folds each dependency that changes nothing, answers loads from the access before them, and drops
+/// stores that the next access overwrites.
 bool optimise(Litmus& test, std::mt19937& random) {
   bool changed = false;
   for (int index = 0; index < static_cast<int>(test.operations.size()); ++index) {
     Operation& each = test.operations[index];
     changed |= std::exchange(each.mentions, -1) >= 0;
-    if (index == 0 || each.kind != kLoad || each.fence != kNoFence || each.word == kOutside ||
-        random() % 4 == 0)
+    if (index == 0 || each.fence != kNoFence || each.word == kOutside || random() % 4 == 0)
       continue;
-    const Operation& last = test.operations[index - 1];
+    Operation& last = test.operations[index - 1];
     const bool same_address = last.addressed_by == each.addressed_by &&
                               (last.addressed_by >= 0 || last.word == each.word);
-    const bool always_before = last.thread == each.thread && last.phase == each.phase &&
-                               (last.guarded_by < 0 || last.guarded_by == each.guarded_by);
-    if (!same_address || !always_before || (last.kind != kStore && last.kind != kLoad)) continue;
+    if (!same_address || last.thread != each.thread || last.phase != each.phase) continue;
+    if (last.kind == kStore && each.kind == kStore && each.guarded_by < 0) {
+      last = {last.thread, last.phase, kCopy, 0, 0, 0, false, last.fence};
+      changed = true;
+    }
+    const bool always_before = last.guarded_by < 0 || last.guarded_by == each.guarded_by;
+    if (each.kind != kLoad || !always_before || (last.kind != kStore && last.kind != kLoad))
+      continue;
     each.kind = kCopy;
     each.addressed_by = -1;
     each.value = last.kind == kStore ? last.value : 0;

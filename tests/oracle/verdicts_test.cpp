@@ -132,6 +132,64 @@ TEST(Verdicts, AnyAddressArithmeticMayWrapUnderStrideWrap) {
   typed.bindings[0].format = Format::rgba32_uint;
   typed.bindings[0].data.resize(8);
   expect_disputed(typed, {0, 0, 0, 0, 1, 2, 3, 4});
+  Case load = compute_case(
+      "dcl_resource_structured t0, 8\ndcl_uav_raw u0",
+      "ld_structured r0.x, l(0x20000000), l(4), t0.xxxx\nstore_raw u0.x, l(0), r0.x", 1, 1, {{0}});
+  load.bindings.push_back({.slot = {SlotKind::srv}, .data = {3, 4}});
+  expect_disputed(load, {4});
+}
+
+TEST(Verdicts, OnlyAProvedDependencyOrdersAStore) {
+  // Thread 1 copies word 1 to word 0, so thread 0 can read 1 only if its store does not wait.
+  const auto verdict = [](const std::string& between) {
+    const Case test_case = compute_case(
+        "dcl_globalFlags refactoringAllowed\ndcl_uav_raw_glc u0\ndcl_uav_raw u1",
+        "if_z vThreadID.x\nld_raw r0.x, l(0), u0.xxxx\nmov r1.xy, l(1, 0, 0, 0)\n" + between +
+            "\nstore_raw u0.x, l(4), r1.x\nstore_raw u1.x, l(0), r0.x\nelse\n"
+            "ld_raw r0.x, l(4), u0.xxxx\nstore_raw u0.x, l(0), r0.x\nendif",
+        2, 1, {{0, 0, 0}, {0}});
+    return check(test_case, {{{SlotKind::uav, 1}, {1}}}).verdict;
+  };
+  const std::string dead = "store_raw u0.x, l(4), r0.x\n";
+  const std::string count_down = "mov r1.y, r0.x\nloop\nbreakc_z r1.y\niadd r1.y, r1.y, l(-1)\n";
+  for (const std::string& foldable : std::vector<std::string>{
+           dead, "if_nz r0.x\n" + dead + "endif", dead + "ld_raw r1.y, l(4), u0.xxxx",
+           "movc r1.x, r0.x, l(1), r2.x", "if_z r0.x\nmov r1.x, r2.x\nendif",
+           "mul r1.x, r0.x, l(0.0)\nftou r1.x, r1.x\niadd r1.x, r1.x, l(1)", count_down + "endloop",
+           count_down + "atomic_iadd u0, l(8), l(1)\nendloop",
+           "loop\niadd r1.y, r1.y, l(1)\nult r1.z, r1.y, l(5000)\nbreakc_z r1.z\nendloop\n"
+           "xor r1.y, r0.x, r0.x\niadd r1.x, r1.x, r1.y"})
+    EXPECT_NE(verdict(foldable), Verdict::illegal) << foldable;
+  for (const std::string& binding : std::vector<std::string>{
+           "mov r1.x, r0.x", dead + "sync_uglobal", dead + "atomic_or u0, l(4), l(0)",
+           dead + "ld_raw r1.x, l(4), u0.xxxx"})
+    EXPECT_EQ(verdict(binding), Verdict::illegal) << binding;
+}
+
+TEST(Verdicts, AWriteBehindAnUndefinedBranchIsNotTakenForAnEarlierIteration) {
+  const Case test_case = compute_case("dcl_uav_raw u0", R"(mov r0.x, l(0)
+imm_atomic_iadd r0.y, u0, l(4), l(1)
+store_raw u0.x, l(8), r0.y
+loop
+atomic_iadd u0, l(0), l(1)
+breakc_nz r1.x
+breakc_nz r0.x
+mov r0.x, l(1)
+endloop)",
+                                      1, 2, {{0, 0, 0}});
+  for (const uint32_t sum : {2, 3, 4})
+    EXPECT_EQ(check(test_case, observed({{sum, 2, 1}})).verdict, Verdict::legal);
+}
+
+TEST(Verdicts, AnIndexThatTheCounterDidNotReturnMayNameAnyRecord) {
+  Case test_case =
+      compute_case("dcl_uav_structured u0, 4",
+                   "imm_atomic_alloc r0.x, u0\nstore_structured u0.x, r0.x, l(0), l(8)\n"
+                   "store_structured u0.x, l(0), l(0), l(9)",
+                   1, 1, {{1, 2, 0}});
+  test_case.bindings[0].counter = 2;
+  EXPECT_EQ(check(test_case, observed({{1, 9, 8}})).verdict, Verdict::legal);
+  EXPECT_EQ(check(test_case, observed({{1, 2, 8}})).verdict, Verdict::illegal);
 }
 
 TEST(Verdicts, ACounterWithoutOpcIsAnAppendViews) {

@@ -97,6 +97,13 @@ TEST(Equiv, EveryFormatIsTried) {
                            "ld r0.xyzw, l(0, 0, 0, 0), t0.xyzw\n@\nstore_raw u0.x, l(0), r1.x";
   EXPECT_EQ(variants(load, "mov r1.x, r0.y", "mov r1.x, r0.z").verdict, different);
   EXPECT_EQ(variants(load, "mov r1.x, r0.y", "umax r1.x, r0.y, l(0)").verdict, equivalent);
+  const std::string alone = std::string("cs_5_0\ndcl_resource_buffer (uint,uint,uint,uint) t0") +
+                            kHeader + "@\nstore_raw u0.x, l(0), r0.x";
+  EXPECT_EQ(
+      variants(alone, "ld r0.x, l(0, 0, 0, 0), t0.yyyy", "ld r0.x, l(0, 0, 0, 0), t0.zzzz").verdict,
+      different);
+  EXPECT_EQ(variants(alone, "ld r0.x, l(0, 0, 0, 0), t0.wwww", "mov r0.x, l(1)").verdict,
+            different);
   // Only a narrow channel clamps what is stored.
   const Equivalence narrow = variants(
       std::string("cs_5_0\ndcl_uav_typed_buffer (uint,uint,uint,uint) u1") + kHeader +

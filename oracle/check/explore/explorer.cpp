@@ -264,7 +264,7 @@ void Explorer::try_access(const State& state, uint32_t thread, const PendingAcce
                           uint32_t times, StateGraph::Node& node) {
   for (const Version& version : versions(state, thread, pending)) {
     State next = state;
-    next.speculative |= pending.reordering == Reordering::speculated;
+    next.speculative |= pending.is_speculative();
     const size_t events_before = events_.size();
     if (perform(next, thread, pending, version)) visit(std::move(next), {.times = times}, node);
     events_.resize(events_before);

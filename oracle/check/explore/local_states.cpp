@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "oracle/check/explore/dead_stores.h"
 #include "oracle/check/explore/reordering.h"
 
 namespace dxatom::explore {
@@ -18,11 +19,6 @@ const ir::Module& affordable(const ir::Module& module, Budget& budget) {
 }
 
 }  // namespace
-
-bool is_same_access(const Access& a, const Access& b) {
-  return a.kind == b.kind && a.atomic == b.atomic && a.view == b.view && a.word == b.word &&
-         a.compare.word == b.compare.word && a.value.word == b.value.word;
-}
 
 void SyncHistory::pass(const Fence& fence, ir::Label at) {
   SyncCounts::pass(fence);
@@ -49,7 +45,8 @@ class LocalStates::Replay : public MemorySystem {
       : thread{from.registers, from.next},
         owner_(owner),
         from_(from),
-        speculated_(from.speculated) {}
+        speculated_(from.speculated),
+        dead_stores_(owner.bound_, from.overwriting) {}
 
   Value perform(const Access& access) override {
     count_repeat(access.point);
@@ -68,6 +65,10 @@ class LocalStates::Replay : public MemorySystem {
       overtook |= must_follow && !done->forwarded;
       return done->result;
     }
+    Value forwarded;
+    const DeadStores::Fate fate = dead_stores_.meet(access, forwarded);
+    if (fate == DeadStores::Fate::absorbed) return forwarded;
+    overtook |= fate == DeadStores::Fate::impossible;
     PendingAccess& pending = add(access.point);
     pending.access = access;
     pending.access.point = {};
@@ -91,11 +92,14 @@ class LocalStates::Replay : public MemorySystem {
   }
 
   void fence(const ExecutionPoint& point, const Fence& fence) override {
-    if (point.uncertainty == nullptr) syncs_.pass(fence, point.label);
+    if (point.uncertainty != nullptr) return;
+    syncs_.pass(fence, point.label);
+    overtook |= dead_stores_.is_exposed_by(fence);
   }
 
   void finish() {
-    overtook |= thread.pending.empty() && !speculated_.empty();
+    overtook |= thread.pending.empty() && !(speculated_.empty() && dead_stores_.all_reached());
+    thread.overwriting = dead_stores_.remaining();
     thread.speculated = std::move(speculated_);
     if (!thread.pending.empty()) return;
     thread = {};
@@ -110,7 +114,7 @@ class LocalStates::Replay : public MemorySystem {
  private:
   void count_repeat(const ExecutionPoint& point) {
     const bool may_repeat = point.uncertainty != nullptr && !point.is_pending();
-    repeat_ = may_repeat ? repeats_[{point.iterations, point.label}]++ : 0;
+    repeat_ = may_repeat ? ++repeats_[{point.iterations, point.label}] : 0;
   }
   [[nodiscard]] Site site_of(const ExecutionPoint& point) const {
     return {point.iterations - first_iteration, point.label, repeat_};
@@ -118,7 +122,9 @@ class LocalStates::Replay : public MemorySystem {
 
   /// While nothing is pending, the past can be forgotten.
   void catch_up(const ExecutionPoint& point) {
-    if (!thread.pending.empty() || point.uncertainty != nullptr) return;
+    if (!thread.pending.empty() || point.uncertainty != nullptr || dead_stores_.holds_values())
+      return;
+    dead_stores_.forget_the_past();
     thread = {*point.registers, point.label};
     first_iteration = point.iterations;
     passed += std::exchange(syncs_, {});
@@ -136,7 +142,7 @@ class LocalStates::Replay : public MemorySystem {
     if (access.point.is_pending() || access.compare.cause.pending || access.value.cause.pending)
       return nullptr;
     const auto same = std::ranges::find_if(
-        speculated_, [&](const auto& each) { return is_same_access(each.first, access); });
+        speculated_, [&](const auto& each) { return may_be_same_access(each.first, access); });
     if (same == speculated_.end()) return nullptr;
     const Value result = same->second;
     speculated_.erase(same);
@@ -153,6 +159,7 @@ class LocalStates::Replay : public MemorySystem {
   const LocalStates& owner_;
   const LocalState& from_;
   std::vector<std::pair<Access, Value>> speculated_;
+  DeadStores dead_stores_;
   SyncHistory syncs_;
   std::map<Site, uint32_t> repeats_;
   uint32_t repeat_ = 0;
@@ -184,6 +191,9 @@ Transition LocalStates::replay(const LocalState& from) {
   for (const auto& [access, result] : thread.speculated)
     digest << access.kind << access.atomic << access.view << access.word << access.compare
            << access.value << result;
+  digest << thread.overwriting.size();
+  for (const Access& store : thread.overwriting)
+    digest << store.line << store.view << store.word << store.value;
   const size_t bytes = digest.bytes.size() + thread.registers.size() * sizeof(Value) +
                        thread.pending.size() * sizeof(PendingAccess);
   budget_.spend(thread.pending.size());
@@ -209,9 +219,12 @@ const Transition& LocalStates::after(const LocalState& thread, const PendingAcce
   digest << reinterpret_cast<uintptr_t>(&pending) << result;
   const auto known = transitions_.find(digest.bytes);
   if (known != transitions_.end()) return known->second;
-  LocalState further{thread.registers, thread.next, thread.ahead, thread.speculated};
+  LocalState further{thread.registers, thread.next, thread.ahead, thread.speculated,
+                     thread.overwriting};
   if (pending.reordering == Reordering::speculated) {
     further.speculated.emplace_back(pending.access, result);
+  } else if (pending.reordering == Reordering::overwriting) {
+    further.overwriting.push_back(pending.access);
   } else {
     further.ahead[pending.site] = {result, pending.reordering == Reordering::forwarded};
   }

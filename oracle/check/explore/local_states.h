@@ -36,6 +36,7 @@ enum class Reordering : uint8_t {
   /// It came out the same for every value that was tried for the pending reads, so its dependency
   /// on them may fold away. That is not proved.
   speculated,
+  overwriting,  // speculated too: a store that takes the place of earlier ones to its word
 };
 
 /// An access that a thread has yet to make, or may have to.
@@ -51,10 +52,10 @@ struct PendingAccess {
   Reordering reordering = Reordering::none;
 
   [[nodiscard]] bool writes() const { return unresolved ? unresolved->writes() : access.writes(); }
+  [[nodiscard]] bool is_speculative() const {
+    return reordering == Reordering::speculated || reordering == Reordering::overwriting;
+  }
 };
-
-/// Whether they do the same to the same word.
-bool is_same_access(const Access& a, const Access& b);
 
 struct MadeAccess {
   Value result;
@@ -68,6 +69,7 @@ struct LocalState {
   std::map<Site, MadeAccess> ahead;  // later accesses already made, by site
   /// Made by speculation, with their results. The thread has yet to come to each for certain.
   std::vector<std::pair<Access, Value>> speculated;
+  std::vector<Access> overwriting;     // likewise, in place of earlier stores
   std::vector<PendingAccess> pending;  // in program order; none once finished
   uint32_t number = 0;                 // in the order of discovery
 };

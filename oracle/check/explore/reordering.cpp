@@ -1,8 +1,11 @@
 #include "oracle/check/explore/reordering.h"
 
 #include <algorithm>
+#include <deque>
 #include <random>
 #include <set>
+
+#include "oracle/check/explore/dead_stores.h"
 
 namespace dxatom::explore {
 namespace {
@@ -43,28 +46,67 @@ std::optional<PendingAccess> early_load(const BoundModule& bound,
   return load;
 }
 
+/// Whether the store may spare its thread an earlier one that has to wait for a read.
+bool may_overwrite(const BoundModule& bound, const LocalState& thread, const Access& store) {
+  const auto is_there = [&](const Access& each) {
+    return each.view == store.view && each.word == store.word;
+  };
+  if (store.kind != AccessKind::store || std::ranges::any_of(thread.overwriting, is_there))
+    return false;
+  bool waits = false;
+  for (const PendingAccess& each : thread.pending) {
+    const bool is_store = each.unresolved ? each.writes() : each.access.kind == AccessKind::store;
+    if (!is_store || !may_be_same_word(bound, each, store)) continue;
+    if (waits && (each.unresolved || each.access.line == store.line)) return true;
+    waits |= !each.determined;
+  }
+  return false;
+}
+
 /// Runs a thread with a value for each pending read, as a compiler that forwards every store and
 /// merges every load would have it. It lists the accesses that no earlier one on their word holds
 /// up.
 class SampleRun : public MemorySystem {
  public:
   SampleRun(const BoundModule& bound, const LocalState& thread, std::function<Word()> draw)
-      : views_(bound.views),
-        thread_(thread),
-        speculated_(thread.speculated),
-        draw_(std::move(draw)) {
+      : bound_(bound), thread_(thread), speculated_(thread.speculated), draw_(std::move(draw)) {
     for (const PendingAccess& each : thread.pending) {
       if (each.certain) certain_.insert(each.site);
     }
     AddressUnit address_unit(bound, *this);
     Invocation invocation(bound.module, address_unit);
     invocation.place(thread.registers, thread.next);
-    while (invocation.run(kSampleIterations) == Invocation::Stop::at_barrier) {
-    }
+    Invocation::Stop stop = Invocation::Stop::at_barrier;
+    while (stop == Invocation::Stop::at_barrier)
+      stop = invocation.run(kSampleIterations + thread.pending.back().site.iterations);
+    cut_short_ = !spins_ && (stop == Invocation::Stop::out_of_iterations ||
+                             accesses.size() >= kSampleAccesses);
+  }
+
+  /// Whether it makes exactly the listed accesses, so that it rules out every other.
+  [[nodiscard]] bool is_exact() const {
+    const auto is_open = [](const PendingAccess& each) {
+      return each.access.value.is_open() || each.access.compare.is_open();
+    };
+    return !cut_short_ && vague_.empty() && std::ranges::none_of(accesses, is_open);
+  }
+
+  /// False only if this run proves that the access depends on what is read.
+  [[nodiscard]] bool may_make(const PendingAccess& wanted) const {
+    const auto is_there = [&](const PendingAccess& each) {
+      return each.writes() == wanted.writes() && may_be_same_word(bound_, each, wanted.access);
+    };
+    return cut_short_ || std::ranges::any_of(vague_, is_there) ||
+           std::ranges::any_of(accesses, [&](const PendingAccess& each) {
+             return each.reordering == wanted.reordering &&
+                    may_be_same_access(each.access, wanted.access) &&
+                    each.syncs.fences.values == wanted.syncs.fences.values;
+           });
   }
 
   Value perform(const Access& access) override {
     ++work;
+    watch_for_spinning(access.point);
     WordState& word = words_[{access.view, access.word}];
     if (const std::optional<Value> result = made(access)) {
       word.value = access.writes() ? std::nullopt : result;
@@ -72,17 +114,12 @@ class SampleRun : public MemorySystem {
       return *result;
     }
     const bool must_wait = word.waits_for && keeps_program_order(*word.waits_for, access.kind);
-    if (!must_wait && access.point.uncertainty == nullptr && accesses.size() < kSampleAccesses) {
-      accesses.push_back({.access = access,
-                          .site = {access.point.iterations, access.point.label},
-                          .syncs = syncs_,
-                          .reordering = Reordering::speculated});
-      accesses.back().access.point = {};
-    }
+    if (!must_wait) list(access, Reordering::speculated);
+    if (may_overwrite(bound_, thread_, access)) list(access, Reordering::overwriting);
     if (is_certain(access.point) && (access.writes() || !word.waits_for))
       word.waits_for = access.kind;
     const bool is_known = word.value && !access.writes() &&
-                          may_bypass_memory<uint32_t>(views_[access.view].resource,
+                          may_bypass_memory<uint32_t>(bound_.views[access.view].resource,
                                                       AccessKind::store, word.syncs, syncs_) != 0;
     const Value result = is_known ? *word.value : Value::known(draw_());
     word.value = access.writes() ? access.value : result;
@@ -91,7 +128,9 @@ class SampleRun : public MemorySystem {
     return result;
   }
 
-  void unresolved(const UnresolvedAccess&) override {}
+  void unresolved(const UnresolvedAccess& access) override {
+    if (vague_.size() < kSampleAccesses) vague_.push_back({.unresolved = access});
+  }
   void fence(const ExecutionPoint& point, const Fence& fence) override {
     syncs_.pass(fence, point.label);
   }
@@ -106,6 +145,26 @@ class SampleRun : public MemorySystem {
     std::optional<AccessKind> waits_for;
   };
 
+  void list(const Access& access, Reordering reordering) {
+    std::vector<PendingAccess>& all = access.point.uncertainty == nullptr ? accesses : vague_;
+    if (all.size() == kSampleAccesses) return;
+    all.push_back({.access = access,
+                   .site = {access.point.iterations, access.point.label},
+                   .syncs = syncs_,
+                   .reordering = reordering});
+    all.back().access.point = {};
+  }
+
+  /// A loop that comes back to the same state waits for another thread, and may never end.
+  void watch_for_spinning(const ExecutionPoint& point) {
+    if (spins_ || point.iterations < kSampleIterations / 2) return;
+    if (!mark_) {
+      mark_ = {point.label, *point.registers};
+    } else if (mark_->first == point.label) {
+      spins_ = std::ranges::equal(mark_->second, *point.registers, {}, &Value::word, &Value::word);
+    }
+  }
+
   /// An earlier access that may yet turn out to be elsewhere holds nothing up.
   [[nodiscard]] bool is_certain(const ExecutionPoint& point) const {
     return certain_.contains({point.iterations, point.label});
@@ -115,20 +174,24 @@ class SampleRun : public MemorySystem {
     const auto ahead = thread_.ahead.find({access.point.iterations, access.point.label});
     if (ahead != thread_.ahead.end()) return ahead->second.result;
     const auto same = std::ranges::find_if(
-        speculated_, [&](const auto& each) { return is_same_access(each.first, access); });
+        speculated_, [&](const auto& each) { return may_be_same_access(each.first, access); });
     if (same == speculated_.end()) return std::nullopt;
     const Value result = same->second;
     speculated_.erase(same);
     return result;
   }
 
-  const std::vector<View>& views_;
+  const BoundModule& bound_;
   const LocalState& thread_;
   std::vector<std::pair<Access, Value>> speculated_;
   std::function<Word()> draw_;
   std::set<Site> certain_;
   std::map<std::pair<ir::ResourceId, uint32_t>, WordState> words_;
   SyncHistory syncs_;
+  std::vector<PendingAccess> vague_;  // that an open value may move or leave out
+  std::optional<std::pair<ir::Label, Registers>> mark_;
+  bool spins_ = false;
+  bool cut_short_ = false;
 };
 
 /// The values that a shader is likely to tell apart: the edges, and those that it holds.
@@ -142,29 +205,44 @@ std::vector<Word> sample_values(const LocalState& thread) {
   return values;
 }
 
-/// The accesses that every sample makes, and that are not ready anyway.
+bool is_same(const PendingAccess& a, const PendingAccess& b) {
+  return may_be_same_access(a.access, b.access) && a.access.value.word == b.access.value.word &&
+         a.access.compare.word == b.access.compare.word &&
+         a.syncs.fences.values == b.syncs.fences.values;
+}
+
+/// The accesses that some sample makes and none rules out, unless they are ready anyway.
 std::vector<PendingAccess> invariant_accesses(const BoundModule& bound, const LocalState& thread,
                                               Budget& budget) {
   const std::vector<Word> values = sample_values(thread);
   std::mt19937 random(1);
   std::vector<PendingAccess> invariant;
+  std::deque<SampleRun> runs;
+  const auto is_candidate = [&](const PendingAccess& each) {
+    const auto is_listed = [&](const PendingAccess& other) {
+      return other.reordering == each.reordering && is_same(each, other);
+    };
+    const auto is_ready = [&](const PendingAccess& other) {
+      return other.ready && each.reordering == Reordering::speculated && is_same(each, other);
+    };
+    return std::ranges::none_of(thread.pending, is_ready) &&
+           std::ranges::none_of(invariant, is_listed) &&
+           std::all_of(runs.begin(), runs.end() - 1,
+                       [&](const SampleRun& run) { return run.may_make(each); });
+  };
+  bool all_listed = false;
   for (size_t sample = 0; sample < values.size() + kMixedSamples; ++sample) {
-    SampleRun run(bound, thread, [&]() -> Word {
+    const SampleRun& run = runs.emplace_back(bound, thread, [&]() -> Word {
       if (sample < values.size()) return values[sample];
       return sample % 4 == 0 ? random() : values[random() % values.size()];
     });
     budget.spend(run.work / 4);
-    if (sample == 0) invariant = run.accesses;
-    std::erase_if(invariant, [&](const PendingAccess& each) {
-      const auto same = [&](const PendingAccess& other) {
-        return is_same_access(each.access, other.access) &&
-               each.syncs.fences.values == other.syncs.fences.values;
-      };
-      const auto is_ready = [&](const PendingAccess& other) { return other.ready && same(other); };
-      return std::ranges::none_of(run.accesses, same) ||
-             (sample == 0 && std::ranges::any_of(thread.pending, is_ready));
-    });
-    if (invariant.empty()) break;
+    std::erase_if(invariant, [&](const PendingAccess& each) { return !run.may_make(each); });
+    for (const PendingAccess& each : run.accesses) {
+      if (!all_listed && is_candidate(each)) invariant.push_back(each);
+    }
+    all_listed |= run.is_exact();
+    if (all_listed && invariant.empty()) break;
   }
   return invariant;
 }

@@ -30,6 +30,19 @@ bool can_compare(const FormatInfo& format, const Resource& view) {
          (is_integer(format.type) || format.widths[0] == 32);
 }
 
+/// A load of a channel that its format lacks is lowered to a constant, and would go unnoticed.
+ir::Module with_every_channel(const dxbc::Program& program, dxbc::BoundSlots slots) {
+  const dxbc::Declarations declared = validate(program, kLevel, slots);
+  for (const Resource& view : declared.resources) {
+    for (const FormatInfo& format : all_formats()) {
+      if (is_typed(view.layout) && view.atomic_line == 0 && format.words() == 4 &&
+          can_compare(format, view))
+        slots[view.slot] = format.format;
+    }
+  }
+  return lower(program, validate(program, kLevel, slots));
+}
+
 /// The typed views whose texels are read or written, and whose format no atomic fixes.
 std::map<Slot, Resource> views_of_any_format(std::span<const ir::Module> modules) {
   std::map<Slot, Resource> views;
@@ -49,8 +62,7 @@ std::map<Slot, Resource> views_of_any_format(std::span<const ir::Module> modules
 OpenBindings open_bindings(const dxbc::Program& a, const dxbc::Program& b) {
   dxbc::BoundSlots slots;
   for (const dxbc::Program* program : {&a, &b}) bind_ranges(*program, slots);
-  const std::array modules{lower(a, validate(a, kLevel, slots)),
-                           lower(b, validate(b, kLevel, slots))};
+  const std::array modules{with_every_channel(a, slots), with_every_channel(b, slots)};
   std::map<Slot, Resource> views = views_of_any_format(modules);
 
   OpenBindings open;

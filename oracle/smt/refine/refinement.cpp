@@ -43,6 +43,14 @@ Term is_whole(const Execution& execution) {
   return whole;
 }
 
+bool is_partly_undefined(const Case& test_case) {
+  const auto has_undefined = [](const ExpectedResource& resource) {
+    return std::ranges::any_of(resource.data,
+                               [](const ExpectedWord& word) { return is_undefined(word.reason); });
+  };
+  return std::ranges::any_of(Judge(test_case, {}).quick_prediction().resources, has_undefined);
+}
+
 }  // namespace
 
 std::optional<Model> RefinementChecker::solve(const Term& formula) {
@@ -134,7 +142,8 @@ std::optional<Model> RefinementChecker::search(Term& unmatched, const Term& pref
     const Term schedule = session_.substitute(matched, source.scheduled_as(*matching.model));
     if (candidate->value(schedule) == 0)
       throw Unsupported(
-          "the match rests on a sample, or on an undefined race that depends on what is read");
+          "the match rests on a sample, on a dependency that may fold away, or on an undefined "
+          "race that depends on what is read");
     unmatched = unmatched & ~schedule;
   }
   return std::nullopt;
@@ -198,17 +207,22 @@ Counterexample RefinementChecker::confirm(std::vector<Model> models, const Shade
                                           const Shader& target,
                                           const std::vector<WrittenWord>& writes) const {
   std::string doubt;
+  bool too_large = false;
   for (; !models.empty(); models.pop_back()) {
     std::optional<Counterexample> found =
         witness(models.back(), inputs_, *target.execution, writes);
     if (!found) {
-      if (doubt.empty()) doubt = "its views are too large";
+      too_large = true;
       continue;
     }
     found->test_case.launches = {options_.groups};
     found->test_case.program = source.program;
     const Judgement refusal = check(found->test_case, found->result);
     found->refusal = refusal.message;
+    if (doubt.empty() && refusal.verdict == Verdict::legal && is_partly_undefined(found->test_case))
+      doubt =
+          "of a word that an undefined value decides, it knows only the bits that all choices "
+          "share";
     found->test_case.program = target.program;
     const Judgement own = check(found->test_case, found->result);
     if (refusal.verdict == Verdict::illegal && own.verdict == Verdict::legal) return *found;
@@ -217,6 +231,7 @@ Counterexample RefinementChecker::confirm(std::vector<Model> models, const Shade
     }
   }
   if (!source.complete) throw LimitExceeded(kUnrollTooSmall);
+  if (doubt.empty() && too_large) doubt = "its views are too large";
   if (std::ranges::any_of(inputs_.bound,
                           [](const auto& bound) { return bound.second.is_append(); }))
     doubt = "it may lie in what an append view does not keep";
