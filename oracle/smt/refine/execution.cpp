@@ -155,13 +155,16 @@ Term Execution::clobbers(Slot slot) const {
   return clobbered;
 }
 
-// In the order of time, each read follows from the inputs and the reads before it.
+// In the order of time, each read follows from the inputs and the reads before it. It may also name
+// a later read, through a write that does not happen or a dependency that folds; that one keeps its
+// value in the model, so the result still holds there.
 std::vector<std::pair<Term, Term>> Execution::scheduled_as(const Model& model) const {
   const std::vector<Event>& events = trace.events;
   std::vector<std::pair<Term, Term>> values;
   std::vector<std::pair<uint32_t, size_t>> by_time;
   for (size_t i = 0; i < events.size(); ++i) {
-    values.insert(values.end(), {{events[i].found.bits, kFalse}, {events[i].found.open, kFalse}});
+    for (const Term& unknown : {events[i].found.bits, events[i].found.open})
+      values.emplace_back(unknown, Term(model.value(unknown)));
     by_time.emplace_back(model.value(events[i].time), i);
   }
   for (const Term& choice : trace.choices) values.emplace_back(choice, Term(model.value(choice)));

@@ -140,10 +140,7 @@ std::optional<Model> RefinementChecker::search(Term& unmatched, const Term& pref
     if (matching.unknown) throw LimitExceeded("the time limit was reached");
     if (!matching.model) return candidate;
     const Term schedule = session_.substitute(matched, source.scheduled_as(*matching.model));
-    if (candidate->value(schedule) == 0)
-      throw Unsupported(
-          "the match rests on a sample, on a dependency that may fold away, or on an undefined "
-          "race that depends on what is read");
+    if (candidate->value(schedule) == 0) throw Unsupported("the match rests on a sample");
     unmatched = unmatched & ~schedule;
   }
   return std::nullopt;
