@@ -151,14 +151,15 @@ TEST(Verdicts, OnlyAProvedDependencyOrdersAStore) {
     return check(test_case, {{{SlotKind::uav, 1}, {1}}}).verdict;
   };
   const std::string dead = "store_raw u0.x, l(4), r0.x\n";
+  const std::string long_loop =
+      "loop\niadd r1.y, r1.y, l(1)\nult r1.z, r1.y, l(5000)\nbreakc_z r1.z\nendloop\n";
   const std::string count_down = "mov r1.y, r0.x\nloop\nbreakc_z r1.y\niadd r1.y, r1.y, l(-1)\n";
   for (const std::string& foldable : std::vector<std::string>{
            dead, "if_nz r0.x\n" + dead + "endif", dead + "ld_raw r1.y, l(4), u0.xxxx",
            "movc r1.x, r0.x, l(1), r2.x", "if_z r0.x\nmov r1.x, r2.x\nendif",
            "mul r1.x, r0.x, l(0.0)\nftou r1.x, r1.x\niadd r1.x, r1.x, l(1)", count_down + "endloop",
            count_down + "atomic_iadd u0, l(8), l(1)\nendloop",
-           "loop\niadd r1.y, r1.y, l(1)\nult r1.z, r1.y, l(5000)\nbreakc_z r1.z\nendloop\n"
-           "xor r1.y, r0.x, r0.x\niadd r1.x, r1.x, r1.y"})
+           long_loop + "xor r1.y, r0.x, r0.x\niadd r1.x, r1.x, r1.y"})
     EXPECT_NE(verdict(foldable), Verdict::illegal) << foldable;
   for (const std::string& binding : std::vector<std::string>{
            "mov r1.x, r0.x", dead + "sync_uglobal", dead + "atomic_or u0, l(4), l(0)",
