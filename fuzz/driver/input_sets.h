@@ -9,7 +9,7 @@
 namespace dxatom {
 
 protocol::InputSet input_set_of(const Case& test_case, const dxbc::Declarations& declared,
-                     const TestPipeline& pipeline);
+                                const TestPipeline& pipeline);
 
 /// Appends an observation for each case. Throws TargetError if the result does not fit their sets.
 void observe(std::span<const Case> cases, const std::vector<protocol::InputSet>& sets,

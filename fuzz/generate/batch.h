@@ -6,7 +6,7 @@
 namespace dxatom {
 
 inline constexpr std::array kAllStages{Stage::pixel, Stage::vertex, Stage::geometry,
-                                Stage::hull,  Stage::domain, Stage::compute};
+                                       Stage::hull,  Stage::domain, Stage::compute};
 
 constexpr bool has_stage(uint32_t stages, Stage stage) {
   return (stages >> static_cast<uint32_t>(stage) & 1) != 0;

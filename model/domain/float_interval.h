@@ -47,8 +47,8 @@ struct FloatInterval {
 
 FloatInterval flushed(const FloatInterval& interval);
 
-/// The results of `rule` over an interval, whose denormals are flushed first. The rule must be monotonic
-/// among the normal floats of each sign.
+/// The results of `rule` over an interval, whose denormals are flushed first. The rule must be
+/// monotonic among the normal floats of each sign.
 template <class Rule>
 FloatInterval over(const FloatInterval& interval, Rule rule) {
   const FloatInterval operand = flushed(interval);

@@ -6,8 +6,8 @@
 namespace dxatom {
 
 /// What a float instruction knows of its result beyond its known bits. Moves, stores, loads and the
-/// atomics that pick one word keep it; integer arithmetic drops it. It is a FloatInterval, a FloatExpression or a
-/// run of integers, packed.
+/// atomics that pick one word keep it; integer arithmetic drops it. It is a FloatInterval, a
+/// FloatExpression or a run of integers, packed.
 struct ValueRange {
   enum class Form : uint8_t { none, interval, expression, integers };
 

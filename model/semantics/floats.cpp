@@ -11,7 +11,8 @@ constexpr double kRelaxed = 0x1p-21;  // the relative error of exp, log, rcp and
 constexpr double kSineError = 0.0008;
 constexpr double kSineDomain = 100 * std::numbers::pi;
 
-/// The unit doubles at each power of two, so for the end of an interval a smooth bound stands in for it.
+/// The unit doubles at each power of two, so for the end of an interval a smooth bound stands in
+/// for it.
 FloatInterval within_one_ulp(double exact, bool single) {
   const bool has_unit = single && std::isfinite(exact) && exact != 0;
   return FloatInterval::around(

@@ -80,11 +80,12 @@ TEST(Scale, TheOrderShownIsOneChain) {
 
 TEST(Scale, SlotsTellWhoGotThem) {
   for (const bool append : {false, true}) {
-    const Case test_case = compute_case(append ? "dcl_uav_structured u0, 8" : "dcl_uav_structured_opc u0, 8",
-"imm_atomic_alloc r0.x, u0\nimad r1.xy, vThreadID.xxxx, l(1, 7, 0, 0), l(1, 1, 0, 0)\n"
+    const Case test_case = compute_case(
+        append ? "dcl_uav_structured u0, 8" : "dcl_uav_structured_opc u0, 8",
+        "imm_atomic_alloc r0.x, u0\nimad r1.xy, vThreadID.xxxx, l(1, 7, 0, 0), l(1, 1, 0, 0)\n"
         "store_structured u0.xy, r0.x, l(0), r1.xyxx",
         kThreads / 64, 64, {Words(2 * kThreads + 2)});
-    
+
     Words records;
     for (const uint32_t thread : shuffled_threads())
       records.insert(records.end(), {thread + 1, 7 * thread + 1});
@@ -124,7 +125,7 @@ TEST(Scale, SlotsMayShareABufferWithTheirCounterAndRunOut) {
 TEST(Scale, LinkedListsAreFollowed) {
   const Case test_case =
       compute_case("dcl_uav_structured_opc u0, 8\ndcl_uav_raw u1",
-"imm_atomic_alloc r0.x, u0\nbfi r0.y, l(4), l(2), vThreadID.x, l(0)\n"
+                   "imm_atomic_alloc r0.x, u0\nbfi r0.y, l(4), l(2), vThreadID.x, l(0)\n"
                    "imm_atomic_exch r1.y, u1, r0.y, r0.x\nmov r1.x, vThreadID.x\n"
                    "store_structured u0.xy, r0.x, l(0), r1.xyxx",
                    kThreads / 64, 64, {Words(2 * kThreads), Words(16, kAllBits)});

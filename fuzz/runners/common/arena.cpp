@@ -16,8 +16,9 @@ void each_run(const Allocation& allocation, Copy copy) {
   const size_t row_bytes = size_t{view.size[0]} * view.stride;
   const size_t rows = size_t{view.size[1]} * view.depth();
   for (size_t row = 0; row < rows * view.slices(); ++row) {
-    copy(allocation.offset + row / rows * allocation.slice_pitch + row % rows * allocation.row_pitch,
-         row * row_bytes, row_bytes);
+    copy(
+        allocation.offset + row / rows * allocation.slice_pitch + row % rows * allocation.row_pitch,
+        row * row_bytes, row_bytes);
   }
 }
 

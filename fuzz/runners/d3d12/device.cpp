@@ -26,7 +26,7 @@ void Device::read_features() {
 }
 
 ComPtr<ID3D12Resource> Device::create(D3D12_HEAP_TYPE heap, const D3D12_RESOURCE_DESC& description,
-                                     D3D12_RESOURCE_STATES state) const {
+                                      D3D12_RESOURCE_STATES state) const {
   const D3D12_HEAP_PROPERTIES properties{.Type = heap};
   ComPtr<ID3D12Resource> resource;
   require(api->CreateCommittedResource(&properties, D3D12_HEAP_FLAG_NONE, &description, state,

@@ -10,8 +10,8 @@ class Device {
   explicit Device(const std::string& wanted);
 
   [[nodiscard]] ComPtr<ID3D12Resource> create(D3D12_HEAP_TYPE heap,
-                                             const D3D12_RESOURCE_DESC& description,
-                                             D3D12_RESOURCE_STATES state) const;
+                                              const D3D12_RESOURCE_DESC& description,
+                                              D3D12_RESOURCE_STATES state) const;
   [[nodiscard]] ComPtr<ID3D12DescriptorHeap> create(const D3D12_DESCRIPTOR_HEAP_DESC& heap) const;
   /// Executes what was recorded, and waits for it.
   void submit();

@@ -28,8 +28,8 @@ void DepthTarget::resize(std::array<uint32_t, 2> size) {
   const VkPhysicalDeviceLimits& limits = device_.properties.limits;
   if (size[0] > limits.maxFramebufferWidth || size[1] > limits.maxFramebufferHeight)
     throw TargetError(Fault::unsupported, "the draw is larger than the device's framebuffers");
-  depth_ = Image(device_, {.dimension = Dimension::texture2d, .size = {size[0], size[1], 1}}, kFormat,
-                 VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT);
+  depth_ = Image(device_, {.dimension = Dimension::texture2d, .size = {size[0], size[1], 1}},
+                 kFormat, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT);
   VkImageView view = depth_.view.get();
   framebuffer_ = device_.make(vkCreateFramebuffer, vkDestroyFramebuffer,
                               {VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO, nullptr, 0, pass(), 1,

@@ -22,9 +22,9 @@ class Device {
 
   template <class Info, class Handle>
   Unique<Handle> make(VkResult (*create)(VkDevice, const Info*, const VkAllocationCallbacks*,
-                                        Handle*),
-                     void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*),
-                     const std::type_identity_t<Info>& info, Fault fault = Fault::crashed) const {
+                                         Handle*),
+                      void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*),
+                      const std::type_identity_t<Info>& info, Fault fault = Fault::crashed) const {
     Handle handle = VK_NULL_HANDLE;
     require(create(api, &info, nullptr, &handle), "creating a Vulkan object", fault);
     return own(handle, destroy);
@@ -32,12 +32,12 @@ class Device {
 
   template <class Handle>
   Unique<Handle> own(Handle handle,
-                    void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*)) const {
+                     void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*)) const {
     return {handle, [device = api, destroy](Handle each) { destroy(device, each, nullptr); }};
   }
 
   [[nodiscard]] Unique<VkDeviceMemory> allocate(const VkMemoryRequirements& requirements,
-                                               VkMemoryPropertyFlags wanted) const;
+                                                VkMemoryPropertyFlags wanted) const;
   /// Orders all that was recorded before all that follows, and before the host's reads.
   void barrier(const std::vector<VkImageMemoryBarrier>& images = {}) const;
   /// Executes what was recorded, and waits for it.

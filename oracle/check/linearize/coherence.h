@@ -14,8 +14,8 @@ struct Query {
   const Budget& budget;
 };
 
-/// Orders the operations on each word, and holds the rest of its outcome against what was seen. Every
-/// pending read that was seen must be marked as observed in the history.
+/// Orders the operations on each word, and holds the rest of its outcome against what was seen.
+/// Every pending read that was seen must be marked as observed in the history.
 Judgement check_coherence(const Query& query, History history, const Outcome& outcome);
 
 }  // namespace dxatom::linearize

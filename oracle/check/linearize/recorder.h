@@ -16,8 +16,9 @@ struct ReplayInputs {
   bool races_unknown = false;
 };
 
-/// A race detector that answers racing reads with the known results, and records each operation on a
-/// word that threads race for. A read without an answer is a Value::pending_read: its index, plus 1.
+/// A race detector that answers racing reads with the known results, and records each operation on
+/// a word that threads race for. A read without an answer is a Value::pending_read: its index,
+/// plus 1.
 class HistoryRecorder : public RaceDetector {
  public:
   HistoryRecorder(const ReplayInputs& inputs, const Hazards& known, size_t expected_operations);
