@@ -182,6 +182,17 @@ endloop)",
     EXPECT_EQ(check(test_case, observed({{sum, 2, 1}})).verdict, Verdict::legal);
 }
 
+TEST(Verdicts, ALoggedResultThatMayBeUndefinedProvesNothing) {
+  const Case test_case =
+      compute_case("dcl_uav_raw u0\ndcl_uav_structured u1, 4\ndcl_tgsm_raw g0, 4",
+                   R"(imm_atomic_and r0.x, g0, l(0), l(2)
+bfi r0.y, l(2), l(2), r0.x, l(0)
+store_raw u0.x, r0.y, l(0)
+store_structured u1.x, vThreadID.x, l(0), r0.x)",
+                   1, 2, {{1, 1, 1, 1}, {0, 0}});
+  EXPECT_EQ(check(test_case, observed({{0, 1, 1, 0}, {0, 0}})).verdict, Verdict::legal);
+}
+
 TEST(Verdicts, AnIndexThatTheCounterDidNotReturnMayNameAnyRecord) {
   Case test_case =
       compute_case("dcl_uav_structured u0, 4",

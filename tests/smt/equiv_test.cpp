@@ -216,6 +216,16 @@ endif)";
   }
 }
 
+TEST(Equiv, NoRaceComesOutOfThinAir) {
+  // Word 0 is written only if its load is undefined, which takes a write to it.
+  const std::string steered =
+      "ld_raw r0.x, l(0), u0.xxxx\nif_z r0.x\nstore_raw u0.x, l(0), l(0)\nendif\n";
+  const std::string copies = steered + "store_raw u0.x, l(4), r0.x";
+  const std::string invents = "ld_raw r0.x, l(0), u0.xxxx\nstore_raw u0.x, l(4), l(77)";
+  EXPECT_EQ(equiv(shader(copies), shader(invents), {.groups = {2, 1, 1}, .refines = true}).verdict,
+            different);
+}
+
 TEST(Equiv, BindingsMustAgree) {
   EXPECT_THROW(
       equiv(shader(""), compute_case("dcl_uav_structured u0, 4", "", 1, 1, {}).program, {}),

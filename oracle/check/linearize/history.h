@@ -55,6 +55,7 @@ struct History {
   std::vector<LocationHistory> locations;
   /// Some address, operand or branch depends on a racing read.
   bool dependent = false;
+  bool has_undefined = false;  // a racing word may hold an undefined value
 };
 
 /// The results that racing reads are known to have had.

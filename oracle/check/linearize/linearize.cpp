@@ -58,6 +58,8 @@ class ReplayFixpoint {
     for (int round = 0; round < kRounds; ++round) {
       inputs_.results.index();
       replay();
+      // An undefined result need not be the same at each use, so the one observed is only a guess.
+      forced_ &= !history_.has_undefined;
       const size_t known = inputs_.results.size();
       learn_results(history_, outcome_);
       if (inputs_.results.size() == known && history_.dependent) {

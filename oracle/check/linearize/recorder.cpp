@@ -72,6 +72,7 @@ uint32_t HistoryRecorder::location_of(const Entry& entry) {
   if (previous != kNone) history_.locations[previous].last = false;
   next.previous = previous;
   if (!entry.cell->value.is_open()) next.start = entry.cell->value.word.bits;
+  history_.has_undefined |= is_undefined(entry.cell->value.cause.reason);
   history_.locations.push_back(next);
   return latest[entry.word] = static_cast<uint32_t>(history_.locations.size() - 1);
 }
@@ -92,6 +93,7 @@ std::optional<uint32_t> HistoryRecorder::answer(const Access& access) const {
 Operation& HistoryRecorder::record(const Access& access, uint32_t location) {
   history_.locations[location].has_open_operands |=
       access.optional || access.compare.is_open() || access.value.is_open();
+  history_.has_undefined |= is_undefined((access.compare.cause | access.value.cause).reason);
   Clock& own = clock();
   const Scope scope = group_scope(views_[access.view].resource);
   return history_.operations.emplace_back(

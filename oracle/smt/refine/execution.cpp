@@ -26,10 +26,30 @@ struct Latest {
   }
 };
 
+/// Whether a read that may decide the place of the write, or whether it happens, is undefined.
+Term is_steered(const std::vector<Event>& events, const Event& write) {
+  std::vector<std::pair<Term, Term>> as_defined;
+  Term undefined;
+  for (const Event& read : std::span(events.data(), &write)) {
+    if (read.by.thread != write.by.thread || read.found.open.is(kFalse)) continue;
+    as_defined.emplace_back(read.found.open, kFalse);
+    undefined = undefined | (read.happens & nonzero(read.found.open));
+  }
+  Session& session = Session::current();
+  const auto changes = [&](const Term& term) {
+    return !session.substitute(term, as_defined).is(session.substitute(term, {}));
+  };
+  const bool depends =
+      !as_defined.empty() && (changes(write.happens) || std::ranges::any_of(write.at, changes));
+  return depends ? undefined : kFalse;
+}
+
 }  // namespace
 
 Execution::Execution(Trace unrolled) : trace(std::move(unrolled)) {
   const std::vector<Event>& events = trace.events;
+  for (const Event& event : events)
+    steered_.push_back(event.writes() ? is_steered(events, event) : kFalse);
   for (size_t i = 0; i < events.size(); ++i)
     left_.push_back(events[i].writes() ? left_by(i) : SymbolicBits());
   for (size_t i = 0; i < events.size(); ++i) {
@@ -62,7 +82,9 @@ Term Execution::races(const Event& event) const {
   Term undefined;
   for (const Event& other : trace.events) {
     if (other.by.thread == event.by.thread || !other.writes()) continue;
-    const Term same_word = meet(event, other);
+    // No race comes out of thin air, by a write that only its own undefined result leads to.
+    const Term same_word = meet(event, other) & implies(steered_[&other - trace.events.data()],
+                                                        less_unsigned(other.earliest, event.time));
     const Term ordered =
         barrier_orders(Scope::shared, event.by, event.syncs, other.by, other.syncs) |
         barrier_orders(Scope::shared, other.by, other.syncs, event.by, event.syncs);

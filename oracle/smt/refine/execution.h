@@ -35,6 +35,7 @@ class Execution {
 
   std::vector<SymbolicBits> left_;   // by event
   std::vector<SymbolicBits> found_;  // what the unknowns of each read must equal
+  std::vector<Term> steered_;  // an undefined read may have decided where, or whether, it writes
 };
 
 }  // namespace dxatom::smt
