@@ -51,6 +51,7 @@ void BoundModule::start(Invocation& thread, uint32_t launch, const Extent& group
 }
 
 bool BoundModule::sees_record_order(ir::ResourceId view) const {
+  if (views[view].extent[1] < 2) return false;
   if (module.has_load_of(view)) return true;
   const bool finds_records = launches.size() > 1 || views[view].binding->counter.value_or(0) > 1;
   std::set<ir::Reg> allocated;
