@@ -86,6 +86,10 @@ constexpr uint8_t precedence(Reason reason) { return kReasonRows[static_cast<siz
 constexpr const ReasonInfo& info(Reason reason) { return kReasons[precedence(reason)]; }
 constexpr bool is_imprecise(Reason reason) { return info(reason).kind == ReasonInfo::precision; }
 constexpr bool is_undefined(Reason reason) { return info(reason).kind == ReasonInfo::undefined; }
+/// The model does not pin the value down, whatever the order of threads.
+constexpr bool is_beyond_model(Reason reason) {
+  return is_imprecise(reason) || info(reason).kind == ReasonInfo::unknown;
+}
 constexpr std::string_view name_of(Reason reason) { return info(reason).name; }
 constexpr std::string_view explain(Reason reason) { return info(reason).phrase; }
 

@@ -262,8 +262,7 @@ void AddressUnit::assume_uniform(const ExecutionPoint& point, const Value& value
   if (is_first || surely(equal(first->second.word, value.word))) return;
   // Where only the model's own ignorance leaves the value open, the threads may yet agree.
   const Cause open = first->second.cause | value.cause;
-  const bool unknown = open.reason != Reason::none &&
-                       (is_imprecise(open.reason) || info(open.reason).kind == ReasonInfo::unknown);
+  const bool unknown = open.reason != Reason::none && is_beyond_model(open.reason);
   clobber_all(point, unknown ? open : Cause::of(Reason::divergent_index, point.instruction->line));
 }
 

@@ -53,8 +53,7 @@ Judgement report(const BoundModule& bound, const ComparedWord& word, const Cause
 Judgement undecided_by(const std::string& place, const Cause& cause) {
   Judgement judgement =
       undecided(fmt::format("{} is open (line {}: {})", place, cause.line, explain(cause.reason)));
-  judgement.unmodelled = !cause.pending && (is_imprecise(cause.reason) ||
-                                            info(cause.reason).kind == ReasonInfo::unknown);
+  judgement.unmodelled = !cause.pending && is_beyond_model(cause.reason);
   if (judgement.unmodelled)
     judgement.message += "; an observation without the words that this feeds would decide the rest";
   if (is_undefined(cause.reason))

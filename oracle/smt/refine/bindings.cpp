@@ -23,6 +23,11 @@ void bind_ranges(const dxbc::Program& program, dxbc::BoundSlots& slots) {
   }
 }
 
+/// An atomic fixes the format of its view.
+bool has_open_format(const Resource& view) {
+  return is_typed(view.layout) && view.atomic_line == 0;
+}
+
 /// Narrow floats need conversions, which have no symbolic rule.
 bool can_compare(const FormatInfo& format, const Resource& view) {
   const bool storable = format.words() != 3 || !view.is_uav();
@@ -34,10 +39,9 @@ bool can_compare(const FormatInfo& format, const Resource& view) {
 ir::Module with_every_channel(const dxbc::Program& program, dxbc::BoundSlots slots) {
   const dxbc::Declarations declared = validate(program, kLevel, slots);
   for (const Resource& view : declared.resources) {
+    if (!has_open_format(view)) continue;
     for (const FormatInfo& format : all_formats()) {
-      if (is_typed(view.layout) && view.atomic_line == 0 && format.words() == 4 &&
-          can_compare(format, view))
-        slots[view.slot] = format.format;
+      if (format.words() == 4 && can_compare(format, view)) slots[view.slot] = format.format;
     }
   }
   return lower(program, validate(program, kLevel, slots));
@@ -50,8 +54,7 @@ std::map<Slot, Resource> views_of_any_format(std::span<const ir::Module> modules
     for (const ir::Instruction& each : module.code) {
       const Resource* view =
           each.address() != nullptr ? &module.resources[each.address()->resource] : nullptr;
-      if (view != nullptr && is_typed(view->layout) && view->atomic_line == 0)
-        views.emplace(view->slot, *view);
+      if (view != nullptr && has_open_format(*view)) views.emplace(view->slot, *view);
     }
   }
   return views;
