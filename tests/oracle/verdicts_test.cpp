@@ -182,6 +182,28 @@ endloop)",
     EXPECT_EQ(check(test_case, observed({{sum, 2, 1}})).verdict, Verdict::legal);
 }
 
+TEST(Verdicts, AnOpenBranchMayBePassedAgainBehindAnOpenLoopExit) {
+  for (const char* address : {"l(0)", "r1.z"}) {
+    const Case test_case = compute_case("dcl_uav_raw u0\ndcl_uav_raw u1",
+                                        fmt::format(R"(mov r0.x, l(0)
+and r1.z, r1.z, l(4)
+loop
+if_nz r1.x
+atomic_iadd u1, {}, l(1)
+endif
+imm_atomic_iadd r0.y, u0, l(0), l(1)
+breakc_nz r0.x
+store_raw u0.x, l(4), r0.y
+breakc_nz r1.y
+mov r0.x, l(1)
+endloop)",
+                                                    address),
+                                        1, 2, {{0, 0}, {0, 0}});
+    const LegalResults legal = Judge(test_case).outcomes(1U << 16);
+    EXPECT_FALSE(legal.results.empty()) << address << ": " << legal.gap;
+  }
+}
+
 TEST(Verdicts, ALoggedResultThatMayBeUndefinedProvesNothing) {
   const Case test_case =
       compute_case("dcl_uav_raw u0\ndcl_uav_structured u1, 4\ndcl_tgsm_raw g0, 4",

@@ -9,7 +9,6 @@ namespace {
 
 constexpr uint32_t kDepth = 2000;
 constexpr uint32_t kThreads = 2048;
-constexpr uint32_t kUnresolvedWrites = 1U << 16;  // in a row, by one thread
 
 /// Words that somebody reads go first: what they return may settle the others.
 auto urgency(const PersistentSet& set) {
@@ -187,9 +186,8 @@ Explorer::Next Explorer::advance(State& state, StateGraph::Edge& edge, Persisten
 // A write that leaves words open is made once the thread has nothing earlier to do.
 bool Explorer::perform_unresolved(State& state) {
   for (ThreadState& thread : state.threads) {
-    for (uint32_t made = 0; !thread.local->pending.empty() && thread.local->pending[0].unresolved;
-         ++made) {
-      if (made == kUnresolvedWrites) throw LimitExceeded("a loop runs too long to search");
+    while (!thread.local->pending.empty() && thread.local->pending[0].unresolved) {
+      budget_.spend(1);
       const PendingAccess& pending = thread.local->pending[0];
       state.words.clobber(*pending.unresolved, thread.group);
       if (!step(thread, pending, {})) return false;

@@ -114,10 +114,16 @@ class LocalStates::Replay : public MemorySystem {
  private:
   void count_repeat(const ExecutionPoint& point) {
     const bool may_repeat = point.uncertainty != nullptr && !point.is_pending();
-    repeat_ = may_repeat ? ++repeats_[{point.iterations, point.label}] : 0;
+    old_repeat_ = may_repeat ? ++old_repeats_[{point.iterations, point.label}] : 0;
+    new_repeat_ = may_repeat ? ++new_repeats_[{point.iterations, point.label}] : 0;
   }
+  /// As the state that it started from names the point.
+  [[nodiscard]] Site old_site_of(const ExecutionPoint& point) const {
+    return {point.iterations, point.label, old_repeat_};
+  }
+  /// As the state that it is building does.
   [[nodiscard]] Site site_of(const ExecutionPoint& point) const {
-    return {point.iterations - first_iteration, point.label, repeat_};
+    return {point.iterations - first_iteration, point.label, new_repeat_};
   }
 
   /// While nothing is pending, the past can be forgotten.
@@ -127,13 +133,14 @@ class LocalStates::Replay : public MemorySystem {
     dead_stores_.forget_the_past();
     thread = {*point.registers, point.label};
     first_iteration = point.iterations;
+    new_repeats_.clear();
     passed += std::exchange(syncs_, {});
   }
 
   const MadeAccess* made(const ExecutionPoint& point) {
     if (point.is_pending()) return nullptr;
     catch_up(point);
-    const auto found = from_.ahead.find({point.iterations, point.label, repeat_});
+    const auto found = from_.ahead.find(old_site_of(point));
     if (found == from_.ahead.end()) return nullptr;
     return &(thread.ahead[site_of(point)] = found->second);
   }
@@ -161,8 +168,8 @@ class LocalStates::Replay : public MemorySystem {
   std::vector<std::pair<Access, Value>> speculated_;
   DeadStores dead_stores_;
   SyncHistory syncs_;
-  std::map<Site, uint32_t> repeats_;
-  uint32_t repeat_ = 0;
+  std::map<Site, uint32_t> old_repeats_, new_repeats_;
+  uint32_t old_repeat_ = 0, new_repeat_ = 0;
 };
 
 LocalStates::LocalStates(const BoundModule& bound, Budget& budget)
