@@ -56,8 +56,10 @@ FloatInterval over(const FloatInterval& interval, Rule rule) {
   if (!operand.has_numbers()) return result;
   result |= rule(operand.low);
   if (!precedes(operand.low, operand.high)) return result;
+  result |= rule(operand.high);
   for (const float landmark :
-       {-kGreatestFloat, -kLeastNormal, -0.0F, 0.0F, kLeastNormal, kGreatestFloat, operand.high}) {
+       {-kGreatestFloat, -kLeastNormal, -0.0F, 0.0F, kLeastNormal, kGreatestFloat}) {
+    if (result.nan && result.low == -kInfinity && result.high == kInfinity) break;
     if (operand.contains(landmark)) result |= rule(landmark);
   }
   return result;
