@@ -8,7 +8,7 @@ add_sources(dxatom commands asm.cpp check.cpp diff.cpp disasm.cpp equiv.cpp fuzz
   init.cpp merge.cpp outcomes.cpp prove.cpp reduce.cpp run.cpp targets.cpp)
 target_compile_definitions(dxatom PRIVATE
   DXATOM_VERSION="${PROJECT_VERSION}" DXATOM_DESCRIPTION="${PROJECT_DESCRIPTION}")
-target_link_libraries(dxatom PRIVATE dxatom_fuzz dxatom_golden dxatom_smt CLI11::CLI11)
+target_link_libraries(dxatom PRIVATE dxatom_fuzz dxatom_golden dxatom_reach dxatom_smt CLI11::CLI11)
 add_dependencies(dxatom dxatom-fuzzer)
 install(TARGETS dxatom)
 

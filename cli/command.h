@@ -7,6 +7,7 @@
 #include <variant>
 
 #include "fuzz/driver/target_spec.h"
+#include "oracle/io/hlsl/options.h"
 #include "oracle/io/results.h"
 
 namespace dxatom::cli {
@@ -41,6 +42,17 @@ struct Command {
   }
 
   void add_shader(std::string& path) { add("in", &path, "A shader file").required = true; }
+
+  void add_hlsl(hlsl::Options& hlsl) {
+    add("--entry", &hlsl.entry, "For HLSL: the entry point; by default the one kernel, or main");
+    add("--profile", &hlsl.profile,
+        "For HLSL: such as cs_5_0; by default it follows the entry point");
+    add("-D,--define", &hlsl.defines, "For HLSL: NAME or NAME=VALUE; may be repeated");
+    add("-I,--include", &hlsl.include_folders, "For HLSL: a folder of includes; may be repeated");
+    add("--compiler", &hlsl.compiler,
+        "For HLSL: a shell command that turns {in} into the DXBC {out}");
+    add("--compile-seconds", &hlsl.seconds, "For HLSL: how long the compiler may take");
+  }
 
   void add_json(bool& json) { add("--json", &json, "Print one JSON document"); }
 

@@ -2,7 +2,7 @@ find_package(Threads REQUIRED)
 
 add_library(dxatom_fuzz STATIC)
 add_sources(dxatom_fuzz campaign filing.cpp settings.cpp store.cpp worker.cpp worker_pool.cpp)
-add_sources(dxatom_fuzz driver connection.cpp input_sets.cpp pipeline.cpp process.cpp
+add_sources(dxatom_fuzz driver connection.cpp input_sets.cpp pipeline.cpp
   requirements.cpp target.cpp target_spec.cpp)
 add_sources(dxatom_fuzz driver conformance.cpp histogram.cpp junit.cpp known_failures.cpp)
 add_sources(dxatom_fuzz generate genome.cpp user_shader.cpp)

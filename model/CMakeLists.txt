@@ -3,8 +3,7 @@ pkg_check_modules(md REQUIRED IMPORTED_TARGET GLOBAL libmd)
 add_library(dxatom_semantics STATIC)
 target_include_directories(dxatom_semantics PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(dxatom_semantics PUBLIC fmt::fmt)
-add_sources(dxatom_semantics domain float_expression.cpp float_interval.cpp numeric.cpp
-  )
+add_sources(dxatom_semantics domain float_expression.cpp float_interval.cpp numeric.cpp)
 add_sources(dxatom_semantics semantics append.cpp conversions.cpp fast_math.cpp float_values.cpp
   floats.cpp formats.cpp resource.cpp view.cpp)
 add_sources(dxatom_semantics ir builder.cpp liveness.cpp module.cpp printer.cpp)
@@ -14,8 +13,8 @@ target_link_libraries(dxatom_dxbc PUBLIC dxatom_semantics PRIVATE PkgConfig::md)
 add_sources(dxatom_dxbc dxbc builder.cpp declarations.cpp flow.cpp opcodes.cpp program.cpp
   signatures.cpp validate.cpp)
 add_sources(dxatom_dxbc dxbc/binary container.cpp signature_chunks.cpp tokens.cpp)
-add_sources(dxatom_dxbc dxbc/text assemble.cpp comment_tables.cpp parse_instruction.cpp
-  parse_operand.cpp printer.cpp)
+add_sources(dxatom_dxbc dxbc/text assemble.cpp comment_tables.cpp find_listing.cpp
+  parse_instruction.cpp parse_operand.cpp printer.cpp renderdoc.cpp)
 add_sources(dxatom_dxbc dxbc/lower arithmetic.cpp control_flow.cpp instruction_lowering.cpp
   integer.cpp memory.cpp operands.cpp
   typed_views.cpp)

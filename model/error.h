@@ -52,6 +52,12 @@ inline std::string excerpt(std::string_view text) {
   return shown;
 }
 
+/// A user's name for something, without the control characters that would act on a terminal.
+inline std::string without_controls(std::string name) {
+  for (char& c : name) c = static_cast<unsigned char>(c) < ' ' || c == '\x7f' ? '?' : c;
+  return name;
+}
+
 /// Runs `work`, putting `place` before the message of any InputError.
 template <class Work>
 decltype(auto) within(const std::string& place, Work&& work) {

@@ -18,9 +18,11 @@ add_sources(dxatom_check check/explore axioms.cpp dead_stores.cpp enumerate.cpp 
 
 add_library(dxatom_oracle STATIC)
 target_link_libraries(dxatom_oracle
-  PUBLIC dxatom_check nlohmann_json::nlohmann_json PRIVATE PkgConfig::toml)
-add_sources(dxatom_oracle io case_file.cpp encoding.cpp files.cpp observation.cpp results.cpp
-  scaffold.cpp shader_file.cpp starter.cpp toml_reader.cpp)
+  PUBLIC dxatom_check nlohmann_json::nlohmann_json PRIVATE PkgConfig::md PkgConfig::toml ${CMAKE_DL_LIBS})
+add_sources(dxatom_oracle io case_file.cpp encoding.cpp files.cpp observation.cpp process.cpp
+  results.cpp scaffold.cpp shader_file.cpp starter.cpp toml_reader.cpp)
+add_sources(dxatom_oracle io/hlsl cache.cpp command_compiler.cpp compile.cpp entry_point.cpp fxc.cpp
+  sources.cpp)
 
 add_library(dxatom_library SHARED api/api.cpp)
 add_library(dxatom::dxatom ALIAS dxatom_library)
@@ -39,6 +41,10 @@ install(DIRECTORY api/dxatom TYPE INCLUDE)
 if(NOT DXATOM_TOOLS)
   return()
 endif()
+
+add_library(dxatom_reach STATIC)
+target_link_libraries(dxatom_reach PUBLIC dxatom_check)
+add_sources(dxatom_reach reach candidate.cpp fields.cpp mutator.cpp population.cpp reach.cpp trial.cpp)
 
 add_library(dxatom_golden STATIC)
 target_link_libraries(dxatom_golden PUBLIC dxatom_oracle)

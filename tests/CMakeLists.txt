@@ -20,10 +20,10 @@ endfunction()
 add_suite(model dxatom_model Boost::headers)
 add_sources(model_tests model dxbc_builder_test.cpp floats_test.cpp formats_test.cpp
   ir_test.cpp semantics_test.cpp)
-add_suite(oracle dxatom_oracle PkgConfig::toml)
-add_sources(oracle_tests oracle corpus_test.cpp files_test.cpp instructions_test.cpp
-  interleaving_test.cpp judge_test.cpp
-  naive_test.cpp outcomes_test.cpp scale_test.cpp verdicts_test.cpp)
+add_suite(oracle dxatom_oracle dxatom_reach PkgConfig::toml)
+add_sources(oracle_tests oracle corpus_test.cpp entry_point_test.cpp files_test.cpp
+  instructions_test.cpp interleaving_test.cpp judge_test.cpp listings_test.cpp naive_test.cpp
+  outcomes_test.cpp reach_test.cpp scale_test.cpp verdicts_test.cpp)
 add_suite(api dxatom::dxatom)
 add_sources(api_tests api api_test.cpp)
 add_suite(smt dxatom_smt)
@@ -31,13 +31,16 @@ add_sources(smt_tests smt equiv_test.cpp prove_test.cpp symbolic_test.cpp)
 add_suite(fuzz dxatom_fuzz dxatom_mutants dxatom_golden)
 add_sources(fuzz_tests fuzz generate_test.cpp guidance_test.cpp instructions_test.cpp
   seeded_faults_test.cpp target_faults_test.cpp target_test.cpp)
+add_suite(hlsl dxatom_fuzz dxatom_golden dxatom_smt)
+add_sources(hlsl_tests hlsl witness_test.cpp)
 add_suite(cli fmt::fmt nlohmann_json::nlohmann_json)
-add_sources(cli_tests cli campaign_test.cpp cli_test.cpp golden_test.cpp judging_test.cpp
-  targets_test.cpp text_test.cpp)
+add_sources(cli_tests cli campaign_test.cpp cli_test.cpp golden_test.cpp hlsl_test.cpp
+  judging_test.cpp targets_test.cpp text_test.cpp)
 add_suite(release nlohmann_json::nlohmann_json)
 add_sources(release_tests release campaign_test.cpp commands_test.cpp golden_test.cpp library_test.cpp protocol_test.cpp)
 target_compile_definitions(release_tests PRIVATE DXATOM_LIBRARY_DIR="$<TARGET_FILE_DIR:dxatom_library>")
 add_dependencies(fuzz_tests dxatom-fuzzer dxatom-faulty)
+add_dependencies(hlsl_tests runners)
 add_dependencies(cli_tests dxatom dxatom-faulty)
 add_dependencies(release_tests dxatom dxatom_library)
 add_subdirectory(mutants)

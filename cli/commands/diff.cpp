@@ -22,6 +22,7 @@ struct DiffArgs {
     command.add_json(json);
     command.add_timeout(run.judging);
     command.add_allow(run.judging.allowed);
+    command.add_hlsl(run.hlsl);
   }
 };
 

@@ -12,6 +12,7 @@ struct EquivArgs {
   std::string a, b, out;
   smt::EquivOptions options;
   bool json = false;
+  hlsl::Options hlsl;
 
   void declare(Command& command) {
     command.add("A", &a, "A compute shader").required = true;
@@ -24,6 +25,7 @@ struct EquivArgs {
     command.add("-o,--out", &out, "Where to save a counterexample, by default counterexample.toml");
     command.add("--timeout", &options.timeout, "Seconds in all; then it is undecided");
     command.add_json(json);
+    command.add_hlsl(hlsl);
   }
 };
 
@@ -49,8 +51,11 @@ void print_words(const smt::Counterexample& found) {
     return bits ? fmt::format("{:#010x} {:>11}", *bits, static_cast<int32_t>(*bits)) : "";
   };
   fmt::print("{:<12} {:<22}   after {}\n", "word", "before", found.from_b ? "B" : "A");
+  const dxbc::Declarations declared = validate(found.test_case);
   for (const Binding& binding : found.test_case.bindings) {
     const std::string name = binding.slot.name();
+    if (const Resource* resource = declared.find(binding.slot); !resource->name.empty())
+      fmt::print("{}:\n", resource->label());
     const auto seen = std::ranges::find(found.result, binding.slot, &ObservedResource::slot);
     for (size_t i = 0; i < binding.data.size(); ++i) {
       const auto after = seen == found.result.end() ? std::nullopt : seen->data[i];
@@ -65,7 +70,7 @@ void print_words(const smt::Counterexample& found) {
 }
 
 Exit equiv(const EquivArgs& args) {
-  const dxbc::Program a = load_shader(args.a), b = load_shader(args.b);
+  const dxbc::Program a = load_shader(args.a, args.hlsl), b = load_shader(args.b, args.hlsl);
   const smt::EquivOptions& bounds = args.options;
   const smt::Equivalence answer = within(fmt::format("{} (A) and {} (B)", args.a, args.b),
                                          [&] { return smt::equiv(a, b, bounds); });

@@ -6,8 +6,11 @@
 #include "cli/campaign_summary.h"
 #include "cli/command.h"
 #include "fuzz/campaign/worker_pool.h"
+#include "model/limits.h"
 #include "oracle/budget.h"
 #include "oracle/io/case_file.h"
+#include "oracle/io/shell.h"
+#include "oracle/reach/reach.h"
 
 namespace dxatom::cli {
 namespace {
@@ -18,6 +21,7 @@ struct FuzzArgs {
   std::optional<uint32_t> batches, seed;
   uint32_t jobs = 1;
   bool fail_on_findings = false, json = false;
+  hlsl::Options hlsl;
 
   void declare(Command& command) {
     command.add("--seconds", &seconds, "How long to run; 30, unless --batches is given");
@@ -32,6 +36,7 @@ struct FuzzArgs {
     command.add_runner(settings.options);
     command.add_allow(settings.allowed);
     command.add_json(json);
+    command.add_hlsl(hlsl);
   }
 };
 
@@ -58,6 +63,23 @@ double wait_for(WorkerPool& workers, const Store& store, const std::string& run,
   return elapsed;
 }
 
+/// The case whose inputs the workers vary. They get a file of ours where it took a compiler or a
+/// search to make, so that neither runs again.
+std::string seed_case(const FuzzArgs& args, const TemporaryFolder& folder) {
+  const std::string& given = args.settings.shader;
+  Case test_case = load_case(given, args.hlsl);
+  if (!is_case_file(given, read_file(given, limits::kCaseBytes))) {
+    reach::Reached found = reach::search(std::move(test_case));
+    fmt::print(stderr, "{}", found.report());
+    test_case = std::move(found.test_case);
+  } else if (!test_case.program.from_hlsl) {
+    return given;
+  }
+  std::string path = folder.path + "/case.toml";
+  write_file(path, case_text(test_case));
+  return path;
+}
+
 Exit fuzz(const FuzzArgs& args) {
   std::random_device entropy;
   Settings settings = args.settings;
@@ -66,7 +88,8 @@ Exit fuzz(const FuzzArgs& args) {
   const double limit = args.seconds.value_or(args.batches ? INFINITY : 30);
   // Bad options and damaged records are better met now than in a worker or at the end.
   resolve_target(settings.target, settings.options);
-  if (!settings.shader.empty()) load_case(settings.shader);
+  std::optional<TemporaryFolder> folder;
+  if (!settings.shader.empty()) settings.shader = seed_case(args, folder.emplace("dxatom-shader"));
   const Store store(settings.out);
   store.promote_inputs();
   static_cast<void>(store.findings());

@@ -13,6 +13,7 @@ struct GoldenArgs {
   uint32_t seed = 0;
   golden::Filter filter;
   bool json = false;
+  hlsl::Options hlsl;
 
   void declare(Command& command) {
     command.add("cases", &cases, "Cases, folders or campaigns to export, in place of the suite");
@@ -25,6 +26,7 @@ struct GoldenArgs {
     command.add("--memory", &filter.resources, "Only these kinds, such as raw").delimiter = ',';
     command.add("--stage", &filter.stages, "Only these stages, such as cs or ps").delimiter = ',';
     command.add_json(json);
+    command.add_hlsl(hlsl);
   }
 };
 
@@ -32,7 +34,7 @@ struct GoldenArgs {
 std::vector<golden::Test> user_tests(const GoldenArgs& args) {
   namespace fs = std::filesystem;
   std::vector<golden::Test> tests;
-  for (auto& [path, test_case] : load_cases(args.cases)) {
+  for (auto& [path, test_case] : load_cases(args.cases, args.hlsl)) {
     if (!args.filter.admits(test_case)) continue;
     golden::Test test{fs::path(path).stem(), "a user's case", std::move(test_case)};
     const fs::path folder = fs::path(path).parent_path(), record = folder / "finding.json";

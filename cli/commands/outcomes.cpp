@@ -9,16 +9,18 @@ struct OutcomesArgs {
   std::string path;
   CheckOptions judging;
   bool json = false;
+  hlsl::Options hlsl;
 
   void declare(Command& command) {
     command.add_case(path);
     command.add_json(json);
     command.add_timeout(judging);
+    command.add_hlsl(hlsl);
   }
 };
 
 Exit outcomes(const OutcomesArgs& args) {
-  const Case test_case = load_case(args.path);
+  const Case test_case = load_case(args.path, args.hlsl);
   const LegalResults legal = Judge(test_case, args.judging).outcomes();
   if (args.json) {
     print_json(json_of(legal));

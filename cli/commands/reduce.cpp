@@ -12,6 +12,7 @@ struct ReduceArgs {
   TargetOptions runner;
   CheckOptions judging;
   bool json = false;
+  hlsl::Options hlsl;
 
   void declare(Command& command) {
     command.add_case(path);
@@ -22,12 +23,13 @@ struct ReduceArgs {
     command.add_allow(judging.allowed);
     command.add_json(json);
     command.add_timeout(judging);
+    command.add_hlsl(hlsl);
   }
 };
 
 Exit reduce(const ReduceArgs& args) {
   constexpr uint32_t kRuns = 50;
-  const Case test_case = load_case(args.path);
+  const Case test_case = load_case(args.path, args.hlsl);
   Target target(args.target, args.runner);
   const Reproducer reproducer{target, args.judging};
   const std::optional<Failure> failure = reproducer.reproduce(test_case, kRuns);

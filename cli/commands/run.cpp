@@ -8,11 +8,13 @@ struct RunArgs {
   std::string path;
   CheckOptions judging;
   bool json = false;
+  hlsl::Options hlsl;
 
   void declare(Command& command) {
     command.add_case(path);
     command.add_json(json);
     command.add_timeout(judging);
+    command.add_hlsl(hlsl);
   }
 };
 
@@ -22,8 +24,9 @@ void print_row(const std::string& place, const ExpectedWord& word, const Predict
                       static_cast<int32_t>(*word.value));
   }
   const std::string_view instruction = prediction.unmodelled_in(word);
-  fmt::print("{:<12} {}: {}, line {}: {}{}{}\n", place, kind_of(word.reason), name_of(word.reason),
-             word.line, explain(word.reason), instruction.empty() ? "" : ": ", instruction);
+  fmt::print("{:<12} {}: {}, {}: {}{}{}\n", place, kind_of(word.reason), name_of(word.reason),
+             prediction.lines.name(word.line), explain(word.reason),
+             instruction.empty() ? "" : ": ", instruction);
 }
 
 /// A long run of one number, as in an untouched buffer, takes one row.
@@ -37,6 +40,8 @@ size_t equal_run(const std::vector<ExpectedWord>& words, size_t first) {
 void print_table(const Prediction& prediction) {
   fmt::print("{:<12} {:<10} {:>11} {:>11}\n", "word", "hex", "unsigned", "signed");
   for (const auto& [slot, data, counter] : prediction.resources) {
+    if (prediction.names.contains(slot))
+      fmt::print("{} ({}):\n", slot.name(), prediction.names.at(slot));
     for (size_t i = 0, count = 0; i < data.size(); i += count) {
       count = data[i].value ? equal_run(data, i) : open_run(data, i);
       const std::string last = count == 1 ? "" : fmt::format("..{}", i + count - 1);
@@ -47,11 +52,11 @@ void print_table(const Prediction& prediction) {
 }
 
 Exit run(const RunArgs& args) {
-  const Case test_case = load_case(args.path);
+  const Case test_case = load_case(args.path, args.hlsl);
   const Prediction prediction = Judge(test_case, args.judging).predict();
   args.json ? print_json(json_of(prediction)) : print_table(prediction);
   if (prediction.unfinished_line == 0) return kSuccess;
-  fmt::print(stderr, "undecided: line {}: {}\n", prediction.unfinished_line,
+  fmt::print(stderr, "undecided: {}: {}\n", prediction.lines.name(prediction.unfinished_line),
              explain(Reason::step_limit));
   return kUndecided;
 }

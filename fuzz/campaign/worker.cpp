@@ -15,15 +15,16 @@ constexpr uint64_t kBatchesPerRunner = 1000;  // drivers keep some memory for ea
 
 Failure undefined_behaviour(const Case& test_case, Reason reason, uint32_t line) {
   const dxbc::Instruction* blamed = test_case.program.at_line(line);
-  return {
-      test_case,
-      {.verdict = Verdict::illegal,
-       .message = fmt::format("the shader makes memory undefined on these inputs: line {}: {} ({})",
-                              line, explain(reason), name_of(reason)),
-       .rule = rule::kUndefinedBehaviour,
-       .line = line,
-       .instruction = blamed != nullptr ? std::string(blamed->mnemonic()) : "",
-       .place = std::string(name_of(reason))}};
+  const SourceLines lines = test_case.program.source_lines();
+  return {test_case,
+          {.verdict = Verdict::illegal,
+           .message = fmt::format("the shader makes memory undefined on these inputs: {}: {} ({})",
+                                  lines.name(line), explain(reason), name_of(reason)),
+           .lines = lines,
+           .rule = rule::kUndefinedBehaviour,
+           .line = line,
+           .instruction = blamed != nullptr ? std::string(blamed->mnemonic()) : "",
+           .place = std::string(name_of(reason))}};
 }
 
 /// Leaves only the words that do not depend on how often a stage runs each invocation.

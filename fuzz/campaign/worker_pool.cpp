@@ -11,9 +11,9 @@
 #include <filesystem>
 #include <utility>
 
-#include "fuzz/driver/process.h"
 #include "fuzz/generate/genome.h"
 #include "fuzz/runners/fault.h"
+#include "oracle/io/process.h"
 
 namespace dxatom {
 namespace {

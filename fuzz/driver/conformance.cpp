@@ -81,7 +81,7 @@ void compare_with_known(const KnownFailures& known, const KnownFailures::key_typ
 ConformanceRun run_conformance(const ConformanceOptions& options) {
   std::optional<KnownFailures> known;
   if (!options.known.empty()) known = load_known_failures(options.known);
-  const std::map<std::string, Case> cases = load_cases(options.cases, options.known);
+  const std::map<std::string, Case> cases = load_cases(options.cases, options.hlsl, options.known);
   ConformanceRun run;
   std::list<Target> targets;
   for (const std::string& name : options.targets) {

@@ -3,12 +3,14 @@
 #include <nlohmann/json.hpp>
 
 #include "fuzz/driver/histogram.h"
+#include "oracle/io/hlsl/options.h"
 #include "oracle/io/results.h"
 
 namespace dxatom {
 
 struct ConformanceOptions {
   std::vector<std::string> cases, targets;
+  hlsl::Options hlsl;
   TargetOptions runner;
   CheckOptions judging;
   uint32_t repeat = 1;

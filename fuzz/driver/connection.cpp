@@ -37,6 +37,10 @@ std::string Connection::ask(std::string_view frame, Frame answer, double seconds
   usable_ = false;
   bool translating = false;
   protocol::ErrorReply reported;
+  const auto blame = [&](Fault fault, const char* what) {
+    return TargetError(translating ? Fault::translator : fault,
+                       fmt::format("the {} {}", translating ? "translator" : "runner", what));
+  };
   try {
     process_.write(frame, seconds);
     if (answer == Frame::hello) skip_banner(seconds);
@@ -50,9 +54,9 @@ std::string Connection::ask(std::string_view frame, Frame answer, double seconds
     reported = protocol::decode<protocol::ErrorReply>(reply.second);
     if (static_cast<size_t>(reported.fault) >= kFaultNames.size()) garbled("sent an unknown fault");
   } catch (const TargetError& error) {
-    throw TargetError(
-        translating ? Fault::translator : error.fault,
-        fmt::format("the {} {}", translating ? "translator" : "runner", error.what()));
+    throw blame(error.fault, error.what());
+  } catch (const ProcessHung& error) {
+    throw blame(Fault::hung, error.what());
   }
   usable_ = is_recoverable(reported.fault);
   throw TargetError(reported.fault, reported.message);

@@ -1,14 +1,15 @@
 #pragma once
 
-#include "fuzz/driver/process.h"
 #include "fuzz/runners/protocol.h"
+#include "oracle/io/process.h"
 
 namespace dxatom {
 
 /// Our side of the protocol, which trusts nothing that a runner sends.
 class Connection {
  public:
-  explicit Connection(const std::vector<std::string>& command) : process_(command) {}
+  /// Throws std::system_error.
+  explicit Connection(const std::vector<std::string>& command) { process_.start(command); }
 
   /// Sends a frame and returns the payload of its answer. Throws TargetError.
   std::string ask(std::string_view frame, protocol::Frame answer, double seconds);

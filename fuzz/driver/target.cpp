@@ -42,7 +42,7 @@ void Target::start() {
         connection->ask(protocol::framed(Frame::open, spec_.request), Frame::hello,
                         hang_seconds_ + spec_.setup_seconds));
     connection_ = std::move(connection);
-  } catch (const TargetError& error) {
+  } catch (const std::runtime_error& error) {  // of the target, or of the system
     throw TargetError(Fault::cannot_start, spec_.name + " cannot start: " + error.what());
   }
 }

@@ -1,10 +1,10 @@
 #include "fuzz/driver/target_spec.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <filesystem>
 
 #include "model/error.h"
+#include "oracle/io/process.h"
 
 namespace dxatom {
 namespace {
@@ -24,17 +24,12 @@ constexpr StockTarget kStockTargets[]{
 };
 
 std::string locate(const std::string& file) {
-  const fs::path here = fs::read_symlink("/proc/self/exe").parent_path();
-  std::vector<fs::path> folders{here, here.parent_path() / "libexec" / "dxatom"};
-  if (const char* chosen = std::getenv("DXATOM_RUNNERS"); chosen != nullptr && *chosen != '\0')
-    folders = {chosen};
-  for (const fs::path& folder : folders) {
-    if (fs::exists(folder / file)) return folder / file;
-  }
+  const fs::path path = helper_program(file);
+  if (fs::exists(path)) return path;
   throw TargetError(
       Fault::cannot_start,
       fmt::format("{} is not in {}; `dxatom targets` names the packages that build it", file,
-                  folders[0].string()));
+                  path.parent_path().string()));
 }
 
 bool takes_translator(std::string_view name) { return name.substr(0, name.find(':')) == "vulkan"; }

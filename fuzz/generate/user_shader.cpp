@@ -26,7 +26,8 @@ uint32_t random_word(Random& random, uint32_t style, uint32_t original) {
 
 }  // namespace
 
-// Each byte of the genome gives the style of one binding, or of one constant.
+// Each byte of the genome gives the style of one binding, or of one constant. The case's own inputs
+// may be the few that get past the shader's guards, so most sets keep most of them.
 Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets) {
   std::array<uint8_t, Genome::kMaxBytes> bytes{};
   const size_t size = genome.to_bytes(bytes);
@@ -39,14 +40,18 @@ Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets) {
       {{test_case.program.stage}, test_case.level, test_case.launches, test_case.bindings});
   for (Case& varied : batch.cases) {
     size_t next = 0;
+    const uint32_t rarity = 1U << random.below(5);
+    const auto next_style = [&] {
+      const uint32_t style = bytes.at(next++ % size);
+      return random.one_in(rarity) ? style : 0;
+    };
     for (Binding& binding : varied.bindings) {
       uint32_t style = 0;
       for (size_t i = 0; i < binding.data.size(); ++i) {
-        if (i == 0 || binding.slot.kind == SlotKind::constants) style = bytes.at(next++ % size);
+        if (i == 0 || binding.slot.kind == SlotKind::constants) style = next_style();
         binding.data[i] = random_word(random, style, binding.data[i]);
       }
-      if (binding.counter)
-        binding.counter = random_word(random, bytes.at(next++ % size), *binding.counter);
+      if (binding.counter) binding.counter = random_word(random, next_style(), *binding.counter);
     }
   }
   batch.cases[0].program = test_case.program;

@@ -6,8 +6,7 @@
 namespace dxatom::advice {
 
 constexpr std::string_view kHlsl =
-    "this is HLSL source; compile it first, as with: fxc /T cs_5_0 /E main /Fo shader.dxbc "
-    "shader.hlsl (or vkd3d-compiler -x hlsl -b dxbc-tpf)";
+    "this is HLSL source, which is compiled only from a file; give its path, or its DXBC";
 constexpr std::string_view kDxil =
     "this is DXIL, of shader model 6; compile the source with fxc for model 5.0 or 5.1, not with "
     "dxc";

@@ -7,7 +7,6 @@ namespace dxatom::dxbc {
 namespace {
 
 constexpr Field kFirstReturnType{0, 4};
-constexpr uint32_t kPositionName = 1;
 
 Format default_format(ChannelType declared) {
   switch (declared) {
@@ -57,8 +56,11 @@ class DeclarationCollector : InstructionChecker {
       case Opcode::dcl_global_flags:
         result.refactoring_allowed = each.has(control::kRefactoringAllowed);
         break;
-      case Opcode::dcl_input_ps_siv:
-        if (each.words[0] == kPositionName) result.position = each.operands[0].number();
+      case Opcode::dcl_input_sgv:
+      case Opcode::dcl_input_ps_sgv:
+      case Opcode::dcl_input_ps_siv: add_system_value(); break;
+      case Opcode::dcl_input:
+        result.reads_coverage |= each.operands[0].file == RegisterFile::coverage_in;
         break;
       default: break;  // the others declare nothing that the model uses
     }
@@ -125,7 +127,8 @@ class DeclarationCollector : InstructionChecker {
               .layout = layout,
               .coherent = is_uav && at_->has(control::kCoherent),
               .ordered_counter = is_uav && at_->has(control::kOrderPreservingCounter),
-              .line = at_->line},
+              .line = at_->line,
+              .name = without_controls(at_->name)},
              last};
     return range.first;
   }
@@ -180,6 +183,20 @@ class DeclarationCollector : InstructionChecker {
     // A size of 0 stands for an unknown one.
     add(RegisterFile::constants, Layout::constants).declared_words =
         4 * (size == 0 ? limits::kConstantVectors : size);
+  }
+
+  void add_system_value() {
+    using enum DrawInput;
+    const auto input = static_cast<DrawInput>(at_->words[0]);
+    const bool is_fixed =
+        stage_ == Stage::pixel
+            ? is_one_of(input, {position, primitive_id, is_front_face, sample_index})
+            : stage_ == Stage::vertex && is_one_of(input, {vertex_id, instance_id});
+    const Operand& operand = at_->operands[0];
+    for (uint8_t c = 0; is_fixed && c < 4; ++c) {
+      if (input == position ? c < 2 : (operand.written() >> c & 1) != 0)
+        result.draw_inputs[{operand.number(), c}] = input;
+    }
   }
 
   void set_group() {
@@ -261,6 +278,8 @@ void add_members(BindingRange& range, const BoundSlots& bound, std::vector<Resou
     index = static_cast<uint32_t>(resources.size());
     Resource& resource = resources.emplace_back(range.first);
     resource.slot.number = number;
+    if (first.number != range.last && !resource.name.empty())
+      resource.name += fmt::format("[{}]", number - first.number);
     apply_format(resource, bound);
   }
 }

@@ -56,6 +56,16 @@ struct BindingRange {
 /// What a case says of a slot that changes the meaning of a program.
 using BoundSlots = std::map<Slot, std::optional<Format>>;
 
+/// The inputs of the graphics stages that a case's draws fix, by their numbers in a declaration.
+enum class DrawInput : uint32_t {
+  position = 1,
+  vertex_id = 6,
+  primitive_id,
+  instance_id,
+  is_front_face,
+  sample_index,
+};
+
 struct Declarations {
   std::vector<Resource> resources;
   std::map<Register, BindingRange> ranges;
@@ -65,7 +75,8 @@ struct Declarations {
   uint32_t temps = 0;
   std::map<uint32_t, uint32_t> arrays;  // vectors in each x#
   std::vector<uint32_t> immediates;
-  std::optional<uint32_t> position;  // the v# that holds it
+  std::map<std::pair<uint32_t, uint8_t>, DrawInput> draw_inputs;  // by v# and component
+  bool reads_coverage = false;
   bool refactoring_allowed = false;
 
   /// The index that picks a u#, t#, g# or cb# operand's register.

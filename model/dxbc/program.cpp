@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "model/error.h"
+
 namespace dxatom::dxbc {
 namespace {
 
@@ -48,6 +50,40 @@ std::string Program::profile() const {
 const Instruction* Program::at_line(uint32_t line) const {
   const auto found = std::ranges::find(instructions, line, &Instruction::line);
   return found == instructions.end() ? nullptr : &*found;
+}
+
+SourceLines Program::source_lines() const {
+  std::map<uint32_t, SourcePosition> by_line;
+  std::map<Register, uint32_t> declarations;  // which are placed at their first use
+  for (const Instruction& each : instructions) {
+    if (info(each.opcode).has(OperandRole::binding))
+      declarations[each.operands[0].reg()] = each.line;
+    if (each.source.line == 0) continue;
+    const SourcePosition& source =
+        by_line[each.line] = {without_controls(each.source.file), each.source.line};
+    if (each.memory() != nullptr && declarations.contains(each.memory()->reg()))
+      by_line.emplace(declarations[each.memory()->reg()], source);
+  }
+  return {std::move(by_line), from_hlsl};
+}
+
+void Program::name_declarations(const std::vector<SlotName>& names) {
+  std::map<Slot, const SlotName*> by_slot;
+  for (const SlotName& each : names) by_slot.emplace(each.slot, &each);
+  for (Instruction& each : instructions) {
+    if (!info(each.opcode).has(OperandRole::binding) || !each.name.empty()) continue;
+    const Operand& declared = each.operands[0];
+    std::optional<Slot> slot = declared.reg().slot();
+    if (slot && has_ranges() && declared.indices.size() > 1)
+      slot = {slot->kind, declared.indices[1].offset, each.words.back()};
+    const auto after = slot ? by_slot.upper_bound(*slot) : by_slot.begin();
+    if (after == by_slot.begin()) continue;
+    const auto& [first, count, name] = *std::prev(after)->second;
+    const uint32_t index = slot->number - first.number;
+    if (first.kind != slot->kind || first.space != slot->space || (count != 0 && index >= count))
+      continue;
+    each.name = count == 1 || has_ranges() ? name : fmt::format("{}[{}]", name, index);
+  }
 }
 
 std::string Register::name() const { return fmt::format("{}{}", info(file).name, number); }

@@ -7,6 +7,7 @@
 #include "model/dxbc/opcodes.h"
 #include "model/semantics/launch.h"
 #include "model/semantics/resource.h"
+#include "model/source_lines.h"
 
 namespace dxatom::dxbc {
 
@@ -78,6 +79,8 @@ struct Instruction {
   /// The tokens that it was read from, if they have padding or bits that the fields above lose.
   /// They are written again for as long as they mean the same as the fields.
   std::vector<uint32_t> verbatim;
+  SourcePosition source;  // of code
+  std::string name;       // in HLSL, of what it declares
 
   [[nodiscard]] bool has(uint32_t control_bit) const { return (controls & control_bit) != 0; }
   [[nodiscard]] std::string_view mnemonic() const { return info(opcode).mnemonic; }
@@ -107,6 +110,13 @@ struct SignatureElement {
 using Signature = std::vector<SignatureElement>;
 enum class Interface : uint8_t { input, output, patch };
 
+/// What the HLSL source called a slot, or `count` slots from it on (0: without end).
+struct SlotName {
+  Slot slot;
+  uint32_t count = 1;
+  std::string name;
+};
+
 struct Program {
   Stage stage = Stage::compute;
   uint8_t major = 5;
@@ -114,6 +124,7 @@ struct Program {
   std::vector<Instruction> instructions;
   std::array<Signature, 3> signatures;  // by Interface, as far as its source gave them
   uint32_t features = 0;                // the optional ones that it needs, as in an SFI0 chunk
+  bool from_hlsl = false;               // as in SourceLines
 
   /// Model 5.1 declares bindings as ranges in register spaces.
   [[nodiscard]] bool has_ranges() const { return major == 5 && minor >= 1; }
@@ -122,13 +133,15 @@ struct Program {
   [[nodiscard]] bool has_interfaces() const;
   [[nodiscard]] std::string profile() const;
   [[nodiscard]] const Instruction* at_line(uint32_t line) const;
+  [[nodiscard]] SourceLines source_lines() const;
+  /// Gives each declaration that has no name yet the one of its slot.
+  void name_declarations(const std::vector<SlotName>& names);
 };
 
-/// What the HLSL source called a slot, or `count` slots from it on (0: without end).
-struct SlotName {
-  Slot slot;
-  uint32_t count = 1;
-  std::string name;
+/// A program as it was read, and what a user should know about that.
+struct ShaderFile {
+  Program program;
+  std::vector<std::string> warnings;
 };
 
 constexpr std::array<std::string_view, 6> kStagePrefixes{"ps", "vs", "gs", "hs", "ds", "cs"};

@@ -7,6 +7,8 @@
 namespace dxatom::dxbc {
 namespace {
 
+constexpr uint32_t kPosition = 1;  // which is always a float4, whatever part of it is used
+
 /// Empty unless the file is one of kPixelOutputs.
 std::optional<Semantic> semantic_of(RegisterFile file) {
   const PixelOutput* output = std::ranges::find(kPixelOutputs, file, &PixelOutput::file);
@@ -37,7 +39,7 @@ SignatureElement element_of(const Instruction& declaration, bool is_target) {
           .system_value = semantic.system_value,
           .type = semantic.type,
           .reg = reg,
-          .mask = mask,
+          .mask = semantic.system_value == kPosition ? 0xf : mask,
           .used = mask,
           .precision = operand.precision};
 }
@@ -61,7 +63,8 @@ Signature implied_signature(const Program& program, Interface interface) {
     SignatureElement& same =
         elements.try_emplace({stream, element.reg, element.system_value, element.semantic}, element)
             .first->second;
-    same.used = same.mask |= element.mask;
+    same.mask |= element.mask;
+    same.used |= element.used;
     if (elements.size() == limits::kSignatureElements / 2) break;
   }
   Signature signature;

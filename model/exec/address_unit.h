@@ -23,6 +23,7 @@ class AddressUnit {
   void assume_uniform(const ExecutionPoint& point, const Value& value);
   void clobber_all(const ExecutionPoint& point, const Cause& cause);
   void fence(const ExecutionPoint& point, const Fence& fence, Registers& registers);
+  [[nodiscard]] Tracer* tracer() const { return bound_.tracer; }
   /// Now and then, lets the caller stop a long run.
   void poll() {
     if (++polls_ % 1024 == 0 && bound_.watchdog) bound_.watchdog();

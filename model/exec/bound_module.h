@@ -8,6 +8,13 @@ namespace dxatom {
 
 class Invocation;
 
+/// Sees every instruction that a thread is about to execute, and may end the run by throwing.
+class Tracer {
+ public:
+  virtual ~Tracer() = default;
+  virtual void before(ir::Label at, const Registers& registers, bool is_certain) = 0;
+};
+
 /// A module with its launches and bindings, which it points into. Outside compute, each invocation
 /// is a group of its own.
 struct BoundModule {
@@ -35,6 +42,7 @@ struct BoundModule {
   bool repeats;                             // an invocation may run more than once
   /// Called now and then during a run, which it may end by throwing.
   std::function<void()> watchdog;
+  Tracer* tracer = nullptr;
 
  private:
   std::vector<Extent> ids_in_group_;

@@ -214,6 +214,7 @@ bool Invocation::follow_every_path() {
       return true;
     }
     const ir::Instruction& each = code_[at];
+    if (Tracer* tracer = address_unit_.tracer()) tracer->before(at, registers, false);
     if (const auto* branch = each.as<ir::Branch>()) {
       const Bits taken = holds(branch->condition, registers);
       if (taken.open != 0)
@@ -240,7 +241,13 @@ bool Invocation::follow_every_path() {
 }
 
 Invocation::Stop Invocation::run(uint32_t iterations) {
+  return address_unit_.tracer() != nullptr ? execute<true>(iterations) : execute<false>(iterations);
+}
+
+template <bool kTraced>
+Invocation::Stop Invocation::execute(uint32_t iterations) {
   while (true) {
+    if constexpr (kTraced) address_unit_.tracer()->before(next_, registers_, true);
     const ir::Instruction& each = *(last_ = &code_[next_]);
     if (each.as<ir::Return>() != nullptr) return Stop::finished;
     if (const auto* jump = each.as<ir::Jump>()) {

@@ -30,6 +30,8 @@ class Invocation {
   [[nodiscard]] ExecutionPoint point(ir::Label at, const Registers& registers,
                                      const Cause* uncertainty) const;
   bool follow_every_path();
+  template <bool kTraced>
+  Stop execute(uint32_t iterations);
 
   std::span<const ir::Instruction> code_;
   AddressUnit& address_unit_;

@@ -21,7 +21,7 @@ using ResourceId = uint32_t;  // an index into Module::resources
 constexpr Reg kZero{0};      // stands for every operand that is not used
 constexpr Reg kUnused{1};    // takes the results that nobody wants
 constexpr Reg kActive{2};    // false in a helper or discarded pixel
-constexpr Reg kThreadId{3};  // x, y and z, as are the next two
+constexpr Reg kThreadId{3};  // x, y and z, as are the next two; in a draw, the vertex or primitive
 constexpr Reg kGroupId{6};
 constexpr Reg kIdInGroup{9};
 constexpr Reg kFlatIdInGroup{12};

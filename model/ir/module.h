@@ -7,6 +7,7 @@
 #include "model/ir/instruction.h"
 #include "model/semantics/launch.h"
 #include "model/semantics/readings.h"
+#include "model/source_lines.h"
 
 namespace dxatom::ir {
 
@@ -29,6 +30,7 @@ struct Module {
   Extent group{1, 1, 1};
   std::vector<Resource> resources;
   std::function<std::optional<SourceLine>(uint32_t line)> source_map;
+  SourceLines lines;
   RegisterMap<Value> registers;  // as a thread starts, which is how constants get their values
   std::vector<Instruction> code;
   /// By line, the mnemonics of the samples and of the instructions that are not modelled.

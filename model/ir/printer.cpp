@@ -140,7 +140,7 @@ class Printer {
 std::string print(const Module& module) {
   std::string text = fmt::format("group {}\n", fmt::join(module.group, ", "));
   for (const Resource& resource : module.resources) {
-    text += fmt::format("{}: {}{}\n", resource.slot.name(), resource.kind(),
+    text += fmt::format("{}: {}{}\n", resource.label(), resource.kind(),
                         resource.coherent ? ", coherent" : "");
   }
   const Printer printer(module);

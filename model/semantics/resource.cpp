@@ -38,6 +38,10 @@ std::string Resource::kind() const {
   return "constants";
 }
 
+std::string Resource::label(std::string_view part) const {
+  return slot.name().append(part) + (name.empty() ? "" : " (" + name + ')');
+}
+
 uint32_t texture_limit(Layout layout, size_t axis) {
   const bool is_layer =
       axis == 2 || layout == Layout::texture3d || (axis == 1 && layout == Layout::texture1darray);

@@ -80,6 +80,7 @@ struct Resource {
   uint32_t line = 0;
   uint32_t atomic_line = 0;  // of the first atomic that addresses it, if any does
   std::string_view atomic_mnemonic;
+  std::string name;  // in HLSL, if that is known
 
   [[nodiscard]] bool is_shared() const { return slot.kind == SlotKind::shared; }
   [[nodiscard]] bool is_uav() const { return slot.kind == SlotKind::uav; }
@@ -88,6 +89,8 @@ struct Resource {
   [[nodiscard]] bool may_have_counter() const { return is_uav() && layout == Layout::structured; }
   /// "raw", "structured", "buffer", "texture2d", "shared_raw" and so on.
   [[nodiscard]] std::string kind() const;
+  /// The slot and a part of it, for people: "u0[3]", or "u0[3] (bins)".
+  [[nodiscard]] std::string label(std::string_view part = "") const;
 };
 
 constexpr std::array<std::string_view, 10> kResourceKinds{

@@ -117,7 +117,7 @@ View view_of(const Resource& resource, const Binding* binding) {
     return view;
   }
   if (binding == nullptr) {
-    reject_line(resource.line, "{} is declared but has no binding", resource.slot.name());
+    reject_line(resource.line, "{} is declared but has no binding", resource.label());
   }
   view.binding = binding;
   within("[" + resource.slot.name() + "]", [&] {

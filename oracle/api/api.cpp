@@ -95,8 +95,8 @@ dxatom_status make(const dxatom_options* options, dxatom_oracle** oracle, dxatom
 
 std::map<Slot, dxatom_oracle::Words> results_of(const Prediction& prediction) {
   if (prediction.unfinished_line != 0)
-    throw LimitExceeded(
-        fmt::format("line {}: {}", prediction.unfinished_line, explain(Reason::step_limit)));
+    throw LimitExceeded(fmt::format("{}: {}", prediction.lines.name(prediction.unfinished_line),
+                                    explain(Reason::step_limit)));
   std::map<Slot, dxatom_oracle::Words> results;
   for (const ExpectedResource& resource : prediction.resources) {
     dxatom_oracle::Words& words = results[resource.slot];

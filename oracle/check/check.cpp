@@ -105,7 +105,8 @@ class Portfolio {
     const auto sample = std::ranges::find_if(
         code, [](const ir::Instruction& each) { return each.as<ir::Uninterpreted>() != nullptr; });
     if (sample != code.end())
-      doubt.message += fmt::format(", unless the sample on line {} feeds it", sample->line);
+      doubt.message += fmt::format(", unless the sample on {} feeds it",
+                                   analysis_.bound.module.lines.name(sample->line));
     return doubt;
   }
 
@@ -178,6 +179,7 @@ Judgement Judge::check(const Observation& observation) const try {
   if (judgement.verdict == Verdict::illegal)
     cross_check(judgement, *analysis_, observation, budget);
   judgement.atomics = std::max(judgement.atomics, analysis_->every_order.atomics);
+  judgement.lines = analysis_->bound.module.lines;
   if (!options_.wants_order) judgement.order.clear();
   return judgement;
 } catch (const InternalError& fault) {

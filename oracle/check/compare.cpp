@@ -16,9 +16,9 @@ struct ComparedWord {
   Word observed;
 
   [[nodiscard]] std::string place() const {
-    const std::string slot = last->view.resource.slot.name();
-    return index ? slot + '[' + std::to_string(*index) + ']' : slot + ".counter";
+    return last->view.resource.slot.name() + subscript(index);
   }
+  [[nodiscard]] std::string label() const { return last->view.resource.label(subscript(index)); }
 };
 
 Rule rule_of(const ComparedWord& word, const Cause& dropped) {
@@ -43,22 +43,23 @@ Judgement report(const BoundModule& bound, const ComparedWord& word, const Cause
   if (expected.open != 0) allowed += fmt::format(" outside bits {:#010x}", expected.open);
   if (expected.open != 0 && word.expected.range) allowed = word.expected.range.text();
   const std::string message =
-      fmt::format("{} is {}, but must be {}{}: {}", word.place(), number(word.observed), allowed,
+      fmt::format("{} is {}, but must be {}{}: {}", word.label(), number(word.observed), allowed,
                   moves ? ", as no other record is left" : "", rule.statement);
   const uint32_t line = word.expected.cause.line;
   return illegal(bound, {rule, message, line != 0 ? line : dropped.line, word.last->index,
                          word.place(), word.observed, expected.bits});
 }
 
-Judgement undecided_by(const std::string& place, const Cause& cause) {
-  Judgement judgement =
-      undecided(fmt::format("{} is open (line {}: {})", place, cause.line, explain(cause.reason)));
+Judgement undecided_by(const ComparedWord& word, const SourceLines& lines) {
+  const Cause& cause = word.expected.cause;
+  Judgement judgement = undecided(fmt::format("{} is open ({}: {})", word.label(),
+                                              lines.name(cause.line), explain(cause.reason)));
   judgement.unmodelled = !cause.pending && is_beyond_model(cause.reason);
   if (judgement.unmodelled)
     judgement.message += "; an observation without the words that this feeds would decide the rest";
   if (is_undefined(cause.reason))
     judgement.message += ", and also depends on a race or on what is not modelled";
-  judgement.place = place;
+  judgement.place = word.place();
   return judgement;
 }
 
@@ -104,12 +105,13 @@ struct MismatchFinder {
 
   [[nodiscard]] Judgement verdict(const BoundModule& bound, const Outcome& outcome) const {
     if (wrong) return report(bound, *wrong, outcome.dropped[wrong->last->index]);
-    if (in_doubt) return undecided_by(in_doubt->place(), in_doubt->expected.cause);
+    if (in_doubt) return undecided_by(*in_doubt, bound.module.lines);
     if (judged != 0 || !excused) return {};
     const Cause& cause = excused->expected.cause;
     return {.message = fmt::format("nothing was judged, since the shader leaves every observed "
-                                   "word undefined ({}, line {}: {})",
-                                   excused->place(), cause.line, explain(cause.reason))};
+                                   "word undefined ({}, {}: {})",
+                                   excused->label(), bound.module.lines.name(cause.line),
+                                   explain(cause.reason))};
   }
 };
 
@@ -118,8 +120,8 @@ struct MismatchFinder {
 Judgement compare(const BoundModule& bound, const Outcome& outcome, const ObservedMemory& observed,
                   const Explained& explained) {
   if (outcome.unfinished_line != 0) {
-    return undecided(
-        fmt::format("line {}: {}", outcome.unfinished_line, explain(Reason::step_limit)));
+    return undecided(fmt::format("{}: {}", bound.module.lines.name(outcome.unfinished_line),
+                                 explain(Reason::step_limit)));
   }
   MismatchFinder finder{explained};
   for (const FinalView& last : outcome.views) {

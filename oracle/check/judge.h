@@ -26,6 +26,9 @@ struct Prediction {
   uint32_t unfinished_line = 0;  // of the loop that met the step limit; then all words are open
   bool out_of_bounds = false;    // some address was not, or may not have been, a valid one
   std::map<uint32_t, std::string_view> unmodelled;  // as in ir::Module
+  SourceLines lines;
+  std::map<Slot, std::string> names;  // in HLSL, where they are known
+  uint64_t atomics = 0;               // that the threads execute when they run one after another
 
   /// The mnemonic of the instruction that left a word open by not being modelled, if one did.
   [[nodiscard]] std::string_view unmodelled_in(const ExpectedWord& word) const {
@@ -65,6 +68,7 @@ struct Judgement {
   /// If asked for: the accesses whose order matters. Empty if threads may simply run one after
   /// another.
   std::vector<OrderedAccess> order;
+  SourceLines lines;
   // The rest is set for an illegal result; `place` also for a word that is in doubt.
   Rule rule;
   std::string disputed;              // the reading under which the result could be legal, if any

@@ -6,11 +6,26 @@
 
 namespace dxatom {
 
+std::string subscript(std::optional<size_t> index) {
+  return index ? fmt::format("[{}]", *index) : ".counter";
+}
+
+namespace {
+
+std::string subscript_of(const View& view, uint32_t word) {
+  return subscript(word == view.words() ? std::nullopt : std::optional(view.first_word + word));
+}
+
+}  // namespace
+
 std::string name_of(const BoundModule& bound, Place place) {
   const View& view = bound.views[place.view];
-  const std::string slot = view.resource.slot.name();
-  return place.word == view.words() ? slot + ".counter"
-                                    : fmt::format("{}[{}]", slot, view.first_word + place.word);
+  return view.resource.slot.name() + subscript_of(view, place.word);
+}
+
+std::string label_of(const BoundModule& bound, Place place) {
+  const View& view = bound.views[place.view];
+  return view.resource.label(subscript_of(view, place.word));
 }
 
 ObservedMemory::ObservedMemory(const BoundModule& bound, const Observation& observation)

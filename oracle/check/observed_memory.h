@@ -13,8 +13,12 @@ struct Place {
   auto operator<=>(const Place&) const = default;
 };
 
+/// "[3]", or ".counter" for no index.
+std::string subscript(std::optional<size_t> index);
 /// "u0[3]", counted in the whole buffer; "u0.counter"; "g1[0]".
 std::string name_of(const BoundModule& bound, Place place);
+/// The same for people, with the HLSL name.
+std::string label_of(const BoundModule& bound, Place place);
 
 /// An observation, by the views of its case. It points into both.
 class ObservedMemory {

@@ -66,7 +66,13 @@ void sharpen(ExpectedWord& word, const std::vector<Prediction>& results, Select 
 Prediction Judge::quick_prediction() const {
   if (analysis_->timed_out) throw LimitExceeded("the time limit was reached");
   Prediction prediction = prediction_of(analysis_->every_order, Appended::blended);
-  prediction.unmodelled = analysis_->bound.module.unmodelled;
+  const ir::Module& module = analysis_->bound.module;
+  prediction.unmodelled = module.unmodelled;
+  prediction.lines = module.lines;
+  prediction.atomics = analysis_->serial_atomics;
+  for (const Resource& each : module.resources) {
+    if (each.is_uav() && !each.name.empty()) prediction.names[each.slot] = each.name;
+  }
   return prediction;
 }
 
@@ -115,6 +121,7 @@ LegalResults Judge::outcomes(uint64_t work) const {
     for (auto& [outcome, schedules] : all.results) {
       legal.results.push_back(
           {prediction_of(outcome, Appended::as_they_lie), std::move(schedules)});
+      legal.results.back().memory.lines = analysis_->bound.module.lines;
     }
     if (!all.speculative.empty())
       legal.gap = "a compiler that removes a dependency on a racing read may give more results";

@@ -20,7 +20,8 @@ Judgement illegal(const BoundModule& bound, Violation violation) {
   const auto blamed = violation.line != 0 ? bound.module.source_map(violation.line) : std::nullopt;
   if (!blamed) return judgement;
   judgement.instruction = blamed->mnemonic;
-  judgement.message += fmt::format(" (line {}: {})", violation.line, blamed->text);
+  judgement.message +=
+      fmt::format(" ({}: {})", bound.module.lines.name(violation.line), blamed->text);
   for (const ir::Instruction& each : bound.module.code) {
     if (each.line == violation.line && each.address() != nullptr)
       judgement.memory = bound.module.resources[each.address()->resource].kind();

@@ -147,8 +147,23 @@ std::vector<Extent> read_launches(const TomlValue& entry, Stage stage) {
   return entry.list(read_one);
 }
 
-dxbc::Program read_inline_shader(std::string_view listing) {
-  return within("shader", [&] { return read_shader(listing).program; });
+hlsl::Options read_hlsl_options(TomlKeys& keys, hlsl::Options given) {
+  for (const auto& [key, setting] :
+       {std::pair{"profile", &given.profile}, {"entry", &given.entry}}) {
+    const auto entry = keys.take(key);
+    if (const std::string own = entry ? entry->text() : ""; setting->empty()) *setting = own;
+  }
+  if (const auto entry = keys.take("defines")) {
+    const std::vector<std::string> own = entry->list(&TomlValue::text);
+    given.defines.insert(given.defines.begin(), own.begin(), own.end());
+  }
+  return given;
+}
+
+dxbc::Program read_inline_shader(std::string_view text, const Folder& folder,
+                                 const hlsl::Options& options) {
+  if (!folder || !is_hlsl(text)) return within("shader", [&] { return read_shader(text).program; });
+  return load_shader(*folder / "shader", text, options);
 }
 
 dxbc::FeatureLevel read_level(const TomlValue& level) {
@@ -157,7 +172,7 @@ dxbc::FeatureLevel read_level(const TomlValue& level) {
   level.fail(R"(expected "11_0" or "11_1")");
 }
 
-Case read_table(const toml::table& table, const Folder& folder) {
+Case read_table(const toml::table& table, const Folder& folder, const hlsl::Options& given) {
   TomlKeys keys(table);
   if (const auto format = keys.take("format"); format && format->number() != kCaseFormat) {
     format->fail("this release reads format {}", kCaseFormat);
@@ -166,8 +181,10 @@ Case read_table(const toml::table& table, const Folder& folder) {
   const auto file = keys.take("shader_file");
   if (source.has_value() == file.has_value())
     reject_line(1, "give exactly one of shader and shader_file");
-  const std::string origin = file ? file->text() : "shader";
-  Case test_case{file ? load_shader(path_in(folder, origin)) : read_inline_shader(source->text())};
+  const hlsl::Options options = read_hlsl_options(keys, given);
+  Case test_case{file ? load_shader(path_in(folder, file->text()), options)
+                      : read_inline_shader(source->text(), folder, options)};
+  const std::string origin = origin_of(test_case.program, file ? file->text() : "shader");
   for (const std::string_view key : {"dispatch", "draw"}) {
     if (const auto entry = keys.take(key))
       test_case.launches = read_launches(*entry, test_case.program.stage);
@@ -186,21 +203,6 @@ Case read_table(const toml::table& table, const Folder& folder) {
   return test_case;
 }
 
-bool is_case(const std::filesystem::path& path, std::string_view contents) {
-  if (iequals(path.extension().string(), ".toml")) return true;
-  if (contents.starts_with("DXBC")) return false;
-  const std::string decoded = within(path.string(), [&] { return decode_text(contents); });
-  for (std::string_view rest = decoded; !rest.empty();) {
-    dxbc::Scanner line(take_line(rest), 0);
-    const bool quoted = line.accept('"');
-    if ((line.accept("shader") || line.accept("shader_file")) && (!quoted || line.accept('"')) &&
-        line.accept('=')) {
-      return true;
-    }
-  }
-  return false;
-}
-
 /// Whatever the text holds, it stays within one comment.
 std::string comment_line(std::string_view text) {
   std::string line = "# " + std::string(text);
@@ -217,8 +219,27 @@ std::string data_text(const std::vector<uint32_t>& data) {
   return data[0] == 0 ? words : words + fmt::format("fill = {:#x}\n", data[0]);
 }
 
-std::string binding_text(const Binding& binding) {
-  std::string text = data_text(binding.data);
+/// In rows, and as floats if every word could be one that a person wrote.
+std::string readable_data_text(const std::vector<uint32_t>& data) {
+  constexpr size_t kRow = 8;
+  const auto is_float = [](uint32_t word) {
+    const float size = std::abs(std::bit_cast<float>(word));
+    return word == 0 || (size >= 1e-4F && size < 1e7F);
+  };
+  if (std::ranges::adjacent_find(data, std::not_equal_to()) == data.end()) return data_text(data);
+  const bool as_floats = std::ranges::all_of(data, is_float);
+  std::string text = as_floats ? "floats = [" : "data = [";
+  for (size_t i = 0; i < data.size(); ++i) {
+    text += i % kRow == 0 ? "\n  " : " ";
+    text += as_floats           ? fmt::format("{},", std::bit_cast<float>(data[i]))
+            : data[i] <= 0xffff ? fmt::format("{},", data[i])
+                                : fmt::format("{:#010x},", data[i]);
+  }
+  return text + "\n]\n";
+}
+
+std::string binding_text(const Binding& binding, bool for_editing) {
+  std::string text = for_editing ? readable_data_text(binding.data) : data_text(binding.data);
   if (binding.first_element != 0)
     text += fmt::format("first_element = {}\n", binding.first_element);
   if (binding.elements) text += fmt::format("elements = {}\n", *binding.elements);
@@ -243,32 +264,48 @@ std::string launches_text(const Case& test_case) {
 
 }  // namespace
 
-Case read_case(std::string_view contents, const Folder& folder) {
-  check_size(contents, limits::kCaseBytes);
-  return read_table(parse_toml(contents), folder);
+bool is_case_file(const std::filesystem::path& path, std::string_view contents) {
+  if (iequals(path.extension().string(), ".toml")) return true;
+  if (contents.starts_with("DXBC") || has_hlsl_extension(path)) return false;
+  const std::string decoded = within(path.string(), [&] { return decode_text(contents); });
+  for (std::string_view rest = decoded; !rest.empty();) {
+    dxbc::Scanner line(take_line(rest), 0);
+    const bool quoted = line.accept('"');
+    if ((line.accept("shader") || line.accept("shader_file")) && (!quoted || line.accept('"')) &&
+        line.accept('=')) {
+      return true;
+    }
+  }
+  return false;
 }
 
-Case load_case(const std::filesystem::path& path) {
+Case read_case(std::string_view contents, const Folder& folder, const hlsl::Options& options) {
+  check_size(contents, limits::kCaseBytes);
+  return read_table(parse_toml(contents), folder, options);
+}
+
+Case load_case(const std::filesystem::path& path, const hlsl::Options& options) {
   const std::string contents = read_file(path, limits::kCaseBytes);
-  if (is_case(path, contents)) {
-    return within(path.string(), [&] { return read_case(contents, path.parent_path()); });
+  if (is_case_file(path, contents)) {
+    return within(path.string(), [&] { return read_case(contents, path.parent_path(), options); });
   }
-  dxbc::Program program = load_shader_file(path, contents).program;
-  return within(path.string(), [&] { return starter_case(std::move(program)); });
+  dxbc::Program program = load_shader(path, contents, options);
+  return within(origin_of(program, path), [&] { return starter_case(std::move(program)); });
 }
 
 std::map<std::string, Case> load_cases(const std::vector<std::string>& paths,
+                                       const hlsl::Options& options,
                                        const std::filesystem::path& except) {
   std::map<std::string, Case> cases;
   for (const std::string& path : paths) {
     if (!std::filesystem::is_directory(path)) {
-      cases[path] = load_case(path);
+      cases[path] = load_case(path, options);
       continue;
     }
     for (const auto& entry : std::filesystem::recursive_directory_iterator(path)) {
       if (entry.path().extension() != ".toml") continue;
       if (except.empty() || !std::filesystem::equivalent(entry.path(), except))
-        cases[entry.path()] = load_case(entry.path());
+        cases[entry.path()] = load_case(entry.path(), options);
     }
   }
   if (cases.empty()) reject("{}: no .toml cases are there", paths[0]);
@@ -285,7 +322,7 @@ std::string case_text(const Case& test_case, std::string_view comment,
   for (const Binding& binding : test_case.bindings) {
     text += fmt::format("\n[{}]\n", binding.slot.name());
     if (notes.contains(binding.slot)) text += comment_line(notes.at(binding.slot));
-    text += binding_text(binding);
+    text += binding_text(binding, notes.contains(binding.slot));
   }
   return text;
 }

@@ -10,10 +10,19 @@ namespace {
 Json or_null(std::optional<uint32_t> word) { return word ? Json(*word) : Json(); }
 Json value_of(const ExpectedWord& word) { return or_null(word.value); }
 
+Json line_keys(uint32_t line, const SourceLines& lines) {
+  const SourcePosition* source = lines.find(line);
+  if (source == nullptr) return {{"line", line}};
+  return {{"line", lines.number(line)},
+          {"hlsl_file", source->file},
+          {"hlsl_line", source->line},
+          {"listing_line", line}};
+}
+
 Json with_cause(Json entry, const ExpectedWord& word, const Prediction& prediction) {
   entry["kind"] = kind_of(word.reason);
   entry["reason"] = name_of(word.reason);
-  entry["line"] = word.line;
+  entry.update(line_keys(word.line, prediction.lines));
   if (const auto name = prediction.unmodelled_in(word); !name.empty()) entry["instruction"] = name;
   return entry;
 }
@@ -46,7 +55,11 @@ Json json_of(const Prediction& prediction) {
       body["counter_open"] = with_cause({}, *resource.counter, prediction);
     resources[resource.slot.name()] = std::move(body);
   }
-  return {{"format", kCaseFormat}, {"resources", std::move(resources)}};
+  Json result{{"format", kCaseFormat},
+              {"resources", std::move(resources)},
+              {"atomics", prediction.atomics}};
+  for (const auto& [slot, name] : prediction.names) result["names"][slot.name()] = name;
+  return result;
 }
 
 Json json_of(const Observation& observation) {
@@ -102,6 +115,7 @@ Json json_of(const Judgement& judgement) {
                              {"place", event.place},
                              {"before", or_null(event.before)},
                              {"after", or_null(event.after)}});
+    body["order"].back().update(line_keys(event.line, judgement.lines));
   }
   if (judgement.verdict != Verdict::illegal) return body;
   body.update({{"rule", judgement.rule.name},
@@ -111,6 +125,7 @@ Json json_of(const Judgement& judgement) {
                {"line", judgement.line},
                {"expected", or_null(judgement.expected)},
                {"observed", judgement.observed}});
+  body.update(line_keys(judgement.line, judgement.lines));
   return body;
 }
 

@@ -99,17 +99,6 @@ std::string description_of(const Resource& resource) {
   return fmt::format("structured, with a stride of {} bytes", 4 * resource.element_words);
 }
 
-/// Such as "bins[1]: ", if the HLSL source had a name for the slot.
-std::string hlsl_label(const std::map<Slot, dxbc::SlotName>& names, Slot slot) {
-  const auto after = names.upper_bound(slot);
-  if (after == names.begin()) return "";
-  const auto& [first, count, name] = std::prev(after)->second;
-  const uint32_t index = slot.number - first.number;
-  if (first.kind != slot.kind || first.space != slot.space || (count != 0 && index >= count))
-    return "";
-  return count == 1 ? name + ": " : fmt::format("{}[{}]: ", name, index);
-}
-
 }  // namespace
 
 Case starter_case(dxbc::Program program) {
@@ -139,17 +128,17 @@ Case starter_case(dxbc::Program program) {
   return test_case;
 }
 
-std::string starter_text(const ShaderFile& file) {
-  const Case test_case = starter_case(file.program);
-  std::map<Slot, dxbc::SlotName> names;
-  for (const dxbc::SlotName& each : file.names) names.emplace(each.slot, each);
+std::string starter_text(const Case& test_case, std::string_view heading) {
   std::map<Slot, std::string> notes;
   for (const Resource& resource : validate(test_case).resources)
-    notes[resource.slot] = hlsl_label(names, resource.slot) + description_of(resource);
+    notes[resource.slot] =
+        (resource.name.empty() ? "" : resource.name + ": ") + description_of(resource);
   return case_text(
       test_case,
-      "A starter case, with every binding zeroed. Give one its contents with\n"
-      "data = [1, -2, 0xff], floats = [0.5, 2] or data_file = \"dump.bin\" in place of words.",
+      fmt::format(
+          "{} Give one its contents with\n"
+          "data = [1, -2, 0xff], floats = [0.5, 2] or data_file = \"dump.bin\" in place of words.",
+          heading),
       notes);
 }
 

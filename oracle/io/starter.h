@@ -1,7 +1,6 @@
 #pragma once
 
 #include "model/case.h"
-#include "oracle/io/shader_file.h"
 
 namespace dxatom {
 
@@ -9,7 +8,8 @@ namespace dxatom {
 /// its threads. Throws InputError with the line if the shader is not valid.
 Case starter_case(dxbc::Program program);
 
-/// That case as TOML, with a comment on each binding.
-std::string starter_text(const ShaderFile& file);
+/// Such a case as TOML, with a comment on each binding.
+std::string starter_text(const Case& test_case,
+                         std::string_view heading = "A starter case, with every binding zeroed.");
 
 }  // namespace dxatom

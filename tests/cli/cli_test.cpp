@@ -29,7 +29,7 @@ class Cli : public InShell {
 
 TEST_F(Cli, RunPrintsNumbersAndOpenWords) {
   ASSERT_EQ(dxatom("run case.toml --json"), 0) << err;
-  EXPECT_EQ(json::parse(out), json::parse(R"({"format": 1, "resources": {"u0": {
+  EXPECT_EQ(json::parse(out), json::parse(R"({"format": 1, "atomics": 2, "resources": {"u0": {
       "data": [4294967295, 2147483648, null], "open": [
       {"word": 2, "count": 1, "kind": "undefined", "reason": "out_of_bounds", "line": 6}]}}})"));
 }

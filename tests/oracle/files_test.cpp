@@ -9,6 +9,7 @@
 #include "model/limits.h"
 #include "oracle/io/case_file.h"
 #include "oracle/io/results.h"
+#include "oracle/io/shader_file.h"
 #include "oracle/io/starter.h"
 
 namespace dxatom {
@@ -16,6 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 using namespace std::string_literals;
+using dxbc::ShaderFile;
 
 const std::string kListing = R"(cs_5_0
 dcl_uav_raw u0
@@ -95,7 +97,7 @@ TEST(ShaderFiles, EveryFormGivesTheSameProgram) {
   }
   for (const std::string& form : forms) {
     const ShaderFile file = read_shader(form);
-    EXPECT_EQ(dxbc::print(file.program), kListing) << form;
+    EXPECT_EQ(dxbc::write(file.program), kContainer) << form;
     EXPECT_TRUE(file.warnings.empty()) << form;
   }
 }
@@ -185,8 +187,8 @@ dcl_resource_buffer (uint,uint,uint,uint) T0[0:0], space=0
 dcl_thread_group 8, 1, 1
 atomic_iadd U0[4], l(4000), l(1)
 )");
-  file.names.push_back({{SlotKind::srv, 0}, 1, "a\nwords = \xff"});
-  const std::string toml = starter_text(file);
+  file.program.name_declarations({{{SlotKind::srv, 0}, 1, "a\"\"\"\\\nwords = \xff"}});
+  const std::string toml = starter_text(starter_case(file.program));
   EXPECT_NE(toml.find("[u4_space2]\n# bins[1]: raw\n"), std::string::npos) << toml;
   EXPECT_EQ(predict(read_case(toml)).resources[1].data[1000].value, 8U);
 }
@@ -212,7 +214,7 @@ TEST(PublicShaders, SurviveTheirListingAndRunFromTheirStarterCase) {
     const dxbc::Program again = dxbc::read(dxbc::write(dxbc::assemble(dxbc::print(file.program))));
     EXPECT_NE(bytes.find(dxbc::bytes_of(dxbc::encode(again))), std::string::npos);
     EXPECT_EQ(again.signatures, file.program.signatures);
-    EXPECT_EQ(predict(read_case(starter_text(file))).unfinished_line, 0U);
+    EXPECT_EQ(predict(read_case(starter_text(starter_case(file.program)))).unfinished_line, 0U);
     if (!fs::exists(path.replace_extension("asm"))) continue;
     const ShaderFile listed = read_shader(read_file(path, limits::kShaderBytes));
     EXPECT_EQ(dxbc::encode(listed.program).size(), dxbc::encode(again).size());

@@ -13,6 +13,7 @@
 #include "model/error.h"
 #include "oracle/io/case_file.h"
 #include "oracle/io/results.h"
+#include "oracle/io/shader_file.h"
 #include "oracle/io/starter.h"
 
 extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
@@ -48,7 +49,9 @@ void try_shader(std::string_view input) {
   insist(dxbc::encode(listed) == dxbc::encode(file->program), "a listing keeps the tokens");
   insist(dxbc::read(dxbc::write(listed)).signatures == read.signatures,
          "a listing keeps the signatures");
-  if (const auto starter = unless_refused([&] { return starter_text(*file); })) read_case(*starter);
+  if (const auto starter =
+          unless_refused([&] { return starter_text(starter_case(file->program)); }))
+    read_case(*starter);
 }
 
 void try_case(std::string_view input) {

@@ -8,14 +8,13 @@
 #include <vkd3d_shader.h>
 
 #include <cstring>
-#include <filesystem>
 #include <fstream>
 #include <iterator>
 
+#include "oracle/io/shell.h"
+
 namespace dxatom::runner::vulkan {
 namespace {
-
-namespace fs = std::filesystem;
 
 constexpr size_t kMaxCached = 64;
 
@@ -54,44 +53,6 @@ std::string by_library(const std::string& dxbc, bool has_demote) {
   return bytes;
 }
 
-/// The command with {in} and {out} as the shell's $1 and $2, each one word in any quotes.
-std::string with_parameters(std::string_view command) {
-  std::string script;
-  char quote = '\0';
-  while (!command.empty()) {
-    size_t taken = 1;
-    if (command.starts_with("{in}") || command.starts_with("{out}")) {
-      const std::string reopen = quote == '\0' ? "" : std::string(1, quote);
-      script.append(reopen).append(command[1] == 'i' ? "\"$1\"" : "\"$2\"").append(reopen);
-      command.remove_prefix(command.find('}') + 1);
-      continue;
-    }
-    const char c = command[0];
-    if (c == '\\' && quote != '\'') taken = std::min<size_t>(2, command.size());
-    if (c == quote || (quote == '\0' && (c == '\'' || c == '"'))) quote = c == quote ? '\0' : c;
-    script += command.substr(0, taken);
-    command.remove_prefix(taken);
-  }
-  return script;
-}
-
-class TemporaryFolder {
- public:
-  TemporaryFolder() {
-    std::error_code error;
-    path = fs::temp_directory_path(error) / "dxatom-translator-XXXXXX";
-    if (error) fail_host("no temporary folder: " + error.message());
-    if (mkdtemp(path.data()) == nullptr) fail_host(path + ": " + std::strerror(errno));
-  }
-  TemporaryFolder(const TemporaryFolder&) = delete;
-  ~TemporaryFolder() {
-    std::error_code ignored;
-    fs::remove_all(path, ignored);
-  }
-
-  std::string path;
-};
-
 int run_shell(std::string script, std::string in, std::string out) {
   std::string shell = "/bin/sh", flag = "-c";
   const std::array<char*, 7> arguments{shell.data(), flag.data(), script.data(),
@@ -109,18 +70,20 @@ int run_shell(std::string script, std::string in, std::string out) {
   return status;
 }
 
-std::string by_command(const std::string& dxbc, const std::string& command) {
-  const TemporaryFolder folder;
+std::string by_command(const std::string& dxbc, const std::string& command) try {
+  const TemporaryFolder folder("dxatom-translator");
   const std::string in = folder.path + "/shader.dxbc", out = folder.path + "/shader.spv";
   if (!(std::ofstream(in, std::ios::binary) << dxbc << std::flush))
     fail_host(in + " cannot be written");
-  const int status = run_shell(with_parameters(command), in, out);
+  const int status = run_shell(with_parameters(command, {"{in}", "{out}"}), in, out);
   if (WIFSIGNALED(status))
     fail_translator("was killed by signal " + std::to_string(WTERMSIG(status)));
   if (status != 0) fail_translator("exited with status " + std::to_string(WEXITSTATUS(status)));
   std::ifstream written(out, std::ios::binary);
   if (!written) fail_translator("did not write {out}");
   return {std::istreambuf_iterator<char>(written), {}};
+} catch (const std::system_error& error) {
+  fail_host(std::string("no temporary folder: ") + error.what());
 }
 
 Words validated(const std::string& bytes, uint32_t vulkan) {

@@ -1,4 +1,4 @@
-# The Windows runners: a project of their own, since they need another compiler.
+# The Windows programs: a project of their own, since they need another compiler.
 cmake_minimum_required(VERSION 3.22)
 project(dxatom_windows_runners LANGUAGES CXX)
 
@@ -19,3 +19,6 @@ add_sources(dxatom-runner-d3d12 ../d3d12 ../windows/d3d12.cpp device.cpp driver.
 target_link_libraries(runner -ldxgi -ldxguid -lopengl32)
 target_link_libraries(dxatom-runner-d3d11 runner -ld3d11)
 target_link_libraries(dxatom-runner-d3d12 runner -ld3d12)
+
+add_executable(dxatom-fxc ../../../oracle/io/hlsl/fxc_main.cpp)
+target_link_options(dxatom-fxc PRIVATE -municode)

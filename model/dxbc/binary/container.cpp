@@ -102,6 +102,16 @@ void read_names(const Chunk& reflection, std::vector<SlotName>& names) {
   }
 }
 
+std::vector<SlotName> slot_names(const std::vector<Chunk>& chunks) {
+  std::vector<SlotName> names;
+  try {
+    if (const Chunk* reflection = find(chunks, "RDEF")) read_names(*reflection, names);
+  } catch (const InputError&) {
+    // Drivers run a shader whatever its reflection data holds, and names change no result.
+  }
+  return names;
+}
+
 }  // namespace
 
 bool is_container(std::string_view bytes) {
@@ -126,6 +136,7 @@ Program read(std::string_view container, size_t base) {
     read_signature(chunk, program);
     if (chunk.tag == "SFI0") program.features = chunk.word(0, "its flags");
   }
+  program.name_declarations(slot_names(chunks));
   return program;
 }
 
@@ -136,17 +147,6 @@ size_t container_size(std::string_view container) {
 bool checksum_holds(std::string_view container) {
   return bytes_of(checksum(container.substr(0, container_size(container)))) ==
          container.substr(kChecksumAt, 16);
-}
-
-std::vector<SlotName> slot_names(std::string_view container) {
-  const std::vector<Chunk> chunks = chunks_of(container, 0);
-  std::vector<SlotName> names;
-  try {
-    if (const Chunk* reflection = find(chunks, "RDEF")) read_names(*reflection, names);
-  } catch (const InputError&) {
-    // Drivers run a shader whatever its reflection data holds, and names only make comments.
-  }
-  return names;
 }
 
 std::string write(const Program& program) {

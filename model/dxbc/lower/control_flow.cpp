@@ -21,7 +21,7 @@ ir::Module header_of(const Program& program, const Declarations& declared) {
                ? std::optional<ir::SourceLine>({found->mnemonic(), print(*own, *found)})
                : std::nullopt;
   };
-  return {program.stage, declared.group, declared.resources, source_map};
+  return {program.stage, declared.group, declared.resources, source_map, program.source_lines()};
 }
 
 /// Turns structured control flow into jumps, and inlines calls.
@@ -31,7 +31,7 @@ class ProgramLowering {
       : code_(program.instructions),
         linkage_(program),
         out_(header_of(program, declared)),
-        plain_(declared, out_) {
+        plain_(program.stage, declared, out_) {
     for (size_t i = 0; i < code_.size(); ++i) {
       if (code_[i].opcode == Opcode::label) labels_[code_[i].operands[0].reg()] = i + 1;
     }

@@ -4,7 +4,8 @@
 
 namespace dxatom::dxbc {
 
-InstructionLowering::InstructionLowering(const Declarations& declared, ir::Builder& out)
+InstructionLowering::InstructionLowering(Stage stage, const Declarations& declared,
+                                         ir::Builder& out)
     : declared_(declared), out_(out) {
   const Value unset = Value::open(Cause::of(Reason::uninitialized, 0));
   unmodelled_input_ = out.allocate(1, Value::open(Cause::of(Reason::unmodelled_input, 0)));
@@ -13,6 +14,14 @@ InstructionLowering::InstructionLowering(const Declarations& declared, ir::Build
     arrays_[number] = out.allocate(4 * vectors, unset);
   immediates_ = {out.allocate(0, {}), static_cast<uint32_t>(declared.immediates.size() / 4), 4};
   for (const Word word : declared.immediates) out.allocate(1, Value::known(word));
+  const bool takes_primitives = is_one_of(stage, {Stage::geometry, Stage::hull, Stage::domain});
+  primitive_id_ = takes_primitives ? ir::kThreadId : unmodelled_input_;
+  coverage_ = unmodelled_input_;
+  if (stage == Stage::pixel &&
+      declared.reads_coverage) {  // now, since a discard leaves it as it is
+    coverage_ = out.allocate(1, {});
+    out.emit(ir::IntArith{IntOp::and_, {ir::kActive, out.constant(1)}, coverage_});
+  }
 }
 
 void InstructionLowering::begin(const Instruction& instruction) {

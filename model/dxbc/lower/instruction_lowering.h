@@ -10,7 +10,7 @@ class InstructionLowering {
  public:
   using Reg = ir::Reg;
 
-  InstructionLowering(const Declarations& declared, ir::Builder& out);
+  InstructionLowering(Stage stage, const Declarations& declared, ir::Builder& out);
 
   void begin(const Instruction& instruction);
   void lower();
@@ -34,6 +34,7 @@ class InstructionLowering {
   void assume_bound(const Operand& operand, Reg range_index, Reg missed);
   Reg constant(const Operand& operand, uint8_t component);
   Reg unmodified(const Operand& operand, uint8_t component);
+  Reg draw_input(const Operand& operand, uint8_t component);
   [[nodiscard]] ir::Array array_of(const Operand& operand, uint8_t component) const;
   void write_results(Results results);
   void write_open(Reason reason);
@@ -71,7 +72,7 @@ class InstructionLowering {
   const Declarations& declared_;
   ir::Builder& out_;
   const Instruction* at_ = nullptr;
-  Reg unmodelled_input_, temps_;
+  Reg unmodelled_input_, primitive_id_, coverage_, temps_;
   ir::Array immediates_;
   std::unordered_map<uint32_t, Reg> arrays_;
 };

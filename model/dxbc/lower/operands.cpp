@@ -76,12 +76,29 @@ ir::Reg InstructionLowering::unmodified(const Operand& operand, uint8_t componen
     case RegisterFile::group_id: return id(ir::kGroupId);
     case RegisterFile::id_in_group: return id(ir::kIdInGroup);
     case RegisterFile::flat_id_in_group: return ir::kFlatIdInGroup;
-    default:  // of the stage inputs, a case fixes only a pixel's position
-      const bool is_position = operand.file == RegisterFile::input && operand.indices.size() == 1 &&
-                               operand.indices[0].relative.empty() &&
-                               declared_.position == operand.number();
-      return is_position && component < 2 ? ir::kPosition + component : unmodelled_input_;
+    case RegisterFile::input: return draw_input(operand, component);
+    case RegisterFile::primitive_id: return primitive_id_;
+    case RegisterFile::coverage_in: return coverage_;
+    default: return unmodelled_input_;  // a case cannot set the other stage inputs
   }
+}
+
+/// A draw has one instance. Pixels come from its one triangle, which faces the front, and have one
+/// sample each.
+ir::Reg InstructionLowering::draw_input(const Operand& operand, uint8_t component) {
+  const auto found = declared_.draw_inputs.find({operand.number(), component});
+  if (found == declared_.draw_inputs.end() || operand.indices.size() != 1 ||
+      !operand.indices[0].relative.empty())
+    return unmodelled_input_;
+  switch (found->second) {
+    case DrawInput::position: return ir::kPosition + component;
+    case DrawInput::vertex_id: return ir::kThreadId;
+    case DrawInput::is_front_face: return out_.constant(kAllBits);
+    case DrawInput::primitive_id:
+    case DrawInput::instance_id:
+    case DrawInput::sample_index: break;
+  }
+  return ir::kZero;
 }
 
 ir::Reg InstructionLowering::source(const Operand& operand, uint32_t component, OperandRole role) {

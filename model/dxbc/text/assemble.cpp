@@ -5,9 +5,7 @@
 #include "model/limits.h"
 
 namespace dxatom::dxbc {
-namespace {
 
-/// A line without its comment, and without the instruction number and offset of fxc's /Ni and /No.
 std::string_view code_in(std::string_view line) {
   line = trimmed(line.substr(0, line.find("//")));
   if (line.starts_with('#')) return {};  // as in #line
@@ -16,7 +14,6 @@ std::string_view code_in(std::string_view line) {
   return labelled ? trimmed(line.substr(end + 1)) : line;
 }
 
-/// Any shader model's, such as cs_5_0, ps_2_x or vs.1.1.
 std::optional<Program> profile_in(std::string_view code) {
   const auto stage = index_of(kStagePrefixes, code.substr(0, 2));
   const auto digit = [&](size_t at) { return static_cast<uint8_t>(code[at] - '0'); };
@@ -26,20 +23,21 @@ std::optional<Program> profile_in(std::string_view code) {
   return Program{static_cast<Stage>(*stage), digit(3), digit(5)};
 }
 
+void check_line_count(std::string_view text) {
+  if (std::ranges::count(text, '\n') > limits::kLines)
+    reject_line(limits::kLines + 1, "a shader is limited to {} lines", limits::kLines);
+}
+
+namespace {
+
 class Assembler {
  public:
   explicit Assembler(std::string_view source) : rest_(source) {}
 
   Program parse_profile() {
     if (!next_line()) reject_line(1, "the shader is empty");
-    const uint32_t first = line_;
-    std::optional<Program> profile = profile_in(code_);
+    const std::optional<Program> profile = profile_in(code_);
     if (!profile) Scanner(code_, line_).expected("a profile such as cs_5_0");
-    // A shader for feature level 9 is listed twice, in Direct3D 9's instructions first.
-    while (!profile || profile->major < 4) {
-      if (!next_line()) reject_line(first, "{}", advice::kDirect3d9);
-      profile = profile_in(code_);
-    }
     if (profile->major == 6) reject_line(line_, "{}", advice::kDxil);
     if (!profile->has_known_model()) {
       reject_line(line_, "{} is not of shader model 4.0 to 5.1", excerpt(code_));
@@ -54,6 +52,7 @@ class Assembler {
       program.instructions.push_back(
           exact ? std::move(*exact) : parse_instruction(statement(), first, program.has_ranges()));
       program.instructions.back().line = first;
+      read_origin(program.instructions.back());
     }
   }
 
@@ -64,9 +63,34 @@ class Assembler {
       ++line_;
       full_line_ = take_line(rest_);
       code_ = code_in(full_line_);
+      read_line_directive();
       if (!code_.empty()) return true;
     }
     return false;
+  }
+
+  /// With /Zi, fxc gives the HLSL line of the code that follows as #line 7 "file".
+  void read_line_directive() {
+    Scanner in(full_line_, line_);
+    if (!in.accept('#') || !in.accept("line") || !parse_all(in.word(), source_.line)) return;
+    const size_t open = full_line_.find('"'), close = full_line_.rfind('"');
+    if (open < close)
+      source_.file =
+          full_line_.substr(open + 1, std::min<size_t>(close - open - 1, limits::kNameBytes));
+  }
+
+  void read_origin(Instruction& instruction) const {
+    const size_t comment = full_line_.find(kHlslComment);
+    const std::string_view origin =
+        comment == kNotFound ? "" : trimmed(full_line_.substr(comment + kHlslComment.size()));
+    if (info(instruction.opcode).has(OperandRole::binding)) instruction.name = unescaped(origin);
+    if (info(instruction.opcode).declares()) return;
+    const size_t colon = origin.rfind(':');
+    if (uint32_t line = 0; colon != kNotFound && parse_all(origin.substr(colon + 1), line)) {
+      instruction.source = {unescaped(origin.substr(0, colon)), line};
+    } else if (!source_.file.empty()) {
+      instruction.source = source_;
+    }
   }
 
   /// A statement goes on over lines while a brace is open.
@@ -102,20 +126,13 @@ class Assembler {
   std::string_view full_line_;
   std::string_view code_;
   uint32_t line_ = 0;
+  SourcePosition source_;
 };
 
 }  // namespace
 
-bool begins_with_profile(std::string_view source) {
-  std::string_view code;
-  while (code.empty() && !source.empty()) code = code_in(take_line(source));
-  return profile_in(code).has_value();
-}
-
 Program assemble(std::string_view source) {
-  if (std::ranges::count(source, '\n') > limits::kLines) {
-    reject_line(limits::kLines + 1, "a shader is limited to {} lines", limits::kLines);
-  }
+  check_line_count(source);
   Assembler assembler(source);
   Program program = assembler.parse_profile();
   assembler.parse_instructions(program);

@@ -74,28 +74,6 @@ Row cells_of(std::string_view line) {
   return cells;
 }
 
-/// Any byte that HLSL does not allow in a name is written as %XX; an empty name is a lone %.
-std::string escaped(std::string_view name) {
-  std::string text;
-  for (const char c : name)
-    text +=
-        is_identifier_char(c) ? std::string(1, c) : fmt::format("%{:02X}", static_cast<uint8_t>(c));
-  return text.empty() ? "%" : text;
-}
-
-std::string unescaped(std::string_view text) {
-  std::string name;
-  for (size_t i = 0; i < text.size() && name.size() < limits::kNameBytes; ++i) {
-    auto byte = static_cast<unsigned char>(text[i]);
-    if (byte == '%') {
-      if (!parse_all(text.substr(i + 1, 2), byte, 16)) continue;
-      i += 2;
-    }
-    if (byte != 0) name += static_cast<char>(byte);
-  }
-  return name;
-}
-
 /// A mask may have gaps, and so be several cells or none.
 uint32_t take_mask(const Row& row, size_t& at) {
   uint32_t mask = 0;
@@ -183,7 +161,9 @@ std::optional<SlotName> name_in(const Row& row) {
   constexpr SlotKind kKinds[] = {SlotKind::constants, SlotKind::srv, SlotKind::srv, SlotKind::uav};
   const auto type = row.size() >= 6 ? index_of(kTypes, row[1]) : std::nullopt;
   if (!type) return std::nullopt;
-  SlotName named{{kKinds[*type]}, parse_integer(row.back()).value_or(0), std::string(row[0])};
+  SlotName named{{kKinds[*type]},
+                 parse_integer(row.back()).value_or(0),
+                 std::string(row[0].substr(0, limits::kNameBytes))};
   std::string_view bind = row[row.size() - 2];
   for (uint32_t* number : {&named.slot.number, &named.slot.space}) {
     bind = drop(bind, bind.find_first_of(kDigits));
@@ -207,6 +187,11 @@ void read_tables(std::string_view listing, Program& program) {
   for (const std::string_view line : lines_under(listing, kFeaturesTitle)) {
     if (const auto bit = index_of(kFeatures, line)) program.features |= 1U << *bit;
   }
+  std::vector<SlotName> names;
+  for (const std::string_view line : lines_under(listing, "Resource Bindings:")) {
+    if (auto named = name_in(cells_of(line))) names.push_back(std::move(*named));
+  }
+  program.name_declarations(names);
 }
 
 std::string tables_text(const Program& program) {
@@ -229,14 +214,6 @@ std::string tables_text(const Program& program) {
     for (const SignatureElement& element : signature) text += row_text(element, streams);
   }
   return text;
-}
-
-std::vector<SlotName> listed_slot_names(std::string_view listing) {
-  std::vector<SlotName> names;
-  for (const std::string_view line : lines_under(listing, "Resource Bindings:")) {
-    if (auto named = name_in(cells_of(line))) names.push_back(std::move(*named));
-  }
-  return names;
 }
 
 }  // namespace dxatom::dxbc

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include "model/dxbc/declarations.h"
 #include "model/dxbc/signatures.h"
+#include "model/limits.h"
 #include "model/strings.h"
 
 /// The words that listings use for the numbers in tokens.
@@ -14,6 +17,8 @@ constexpr uint32_t kUnbounded = 0xffffffff;  // the end of a range written as *
 
 /// A comment that gives the exact tokens of an instruction whose text loses some of their bits.
 constexpr std::string_view kTokensComment = "// tokens:";
+/// A comment that gives the HLSL name of a declaration, or the file and line of an instruction.
+constexpr std::string_view kHlslComment = "// hlsl:";
 /// The mnemonic of custom data other than immediate constants.
 constexpr std::string_view kCustomData = "customdata";
 
@@ -103,6 +108,30 @@ inline constexpr Suffix kSuffixes[] = {
 
 inline std::string name_or_number(Names names, uint32_t number) {
   return number < names.size() ? std::string(names[number]) : std::to_string(number);
+}
+
+/// Any byte that HLSL does not allow in a name, unless `spared`, is written as %XX. An empty name
+/// is a lone %.
+inline std::string escaped(std::string_view name, std::string_view spared = "") {
+  std::string text;
+  for (const char c : name) {
+    const bool is_plain = is_identifier_char(c) || spared.find(c) != kNotFound;
+    text += is_plain ? std::string(1, c) : fmt::format("%{:02X}", static_cast<uint8_t>(c));
+  }
+  return text.empty() ? "%" : text;
+}
+
+inline std::string unescaped(std::string_view text) {
+  std::string name;
+  for (size_t i = 0; i < text.size() && name.size() < limits::kNameBytes; ++i) {
+    auto byte = static_cast<unsigned char>(text[i]);
+    if (byte == '%') {
+      if (!parse_all(text.substr(i + 1, 2), byte, 16)) continue;
+      i += 2;
+    }
+    if (byte != 0) name += static_cast<char>(byte);
+  }
+  return name;
 }
 
 /// "xz" for the mask 5, or "x z " with a blank as `gap`.

@@ -23,6 +23,15 @@ const std::map<std::string, Opcode, std::less<>>& mnemonics() {
   return table;
 }
 
+/// The longest start of a mnemonic that is an opcode's; empty if there is none.
+std::string stem_of(std::string_view mnemonic) {
+  if (mnemonic.size() > kMaxMnemonicLength) return {};
+  std::string stem = lower_case(std::string(mnemonic));
+  while (!stem.empty() && !mnemonics().contains(stem))
+    stem.resize(stem.find('_') == kNotFound ? 0 : stem.rfind('_'));
+  return stem;
+}
+
 class InstructionParser {
  public:
   InstructionParser(std::string_view statement, uint32_t line, bool has_ranges)
@@ -52,13 +61,8 @@ class InstructionParser {
   void parse_opcode() {
     mnemonic_ = in_.word();
     if (mnemonic_.empty()) in_.expected("an instruction");
-    if (mnemonic_.size() > kMaxMnemonicLength) unknown();
-    const std::string lower = lower_case(std::string(mnemonic_));
-    std::string_view stem = lower;
-    while (!mnemonics().contains(stem)) {
-      if (stem.find('_') == kNotFound) unknown();
-      stem = stem.substr(0, stem.rfind('_'));
-    }
+    const std::string stem = stem_of(mnemonic_);
+    if (stem.empty()) unknown();
     out_.opcode = mnemonics().find(stem)->second;
     if (info(out_.opcode).controls == Controls::test && stem.size() == mnemonic_.size()) {
       in_.fail("{} needs _z or _nz", out_.mnemonic());
@@ -90,6 +94,8 @@ class InstructionParser {
         has_offsets_ = true;
       } else if (accesses && iequals(part, "indexable")) {
         has_resource_ = true;
+      } else if (controls == Controls::sync && iequals(part, "sat")) {
+        continue;  // fxc prints the bit of _ugroup as this too
       } else if (controls != Controls::test || !iequals(part, "z")) {
         unknown();
       }
@@ -319,6 +325,11 @@ class InstructionParser {
 };
 
 }  // namespace
+
+std::optional<Opcode> opcode_named(std::string_view mnemonic) {
+  const std::string stem = stem_of(mnemonic);
+  return stem.empty() ? std::nullopt : std::optional(mnemonics().at(stem));
+}
 
 Instruction parse_instruction(std::string_view statement, uint32_t line, bool has_ranges) {
   return InstructionParser(statement, line, has_ranges).parse();

@@ -35,6 +35,7 @@ void parse_indices(Scanner& in, const OperandContext& context, uint32_t depth, O
 }
 
 std::optional<RegisterFile> file_named(std::string_view name, bool has_number) {
+  if (iequals(name, "label") && has_number) return RegisterFile::label;  // as fxc has it in a call
   for (size_t i = 0; i < all_files().size(); ++i) {
     const auto file = static_cast<RegisterFile>(i);
     if (is_one_of(file, kLiteralFiles)) continue;
@@ -101,6 +102,12 @@ void parse_attributes(Scanner& in, Operand& operand) {
 }
 
 }  // namespace
+
+bool is_register(std::string_view name) {
+  const std::string_view letters = name.substr(0, name.find_first_of(kDigits));
+  const std::string_view digits = name.substr(letters.size());
+  return file_named(letters, !digits.empty()) && std::ranges::all_of(digits, is_digit);
+}
 
 void select_components(Operand& operand, std::string_view letters, const OperandContext& context) {
   if (letters.empty()) {

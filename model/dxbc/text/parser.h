@@ -21,6 +21,17 @@ void select_components(Operand& operand, std::string_view letters, const Operand
 /// counts the relative indices around the operand.
 Operand parse_operand(Scanner& in, const OperandContext& context, uint32_t depth = 0);
 
+/// Of a mnemonic with any suffixes.
+std::optional<Opcode> opcode_named(std::string_view mnemonic);
+/// Such as "r3" or "vThreadID".
+bool is_register(std::string_view name);
+
+/// A line without its comment, and without the instruction number and offset of fxc's /Ni and /No.
+std::string_view code_in(std::string_view line);
+/// Any shader model's, such as cs_5_0, ps_2_x or vs.1.1.
+std::optional<Program> profile_in(std::string_view code);
+void check_line_count(std::string_view text);
+
 Instruction parse_instruction(std::string_view statement, uint32_t line, bool has_ranges);
 
 }  // namespace dxatom::dxbc

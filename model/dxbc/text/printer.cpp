@@ -270,6 +270,12 @@ std::string exact_text(const Instruction& instruction, bool has_ranges) {
   return fmt::format("{}  {} {:08x}", statement, kTokensComment, fmt::join(tokens, " "));
 }
 
+std::string hlsl_comment(const Instruction& at) {
+  if (!at.name.empty()) return fmt::format("  {} {}", kHlslComment, escaped(at.name, "$.[]"));
+  if (at.source.line == 0) return "";
+  return fmt::format("  {} {}:{}", kHlslComment, escaped(at.source.file, "./-+"), at.source.line);
+}
+
 }  // namespace
 
 std::string print(const Program& program, const Instruction& at) {
@@ -283,7 +289,7 @@ std::string print(const Program& program) {
   for (const Instruction& each : program.instructions) {
     if (depth > 0 && is_one_of(each.opcode, {else_, endif, endloop, endswitch})) --depth;
     text.append(2 * std::min<size_t>(depth, limits::kNesting), ' ');
-    text += exact_text(each, program.has_ranges()) + '\n';
+    text += exact_text(each, program.has_ranges()) + hlsl_comment(each) + '\n';
     if (is_one_of(each.opcode, {else_, if_, loop, switch_})) ++depth;
   }
   return text + tables_text(program);

@@ -80,8 +80,8 @@ Judgement explain(const BoundModule& bound, const RaceAnalysis& analysis, Observ
   if (words.empty()) return undecided("no execution of the case comes to an end");
   std::vector<std::string> parts;
   for (const RacingWord& word : std::span(words).first(std::min(words.size(), kQuotedWords))) {
-    parts.push_back(fmt::format("{} = {} from line {}", name_of(bound, word.place),
-                                number(**word.seen), word.line));
+    parts.push_back(fmt::format("{} = {} from {}", label_of(bound, word.place), number(**word.seen),
+                                bound.module.lines.name(word.line)));
   }
   if (words.size() > kQuotedWords)
     parts.push_back(fmt::format("{} more words", words.size() - kQuotedWords));

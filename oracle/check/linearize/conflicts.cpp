@@ -12,13 +12,13 @@ Judgement report(const BoundModule& bound, Place place, std::span<const Operatio
   const auto who = [&](uint32_t index) {
     return name_thread(bound, operations[index].site.thread);
   };
-  const std::string word = name_of(bound, place);
+  const std::string word = label_of(bound, place);
   const std::string value = number(conflict.value);
   const Operation& blamed =
       conflict.first == kNone ? operations.back() : operations[conflict.first];
   Violation violation{.line = bound.module.code[blamed.site.label].line,
                       .view = place.view,
-                      .place = word,
+                      .place = name_of(bound, place),
                       .observed = conflict.value};
   switch (conflict.kind) {
     case Conflict::Kind::lost_update:
@@ -50,9 +50,9 @@ Judgement report(const BoundModule& bound, Place place, std::span<const Operatio
     case Conflict::Kind::too_early:
       violation.rule = rule::kProgramOrder;
       violation.message = fmt::format(
-          "{} read {} from {}, which it could do only before its own earlier access on line {}",
+          "{} read {} from {}, which it could do only before its own earlier access on {}",
           who(conflict.first), value, word,
-          bound.module.code[operations[conflict.second].site.label].line);
+          bound.module.lines.name(bound.module.code[operations[conflict.second].site.label].line));
   }
   return illegal(bound, std::move(violation));
 }

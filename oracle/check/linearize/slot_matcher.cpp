@@ -234,16 +234,16 @@ class SlotMatcher {
 
   void refute(uint32_t location, Word result, ir::Label label, bool repeated) {
     const Place counter = allocations_.history.locations[location].place;
-    const std::string slot = name_of(bound_, slot_.front());
+    const std::string slot = label_of(bound_, slot_.front());
     const Word seen = inputs_.observed->at(slot_.front()).value_or(0);
     const std::string message = fmt::format(
         "one thread got {} from {}, so {} must start its record; but what is there, from {} on, {}",
-        number(result), name_of(bound_, counter), slot, number(seen),
+        number(result), label_of(bound_, counter), slot, number(seen),
         repeated ? "is in more slots than there are threads that store it"
                  : "is no thread's record");
-    matching_.refutation = illegal(
-        bound_,
-        {rule::kSlotAllocation, message, bound_.module.code[label].line, counter.view, slot, seen});
+    matching_.refutation =
+        illegal(bound_, {rule::kSlotAllocation, message, bound_.module.code[label].line,
+                         counter.view, name_of(bound_, slot_.front()), seen});
   }
 
   ReplayInputs& inputs_;

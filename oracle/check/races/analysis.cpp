@@ -34,7 +34,10 @@ RaceAnalysis::RaceAnalysis(BoundModule ready, double timeout) : bound(std::move(
       history = {};
       linearize::HistoryRecorder recorder(nothing, hazards, atomics);
       every_order = run_serially(bound, recorder, RecordOrder::any);
-      if (hazards.empty()) serial_words = sample_of(bound, recorder);
+      if (hazards.empty()) {
+        serial_words = sample_of(bound, recorder);
+        serial_atomics = every_order.atomics / (bound.repeats ? 2 : 1);
+      }
       changed = hazards.learn(recorder.found());
       if (changed) continue;
       history = recorder.finish();

@@ -29,7 +29,8 @@ class RaceAnalysis {
       history;  // of the words that race; the pending reads in `every_order` point into it
   /// Some of the words that the threads leave when they run in ascending order, in a large case.
   std::vector<std::pair<Place, Word>> serial_words;
-  double seconds = 0;  // that it took
+  uint64_t serial_atomics = 0;  // that they execute in that order
+  double seconds = 0;           // that it took
   bool timed_out = false;
 };
 

@@ -34,7 +34,8 @@ struct SymbolicExecutor::Visitor {
   }
 
   [[noreturn]] void unsupported(std::string_view why) const {
-    throw Unsupported(fmt::format("line {}: {}", thread.module_.code[label].line, why));
+    throw Unsupported(
+        fmt::format("{}: {}", thread.module_.lines.name(thread.module_.code[label].line), why));
   }
   [[nodiscard]] const SymbolicBits& word(ir::Reg reg) const { return path.registers[reg].word; }
   [[nodiscard]] const Resource& resource(ir::ResourceId id) const {

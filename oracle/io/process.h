@@ -2,29 +2,48 @@
 
 #include <sys/types.h>
 
-#include <string>
-#include <string_view>
-#include <vector>
+#include <stdexcept>
+
+#include "oracle/io/shell.h"
 
 namespace dxatom {
 
 /// Pointers into `words` and then a null one, as exec takes them.
 std::vector<char*> argv_of(std::vector<std::string>& words);
 
+/// A program of ours, such as a runner: in $DXATOM_RUNNERS, or else beside this program or library,
+/// or in its libexec/dxatom. If it is nowhere, this is the first place that it could be in.
+std::filesystem::path helper_program(const std::string& name);
+
+/// A process did nothing for as long as it was given.
+class ProcessHung : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 /// A command with a TMPDIR of its own, joined to us by its standard input and output. It, all that
 /// it started and that folder go with this object, or with our process however that ends.
 class Process {
  public:
-  /// Throws TargetError, as `write` and `read` do when nothing moves for `seconds`.
-  explicit Process(const std::vector<std::string>& command);
+  /// Throws std::system_error, as `start` does.
+  Process() = default;
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
   ~Process();
+
+  [[nodiscard]] const std::string& folder() const { return folder_.path; }
+  void start(const std::vector<std::string>& command);
+
+  // These throw ProcessHung when nothing moves for `seconds`.
 
   /// Stops early if the other side has closed, which the next `read` shows.
   void write(std::string_view bytes, double seconds);
   /// Appends some bytes; false at the end of the output.
   bool read(std::string& bytes, double seconds);
+
+  /// Appends what it writes, up to `limit` bytes, until it ends. Returns whether its status is 0.
+  /// Throws ProcessHung if that takes more than `seconds`.
+  bool finish(std::string& bytes, size_t limit, double seconds);
   /// How it ended, once `read` has found that it did: "was killed by signal 9 (Killed)".
   [[nodiscard]] std::string exit_reason() const;
 
@@ -38,6 +57,7 @@ class Process {
   static Child spawn(std::vector<std::string> command, const std::string& tmpdir);
   void await(short event, double seconds) const;
 
+  TemporaryFolder folder_{"dxatom-runner"};
   Child command_;
   Child watchdog_;
 };

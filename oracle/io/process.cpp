@@ -1,5 +1,6 @@
-#include "fuzz/driver/process.h"
+#include "oracle/io/process.h"
 
+#include <dlfcn.h>
 #include <fmt/core.h>
 #include <poll.h>
 #include <spawn.h>
@@ -13,9 +14,8 @@
 #include <csignal>
 #include <cstring>
 #include <filesystem>
+#include <optional>
 #include <thread>
-
-#include "fuzz/runners/fault.h"
 
 namespace dxatom {
 namespace {
@@ -30,8 +30,17 @@ for _ in $(seq 300); do kill -0 "-$1" || break; sleep 0.01; done
 kill -KILL "-$1"
 rm -rf "$TMPDIR")";
 
-[[noreturn]] void fail(std::string_view what, int error) {
-  throw TargetError(Fault::cannot_start, fmt::format("{}: {}", what, std::strerror(error)));
+using Clock = std::chrono::steady_clock;
+
+[[noreturn]] void fail(const std::string& what, int error) {
+  throw std::system_error(error, std::generic_category(), what);
+}
+
+/// Empty while the process runs. It is left for reap().
+std::optional<siginfo_t> ending_of(pid_t pid) {
+  siginfo_t end{};
+  waitid(P_PID, static_cast<id_t>(pid), &end, WEXITED | WNOHANG | WNOWAIT);
+  return end.si_pid != 0 ? std::optional(end) : std::nullopt;
 }
 
 void reap(pid_t pid) {
@@ -45,6 +54,24 @@ std::vector<char*> argv_of(std::vector<std::string>& words) {
   std::vector<char*> pointers(words.size() + 1);
   std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
   return pointers;
+}
+
+std::filesystem::path helper_program(const std::string& name) {
+  namespace fs = std::filesystem;
+  if (const char* chosen = std::getenv("DXATOM_RUNNERS"); chosen != nullptr && *chosen != '\0')
+    return fs::path(chosen) / name;
+  const fs::path program = fs::read_symlink("/proc/self/exe").parent_path();
+  std::vector<fs::path> folders{program, program.parent_path() / "libexec/dxatom"};
+  Dl_info image{};
+  if (dladdr(kWatchdog, &image) != 0 &&
+      fs::path(image.dli_fname).filename().string().starts_with("libdxatom.")) {
+    const fs::path library = fs::absolute(image.dli_fname).parent_path();
+    folders = {library / "../bin", library / "../libexec/dxatom", library / "../../libexec/dxatom"};
+  }
+  for (const fs::path& folder : folders) {
+    if (std::error_code unknown; fs::exists(folder / name, unknown)) return folder / name;
+  }
+  return folders[0] / name;
 }
 
 // A socket rather than pipes, since writing to a dead runner must not raise SIGPIPE.
@@ -78,33 +105,21 @@ Process::Child Process::spawn(std::vector<std::string> command, const std::strin
   fail(command[0], error);
 }
 
-Process::Process(const std::vector<std::string>& command) {
-  std::string tmpdir =
-      std::filesystem::absolute(std::filesystem::temp_directory_path()) / "dxatom-runner-XXXXXX";
-  if (mkdtemp(tmpdir.data()) == nullptr) fail(tmpdir, errno);
-  try {
-    command_ = spawn(command, tmpdir);
-    watchdog_ =
-        spawn({"/bin/sh", "-c", kWatchdog, "watchdog", std::to_string(command_.pid)}, tmpdir);
-  } catch (const TargetError&) {
-    if (command_.pid != 0) {
-      kill(-command_.pid, SIGKILL);
-      close(command_.socket);
-      reap(command_.pid);
-    }
-    std::filesystem::remove_all(tmpdir);
-    throw;
-  }
+void Process::start(const std::vector<std::string>& command) {
+  command_ = spawn(command, folder());
+  watchdog_ =
+      spawn({"/bin/sh", "-c", kWatchdog, "watchdog", std::to_string(command_.pid)}, folder());
 }
 
 Process::~Process() {
+  if (command_.pid == 0) return;
   for (const Child& child : {watchdog_, command_}) {
     shutdown(child.socket, SHUT_RDWR);  // a fork of ours may hold it open too
     close(child.socket);
   }
   // The watchdog waits for the group to empty, and until it is reaped the command is a member.
   bool reaped = false;
-  while (waitpid(watchdog_.pid, nullptr, WNOHANG) == 0) {
+  while (watchdog_.pid != 0 && waitpid(watchdog_.pid, nullptr, WNOHANG) == 0) {
     reaped = reaped || waitpid(command_.pid, nullptr, WNOHANG) != 0;
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
@@ -114,13 +129,11 @@ Process::~Process() {
 }
 
 void Process::await(short event, double seconds) const {
-  using Clock = std::chrono::steady_clock;
   const auto deadline = Clock::now() + std::chrono::duration<double>(seconds);
   pollfd watched{command_.socket, event, 0};
   // In slices, since signals interrupt the wait, and libFuzzer sends them regularly.
   while (poll(&watched, 1, 100) <= 0) {
-    if (Clock::now() >= deadline)
-      throw TargetError(Fault::hung, fmt::format("hung: silent for {} s", seconds));
+    if (Clock::now() >= deadline) throw ProcessHung(fmt::format("hung: silent for {} s", seconds));
   }
 }
 
@@ -142,15 +155,31 @@ bool Process::read(std::string& bytes, double seconds) {
   return got > 0;
 }
 
+// The end of its output proves nothing: a daemon that it started may hold that open.
+bool Process::finish(std::string& bytes, size_t limit, double seconds) {
+  const auto deadline = Clock::now() + std::chrono::duration<double>(seconds);
+  std::array<char, 1 << 16> block;
+  while (Clock::now() < deadline) {
+    const std::optional<siginfo_t> end = ending_of(command_.pid);
+    const ssize_t got = recv(command_.socket, block.data(), block.size(), MSG_DONTWAIT);
+    if (got > 0) {
+      bytes.append(block.data(), std::min(static_cast<size_t>(got), limit - bytes.size()));
+    } else if (end) {
+      return end->si_code == CLD_EXITED && end->si_status == 0;
+    } else {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  }
+  throw ProcessHung(fmt::format("hung: not done after {} s", seconds));
+}
+
 std::string Process::exit_reason() const {
   // The output closes a moment before the status can be had.
   for (int tries = 0; tries < 100; ++tries) {
-    siginfo_t end{};
-    waitid(P_PID, static_cast<id_t>(command_.pid), &end, WEXITED | WNOHANG | WNOWAIT);
-    if (end.si_pid != 0) {
-      return end.si_code == CLD_EXITED ? fmt::format("exited with status {}", end.si_status)
-                                       : fmt::format("was killed by signal {} ({})", end.si_status,
-                                                     strsignal(end.si_status));
+    if (const auto end = ending_of(command_.pid)) {
+      return end->si_code == CLD_EXITED ? fmt::format("exited with status {}", end->si_status)
+                                        : fmt::format("was killed by signal {} ({})",
+                                                      end->si_status, strsignal(end->si_status));
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }
