@@ -42,6 +42,17 @@ endloop)",
   EXPECT_EQ(check(looping, observed({{2}, {10, 10}})).verdict, Verdict::illegal);
 }
 
+// Each load comes before its thread's own write, so no order has both of them after the other's.
+TEST(Verdicts, ALoadIsUndefinedThoughTheOtherGroupWritesLater) {
+  const Case test_case = compute_case(kSlots, R"(ld_raw r0.y, l(4), u0.xxxx
+imm_atomic_iadd r0.x, u0, l(0), l(1)
+store_structured u1.x, r0.x, l(0), r0.y
+atomic_iadd u0, l(4), l(1))",
+                                      2, 1, {{0, 0}, {0, 0}});
+  EXPECT_NE(check(test_case, observed({{2, 2}, {77, 88}})).verdict, Verdict::illegal);
+  EXPECT_EQ(check(test_case, observed({{2, 3}, {0, 0}})).verdict, Verdict::illegal);
+}
+
 TEST(Verdicts, ARefutationThatAnotherMethodOverturnsIsOurFault) {
   const Case test_case = compute_case(
       kSlots,

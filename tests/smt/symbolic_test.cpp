@@ -1,7 +1,9 @@
 #include <gtest/gtest.h>
+#include <nlohmann/json.hpp>
 
 #include <set>
 
+#include "oracle/io/results.h"
 #include "oracle/smt/refine/refinement.h"
 #include "tests/support/property.h"
 #include "tests/support/random_program.h"
@@ -82,7 +84,9 @@ TEST(Symbolic, ExecutionsAreThoseOfTheInterpreters) {
           other.model->value(execution.final_value(views[view].resource, at).bits);
     });
     const Judgement judgement = check(test_case, result);
-    EXPECT_NE(judgement.verdict, Verdict::illegal) << judgement.message;
+    EXPECT_NE(judgement.verdict, Verdict::illegal)
+        << judgement.message << "\nfrom " << testing::PrintToString(program.first_words) << " to "
+        << json_of(result);
   });
 }
 

@@ -344,7 +344,7 @@ bool Explorer::step(ThreadState& thread, const PendingAccess& pending, const Val
 
 bool Explorer::misses_goal(const State& state, WordKey key) const {
   if (goal_ == nullptr || may_clobber_all_ || state.words.has_clobbers() ||
-      state.launch + 1 != bound_.launches.size()) {
+      state.words.has_provisional_reads() || state.launch + 1 != bound_.launches.size()) {
     return false;
   }
   const auto seen = goal_->fixed_at(key.place);

@@ -53,6 +53,29 @@ bool MemoryState::has_undefined_race(const Access& access, WordKey key, const Ac
   return undefined_race;
 }
 
+/// A race is undefined whichever side comes first, so a read that has a value may yet lose it.
+void MemoryState::note_read(const Access& access, WordKey key, const Accessor& by) {
+  const View& view = bound_->views[access.view];
+  const Hazards::Region region{by.launch, access.view, view.is_shared() ? by.group : Hazards::kAll,
+                               Hazards::kAll};
+  const std::vector<Clobber>& clobbers = hazards_->clobbers(region);
+  provisional_reads_ |= view.is_shared() && hazards_->has_undefined_races();
+  provisional_reads_ |= std::ranges::any_of(
+      clobbers, [](const Clobber& each) { return is_undefined(each.cause.reason); });
+  const auto is_other = [&](const AccessorSet& groups) {
+    return groups.conflicts_with(AccessorSet(by.group));
+  };
+  const Hazards::Races* races = hazards_->races(region);
+  const bool others_may_write = (races != nullptr && races->contains(access.word) &&
+                                 is_other(races->at(access.word).writers)) ||
+                                std::ranges::any_of(clobbers, [&](const Clobber& each) {
+                                  return is_other(each.groups) && each.covers(view, access.word);
+                                });
+  if (!is_incoherent_load(view.resource, access.kind, others_may_write)) return;
+  provisional_reads_ = true;
+  word(key).loaders.add(AccessorSet(by.group));
+}
+
 Value MemoryState::perform(const Access& access, WordKey key, const Accessor& by,
                            const Value* stale) {
   const View& view = bound_->views[access.view];
@@ -67,8 +90,10 @@ Value MemoryState::perform(const Access& access, WordKey key, const Accessor& by
       found = each.clobber.over(found);
     }
   }
+  if (access.returns && !is_undefined(found.cause.reason)) note_read(access, key, by);
   if (!access.writes()) return found;
   Cell& own = word(key);
+  underapproximate_ |= own.loaders.conflicts_with(AccessorSet(by.group));
   own.value = undefined_race ? undefined : access.left(found);
   if (may_load_incoherently(*bound_, access.view)) own.groups.add(AccessorSet(by.group));
   return found;
@@ -94,7 +119,8 @@ void MemoryState::clobber(const UnresolvedAccess& access, uint32_t group) {
 void MemoryState::end_launch() {
   const auto is_shared = [&](uint32_t view) { return bound_->views[view].is_shared(); };
   std::erase_if(words_, [&](const auto& entry) { return is_shared(entry.first.place.view); });
-  for (auto& entry : words_) entry.second.groups = {};
+  for (auto& entry : words_) entry.second.groups = entry.second.loaders = {};
+  provisional_reads_ = false;
   for (const ActiveClobber& each : std::exchange(clobbers_, {})) {
     const View& view = bound_->views[each.view];
     for (uint32_t at = 0; !is_shared(each.view) && at < view.words_with_counter(); ++at) {
@@ -126,8 +152,10 @@ Outcome MemoryState::outcome() const {
 }
 
 void MemoryState::digest(StateKey& out) const {
+  out << provisional_reads_;
   for (const auto& [key, own] : words_) {
-    out << key << own.value << own.groups << own.storers << own.updaters << own.interval;
+    out << key << own.value << own.groups << own.loaders << own.storers << own.updaters
+        << own.interval;
   }
   for (const ActiveClobber& each : clobbers_) {
     out << each.view << each.group << each.clobber.at << each.clobber.cause.constrained

@@ -46,11 +46,14 @@ class MemoryState {
   [[nodiscard]] bool has_clobbers() const { return !clobbers_.empty(); }
   /// Whether reads made earlier may be undefined too, though they were given values.
   [[nodiscard]] bool is_underapproximate() const { return underapproximate_; }
+  /// Whether a write that is still to come may make it so.
+  [[nodiscard]] bool has_provisional_reads() const { return provisional_reads_; }
 
  private:
   struct Cell {
     Value value;
-    AccessorSet groups;  // that wrote it in this launch, if they could be loaded incoherently
+    AccessorSet groups;   // that wrote it in this launch, if they could be loaded incoherently
+    AccessorSet loaders;  // the groups that were given its value, as if no other wrote it
     AccessorSet storers, updaters;  // of a g#, in `interval`, if they could race
     uint32_t interval = 0;
   };
@@ -61,6 +64,7 @@ class MemoryState {
 
   [[nodiscard]] const Race* sure_race(WordKey key, const Hazards::Region& scope) const;
   [[nodiscard]] bool other_group_writes(WordKey key, const Accessor& by) const;
+  void note_read(const Access& access, WordKey key, const Accessor& by);
   bool has_undefined_race(const Access& access, WordKey key, const Accessor& by);
   Cell& word(WordKey key);
 
@@ -69,6 +73,7 @@ class MemoryState {
   std::map<WordKey, Cell> words_;  // those that were written
   std::vector<ActiveClobber> clobbers_;
   bool underapproximate_ = false;
+  bool provisional_reads_ = false;
 };
 
 }  // namespace dxatom::explore
