@@ -13,7 +13,7 @@ target_link_libraries(dxatom_dxbc PUBLIC dxatom_semantics PRIVATE PkgConfig::md)
 add_sources(dxatom_dxbc dxbc builder.cpp declarations.cpp flow.cpp opcodes.cpp program.cpp
   signatures.cpp validate.cpp)
 add_sources(dxatom_dxbc dxbc/binary container.cpp signature_chunks.cpp tokens.cpp)
-add_sources(dxatom_dxbc dxbc/text assemble.cpp comment_tables.cpp find_listing.cpp
+add_sources(dxatom_dxbc dxbc/text assemble.cpp comment_tables.cpp find_listing.cpp log_prefix.cpp
   parse_instruction.cpp parse_operand.cpp printer.cpp renderdoc.cpp)
 add_sources(dxatom_dxbc dxbc/lower arithmetic.cpp control_flow.cpp instruction_lowering.cpp
   integer.cpp memory.cpp operands.cpp

@@ -142,6 +142,7 @@ struct Program {
 struct ShaderFile {
   Program program;
   std::vector<std::string> warnings;
+  bool is_whole = true;  // no other code was passed over
 };
 
 constexpr std::array<std::string_view, 6> kStagePrefixes{"ps", "vs", "gs", "hs", "ds", "cs"};

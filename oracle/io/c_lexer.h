@@ -4,7 +4,7 @@
 
 namespace dxatom {
 
-/// Splits C or HLSL into words and single symbols, without comments and commas.
+/// Splits C or HLSL into words, strings and single symbols, without comments and commas.
 class CLexer {
  public:
   enum class Directives : uint8_t { kept, skipped };
@@ -21,13 +21,23 @@ class CLexer {
       more = skip("//", "\n") || skip("/*", "*/") || (skips_directives_ && skip_directive());
     }
     const auto in_word = [](char c) { return is_identifier_char(c) || c == '-'; };
-    const auto size = std::ranges::find_if_not(rest_, in_word) - rest_.begin();
+    const size_t size = rest_.starts_with('"')
+                            ? string_size()
+                            : std::ranges::find_if_not(rest_, in_word) - rest_.begin();
     const std::string_view token = rest_.substr(0, std::max<size_t>(size, 1));
     rest_.remove_prefix(token.size());
     return token;
   }
 
  private:
+  /// 0 unless the string ends on its line.
+  [[nodiscard]] size_t string_size() const {
+    for (size_t at = 1; at < rest_.size() && rest_[at] != '\n'; at += rest_[at] == '\\' ? 2 : 1) {
+      if (rest_[at] == '"') return at + 1;
+    }
+    return 0;
+  }
+
   bool skip(std::string_view opening, std::string_view closing) {
     if (!rest_.starts_with(opening)) return false;
     const size_t end = rest_.find(closing, opening.size());

@@ -93,6 +93,15 @@ bool has_hlsl_code(std::string_view text) {
   return false;
 }
 
+/// HLSL may keep an old listing in a comment, but a log with both has it in the open.
+bool has_declarations(std::string_view text) {
+  CLexer in(text, CLexer::Directives::skipped);
+  for (std::string_view token = in.next(); !token.empty(); token = in.next()) {
+    if (istarts_with(token, "dcl_")) return true;
+  }
+  return false;
+}
+
 size_t find_container(std::string_view contents, size_t from) {
   constexpr size_t kHeaderBytes = 32;
   for (size_t at = contents.find("DXBC", from); at != kNotFound;
@@ -125,7 +134,8 @@ void reject_foreign(std::string_view text) {
 }
 
 /// Empty for HLSL.
-std::optional<ShaderFile> read_compiled(std::string_view contents, bool is_named_hlsl) {
+std::optional<ShaderFile> read_compiled(std::string_view contents, bool is_named_hlsl,
+                                        std::string_view entry = "") {
   check_size(contents, limits::kShaderBytes);
   const size_t at = contents.starts_with("DXBC") ? 0 : find_container(contents, 0);
   if (at != kNotFound) return read_container(contents, at);
@@ -136,7 +146,10 @@ std::optional<ShaderFile> read_compiled(std::string_view contents, bool is_named
     return within("its array", [&] { return read_container(*bytes, 0); });
   }
   if (is_named_hlsl && has_hlsl_code(text)) return std::nullopt;
-  if (std::optional<ShaderFile> listed = dxbc::find_listing(text)) return listed;
+  if (mentions(text, {"/*"}) && mentions(text, {"dcl_"}) && is_hlsl(text) &&
+      !has_declarations(text))
+    return std::nullopt;
+  if (std::optional<ShaderFile> listed = dxbc::find_listing(text, entry)) return listed;
   reject_foreign(text);
   if (is_named_hlsl || looks_like_hlsl(text)) return std::nullopt;
   return ShaderFile{dxbc::assemble(text)};  // which says what it expected instead
@@ -153,7 +166,8 @@ ShaderFile read_shader(std::string_view contents) {
 dxbc::Program load_shader(const std::filesystem::path& path, std::string_view contents,
                           const hlsl::Options& options) {
   return within(path.string(), [&] {
-    std::optional<ShaderFile> file = read_compiled(contents, has_hlsl_extension(path));
+    std::optional<ShaderFile> file =
+        read_compiled(contents, has_hlsl_extension(path), options.entry);
     if (!file) file = hlsl::compile(path, contents, options);
     for (const std::string& warning : file->warnings) {  // a compiler's has its own place
       fmt::print(stderr, "{}{}\n",

@@ -193,6 +193,27 @@ TEST_F(StandIn, RunsOnlyWhenSomethingHasChanged) {
   EXPECT_FALSE(fs::exists("pwned"));
 }
 
+TEST_F(StandIn, ThatTheShellExpandsIsAlwaysRun) {
+  for (const size_t expected : {1, 2}) {
+    ASSERT_EQ(run(R"(run *.hlsl --compiler 'sh "$PWD/cc" {in} {out}')"), 0) << err;
+    EXPECT_EQ(runs(), expected);
+  }
+}
+
+TEST_F(StandIn, GetsEachIncludeByItsOwnRoute) {
+  act("cpp -P \"$1\" > expanded");
+  for (const std::string route : {"x", "y"}) {
+    fs::create_directory(route);
+    write(route + "/i.h", "#include \"../plain.h\"");
+    write(route + "/v.h", "from_" + route);
+  }
+  write("plain.h", "#if 0\n#pragma once\n#endif\n/* which? */ #include \"v.h\"");
+  write("named.h", "by_macro");
+  write(kName, "#include \"x/i.h\"\n#include \"y/i.h\"\n#include NAME\n");
+  ASSERT_EQ(compile(R"(--entry Go -D 'NAME="named.h"')"), 0) << err;
+  EXPECT_EQ(contents("expanded"), "from_x\nfrom_y\nby_macro\n");
+}
+
 TEST_F(StandIn, GetsDefinesAndIncludesAsText) {
   act("cpp -P \"$1\" > expanded");
   write(kName, as_utf16("#include \"step.h\"\n[numthreads(2, 1, 1)] void Go() { STEP; V; ON; }\n"));

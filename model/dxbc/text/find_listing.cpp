@@ -1,6 +1,7 @@
 // Finds a listing among other text, as in Unity's compiled shaders, a log or a mail.
 
 #include "model/dxbc/advice.h"
+#include "model/dxbc/text/log_prefix.h"
 #include "model/dxbc/text/parser.h"
 #include "model/dxbc/text/renderdoc.h"
 
@@ -145,7 +146,10 @@ ShaderFile read_section(const Section& section, bool is_first, bool is_last) {
   const std::string_view profile = section.listing.substr(0, section.listing.find('\n'));
   const size_t last_mark =
       profile.substr(0, profile.find_first_not_of(kQuoteMarks)).find_last_of(">%");
-  const auto unquote = [&](std::string_view line) { return unquoted(line, last_mark + 1); };
+  const auto unquote = [&](std::string_view line) {
+    const bool is_reply = last_mark != kNotFound && !trimmed(line).starts_with(trimmed(profile)[0]);
+    return is_reply ? "" : unquoted(line, last_mark + 1);
+  };
   const std::string header = edited(own_header(section, is_first), unquote);
   std::string listing = edited(section.listing, unquote);
   ShaderFile file;
@@ -168,27 +172,56 @@ ShaderFile read_section(const Section& section, bool is_first, bool is_last) {
   }
   const bool has_rest = edited(after, code_in).find_first_not_of('\n') != kNotFound;
   if (section.begins_text && is_last && has_rest && !is_fxcs) {
+    file.is_whole = false;
     file.warnings.push_back(fmt::format("the listing ends on line {}, and what follows is not read",
                                         file.program.instructions.back().line));
   }
   return file;
 }
 
+bool has_word(std::string_view text, std::string_view word) {
+  for (size_t at = text.find(word); at != kNotFound; at = text.find(word, at + 1)) {
+    const size_t end = at + word.size();
+    if ((at == 0 || !is_identifier_char(text[at - 1])) &&
+        (end == text.size() || !is_identifier_char(text[end])))
+      return true;
+  }
+  return false;
+}
+
+size_t choose_section(const std::vector<Section>& sections, std::string_view entry) {
+  std::vector<int> interest;
+  for (const Section& section : sections) {
+    const std::string code =
+        edited(section.listing.substr(0, end_of_code(section.listing, false)), code_in);
+    const bool is_wanted = entry.empty() || sections.size() == 1 ||
+                           has_word(own_header(section, interest.empty()), entry);
+    interest.push_back(!is_wanted                          ? -1
+                       : code.find("atomic_") != kNotFound ? 2
+                       : code.find("dcl_uav") != kNotFound ? 1
+                                                           : 0);
+  }
+  const auto best = std::ranges::max_element(interest);
+  if (*best < 0) reject("none of its {} listings is headed {}", sections.size(), excerpt(entry));
+  return best - interest.begin();
+}
+
 }  // namespace
 
-std::optional<ShaderFile> find_listing(std::string_view text) {
+std::optional<ShaderFile> find_listing(std::string_view text, std::string_view entry) {
   check_line_count(text);
-  const std::vector<Section> sections = sections_of(text);
+  std::vector<Section> sections = sections_of(text);
+  const std::optional<std::string> messages =
+      sections.empty() ? without_log_prefix(text) : std::nullopt;
+  if (messages) sections = sections_of(*messages);
   if (sections.empty()) return std::nullopt;
-  const auto interest = [](const Section& section) {
-    const std::string_view code = section.listing.substr(0, end_of_code(section.listing, false));
-    return code.find("atomic_") != kNotFound ? 2 : code.find("dcl_uav") != kNotFound ? 1 : 0;
-  };
-  const auto chosen = std::ranges::max_element(sections, {}, interest);
-  ShaderFile file = read_section(*chosen, chosen == sections.begin(), chosen + 1 == sections.end());
+  if (messages) sections[0].begins_text = false;
+  const size_t chosen = choose_section(sections, entry);
+  ShaderFile file = read_section(sections[chosen], chosen == 0, chosen + 1 == sections.size());
   if (sections.size() > 1) {
+    file.is_whole = false;
     file.warnings.push_back(fmt::format("of its {} listings, the one on line {} is read",
-                                        sections.size(), chosen->line));
+                                        sections.size(), sections[chosen].line));
   }
   return file;
 }

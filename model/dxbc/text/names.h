@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "model/dxbc/declarations.h"
 #include "model/dxbc/signatures.h"

@@ -106,6 +106,13 @@ bool is_source_heading(std::string_view line) {
   return colon != kNotFound && colon > 0 && parse_all(line.substr(colon + 1), number);
 }
 
+/// Of the first number with a point.
+bool has_four_decimals(std::string_view values) {
+  const size_t point = values.find('.');
+  return point != kNotFound &&
+         std::min(values.find_first_not_of(kDigits, point + 1), values.size()) == point + 5;
+}
+
 class RenderDocRewriter {
  public:
   RenderDocRewriter(uint32_t line, std::vector<std::string>& warnings)
@@ -119,6 +126,7 @@ class RenderDocRewriter {
       text += '\n';
       std::string_view code = trimmed(take_line(listing));
       if (in_table && code.starts_with('{')) {
+        check_table_row(code);
         text += code;
         continue;
       }
@@ -235,6 +243,10 @@ class RenderDocRewriter {
 
   std::string operands(std::string_view rest, const OpcodeInfo& opcode) {
     std::string text;
+    const std::string_view destination =
+        opcode.destinations > 0 ? rest.substr(0, rest.find(',')) : "";
+    const std::string_view mask =
+        destination.find('.') == kNotFound ? "xyzw" : destination.substr(destination.rfind('.'));
     for (size_t operand = 0; !rest.empty();) {
       const bool is_suffix = text.ends_with('.') || text.ends_with('{') || text.ends_with("{ ");
       const std::string_view word = take_word(rest);
@@ -247,7 +259,7 @@ class RenderDocRewriter {
         rest.remove_prefix(1);
       } else if (rest.starts_with('(')) {
         const std::string_view values = take_until(rest, ')');
-        if (iequals(word, "l")) check_literal(values.substr(1), opcode, operand);
+        if (iequals(word, "l")) check_literal(values.substr(1), opcode, operand, mask);
         text.append(word).append(values).append(")");
       } else if (is_suffix || is_digit(word[0])) {
         text += respelled(word, kRegisters);
@@ -260,7 +272,9 @@ class RenderDocRewriter {
 
   std::string register_for(std::string_view word, std::string_view& rest) const {
     std::string name(word);
-    if (const std::string element = name + std::string(rest.substr(0, rest.find(']') + 1));
+    constexpr size_t kLongestIndex = 16;
+    if (const std::string element =
+            name + std::string(rest.substr(0, rest.substr(0, kLongestIndex).find(']') + 1));
         registers_.contains(element)) {
       rest.remove_prefix(element.size() - name.size());
       return registers_.at(element);
@@ -269,7 +283,8 @@ class RenderDocRewriter {
     if (const auto range = ranges_.find(lower_case(name)); range != ranges_.end())
       return range->second.is_single ? fmt::format("{}[{}]", name, range->second.first) : name;
     name = respelled(word, kRegisters);
-    if (has_named_constants_ && !is_register(name)) {
+    // Only the ranges of model 5.1, which have been dealt with, are printed in capitals.
+    if (has_named_constants_ && (!is_register(name) || name[0] != to_lower(name[0]))) {
       reject_line(
           line_,
           "'{}' is the name of a constant, and the listing does not say where it lies in its "
@@ -281,8 +296,10 @@ class RenderDocRewriter {
   }
 
   /// If any word of a literal has an exponent, all are printed as floats with four decimals. A
-  /// float loses digits that way, and an integer may lose all of them.
-  void check_literal(std::string_view values, const OpcodeInfo& opcode, size_t operand) {
+  /// float loses digits that way, and an integer may lose all of them. `mask` has the components
+  /// that are used.
+  void check_literal(std::string_view values, const OpcodeInfo& opcode, size_t operand,
+                     std::string_view mask) {
     constexpr float kKeepsEveryBit = 1024;
     const OperandRole role =
         operand < opcode.operand_count ? opcode.roles[operand] : OperandRole::untyped_source;
@@ -290,27 +307,47 @@ class RenderDocRewriter {
         opcode.has(OperandRole::stored_memory) && operand + 1 == opcode.operand_count;
     const bool is_integer =
         role != OperandRole::float_source && role != OperandRole::untyped_source && !is_stored;
-    bool is_rounded = false, has_zero = false, only_zeros = true;
-    const std::string_view decimals = drop(values, values.find('.'));
-    if (decimals.substr(0, decimals.find(',')).size() != 5) return;
-    for (std::string_view rest = values; !rest.empty();) {
+    if (!has_four_decimals(values)) return;
+    bool is_lost = false, is_doubtful = false, only_zeros = true;
+    const bool is_scalar = values.find(',') == kNotFound;
+    size_t component = 0;
+    for (std::string_view rest = values; !rest.empty(); ++component) {
       float value = NAN;
       parse_all(without_sign(trimmed(take_until(rest, ','))), value);
-      is_rounded |=
+      const bool is_used = is_scalar || mask.find("xyzw"[component % 4]) != kNotFound;
+      const bool is_rounded =
           std::isnan(value) || (value < kKeepsEveryBit && value * 16 != std::floor(value * 16));
-      has_zero |= value == 0;
+      // The mask 0x3fffffff is as likely as the float 2, and any small integer looks like 0.
+      is_lost |= is_rounded || (is_used && (value == 0 || value == 2));
+      is_doubtful |=
+          is_rounded || (is_used && value < kKeepsEveryBit &&
+                         (is_integer || (value == 0 && role != OperandRole::float_source)));
       only_zeros &= value == 0;
     }
-    if (is_integer && (is_rounded || only_zeros)) {
+    if (is_integer && (is_lost || only_zeros)) {
       reject_line(line_, "RenderDoc printed the integer l({}) as a float, which lost its bits; {}",
                   excerpt(values), kExactSources);
     }
-    const bool may_hide_integer = has_zero && role != OperandRole::float_source;
-    if ((is_rounded || only_zeros || may_hide_integer) && !std::exchange(has_warned_, true)) {
-      warnings_.push_back(fmt::format(
-          "line {}: RenderDoc rounds literals to four decimals; for their exact bits, {}", line_,
-          kExactSources));
+    if (is_doubtful || only_zeros) warn_of_rounding();
+  }
+
+  /// Each word of an immediate constant buffer is printed by itself, and a true 0 as an integer.
+  void check_table_row(std::string_view row) {
+    while (!row.empty()) {
+      const std::string_view value =
+          trimmed(take_until(row = drop(row, row.find_first_not_of("{} ")), ','));
+      if (without_sign(value).starts_with("0.0000") && has_four_decimals(value))
+        reject_line(line_, "RenderDoc printed a constant that is not 0 as 0.0000; {}",
+                    kExactSources);
+      if (has_four_decimals(value)) warn_of_rounding();
     }
+  }
+
+  void warn_of_rounding() {
+    if (std::exchange(has_warned_, true)) return;
+    warnings_.push_back(
+        fmt::format("line {}: RenderDoc rounds literals to four decimals; for their exact bits, {}",
+                    line_, kExactSources));
   }
 
   uint32_t line_;
@@ -332,7 +369,8 @@ bool is_renderdoc(std::string_view header, std::string_view listing) {
   while (!listing.empty()) {
     const std::string_view line = take_line(listing);
     std::string_view code = trimmed(line);
-    if (take_number(code)) return declaration_column > profile_column;
+    if (take_number(code))
+      return declaration_column > profile_column && declaration_column == line.find(':') + 2;
     if (!is_declaration(code)) continue;
     declaration_column = line.find_first_not_of(kBlanks);
     if (respelled(trimmed(drop(code, code.rfind(',') + 1)), kUavFlags).starts_with('_'))

@@ -9,8 +9,9 @@ namespace dxatom::dxbc {
 Program assemble(std::string_view source);
 
 /// The listing of fxc's or RenderDoc's in any text, if there is one. Of several, it is the first
-/// with atomics. Throws InputError with the line in that text.
-std::optional<ShaderFile> find_listing(std::string_view text);
+/// with atomics, among those with `entry` in their heading. Throws InputError with the line in that
+/// text.
+std::optional<ShaderFile> find_listing(std::string_view text, std::string_view entry = "");
 
 /// The profile on line 1, then a line for each instruction and each immediate vector; then
 /// the signatures, as comments. It assembles to the same tokens.

@@ -16,7 +16,7 @@ namespace {
 namespace fs = std::filesystem;
 
 // It is part of the key, so releases that differ in it share a folder and no entry.
-constexpr int kCacheFormat = 1;
+constexpr int kCacheFormat = 2;
 
 std::string sha256(std::string_view bytes) {
   std::array<char, SHA256_DIGEST_STRING_LENGTH> digest{};

@@ -18,6 +18,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr size_t kMessageBytes = 1U << 14;
+constexpr std::string_view kOutput = "shader.dxbc";
 
 /// The name in "name" or <name>.
 std::optional<std::string> quoted_name(std::string_view text) {
@@ -56,7 +57,7 @@ class CommandCompiler : public Compiler {
     Process process;
     const fs::path in =
         needs_copies_ ? write_copies(process.folder()) : fs::absolute(sources_.files[0].path);
-    const fs::path out = fs::path(process.folder()) / "shader.dxbc";
+    const fs::path out = fs::path(process.folder()) / kOutput;
     const std::string script =
         with_parameters(options_.compiler, {"{in}", "{out}", "{entry}", "{profile}"});
     process.start(
@@ -69,7 +70,10 @@ class CommandCompiler : public Compiler {
     return {.container = read_file(out, limits::kShaderBytes), .messages = output};
   }
 
-  [[nodiscard]] bool knows_every_include() const override { return knows_every_include_; }
+  /// What the shell expands may differ the next time.
+  [[nodiscard]] bool can_be_cached() const override {
+    return knows_every_include_ && options_.compiler.find_first_of("$`~*?") == kNotFound;
+  }
 
  private:
   [[nodiscard]] bool takes(std::string_view placeholder) const {
@@ -96,11 +100,22 @@ class CommandCompiler : public Compiler {
   /// Returns the copy of the source itself.
   [[nodiscard]] fs::path write_copies(const fs::path& folder) const {
     for (size_t file = 0; file < copies_.size(); ++file)
-      write_file(folder / (Sources::alias(file) + ".h"), Sources::as_compiled(file, copies_[file]));
+      write_file(folder / (Sources::alias(file) + ".h"), sources_.as_compiled(file, copies_[file]));
     std::string text;
     for (const auto& [name, value] : defines_) text += fmt::format("#define {} {}\n", name, value);
     fs::path source = folder / (sources_.files[0].path.stem().string() + ".hlsl");
-    write_file(source, text + Sources::as_compiled(0, copies_[0]));
+    write_file(source, text + sources_.as_compiled(0, copies_[0]));
+    if (knows_every_include_) return source;
+    // The compiler must find for itself what a macro names, so all that it might is linked here.
+    std::vector<fs::path> others{sources_.files[0].path.parent_path() / "."};
+    others.insert(others.end(), options_.include_folders.begin(), options_.include_folders.end());
+    std::error_code ignored;
+    for (const fs::path& other : others) {
+      for (const auto& entry : fs::directory_iterator(other, ignored)) {
+        if (const fs::path name = entry.path().filename(); name != kOutput)
+          fs::create_symlink(fs::absolute(entry.path()), folder / name, ignored);
+      }
+    }
     return source;
   }
 

@@ -1,6 +1,6 @@
 #include "oracle/io/hlsl/compile.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "model/dxbc/binary/container.h"
 #include "model/dxbc/text/text.h"
@@ -90,7 +90,7 @@ CachedShader compile_anew(Sources& sources, const Options& options, const CacheE
         options.compiler.empty() ? microsoft_compiler(sources, defines_of(options), options.seconds)
                                  : command_compiler(sources, defines_of(options), options);
     compiled = compile_entry_point(*compiler, options);
-    can_be_cached = compiler->knows_every_include();
+    can_be_cached = compiler->can_be_cached();
   }
   if (!compiled.container)
     reject("it does not compile:\n{}", fmt::join(message_lines(compiled.messages, sources), "\n"));

@@ -25,8 +25,8 @@ class Compiler {
   /// Text in which to look for the entry point. Empty if the compiler is not told of that.
   virtual std::optional<std::string> whole_source() = 0;
   virtual Compilation compile(const std::string& entry, const std::string& profile) = 0;
-  /// Whether the sources have every file that it read.
-  [[nodiscard]] virtual bool knows_every_include() const = 0;
+  /// Whether the sources and the settings are all that its output depends on.
+  [[nodiscard]] virtual bool can_be_cached() const = 0;
 };
 
 // Each kind of compiler has a function that makes one, and one that tells versions of it apart

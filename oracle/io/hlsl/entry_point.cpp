@@ -1,8 +1,9 @@
 #include "oracle/io/hlsl/entry_point.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
+#include <set>
 
 #include "model/error.h"
 #include "oracle/io/c_lexer.h"
@@ -23,10 +24,18 @@ bool has_token(const Tokens& tokens, std::initializer_list<std::string_view> any
   return std::ranges::find_first_of(tokens, any, iequals) != tokens.end();
 }
 
+bool has_attribute(const Function& function, std::string_view name) {
+  const Tokens& head = function.head;
+  for (size_t i = 0; i + 2 < head.size(); ++i) {
+    if (head[i] == "[" && iequals(head[i + 1], name) && head[i + 2] == "(") return true;
+  }
+  return false;
+}
+
 /// The name stands before the first parenthesis that is in no attribute.
 std::optional<Function> function_of(Tokens head) {
   size_t depth = 0;
-  for (size_t i = 0; i < head.size() && head[i] != "=" && head[i] != ":"; ++i) {
+  for (size_t i = 0; i < head.size() && (depth > 0 || (head[i] != "=" && head[i] != ":")); ++i) {
     depth += head[i] == "[" ? 1 : head[i] == "]" && depth > 0 ? -1 : 0;
     if (head[i] == "(" && depth == 0 && i >= 2)
       return Function{head[i - 1], head, head[i - 2] != "void"};
@@ -40,12 +49,14 @@ struct Outline {
     CLexer in(source, CLexer::Directives::skipped);
     Tokens head, body;
     size_t depth = 0;
+    bool in_register = false;
     for (std::string_view token = in.next(), last; !token.empty();
          last = token, token = in.next()) {
       uint32_t space = 0;
-      needs_ranges |= (token.starts_with("space") && parse_all(token.substr(5), space)) ||
-                      (last == "ConstantBuffer" && token == "<") ||
-                      token == "NonUniformResourceIndex";
+      in_register = token == "register" || (in_register && token != ")");
+      needs_ranges |=
+          (in_register && token.starts_with("space") && parse_all(token.substr(5), space)) ||
+          (last == "ConstantBuffer" && token == "<") || token == "NonUniformResourceIndex";
       if (token == "{") {
         ++depth;
       } else if (token == "}" && depth > 0 && --depth == 0) {
@@ -61,13 +72,15 @@ struct Outline {
   }
 
   [[nodiscard]] std::string_view stage_of(const Function& function) const {
-    if (has_token(function.head, {"numthreads"})) return "cs";
-    if (has_token(function.head, {"maxvertexcount"})) return "gs";
-    if (has_token(function.head, {"patchconstantfunc"})) return "hs";
+    if (has_attribute(function, "numthreads")) return "cs";
+    if (has_attribute(function, "maxvertexcount")) return "gs";
+    if (has_attribute(function, "patchconstantfunc")) return "hs";
     Tokens all = function.head;
-    for (const std::string_view token : function.head) {
-      if (structs.contains(token))
-        all.insert(all.end(), structs.at(token).begin(), structs.at(token).end());
+    std::set<std::string_view> expanded;
+    for (size_t i = 0; i < all.size(); ++i) {
+      const auto members = structs.find(all[i]);
+      if (members != structs.end() && expanded.insert(all[i]).second)
+        all.insert(all.end(), members->second.begin(), members->second.end());
     }
     if (has_token(all, {"SV_DomainLocation", "OutputPatch"})) return "ds";
     const bool writes_pixel = std::ranges::any_of(all, [](std::string_view token) {

@@ -92,7 +92,7 @@ class MicrosoftCompiler : public Compiler {
     return compiled;
   }
 
-  [[nodiscard]] bool knows_every_include() const override { return true; }
+  [[nodiscard]] bool can_be_cached() const override { return true; }
 
  private:
   static std::unique_ptr<Fxc>& idle() {
@@ -134,7 +134,7 @@ protocol::Message Fxc::receive(double timeout) {
 }
 
 protocol::Message Fxc::ask(protocol::Message request, Sources* sources, const Defines& defines) {
-  if (sources != nullptr) request.push_back(Sources::as_compiled(0, sources->files[0].text));
+  if (sources != nullptr) request.push_back(sources->as_compiled(0, sources->files[0].text));
   for (const auto& [name, value] : defines) request.insert(request.end(), {name, value});
   while (true) {
     process_.write(protocol::framed(request), seconds);
@@ -143,7 +143,7 @@ protocol::Message Fxc::ask(protocol::Message request, Sources* sources, const De
     request = {protocol::kFile};
     if (const auto file = sources->include(reply[1], std::stoul(reply[2]))) {
       request.insert(request.end(), {std::to_string(*file),
-                                     Sources::as_compiled(*file, sources->files[*file].text)});
+                                     sources->as_compiled(*file, sources->files[*file].text)});
     }
   }
 }

@@ -30,10 +30,16 @@ std::optional<fs::path> find_file(fs::path folder, std::string name) {
   return fs::is_regular_file(folder, unknown) ? std::optional(folder) : std::nullopt;
 }
 
+bool is_same(const fs::path& a, const fs::path& b) {
+  std::error_code unknown;
+  return a == b || fs::equivalent(a.empty() ? "." : a, b.empty() ? "." : b, unknown);
+}
+
 }  // namespace
 
 std::optional<std::string_view> directive_in(std::string_view line, std::string_view name) {
-  line = trimmed(line);
+  while ((line = trimmed(line)).starts_with("/*") && line.find("*/", 2) != kNotFound)
+    line.remove_prefix(line.find("*/", 2) + 2);
   if (!line.starts_with('#') || !(line = trimmed(line.substr(1))).starts_with(name))
     return std::nullopt;
   return trimmed(line.substr(name.size()));
@@ -42,50 +48,57 @@ std::optional<std::string_view> directive_in(std::string_view line, std::string_
 Sources::Sources(const fs::path& path, std::string_view bytes,
                  std::vector<std::string> include_folders)
     : folders_(std::move(include_folders)) {
-  add(path, bytes, 0);
+  add({.path = path, .nearby = {path.parent_path()}}, bytes);
 }
 
-void Sources::add(const fs::path& path, std::string_view bytes, size_t includer) {
-  std::string text = within(path.string(), [&] { return decode_text(bytes); });
+void Sources::add(SourceFile file, std::string_view bytes) {
+  file.text = within(file.path.string(), [&] { return decode_text(bytes); });
   std::string with_line_feeds(bytes);
   std::erase(with_line_feeds, '\r');
-  const bool is_plain = with_line_feeds == text;
-  files.push_back({path, std::move(text), is_plain, includer});
+  file.is_plain = with_line_feeds == file.text;
+  files.push_back(std::move(file));
+}
+
+size_t Sources::find_or_add(const fs::path& path, size_t includer) {
+  SourceFile file{.path = path, .nearby = {path.parent_path()}, .first_listed = files.size()};
+  for (const fs::path& folder : files[includer].nearby) {
+    if (!is_same(folder, file.nearby[0])) file.nearby.push_back(folder);
+  }
+  for (size_t i = 0; i < files.size(); ++i) {
+    if (!is_same(files[i].path, path)) continue;
+    if (std::ranges::equal(files[i].nearby, file.nearby, is_same)) return i;
+    file.first_listed = files[i].first_listed;
+  }
+  add(std::move(file), read_file(path, limits::kShaderBytes));
+  return files.size() - 1;
 }
 
 std::optional<size_t> Sources::include(const std::string& name, size_t includer) {
   if (inclusions.size() == kInclusions)
     reject("{}: a shader is limited to {} includes", files[0].path.string(), kInclusions);
-  std::optional<fs::path> path = find_file(files.at(includer).path.parent_path(), name);
-  for (size_t file = includer; !path && file != 0;)
-    path = find_file(files[file = files[file].includer].path.parent_path(), name);
-  for (size_t i = 0; !path && i < folders_.size(); ++i) path = find_file(folders_[i], name);
+  std::vector<fs::path> folders = files.at(includer).nearby;
+  folders.insert(folders.end(), folders_.begin(), folders_.end());
+  std::optional<fs::path> path;
+  for (size_t i = 0; !path && i < folders.size(); ++i) path = find_file(folders[i], name);
   Inclusion inclusion{name, includer};
-  if (path) {
-    inclusion.file = std::ranges::find_if(files,
-                                          [&](const SourceFile& each) {
-                                            std::error_code unknown;
-                                            return fs::equivalent(each.path, *path, unknown);
-                                          }) -
-                     files.begin();
-    if (inclusion.file == files.size())
-      add(*path, read_file(*path, limits::kShaderBytes), includer);
-  }
+  if (path) inclusion.file = find_or_add(*path, includer);
   return inclusions.emplace_back(std::move(inclusion)).file;
 }
 
 std::string Sources::alias(size_t file) { return fmt::format("{}{}", kAlias, file); }
 
-std::string Sources::as_compiled(size_t file, std::string_view text) {
+std::string Sources::as_compiled(size_t file, std::string_view text) const {
+  const std::string guard = "once_" + alias(files[file].first_listed);
   std::string body = fmt::format("#line 1 \"{}\"\n", alias(file));
   bool is_once = false;
   while (!text.empty()) {
     const std::string_view line = take_line(text);
     const std::string_view pragma = directive_in(line, "pragma").value_or("");
     is_once |= pragma.starts_with("once");
-    body.append(pragma.starts_with("once") ? pragma.substr(4) : line).append("\n");
+    body += pragma.starts_with("once") ? fmt::format("#define {}{}\n", guard, pragma.substr(4))
+                                       : fmt::format("{}\n", line);
   }
-  return is_once ? fmt::format("#ifndef {0}\n#define {0}\n{1}\n#endif\n", alias(file), body) : body;
+  return is_once ? fmt::format("#ifndef {}\n{}\n#endif\n", guard, body) : body;
 }
 
 std::string Sources::without_aliases(std::string_view text) const {

@@ -7,11 +7,13 @@
 
 namespace dxatom::hlsl {
 
+/// A file is listed once for each way in which its own includes would be looked for.
 struct SourceFile {
   std::filesystem::path path;
   std::string text;      // decoded
   bool is_plain = true;  // the file itself is that text, so that any compiler can read it
-  size_t includer = 0;   // the file that first included it
+  std::vector<std::filesystem::path> nearby;  // its folder, then those of the files that led to it
+  size_t first_listed = 0;                    // the first entry for the same file
 };
 
 /// One search for an include.
@@ -38,7 +40,7 @@ class Sources {
   static std::string alias(size_t file);
   /// The file's text for a compiler: under its alias, and with `#pragma once`, which fxc lacks, as
   /// a guard.
-  static std::string as_compiled(size_t file, std::string_view text);
+  [[nodiscard]] std::string as_compiled(size_t file, std::string_view text) const;
   /// The text with each alias as the file's path.
   [[nodiscard]] std::string without_aliases(std::string_view text) const;
 
@@ -46,7 +48,8 @@ class Sources {
   std::vector<Inclusion> inclusions;
 
  private:
-  void add(const std::filesystem::path& path, std::string_view bytes, size_t includer);
+  void add(SourceFile file, std::string_view bytes);
+  size_t find_or_add(const std::filesystem::path& path, size_t includer);
 
   std::vector<std::string> folders_;
 };
