@@ -9,7 +9,10 @@ add_sources(dxatom commands asm.cpp check.cpp diff.cpp disasm.cpp equiv.cpp fuzz
 target_compile_definitions(dxatom PRIVATE
   DXATOM_VERSION="${PROJECT_VERSION}" DXATOM_DESCRIPTION="${PROJECT_DESCRIPTION}")
 target_link_libraries(dxatom PRIVATE dxatom_fuzz dxatom_golden dxatom_reach dxatom_smt CLI11::CLI11)
-add_dependencies(dxatom dxatom-fuzzer)
+add_dependencies(dxatom runners)
+if(TARGET dxatom-fuzzer)
+  add_dependencies(dxatom dxatom-fuzzer)
+endif()
 install(TARGETS dxatom)
 
 add_custom_command(TARGET dxatom POST_BUILD

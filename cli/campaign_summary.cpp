@@ -1,7 +1,10 @@
 #include "cli/campaign_summary.h"
 
+#include <fmt/ranges.h>
+
 #include "cli/command.h"
 #include "fuzz/report/html.h"
+#include "model/strings.h"
 
 namespace dxatom::cli {
 namespace {
@@ -37,7 +40,7 @@ void summarize(const Store& store, const Statistics& counts, bool json) {
     return print_json(report);
   }
   for (const Json& finding : findings)
-    fmt::print("{}\n  {}\n", finding.value("case", ""), diagnostic_of(finding));
+    fmt::print("{}\n{}", finding.value("case", ""), indented(diagnostic_of(finding)));
   fmt::print("{}\n", progress_line(counts, findings.size()));
   if (reached > 0)
     fmt::print("{} of {} combinations of opcode, memory and stage; ", reached,

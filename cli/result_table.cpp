@@ -1,6 +1,6 @@
 #include "cli/result_table.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

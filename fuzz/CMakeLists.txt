@@ -2,9 +2,10 @@ find_package(Threads REQUIRED)
 
 add_library(dxatom_fuzz STATIC)
 add_sources(dxatom_fuzz campaign filing.cpp settings.cpp store.cpp worker.cpp worker_pool.cpp)
-add_sources(dxatom_fuzz driver connection.cpp input_sets.cpp pipeline.cpp
-  requirements.cpp target.cpp target_spec.cpp)
-add_sources(dxatom_fuzz driver conformance.cpp histogram.cpp junit.cpp known_failures.cpp)
+add_sources(dxatom_fuzz driver binding_rules.cpp connection.cpp input_sets.cpp loss_ration.cpp
+  pipeline.cpp requirements.cpp target.cpp target_spec.cpp)
+add_sources(dxatom_fuzz driver conformance.cpp histogram.cpp junit.cpp known_failures.cpp
+  saved_observations.cpp)
 add_sources(dxatom_fuzz generate genome.cpp user_shader.cpp)
 add_sources(dxatom_fuzz generate/atomics inputs.cpp plan.cpp shader.cpp)
 add_sources(dxatom_fuzz reduce code_passes.cpp input_passes.cpp reducer.cpp)
@@ -14,10 +15,17 @@ target_link_libraries(dxatom_fuzz PUBLIC dxatom_oracle PRIVATE PkgConfig::md Pkg
 
 add_subdirectory(runners)
 
-# libFuzzer links as a plain library, so g++ builds can use it too.
-file(GLOB clang_runtimes /usr/lib/llvm-*/lib/clang/*/lib/linux /usr/lib*/clang/*/lib/linux)
-find_library(LIBFUZZER_MAIN clang_rt.fuzzer-${CMAKE_SYSTEM_PROCESSOR} HINTS ${clang_runtimes} REQUIRED)
-find_library(LIBFUZZER clang_rt.fuzzer_no_main-${CMAKE_SYSTEM_PROCESSOR} HINTS ${clang_runtimes})
+# libFuzzer links as a plain library, so g++ builds can use it too. Debian puts the processor in
+# its name, and Fedora in its folder's.
+set(cpu ${CMAKE_SYSTEM_PROCESSOR})
+file(GLOB clang_runtimes /usr/lib/llvm-*/lib/clang/*/lib/linux /usr/lib*/clang/*/lib/linux
+  /usr/lib/llvm-*/lib/clang/*/lib/${cpu}-* /usr/lib*/clang/*/lib/${cpu}-*)
+find_library(LIBFUZZER_MAIN NAMES clang_rt.fuzzer-${cpu} clang_rt.fuzzer HINTS ${clang_runtimes})
+find_library(LIBFUZZER NAMES clang_rt.fuzzer_no_main-${cpu} clang_rt.fuzzer_no_main HINTS ${clang_runtimes})
+if(NOT LIBFUZZER_MAIN)
+  message(WARNING "libFuzzer was not found, so `dxatom fuzz` will not work")
+  return()
+endif()
 
 # The judge and the semantics define some inline functions of the interpreter too, such as the ALU.
 # An object wins over every library, so the traced copies are kept in any order of linking.
@@ -26,5 +34,4 @@ add_sources(dxatom-fuzzer campaign/libfuzzer entry.cpp guidance.cpp)
 set_target_properties(dxatom-fuzzer PROPERTIES TRACE_COVERAGE ON)
 target_link_libraries(dxatom-fuzzer PRIVATE dxatom_fuzz ${LIBFUZZER_MAIN})
 target_link_options(dxatom-fuzzer PRIVATE LINKER:--wrap=__sanitizer_cov_trace_pc)
-add_dependencies(dxatom-fuzzer runners)
 install(TARGETS dxatom-fuzzer)

@@ -60,6 +60,13 @@ inline std::string_view take_line(std::string_view& text) {
   return line;
 }
 
+/// Each line with two spaces before it, and a newline after.
+inline std::string indented(std::string_view text) {
+  std::string lines;
+  while (!text.empty()) lines.append("  ").append(take_line(text)) += '\n';
+  return lines;
+}
+
 /// Of the character at `offset`, counted from 1.
 inline uint32_t line_number(std::string_view text, size_t offset) {
   return static_cast<uint32_t>(std::ranges::count(text.substr(0, offset), '\n') + 1);

@@ -1,5 +1,5 @@
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET GLOBAL tomlplusplus)
-find_package(Boost REQUIRED)
+find_package(Boost CONFIG REQUIRED)
 
 # Races guide the fuzzer too, so their detector is part of both builds of the interpreter.
 foreach(variant plain traced)

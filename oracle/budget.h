@@ -22,6 +22,11 @@ inline bool leaves_undecided(const std::exception& error) {
          dynamic_cast<const InternalError*>(&error) != nullptr;
 }
 
+/// Seconds since 1970.
+inline double unix_time() {
+  return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
+}
+
 /// The time, work and memory that one question may take. Each check throws LimitExceeded.
 class Budget {
  public:

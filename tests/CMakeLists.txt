@@ -1,8 +1,8 @@
 find_package(GTest)
-find_package(Boost)
-if(NOT GTest_FOUND)
+find_package(Boost CONFIG)
+if(NOT GTest_FOUND OR NOT TARGET dxatom-fuzzer)
   # The program still builds, but a test run cannot pass with nothing in it.
-  add_test(NAME install_googletest COMMAND ${CMAKE_COMMAND} -E false)
+  add_test(NAME install_googletest_and_libfuzzer COMMAND ${CMAKE_COMMAND} -E false)
   return()
 endif()
 
@@ -29,8 +29,8 @@ add_sources(api_tests api api_test.cpp)
 add_suite(smt dxatom_smt)
 add_sources(smt_tests smt equiv_test.cpp prove_test.cpp symbolic_test.cpp)
 add_suite(fuzz dxatom_fuzz dxatom_mutants dxatom_golden)
-add_sources(fuzz_tests fuzz generate_test.cpp guidance_test.cpp instructions_test.cpp
-  seeded_faults_test.cpp target_faults_test.cpp target_test.cpp)
+add_sources(fuzz_tests fuzz generate_test.cpp guidance_test.cpp hardware_test.cpp
+  instructions_test.cpp seeded_faults_test.cpp target_faults_test.cpp target_test.cpp translator_test.cpp)
 add_suite(hlsl dxatom_fuzz dxatom_golden dxatom_smt)
 add_sources(hlsl_tests hlsl witness_test.cpp)
 add_suite(cli fmt::fmt nlohmann_json::nlohmann_json)
@@ -39,7 +39,7 @@ add_sources(cli_tests cli campaign_test.cpp cli_test.cpp golden_test.cpp hlsl_te
 add_suite(release nlohmann_json::nlohmann_json)
 add_sources(release_tests release campaign_test.cpp commands_test.cpp golden_test.cpp library_test.cpp protocol_test.cpp)
 target_compile_definitions(release_tests PRIVATE DXATOM_LIBRARY_DIR="$<TARGET_FILE_DIR:dxatom_library>")
-add_dependencies(fuzz_tests dxatom-fuzzer dxatom-faulty)
+add_dependencies(fuzz_tests dxatom dxatom-faulty)
 add_dependencies(hlsl_tests runners)
 add_dependencies(cli_tests dxatom dxatom-faulty)
 add_dependencies(release_tests dxatom dxatom_library)

@@ -1,6 +1,7 @@
 #include "cli/command.h"
 #include "cli/result_table.h"
 #include "fuzz/driver/junit.h"
+#include "model/strings.h"
 
 namespace dxatom::cli {
 namespace {
@@ -18,6 +19,9 @@ struct DiffArgs {
                 "Make shaders log their reads, so that large races can be judged");
     command.add("--junit", &junit, "Also write the results to this file, as JUnit XML");
     command.add("--known", &run.known, "A list of expected failures: only a change fails");
+    command.add("--save", &run.save, "Keep each observation in this folder, as check reads it");
+    command.add("--risky", &run.risky,
+                "On a GPU, also run a folder's cases that may bring it down");
     command.add_runner(run.runner);
     command.add_json(json);
     command.add_timeout(run.judging);
@@ -34,7 +38,7 @@ std::string histogram_text(const Histogram& histogram) {
       rows.push_back({fmt::format("  {:>8}  {:<9}", count, name_of(verdict)), memory});
   }
   const size_t hidden = histogram.bins.size() - rows.size();
-  return fmt::format("results: {} seen{}\n{}{}", histogram.seen,
+  return fmt::format("results: {} seen{}\n{}{}", histogram.seen.size(),
                      histogram.allowed ? fmt::format(", {} allowed", *histogram.allowed) : "",
                      tabulate("      runs  verdict  ", rows).differences,
                      hidden == 0 ? "" : fmt::format("  and {} more\n", hidden));
@@ -57,7 +61,7 @@ void print_report(const ConformanceRun& run) {
       judged +=
           (judged.empty() ? "" : ", ") + (result.judged ? std::to_string(*result.judged) : "-");
       const std::string heading = fmt::format("\n{} on {}:", run.cases[row], target.name);
-      if (!result.note.empty()) notes += fmt::format("{}\n  {}\n", heading, result.note);
+      if (!result.note.empty()) notes += heading + '\n' + indented(result.note);
       if (result.histogram) notes += heading + ' ' + histogram_text(*result.histogram);
       print_cell(name_of(result.status), target);
       ++counts[name_of(result.status)];

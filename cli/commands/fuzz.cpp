@@ -31,6 +31,8 @@ struct FuzzArgs {
     command.add("-j,--jobs", &jobs, "Workers, each with a runner of its own").range = {1, 256};
     command.add("--shader", &settings.shader, "Keep this shader or case, and vary its inputs");
     command.add("--risky", &settings.risky, "Also try what is undefined; a driver may crash");
+    command.add("--reduce-lost", &settings.reduces_losses,
+                "Reduce cases that lose the device, which takes minutes each");
     command.add("--fail-on-findings", &fail_on_findings, "Exit with 1 if there are any");
     command.add("--target", &settings.target, "API[:DEVICE]");
     command.add_runner(settings.options);

@@ -30,7 +30,9 @@ struct ReduceArgs {
 Exit reduce(const ReduceArgs& args) {
   constexpr uint32_t kRuns = 50;
   const Case test_case = load_case(args.path, args.hlsl);
-  Target target(args.target, args.runner);
+  std::optional<Budget> budget;
+  const auto is_late = [&] { return budget && budget->seconds_left() < 0; };
+  Target target(args.target, args.runner, {is_late});
   const Reproducer reproducer{target, args.judging};
   const std::optional<Failure> failure = reproducer.reproduce(test_case, kRuns);
   if (!failure) {
@@ -41,10 +43,9 @@ Exit reduce(const ReduceArgs& args) {
     return kUndecided;
   }
   const uint32_t repeats = failure->fault ? kRuns : reproducer.count_failures(*failure, kRuns);
-  const Budget budget(args.seconds);
-  const Failure reduced = dxatom::reduce(
-      reproducer, *failure,
-      {runs_to_reproduce(repeats, kRuns), false, [&] { return budget.seconds_left() < 0; }});
+  budget.emplace(args.seconds);
+  const Failure reduced =
+      dxatom::reduce(reproducer, *failure, {runs_to_reproduce(repeats, kRuns), false, is_late});
   const std::string text =
       case_text(reduced.test_case, reduced.judgement.message + '\n' + target.device());
   if (!args.out.empty()) write_file(args.out, text);

@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include "cli/command.h"
 #include "fuzz/driver/target.h"
 #include "model/dxbc/text/text.h"
@@ -30,7 +32,7 @@ void try_a_store(Target& target) {
 std::string probe(const std::string& name, const TargetOptions& options, Json& entry) {
   Target target(name, options);
   try_a_store(target);
-  const auto& [device, driver, features] = target.hello();
+  const auto& [device, driver, features, abilities] = target.hello();
   std::vector<std::string_view> stages;
   for (size_t stage = 0; stage < dxbc::kStagePrefixes.size(); ++stage) {
     if ((features.stages >> stage & 1) != 0) stages.push_back(dxbc::kStagePrefixes[stage]);
@@ -40,7 +42,9 @@ std::string probe(const std::string& name, const TargetOptions& options, Json& e
                        {"uav_slots", features.uav_slots},
                        {"group_threads", features.group_threads},
                        {"shared_bytes", features.shared_bytes},
-                       {"checks_bounds", features.checks_bounds}};
+                       {"checks_bounds", features.checks_bounds},
+                       {"descriptor_arrays", target.hello().has(protocol::kDescriptorArrays)}};
+  entry["gpu"] = target.is_gpu();
   return fmt::format("{}\n{:20}UAVs in {}; {} slots; {} threads in a group{}", target.device(), "",
                      fmt::join(stages, " "), features.uav_slots, features.group_threads,
                      features.checks_bounds != 0 ? "" : "; no exact bounds checks");

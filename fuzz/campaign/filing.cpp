@@ -1,16 +1,18 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "fuzz/campaign/worker.h"
 #include "fuzz/reduce/reducer.h"
 #include "fuzz/report/finding.h"
+#include "fuzz/runners/wire.h"
 #include "fuzz/triage/blame.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom {
 namespace {
 
-constexpr double kSecondsToReduce = 30;
+constexpr double kSecondsToReduce = 30, kSecondsToReduceALoss = 900;
 constexpr double kSecondsOfGrace = 3;    // after the campaign's end, to reduce a new finding
 constexpr double kShareForKnown = 0.1;   // of the time, for failures that a known cause may explain
 constexpr uint32_t kRunsToMeasure = 20;  // how often a case fails
@@ -49,9 +51,12 @@ void Worker::triage(const Failure& failure) {
     if (failure.fault) file(fmt::format("{}-once", name_of(*failure.fault)), failure, 2, found);
     return;
   }
+  const bool is_loss = alone->fault && target_.loses_device(*alone->fault);
+  if (is_loss && !settings_.reduces_losses)
+    return file_as_it_is(std::string(name_of(*alone->fault)), *alone, 1);
   const uint32_t runs = failure.fault ? 1 : kRunsToMeasure;
   const uint32_t tries = runs_to_reproduce(reproducer_.count_failures(*alone, runs), runs);
-  double deadline = found + kSecondsToReduce;
+  double deadline = found + (is_loss ? kSecondsToReduceALoss : kSecondsToReduce);
   const auto is_late = [&] {
     if (must_stop_()) deadline = std::min(deadline, seconds() + (explained ? 0 : kSecondsOfGrace));
     return seconds() >= deadline;
@@ -74,7 +79,17 @@ void Worker::file(const std::string& cause, const Failure& failure, uint32_t run
   const protocol::Hello& hello = target_.hello();
   store_->add(cause, instance_name(failure),
               files_of({failure, hello.device, hello.driver, settings_.flags(), runs, failures,
-                        unix_time(), found}));
+                        unix_time(), found, failure.fault ? "" : target_.remarks()}));
+}
+
+// Cases that are not reduced are all different, so each gets a name of its own.
+void Worker::file_as_it_is(const std::string& cause, const Failure& failure, uint32_t runs) {
+  const protocol::Hello& hello = target_.hello();
+  store_->add(cause,
+              fmt::format("{}-{:08x}", instance_name(failure),
+                          protocol::checksum(case_text(failure.test_case))),
+              files_of({failure, hello.device, hello.driver, settings_.flags(), runs, 1,
+                        unix_time(), seconds()}));
 }
 
 }  // namespace dxatom

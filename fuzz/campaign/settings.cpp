@@ -1,8 +1,11 @@
 #include "fuzz/campaign/settings.h"
 
+#include <fmt/ranges.h>
+
 #include <cstdlib>
 
 #include "model/error.h"
+#include "model/strings.h"
 
 namespace dxatom {
 namespace {
@@ -31,6 +34,11 @@ Settings Settings::from_environment() {
     if (settings.options.hang_seconds <= 0)
       reject("DXATOM_HANG_SECONDS: '{}' is no positive number", seconds);
   }
+  const std::string bindings = variable("DXATOM_BINDINGS");
+  for (std::string_view rest = bindings; !rest.empty();)
+    settings.options.bindings.emplace_back(take_line(rest));
+  settings.options.debug_layers = variable("DXATOM_DEBUG_LAYERS") == "1";
+  settings.reduces_losses = variable("DXATOM_REDUCE_LOST") == "1";
   const std::string allowed = variable("DXATOM_ALLOW");
   for (const auto& [name, flag] : kReadings)
     settings.allowed.*flag = allowed.find(name) != std::string::npos;
@@ -50,6 +58,9 @@ std::map<std::string, std::string> Settings::environment() const {
           {"DXATOM_RUNNER", options.runner},
           {"DXATOM_TRANSLATOR", options.translator},
           {"DXATOM_HANG_SECONDS", std::to_string(options.hang_seconds)},
+          {"DXATOM_BINDINGS", fmt::to_string(fmt::join(options.bindings, "\n"))},
+          {"DXATOM_DEBUG_LAYERS", options.debug_layers ? "1" : ""},
+          {"DXATOM_REDUCE_LOST", reduces_losses ? "1" : ""},
           {"DXATOM_ALLOW", readings},
           {"DXATOM_RISKY", risky ? "1" : ""},
           {"DXATOM_SHADER", shader},
@@ -59,8 +70,10 @@ std::map<std::string, std::string> Settings::environment() const {
 }
 
 std::string Settings::flags() const {
-  return flag("target", target) + flag("runner", options.runner) +
-         flag("translator", options.translator);
+  std::string text = flag("target", target) + flag("runner", options.runner) +
+                     flag("translator", options.translator);
+  for (const std::string& rule : options.bindings) text += flag("binding", rule);
+  return text;
 }
 
 }  // namespace dxatom

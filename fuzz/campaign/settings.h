@@ -19,7 +19,8 @@ struct Settings {
   TargetOptions options;
   Readings allowed;
   bool risky = false;
-  std::string shader;  // a file whose inputs are varied, in place of generated shaders
+  bool reduces_losses = false;  // of the device
+  std::string shader;           // a file whose inputs are varied, in place of generated shaders
   /// The campaign's folder, and this worker's name in it. Without one, a failure is a crash.
   std::string out, run;
   /// Each worker ends after this many batches, skipped ones included. 0 is no limit.

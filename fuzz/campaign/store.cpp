@@ -154,7 +154,7 @@ void Store::merge(const fs::path& other) const {
   }
   for (const fs::path& cause : entries_of(other / "findings")) {
     for (const fs::path& instance : entries_of(cause)) {
-      const Json device = finding_in(instance).value("device", "");
+      const std::string device = finding_in(instance).value("device", "");
       std::map<std::string, std::string> files;
       for (const fs::path& file : entries_of(instance))
         files[file.filename()] = read_file(file, kFileBytes);

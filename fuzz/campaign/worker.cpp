@@ -1,9 +1,10 @@
 #include "fuzz/campaign/worker.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <future>
 
+#include "fuzz/triage/blame.h"
 #include "oracle/check/undefined_behaviour.h"
 #include "oracle/io/case_file.h"
 
@@ -47,7 +48,7 @@ Worker::Worker(Settings settings, std::function<bool()> must_stop)
       must_stop_(std::move(must_stop)),
       user_shader_(settings_.shader.empty() ? std::nullopt
                                             : std::optional(load_case(settings_.shader))),
-      target_(settings_.target, settings_.options),
+      target_(settings_.target, settings_.options, {must_stop_, !settings_.out.empty()}),
       reproducer_{target_, {settings_.allowed, kSecondsToJudge}} {
   statistics = {
       {target_.device()}, user_shader_ ? 0 : target_.hello().features.stages, unix_time()};
@@ -85,6 +86,27 @@ void Worker::filter_inputs(Batch& batch, std::vector<Failure>& failures) {
   batch.cases = std::move(usable);
 }
 
+// One reset loses the device for every worker, so only a loss that comes again alone, or that no
+// other job shared, is this batch's. It is filed at once, as each further run costs a reset.
+std::optional<Failure> Worker::locate_loss(const Batch& batch, const TargetError& error) {
+  const auto file_unreduced = [&](Failure failure, bool repeats) {
+    ++statistics.disagreements;
+    refine_blame(failure);
+    if (store_)
+      file_as_it_is(fmt::format("{}{}", name_of(error.fault), repeats ? "" : "-once"), failure,
+                    repeats ? 1 : 2);
+  };
+  for (size_t i = 0; i < batch.cases.size() && !must_stop_(); ++i) {
+    std::optional<Failure> failure = reproducer_.reproduce(batch.case_at(i));
+    if (!failure || !failure->fault) continue;
+    if (!target_.loses_device(*failure->fault)) return failure;
+    file_unreduced(*failure, true);
+    return !store_ || settings_.reduces_losses ? failure : std::nullopt;
+  }
+  if (target_.lost_device_alone()) file_unreduced(Failure::of_fault(batch.cases[0], error), false);
+  return std::nullopt;
+}
+
 // A shader that is refused is refused on any inputs; otherwise one set of them may be to blame.
 std::optional<Failure> Worker::locate_fault(const Batch& batch, const TargetError& error) {
   const size_t suspects = is_recoverable(error.fault) ? 1 : batch.cases.size();
@@ -118,7 +140,9 @@ std::vector<Failure> Worker::run(Batch batch) {
     observed = results.get();
   } catch (const TargetError& error) {
     if (error.fault == Fault::cannot_start) throw;
-    if (auto failure = locate_fault(batch, error)) failures.push_back(std::move(*failure));
+    if (auto failure = target_.loses_device(error.fault) ? locate_loss(batch, error)
+                                                         : locate_fault(batch, error))
+      failures.push_back(std::move(*failure));
     return failures;
   }
 

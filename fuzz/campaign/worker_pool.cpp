@@ -35,7 +35,8 @@ WorkerPool::WorkerPool(Settings settings, uint32_t workers, uint32_t seed) {
   const std::string fuzzer =
       std::filesystem::read_symlink("/proc/self/exe").parent_path() / "dxatom-fuzzer";
   if (!std::filesystem::exists(fuzzer))
-    throw TargetError(Fault::cannot_start, fuzzer + " is missing");
+    throw TargetError(Fault::cannot_start,
+                      fuzzer + " is missing; it is built where clang's libFuzzer is installed");
   const std::string out = settings.out = std::filesystem::absolute(settings.out);
   const std::string name = settings.run;
   for (uint32_t number = 0; number < workers; ++number) {

@@ -1,10 +1,11 @@
 #include "fuzz/driver/conformance.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <list>
 
 #include "fuzz/driver/known_failures.h"
+#include "fuzz/driver/saved_observations.h"
 #include "oracle/budget.h"
 #include "oracle/check/read_log.h"
 #include "oracle/io/case_file.h"
@@ -39,13 +40,41 @@ CaseResult result_of(Histogram histogram) {
   return result;
 }
 
-CaseResult run_case(Target& target, const Case& test_case, const Judge& judge, uint32_t runs) try {
-  if (judge.quick_prediction().unfinished_line != 0)
-    return not_judged(CaseStatus::skipped, explain(Reason::step_limit));
-  if (const auto unmet = target.unmet_requirement(test_case))
-    return not_judged(CaseStatus::skipped, *unmet);
-  return runs == 1 ? result_of(judge.check(target.execute(test_case)))
-                   : result_of(run_repeatedly(target, test_case, judge, runs));
+/// What is sent to each target for one of the user's cases.
+struct Trial {
+  const Case& test_case;
+  const Judge& judge;
+  bool spares_gpus;
+};
+
+std::optional<std::string> reason_to_skip(const Target& target, const Trial& trial,
+                                          const ConformanceOptions& options) {
+  if (trial.judge.quick_prediction().unfinished_line != 0)
+    return std::string(explain(Reason::step_limit));
+  if (auto unmet = target.unmet_requirement(trial.test_case)) return unmet;
+  if (!trial.spares_gpus || !target.is_gpu()) return std::nullopt;
+  const std::optional<std::string> risk = risk_in(trial.test_case, options.judging.timeout);
+  if (!risk) return std::nullopt;
+  return fmt::format("it may bring down a conforming GPU ({}); name it or give --risky to run it",
+                     *risk);
+}
+
+CaseResult run_case(Target& target, const Trial& trial, const ConformanceOptions& options,
+                    std::vector<Observation>& seen) try {
+  if (const auto reason = reason_to_skip(target, trial, options))
+    return not_judged(CaseStatus::skipped, *reason);
+  CaseResult result =
+      options.repeat == 1
+          ? result_of(trial.judge.check(seen.emplace_back(target.execute(trial.test_case))))
+          : result_of(run_repeatedly(target, trial.test_case, trial.judge, options.repeat));
+  if (result.histogram) seen = result.histogram->seen;
+  if (!target.remarks().empty()) result.json["translator_message"] = target.remarks();
+  if (!target.remarks().empty() && result.status != CaseStatus::legal)
+    result.note += "\nthe translator said: " + target.remarks();
+  return result;
+} catch (const InvalidCall& ours) {
+  return result_of(
+      Judgement{.verdict = Verdict::undecided, .message = ours.what(), .internal_error = true});
 } catch (const LimitExceeded& limit) {
   return not_judged(CaseStatus::undecided, limit.what());
 } catch (const TargetError& error) {
@@ -56,19 +85,18 @@ CaseResult run_case(Target& target, const Case& test_case, const Judge& judge, u
   return result;
 }
 
-void compare_with_known(const KnownFailures& known, const KnownFailures::key_type& key,
-                        CaseResult& result) {
+void compare_with_known(const KnownFailure* known, CaseResult& result) {
   result.json["known"] = false;
-  result.must_run = known.contains(key);
+  result.must_run = known != nullptr;
   if (!result.must_run) return;
-  const auto& [rules, why, flaky] = known.at(key);
+  const auto& [rules, why, flaky, versions] = *known;
   const std::string listing = fmt::format("listed as failing by {}", fmt::join(rules, " or "));
   if (std::ranges::count(rules, result.rule) > 0) {
     result.json["known"] = true;
     result.status = CaseStatus::known;
-    if (!why.empty()) result.note += "\n  known: " + why;
+    if (!why.empty()) result.note += "\nknown: " + why;
   } else if (result.status != CaseStatus::legal) {
-    result.note += "\n  but it is " + listing;
+    result.note += "\nbut it is " + listing;
   } else if (!flaky) {
     result.status = CaseStatus::fixed;
     result.json["fixed"] = true;
@@ -82,6 +110,8 @@ ConformanceRun run_conformance(const ConformanceOptions& options) {
   std::optional<KnownFailures> known;
   if (!options.known.empty()) known = load_known_failures(options.known);
   const std::map<std::string, Case> cases = load_cases(options.cases, options.hlsl, options.known);
+  std::optional<SavedObservations> saved;
+  if (!options.save.empty()) saved.emplace(options.save);
   ConformanceRun run;
   std::list<Target> targets;
   for (const std::string& name : options.targets) {
@@ -95,16 +125,26 @@ ConformanceRun run_conformance(const ConformanceOptions& options) {
     CheckOptions judging = options.judging;
     if (logged) judging.log = logged->log;
     const Judge judge(test_case, judging);
+    const Trial trial{test_case, judge,
+                      !options.risky && std::ranges::count(options.cases, path) == 0};
     run.cases.push_back(path);
     auto target = targets.begin();
     for (auto& [name, device, results] : run.targets) {
       const Budget clock(0);
-      CaseResult& result =
-          results.emplace_back(run_case(*target++, test_case, judge, options.repeat));
+      std::vector<Observation> seen;
+      CaseResult& result = results.emplace_back(
+          within(path, [&] { return run_case(*target++, trial, options, seen); }));
       result.seconds = -clock.seconds_left();
       if (options.log) result.json["logged"] = logged.has_value();
+      for (Observation& each : seen) {
+        std::erase_if(each, [&](const ObservedResource& part) {
+          return logged && part.slot == logged->log.slot;
+        });
+        if (saved) result.json["saved"].push_back(saved->add(path, name, each));
+      }
       if (known)
-        compare_with_known(*known, {std::filesystem::weakly_canonical(path), name}, result);
+        compare_with_known(
+            find_known(*known, {std::filesystem::weakly_canonical(path), name}, device), result);
       result.json.update({{"case", path}, {"target", name}, {"device", device}});
     }
   }

@@ -14,8 +14,10 @@ struct ConformanceOptions {
   TargetOptions runner;
   CheckOptions judging;
   uint32_t repeat = 1;
-  bool log = false;   // instrument each shader to log its reads
-  std::string known;  // a file of known failures
+  bool log = false;    // instrument each shader to log its reads
+  bool risky = false;  // send a GPU even those cases of a folder that may bring it down
+  std::string known;   // a file of known failures
+  std::string save;    // a folder for the observations
 };
 
 /// `known` is a listed failure, and `fixed` a listed case that has become legal.

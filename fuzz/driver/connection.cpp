@@ -1,24 +1,46 @@
 #include "fuzz/driver/connection.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "fuzz/runners/wire.h"
+#include "model/error.h"
+#include "model/strings.h"
 
 namespace dxatom {
 
 using protocol::Frame, protocol::garbled, protocol::kAnyVersion, protocol::printable;
 
+namespace {
+
+size_t find_magic(std::string_view text) {
+  size_t at = text.find(kAnyVersion);
+  while (at != kNotFound && drop(text, at + kAnyVersion.size()).find_first_of(kDigits) != 0)
+    at = text.find(kAnyVersion, at + 1);
+  return at;
+}
+
+}  // namespace
+
+std::string as_lines(std::string_view printed) {
+  std::string text;
+  while (!printed.empty()) {
+    const std::string_view line = trimmed(take_line(printed));
+    if (!line.empty()) text += (text.empty() ? "" : "\n") + without_controls(std::string(line));
+  }
+  return text;
+}
+
 /// A remote shell, or a library as it loads, may print before the runner has the output to itself.
 void Connection::skip_banner(double seconds) {
   constexpr size_t kBannerBytes = 1U << 16;
-  while (received_.find(kAnyVersion) == std::string::npos) {
+  while (find_magic(received_) == kNotFound) {
     if (received_.size() > kBannerBytes) garbled("sent no frame, but: " + printable(received_));
     if (process_.read(received_, seconds)) continue;
     throw TargetError(Fault::crashed, process_.exit_reason() +
                                           (received_.empty() ? "" : " after printing: ") +
                                           printable(received_));
   }
-  received_.erase(0, received_.find(kAnyVersion));
+  received_.erase(0, find_magic(received_));
 }
 
 std::pair<Frame, std::string> Connection::receive(double seconds) {
@@ -38,8 +60,9 @@ std::string Connection::ask(std::string_view frame, Frame answer, double seconds
   bool translating = false;
   protocol::ErrorReply reported;
   const auto blame = [&](Fault fault, const char* what) {
-    return TargetError(translating ? Fault::translator : fault,
-                       fmt::format("the {} {}", translating ? "translator" : "runner", what));
+    return TargetError(
+        translating ? Fault::translator : fault,
+        fmt::format("the {} {}", translating ? "translator" : "runner", as_lines(what)));
   };
   try {
     process_.write(frame, seconds);
@@ -59,7 +82,7 @@ std::string Connection::ask(std::string_view frame, Frame answer, double seconds
     throw blame(Fault::hung, error.what());
   }
   usable_ = is_recoverable(reported.fault);
-  throw TargetError(reported.fault, reported.message);
+  throw TargetError(reported.fault, as_lines(reported.message));
 }
 
 }  // namespace dxatom

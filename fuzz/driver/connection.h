@@ -5,11 +5,16 @@
 
 namespace dxatom {
 
+/// What a program printed, without empty lines or anything that would act on a terminal.
+std::string as_lines(std::string_view printed);
+
 /// Our side of the protocol, which trusts nothing that a runner sends.
 class Connection {
  public:
   /// Throws std::system_error.
-  explicit Connection(const std::vector<std::string>& command) { process_.start(command); }
+  Connection(const std::vector<std::string>& command, bool keeps_errors) {
+    process_.start(command, keeps_errors);
+  }
 
   /// Sends a frame and returns the payload of its answer. Throws TargetError.
   std::string ask(std::string_view frame, protocol::Frame answer, double seconds);

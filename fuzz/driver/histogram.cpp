@@ -36,8 +36,7 @@ auto badness(const Judgement& judgement) {
 
 Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& judge, uint32_t runs) {
   Histogram histogram;
-  auto& [bins, seen, allowed, worst] = histogram;
-  std::vector<Observation> distinct;
+  auto& [distinct, bins, allowed, worst] = histogram;
   for (uint32_t run = 0; run < runs; ++run) {
     Observation observed = target.execute(test_case);
     const size_t bin = std::ranges::find(distinct, observed) - distinct.begin();
@@ -49,7 +48,6 @@ Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& jud
     }
     ++bins[bin].count;
   }
-  seen = distinct.size();
 
   LegalResults legal = judge.outcomes(kEnumerationWork);
   if (legal.gap.empty()) allowed = legal.results.size();

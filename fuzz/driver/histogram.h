@@ -12,8 +12,8 @@ struct Histogram {
     Prediction memory;
   };
 
+  std::vector<Observation> seen;  // the different results, as they first came
   std::vector<Bin> bins;          // illegal ones first, then by count
-  size_t seen = 0;                // different results
   std::optional<size_t> allowed;  // legal results, if the case is small enough to list them
   Judgement worst;
 };

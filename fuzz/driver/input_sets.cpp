@@ -26,11 +26,25 @@ uint32_t dxgi_format_of(const Resource& resource) {
   return resource.layout == Layout::raw ? kR32Typeless : kUnknown;
 }
 
-uint32_t range_of(const Resource& resource, const dxbc::Declarations& declared) {
+void place_in_range(protocol::View& sent, Slot slot, const dxbc::Declarations& declared) {
   for (const auto& [name, range] : declared.ranges) {
-    if (range.first.slot == resource.slot) return name.number;
+    const Slot first = range.first.slot;
+    if (first.kind != slot.kind || first.space != slot.space || !range.holds(slot.number)) continue;
+    sent.range = name.number;
+    sent.range_index = slot.number - first.number;
+    sent.range_size = range.is_endless() ? 0 : range.last - first.number + 1;
   }
-  return resource.slot.number;
+}
+
+void describe_part(protocol::View& sent, const View& view) {
+  const Binding& binding = *view.binding;
+  const Layout layout = view.resource.layout;
+  std::ranges::copy(binding.size, sent.size.begin());
+  sent.mips = binding.mips;
+  sent.mip = binding.mip;
+  sent.first_slice = binding.first_slice;
+  if (layout == Layout::texture1darray || address_components(layout) == 3)
+    sent.viewed_slices = view.size().back();
 }
 
 /// In a case, a texel that is narrower than a word has one to itself. A device packs them.
@@ -67,23 +81,25 @@ void add(protocol::InputSet& set, const View& view, const dxbc::Declarations& de
   } else {
     set.words.insert(set.words.end(), words.begin(), words.end());
   }
-  Extent size{view.extent[0] / resource.element_words, view.extent[1], view.extent[2]};
-  if (resource.layout == Layout::texture1darray) std::swap(size[1], size[2]);
-  set.views.push_back(
-      {.kind = kind,
-       .slot = resource.slot.number,
-       .space = resource.slot.space,
-       .range = declared.has_ranges ? range_of(resource, declared) : resource.slot.number,
-       .dimension = dimension_of(resource.layout),
-       .format = dxgi_format_of(resource),
-       .stride = stride,
-       .words = static_cast<uint32_t>(set.words.size() - before),
-       .first_element = kind == ViewKind::constants ? 0 : binding.first_element,
-       .elements = view.words() / resource.element_words,
-       .size = size,
-       .counter = !view.has_counter() ? Counter::none
-                  : view.is_append()  ? Counter::append
-                                      : Counter::ordered});
+  protocol::View sent{
+      .kind = kind,
+      .slot = resource.slot.number,
+      .space = resource.slot.space,
+      .range = resource.slot.number,
+      .dimension = dimension_of(resource.layout),
+      .format = dxgi_format_of(resource),
+      .stride = stride,
+      .words = static_cast<uint32_t>(set.words.size() - before),
+      .first_element = kind == ViewKind::constants ? 0 : binding.first_element,
+      .elements = view.words() / resource.element_words,
+      .size = {view.extent[0] / resource.element_words, view.extent[1], view.extent[2]},
+      .counter = !view.has_counter() ? Counter::none
+                 : view.is_append()  ? Counter::append
+                                     : Counter::ordered};
+  if (declared.has_ranges) place_in_range(sent, resource.slot, declared);
+  if (is_texture(resource.layout) && view.is_partial()) describe_part(sent, view);
+  if (resource.layout == Layout::texture1darray) std::swap(sent.size[1], sent.size[2]);
+  set.views.push_back(sent);
   if (view.has_counter()) set.words.push_back(binding.counter.value_or(0));
 }
 

@@ -1,6 +1,6 @@
 #include "fuzz/driver/junit.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dxatom {
 namespace {

@@ -25,6 +25,9 @@ enum : uint32_t {
   kUserValue = 0,
   kPosition = 1,
   kCullDistance = 3,
+  kLayer,
+  kViewport,
+  kPrimitiveId = 7,
   kQuadEdge = 11,
   kQuadInside,
   kTriEdge,
@@ -74,30 +77,41 @@ uint32_t declared_value(const SignatureElement& element) {
 }
 
 /// The part of a consumer's signature that the shader before it must write.
-Signature supplied(Signature inputs) {
-  std::erase_if(inputs, [](const SignatureElement& each) {
+Signature supplied(Signature inputs, uint32_t last_value = kCullDistance) {
+  std::erase_if(inputs, [&](const SignatureElement& each) {
     return each.reg == SignatureElement::kNoRegister ||
-           (each.system_value > kCullDistance && !is_factor(each));
+           (each.system_value > last_value && !is_factor(each));
   });
   for (SignatureElement& each : inputs) each.used = each.mask;
   return inputs;
 }
 
-/// Declares and writes a shader's or a phase's outputs.
-void write_outputs(dxbc::Builder& code, const Signature& outputs,
-                   const dxbc::Arg& position = dxbc::literal({0, 0, 0, kOne})) {
-  const auto operand = [](const SignatureElement& each) {
-    return dxbc::Arg(dxbc::RegisterFile::output, {each.reg})[dxbc::letters_of(each.mask)];
-  };
+dxbc::Arg operand_of(const SignatureElement& output) {
+  return dxbc::Arg(dxbc::RegisterFile::output, {output.reg})[dxbc::letters_of(output.mask)];
+}
+
+void declare_outputs(dxbc::Builder& code, const Signature& outputs) {
   for (const SignatureElement& each : outputs) {
-    each.system_value == kUserValue
-        ? code.emit(Opcode::dcl_output, {operand(each)})
-        : code.emit(Opcode::dcl_output_siv, {operand(each), declared_value(each)});
+    const Opcode named =
+        each.system_value == kPrimitiveId ? Opcode::dcl_output_sgv : Opcode::dcl_output_siv;
+    each.system_value == kUserValue ? code.emit(Opcode::dcl_output, {operand_of(each)})
+                                    : code.emit(named, {operand_of(each), declared_value(each)});
   }
+}
+
+void set_outputs(dxbc::Builder& code, const Signature& outputs, const dxbc::Arg& position) {
   for (const SignatureElement& each : outputs) {
     const dxbc::Arg constant = dxbc::literal(std::vector(4, is_factor(each) ? kOne : 0));
-    code.emit(Opcode::mov, {operand(each), each.system_value == kPosition ? position : constant});
+    code.emit(Opcode::mov,
+              {operand_of(each), each.system_value == kPosition ? position : constant});
   }
+}
+
+/// The rest of a shader or a phase that only has outputs.
+void write_outputs(dxbc::Builder& code, const Signature& outputs,
+                   const dxbc::Arg& position = dxbc::literal({0, 0, 0, kOne})) {
+  declare_outputs(code, outputs);
+  set_outputs(code, outputs, position);
   code.emit(Opcode::ret);
 }
 
@@ -105,18 +119,50 @@ SignatureElement position_in(uint32_t reg) {
   return {"SV_Position", 0, kPosition, dxbc::kFloatComponent, reg, 0xf, 0xf};
 }
 
-Program vertex_shader_feeding(const Signature& inputs) {
-  Signature outputs = supplied(inputs);
+Signature outputs_feeding(const Signature& inputs, uint32_t last_value = kCullDistance) {
+  Signature outputs = supplied(inputs, last_value);
   const auto position = std::ranges::find(outputs, kPosition, &SignatureElement::system_value);
   if (position == outputs.end()) {
     outputs.push_back(position_in(first_free_register(inputs)));
   } else {
     position->mask = position->used = 0xf;
   }
+  return outputs;
+}
+
+Program vertex_shader_feeding(const Signature& inputs) {
+  const Signature outputs = outputs_feeding(inputs);
   dxbc::Builder code({.stage = Stage::vertex, .signatures = {Signature{}, outputs}});
   const dxbc::Arg v0(dxbc::RegisterFile::input, {0});
   code.emit(Opcode::dcl_input, {v0});
   write_outputs(code, outputs, v0);
+  return code.program;
+}
+
+bool needs_geometry_shader(const Signature& pixel_inputs) {
+  return std::ranges::any_of(pixel_inputs, [](const SignatureElement& each) {
+    return each.system_value == kLayer || each.system_value == kViewport;
+  });
+}
+
+/// Passes triangles on. Where there is one, it must give the primitive ID too.
+Program geometry_shader_feeding(const Signature& inputs) {
+  constexpr uint32_t kTriangle = 3, kTriangleStrip = 5;
+  const Signature outputs = outputs_feeding(inputs, kPrimitiveId);
+  dxbc::Builder code(
+      {.stage = Stage::geometry, .signatures = {Signature{position_in(0)}, outputs}});
+  code.emit(Opcode::dcl_input_siv, {dxbc::Arg(dxbc::RegisterFile::input, {3, 0}), kPosition});
+  declare(code, Opcode::dcl_inputprimitive, kTriangle);
+  const dxbc::Arg stream(dxbc::RegisterFile::stream, {0});
+  code.emit(Opcode::dcl_stream, {stream});
+  declare(code, Opcode::dcl_outputtopology, kTriangleStrip);
+  declare_outputs(code, outputs);
+  code.emit(Opcode::dcl_maxout, {3});
+  for (uint32_t vertex = 0; vertex < 3; ++vertex) {
+    set_outputs(code, outputs, dxbc::Arg(dxbc::RegisterFile::input, {vertex, 0}));
+    code.emit(Opcode::emit_stream, {stream});
+  }
+  code.emit(Opcode::ret);
   return code.program;
 }
 
@@ -165,10 +211,16 @@ void list_every_factor(Program& domain) {
   domain.signatures[static_cast<size_t>(Interface::patch)] = constants;
 }
 
+/// vkd3d-shader 1.2 mistranslates a hull shader's empty phase, which is no fault of the shader
+/// under test. And Direct3D 12 wants the domain shader to list all that the hull shader writes.
+void list_a_control_point(Program& domain) {
+  if (!supplied(signature_of(domain, Interface::input)).empty()) return;
+  Signature& inputs = domain.signatures[static_cast<size_t>(Interface::input)];
+  inputs.insert(inputs.begin(), {"TEXCOORD", 0, kUserValue, dxbc::kFloatComponent, 0, 0xf});
+}
+
 Program hull_shader_before(const Program& domain) {
-  Signature points = supplied(signature_of(domain, Interface::input));
-  // vkd3d-shader 1.2 mistranslates an empty phase, which is no fault of the shader under test.
-  if (points.empty()) points = {{"TEXCOORD", 0, kUserValue, dxbc::kFloatComponent, 0, 0xf, 0xf}};
+  const Signature points = supplied(signature_of(domain, Interface::input));
   const Signature constants = supplied(signature_of(domain, Interface::patch));
   dxbc::Builder code({.stage = Stage::hull, .signatures = {Signature{}, points, constants}});
   code.emit(Opcode::hs_decls);
@@ -239,6 +291,14 @@ void set_uav_feature_flags(Program& program) {
   }
 }
 
+/// To or from an integer, a denormal makes no difference.
+bool is_float_arithmetic(const Instruction& each) {
+  const dxbc::Category category = info(each.opcode).category;
+  if (category == dxbc::Category::integer) return each.has(dxbc::control::kSaturate);
+  return (category == dxbc::Category::floating || category == dxbc::Category::dot_product) &&
+         !dxbc::is_one_of(each.opcode, {Opcode::itof, Opcode::utof});
+}
+
 void attach(protocol::Pipeline& pipeline, const Program& shader) {
   pipeline.shaders[static_cast<size_t>(shader.stage)] = dxbc::write(shader);
   for (const Instruction& each : shader.instructions) {
@@ -274,14 +334,20 @@ TestPipeline build_pipeline(Program program) {
   if (const auto missing = missing_declaration(program)) reject("the shader lacks {}", *missing);
   TestPipeline built{{.stage = static_cast<protocol::Stage>(program.stage)}};
   protocol::Pipeline& pipeline = built.pipeline;
+  pipeline.has_float_arithmetic = std::ranges::any_of(program.instructions, is_float_arithmetic);
   set_uav_feature_flags(program);
-  if (program.stage == Stage::domain) list_every_factor(program);
+  if (program.stage == Stage::domain) {
+    list_every_factor(program);
+    list_a_control_point(program);
+  }
   attach(pipeline, program);
   if (program.stage == Stage::compute || program.stage == Stage::vertex) return built;
 
-  attach(pipeline, vertex_shader_feeding(program.stage == Stage::domain
-                                             ? Signature{}
-                                             : signature_of(program, Interface::input)));
+  const Signature inputs = signature_of(program, Interface::input);
+  const bool adds_geometry = program.stage == Stage::pixel && needs_geometry_shader(inputs);
+  if (adds_geometry) attach(pipeline, geometry_shader_feeding(inputs));
+  attach(pipeline, vertex_shader_feeding(
+                       adds_geometry || program.stage == Stage::domain ? Signature{} : inputs));
   if (program.stage == Stage::pixel) {
     // With early depth, a second triangle that fails the test must leave no trace (16.12.1).
     const uint32_t flags = controls_of(program, Opcode::dcl_global_flags).value_or(0);

@@ -1,12 +1,13 @@
 #include "fuzz/driver/requirements.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "fuzz/driver/pipeline.h"
 #include "model/dxbc/signatures.h"
 #include "oracle/check/judge.h"
+#include "oracle/check/undefined_behaviour.h"
 
 namespace dxatom {
 namespace {
@@ -92,13 +93,31 @@ Unmet check_group(const dxbc::Declarations& declared, const Features& features) 
   return std::nullopt;
 }
 
+Unmet check_ranges(const dxbc::Program& program, const dxbc::Declarations& declared,
+                   const protocol::Hello& device) {
+  constexpr uint32_t kMostDescriptors = 1U << 12;
+  for (const dxbc::Instruction& each : program.instructions) {
+    if (each.opcode == dxbc::Opcode::dcl_sampler && program.has_ranges() &&
+        each.operands[0].indices.at(1).offset != each.operands[0].indices.back().offset)
+      return "the runners bind no arrays of samplers";
+  }
+  for (const auto& [name, range] : declared.ranges) {
+    const uint32_t first = range.first.slot.number;
+    if (range.last == first) continue;
+    if (!device.has(protocol::kDescriptorArrays)) return "the target has no arrays of descriptors";
+    if (range.members.empty())
+      return fmt::format("no register of the range {} is bound", name.name());
+    if ((range.is_endless() ? range.members.rbegin()->first : range.last) - first >=
+        kMostDescriptors)
+      return fmt::format("the runners bind ranges of at most {} registers", kMostDescriptors);
+  }
+  return std::nullopt;
+}
+
 Unmet check_registers(const dxbc::Program& program, const dxbc::Declarations& declared,
                       const Features& features) {
-  uint32_t uavs = 0;
-  for (const auto& [name, range] : declared.ranges) {
-    if (range.last != range.first.slot.number) return "the runners bind no arrays of descriptors";
-    uavs += name.file == dxbc::RegisterFile::uav ? 1 : 0;
-  }
+  const auto uavs = std::ranges::count_if(
+      declared.ranges, [](const auto& each) { return each.first.file == dxbc::RegisterFile::uav; });
   if (uavs > features.uav_slots)
     return fmt::format("the device has {} UAV slots", features.uav_slots);
   for (const dxbc::Instruction& each : program.instructions) {
@@ -110,8 +129,11 @@ Unmet check_registers(const dxbc::Program& program, const dxbc::Declarations& de
   return std::nullopt;
 }
 
-Unmet check_view(const View& view, const dxbc::Program& program, const Features& features) {
+Unmet check_view(const View& view, const dxbc::Program& program, const protocol::Hello& device) {
+  const Features& features = device.features;
   const Slot slot = view.resource.slot;
+  if (is_texture(view.resource.layout) && view.is_partial() && !device.has(protocol::kPartialViews))
+    return fmt::format("the runner is too old to bind part of a texture, as {} is", slot.name());
   if (view.words() == 0) return fmt::format("{} is empty, and no API has such views", slot.name());
   if (view.resource.is_placeholder)
     return fmt::format("the runners bind no cube or multisampled texture, as {} is", slot.name());
@@ -127,21 +149,31 @@ Unmet check_view(const View& view, const dxbc::Program& program, const Features&
 
 }  // namespace
 
-Unmet unmet_requirement(const Case& test_case, const Features& features) {
+Unmet unmet_requirement(const Case& test_case, const protocol::Hello& device) {
+  const Features& features = device.features;
   if (Unmet unmet = check_stage(test_case.program, features)) return unmet;
   const dxbc::Declarations declared =
       declarations_of(test_case.program, test_case.level, bound_slots(test_case));
+  if (Unmet unmet = check_ranges(test_case.program, declared, device)) return unmet;
   if (Unmet unmet = check_registers(test_case.program, declared, features)) return unmet;
   if (Unmet unmet = check_group(declared, features)) return unmet;
   const std::vector<View> views = views_of(test_case, declared);
   for (const View& view : views) {
-    if (Unmet unmet = check_view(view, test_case.program, features)) return unmet;
+    if (Unmet unmet = check_view(view, test_case.program, device)) return unmet;
   }
   if (depends_on_padding(test_case, views, features.constant_alignment))
     return fmt::format("constant buffers are padded to {} bytes", features.constant_alignment);
   if (!features.checks_bounds && Judge(test_case).quick_prediction().out_of_bounds)
     return "an access leaves its view, and the device lacks robustBufferAccess2";
   return std::nullopt;
+}
+
+std::optional<std::string> risk_in(const Case& test_case, double seconds) {
+  const UndefinedBehaviour found = undefined_behaviour_of(test_case, seconds);
+  if (!found.clobbers) return std::nullopt;
+  if (found.lines.empty()) return "a write may go anywhere";
+  const auto& [reason, line] = *found.lines.rbegin();
+  return fmt::format("{}: {}", test_case.program.source_lines().name(line), explain(reason));
 }
 
 }  // namespace dxatom

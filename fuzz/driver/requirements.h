@@ -6,7 +6,9 @@
 namespace dxatom {
 
 /// A requirement of a valid case that the device does not meet, if there is any.
-std::optional<std::string> unmet_requirement(const Case& test_case,
-                                             const protocol::Features& features);
+std::optional<std::string> unmet_requirement(const Case& test_case, const protocol::Hello& device);
+
+/// How the case may bring down a driver that conforms, if it may. Throws LimitExceeded.
+std::optional<std::string> risk_in(const Case& test_case, double seconds);
 
 }  // namespace dxatom

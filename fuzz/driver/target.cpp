@@ -1,8 +1,12 @@
 #include "fuzz/driver/target.h"
 
+#include <thread>
+
 #include "fuzz/driver/input_sets.h"
 #include "fuzz/driver/pipeline.h"
 #include "fuzz/runners/wire.h"
+#include "model/strings.h"
+#include "oracle/budget.h"
 
 namespace dxatom {
 namespace {
@@ -11,51 +15,122 @@ using protocol::Frame;
 
 /// What one job asks of a device.
 struct JobSize {
-  uint64_t threads = 0, words = 0, views = 0, textures = 0;
+  uint64_t threads = 0, words = 0, descriptors = 0, textures = 0;
 
   void add(const protocol::InputSet& set, const Extent& group) {
     for (const auto& [x, y, z] : set.launches)
       threads += uint64_t{x} * y * z * group[0] * group[1] * group[2];
     words += set.words.size();
-    views += set.views.size();
+    for (const protocol::Range& range : ranges_of(set.views)) descriptors += range.size();
     for (const protocol::View& view : set.views) textures += view.is_texture() ? 1 : 0;
   }
 
   /// Windows resets a GPU that spends 2 s on one submission, and Vulkan promises only 4,096
   /// allocations.
   [[nodiscard]] bool is_full() const {
-    return threads >= 1U << 20 || words >= 1U << 22 || views >= 1U << 13 || textures >= 1U << 10;
+    return threads >= 1U << 20 || words >= 1U << 22 || descriptors >= 1U << 13 ||
+           textures >= 1U << 10;
   }
 };
 
-}  // namespace
-
-Target::Target(const std::string& name, const TargetOptions& options)
-    : spec_(resolve_target(name, options)), hang_seconds_(options.hang_seconds) {
-  start();
+void sleep_for(double seconds) {
+  std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
 }
 
-void Target::start() {
-  try {
-    auto connection = std::make_unique<Connection>(spec_.command);
-    hello_ = protocol::decode<protocol::Hello>(
-        connection->ask(protocol::framed(Frame::open, spec_.request), Frame::hello,
-                        hang_seconds_ + spec_.setup_seconds));
-    connection_ = std::move(connection);
-  } catch (const std::runtime_error& error) {  // of the target, or of the system
-    throw TargetError(Fault::cannot_start, spec_.name + " cannot start: " + error.what());
+}  // namespace
+
+Target::Target(const std::string& name, const TargetOptions& options, Supervisor supervisor)
+    : spec_(resolve_target(name, options)),
+      hang_seconds_(options.hang_seconds),
+      supervisor_(std::move(supervisor)) {
+  hello_ = start();
+  ration_file_ = ration_file(options.runner, hello_.device);
+  const auto require = [&](bool is_asked, protocol::Ability ability, const char* flag) {
+    if (is_asked && !hello_.has(ability))
+      reject("{}: the runner of {} is too old for it", flag, name);
+  };
+  require(options.debug_layers, protocol::kDebugLayers, "--debug-layers");
+  require(!options.bindings.empty(), protocol::kBindingRules, "--binding");
+}
+
+bool Target::is_gpu() const {
+  constexpr std::string_view kSoftware[]{"llvmpipe", "softpipe", "swiftshader",
+                                         "microsoft basic render"};
+  const std::string name = lower_case(hello_.device);
+  return std::ranges::none_of(kSoftware,
+                              [&](std::string_view each) { return name.find(each) != kNotFound; });
+}
+
+protocol::Hello Target::start() try {
+  runner_started_ = unix_time();
+  auto connection = std::make_unique<Connection>(spec_.command, supervisor_.is_unattended);
+  auto hello = protocol::decode<protocol::Hello>(
+      connection->ask(protocol::framed(Frame::open, spec_.request), Frame::hello,
+                      hang_seconds_ + spec_.setup_seconds));
+  connection_ = std::move(connection);
+  return hello;
+} catch (const std::runtime_error& error) {  // of the target, or of the system
+  throw TargetError(Fault::cannot_start, spec_.name + " cannot start: " + error.what());
+}
+
+// While a GPU is being reset it is missing, and a runner may come up on the next device instead.
+void Target::restart() {
+  constexpr int kLeastTries = 3;
+  const Budget patience(restart_failed_ ? 0 : hang_seconds_);
+  for (int tries = 1;; ++tries) {
+    try {
+      const protocol::Hello hello = start();
+      restart_failed_ =
+          std::tie(hello.device, hello.driver) != std::tie(hello_.device, hello_.driver);
+      if (!restart_failed_) return;
+      connection_.reset();
+      throw TargetError(Fault::cannot_start,
+                        fmt::format("{} came back on {}, {}, and not on {}", spec_.name,
+                                    hello.device, hello.driver, device()));
+    } catch (const TargetError&) {
+      restart_failed_ = true;
+      if ((tries >= kLeastTries && patience.seconds_left() < 0) || supervisor_.must_stop()) throw;
+    }
+    sleep_for(std::min(0.05 * tries * tries, 2.0));
+  }
+}
+
+LossRation::Permit Target::wait_for_permit() const {
+  for (bool has_said = false;;) {
+    if (auto permit = ration().try_permit(unix_time())) return std::move(*permit);
+    const double seconds = ration().seconds_to_wait(unix_time());
+    if (seconds > 0 && supervisor_.must_stop())
+      throw TargetError(Fault::unsupported, "time ran out while a lost device was resting");
+    if (seconds > 0 && !std::exchange(has_said, true)) {
+      FILE* notices = supervisor_.is_unattended ? stdout : stderr;
+      fmt::print(notices, "{} has been lost {} times; resting it for {:.0f} s\n", hello_.device,
+                 LossRation::kLosses, seconds);
+      std::fflush(notices);
+    }
+    sleep_for(seconds > 0 ? 0.05 : 0.001);
   }
 }
 
 void Target::run(std::span<const Case> cases, const protocol::Job& job,
                  std::vector<Observation>& observations) {
-  if (!connection_) start();
+  const LossRation::Permit permit = wait_for_permit();
+  // A reset takes the device from every process, and this job would get the blame.
+  if (ration().losses_since(runner_started_) > 0) connection_.reset();
+  if (!connection_) restart();
+  const double started = unix_time();
   try {
-    const std::string result =
-        connection_->ask(protocol::framed(Frame::job, job), Frame::result, hang_seconds_);
-    observe(cases, job.sets, protocol::decode<protocol::Words>(result), observations);
+    const auto result = protocol::decode<protocol::Result>(
+        connection_->ask(protocol::framed(Frame::job, job), Frame::result, hang_seconds_));
+    remarks_ = as_lines(result.remarks);
+    observe(cases, job.sets, result.words, observations);
   } catch (const TargetError& error) {
+    if (loses_device(error.fault)) {
+      ration().record_loss(unix_time());
+      lost_job_started_ = started;
+    }
     if (error.fault == Fault::garbled || !connection_->is_usable()) connection_.reset();
+    if (error.fault == Fault::set_up) throw InputError(error.what());
+    if (error.fault == Fault::invalid_call) throw InvalidCall(error.what());
     throw;
   }
 }

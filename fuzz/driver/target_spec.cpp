@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "fuzz/driver/binding_rules.h"
 #include "model/error.h"
 #include "oracle/io/process.h"
 
@@ -19,6 +20,8 @@ constexpr StockTarget kStockTargets[]{
     {"d3d11:wine-gl", "g++-mingw-w64-x86-64-posix wine wine64 xvfb libgl1 libgl1-mesa-dri", "gl"},
     {"d3d11:wine-vulkan", "g++-mingw-w64-x86-64-posix wine wine64 xvfb mesa-vulkan-drivers",
      "vulkan"},
+    {"d3d11:dxvk", "g++-mingw-w64-x86-64-posix wine wine64 xvfb mesa-vulkan-drivers dxvk-wine64",
+     "dxvk"},
     {"vulkan:llvmpipe", "spirv-tools libspirv-cross-c-shared-dev mesa-vulkan-drivers"},
     {"vulkan:swiftshader", "spirv-tools libspirv-cross-c-shared-dev chromium-common"},
 };
@@ -54,9 +57,17 @@ TargetSpec resolve_target(const std::string& name, const TargetOptions& options)
   check_translator(name, options.translator);
   if (api == "d3d11" && device.empty() && options.runner.empty()) device = "wine-gl";
 
-  const auto stock = std::ranges::find(kStockTargets, api + ':' + device, &StockTarget::name);
+  // After the name of a Wine target may come that of a device.
+  const size_t second = std::min(device.find(':'), device.size());
+  const auto stock =
+      std::ranges::find(kStockTargets, api + ':' + device.substr(0, second), &StockTarget::name);
   const std::string renderer(stock == std::end(kStockTargets) ? "" : stock->wine_renderer);
-  TargetSpec spec{.name = name, .request = {renderer.empty() ? device : "", options.translator}};
+  if (!renderer.empty()) device.erase(0, second + 1);
+  TargetSpec spec{.name = name, .request = {device, options.translator, {}, options.debug_layers}};
+  if (!options.bindings.empty() && !takes_translator(name))
+    reject("--binding is for vulkan targets, not for {}", name);
+  for (const std::string& rule : options.bindings)
+    spec.request.bindings.push_back(read_binding_rule(rule));
   if (!options.runner.empty()) {
     spec.command = {"/bin/sh", "-c", options.runner};
   } else if (!renderer.empty()) {
@@ -75,8 +86,10 @@ TargetSpec resolve_target(const std::string& name, const TargetOptions& options)
 
 TargetOptions options_for(const std::string& name, std::span<const std::string> names,
                           TargetOptions shared) {
-  if (!takes_translator(name) && std::any_of(names.begin(), names.end(), takes_translator))
+  if (!takes_translator(name) && std::any_of(names.begin(), names.end(), takes_translator)) {
     shared.translator.clear();
+    shared.bindings.clear();
+  }
   return shared;
 }
 

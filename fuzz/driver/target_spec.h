@@ -8,9 +8,11 @@
 namespace dxatom {
 
 struct TargetOptions {
-  std::string runner;        // a shell command that starts the runner, in place of ours
-  std::string translator;    // for vulkan: a shell command with {in} and {out}
-  double hang_seconds = 30;  // of silence, after which a runner has hung
+  std::string runner;                 // a shell command that starts the runner, in place of ours
+  std::string translator;             // for vulkan: a shell command with {in} and {out}
+  double hang_seconds = 30;           // of silence, after which a runner has hung
+  std::vector<std::string> bindings;  // what the variables of the translator's modules hold
+  bool debug_layers = false;
 };
 
 /// How to reach a target.
@@ -31,7 +33,7 @@ TargetOptions options_for(const std::string& name, std::span<const std::string> 
 struct StockTarget {
   std::string_view name;
   std::string_view packages;       // Debian's
-  std::string_view wine_renderer;  // empty unless it runs under Wine
+  std::string_view wine_renderer;  // as dxatom-wine takes it; empty unless it runs under Wine
 };
 
 /// The targets that need no GPU and no other machine.

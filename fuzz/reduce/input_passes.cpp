@@ -49,6 +49,20 @@ struct BindingShrinker {
     }
   }
 
+  /// Leaves a texture with only what its view has.
+  void crop_texture() const {
+    const std::vector<View> views = views_of(best, validate(best));
+    const View& view = *std::ranges::find(views, &current(), &View::binding);
+    const auto first = current().data.begin() + view.first_word;
+    if (!view.is_partial()) return;
+    try_edit([&](Binding& texture) {
+      texture = {.slot = texture.slot,
+                 .data = {first, first + view.words()},
+                 .size = view.size(),
+                 .format = texture.format};
+    });
+  }
+
   void trim_texture(size_t axis) const {
     const auto drop_last_plane = [&](Binding& texture) {
       Extent size{1, 1, 1};
@@ -60,7 +74,7 @@ struct BindingShrinker {
       }
       --texture.size[axis];
     };
-    while (current().size[axis] > 1 && try_edit(drop_last_plane)) {
+    while (current().mips == 1 && current().size[axis] > 1 && try_edit(drop_last_plane)) {
     }
   }
 
@@ -105,7 +119,7 @@ void shrink_threads(const Case& best, const Accept& accept) {
 void shrink_bindings(const Case& best, const Accept& accept) {
   for (size_t index = 0; index < best.bindings.size(); ++index) {
     const BindingShrinker binding{best, accept, index};
-    if (binding.current().size.empty()) binding.trim_buffer();
+    binding.current().size.empty() ? binding.trim_buffer() : binding.crop_texture();
     for (size_t axis = 0; axis < binding.current().size.size(); ++axis) binding.trim_texture(axis);
     binding.zero_words();
   }

@@ -1,6 +1,6 @@
 #include "fuzz/report/finding.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -73,6 +73,7 @@ std::string report_of(const Finding& finding, const Json& record) {
         "`{}`.\n",
         judgement.disputed);
   }
+  if (!finding.remarks.empty()) text += "\nThe translator said:\n\n" + as_code(finding.remarks);
   if (finding.runs > 0) {
     text += fmt::format("\nIt failed in {} of {} runs, on:\n\n{}", finding.failures, finding.runs,
                         as_code(finding.device + '\n' + finding.driver));
@@ -95,19 +96,22 @@ std::map<std::string, std::string> files_of(const Finding& finding) {
   const Failure& failure = finding.failure;
   Json record{{"format", kCampaignFormat}};
   record.update(json_of(failure.judgement));
-  record.update(
-      {{"stage", dxbc::prefix_of(failure.test_case.program.stage)},
-       {"fault", failure.fault ? Json(name_of(*failure.fault)) : Json()},
-       {"device", finding.device},
-       {"driver", finding.driver},
-       {"replay", finding.runs == 0 ? "dxatom run case.toml"
-                                    : "dxatom diff case.toml" + finding.flags +
-                                          (finding.failures < finding.runs ? " --repeat 100" : "")},
-       {"runs", finding.runs},
-       {"failures", finding.failures},
-       {"found", finding.found},
-       {"seconds", finding.seconds},
-       {"words", rows_of(failure)}});
+  record.update({{"stage", dxbc::prefix_of(failure.test_case.program.stage)},
+                 {"fault", failure.fault ? Json(name_of(*failure.fault)) : Json()},
+                 {"device", finding.device},
+                 {"driver", finding.driver},
+                 {"replay", finding.runs == 0 ? "dxatom run case.toml"
+                                              : "dxatom diff case.toml" + finding.flags +
+                                                    (finding.failures < finding.runs &&
+                                                             failure.fault != Fault::device_lost
+                                                         ? " --repeat 100"
+                                                         : "")},
+                 {"runs", finding.runs},
+                 {"failures", finding.failures},
+                 {"found", finding.found},
+                 {"seconds", finding.seconds},
+                 {"words", rows_of(failure)}});
+  if (!finding.remarks.empty()) record["translator_message"] = finding.remarks;
   return {{"case.toml", case_text(failure.test_case, failure.judgement.message)},
           {"shader.dxbc", dxbc::write(failure.test_case.program)},
           {"observed.json", text_of(json_of(failure.observed))},

@@ -16,6 +16,7 @@ struct Finding {
   uint32_t runs = 0, failures = 0;  // of the reduced case, once more
   double found = 0;                 // in seconds since 1970
   double seconds = 0;               // into its run, before it was reduced
+  std::string remarks;              // of the translator
 };
 
 /// The files of a finding's folder, by name.

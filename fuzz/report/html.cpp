@@ -1,6 +1,6 @@
 #include "fuzz/report/html.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>

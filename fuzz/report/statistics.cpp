@@ -1,8 +1,6 @@
 #include "fuzz/report/statistics.h"
 
-#include <fmt/core.h>
-
-#include <chrono>
+#include <fmt/format.h>
 
 namespace dxatom {
 
@@ -56,10 +54,6 @@ Coverage coverage_of(const Statistics& statistics) {
     }
   }
   return coverage;
-}
-
-double unix_time() {
-  return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
 }
 
 }  // namespace dxatom

@@ -34,7 +34,5 @@ struct Coverage {
 
 std::string cell_name(dxbc::Opcode opcode, const Resource& resource, Stage stage);
 Coverage coverage_of(const Statistics& statistics);
-/// Seconds since 1970.
-double unix_time();
 
 }  // namespace dxatom

@@ -22,25 +22,21 @@ add_sources(dxatom-runner-d3d12 d3d12 vkd3d.cpp device.cpp driver.cpp resources.
 pkg_check_modules(spirv IMPORTED_TARGET SPIRV-Tools spirv-cross-c-shared)
 if(spirv_FOUND)
   add_runner(vulkan PkgConfig::spirv)
-  add_sources(dxatom-runner-vulkan vulkan depth_target.cpp device.cpp driver.cpp memory.cpp module.cpp
-    resources.cpp shaders.cpp translator.cpp)
+  add_sources(dxatom-runner-vulkan vulkan binding_map.cpp capabilities.cpp depth_target.cpp device.cpp
+    driver.cpp features.cpp instance.cpp memory.cpp reflection.cpp resources.cpp shaders.cpp translator.cpp)
 endif()
 
 find_program(MINGW_CXX NAMES x86_64-w64-mingw32-g++-posix x86_64-w64-mingw32-g++)
 if(MINGW_CXX AND DXATOM_WINDOWS_RUNNERS)
-  include(ExternalProject)
-  ExternalProject_Add(windows_runners
-    SOURCE_DIR ${CMAKE_CURRENT_SOURCE_DIR}/windows
-    BINARY_DIR ${PROJECT_BINARY_DIR}/mingw
-    CMAKE_ARGS -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_CXX_COMPILER=${MINGW_CXX} -DCMAKE_CXX_FLAGS=
-      -DCMAKE_EXE_LINKER_FLAGS= -DCMAKE_RUNTIME_OUTPUT_DIRECTORY=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
-      -DDXATOM_WERROR=${DXATOM_WERROR} -DDXATOM_JOIN=${DXATOM_JOIN}
-    BUILD_ALWAYS ON
-    INSTALL_COMMAND "")
+  add_custom_target(windows_runners
+    COMMAND ${CMAKE_COMMAND} -DFOLDER=${PROJECT_BINARY_DIR}/mingw -DGENERATOR=${CMAKE_GENERATOR}
+      -DCOMPILER=${MINGW_CXX} -DOUTPUT=${CMAKE_RUNTIME_OUTPUT_DIRECTORY} -DWERROR=${DXATOM_WERROR}
+      -DJOIN=${DXATOM_JOIN} -P ${CMAKE_CURRENT_SOURCE_DIR}/windows/build.cmake
+    VERBATIM)
   add_dependencies(runners windows_runners)
   configure_file(dxatom-wine ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dxatom-wine COPYONLY)
   configure_file(${PROJECT_SOURCE_DIR}/oracle/io/hlsl/dxatom-fetch-fxc ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/ COPYONLY)
   set(programs wine runner-d3d11.exe runner-d3d12.exe fxc.exe fetch-fxc)
   list(TRANSFORM programs PREPEND ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dxatom-)
-  install(PROGRAMS ${programs} DESTINATION ${runner_folder})
+  install(PROGRAMS ${programs} DESTINATION ${runner_folder} OPTIONAL)
 endif()

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <compare>
 #include <cstdint>
@@ -11,6 +12,10 @@
 
 /// What dxatom and a runner say on the runner's standard input and output. A frame is a Header
 /// and its payload, little-endian. dxatom sends `open`, then any number of jobs.
+///
+/// A struct's `fields` never change. What it has gained since is in its `additions`, which follow
+/// the whole message and are left out while they have their defaults. An older runner ignores
+/// them, so dxatom relies on one only if the runner's Hello lists the Ability.
 namespace dxatom::protocol {
 
 constexpr std::array<char, 4> kMagic{'D', 'X', 'A', '2'};  // the digit is the version
@@ -21,7 +26,7 @@ enum class Frame : uint32_t {
   open,         // a Request
   hello,        // a Hello, which answers `open`
   job,          // a Job
-  result,       // Words, which answer `job`: each set's, for its u# only
+  result,       // a Result, which answers `job`
   error,        // an ErrorReply, in place of either answer
   translating,  // until `translated`, a crash or a hang is the translator's
   translated,
@@ -40,11 +45,35 @@ using Triple = std::array<uint32_t, 3>;
 /// Numbered as in the bytecode.
 enum Stage : uint32_t { kPixel, kVertex, kGeometry, kHull, kDomain, kCompute, kStages };
 
+enum class ViewKind : uint32_t { uav, resource, constants };
+
+/// The user's word on what a variable of a translator's module holds.
+struct BindingRule {
+  /// The variable's name is `prefix`, a number and `suffix`, or just `prefix` unless the rule
+  /// is numbered. Without a name, it is told by its set and binding.
+  std::string prefix, suffix;
+  uint32_t set = 0, binding = 0;
+  uint8_t is_named = false;
+  uint8_t is_numbered = false;  // any number is added to both `binding` and `slot`
+  ViewKind kind = ViewKind::uav;
+  uint32_t slot = 0, space = 0;
+  uint8_t is_counter = false;
+
+  bool operator==(const BindingRule&) const = default;
+  static auto fields(auto& self) {
+    return std::tie(self.prefix, self.suffix, self.set, self.binding, self.is_named,
+                    self.is_numbered, self.kind, self.slot, self.space, self.is_counter);
+  }
+};
+
 struct Request {
   std::string device;
   std::string translator;
+  std::vector<BindingRule> bindings;
+  uint8_t debug_layers = false;
 
   static auto fields(auto& self) { return std::tie(self.device, self.translator); }
+  static auto additions(auto& self) { return std::tie(self.bindings, self.debug_layers); }
 };
 
 /// What a device promises. The defaults are those of Direct3D's feature level 11_0.
@@ -67,12 +96,22 @@ struct Features {
   }
 };
 
+enum Ability : uint32_t {
+  kPartialViews = 1U << 0,  // of some slices or one mip level of a texture
+  kDescriptorArrays = 1U << 1,
+  kDebugLayers = 1U << 2,  // they are on
+  kBindingRules = 1U << 3,
+};
+
 struct Hello {
   std::string device;
   std::string driver;
   Features features;
+  uint32_t abilities = 0;
 
+  [[nodiscard]] bool has(Ability ability) const { return (abilities & ability) != 0; }
   static auto fields(auto& self) { return std::tie(self.device, self.driver, self.features); }
+  static auto additions(auto& self) { return std::tie(self.abilities); }
 };
 
 struct ErrorReply {
@@ -82,7 +121,6 @@ struct ErrorReply {
   static auto fields(auto& self) { return std::tie(self.fault, self.message); }
 };
 
-enum class ViewKind : uint32_t { uav, resource, constants };
 enum class Counter : uint32_t { none, ordered, append };
 
 /// The typed ones are numbered as Direct3D's view dimensions.
@@ -110,6 +148,12 @@ struct View {
   uint32_t elements;
   Triple size;  // of a texture: width, height, and depth or slices
   Counter counter;
+  // A texture's words are those of each mip level in turn. The view is of one level.
+  uint32_t mips = 1, mip = 0;
+  uint32_t first_slice = 0, viewed_slices = 0;  // of an array or a volume; 0 is all
+  // The views of a range come one after the other, and need not fill it.
+  uint32_t range_index = 0;
+  uint32_t range_size = 1;  // 0 if it has no end
 
   [[nodiscard]] bool is_typed() const {
     return dimension != Dimension::raw && dimension != Dimension::structured;
@@ -117,6 +161,14 @@ struct View {
   [[nodiscard]] bool is_texture() const { return is_typed() && dimension != Dimension::buffer; }
   [[nodiscard]] uint32_t depth() const { return dimension == Dimension::texture3d ? size[2] : 1; }
   [[nodiscard]] uint32_t slices() const { return size[2] / depth(); }
+  /// The width, height and depth of a mip level.
+  [[nodiscard]] Triple size_of(uint32_t level) const {
+    const auto halved = [&](uint32_t texels) { return std::max(texels >> level, 1U); };
+    return {halved(size[0]), halved(size[1]), halved(depth())};
+  }
+  [[nodiscard]] uint32_t slices_in_view() const {
+    return viewed_slices != 0 ? viewed_slices : size_of(mip)[2] * slices();
+  }
   [[nodiscard]] uint32_t axes() const {
     if (dimension == Dimension::texture3d) return 3;
     return dimension == Dimension::texture2d || dimension == Dimension::texture2darray ? 2 : 1;
@@ -124,7 +176,34 @@ struct View {
   /// In InputSet::words and in a result, a counter follows its resource's words.
   [[nodiscard]] uint32_t sent_words() const { return words + (counter == Counter::none ? 0 : 1); }
   auto operator<=>(const View&) const = default;
+  static auto fields(auto& self) {
+    return std::tie(self.kind, self.slot, self.space, self.range, self.dimension, self.format,
+                    self.stride, self.words, self.first_element, self.elements, self.size,
+                    self.counter);
+  }
+  static auto additions(auto& self) {
+    return std::tie(self.mips, self.mip, self.first_slice, self.viewed_slices, self.range_index,
+                    self.range_size);
+  }
 };
+
+/// A register, or in model 5.1 a range of them, with the index of a view for each descriptor.
+using Range = std::vector<size_t>;
+
+/// A register that the case does not bind gets another view of its range. To use it is undefined,
+/// but some devices want every descriptor to be valid.
+inline std::vector<Range> ranges_of(const std::vector<View>& views) {
+  std::vector<Range> ranges;
+  for (size_t i = 0; i < views.size(); ++i) {
+    const View& view = views[i];
+    if (i == 0 || view.kind != views[i - 1].kind || view.range != views[i - 1].range)
+      ranges.emplace_back(view.range_size, i);
+    Range& range = ranges.back();
+    if (range.size() <= view.range_index) range.resize(view.range_index + 1, i);
+    range[view.range_index] = i;
+  }
+  return ranges;
+}
 
 /// One case's inputs.
 struct InputSet {
@@ -180,6 +259,8 @@ struct Pipeline {
   uint32_t topology = kPoints;
   std::vector<Attribute> attributes;
   std::vector<Sampler> samplers;
+  uint8_t has_float_arithmetic =
+      false;  // so its results depend on how denormals and rounding are set
 
   [[nodiscard]] bool rasterizes() const { return stage == kPixel; }
   /// Outside a pixel shader's draw, every vertex is the first.
@@ -190,6 +271,7 @@ struct Pipeline {
     return std::tie(self.stage, ps, vs, gs, hs, ds, cs, self.topology, self.attributes,
                     self.samplers);
   }
+  static auto additions(auto& self) { return std::tie(self.has_float_arithmetic); }
 };
 
 /// Draws have no colour target, and a read-only depth buffer that passes what is nearer than this.
@@ -203,6 +285,14 @@ struct Job {
   std::vector<InputSet> sets;
 
   static auto fields(auto& self) { return std::tie(self.pipeline, self.sets); }
+};
+
+struct Result {
+  Words words;          // each set's, for its u# only
+  std::string remarks;  // what the translator printed about the shader under test
+
+  static auto fields(auto& self) { return std::tie(self.words); }
+  static auto additions(auto& self) { return std::tie(self.remarks); }
 };
 
 }  // namespace dxatom::protocol

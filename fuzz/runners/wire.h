@@ -6,12 +6,36 @@
 
 #include "fuzz/runners/protocol.h"
 
-/// Messages as bytes. A plain struct travels as it lies in memory, a list as its length and its
-/// elements, and anything else as its `fields`.
+/// Messages as bytes. A struct travels as its `fields`, or without those as it lies in memory, and
+/// a list as its length and its elements.
 namespace dxatom::protocol {
 
 template <class T>
-constexpr bool kIsPlain = std::is_trivially_copyable_v<T>;
+constexpr bool kHasFields = requires(T value) {
+  T::fields(value);
+};
+template <class T>
+constexpr bool kIsPlain = std::is_trivially_copyable_v<T> && !kHasFields<T>;
+
+/// Calls `visit(addition, its default)` for each addition within a message.
+template <class T, class Visit>
+void each_addition(T& value, Visit visit) {
+  using Plain = std::remove_const_t<T>;
+  if constexpr (requires { Plain::additions(value); }) {
+    static const Plain kDefaults{};
+    [&]<size_t... Index>(std::index_sequence<Index...>) {
+      (visit(std::get<Index>(Plain::additions(value)),
+             std::get<Index>(Plain::additions(kDefaults))),
+       ...);
+    }
+    (std::make_index_sequence<std::tuple_size_v<decltype(Plain::additions(value))>>());
+  }
+  if constexpr (kHasFields<Plain>) {
+    std::apply([&](auto&... field) { (each_addition(field, visit), ...); }, Plain::fields(value));
+  } else if constexpr (requires { requires kHasFields<typename Plain::value_type>; }) {
+    for (auto& element : value) each_addition(element, visit);
+  }
+}
 
 template <class T>
 void put(std::string& out, const T& value) {
@@ -27,6 +51,14 @@ void put(std::string& out, const T& value) {
   } else {
     std::apply([&](const auto&... field) { (put(out, field), ...); }, T::fields(value));
   }
+}
+
+template <class Message>
+void encode(std::string& out, const Message& message) {
+  put(out, message);
+  bool adds = false;
+  each_addition(message, [&](const auto& value, const auto& usual) { adds |= value != usual; });
+  if (adds) each_addition(message, [&](const auto& value, const auto&) { put(out, value); });
 }
 
 [[noreturn]] inline void garbled(const std::string& what) {
@@ -66,6 +98,8 @@ template <class Message>
 Message decode(std::string_view payload) {
   Message message{};
   take(payload, message);
+  if (!payload.empty())
+    each_addition(message, [&](auto& value, const auto&) { take(payload, value); });
   return message;
 }
 
@@ -79,7 +113,7 @@ inline uint32_t checksum(std::string_view payload) {
 template <class... Message>
 std::string framed(Frame frame, const Message&... message) {
   std::string bytes(sizeof(Header), '\0');
-  (put(bytes, message), ...);
+  (encode(bytes, message), ...);
   const std::string_view payload = std::string_view(bytes).substr(sizeof(Header));
   const Header header{kMagic, frame, static_cast<uint32_t>(payload.size()), checksum(payload)};
   std::memcpy(bytes.data(), &header, sizeof header);

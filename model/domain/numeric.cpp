@@ -1,6 +1,6 @@
 #include "model/domain/numeric.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cmath>

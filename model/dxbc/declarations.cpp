@@ -190,7 +190,8 @@ class DeclarationCollector : InstructionChecker {
     const auto input = static_cast<DrawInput>(at_->words[0]);
     const bool is_fixed =
         stage_ == Stage::pixel
-            ? is_one_of(input, {position, primitive_id, is_front_face, sample_index})
+            ? is_one_of(input,
+                        {position, layer, viewport, primitive_id, is_front_face, sample_index})
             : stage_ == Stage::vertex && is_one_of(input, {vertex_id, instance_id});
     const Operand& operand = at_->operands[0];
     for (uint8_t c = 0; is_fixed && c < 4; ++c) {

@@ -48,6 +48,7 @@ struct BindingRange {
   /// that the case binds or an instruction names.
   std::map<uint32_t, uint32_t> members;
 
+  [[nodiscard]] bool is_endless() const { return last == UINT32_MAX; }
   [[nodiscard]] bool holds(uint32_t number) const {
     return number >= first.slot.number && number <= last;
   }
@@ -59,7 +60,9 @@ using BoundSlots = std::map<Slot, std::optional<Format>>;
 /// The inputs of the graphics stages that a case's draws fix, by their numbers in a declaration.
 enum class DrawInput : uint32_t {
   position = 1,
-  vertex_id = 6,
+  layer = 4,
+  viewport,
+  vertex_id,
   primitive_id,
   instance_id,
   is_front_face,

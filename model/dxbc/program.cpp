@@ -1,6 +1,6 @@
 #include "model/dxbc/program.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "model/error.h"
 

@@ -1,6 +1,6 @@
 #include "model/ir/printer.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <span>
 #include <utility>

@@ -55,6 +55,12 @@ constexpr uint32_t address_components(Layout layout) {
   return layout == texture2d || layout == texture1darray || layout == structured ? 2 : 1;
 }
 
+/// The axes of a texture that offsets and mip levels apply to: all but an array's last.
+constexpr uint32_t spatial_axes(Layout layout) {
+  const bool is_array = layout == Layout::texture1darray || layout == Layout::texture2darray;
+  return address_components(layout) - (is_array ? 1 : 0);
+}
+
 /// What an access past the end of a resource does.
 enum class OutOfBounds : uint8_t {
   robust,     // a load gives 0, and a write is dropped

@@ -1,6 +1,7 @@
 #include "model/semantics/view.h"
 
 #include <algorithm>
+#include <bit>
 #include <map>
 
 #include "model/error.h"
@@ -9,6 +10,56 @@
 namespace dxatom {
 namespace {
 
+Extent size_of_mip(Extent size, Layout layout, uint32_t mip) {
+  for (size_t axis = 0; axis < spatial_axes(layout); ++axis)
+    size[axis] = std::max(size[axis] >> mip, 1U);
+  return size;
+}
+
+/// Leaves the view with the level that the binding names.
+void select_mip(View& view) {
+  const Binding& binding = *view.binding;
+  const Resource& resource = view.resource;
+  const Extent first = view.extent;
+  const uint32_t longest =
+      *std::max_element(first.begin(), first.begin() + spatial_axes(resource.layout));
+  const auto most = static_cast<uint32_t>(std::bit_width(longest));
+  if (binding.mips < 1 || binding.mips > most)
+    reject("mips must be from 1 to {} at this size", most);
+  if (binding.mip >= binding.mips)
+    reject("mip {} is past the texture's {} mips", binding.mip, binding.mips);
+  uint64_t texels = 0;
+  for (uint32_t mip = 0; mip < binding.mips; ++mip) {
+    const Extent size = size_of_mip(first, resource.layout, mip);
+    if (mip == binding.mip) {
+      view.first_word = static_cast<uint32_t>(texels * resource.element_words);
+      view.extent = size;
+    }
+    texels += uint64_t{size[0]} * size[1] * size[2];
+  }
+  if (texels * resource.element_words != binding.data.size()) {
+    reject("its size {} {} texels of {}, which need {} words, but its data has {}",
+           binding.mips > 1 ? "and mips make" : "makes", texels, info(resource.format).name,
+           texels * resource.element_words, binding.data.size());
+  }
+  view.extent[0] *= resource.element_words;
+}
+
+void select_slices(View& view) {
+  const Binding& binding = *view.binding;
+  if (binding.first_slice == 0 && !binding.slices) return;
+  const Layout layout = view.resource.layout;
+  const bool is_array = spatial_axes(layout) < address_components(layout);
+  if (!is_array && (layout != Layout::texture3d || !view.resource.is_uav()))
+    reject("first_slice and slices are for array textures, and for a u# that is a volume");
+  uint32_t& slices = view.extent[address_components(layout) - 1];
+  if (binding.slices == 0U) reject("a view needs at least one slice");
+  if (uint64_t{binding.first_slice} + binding.slices.value_or(1) > slices)
+    reject("first_slice and slices reach past the texture's {} slices", slices);
+  view.first_word += binding.first_slice * (view.words() / slices);
+  slices = binding.slices.value_or(slices - binding.first_slice);
+}
+
 void shape_texture(View& view) {
   const Binding& binding = *view.binding;
   const Layout layout = view.resource.layout;
@@ -16,33 +67,29 @@ void shape_texture(View& view) {
     reject("first_element and elements are for buffers, not for a {}", view.resource.kind());
   }
   std::vector<uint32_t> size = binding.size;
-  if (size.empty() && layout == Layout::texture1d) {
+  if (size.empty() && layout == Layout::texture1d && binding.mips == 1) {
     size = {static_cast<uint32_t>(binding.data.size() / view.resource.element_words)};
   }
   if (size.size() != address_components(layout)) {
     reject("a {} needs a size of {} numbers", view.resource.kind(), address_components(layout));
   }
-  uint64_t texels = 1;
   for (size_t axis = 0; axis < size.size(); ++axis) {
     const uint32_t most = texture_limit(layout, axis);
     if (size[axis] < 1 || size[axis] > most) {
       reject("size {} is outside the limits of 1 to {}", size[axis], most);
     }
     view.extent[axis] = size[axis];
-    texels *= size[axis];
   }
-  if (texels * view.resource.element_words != binding.data.size()) {
-    reject("its size makes {} texels of {}, which need {} words, but its data has {}", texels,
-           info(view.resource.format).name, texels * view.resource.element_words,
-           binding.data.size());
-  }
-  view.extent[0] *= view.resource.element_words;
+  select_mip(view);
+  select_slices(view);
 }
 
 void shape_buffer(View& view) {
   const Binding& binding = *view.binding;
   const uint32_t stride = view.resource.element_words;
   if (!binding.size.empty()) reject("size is for textures only");
+  if (binding.mips != 1 || binding.mip != 0 || binding.first_slice != 0 || binding.slices)
+    reject("mips and slices are for textures only");
   if (binding.data.size() % stride != 0) {
     reject("{} words of data do not fit the stride of {} bytes", binding.data.size(), 4 * stride);
   }

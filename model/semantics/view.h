@@ -20,6 +20,10 @@ struct Binding {
   std::optional<Format> format;
   std::optional<Word> counter;
   bool append = false;
+  /// A texture's `size` is that of its first mip level, and `data` has each level in turn.
+  uint32_t mips = 1, mip = 0;
+  uint32_t first_slice = 0;  // of an array, or in that level of a volume
+  std::optional<uint32_t> slices;
 };
 
 /// A resource joined with its binding, which it points into.
@@ -38,6 +42,10 @@ struct View {
     return {
         texels.begin(),
         texels.begin() + (is_texture(resource.layout) ? address_components(resource.layout) : 0)};
+  }
+  /// Whether its buffer or texture has words that the shader does not see.
+  [[nodiscard]] bool is_partial() const {
+    return binding != nullptr && words() < binding->data.size();
   }
   [[nodiscard]] bool is_shared() const { return binding == nullptr; }
   /// Without _opc, a view whose counter the shader uses must be one (22.3.44).

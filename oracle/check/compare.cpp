@@ -1,6 +1,6 @@
 #include "oracle/check/compare.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oracle/check/record_matching.h"
 #include "oracle/check/violation.h"

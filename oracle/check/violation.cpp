@@ -1,6 +1,6 @@
 #include "oracle/check/violation.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dxatom {
 

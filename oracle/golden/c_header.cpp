@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "model/dxbc/binary/bytes.h"
 #include "model/dxbc/binary/container.h"
@@ -97,14 +97,21 @@ class HeaderWriter {
 
 std::string binding_row(HeaderWriter& header, const View& view, const Prediction& prediction) {
   const Binding& binding = *view.binding;
-  std::vector<uint32_t> before = binding.data;
+  // The struct cannot describe part of a texture, so that part stands for the whole.
+  const auto crop = [&](auto words) {
+    if (!is_texture(view.resource.layout)) return words;
+    return decltype(words)(words.begin() + view.first_word,
+                           words.begin() + view.first_word + view.words());
+  };
+  std::vector<uint32_t> before = crop(binding.data);
+  const size_t words = before.size();
   if (view.has_counter()) before.push_back(binding.counter.value_or(0));
   std::vector<uint32_t> expected;
   std::vector<std::string> promised;
   for (ExpectedResource resource : prediction.resources) {
     if (resource.slot != binding.slot) continue;
     if (resource.counter) resource.data.push_back(*resource.counter);
-    for (const ExpectedWord& word : resource.data) {
+    for (const ExpectedWord& word : crop(resource.data)) {
       expected.push_back(word.value.value_or(0));
       promised.emplace_back(word.value ? "1" : "0");
     }
@@ -118,7 +125,7 @@ std::string binding_row(HeaderWriter& header, const View& view, const Prediction
       R"({{"{}", "{}", "{}", {}, {}, {}, {{{}}}, {:d}, {}, {}}})", binding.slot.name(),
       resource.kind(), is_typed(resource.layout) ? info(resource.format).name : "",
       4 * resource.element_words, binding.first_element, view.words() / resource.element_words,
-      fmt::join(size, ", "), view.has_counter(), binding.data.size(), fmt::join(arrays, ", "));
+      fmt::join(size, ", "), view.has_counter(), words, fmt::join(arrays, ", "));
 }
 
 std::string case_row(HeaderWriter& header, const Entry& entry) {

@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include "model/dxbc/binary/container.h"
@@ -43,6 +43,10 @@ constexpr std::string_view kSchema = R"json({
         "stride": {"$ref": "#/$defs/word", "description": "In bytes."},
         "format": {"type": "string", "description": "A DXGI_FORMAT, without that prefix."},
         "size": {"description": "Of a texture; an array's last number is its slices.", "type": "array", "items": {"$ref": "#/$defs/word"}},
+        "mips": {"$ref": "#/$defs/word", "description": "Where the view is of part of a texture. The size is the first level's, and the data has each level in turn."},
+        "mip": {"$ref": "#/$defs/word", "description": "The level that the view has."},
+        "first_slice": {"$ref": "#/$defs/word"},
+        "slices": {"$ref": "#/$defs/word", "description": "Without it, the view has all that are left."},
         "first_element": {"$ref": "#/$defs/word", "description": "Of the view: in structs, texels or raw words."},
         "elements": {"$ref": "#/$defs/word"},
         "counter": {"$ref": "#/$defs/word"},
@@ -76,7 +80,11 @@ Json binding_of(const View& view) {
   if (resource.layout == Layout::structured) body["stride"] = 4 * resource.element_words;
   if (is_typed(resource.layout)) body["format"] = info(resource.format).name;
   if (is_texture(resource.layout)) {
-    body["size"] = view.size();
+    body["size"] = view.is_partial() ? binding.size : view.size();
+    if (view.is_partial())
+      body.update(
+          {{"mips", binding.mips}, {"mip", binding.mip}, {"first_slice", binding.first_slice}});
+    if (view.is_partial() && binding.slices) body["slices"] = *binding.slices;
   } else {
     body.update({{"first_element", binding.first_element},
                  {"elements", view.words() / resource.element_words}});

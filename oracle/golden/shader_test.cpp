@@ -1,6 +1,6 @@
 // Files for the test runner of vkd3d 1.17.
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
@@ -37,7 +37,7 @@ std::string rows_of(std::span<const uint32_t> words, std::string_view prefix) {
 }
 
 /// Why the format has no way to bind a view, if it has none.
-std::string_view obstacle(const View& view) {
+std::string_view obstacle(const View& view, bool is_addressed) {
   const Resource& resource = view.resource;
   if (resource.layout == Layout::constants)
     return resource.slot.number == 0 ? "" : "it fills no constant buffer but cb0";
@@ -52,7 +52,15 @@ std::string_view obstacle(const View& view) {
       (resource.element_words != 1 || view.binding->counter.value_or(0) != 0 || view.is_append())) {
     return "its counters start at 0, on plain views with a stride of 4";
   }
+  if (view.has_counter() && is_addressed) return "it keeps a counter in its view's first word";
   return "";
+}
+
+bool addresses(const dxbc::Program& program, Slot slot) {
+  return std::ranges::any_of(program.instructions, [&](const dxbc::Instruction& each) {
+    return each.memory() != nullptr && !uses_counter(each.opcode) &&
+           each.memory()->reg().slot() == slot;
+  });
 }
 
 std::string_view obstacle(const dxbc::Program& program, const std::vector<View>& views) {
@@ -60,7 +68,9 @@ std::string_view obstacle(const dxbc::Program& program, const std::vector<View>&
     return "its draws cannot be held to given pixels or vertices";
   if (program.has_ranges()) return "only shader model 5.0 is written";
   for (const View& view : views) {
-    if (view.binding != nullptr && !obstacle(view).empty()) return obstacle(view);
+    if (view.binding == nullptr) continue;
+    const std::string_view why = obstacle(view, addresses(program, view.resource.slot));
+    if (!why.empty()) return why;
   }
   return "";
 }
@@ -86,9 +96,10 @@ std::span<const uint32_t> contents_of(const View& view) {
 }
 
 std::string section_of(const View& view) {
+  std::vector<uint32_t> words(contents_of(view).begin(), contents_of(view).end());
+  if (view.has_counter()) words[0] = 0;  // which is the counter
   return fmt::format("\n[{} {}]\n{}\n{}", view.resource.is_uav() ? "uav" : "srv",
-                     view.resource.slot.number, format_and_size(view),
-                     rows_of(contents_of(view), "0x"));
+                     view.resource.slot.number, format_and_size(view), rows_of(words, "0x"));
 }
 
 std::string uniforms_of(const View& view) {
@@ -104,6 +115,13 @@ std::string uniforms_of(const View& view) {
 
 std::string probes_of(const View& view, const ExpectedResource& expected,
                       std::set<std::string_view>& omitted) {
+  if (view.has_counter()) {  // which is all that the Direct3D 11 back end reads back
+    const std::optional<uint32_t> count = expected.counter.value_or(ExpectedWord{}).value;
+    omitted.insert(count ? "the words of a view with a counter" : "a view with a counter");
+    return count
+               ? fmt::format("probe uav {} (0) u32({:#010x})\n", view.resource.slot.number, *count)
+               : "";
+  }
   const Layout layout = view.resource.layout;
   std::string text;
   bool open = false;
@@ -120,8 +138,7 @@ std::string probes_of(const View& view, const ExpectedResource& expected,
   if (open) omitted.insert("words that may have several values");
   if (layout == Layout::texture3d && view.extent[2] > 1)
     omitted.insert("a volume's slices past the first");
-  if (view.words() < expected.data.size()) omitted.insert("the words around a view");
-  if (view.has_counter()) omitted.insert("the counter's last value");
+  if (view.is_partial()) omitted.insert("the words around a view");
   return text;
 }
 

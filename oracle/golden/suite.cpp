@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <random>
 
@@ -208,8 +208,10 @@ class TestGenerator {
     end_test("bounds", "an atomic out of a view's bounds writes nothing");
   }
 
+  /// The first index wraps where the stride is counted in bytes, and the second in words too.
   void stride_wrap() {
-    emit_atomic({0, 0x40000001, 0}, guarded_view());
+    const AtomicInputs inputs = guarded_view();
+    for (const uint32_t index : {0x40000001U, 0x55555556U}) emit_atomic({0, index, 0}, inputs);
     end_test("stride_wrap",
              "a struct index past the view is out of bounds, even where index times stride wraps");
   }

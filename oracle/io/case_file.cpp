@@ -1,6 +1,6 @@
 #include "oracle/io/case_file.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 #include <cmath>
@@ -90,6 +90,10 @@ PendingBinding read_binding(Slot slot, const TomlValue& section, const Folder& f
   if (const auto entry = keys.take("first_element")) binding.first_element = entry->number();
   if (const auto entry = keys.take("elements")) binding.elements = entry->number();
   if (const auto entry = keys.take("size")) binding.size = read_numbers(*entry);
+  if (const auto entry = keys.take("mips")) binding.mips = entry->number();
+  if (const auto entry = keys.take("mip")) binding.mip = entry->number();
+  if (const auto entry = keys.take("first_slice")) binding.first_slice = entry->number();
+  if (const auto entry = keys.take("slices")) binding.slices = entry->number();
   if (const auto entry = keys.take("counter")) binding.counter = read_word(*entry);
   if (const auto entry = keys.take("append")) binding.append = entry->boolean();
   if (const auto entry = keys.take("format")) binding.format = read_format(*entry);
@@ -162,8 +166,17 @@ hlsl::Options read_hlsl_options(TomlKeys& keys, hlsl::Options given) {
 
 dxbc::Program read_inline_shader(std::string_view text, const Folder& folder,
                                  const hlsl::Options& options) {
-  if (!folder || !is_hlsl(text)) return within("shader", [&] { return read_shader(text).program; });
-  return load_shader(*folder / "shader", text, options);
+  if (folder && is_hlsl(text)) return load_shader(*folder / "shader", text, options);
+  return within("shader", [&] {
+    dxbc::ShaderFile file = read_shader(text);
+    // All of a case's text is meant as its shader, so the assembler says what is wrong with the
+    // rest.
+    if (!file.is_whole) return dxbc::assemble(text);
+    for (const std::string& warning : file.warnings) {
+      if (folder) fmt::print(stderr, "warning: shader: {}\n", warning);
+    }
+    return std::move(file.program);
+  });
 }
 
 dxbc::FeatureLevel read_level(const TomlValue& level) {
@@ -199,6 +212,11 @@ Case read_table(const toml::table& table, const Folder& folder, const hlsl::Opti
   within(origin, [&] { return lower(test_case.program, declared); });
   check_launches(test_case.program.stage, test_case.launches, declared.group);
   test_case.bindings = load_contents(std::move(pending));
+  for (const Resource& each :
+       declared.resources) {  // the line would be of a listing that nobody saw
+    if (test_case.program.from_hlsl && !each.is_shared() && !bound.contains(each.slot))
+      reject("{} is used by the shader but has no binding", each.label());
+  }
   views_of(test_case, declared);
   return test_case;
 }
@@ -244,6 +262,9 @@ std::string binding_text(const Binding& binding, bool for_editing) {
     text += fmt::format("first_element = {}\n", binding.first_element);
   if (binding.elements) text += fmt::format("elements = {}\n", *binding.elements);
   if (!binding.size.empty()) text += fmt::format("size = [{}]\n", fmt::join(binding.size, ", "));
+  if (binding.mips != 1) text += fmt::format("mips = {}\nmip = {}\n", binding.mips, binding.mip);
+  if (binding.first_slice != 0) text += fmt::format("first_slice = {}\n", binding.first_slice);
+  if (binding.slices) text += fmt::format("slices = {}\n", *binding.slices);
   if (binding.format) text += fmt::format("format = \"{}\"\n", info(*binding.format).name);
   if (binding.counter) text += fmt::format("counter = {}\n", *binding.counter);
   return binding.append ? text + "append = true\n" : text;

@@ -1,7 +1,8 @@
 #include "oracle/io/process.h"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fcntl.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <spawn.h>
 #include <sys/socket.h>
@@ -14,6 +15,7 @@
 #include <csignal>
 #include <cstring>
 #include <filesystem>
+#include <fstream>
 #include <optional>
 #include <thread>
 
@@ -75,7 +77,8 @@ std::filesystem::path helper_program(const std::string& name) {
 }
 
 // A socket rather than pipes, since writing to a dead runner must not raise SIGPIPE.
-Process::Child Process::spawn(std::vector<std::string> command, const std::string& tmpdir) {
+Process::Child Process::spawn(std::vector<std::string> command, const std::string& tmpdir,
+                              const std::string& errors) {
   std::vector<std::string> environment{"TMPDIR=" + tmpdir};
   for (char** each = environ; *each != nullptr; ++each) {
     if (!std::string_view(*each).starts_with("TMPDIR=")) environment.emplace_back(*each);
@@ -87,6 +90,9 @@ Process::Child Process::spawn(std::vector<std::string> command, const std::strin
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, ends[1], STDIN_FILENO);
   posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  if (!errors.empty())
+    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, errors.c_str(),
+                                     O_WRONLY | O_CREAT | O_APPEND, 0600);
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   sigset_t interrupt;  // which a background job of a shell inherits as ignored
@@ -105,8 +111,8 @@ Process::Child Process::spawn(std::vector<std::string> command, const std::strin
   fail(command[0], error);
 }
 
-void Process::start(const std::vector<std::string>& command) {
-  command_ = spawn(command, folder());
+void Process::start(const std::vector<std::string>& command, bool keeps_errors) {
+  command_ = spawn(command, folder(), keeps_errors ? errors_file() : "");
   watchdog_ =
       spawn({"/bin/sh", "-c", kWatchdog, "watchdog", std::to_string(command_.pid)}, folder());
 }
@@ -173,13 +179,23 @@ bool Process::finish(std::string& bytes, size_t limit, double seconds) {
   throw ProcessHung(fmt::format("hung: not done after {} s", seconds));
 }
 
+std::string Process::last_errors() const {
+  constexpr std::streamoff kBytes = 600;
+  std::ifstream file(errors_file(), std::ios::binary | std::ios::ate);
+  const std::streamoff first = std::max<std::streamoff>(0, file.tellg() - kBytes);
+  file.seekg(first);
+  const std::string text(std::istreambuf_iterator<char>(file), {});
+  return text.empty() ? "" : '\n' + text.substr(first > 0 ? text.find('\n') + 1 : 0);
+}
+
 std::string Process::exit_reason() const {
   // The output closes a moment before the status can be had.
   for (int tries = 0; tries < 100; ++tries) {
     if (const auto end = ending_of(command_.pid)) {
-      return end->si_code == CLD_EXITED ? fmt::format("exited with status {}", end->si_status)
-                                        : fmt::format("was killed by signal {} ({})",
-                                                      end->si_status, strsignal(end->si_status));
+      return (end->si_code == CLD_EXITED ? fmt::format("exited with status {}", end->si_status)
+                                         : fmt::format("was killed by signal {} ({})",
+                                                       end->si_status, strsignal(end->si_status))) +
+             last_errors();
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }

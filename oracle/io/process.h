@@ -32,7 +32,8 @@ class Process {
   ~Process();
 
   [[nodiscard]] const std::string& folder() const { return folder_.path; }
-  void start(const std::vector<std::string>& command);
+  /// Its standard error is ours, unless it is kept for `exit_reason`.
+  void start(const std::vector<std::string>& command, bool keeps_errors = false);
 
   // These throw ProcessHung when nothing moves for `seconds`.
 
@@ -44,7 +45,8 @@ class Process {
   /// Appends what it writes, up to `limit` bytes, until it ends. Returns whether its status is 0.
   /// Throws ProcessHung if that takes more than `seconds`.
   bool finish(std::string& bytes, size_t limit, double seconds);
-  /// How it ended, once `read` has found that it did: "was killed by signal 9 (Killed)".
+  /// How it ended, once `read` has found that it did: "was killed by signal 9 (Killed)". The
+  /// last lines of its standard error follow, if that was kept.
   [[nodiscard]] std::string exit_reason() const;
 
  private:
@@ -54,7 +56,10 @@ class Process {
     int socket = -1;
   };
 
-  static Child spawn(std::vector<std::string> command, const std::string& tmpdir);
+  static Child spawn(std::vector<std::string> command, const std::string& tmpdir,
+                     const std::string& errors = "");
+  [[nodiscard]] std::string errors_file() const { return folder() + "/standard-error"; }
+  [[nodiscard]] std::string last_errors() const;
   void await(short event, double seconds) const;
 
   TemporaryFolder folder_{"dxatom-runner"};

@@ -1,6 +1,6 @@
 #include "oracle/io/scaffold.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dxatom::scaffold {
 namespace {

@@ -1,6 +1,6 @@
 #include "oracle/smt/session.h"
 
-#include <z3++.h>
+#include <z3.h>
 
 #include <algorithm>
 #include <utility>
@@ -12,22 +12,35 @@ namespace {
 
 thread_local Session* innermost = nullptr;
 
-// Without reference counts, expressions live as long as their context.
-Z3_context new_context() { return Z3_mk_context(z3::config()); }
-
-/// The C++ interface to the current context, which stays the session's own.
-z3::context& cpp_context() { return (*innermost->wrapper)(); }
-
-z3::expr expression_of(const Term& term) {
-  return {cpp_context(), term.is_truth() ? term.boolean() : term.word()};
+// Without reference counts, expressions live as long as their context. Z3's C++ interface has no
+// way to wrap such a one.
+Z3_context new_context() {
+  Z3_config settings = Z3_mk_config();
+  Z3_context context = Z3_mk_context(settings);
+  Z3_del_config(settings);
+  return context;
 }
+
+/// Solvers, parameters and models are counted in any context.
+template <class Object>
+std::shared_ptr<Object> counted(Object* object, void (*keep)(Z3_context, Object*),
+                                void (*release)(Z3_context, Object*)) {
+  keep(innermost->context, object);
+  return {object,
+          [context = innermost->context, release](Object* each) { release(context, each); }};
+}
+
+Z3_ast expression_of(const Term& term) { return term.is_truth() ? term.boolean() : term.word(); }
 
 }  // namespace
 
-Model::Model(const z3::model& model) : model_(std::make_shared<z3::model>(model)) {}
+Model::Model(Z3_model model) : model_(counted(model, Z3_model_inc_ref, Z3_model_dec_ref)) {}
 
 Term Model::evaluated(const Term& term, bool complete) const {
-  return Term::of(model_->eval(expression_of(term), complete));
+  Z3_ast value = nullptr;
+  if (!Z3_model_eval(innermost->context, model_.get(), expression_of(term), complete, &value))
+    throw InternalError("Z3 could not evaluate a term");
+  return Term::of(value);
 }
 
 uint32_t Model::value(const Term& term) const { return evaluated(term, true).constant().value(); }
@@ -35,10 +48,8 @@ uint32_t Model::value(const Term& term) const { return evaluated(term, true).con
 Term Model::fill_in(const Term& term) const { return evaluated(term, false); }
 
 Session::Session(Encoding kind)
-    : context(new_context()),
-      wrapper(std::make_unique<z3::scoped_context>(context)),
-      encoding(kind),
-      outer_(std::exchange(innermost, this)) {
+    : context(new_context()), encoding(kind), outer_(std::exchange(innermost, this)) {
+  Z3_set_ast_print_mode(context, Z3_PRINT_SMTLIB2_COMPLIANT);
   Z3_set_error_handler(context, [](Z3_context failed, Z3_error_code code) {
     throw InternalError(std::string("Z3: ") + Z3_get_error_msg(failed, code));
   });
@@ -56,24 +67,26 @@ Term Session::word(const std::string& name) { return words[name] = apply(name, {
 Term Session::fresh_word() { return apply("k" + std::to_string(fresh_++), {}); }
 
 Term Session::apply(const std::string& function, std::span<const Term> arguments) {
-  const z3::sort sort = z3::expr(cpp_context(), kFalse.word()).get_sort();
-  const std::vector<z3::sort> domain(arguments.size(), sort);
-  z3::expr_vector values(cpp_context());
-  for (const Term& each : arguments) values.push_back({cpp_context(), each.word()});
-  return Term::of(
-      cpp_context().function(function.c_str(), values.size(), domain.data(), sort)(values));
+  Z3_sort sort = Z3_get_sort(context, kFalse.word());
+  const std::vector<Z3_sort> domain(arguments.size(), sort);
+  std::vector<Z3_ast> values;
+  for (const Term& each : arguments) values.push_back(each.word());
+  const auto count = static_cast<unsigned>(values.size());
+  Z3_func_decl declared = Z3_mk_func_decl(context, Z3_mk_string_symbol(context, function.c_str()),
+                                          count, domain.data(), sort);
+  return Term::of(Z3_mk_app(context, declared, count, values.data()));
 }
 
 Term Session::substitute(const Term& term, std::span<const std::pair<Term, Term>> replacements) {
   if (term.constant()) return term;
-  z3::expr_vector from(cpp_context());
-  z3::expr_vector to(cpp_context());
+  std::vector<Z3_ast> from, to;
   for (const auto& [unknown, value] : replacements) {
     if (unknown.constant()) continue;
-    from.push_back({cpp_context(), unknown.word()});
-    to.push_back({cpp_context(), value.word()});
+    from.push_back(unknown.word());
+    to.push_back(value.word());
   }
-  return Term::of(expression_of(term).substitute(from, to).simplify());
+  return Term::of(Z3_simplify(
+      context, Z3_substitute(context, expression_of(term), from.size(), from.data(), to.data())));
 }
 
 Term Session::with_ranges(Term formula) const {
@@ -88,14 +101,19 @@ Term Session::with_ranges(Term formula) const {
 Answer Session::solve(const Term& formula, double seconds) {
   if (seconds <= 0) return {.unknown = true};
   // The default tactic for integers spends its time on bit-blasting them.
-  z3::solver solver = encoding == Encoding::integers
-                          ? z3::solver(cpp_context(), z3::solver::simple())
-                          : z3::solver(cpp_context(), "QF_UFBV");
-  solver.set("timeout", static_cast<unsigned>(std::clamp(1000 * seconds, 1.0, 1e9)));
-  solver.add({cpp_context(), with_ranges(formula).boolean()});
-  const z3::check_result status = solver.check();
-  return {status == z3::sat ? std::optional<Model>(solver.get_model()) : std::nullopt,
-          status == z3::unknown};
+  const auto solver =
+      counted(encoding == Encoding::integers
+                  ? Z3_mk_simple_solver(context)
+                  : Z3_mk_solver_for_logic(context, Z3_mk_string_symbol(context, "QF_UFBV")),
+              Z3_solver_inc_ref, Z3_solver_dec_ref);
+  const auto limits = counted(Z3_mk_params(context), Z3_params_inc_ref, Z3_params_dec_ref);
+  Z3_params_set_uint(context, limits.get(), Z3_mk_string_symbol(context, "timeout"),
+                     static_cast<unsigned>(std::clamp(1000 * seconds, 1.0, 1e9)));
+  Z3_solver_set_params(context, solver.get(), limits.get());
+  Z3_solver_assert(context, solver.get(), with_ranges(formula).boolean());
+  const Z3_lbool status = Z3_solver_check(context, solver.get());
+  if (status != Z3_L_TRUE) return {.unknown = status == Z3_L_UNDEF};
+  return {Model(Z3_solver_get_model(context, solver.get()))};
 }
 
 std::string Session::script(const Term& formula, const std::string& comment, bool satisfiable) {

@@ -8,11 +8,7 @@
 #include "oracle/smt/term.h"
 
 struct _Z3_context;
-namespace z3 {
-
-class model;
-class scoped_context;
-}  // namespace z3
+struct _Z3_model;
 
 namespace dxatom::smt {
 
@@ -28,7 +24,7 @@ enum class Encoding : uint8_t {
 /// Values for the unknowns, under which a formula holds. It belongs to the current Session.
 class Model {
  public:
-  explicit Model(const z3::model& model);
+  explicit Model(_Z3_model* model);
 
   /// Unknowns that the model leaves free get a value, and keep it.
   [[nodiscard]] uint32_t value(const Term& term) const;
@@ -38,7 +34,7 @@ class Model {
  private:
   [[nodiscard]] Term evaluated(const Term& term, bool complete) const;
 
-  std::shared_ptr<const z3::model> model_;
+  std::shared_ptr<_Z3_model> model_;
 };
 
 struct Answer {
@@ -67,7 +63,6 @@ class Session {
   std::string script(const Term& formula, const std::string& comment, bool satisfiable);
 
   _Z3_context* const context;
-  const std::unique_ptr<z3::scoped_context> wrapper;
   const Encoding encoding;
   std::map<std::string, Term> words;  // by name
 
@@ -75,7 +70,6 @@ class Session {
   [[nodiscard]] Term with_ranges(Term formula) const;
 
   Session* outer_;
-
   uint32_t fresh_ = 0;
 };
 

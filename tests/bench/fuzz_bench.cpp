@@ -1,7 +1,7 @@
 // How fast a campaign goes, and how soon it finds each seeded fault.
 
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 #include <unistd.h>
 

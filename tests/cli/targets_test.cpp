@@ -4,6 +4,7 @@
 #include <csignal>
 #include <set>
 
+#include "tests/support/dxvk.h"
 #include "tests/support/shell.h"
 
 namespace dxatom {
@@ -34,14 +35,14 @@ class Targets : public InShell {
     return out.substr(0, out.size() - 1);
   }
 
-  /// The names of the processes whose TMPDIR lies in this test's folder.
+  /// The names of the processes that have this test's folder in their environment.
   [[nodiscard]] std::set<std::string> our_processes() const {
     std::set<std::string> names;
     for (const auto& entry : fs::directory_iterator("/proc")) {
       std::ifstream environment(entry.path() / "environ");
       std::string variable, name;
       while (std::getline(environment, variable, '\0')) {
-        if (variable.starts_with("TMPDIR=" + folder.string()) &&
+        if (variable.starts_with("DXATOM_TEST=" + folder.string()) &&
             std::ifstream(entry.path() / "comm") >> name)
           names.insert(name);
       }
@@ -53,6 +54,7 @@ class Targets : public InShell {
 class Corpus : public Targets, public testing::WithParamInterface<const char*> {};
 
 TEST_P(Corpus, FailsOnlyWhereARuleExplainsIt) {
+  if (lacks_dxvk_for(GetParam())) GTEST_SKIP() << "DXVK is not installed";
   const int exit = dxatom(kCorpus + "--json --target " + GetParam());
   EXPECT_TRUE(exit == 0 || exit == 3) << err;
   const json results = json::parse(out)["results"];
@@ -68,16 +70,49 @@ TEST_P(Corpus, FailsOnlyWhereARuleExplainsIt) {
 
 INSTANTIATE_TEST_SUITE_P(On, Corpus,
                          testing::Values("d3d12", "d3d12:wine", "d3d11:wine-gl",
-                                         "d3d11:wine-vulkan", "vulkan:llvmpipe",
+                                         "d3d11:wine-vulkan", "d3d11:dxvk", "vulkan:llvmpipe",
                                          "vulkan:swiftshader"));
 
 TEST_F(Targets, VulkanIsCleanUnderTheValidationLayer) {
-  dxatom(kCorpus + "--target vulkan:llvmpipe --target vulkan:swiftshader",
-         "VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation VK_LOADER_DEBUG=layer "
-         "VK_LAYER_ENABLES=VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT");
+  dxatom(kCorpus + "--target vulkan:llvmpipe --target vulkan:swiftshader --debug-layers");
   EXPECT_TRUE(has(out, " legal"));
-  EXPECT_TRUE(has(err, R"(Inserted device layer "VK_LAYER_KHRONOS_validation")"));
-  EXPECT_EQ(err.find("Validation Error"), std::string::npos) << err;
+  EXPECT_FALSE(has(out, "internal error")) << out;
+}
+
+TEST_F(Targets, AWineTargetTakesADevicesNameAndDxvkAFolder) {
+  EXPECT_EQ(dxatom("diff umax.toml --target d3d11:wine-vulkan:LLVMpipe"), 0) << err;
+  EXPECT_EQ(dxatom("diff umax.toml --target d3d11:wine-vulkan:acme"), 4);
+  EXPECT_TRUE(has(err, "no adapter is named 'acme'"));
+  EXPECT_EQ(dxatom("diff umax.toml --target d3d11:dxvk", "DXATOM_DXVK=nowhere"), 4);
+  EXPECT_TRUE(has(err, "DXVK's dxgi.dll is not in nowhere/x64"));
+}
+
+TEST_F(Targets, SavedObservationsGetTheSameVerdictsFromCheck) {
+  fs::create_directory("other");
+  fs::copy("umin.toml", "other/umax.toml");
+  EXPECT_EQ(diff_with_seeded_fault("other --target d3d12:llvmpipe --save seen --json --log"), 1)
+      << err;
+  const json results = report()["results"];
+  for (const json& result : results) {
+    EXPECT_EQ(
+        dxatom("check " + result.value("case", "") + ' ' + result["saved"][0].get<std::string>()),
+        result["verdict"] == "legal" ? 0 : 1)
+        << result << err;
+  }
+  EXPECT_EQ(std::distance(fs::directory_iterator("seen"), {}), 6);
+  EXPECT_TRUE(fs::exists("seen/umin.d3d12-llvmpipe.json"));
+  EXPECT_EQ(dxatom("diff umax.toml --save umin.toml"), 2);
+}
+
+TEST_F(Targets, TheLauncherCanListWhatIsMissingAndInstallNothing) {
+  fs::create_directory("bin");
+  write("bin/dpkg-query",
+        "#!/bin/sh\ncase $3 in libz3-dev | xvfb) exit 1;; esac; echo install ok installed\n");
+  write("bin/apt-get", "#!/bin/sh\ntouch installed\n");
+  ASSERT_EQ(shell("chmod +x bin/*"), 0);
+  EXPECT_EQ(shell(R"(PATH="$PWD/bin:$PATH" "$SOURCE/dxatom" --missing fuzz --target d3d11)"), 1);
+  EXPECT_EQ(out, "dxatom: missing libz3-dev\ndxatom: missing xvfb\n");
+  EXPECT_FALSE(fs::exists("installed"));
 }
 
 TEST_F(Targets, PathsReachATranslatorAsTextHoweverItQuotesThem) {
@@ -120,6 +155,11 @@ TEST_F(Targets, OnlyAChangeFromTheKnownFailuresFails) {
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 1);
   list("'umax.toml'", "rule = ['crashed', 'atomic_update']");
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 0) << out << err;
+  for (const auto& [version, exit] : {std::pair{"Mesa 1", 1}, {"Mesa 2", 1}, {"Mesa", 0}}) {
+    list("'umax.toml'",
+         std::string("rule = 'atomic_update'\nversions = ['Wine', '") + version + "']");
+    EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), exit) << version;
+  }
   list("'gone.toml'", "rule = 'crashed'");
   EXPECT_EQ(diff_with_seeded_fault("--known known.toml"), 2);
   EXPECT_TRUE(has(err, "known.toml: line 4: cases: there is no case"));
@@ -170,7 +210,7 @@ TEST_F(Targets, NothingOutlivesAnInterruptOrAKill) {
     const pid_t pid = fork();
     if (pid == 0) {
       std::signal(SIGINT, SIG_DFL);
-      setenv("TMPDIR", folder.c_str(), 1);
+      for (const char* name : {"TMPDIR", "DXATOM_TEST"}) setenv(name, folder.c_str(), 1);
       unsetenv("DISPLAY");
       execl(DXATOM_BIN_DIR "/dxatom", "dxatom", "diff", "umax.toml", "--target=d3d11:wine-gl",
             "--target=d3d11:wine-vulkan", "--target=vulkan",

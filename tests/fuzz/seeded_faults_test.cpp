@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "fuzz/driver/target.h"
 #include "model/dxbc/binary/container.h"

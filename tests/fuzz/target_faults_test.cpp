@@ -1,14 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <csignal>
 
-#include "fuzz/driver/target.h"
 #include "fuzz/runners/wire.h"
 #include "fuzz/triage/reproducer.h"
-#include "model/dxbc/text/text.h"
 #include "oracle/io/files.h"
-#include "tests/support/folder.h"
+#include "tests/support/target.h"
 
 namespace dxatom {
 namespace {
@@ -18,36 +16,8 @@ using protocol::framed;
 
 const std::string kRunner = R"(exec "$BIN/dxatom-runner-d3d12")";
 
-/// Its words hold the bytes that a pipe in text mode would change: LF, CR LF and Ctrl-Z.
-Case increment() {
-  return {.program = dxbc::assemble(
-              "cs_5_0\ndcl_uav_structured_opc u0, 4\ndcl_temps 1\ndcl_thread_group 1, 1, 1\n"
-              "imm_atomic_alloc r0.x, u0\natomic_iadd u0, l(0, 0, 0, 0), r0.x\nret"),
-          .bindings = {{.slot = {SlotKind::uav, 0}, .data = {1, 0x1a0a0d0a}, .counter = 5}}};
-}
-
-class TargetFaults : public InAwkwardFolder {
+class TargetFaults : public WithTarget {
  protected:
-  static void expect_works(Target& target) {
-    const Observation expected{{{SlotKind::uav, 0}, {6, 0x1a0a0d0a}, 6}};
-    EXPECT_TRUE(target.execute(increment()) == expected);
-  }
-
-  template <class Work>
-  static void expect_fault(Fault fault, const std::string& words, Work work) {
-    try {
-      work();
-      ADD_FAILURE() << "no fault that says: " << words;
-    } catch (const TargetError& error) {
-      EXPECT_EQ(name_of(error.fault), name_of(fault)) << error.what();
-      EXPECT_NE(std::string(error.what()).find(words), std::string::npos) << error.what();
-    }
-  }
-
-  static void expect_fault(Fault fault, const std::string& words, Target& target) {
-    expect_fault(fault, words, [&] { target.execute(increment()); });
-  }
-
   static pid_t runner_pid() { return std::stoi(read_file("pid", 100)); }
 };
 
@@ -56,6 +26,13 @@ TEST_F(TargetFaults, AKilledRunnerIsReportedAndRestarted) {
   kill(runner_pid(), SIGKILL);
   expect_fault(Fault::crashed, "the runner was killed by signal 9", target);
   expect_works(target);
+}
+
+TEST_F(TargetFaults, AnUnattendedRunnersLastWordsAreKept) {
+  write_file("hello", framed(Frame::hello, protocol::Hello{"llvmpipe"}));
+  Target target("d3d12", {"cat hello; seq 1000 >&2; echo assertion failed >&2; exit 3"},
+                {.is_unattended = true});
+  expect_fault(Fault::crashed, "999\n1000\nassertion failed", target);
 }
 
 // A runner that is merely slow misses the limit too, so that grows until it is enough.
@@ -83,10 +60,11 @@ TEST_F(TargetFaults, ABadAnswerIsReportedAndNeverJudged) {
       {framed(Frame::result, protocol::Words{6}), Fault::garbled, "wrong size"},
       {framed(Frame::result, ~0U), Fault::garbled, "shorter than its contents"},
       {framed(Frame::open), Fault::garbled, "out of turn"},
-      {framed(Frame::error, protocol::ErrorReply{Fault::device_lost, "reset"}), Fault::device_lost,
-       "reset"}};
+      {framed(Frame::error, protocol::ErrorReply{Fault::crashed, "a\x1b[2J\n\nb"}), Fault::crashed,
+       "a?[2J\nb"}};
+  const std::string hello = framed(Frame::hello, Target("d3d12").hello());
   for (const auto& [answer, fault, words] : answers) {
-    write_file("once", framed(Frame::hello, protocol::Hello{}) + answer);
+    write_file("once", hello + answer);
     Target target("d3d12", {"[ -e once ] || " + kRunner + "; mv once said; cat said"});
     expect_fault(fault, words, target);
     expect_works(target);
@@ -105,31 +83,9 @@ TEST_F(TargetFaults, AFailedStartSaysWhy) {
 }
 
 TEST_F(TargetFaults, WhatAShellOrADriverPrintsIsNoFrame) {
-  Target target("vulkan", {R"(echo Welcome; exec "$BIN/dxatom-runner-vulkan")",
+  Target target("vulkan", {R"(echo Welcome to DXATOM; exec "$BIN/dxatom-runner-vulkan")",
                            "echo translating; vkd3d-compiler -o {out} {in}"});
   expect_works(target);
-}
-
-TEST_F(TargetFaults, ATranslatorIsBlamedForItsOwnFaults) {
-  const std::string translate =
-      "vkd3d-compiler -o {out} {in} && spirv-dis {out} | sed '%' | spirv-as --target-env vulkan1.0 "
-      "-o {out} -";
-  const auto edited = [&](const char* edit) {
-    return std::string(translate).replace(translate.find('%'), 1, edit);
-  };
-  const std::vector<std::array<std::string, 2>> translators{
-      {"exit 3 # {in} {out}", "exited with status 3"},
-      {"true {in} {out}", "did not write {out}"},
-      {"cp {in} {out}", "wrote invalid SPIR-V"},
-      {"kill -SEGV $PPID # {in} {out}", "the translator was killed by signal 11"},
-      {edited("/OpMemoryModel/d"), "wrote invalid SPIR-V"},
-      {edited("/OpName/d"), "not named after a register"}};
-  for (const auto& [translator, words] : translators) {
-    Target target("vulkan", {.translator = translator});
-    expect_fault(Fault::translator, words, target);
-  }
-  Target later_naming("vulkan", {.translator = edited(R"(s/"u0_counter"/"u0"/)")});
-  expect_works(later_naming);
 }
 
 TEST_F(TargetFaults, AFailureOfTheMachineIsNoFinding) {

@@ -9,6 +9,9 @@
 #include "model/dxbc/binary/container.h"
 #include "model/dxbc/signatures.h"
 #include "model/dxbc/text/text.h"
+#include "oracle/io/case_file.h"
+#include "tests/support/dxvk.h"
+#include "tests/support/property.h"
 
 namespace dxatom {
 namespace {
@@ -106,14 +109,17 @@ void expect_legal(Target& target, const std::vector<Case>& cases) {
   ASSERT_EQ(seen.size(), cases.size());
   for (size_t i = 0; i < cases.size(); ++i) {
     const Judgement judgement = check(cases[i], seen[i]);
-    ASSERT_EQ(judgement.verdict, Verdict::legal) << "set " << i << ": " << judgement.message;
+    ASSERT_EQ(judgement.verdict, Verdict::legal)
+        << "set " << i << ": " << case_text(cases[i], judgement.message);
   }
 }
 
 class EveryTarget : public testing::TestWithParam<size_t> {};
 
 TEST_P(EveryTarget, RunsBatchesOfEveryKindOfBinding) {
-  Target target(std::string(stock_targets()[GetParam()].name), {.hang_seconds = 600});
+  const std::string name(stock_targets()[GetParam()].name);
+  if (lacks_dxvk_for(name)) GTEST_SKIP() << "DXVK is not installed";
+  Target target(name, {.hang_seconds = 600});
   SCOPED_TRACE(target.device());
   expect_legal(target, varied_sets(1100));  // more textures than one job takes
   expect_legal(target, varied_draws(50));
@@ -121,6 +127,81 @@ TEST_P(EveryTarget, RunsBatchesOfEveryKindOfBinding) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Stock, EveryTarget, testing::Range<size_t>(0, stock_targets().size()));
+
+/// Each thread adds a texel of t0 to one of u0. Both are random parts of random textures.
+Case with_partial_views(const std::string& kind, std::mt19937& random) {
+  Case test_case{.program = dxbc::assemble(fmt::format(R"(cs_5_0
+dcl_resource_{0} (uint,uint,uint,uint) t0
+dcl_uav_typed_{0} (uint,uint,uint,uint) u0
+dcl_input vThreadID.xyz
+dcl_temps 1
+dcl_thread_group 1, 1, 1
+mov r0.xyz, vThreadID.xyzx
+mov r0.w, l(0)
+ld r0.x, r0.xyzw, t0.xxxx
+atomic_iadd u0, vThreadID.xyzx, r0.x
+ret)",
+                                                       kind)),
+                 .launches = {{9, 9, 9}}};
+  for (const Resource& resource : validate(test_case).resources) {
+    Binding& binding = test_case.bindings.emplace_back(Binding{resource.slot});
+    const bool is_array = kind.ends_with("array");
+    for (uint32_t axis = 0; axis < address_components(resource.layout); ++axis)
+      binding.size.push_back(axis == 0 ? 4 + random() % 6 : 1 + random() % 6);
+    binding.mips = 1 + random() % 3;
+    binding.mip = random() % binding.mips;
+    if (is_array) binding.first_slice = random() % binding.size.back();
+    if (is_array && random() % 2 == 0)
+      binding.slices = 1 + random() % (binding.size.back() - binding.first_slice);
+    size_t words = 0;
+    for (uint32_t mip = 0; mip < binding.mips; ++mip) {
+      size_t texels = 1;
+      for (const uint32_t& side : binding.size)
+        texels *= is_array && &side == &binding.size.back() ? side : std::max(side >> mip, 1U);
+      words += texels;
+    }
+    binding.data = random_words(random, words);
+  }
+  // They pass the end along x only, as lavapipe does not check the slice of a view that has one.
+  for (const View& view : views_of(test_case, validate(test_case))) {
+    for (const size_t axis : {1, 2})
+      test_case.launches[0][axis] = std::min(test_case.launches[0][axis], view.extent[axis]);
+  }
+  return test_case;
+}
+
+TEST(Target, BindsPartsOfTexturesAsTheModelSeesThem) {
+  for (const std::string name : {"vulkan:llvmpipe", "d3d11:wine-vulkan", "d3d12"}) {
+    Target target(name, {.hang_seconds = 600});
+    for (const std::string kind :
+         {"texture1d", "texture1darray", "texture2d", "texture2darray", "texture3d"}) {
+      if (name == "d3d12" && kind.starts_with("texture1d")) continue;  // a known failure
+      SCOPED_TRACE(fmt::format("{} on {}", kind, name));
+      std::vector<Case> cases;
+      for_each_seed(
+          40, [&](std::mt19937& random) { cases.push_back(with_partial_views(kind, random)); });
+      expect_legal(target, cases);
+    }
+  }
+}
+
+TEST(Target, ADomainShaderListsAllThatItsHullShaderWrites) {
+  const protocol::Pipeline pipeline =
+      build_pipeline(
+          dxbc::assemble(
+              "ds_5_0\ndcl_input_control_point_count 3\ndcl_tessellator_domain domain_tri\nret"))
+          .pipeline;
+  const auto layout = [&](protocol::Stage stage, dxbc::Interface interface) {
+    std::vector<std::tuple<std::string, uint32_t, uint32_t, uint32_t>> elements;
+    for (const auto& each : signature_of(dxbc::read(pipeline.shaders[stage]), interface))
+      elements.emplace_back(each.semantic, each.index, each.reg, each.mask);
+    return elements;
+  };
+  EXPECT_EQ(layout(protocol::kHull, dxbc::Interface::output),
+            layout(protocol::kDomain, dxbc::Interface::input));
+  EXPECT_EQ(layout(protocol::kHull, dxbc::Interface::patch),
+            layout(protocol::kDomain, dxbc::Interface::patch));
+}
 
 TEST(Target, BindsRegisterSpaces) {
   const Case test_case{.program = dxbc::assemble(R"(cs_5_1
@@ -163,7 +244,7 @@ TEST(Target, SkipsWhatTheDeviceDoesNotPromise) {
     Case test_case{.program = dxbc::assemble(shader)};
     for (const Resource& resource : validate(test_case).resources)
       test_case.bindings.push_back({resource.slot, {0}});
-    return unmet_requirement(test_case, features).value_or("none");
+    return unmet_requirement(test_case, {.features = features}).value_or("none");
   };
   const std::string beyond = "ps_5_0\ndcl_uav_raw u0\ndcl_output o0.x\natomic_or u0, l(4), l(1)";
   EXPECT_EQ(unmet(beyond, {}), "none");

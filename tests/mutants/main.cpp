@@ -1,6 +1,6 @@
 // dxatom-faulty FAULT IN OUT: a translator for `--translator`, which is vkd3d's with one fault.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "model/dxbc/binary/bytes.h"

@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 
 #include "model/dxbc/binary/bytes.h"
@@ -220,6 +220,33 @@ TEST(PublicShaders, SurviveTheirListingAndRunFromTheirStarterCase) {
     EXPECT_EQ(dxbc::encode(listed.program).size(), dxbc::encode(again).size());
     EXPECT_EQ(listed.program.signatures, again.signatures);
   }
+}
+
+TEST(CaseFile, APartOfATextureIsKeptAndMustLieWithinIt) {
+  const auto read = [](const std::string& kind, const std::string& keys) {
+    try {
+      return case_text(read_case(fmt::format(
+          "shader = \"ps_5_0\\ndcl_uav_typed_{} (uint,uint,uint,uint) u0\"\nu0 = {{{}}}", kind,
+          keys)));
+    } catch (const InputError& error) {
+      return std::string(error.what());
+    }
+  };
+  const std::array<std::string, 3> bindings[]{
+      {"texture1darray", "words = 9, size = [2, 3], mips = 2, mip = 1, first_slice = 1, slices = 2",
+       "mips = 2\nmip = 1\nfirst_slice = 1\nslices = 2\n"},
+      {"texture1darray", "words = 6, size = [2, 3], mips = 2", "size and mips make 9 texels"},
+      {"texture1darray", "words = 6, size = [2, 3], mips = 3", "mips must be from 1 to 2"},
+      {"texture1darray", "words = 6, size = [2, 3], mip = 1", "mip 1 is past"},
+      {"texture1darray", "words = 6, size = [2, 3], first_slice = 3",
+       "past the texture's 3 slices"},
+      {"texture1darray", "words = 6, size = [2, 3], slices = 0", "at least one slice"},
+      {"texture3d", "words = 3, size = [1, 1, 2], mips = 2, mip = 1, slices = 2",
+       "past the texture's 1 slices"},
+      {"texture2d", "words = 6, size = [2, 3], slices = 1", "are for array textures"},
+      {"buffer", "words = 6, mip = 1", "for textures only"}};
+  for (const auto& [kind, keys, words] : bindings)
+    EXPECT_NE(read(kind, keys).find(words), std::string::npos) << read(kind, keys);
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "oracle/check/judge.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include "tests/support/cases.h"

@@ -8,13 +8,25 @@ namespace {
 /// The lines of a golden file, without its comments and the description of each case.
 std::vector<std::string> data_lines(const std::filesystem::path& path) {
   static const std::regex kProse(R"(^(#( |$)|%).*| */\*.*\*/|^(  \{"[^"]*-[^"]*"), "[^"]*")");
+  // The test of JSON compares containers, and knows which of them have been corrected.
+  static const std::regex kContainerSize(R"(("[a-z]s", dxatom_golden_\d+), \d+)");
   std::vector<std::string> lines;
   std::ifstream file(path);
+  bool in_container = false;
   for (std::string line; std::getline(file, line);) {
-    line = std::regex_replace(line, kProse, "$3");
-    if (!line.empty()) lines.push_back(line);
+    in_container = line.starts_with("  0x43425844u") || (in_container && line != "};");
+    line = std::regex_replace(std::regex_replace(line, kProse, "$3"), kContainerSize, "$1");
+    if (!line.empty() && !in_container) lines.push_back(line);
   }
   return lines;
+}
+
+/// The release's index of `stride_wrap` did not wrap in words, its pixel shaders had the wrong mask
+/// for SV_Position, and its shader tests did not know where their runner keeps a counter.
+bool has_corrected_shader(const std::filesystem::path& file) {
+  const std::string name = file.filename();
+  return has(name, "stride_wrap") || (has(name, "inactive") && name.ends_with(".json")) ||
+         name.ends_with("counter.shader_test");
 }
 
 class ReleasedGolden : public WithReleasedFiles {
@@ -33,6 +45,7 @@ TEST_F(ReleasedGolden, TextFormatsAgreeWithWhatIsWrittenNow) {
   for (const char* format : {"vectors", "c", "shader_test", "toml"}) {
     for (const std::filesystem::path& file : write_again(format)) {
       if (file.filename() == "NOT_EXPORTED.txt") continue;  // a later release may export more
+      if (has_corrected_shader(file)) continue;
       EXPECT_EQ(data_lines("now" / file.filename()), data_lines(file)) << file;
     }
   }
@@ -43,8 +56,10 @@ TEST_F(ReleasedGolden, JsonAgreesWithWhatIsWrittenNowAndKeepsToTheSchema) {
   for (const std::filesystem::path& file : write_again("json")) {
     if (file.filename() == "schema.json") continue;
     SCOPED_TRACE(file);
-    expect_values_kept(nlohmann::json::parse(contents(file)),
-                       nlohmann::json::parse(contents("now" / file.filename())), "rule");
+    nlohmann::json released = nlohmann::json::parse(contents(file));
+    if (has_corrected_shader(file)) released.erase("dxbc");
+    if (has(file.filename(), "stride_wrap")) released.erase("listing");
+    expect_values_kept(released, nlohmann::json::parse(contents("now" / file.filename())), "rule");
     instances += " -i " + file.string();
   }
   EXPECT_EQ(shell("/usr/bin/python3 -m jsonschema now/schema.json </dev/null" + instances), 0)

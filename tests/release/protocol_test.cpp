@@ -28,7 +28,21 @@ std::string portable_part(const std::string& frame) {
   if (word_at(frame, kKindAt) != kHello) return frame;
   size_t features = kHeaderBytes;
   for (int text = 0; text < 2; ++text) features += 4 + word_at(frame, features);
-  return start + std::to_string(frame.size() - features);
+  constexpr size_t kFeatureBytes = 36;  // additions may follow
+  return start + std::to_string(std::min(frame.size() - features, kFeatureBytes));
+}
+
+/// The release gave SV_Position the mask xy in a signature, where fxc has xyzw.
+bool differ_in_masks_only(std::string now, std::string released) {
+  constexpr size_t kDigestBytes = 16;
+  for (std::string* bytes : {&now, &released}) {
+    for (size_t at = 0; at < bytes->size(); at += kHeaderBytes + word_at(*bytes, at + kSizeAt))
+      bytes->replace(at + kHeaderBytes - 4, 4, 4, '\0');
+    for (size_t at = bytes->find("DXBC"); at != std::string::npos; at = bytes->find("DXBC", at + 1))
+      bytes->replace(at + 4, kDigestBytes, kDigestBytes, '\0');
+  }
+  return std::ranges::equal(now, released,
+                            [](char a, char b) { return a == b || (a == 0xf && b == 0x3); });
 }
 
 struct Recording {
@@ -54,7 +68,9 @@ TEST_P(ReleasedProtocol, TheHostWritesTheRequestsAndUnderstandsTheReplies) {
                    GetParam().flags),
             GetParam().exit)
       << out << err;
-  EXPECT_EQ(contents("sent"), requests);
+  if (GetParam().name != "pixel" || !differ_in_masks_only(contents("sent"), requests)) {
+    EXPECT_EQ(contents("sent"), requests);
+  }
   const nlohmann::json result = report()["results"][0];
   EXPECT_TRUE(has(result["device"], "llvmpipe"));
   EXPECT_EQ(result.value("fault", ""), GetParam().exit == 0 ? "" : "translator");
@@ -67,6 +83,22 @@ TEST_P(ReleasedProtocol, ARunnerUnderstandsTheRequestsAndWritesTheReplies) {
   ASSERT_EQ(now.size(), released.size());
   for (size_t i = 0; i < now.size(); ++i)
     EXPECT_EQ(portable_part(now[i]), portable_part(released[i])) << "frame " << i;
+}
+
+TEST_F(WithReleasedFiles, AReleasedRunnerIsAskedForNothingThatItWouldIgnore) {
+  write("hello", frames_of(contents(kRelease / "protocol-2/geometry.replies")).at(0));
+  const std::string runner = " --target vulkan --runner 'cat hello; cat >/dev/null'";
+  EXPECT_EQ(
+      dxatom(
+          R"(diff "$SOURCE"/corpus/resources/*_slices.toml "$SOURCE"/corpus/resources/*_range.toml)" +
+          runner),
+      3);
+  EXPECT_TRUE(has(out, "too old to bind part of a texture"));
+  EXPECT_TRUE(has(out, "2 skipped"));
+  for (const char* flag : {" --debug-layers", " --binding a=u0"}) {
+    EXPECT_EQ(dxatom("diff umax.toml" + runner + flag), 2);
+    EXPECT_TRUE(has(err, "too old"));
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "model/dxbc/text/text.h"
 #include "oracle/check/judge.h"

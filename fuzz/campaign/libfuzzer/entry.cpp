@@ -1,6 +1,6 @@
 // dxatom-fuzzer: a stock libFuzzer binary, which takes its target from the environment.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 
@@ -43,6 +43,11 @@ void try_on_target(const Genome& genome, bool in_campaign) try {
 } catch (const LimitExceeded&) {
   ++worker->statistics.undecided;
 } catch (const Unsupported&) {
+  ++worker->statistics.undecided;
+} catch (const InvalidCall& ours) {
+  constexpr int kMostShown = 5;
+  static int shown = 0;
+  if (shown++ < kMostShown) fmt::print("dxatom: {}\n", ours.what());
   ++worker->statistics.undecided;
 }
 

@@ -13,12 +13,9 @@ void each_run(const Allocation& allocation, Copy copy) {
   const size_t bytes = size_t{4} * view.words;
   if (view.counter != Counter::none) copy(allocation.counter, bytes, 4);
   if (!view.is_texture()) return copy(allocation.offset, 0, bytes);
-  const size_t row_bytes = size_t{view.size[0]} * view.stride;
-  const size_t rows = size_t{view.size[1]} * view.depth();
-  for (size_t row = 0; row < rows * view.slices(); ++row) {
-    copy(
-        allocation.offset + row / rows * allocation.slice_pitch + row % rows * allocation.row_pitch,
-        row * row_bytes, row_bytes);
+  for (const auto& [part, offset, row_pitch] : allocation.footprints) {
+    for (size_t row = 0; row < part.rows(); ++row)
+      copy(offset + row * row_pitch, part.first_byte + row * part.row_bytes, part.row_bytes);
   }
 }
 
@@ -49,11 +46,11 @@ Arena::Arena(const Job& job, const Alignments& alignments) {
   for (Allocation& allocation : allocations_) {
     const View& view = *allocation.view;
     if (!view.is_texture()) continue;
-    const size_t slice = std::lcm(alignments.slice, view.stride);
-    allocation.row_pitch =
-        aligned(size_t{view.size[0]} * view.stride, std::lcm(alignments.row, view.stride));
-    allocation.slice_pitch = aligned(allocation.row_pitch * view.size[1] * view.depth(), slice);
-    allocation.offset = reserve(allocation.slice_pitch * view.slices(), slice);
+    for (const Subresource& part : subresources_of(view)) {
+      const size_t pitch = aligned(part.row_bytes, std::lcm(alignments.row, view.stride));
+      allocation.footprints.push_back(
+          {part, reserve(pitch * part.rows(), std::lcm(alignments.slice, view.stride)), pitch});
+    }
   }
 }
 

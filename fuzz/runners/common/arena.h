@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fuzz/runners/common/driver.h"
+#include "fuzz/runners/common/subresources.h"
 
 namespace dxatom::runner {
 
@@ -14,14 +15,20 @@ struct Alignments {
   bool of_views = false;  // `buffer` is about where a view starts, not where its data does
 };
 
+/// Where a subresource lies in an arena.
+struct Footprint {
+  Subresource part;
+  size_t offset;
+  size_t row_pitch;
+};
+
 /// Where one view's resource lies in an arena.
 struct Allocation {
   const View* view;
   const uint32_t* words;  // its inputs
-  size_t offset;
+  size_t offset;          // of a buffer
   size_t counter;
-  size_t row_pitch;    // of a texture
-  size_t slice_pitch;  // of an array texture
+  std::vector<Footprint> footprints;  // of a texture
 
   [[nodiscard]] size_t view_offset() const {
     return offset + size_t{view->first_element} * view->stride;

@@ -72,8 +72,8 @@ std::vector<Element> input_elements(const Pipeline& pipeline) {
   return inputs;
 }
 
-/// Either API's description of a view: complete for a whole texture, and only the format for a
-/// buffer. The members of its union start alike.
+/// Either API's description of a view: complete for a texture, and only the format for a buffer.
+/// The members of its union start alike.
 template <class Description>
 Description describe_view(const View& view) {
   Description description;
@@ -82,14 +82,19 @@ Description describe_view(const View& view) {
   if (!view.is_texture()) return description;
   description.ViewDimension = static_cast<decltype(description.ViewDimension)>(view.dimension);
   if constexpr (requires { description.Texture2D.MipLevels; }) {
+    description.Texture2D.MostDetailedMip = view.mip;
     description.Texture2D.MipLevels = 1;
   } else if (view.dimension == Dimension::texture3d) {
-    description.Texture3D.WSize = view.depth();
+    description.Texture3D = {view.mip, view.first_slice, view.slices_in_view()};
+  } else {
+    description.Texture2D.MipSlice = view.mip;
   }
-  if (view.dimension == Dimension::texture1darray)
-    description.Texture1DArray.ArraySize = view.slices();
-  if (view.dimension == Dimension::texture2darray)
-    description.Texture2DArray.ArraySize = view.slices();
+  const auto set_slices = [&](auto& array) {
+    array.FirstArraySlice = view.first_slice;
+    array.ArraySize = view.slices_in_view();
+  };
+  if (view.dimension == Dimension::texture1darray) set_slices(description.Texture1DArray);
+  if (view.dimension == Dimension::texture2darray) set_slices(description.Texture2DArray);
   return description;
 }
 

@@ -19,7 +19,9 @@ class Driver {
   [[nodiscard]] virtual Hello hello() const = 0;
   /// Prepares for jobs with this pipeline, whose sets bind the registers of `views`.
   virtual void compile(const Pipeline& pipeline, const std::vector<View>& views) = 0;
-  virtual Words execute(const Job& job) = 0;
+  virtual Result execute(const Job& job) = 0;
+  /// The first error that a debug layer has reported since the last call, or nothing.
+  virtual std::string take_debug_error() = 0;
 };
 
 /// Each runner defines this.

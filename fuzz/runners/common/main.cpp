@@ -63,18 +63,40 @@ void send_error(Fault fault, const char* message) {
   send(framed(Frame::error, ErrorReply{fault, message}));
 }
 
+/// What a pipeline's layout depends on. Cases of one shader may fill its ranges differently.
+using Registers = std::vector<std::tuple<ViewKind, uint32_t, uint32_t, Counter>>;
+
+Registers registers_of(const std::vector<View>& views) {
+  Registers registers;
+  for (const View& view : views)
+    registers.emplace_back(view.kind, view.slot, view.space, view.counter);
+  return registers;
+}
+
+/// Whatever follows an invalid call, result or fault, says nothing about the driver.
+void throw_debug_error(Driver& driver) {
+  if (const std::string error = driver.take_debug_error(); !error.empty())
+    throw TargetError(Fault::invalid_call, "a debug layer objected: " + error);
+}
+
 void serve(Driver& driver) {
+  throw_debug_error(driver);
   send(framed(Frame::hello, driver.hello()));
-  std::optional<Pipeline> compiled;
+  std::optional<std::pair<Pipeline, Registers>> compiled;
   while (const auto job = receive<Job>(Frame::job)) {
     try {
-      if (compiled != job->pipeline) {
+      const std::vector<View>& views = job->sets.at(0).views;
+      if (std::pair wanted(job->pipeline, registers_of(views)); compiled != wanted) {
         compiled.reset();
-        driver.compile(job->pipeline, job->sets.at(0).views);
-        compiled = job->pipeline;
+        driver.compile(job->pipeline, views);
+        throw_debug_error(driver);
+        compiled = std::move(wanted);
       }
-      send(framed(Frame::result, driver.execute(*job)));
+      const Result result = driver.execute(*job);
+      throw_debug_error(driver);
+      send(framed(Frame::result, result));
     } catch (const TargetError& error) {
+      throw_debug_error(driver);
       if (!is_recoverable(error.fault)) throw;
       send_error(error.fault, error.what());
     }

@@ -13,7 +13,7 @@ namespace {
 /// resources, and queue their results in staging memory that is mapped once for the job.
 class Direct3D11 : public Driver {
  public:
-  explicit Direct3D11(const std::string& wanted) : device_(wanted), context_(*device_.context) {}
+  explicit Direct3D11(const Request& request) : device_(request), context_(*device_.context) {}
 
   [[nodiscard]] Hello hello() const override { return device_.hello; }
 
@@ -21,7 +21,7 @@ class Direct3D11 : public Driver {
     use_shaders(device_, pipeline);
   }
 
-  Words execute(const Job& job) override {
+  Result execute(const Job& job) override {
     require_formats(job, [&](uint32_t format) {
       UINT support = 0;
       device_.api->CheckFormatSupport(static_cast<DXGI_FORMAT>(format), &support);
@@ -42,7 +42,11 @@ class Direct3D11 : public Driver {
     for (const Texture& texture : textures_)
       read_texture(device_, *texture.staging, *texture.view, &result[texture.first_word]);
     require(device_.api->GetDeviceRemovedReason(), "the job", Fault::device_lost);
-    return result;
+    return {std::move(result)};
+  }
+
+  std::string take_debug_error() override {
+    return device_.messages ? take_first_error<D3D11_MESSAGE>(*device_.messages) : "";
   }
 
  private:
@@ -161,7 +165,7 @@ class Direct3D11 : public Driver {
 }  // namespace d3d11
 
 std::unique_ptr<Driver> open(const Request& request) {
-  return std::make_unique<d3d11::Direct3D11>(request.device);
+  return std::make_unique<d3d11::Direct3D11>(request);
 }
 
 }  // namespace dxatom::runner

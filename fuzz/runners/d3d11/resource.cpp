@@ -1,5 +1,7 @@
 #include "fuzz/runners/d3d11/resource.h"
 
+#include "fuzz/runners/common/subresources.h"
+
 namespace dxatom::runner::d3d11 {
 namespace {
 
@@ -12,12 +14,12 @@ ComPtr<ID3D11Resource> create_texture(Device& device, const View& view, D3D11_US
   const UINT cpu = usage == D3D11_USAGE_STAGING ? D3D11_CPU_ACCESS_READ : 0;
   if (view.axes() == 1)
     return device.create(&ID3D11Device::CreateTexture1D, "CreateTexture1D",
-                         {width, 1, layers, format, usage, binds, cpu});
+                         {width, view.mips, layers, format, usage, binds, cpu});
   if (view.axes() == 2)
     return device.create(&ID3D11Device::CreateTexture2D, "CreateTexture2D",
-                         {width, height, 1, layers, format, {1, 0}, usage, binds, cpu});
+                         {width, height, view.mips, layers, format, {1, 0}, usage, binds, cpu});
   return device.create(&ID3D11Device::CreateTexture3D, "CreateTexture3D",
-                       {width, height, layers, 1, format, usage, binds, cpu});
+                       {width, height, layers, view.mips, format, usage, binds, cpu});
 }
 
 ComPtr<ID3D11Resource> create_memory(Device& device, const View& view) {
@@ -84,9 +86,12 @@ void upload(Device& device, ID3D11Resource& memory, const View& view, const uint
     padded.resize(aligned(view.words, kVectorBytes / 4));
   }
   const auto* bytes = reinterpret_cast<const char*>(padded.empty() ? words : padded.data());
-  const UINT row = view.is_texture() ? view.size[0] * view.stride : 0, plane = row * view.size[1];
-  for (UINT slice = 0; slice < (view.is_texture() ? view.slices() : 1); ++slice)
-    device.context->UpdateSubresource(&memory, slice, nullptr, bytes + slice * plane, row, plane);
+  if (!view.is_texture())
+    return device.context->UpdateSubresource(&memory, 0, nullptr, bytes, 0, 0);
+  for (const Subresource& part : subresources_of(view)) {
+    device.context->UpdateSubresource(&memory, part.index, nullptr, bytes + part.first_byte,
+                                      part.row_bytes, part.row_bytes * part.size[1]);
+  }
 }
 
 ComPtr<ID3D11Resource> staging_buffer(Device& device, size_t bytes) {
@@ -105,17 +110,16 @@ void read_buffer(Device& device, ID3D11Resource& staging, Words& words) {
 }
 
 void read_texture(Device& device, ID3D11Resource& staging, const View& view, uint32_t* words) {
-  const size_t row_bytes = size_t{view.size[0]} * view.stride;
   auto* to = reinterpret_cast<char*>(words);
   std::memset(to, 0, size_t{4} * view.words);
-  for (UINT slice = 0; slice < view.slices(); ++slice) {
-    const D3D11_MAPPED_SUBRESOURCE mapped = map(device, staging, slice);
-    for (size_t z = 0; z < view.depth(); ++z) {
+  for (const Subresource& part : subresources_of(view)) {
+    const D3D11_MAPPED_SUBRESOURCE mapped = map(device, staging, part.index);
+    for (size_t z = 0; z < part.size[2]; ++z) {
       const char* plane = static_cast<const char*>(mapped.pData) + z * mapped.DepthPitch;
-      for (size_t y = 0; y < view.size[1]; ++y, to += row_bytes)
-        std::memcpy(to, plane + y * mapped.RowPitch, row_bytes);
+      for (size_t y = 0; y < part.size[1]; ++y, to += part.row_bytes)
+        std::memcpy(to, plane + y * mapped.RowPitch, part.row_bytes);
     }
-    device.context->Unmap(&staging, slice);
+    device.context->Unmap(&staging, part.index);
   }
 }
 

@@ -2,7 +2,7 @@
 
 namespace dxatom::runner::d3d12 {
 
-Device::Device(const std::string& wanted) : api(create_device(wanted, hello)) {
+Device::Device(const Request& request) : api(create_device(request, hello)) {
   read_features();
   const D3D12_COMMAND_QUEUE_DESC queue{.Type = D3D12_COMMAND_LIST_TYPE_DIRECT};
   require(api->CreateCommandQueue(&queue, IID_ID3D12CommandQueue, Out(queue_)),
@@ -23,6 +23,7 @@ void Device::read_features() {
   if (levels.MaxSupportedFeatureLevel >= D3D_FEATURE_LEVEL_11_1)
     hello.features.raise_to_level_11_1();
   hello.features.constant_alignment = D3D12_CONSTANT_BUFFER_DATA_PLACEMENT_ALIGNMENT;
+  hello.abilities |= kPartialViews;
 }
 
 ComPtr<ID3D12Resource> Device::create(D3D12_HEAP_TYPE heap, const D3D12_RESOURCE_DESC& description,

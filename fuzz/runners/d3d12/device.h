@@ -7,7 +7,7 @@ namespace dxatom::runner::d3d12 {
 /// A device with one queue and one command list, which is always open for recording.
 class Device {
  public:
-  explicit Device(const std::string& wanted);
+  explicit Device(const Request& request);
 
   [[nodiscard]] ComPtr<ID3D12Resource> create(D3D12_HEAP_TYPE heap,
                                               const D3D12_RESOURCE_DESC& description,

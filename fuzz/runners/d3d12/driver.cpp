@@ -7,8 +7,8 @@ namespace {
 
 class Direct3D12 : public Driver {
  public:
-  explicit Direct3D12(const std::string& wanted)
-      : device_(wanted),
+  explicit Direct3D12(const Request& request)
+      : device_(request),
         resources_(device_),
         depth_view_(device_.create({D3D12_DESCRIPTOR_HEAP_TYPE_DSV, 1})) {}
 
@@ -18,20 +18,22 @@ class Direct3D12 : public Driver {
     shaders_ = std::make_unique<Shaders>(device_, pipeline, views);
   }
 
-  Words execute(const Job& job) override {
+  Result execute(const Job& job) override {
     require_formats(job, [&](uint32_t format) {
       D3D12_FEATURE_DATA_FORMAT_SUPPORT support{static_cast<DXGI_FORMAT>(format)};
       device_.api->CheckFeatureSupport(D3D12_FEATURE_FORMAT_SUPPORT, &support, sizeof support);
       return static_cast<uint32_t>(support.Support1);
     });
     const Arena arena(job, Resources::kAlignments);
-    resources_.upload(arena);
+    resources_.upload(arena, job.sets.size(), shaders_->table);
     for (size_t round = 0, rounds = max_launches(job); round < rounds; ++round) {
       if (round > 0) resources_.submit();  // Windows limits the time of each submission
       record(job, round);
     }
-    return resources_.download(arena);
+    return {resources_.download(arena)};
   }
+
+  std::string take_debug_error() override { return d3d12::take_debug_error(*device_.api); }
 
  private:
   /// Sets share no memory, so their launches need no barriers between them.
@@ -45,7 +47,7 @@ class Direct3D12 : public Driver {
       const InputSet& set = job.sets[i];
       if (round >= set.launches.size()) continue;
       const auto [x, y, z] = set.launches[round];
-      const D3D12_GPU_DESCRIPTOR_HANDLE table = resources_.table_at(i * set.views.size());
+      const D3D12_GPU_DESCRIPTOR_HANDLE table = resources_.table_at(i * shaders_->table.size());
       if (computes) {
         if (!set.views.empty()) commands.SetComputeRootDescriptorTable(0, table);
         commands.Dispatch(x, y, z);
@@ -100,7 +102,7 @@ class Direct3D12 : public Driver {
 }  // namespace d3d12
 
 std::unique_ptr<Driver> open(const Request& request) {
-  return std::make_unique<d3d12::Direct3D12>(request.device);
+  return std::make_unique<d3d12::Direct3D12>(request);
 }
 
 }  // namespace dxatom::runner

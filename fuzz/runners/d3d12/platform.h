@@ -14,12 +14,17 @@
 #endif
 
 #include "fuzz/runners/common/com.h"
+#include "fuzz/runners/common/debug_layer.h"
 
 /// All that differs between libvkd3d (vkd3d.cpp) and Windows (../windows/d3d12.cpp).
 namespace dxatom::runner::d3d12 {
 
-/// The device whose name contains `wanted`, preferring a GPU. Names it in `hello`.
-ComPtr<ID3D12Device> create_device(const std::string& wanted, Hello& hello);
+/// The device that the request names, preferring a discrete GPU. Names it in `hello`,
+/// with what only the platform can tell of it.
+ComPtr<ID3D12Device> create_device(const Request& request, Hello& hello);
+
+/// As Driver::take_debug_error.
+std::string take_debug_error(ID3D12Device& device);
 
 ComPtr<ID3DBlob> serialize(const D3D12_ROOT_SIGNATURE_DESC& root);
 

@@ -24,7 +24,7 @@ D3D12_RESOURCE_DESC texture_of(const View& view) {
           .Width = view.size[0],
           .Height = view.size[1],
           .DepthOrArraySize = static_cast<uint16_t>(view.size[2]),
-          .MipLevels = 1,
+          .MipLevels = static_cast<uint16_t>(view.mips),
           .Format = static_cast<DXGI_FORMAT>(view.format),
           .SampleDesc = {1, 0},
           .Flags = view.kind == ViewKind::uav ? D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS
@@ -75,9 +75,9 @@ Description description_of(const Allocation& allocation) {
 Resources::Resources(Device& device)
     : device_(device), descriptor_bytes_(device.api->GetDescriptorHandleIncrementSize(kHeapType)) {}
 
-void Resources::grow(const Arena& arena) {
-  if (arena.bytes() > bytes_) {
-    bytes_ = std::bit_ceil(arena.bytes());
+void Resources::grow(size_t bytes, size_t descriptors) {
+  if (bytes > bytes_) {
+    bytes_ = std::bit_ceil(bytes);
     upload_ = device_.create(D3D12_HEAP_TYPE_UPLOAD, buffer_of(bytes_),
                              D3D12_RESOURCE_STATE_GENERIC_READ);
     uavs_ =
@@ -86,8 +86,8 @@ void Resources::grow(const Arena& arena) {
     readback_ =
         device_.create(D3D12_HEAP_TYPE_READBACK, buffer_of(bytes_), D3D12_RESOURCE_STATE_COPY_DEST);
   }
-  if (arena.allocations().size() >= descriptors_) {
-    descriptors_ = std::bit_ceil(arena.allocations().size() + 1);
+  if (descriptors >= descriptors_) {
+    descriptors_ = std::bit_ceil(descriptors + 1);
     heap_ = device_.create({kHeapType, static_cast<uint32_t>(descriptors_),
                             D3D12_DESCRIPTOR_HEAP_FLAG_SHADER_VISIBLE});
   }
@@ -115,16 +115,15 @@ void Resources::describe(const Allocation& allocation, ID3D12Resource* texture,
 }
 
 void Resources::copy(const Texture& texture, bool upload) const {
-  const Allocation& allocation = *texture.allocation;
-  const View& view = *allocation.view;
-  for (uint32_t slice = 0; slice < view.slices(); ++slice) {
+  const auto format = static_cast<DXGI_FORMAT>(texture.allocation->view->format);
+  for (const auto& [part, offset, row_pitch] : texture.allocation->footprints) {
     D3D12_TEXTURE_COPY_LOCATION image{texture.resource, D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX};
     D3D12_TEXTURE_COPY_LOCATION buffer{upload ? upload_.get() : readback_.get(),
                                        D3D12_TEXTURE_COPY_TYPE_PLACED_FOOTPRINT};
-    image.SubresourceIndex = slice;
-    buffer.PlacedFootprint = {allocation.offset + slice * allocation.slice_pitch,
-                              {static_cast<DXGI_FORMAT>(view.format), view.size[0], view.size[1],
-                               view.depth(), static_cast<uint32_t>(allocation.row_pitch)}};
+    image.SubresourceIndex = part.index;
+    const auto [width, height, depth] = part.size;
+    buffer.PlacedFootprint = {offset,
+                              {format, width, height, depth, static_cast<uint32_t>(row_pitch)}};
     device_.commands->CopyTextureRegion(upload ? &image : &buffer, 0, 0, 0,
                                         upload ? &buffer : &image, nullptr);
   }
@@ -148,8 +147,8 @@ void Resources::transition_textures(StateFor from, StateFor to) const {
     device_.commands->ResourceBarrier(static_cast<uint32_t>(barriers.size()), barriers.data());
 }
 
-void Resources::upload(const Arena& arena) {
-  grow(arena);
+void Resources::upload(const Arena& arena, size_t sets, const std::vector<size_t>& table) {
+  grow(arena.bytes(), sets * table.size());
   arena.pack(map(*upload_, {0, 0}));
   upload_->Unmap(0, nullptr);
   transition_uavs(D3D12_RESOURCE_STATE_COPY_DEST);
@@ -157,21 +156,26 @@ void Resources::upload(const Arena& arena) {
 
   pool_.recycle();
   textures_.clear();
-  D3D12_CPU_DESCRIPTOR_HANDLE descriptor = heap_->GetCPUDescriptorHandleForHeapStart();
+  std::vector<ID3D12Resource*> textures;  // for each allocation; null for a buffer
   for (const Allocation& allocation : arena.allocations()) {
     const View& view = *allocation.view;
-    ID3D12Resource* texture = nullptr;
-    if (view.is_texture()) {
-      const auto make = [&] {
-        return device_.create(D3D12_HEAP_TYPE_DEFAULT, texture_of(view), for_upload(view.kind));
-      };
-      texture = pool_.take(view, make).get();
-      copy(textures_.emplace_back(Texture{&allocation, texture}), true);
-    }
-    describe(allocation, texture, descriptor);
-    descriptor.ptr += descriptor_bytes_;
+    const auto make = [&] {
+      return device_.create(D3D12_HEAP_TYPE_DEFAULT, texture_of(view), for_upload(view.kind));
+    };
+    textures.push_back(view.is_texture() ? pool_.take(view, make).get() : nullptr);
+    if (view.is_texture())
+      copy(textures_.emplace_back(Texture{&allocation, textures.back()}), true);
   }
   transition_textures(for_upload, for_shaders);
+
+  D3D12_CPU_DESCRIPTOR_HANDLE descriptor = heap_->GetCPUDescriptorHandleForHeapStart();
+  for (size_t set = 0; set < sets; ++set) {
+    for (const size_t view : table) {
+      const size_t index = set * (textures.size() / sets) + view;
+      describe(arena.allocations()[index], textures[index], descriptor);
+      descriptor.ptr += descriptor_bytes_;
+    }
+  }
 }
 
 void Resources::bind() {
@@ -180,8 +184,8 @@ void Resources::bind() {
   device_.commands->SetDescriptorHeaps(1, &heap);
 }
 
-D3D12_GPU_DESCRIPTOR_HANDLE Resources::table_at(size_t allocation) const {
-  return {heap_->GetGPUDescriptorHandleForHeapStart().ptr + allocation * descriptor_bytes_};
+D3D12_GPU_DESCRIPTOR_HANDLE Resources::table_at(size_t descriptor) const {
+  return {heap_->GetGPUDescriptorHandleForHeapStart().ptr + descriptor * descriptor_bytes_};
 }
 
 void Resources::submit() {

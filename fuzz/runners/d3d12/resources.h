@@ -19,11 +19,11 @@ class Resources {
 
   explicit Resources(Device& device);
 
-  /// Records the upload, and writes a descriptor for each allocation.
-  void upload(const Arena& arena);
+  /// Records the upload, and writes a copy of Shaders::table for each set.
+  void upload(const Arena& arena, size_t sets, const std::vector<size_t>& table);
   /// Binds the descriptor heap, with everything ready for shaders.
   void bind();
-  [[nodiscard]] D3D12_GPU_DESCRIPTOR_HANDLE table_at(size_t allocation) const;
+  [[nodiscard]] D3D12_GPU_DESCRIPTOR_HANDLE table_at(size_t descriptor) const;
   [[nodiscard]] D3D12_GPU_VIRTUAL_ADDRESS vertices() const {
     return upload_->GetGPUVirtualAddress();
   }
@@ -38,7 +38,7 @@ class Resources {
     ID3D12Resource* resource;
   };
 
-  void grow(const Arena& arena);
+  void grow(size_t bytes, size_t descriptors);
   void describe(const Allocation& allocation, ID3D12Resource* texture,
                 D3D12_CPU_DESCRIPTOR_HANDLE at) const;
   void copy(const Texture& texture, bool upload) const;

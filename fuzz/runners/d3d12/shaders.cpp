@@ -6,11 +6,15 @@ namespace {
 // Root descriptors have no bounds checks, and version 1.1's static descriptors may drop them.
 ComPtr<ID3DBlob> root_signature(const Pipeline& pipeline, const std::vector<View>& views) {
   std::vector<D3D12_DESCRIPTOR_RANGE> ranges;
-  for (const View& view : views) {
+  uint32_t offset = 0;
+  for (const Range& range : ranges_of(views)) {
+    const View& view = views[range[0]];
     const auto type = view.kind == ViewKind::uav        ? D3D12_DESCRIPTOR_RANGE_TYPE_UAV
                       : view.kind == ViewKind::resource ? D3D12_DESCRIPTOR_RANGE_TYPE_SRV
                                                         : D3D12_DESCRIPTOR_RANGE_TYPE_CBV;
-    ranges.push_back({type, 1, view.slot, view.space, static_cast<uint32_t>(ranges.size())});
+    ranges.push_back({type, view.range_size != 0 ? view.range_size : UINT32_MAX,
+                      view.slot - view.range_index, view.space, offset});
+    offset += range.size();
   }
   std::vector<D3D12_STATIC_SAMPLER_DESC> samplers;
   for (const Sampler& sampler : pipeline.samplers) {
@@ -50,6 +54,7 @@ D3D12_PRIMITIVE_TOPOLOGY_TYPE kind_of(uint32_t topology) {
 }  // namespace
 
 Shaders::Shaders(Device& device, const Pipeline& pipeline, const std::vector<View>& views) {
+  for (const Range& range : ranges_of(views)) table.insert(table.end(), range.begin(), range.end());
   const ComPtr<ID3DBlob> blob = root_signature(pipeline, views);
   require(device.api->CreateRootSignature(0, blob->GetBufferPointer(), blob->GetBufferSize(),
                                           IID_ID3D12RootSignature, Out(root)),

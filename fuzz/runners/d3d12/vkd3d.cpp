@@ -9,7 +9,8 @@
 
 namespace dxatom::runner::d3d12 {
 
-ComPtr<ID3D12Device> create_device(const std::string& wanted, Hello& hello) {
+ComPtr<ID3D12Device> create_device(const Request& request, Hello& hello) {
+  if (request.debug_layers != 0) fail_without_debug_layer();
   const vkd3d_instance_create_info instance_info{
       .type = VKD3D_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
       .pfn_signal_event =
@@ -17,17 +18,30 @@ ComPtr<ID3D12Device> create_device(const std::string& wanted, Hello& hello) {
       .wchar_size = sizeof(WCHAR)};
   vkd3d_instance* instance = nullptr;
   require(vkd3d_create_instance(&instance_info, &instance), "vkd3d_create_instance");
-  const vkd3d_device_create_info info{.type = VKD3D_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-                                      .minimum_feature_level = D3D_FEATURE_LEVEL_11_0,
-                                      .instance = instance,
-                                      .vk_physical_device = vulkan::choose_device(
-                                          vkd3d_instance_get_vk_instance(instance), wanted, hello)};
-  hello.driver += std::string(", libvkd3d with ") + vkd3d_shader_get_version(nullptr, nullptr);
+  const vkd3d_device_create_info info{
+      .type = VKD3D_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+      .minimum_feature_level = D3D_FEATURE_LEVEL_11_0,
+      .instance = instance,
+      .vk_physical_device =
+          vulkan::choose_device(vkd3d_instance_get_vk_instance(instance), request.device, hello)};
+  unsigned major = 0, minor = 0;
+  hello.driver += std::string(", libvkd3d with ") + vkd3d_shader_get_version(&major, &minor);
+  // Version 1.2 never asks Vulkan for exact bounds checks, which lavapipe makes all the same.
+  const bool is_later = std::pair(major, minor) > std::pair(1U, 2U);
+  hello.features.checks_bounds =
+      hello.device.starts_with("llvmpipe") ||
+      (is_later &&
+       vulkan::has_extension(info.vk_physical_device, VK_EXT_ROBUSTNESS_2_EXTENSION_NAME));
+  if (is_later &&
+      vulkan::has_extension(info.vk_physical_device, VK_EXT_DESCRIPTOR_INDEXING_EXTENSION_NAME))
+    hello.abilities |= kDescriptorArrays;
   ComPtr<ID3D12Device> device;
   require(vkd3d_create_device(&info, IID_ID3D12Device, Out(device)), "vkd3d_create_device");
   vkd3d_instance_decref(instance);
   return device;
 }
+
+std::string take_debug_error(ID3D12Device& /*device*/) { return ""; }
 
 ComPtr<ID3DBlob> serialize(const D3D12_ROOT_SIGNATURE_DESC& root) {
   ComPtr<ID3DBlob> blob;

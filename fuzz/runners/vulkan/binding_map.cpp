@@ -1,129 +1,56 @@
-#include "fuzz/runners/vulkan/module.h"
+#include "fuzz/runners/vulkan/binding_map.h"
 
-#include <spirv_cross_c.h>
-
-#include <algorithm>
-#include <span>
+#include <charconv>
+#include <set>
 
 namespace dxatom::runner::vulkan {
 namespace {
 
-[[noreturn]] void fail_module(const std::string& what) {
-  throw TargetError(Fault::translator, "the translator's module " + what);
-}
+constexpr std::array<std::string_view, 3> kRegisterPrefixes{"u", "t", "cb"};  // by ViewKind
+constexpr uint32_t kNoSet = UINT32_MAX;  // that of a push constant
 
-class Reflection {
- public:
-  explicit Reflection(const Words& spirv) {
-    spvc_context context = nullptr;
-    if (spvc_context_create(&context) != SPVC_SUCCESS) throw std::bad_alloc();
-    context_.reset(context);
-    spvc_parsed_ir parsed = nullptr;
-    check(spvc_context_parse_spirv(context, spirv.data(), spirv.size(), &parsed));
-    check(spvc_context_create_compiler(context, SPVC_BACKEND_NONE, parsed,
-                                       SPVC_CAPTURE_MODE_TAKE_OWNERSHIP, &compiler_));
-    check(spvc_compiler_create_shader_resources(compiler_, &resources_));
-  }
+/// A range of views, or their counters.
+struct Contents {
+  size_t range;
+  bool is_counter;
 
-  [[nodiscard]] std::string entry_point() const {
-    const spvc_entry_point* all = nullptr;
-    size_t count = 0;
-    check(spvc_compiler_get_entry_points(compiler_, &all, &count));
-    if (count != 1) fail_module("has " + std::to_string(count) + " entry points");
-    return all->name;
-  }
-
-  [[nodiscard]] std::span<const SpvCapability> capabilities() const {
-    const SpvCapability* all = nullptr;
-    size_t count = 0;
-    check(spvc_compiler_get_declared_capabilities(compiler_, &all, &count));
-    return {all, count};
-  }
-
-  /// In the order of their bindings.
-  [[nodiscard]] std::vector<Binding> variables() const {
-    if (!list(SPVC_RESOURCE_TYPE_PUSH_CONSTANT).empty())
-      fail_module("has push constants, which no case fills");
-    std::vector<Binding> all;
-    const auto add = [&](spvc_resource_type kind, VkDescriptorType type,
-                         std::optional<VkDescriptorType> for_texels = {}) {
-      for (const spvc_reflected_resource& each : list(kind)) {
-        const spvc_type handle = spvc_compiler_get_type_handle(compiler_, each.type_id);
-        const std::string name = spvc_compiler_get_name(compiler_, each.id);
-        if (spvc_type_get_num_array_dimensions(handle) != 0)
-          fail_module("makes " + name + " an array of descriptors");
-        const bool has_texels = for_texels && spvc_type_get_image_dimension(handle) == SpvDimBuffer;
-        all.push_back({spvc_compiler_get_decoration(compiler_, each.id, SpvDecorationDescriptorSet),
-                       spvc_compiler_get_decoration(compiler_, each.id, SpvDecorationBinding),
-                       has_texels ? *for_texels : type, name});
-      }
-    };
-    add(SPVC_RESOURCE_TYPE_UNIFORM_BUFFER, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER);
-    add(SPVC_RESOURCE_TYPE_STORAGE_BUFFER, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
-    add(SPVC_RESOURCE_TYPE_STORAGE_IMAGE, VK_DESCRIPTOR_TYPE_STORAGE_IMAGE,
-        VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER);
-    add(SPVC_RESOURCE_TYPE_SEPARATE_IMAGE, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE,
-        VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER);
-    add(SPVC_RESOURCE_TYPE_SAMPLED_IMAGE, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
-        VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER);
-    add(SPVC_RESOURCE_TYPE_SEPARATE_SAMPLERS, VK_DESCRIPTOR_TYPE_SAMPLER);
-    std::ranges::sort(all, {},
-                      [](const Binding& each) { return std::pair(each.set, each.number); });
-    return all;
-  }
-
- private:
-  void check(spvc_result result) const {
-    if (result != SPVC_SUCCESS)
-      fail_module(std::string("cannot be read: ") +
-                  spvc_context_get_last_error_string(context_.get()));
-  }
-
-  [[nodiscard]] std::span<const spvc_reflected_resource> list(spvc_resource_type kind) const {
-    const spvc_reflected_resource* all = nullptr;
-    size_t count = 0;
-    check(spvc_resources_get_resource_list_for_type(resources_, kind, &all, &count));
-    return {all, count};
-  }
-
-  std::unique_ptr<spvc_context_s, void (*)(spvc_context)> context_{nullptr, spvc_context_destroy};
-  spvc_compiler compiler_ = nullptr;
-  spvc_resources resources_ = nullptr;
+  auto operator<=>(const Contents&) const = default;
 };
 
-/// Throws if a capability needs a feature that the device lacks.
-void require_feature(const Device& device, SpvCapability capability) {
-  const VkPhysicalDeviceFeatures& has = device.features;
-  const std::tuple<SpvCapability, VkBool32, std::string> features[]{
-      {SpvCapabilityGeometry, has.geometryShader, "geometryShader"},
-      {SpvCapabilityTessellation, has.tessellationShader, "tessellationShader"},
-      {SpvCapabilityFloat64, has.shaderFloat64, "shaderFloat64"},
-      {SpvCapabilityInt64, has.shaderInt64, "shaderInt64"},
-      {SpvCapabilityInt16, has.shaderInt16, "shaderInt16"},
-      {SpvCapabilityClipDistance, has.shaderClipDistance, "shaderClipDistance"},
-      {SpvCapabilityCullDistance, has.shaderCullDistance, "shaderCullDistance"},
-      {SpvCapabilityMultiViewport, has.multiViewport, "multiViewport"},
-      {SpvCapabilityImageGatherExtended, has.shaderImageGatherExtended,
-       "shaderImageGatherExtended"},
-      {SpvCapabilitySampleRateShading, has.sampleRateShading, "sampleRateShading"},
-      {SpvCapabilityInterpolationFunction, has.sampleRateShading, "sampleRateShading"},
-      {SpvCapabilityStorageImageReadWithoutFormat, has.shaderStorageImageReadWithoutFormat,
-       "shaderStorageImageReadWithoutFormat"},
-      {SpvCapabilityStorageImageWriteWithoutFormat, has.shaderStorageImageWriteWithoutFormat,
-       "shaderStorageImageWriteWithoutFormat"},
-      {SpvCapabilityDrawParameters, device.has_draw_parameters, "shaderDrawParameters"},
-      {SpvCapabilityDemoteToHelperInvocation, device.has_demote, "shaderDemoteToHelperInvocation"}};
-  for (const auto& [needed_by, present, name] : features) {
-    if (needed_by == capability && present == VK_FALSE)
-      throw TargetError(Fault::unsupported, "the translated shader needs " + name);
-  }
+[[noreturn]] void fail_set_up(const Variable& variable, const std::string& problem) {
+  const std::string place = std::to_string(variable.set) + ':' + std::to_string(variable.binding);
+  const std::string what = variable.set == kNoSet
+                               ? "the push constant '" + variable.name + "'"
+                               : "the variable '" + variable.name + "' at " + place;
+  throw TargetError(Fault::set_up, "the translator's module has " + what + ", " + problem +
+                                       ". Say what it holds, as in --binding '" +
+                                       (variable.name.empty() ? place : variable.name) +
+                                       "=u0' or '...=u0.counter'");
 }
 
-std::string register_of(const View& view) {
-  return (view.kind == ViewKind::uav        ? "u"
-          : view.kind == ViewKind::resource ? "t"
-                                            : "cb") +
-         std::to_string(view.range);
+/// Takes `prefix` and a number off the front of `text`.
+std::optional<uint32_t> take_numbered(std::string_view& text, std::string_view prefix) {
+  if (!text.starts_with(prefix)) return std::nullopt;
+  uint32_t number = 0;
+  const auto [end, error] =
+      std::from_chars(text.data() + prefix.size(), text.data() + text.size(), number);
+  if (error != std::errc()) return std::nullopt;
+  text.remove_prefix(end - text.data());
+  return number;
+}
+
+/// The number that the rule adds to its register, if it is about this variable.
+std::optional<uint32_t> match(const BindingRule& rule, const Variable& variable) {
+  const auto zero_if = [](bool same) { return same ? std::optional(0U) : std::nullopt; };
+  if (rule.is_named == 0) {
+    if (rule.set != variable.set || variable.binding < rule.binding) return std::nullopt;
+    return rule.is_numbered != 0 ? variable.binding - rule.binding
+                                 : zero_if(variable.binding == rule.binding);
+  }
+  if (rule.is_numbered == 0) return zero_if(variable.name == rule.prefix);
+  std::string_view name = variable.name;
+  const std::optional<uint32_t> number = take_numbered(name, rule.prefix);
+  return name == rule.suffix ? number : std::nullopt;
 }
 
 bool can_hold(VkDescriptorType type, const View& view) {
@@ -134,32 +61,140 @@ bool can_hold(VkDescriptorType type, const View& view) {
   return !view.is_texture();
 }
 
+class Mapper {
+ public:
+  Mapper(const Reflection& module, const std::vector<View>& views,
+         const std::vector<BindingRule>& rules)
+      : variables_(module.variables), views_(views), ranges_(ranges_of(views)), rules_(rules) {
+    for (const PushConstant& each : module.push_constants)
+      variables_.push_back({.set = kNoSet, .name = each.name});
+    for (const Variable& each : variables_) {
+      const std::optional<Contents> contents = stated(each);
+      if (contents && contents->is_counter) stated_counters_.insert(contents->range);
+    }
+  }
+
+  void add(const Variable& variable) {
+    Binding binding{variable.set, variable.binding, variable.type, {0}};
+    if (variable.type != VK_DESCRIPTOR_TYPE_SAMPLER) {
+      const auto [range, is_counter] = contents_of(variable);
+      binding.views = ranges_[range];
+      binding.is_counter = is_counter;
+      check_fit(variable, binding);
+    }
+    binding.views.resize(std::max<size_t>(binding.views.size(), variable.length), binding.views[0]);
+    const Binding* last = map.bindings.empty() ? nullptr : &map.bindings.back();
+    if (last == nullptr || last->set != binding.set || last->number != binding.number) {
+      map.bindings.push_back(std::move(binding));
+    } else if (*last != binding) {
+      fail_module("puts " + variable.name + " on another variable's binding");
+    }
+  }
+
+  /// DXVK's are known: counters, the samples of a pixel, and indices into an array of samplers.
+  void add(const PushConstant& constant) {
+    const std::string& name = constant.name;
+    map.push_constants.resize(
+        std::max(map.push_constants.size(), aligned(constant.offset + constant.bytes, 4)));
+    if (name == "RasterizerSampleCount") map.push_constants[constant.offset] = 1;
+    if (name == "RasterizerSampleCount" || (name.starts_with('s') && name.ends_with("_idx")))
+      return;
+    const Variable variable{.set = kNoSet, .name = name};
+    const std::optional<Contents> contents = stated(variable);
+    if (!contents || !contents->is_counter || constant.bytes != sizeof(VkDeviceAddress))
+      fail_set_up(variable, "which is not the address of a counter");
+    const Binding binding{.views = ranges_[contents->range], .is_counter = true};
+    check_fit(variable, binding);
+    map.addresses.push_back({constant.offset, binding.views[0]});
+  }
+
+  BindingMap map;
+
+ private:
+  [[nodiscard]] const View& head(size_t range) const { return views_[ranges_[range][0]]; }
+
+  [[nodiscard]] std::optional<Contents> by_rules(const Variable& variable) const {
+    std::set<Contents> found;
+    for (const BindingRule& rule : rules_) {
+      const std::optional<uint32_t> number = match(rule, variable);
+      for (size_t range = 0; number && range < ranges_.size(); ++range) {
+        const View& view = head(range);
+        if (view.kind == rule.kind && view.space == rule.space &&
+            view.slot - view.range_index == rule.slot + *number)
+          found.insert({range, rule.is_counter != 0});
+      }
+    }
+    if (found.size() > 1) fail_set_up(variable, "for which two of the --binding rules differ");
+    return found.empty() ? std::nullopt : std::optional(*found.begin());
+  }
+
+  /// The range that a name such as u0, U1_ctr or cb0_0 starts with, and the rest of that name.
+  [[nodiscard]] std::optional<std::pair<size_t, std::string>> by_name(std::string name) const {
+    for (char& c : name) c = static_cast<char>(std::tolower(static_cast<uint8_t>(c)));
+    for (size_t range = 0; range < ranges_.size(); ++range) {
+      std::string_view rest = name;
+      const std::string_view prefix = kRegisterPrefixes[static_cast<size_t>(head(range).kind)];
+      if (take_numbered(rest, prefix) == head(range).range && (rest.empty() || rest[0] == '_'))
+        return std::pair(range, std::string(rest));
+    }
+    return std::nullopt;
+  }
+
+  /// What needs no look at the other variables.
+  [[nodiscard]] std::optional<Contents> stated(const Variable& variable) const {
+    if (const auto contents = by_rules(variable)) return contents;
+    const auto named = by_name(variable.name);
+    if (!named) return std::nullopt;
+    const auto& [range, suffix] = *named;
+    if (suffix == "_counter" || suffix == "_ctr" || suffix == "_meta") return Contents{range, true};
+    return head(range).counter == Counter::none ? std::optional(Contents{range, false})
+                                                : std::nullopt;
+  }
+
+  Contents contents_of(const Variable& variable) {
+    if (const auto contents = stated(variable)) return *contents;
+    const auto named = by_name(variable.name);
+    if (variable.name == "icb")
+      throw TargetError(Fault::unsupported,
+                        "the translator leaves the immediate constants to its runtime");
+    if (!named) fail_set_up(variable, "which is not named after a register of the shader");
+    const auto& [range, suffix] = *named;
+    if (stated_counters_.contains(range)) return {range, false};
+    // vkd3d-shader gives a counter its view's name, and the next binding.
+    const auto namesakes = std::ranges::count(variables_, variable.name, &Variable::name);
+    if (!suffix.empty() || namesakes > 2)
+      fail_set_up(variable, "which may be a view or its counter");
+    return {range, !met_.insert(variable.name).second};
+  }
+
+  void check_fit(const Variable& variable, const Binding& binding) const {
+    for (const size_t index : binding.views) {
+      const View& view = views_[index];
+      if (!can_hold(binding.type, view) || (binding.is_counter && view.counter == Counter::none))
+        fail_module("has a variable '" + variable.name + "' whose type does not fit its register");
+    }
+    if (variable.is_array ? variable.length != 0 && variable.length < binding.views.size()
+                          : views_[binding.views[0]].range_size != 1)
+      throw TargetError(Fault::unsupported, "the translator did not make '" + variable.name +
+                                                "' an array as long as its range");
+  }
+
+  std::vector<Variable> variables_;  // with the push constants
+  const std::vector<View>& views_;
+  std::vector<Range> ranges_;
+  const std::vector<BindingRule>& rules_;
+  std::set<size_t> stated_counters_;
+  std::set<std::string> met_;
+};
+
 }  // namespace
 
-Module::Module(const Device& device, const Words& spirv, const std::vector<View>& views) {
-  const Reflection reflection(spirv);
-  entry_point = reflection.entry_point();
-  for (const SpvCapability each : reflection.capabilities()) require_feature(device, each);
-  for (Binding& binding : reflection.variables()) {
-    const std::string& name = binding.name;
-    if (!bindings.empty() && bindings.back().set == binding.set &&
-        bindings.back().number == binding.number)
-      fail_module("puts " + name + " on another variable's binding");
-    if (binding.type != VK_DESCRIPTOR_TYPE_SAMPLER) {
-      const std::string slot = name.substr(0, name.find('_'));
-      const auto view = std::ranges::find(views, slot, register_of);
-      if (view == views.end())
-        fail_module("has a variable '" + name +
-                    "' that is not named after a register, as u0 and cb1_0 are");
-      binding.view = view - views.begin();
-      // Later versions of vkd3d-shader give a counter its view's name, and the next binding.
-      binding.is_counter =
-          name.ends_with("_counter") || std::ranges::count(bindings, name, &Binding::name) != 0;
-      if (!can_hold(binding.type, *view) || (binding.is_counter && view->counter == Counter::none))
-        fail_module("has a variable '" + name + "' whose type does not fit its register");
-    }
-    bindings.push_back(binding);
-  }
+BindingMap map_bindings(const Reflection& module, const std::vector<View>& views,
+                        const std::vector<BindingRule>& rules) {
+  Mapper mapper(module, views, rules);
+  for (const Variable& each : module.variables) mapper.add(each);
+  for (const PushConstant& each : module.push_constants) mapper.add(each);
+  return mapper.map;
 }
 
 }  // namespace dxatom::runner::vulkan

@@ -8,28 +8,9 @@
 // clang-format on
 
 #include <algorithm>
-#include <cstdlib>
-#include <utility>
 
 namespace dxatom::runner::vulkan {
 namespace {
-
-VkInstance create_instance(const std::string& wanted) {
-  // Debian's SwiftShader is part of Chromium, and is not registered with the loader.
-  if (contains_ignoring_case(wanted, "swiftshader"))
-    setenv("VK_ADD_DRIVER_FILES", "/usr/lib/chromium/vk_swiftshader_icd.json", 0);
-  const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
-                                      .pApplicationName = "dxatom",
-                                      .apiVersion = VK_API_VERSION_1_3};
-  const char* extension = VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME;
-  const VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
-                                  .pApplicationInfo = &application,
-                                  .enabledExtensionCount = 1,
-                                  .ppEnabledExtensionNames = &extension};
-  VkInstance instance = VK_NULL_HANDLE;
-  require(vkCreateInstance(&info, nullptr, &instance), "vkCreateInstance");
-  return instance;
-}
 
 uint32_t universal_family(VkPhysicalDevice device) {
   constexpr VkQueueFlags kBoth = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
@@ -41,20 +22,7 @@ uint32_t universal_family(VkPhysicalDevice device) {
   throw TargetError(Fault::cannot_start, "the device has no queue for both graphics and compute");
 }
 
-bool has_extension(VkPhysicalDevice device, std::string_view name) {
-  return std::ranges::any_of(
-      enumerate<VkExtensionProperties>(vkEnumerateDeviceExtensionProperties, device, nullptr),
-      [&](const auto& each) { return each.extensionName == name; });
-}
-
 }  // namespace
-
-void require(VkResult result, const char* call, Fault fault) {
-  if (result == VK_ERROR_DEVICE_LOST)
-    throw TargetError(Fault::device_lost, std::string("the device was lost in ") + call);
-  if (result < VK_SUCCESS)
-    throw TargetError(fault, call + (" failed with VkResult " + std::to_string(result)));
-}
 
 VkFormat from_dxgi(uint32_t format) {
   const VkFormat same = vkd3d_get_vk_format(static_cast<DXGI_FORMAT>(format));
@@ -63,11 +31,9 @@ VkFormat from_dxgi(uint32_t format) {
   return same;
 }
 
-Device::Device(const std::string& wanted)
-    : physical(choose_device(create_instance(wanted), wanted, hello)) {
+Device::Device(const Request& request)
+    : physical(choose_device(create_instance(request), request.device, hello)), features(physical) {
   vkGetPhysicalDeviceProperties(physical, &properties);
-  if (properties.apiVersion < VK_API_VERSION_1_1)
-    throw TargetError(Fault::cannot_start, hello.device + " does not have Vulkan 1.1");
   const uint32_t family = universal_family(physical);
   enable(family);
   describe_limits();
@@ -82,46 +48,20 @@ Device::Device(const std::string& wanted)
   begin();
 }
 
-// Whatever the query finds is enabled, since another translator's modules may use any of it.
 void Device::enable(uint32_t family) {
-  VkPhysicalDeviceShaderDrawParametersFeatures draw{
-      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_DRAW_PARAMETERS_FEATURES};
-  VkPhysicalDeviceRobustness2FeaturesEXT robust{
-      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT};
-  VkPhysicalDeviceImageRobustnessFeatures images{
-      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_ROBUSTNESS_FEATURES};
-  VkPhysicalDeviceShaderDemoteToHelperInvocationFeatures demote{
-      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_DEMOTE_TO_HELPER_INVOCATION_FEATURES};
-  VkPhysicalDeviceFeatures2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &draw};
-  std::vector<const char*> extensions;
-  const auto ask_for = [&](const char* extension, auto& more) {
-    if (!has_extension(physical, extension)) return;
-    extensions.push_back(extension);
-    more.pNext = std::exchange(all.pNext, &more);
-  };
-  ask_for(VK_EXT_ROBUSTNESS_2_EXTENSION_NAME, robust);
-  ask_for(VK_EXT_IMAGE_ROBUSTNESS_EXTENSION_NAME, images);
-  ask_for(VK_EXT_SHADER_DEMOTE_TO_HELPER_INVOCATION_EXTENSION_NAME, demote);
-  vkGetPhysicalDeviceFeatures2(physical, &all);
-
   const float priority = 1;
   const VkDeviceQueueCreateInfo queue{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
                                       .queueFamilyIndex = family,
                                       .queueCount = 1,
                                       .pQueuePriorities = &priority};
-  const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-                                .pNext = &all,
-                                .queueCreateInfoCount = 1,
-                                .pQueueCreateInfos = &queue,
-                                .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
-                                .ppEnabledExtensionNames = extensions.data()};
+  const VkDeviceCreateInfo info{
+      .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+      .pNext = &features.all,
+      .queueCreateInfoCount = 1,
+      .pQueueCreateInfos = &queue,
+      .enabledExtensionCount = static_cast<uint32_t>(features.extensions.size()),
+      .ppEnabledExtensionNames = features.extensions.data()};
   require(vkCreateDevice(physical, &info, nullptr, &api), "vkCreateDevice");
-  features = all.features;
-  has_draw_parameters = draw.shaderDrawParameters == VK_TRUE;
-  has_demote = demote.shaderDemoteToHelperInvocation == VK_TRUE;
-  // Plain robustness lets an access out of bounds land anywhere in the buffer.
-  hello.features.checks_bounds =
-      robust.robustBufferAccess2 == VK_TRUE && robust.robustImageAccess2 == VK_TRUE;
 }
 
 void Device::describe_limits() {
@@ -131,33 +71,39 @@ void Device::describe_limits() {
   const auto keep_if = [&](Stage stage, VkBool32 present) {
     if (present == VK_FALSE) reported.stages &= ~(1U << stage);
   };
-  const VkBool32 before_pixels = features.vertexPipelineStoresAndAtomics;
-  keep_if(kPixel, features.fragmentStoresAndAtomics);
+  const VkPhysicalDeviceFeatures& core = features.all.features;
+  const VkBool32 before_pixels = core.vertexPipelineStoresAndAtomics;
+  keep_if(kPixel, core.fragmentStoresAndAtomics);
   keep_if(kVertex, before_pixels);
-  keep_if(kGeometry, before_pixels & features.geometryShader);
+  keep_if(kGeometry, before_pixels & core.geometryShader);
   for (const Stage stage : {kHull, kDomain})
-    keep_if(stage, before_pixels & features.tessellationShader);
+    keep_if(stage, before_pixels & core.tessellationShader);
   reported.group_threads = limits.maxComputeWorkGroupInvocations;
   std::copy_n(limits.maxComputeWorkGroupSize, 3, reported.group_size.begin());
   reported.shared_bytes = limits.maxComputeSharedMemorySize;
-  if (!reported.checks_bounds) return;
-  VkPhysicalDeviceRobustness2PropertiesEXT robust{
-      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_PROPERTIES_EXT};
-  VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &robust};
-  vkGetPhysicalDeviceProperties2(physical, &all);
-  reported.constant_alignment = std::max<uint32_t>(reported.constant_alignment,
-                                                   robust.robustUniformBufferAccessSizeAlignment);
+  // Plain robustness lets an access out of bounds land anywhere in the buffer.
+  reported.checks_bounds =
+      (features.robust.robustBufferAccess2 & features.robust.robustImageAccess2) == VK_TRUE;
+  reported.constant_alignment = std::max<uint32_t>(
+      reported.constant_alignment, features.robust_sizes.robustUniformBufferAccessSizeAlignment);
 }
 
 Unique<VkDeviceMemory> Device::allocate(const VkMemoryRequirements& requirements,
-                                        VkMemoryPropertyFlags wanted) const {
+                                        VkMemoryPropertyFlags wanted, bool addressed) const {
   VkPhysicalDeviceMemoryProperties memory;
   vkGetPhysicalDeviceMemoryProperties(physical, &memory);
-  for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
-    if ((requirements.memoryTypeBits >> type & 1) != 0 &&
-        (memory.memoryTypes[type].propertyFlags & wanted) == wanted)
-      return make(vkAllocateMemory, vkFreeMemory,
-                  {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, requirements.size, type});
+  const VkMemoryAllocateFlagsInfo address{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, nullptr,
+                                          VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+  const bool is_visible = (wanted & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) != 0;
+  for (const VkMemoryPropertyFlags kind :
+       {is_visible ? wanted | VK_MEMORY_PROPERTY_HOST_CACHED_BIT : wanted, wanted}) {
+    for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
+      if ((requirements.memoryTypeBits >> type & 1) != 0 &&
+          (memory.memoryTypes[type].propertyFlags & kind) == kind)
+        return make(vkAllocateMemory, vkFreeMemory,
+                    {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, addressed ? &address : nullptr,
+                     requirements.size, type});
+    }
   }
   throw TargetError(Fault::crashed, "the device lacks a kind of memory that Vulkan promises");
 }

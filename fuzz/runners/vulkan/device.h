@@ -2,23 +2,21 @@
 
 #include <functional>
 
-#include "fuzz/runners/vulkan/physical.h"
+#include "fuzz/runners/vulkan/features.h"
+#include "fuzz/runners/vulkan/instance.h"
 
 namespace dxatom::runner::vulkan {
-
-/// Throws if `call` failed.
-void require(VkResult result, const char* call, Fault fault = Fault::crashed);
 
 VkFormat from_dxgi(uint32_t format);
 
 template <class Handle>
 using Unique = std::unique_ptr<std::remove_pointer_t<Handle>, std::function<void(Handle)>>;
 
-/// A device with every robustness feature that it has, one queue, and one command buffer, which is
+/// A device with all its features on, one queue, and one command buffer, which is
 /// always open for recording. It lives as long as the process.
 class Device {
  public:
-  explicit Device(const std::string& wanted);
+  explicit Device(const Request& request);
 
   template <class Info, class Handle>
   Unique<Handle> make(VkResult (*create)(VkDevice, const Info*, const VkAllocationCallbacks*,
@@ -36,8 +34,10 @@ class Device {
     return {handle, [device = api, destroy](Handle each) { destroy(device, each, nullptr); }};
   }
 
+  /// Memory that the host can see is cached if it can be, since results are read from it.
   [[nodiscard]] Unique<VkDeviceMemory> allocate(const VkMemoryRequirements& requirements,
-                                                VkMemoryPropertyFlags wanted) const;
+                                                VkMemoryPropertyFlags wanted,
+                                                bool addressed = false) const;
   /// Orders all that was recorded before all that follows, and before the host's reads.
   void barrier(const std::vector<VkImageMemoryBarrier>& images = {}) const;
   /// Executes what was recorded, and waits for it.
@@ -46,9 +46,7 @@ class Device {
   Hello hello;
   VkPhysicalDevice physical = VK_NULL_HANDLE;
   VkPhysicalDeviceProperties properties{};
-  VkPhysicalDeviceFeatures features{};
-  bool has_draw_parameters = false;
-  bool has_demote = false;
+  DeviceFeatures features;
   VkDevice api = VK_NULL_HANDLE;
   VkCommandBuffer commands = VK_NULL_HANDLE;
 

@@ -8,35 +8,42 @@ namespace {
 class Vulkan : public Driver {
  public:
   explicit Vulkan(const Request& request)
-      : device_(request.device),
+      : device_(request),
+        rules_(request.bindings),
         translator_(device_, request.translator),
         depth_target_(device_),
         resources_(device_) {
     device_.hello.driver += ", " + translator_.name();
+    device_.hello.abilities = kPartialViews | kBindingRules;
+    // libvkd3d-shader makes arrays only if it is told a layout for them.
+    if (!request.translator.empty()) device_.hello.abilities |= kDescriptorArrays;
+    if (request.debug_layers != 0) device_.hello.abilities |= kDebugLayers;
   }
 
   [[nodiscard]] Hello hello() const override { return device_.hello; }
 
   void compile(const Pipeline& pipeline, const std::vector<View>& views) override {
-    shaders_ =
-        std::make_unique<Shaders>(device_, translator_, depth_target_.pass(), pipeline, views);
+    shaders_ = std::make_unique<Shaders>(device_, translator_, depth_target_.pass(), pipeline,
+                                         views, rules_);
   }
 
-  Words execute(const Job& job) override {
+  Result execute(const Job& job) override {
     const Arena arena(job, resources_.alignments());
     if (job.pipeline.stage != kCompute) depth_target_.resize(depth_size_of(job));
     resources_.prepare(arena, job.sets.size(), *shaders_);
     resources_.upload(arena);
     for (size_t round = 0, rounds = max_launches(job); round < rounds; ++round) {
       if (round > 0) device_.submit();  // a GPU's watchdog limits the time of each submission
-      record(job, round);
+      record(job, arena, round);
     }
-    return resources_.download(arena);
+    return {resources_.download(arena), shaders_->remarks};
   }
+
+  std::string take_debug_error() override { return take_validation_error(); }
 
  private:
   /// Sets share no memory, so their launches need no barriers between them.
-  void record(const Job& job, size_t round) {
+  void record(const Job& job, const Arena& arena, size_t round) {
     VkCommandBuffer commands = device_.commands;
     const bool draws = job.pipeline.stage != kCompute;
     if (draws) {
@@ -49,7 +56,7 @@ class Vulkan : public Driver {
     for (size_t set = 0; set < job.sets.size(); ++set) {
       if (round >= job.sets[set].launches.size()) continue;
       const auto [x, y, z] = job.sets[set].launches[round];
-      resources_.bind(*shaders_, set);
+      resources_.bind(*shaders_, arena, set);
       draws ? draw(job.pipeline.stage, x, y, z) : vkCmdDispatch(commands, x, y, z);
     }
     if (draws) vkCmdEndRenderPass(commands);
@@ -69,6 +76,7 @@ class Vulkan : public Driver {
   }
 
   Device device_;
+  std::vector<BindingRule> rules_;
   Translator translator_;
   DepthTarget depth_target_;
   Resources resources_;

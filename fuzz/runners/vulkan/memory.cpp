@@ -29,20 +29,24 @@ Buffer::Buffer(const Device& device, size_t bytes, VkBufferUsageFlags usage,
                          {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, bytes, usage})) {
   VkMemoryRequirements requirements;
   vkGetBufferMemoryRequirements(device.api, handle.get(), &requirements);
-  memory = device.allocate(requirements, kind);
+  memory =
+      device.allocate(requirements, kind, (usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT) != 0);
   require(vkBindBufferMemory(device.api, handle.get(), memory.get(), 0), "vkBindBufferMemory");
 }
 
 Image::Image(const Device& device, const View& texture, VkFormat format, VkImageUsageFlags usage)
     : range{usage == VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT ? VK_IMAGE_ASPECT_DEPTH_BIT
                                                                  : VK_IMAGE_ASPECT_COLOR_BIT,
-            0, 1, 0, texture.slices()} {
+            0, texture.mips, 0, texture.slices()} {
+  const bool is_volume = texture.dimension == Dimension::texture3d;
+  if (is_volume && texture.slices_in_view() != texture.size_of(texture.mip)[2])
+    throw TargetError(Fault::unsupported, "Vulkan 1.3 has no view of some slices of a volume");
   const VkImageCreateInfo info{
       .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
       .imageType = static_cast<VkImageType>(VK_IMAGE_TYPE_1D + texture.axes() - 1),
       .format = format,
       .extent = {texture.size[0], texture.size[1], texture.depth()},
-      .mipLevels = 1,
+      .mipLevels = texture.mips,
       .arrayLayers = texture.slices(),
       .samples = VK_SAMPLE_COUNT_1_BIT,
       .usage = usage};
@@ -57,7 +61,8 @@ Image::Image(const Device& device, const View& texture, VkFormat format, VkImage
                       .image = handle.get(),
                       .viewType = view_type_of(texture),
                       .format = format,
-                      .subresourceRange = range});
+                      .subresourceRange = {range.aspectMask, texture.mip, 1, texture.first_slice,
+                                           is_volume ? 1 : texture.slices_in_view()}});
 }
 
 }  // namespace dxatom::runner::vulkan

@@ -12,7 +12,7 @@ struct Buffer {
   Unique<VkBuffer> handle;
 };
 
-/// An image with a view of all of it.
+/// An image with its view.
 struct Image {
   Image() = default;
   Image(const Device& device, const View& texture, VkFormat format, VkImageUsageFlags usage);
@@ -20,7 +20,7 @@ struct Image {
   Unique<VkDeviceMemory> memory;
   Unique<VkImage> handle;
   Unique<VkImageView> view;
-  VkImageSubresourceRange range{};
+  VkImageSubresourceRange range{};  // of all of it
 };
 
 }  // namespace dxatom::runner::vulkan

@@ -25,13 +25,24 @@ std::string driver_of(VkInstance instance, VkPhysicalDevice device) {
          std::to_string(VK_VERSION_PATCH(version));
 }
 
+int rank_of(VkPhysicalDevice device) {
+  const VkPhysicalDeviceType type = properties_of(device).deviceType;
+  return type == VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU ? 0
+         : type == VK_PHYSICAL_DEVICE_TYPE_CPU        ? 2
+                                                      : 1;
+}
+
 }  // namespace
+
+bool has_extension(VkPhysicalDevice device, std::string_view name) {
+  return std::ranges::any_of(
+      enumerate<VkExtensionProperties>(vkEnumerateDeviceExtensionProperties, device, nullptr),
+      [&](const auto& each) { return each.extensionName == name; });
+}
 
 VkPhysicalDevice choose_device(VkInstance instance, const std::string& wanted, Hello& hello) {
   auto devices = enumerate<VkPhysicalDevice>(vkEnumeratePhysicalDevices, instance);
-  std::stable_partition(devices.begin(), devices.end(), [](VkPhysicalDevice device) {
-    return properties_of(device).deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU;
-  });
+  std::ranges::stable_sort(devices, {}, rank_of);
   std::string others;
   for (VkPhysicalDevice device : devices) {
     hello.device = properties_of(device).deviceName;

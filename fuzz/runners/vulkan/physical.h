@@ -16,7 +16,10 @@ std::vector<Item> enumerate(Query query, Arguments... arguments) {
   return items;
 }
 
-/// The device whose name contains `wanted`, preferring a GPU. Names it and its driver in `hello`.
+bool has_extension(VkPhysicalDevice device, std::string_view name);
+
+/// A device whose name contains `wanted`: a discrete GPU before any other, and software last. Names
+/// it and its driver in `hello`.
 VkPhysicalDevice choose_device(VkInstance instance, const std::string& wanted, Hello& hello);
 
 }  // namespace dxatom::runner::vulkan

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 
 namespace dxatom::runner::vulkan {
 namespace {
@@ -47,12 +48,17 @@ void Resources::grow(size_t bytes) {
   bytes_ = std::bit_ceil(bytes);
   staging_ = Buffer(device_, bytes_, kTransfers,
                     VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
-  buffers_ = Buffer(device_, bytes_,
-                    kTransfers | VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT |
-                        VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT |
-                        VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
-                        VK_BUFFER_USAGE_VERTEX_BUFFER_BIT | VK_BUFFER_USAGE_INDEX_BUFFER_BIT,
-                    VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
+  const bool has_addresses = device_.features.v12.bufferDeviceAddress == VK_TRUE;
+  buffers_ = Buffer(
+      device_, bytes_,
+      kTransfers | (has_addresses ? VkFlags{VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT} : 0) |
+          VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT |
+          VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
+          VK_BUFFER_USAGE_VERTEX_BUFFER_BIT | VK_BUFFER_USAGE_INDEX_BUFFER_BIT,
+      VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
+  const VkBufferDeviceAddressInfo buffers{VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, nullptr,
+                                          buffers_.handle.get()};
+  if (has_addresses) address_ = vkGetBufferDeviceAddress(device_.api, &buffers);
   require(vkMapMemory(device_.api, staging_.memory.get(), 0, VK_WHOLE_SIZE, 0,
                       reinterpret_cast<void**>(&staged_)),
           "vkMapMemory");
@@ -66,8 +72,8 @@ void Resources::allocate_descriptors(size_t sets, const Shaders& shaders) {
   descriptors_.resize(layouts.size());
   if (layouts.empty()) return;
   std::vector<VkDescriptorPoolSize> sizes;
-  for (const Binding& binding : shaders.bindings)
-    sizes.push_back({binding.type, static_cast<uint32_t>(sets)});
+  for (const Binding& binding : shaders.map.bindings)
+    sizes.push_back({binding.type, static_cast<uint32_t>(sets * binding.views.size())});
   const auto count = static_cast<uint32_t>(layouts.size());
   descriptor_pool_ = device_.make(vkCreateDescriptorPool, vkDestroyDescriptorPool,
                                   {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, nullptr, 0, count,
@@ -96,16 +102,18 @@ VkBufferView Resources::texel_view(const VkDescriptorBufferInfo& range, const Vi
   return texel_views_.back().get();
 }
 
-void Resources::describe(VkDescriptorSet set, const Binding& binding, const Arena& arena,
-                         size_t index) {
-  const Image* image = binding.view ? images_[index] : nullptr;
+void Resources::describe(VkDescriptorSet set, const Binding& binding, uint32_t element,
+                         const Arena& arena, size_t first_view) {
+  const bool has_view = binding.type != VK_DESCRIPTOR_TYPE_SAMPLER;
+  const size_t index = first_view + binding.views[element];
+  const Image* image = has_view ? images_[index] : nullptr;
   const VkPhysicalDeviceLimits& limits = device_.properties.limits;
   const VkDescriptorImageInfo image_info{sampler_.get(),
                                          image == nullptr ? VK_NULL_HANDLE : image->view.get(),
                                          VK_IMAGE_LAYOUT_GENERAL};
   VkDescriptorBufferInfo range{};
   VkBufferView texels = VK_NULL_HANDLE;
-  if (binding.view && image == nullptr) {
+  if (has_view && image == nullptr) {
     const Allocation& allocation = arena.allocations()[index];
     range = range_of(buffers_.handle.get(), allocation, binding.is_counter);
     const bool is_uniform = binding.type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
@@ -119,6 +127,7 @@ void Resources::describe(VkDescriptorSet set, const Binding& binding, const Aren
   const VkWriteDescriptorSet write{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
                                    .dstSet = set,
                                    .dstBinding = binding.number,
+                                   .dstArrayElement = element,
                                    .descriptorCount = 1,
                                    .descriptorType = binding.type,
                                    .pImageInfo = &image_info,
@@ -138,10 +147,12 @@ void Resources::prepare(const Arena& arena, size_t sets, const Shaders& shaders)
     images_.push_back(view.is_texture() ? &pool_.take(view, make) : nullptr);
   }
   allocate_descriptors(sets, shaders);
+  views_in_a_set_ = images_.size() / sets;
   for (size_t set = 0; set < sets; ++set) {
-    for (const Binding& binding : shaders.bindings) {
-      describe(descriptors_[set * shaders.set_layouts.size() + binding.set], binding, arena,
-               set * (images_.size() / sets) + binding.view.value_or(0));
+    for (const Binding& binding : shaders.map.bindings) {
+      for (uint32_t element = 0; element < binding.views.size(); ++element)
+        describe(descriptors_[set * shaders.set_layouts.size() + binding.set], binding, element,
+                 arena, set * views_in_a_set_);
     }
   }
 }
@@ -157,11 +168,12 @@ void Resources::copy(const Arena& arena, bool upload) const {
     const View& view = *allocation.view;
     if (!view.is_texture() || (!upload && view.kind != ViewKind::uav)) continue;
     VkImage image = images_[i]->handle.get();
-    for (uint32_t slice = 0; slice < view.slices(); ++slice) {
+    for (const Footprint& each : allocation.footprints) {
+      const auto [width, height, depth] = each.part.size;
       const VkBufferImageCopy region{
-          .bufferOffset = allocation.offset + slice * allocation.slice_pitch,
-          .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, slice, 1},
-          .imageExtent = {view.size[0], view.size[1], view.depth()}};
+          .bufferOffset = each.offset,
+          .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, each.part.mip, each.part.slice, 1},
+          .imageExtent = {width, height, depth}};
       upload ? vkCmdCopyBufferToImage(commands, staging, image, kGeneral, 1, &region)
              : vkCmdCopyImageToBuffer(commands, image, kGeneral, staging, 1, &region);
     }
@@ -183,7 +195,16 @@ void Resources::upload(const Arena& arena) {
   copy(arena, true);
 }
 
-void Resources::bind(const Shaders& shaders, size_t set) const {
+void Resources::bind(const Shaders& shaders, const Arena& arena, size_t set) const {
+  if (std::string bytes = shaders.map.push_constants; !bytes.empty()) {
+    for (const auto& [offset, view] : shaders.map.addresses) {
+      const VkDeviceAddress counter =
+          address_ + arena.allocations()[set * views_in_a_set_ + view].counter;
+      std::memcpy(&bytes[offset], &counter, sizeof counter);
+    }
+    vkCmdPushConstants(device_.commands, shaders.layout.get(), shaders.stage_bit, 0,
+                       static_cast<uint32_t>(bytes.size()), bytes.data());
+  }
   const auto count = static_cast<uint32_t>(shaders.set_layouts.size());
   if (count == 0) return;
   vkCmdBindDescriptorSets(device_.commands, shaders.bind_point, shaders.layout.get(), 0, count,

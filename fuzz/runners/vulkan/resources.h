@@ -16,7 +16,7 @@ class Resources {
   /// Records nothing, so the runner can go on if this finds that the device lacks something.
   void prepare(const Arena& arena, size_t sets, const Shaders& shaders);
   void upload(const Arena& arena);
-  void bind(const Shaders& shaders, size_t set) const;
+  void bind(const Shaders& shaders, const Arena& arena, size_t set) const;
   [[nodiscard]] VkBuffer vertices() const { return buffers_.handle.get(); }
   Words download(const Arena& arena);
 
@@ -24,13 +24,16 @@ class Resources {
   void grow(size_t bytes);
   void copy(const Arena& arena, bool upload) const;
   void allocate_descriptors(size_t sets, const Shaders& shaders);
-  void describe(VkDescriptorSet set, const Binding& binding, const Arena& arena, size_t index);
+  void describe(VkDescriptorSet set, const Binding& binding, uint32_t element, const Arena& arena,
+                size_t first_view);
   VkBufferView texel_view(const VkDescriptorBufferInfo& range, const View& view,
                           VkDescriptorType type);
 
   const Device& device_;
   size_t bytes_ = 0;
+  size_t views_in_a_set_ = 0;
   Buffer staging_, buffers_;
+  VkDeviceAddress address_ = 0;  // of the buffers, if the device has addresses
   char* staged_ = nullptr;
   Pool<View, Image> pool_;
   std::vector<const Image*> images_;  // for each allocation; null for a buffer

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "fuzz/runners/vulkan/capabilities.h"
+
 namespace dxatom::runner::vulkan {
 namespace {
 
@@ -15,12 +17,13 @@ constexpr std::array<VkShaderStageFlagBits, kStages> kStageBits{
     VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT,
     VK_SHADER_STAGE_COMPUTE_BIT};
 
-void check_limits(const VkPhysicalDeviceLimits& limits, const std::vector<Binding>& bindings) {
+void check_limits(const VkPhysicalDeviceLimits& limits, const BindingMap& map) {
+  const std::vector<Binding>& bindings = map.bindings;
   const auto at_most = [&](uint32_t most, const char* what, VkDescriptorType one,
                            VkDescriptorType other) {
-    const auto count = std::count_if(bindings.begin(), bindings.end(), [&](const Binding& each) {
-      return each.type == one || each.type == other;
-    });
+    size_t count = 0;
+    for (const Binding& each : bindings)
+      count += each.type == one || each.type == other ? each.views.size() : 0;
     if (count > most)
       throw TargetError(Fault::unsupported,
                         "the device binds at most " + std::to_string(most) + ' ' + what);
@@ -33,9 +36,25 @@ void check_limits(const VkPhysicalDeviceLimits& limits, const std::vector<Bindin
           VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
   at_most(limits.maxPerStageDescriptorUniformBuffers, "uniform buffers",
           VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER);
+  require_feature(map.push_constants.size() <= limits.maxPushConstantsSize, "more push constants");
   if (!bindings.empty() && bindings.back().set >= limits.maxBoundDescriptorSets)
     throw TargetError(Fault::unsupported,
                       "the translated shader has more descriptor sets than the device");
+}
+
+/// Translators do not always declare the capability.
+void check_array(const DeviceFeatures& has, VkDescriptorType type) {
+  const VkPhysicalDeviceFeatures& core = has.all.features;
+  const VkBool32 present =
+      type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER   ? core.shaderStorageBufferArrayDynamicIndexing
+      : type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER ? core.shaderUniformBufferArrayDynamicIndexing
+      : type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE  ? core.shaderStorageImageArrayDynamicIndexing
+      : type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER
+          ? has.v12.shaderStorageTexelBufferArrayDynamicIndexing
+      : type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER
+          ? has.v12.shaderUniformTexelBufferArrayDynamicIndexing
+          : core.shaderSampledImageArrayDynamicIndexing;
+  require_feature(present == VK_TRUE, "dynamic indexing of this kind of descriptor");
 }
 
 VkPrimitiveTopology topology_of(const Pipeline& pipeline) {
@@ -108,11 +127,22 @@ VkResult create_graphics(const Device& device, const Pipeline& pipeline, const S
   return vkCreateGraphicsPipelines(device.api, VK_NULL_HANDLE, 1, &info, nullptr, &made);
 }
 
-void create_layouts(Shaders& shaders, const Device& device, Stage stage) {
+const Translation& translate(Translator& translator, const Pipeline& pipeline, uint32_t stage) try {
+  return translator.translate(pipeline.shaders[stage]);
+} catch (const TargetError& error) {
+  constexpr const char* kNames[]{"pixel", "vertex", "geometry", "hull", "domain"};
+  if (stage == pipeline.stage) throw;
+  throw TargetError(error.fault, std::string("for the ") + kNames[stage] +
+                                     " shader that dxatom adds, " + error.what());
+}
+
+void create_layouts(Shaders& shaders, const Device& device) {
   std::vector<std::vector<VkDescriptorSetLayoutBinding>> sets;
-  for (const Binding& binding : shaders.bindings) {
+  for (const Binding& binding : shaders.map.bindings) {
     sets.resize(binding.set + 1);
-    sets.back().push_back({binding.number, binding.type, 1, VkShaderStageFlags{kStageBits[stage]}});
+    sets.back().push_back({binding.number, binding.type,
+                           static_cast<uint32_t>(binding.views.size()), shaders.stage_bit});
+    if (binding.views.size() > 1) check_array(device.features, binding.type);
   }
   std::vector<VkDescriptorSetLayout> handles;
   for (const auto& set : sets) {
@@ -122,25 +152,34 @@ void create_layouts(Shaders& shaders, const Device& device, Stage stage) {
                      static_cast<uint32_t>(set.size()), set.data()}));
     handles.push_back(shaders.set_layouts.back().get());
   }
-  shaders.layout = device.make(vkCreatePipelineLayout, vkDestroyPipelineLayout,
-                               {VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, nullptr, 0,
-                                static_cast<uint32_t>(handles.size()), handles.data()});
+  const VkPushConstantRange pushed{shaders.stage_bit, 0,
+                                   static_cast<uint32_t>(shaders.map.push_constants.size())};
+  shaders.layout = device.make(
+      vkCreatePipelineLayout, vkDestroyPipelineLayout,
+      {VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, nullptr, 0,
+       static_cast<uint32_t>(handles.size()), handles.data(), pushed.size != 0 ? 1U : 0U, &pushed});
 }
 
 }  // namespace
 
 Shaders::Shaders(const Device& device, Translator& translator, VkRenderPass pass,
-                 const Pipeline& pipeline, const std::vector<View>& views)
-    : bind_point(pipeline.stage == kCompute ? VK_PIPELINE_BIND_POINT_COMPUTE
+                 const Pipeline& pipeline, const std::vector<View>& views,
+                 const std::vector<BindingRule>& rules)
+    : stage_bit(kStageBits[pipeline.stage]),
+      bind_point(pipeline.stage == kCompute ? VK_PIPELINE_BIND_POINT_COMPUTE
                                             : VK_PIPELINE_BIND_POINT_GRAPHICS) {
   std::array<std::string, kStages> entry_points;
   std::vector<Unique<VkShaderModule>> modules;
   Stages stages;
   for (uint32_t stage = 0; stage < kStages; ++stage) {
     if (pipeline.shaders[stage].empty()) continue;
-    const Words& spirv = translator.translate(pipeline.shaders[stage]);
-    const Module module(device, spirv, stage == pipeline.stage ? views : std::vector<View>{});
-    if (stage == pipeline.stage) bindings = module.bindings;
+    const bool is_tested = stage == pipeline.stage;
+    const Translation& translation = translate(translator, pipeline, stage);
+    const Words spirv = fitted_to(device.features, translation.spirv, kStageBits[stage],
+                                  is_tested && pipeline.has_float_arithmetic != 0);
+    const Reflection module(spirv);
+    BindingMap own = map_bindings(module, is_tested ? views : std::vector<View>{}, rules);
+    if (is_tested) std::tie(map, remarks) = std::pair(std::move(own), translation.remarks);
     entry_points[stage] = module.entry_point;
     modules.push_back(device.make(
         vkCreateShaderModule, vkDestroyShaderModule,
@@ -149,8 +188,8 @@ Shaders::Shaders(const Device& device, Translator& translator, VkRenderPass pass
     stages.push_back({VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, nullptr, 0,
                       kStageBits[stage], modules.back().get(), entry_points[stage].c_str()});
   }
-  check_limits(device.properties.limits, bindings);
-  create_layouts(*this, device, pipeline.stage);
+  check_limits(device.properties.limits, map);
+  create_layouts(*this, device);
 
   VkPipeline made = VK_NULL_HANDLE;
   if (pipeline.stage == kCompute) {

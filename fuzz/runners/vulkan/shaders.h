@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fuzz/runners/vulkan/module.h"
+#include "fuzz/runners/vulkan/binding_map.h"
 #include "fuzz/runners/vulkan/translator.h"
 
 namespace dxatom::runner::vulkan {
@@ -8,9 +8,11 @@ namespace dxatom::runner::vulkan {
 /// A compiled pipeline, with the layout that its translated shader asks for.
 struct Shaders {
   Shaders(const Device& device, Translator& translator, VkRenderPass pass, const Pipeline& pipeline,
-          const std::vector<View>& views);
+          const std::vector<View>& views, const std::vector<BindingRule>& rules);
 
-  std::vector<Binding> bindings;
+  BindingMap map;
+  std::string remarks;           // of the translator, on the stage under test
+  VkShaderStageFlags stage_bit;  // of that stage
   std::vector<Unique<VkDescriptorSetLayout>> set_layouts;
   Unique<VkPipelineLayout> layout;
   Unique<VkPipeline> state;

@@ -10,13 +10,14 @@
 #include <cstring>
 #include <fstream>
 #include <iterator>
+#include <optional>
 
 #include "oracle/io/shell.h"
 
 namespace dxatom::runner::vulkan {
 namespace {
 
-constexpr size_t kMaxCached = 64;
+constexpr size_t kMaxCached = 64, kMaxRemarkBytes = 2000;
 
 [[noreturn]] void fail_translator(const std::string& what) {
   throw TargetError(Fault::translator, "the translator " + what);
@@ -27,7 +28,7 @@ constexpr size_t kMaxCached = 64;
   throw TargetError(Fault::cannot_start, what);
 }
 
-std::string by_library(const std::string& dxbc, bool has_demote) {
+std::string by_library(const std::string& dxbc, bool has_demote, std::string& remarks) {
   constexpr auto kDemote = VKD3D_SHADER_SPIRV_EXTENSION_EXT_DEMOTE_TO_HELPER_INVOCATION;
   const vkd3d_shader_spirv_target_info target{
       .type = VKD3D_SHADER_STRUCTURE_TYPE_SPIRV_TARGET_INFO,
@@ -43,23 +44,23 @@ std::string by_library(const std::string& dxbc, bool has_demote) {
   vkd3d_shader_code code{};
   char* log = nullptr;
   const int result = vkd3d_shader_compile(&info, &code, &log);
-  const std::string messages = log == nullptr ? "" : log;
+  if (log != nullptr) remarks = log;
   vkd3d_shader_free_messages(log);
-  if (result < 0)
-    fail_translator("failed with " + std::to_string(result) + (messages.empty() ? "" : ": ") +
-                    messages);
+  if (result < 0) fail_translator("failed with " + std::to_string(result));
   std::string bytes(static_cast<const char*>(code.code), code.size);
   vkd3d_shader_free_shader_code(&code);
   return bytes;
 }
 
-int run_shell(std::string script, std::string in, std::string out) {
+int run_shell(std::string script, std::string in, std::string out, const std::string& log) {
   std::string shell = "/bin/sh", flag = "-c";
   const std::array<char*, 7> arguments{shell.data(), flag.data(), script.data(),
                                        shell.data(), in.data(),   out.data()};
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log.c_str(), O_WRONLY | O_CREAT, 0600);
+  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
   pid_t pid = 0;
   const int error = posix_spawn(&pid, shell.c_str(), &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
@@ -70,12 +71,25 @@ int run_shell(std::string script, std::string in, std::string out) {
   return status;
 }
 
-std::string by_command(const std::string& dxbc, const std::string& command) try {
+/// The end of a log, which has the cause of a failure, without the folder that differs each time.
+std::string remarks_in(const std::string& log, const std::string& folder) {
+  std::ifstream file(log, std::ios::binary | std::ios::ate);
+  file.seekg(std::max<std::streamoff>(0, file.tellg() - std::streamoff{kMaxRemarkBytes}));
+  std::string text(std::istreambuf_iterator<char>(file), {});
+  for (size_t at = 0; (at = text.find(folder + '/')) != std::string::npos;)
+    text.erase(at, folder.size() + 1);
+  return text;
+}
+
+std::string by_command(const std::string& dxbc, const std::string& command,
+                       std::string& remarks) try {
   const TemporaryFolder folder("dxatom-translator");
   const std::string in = folder.path + "/shader.dxbc", out = folder.path + "/shader.spv";
   if (!(std::ofstream(in, std::ios::binary) << dxbc << std::flush))
     fail_host(in + " cannot be written");
-  const int status = run_shell(with_parameters(command, {"{in}", "{out}"}), in, out);
+  const std::string log = folder.path + "/log";
+  const int status = run_shell(with_parameters(command, {"{in}", "{out}"}), in, out, log);
+  remarks = remarks_in(log, folder.path);
   if (WIFSIGNALED(status))
     fail_translator("was killed by signal " + std::to_string(WTERMSIG(status)));
   if (status != 0) fail_translator("exited with status " + std::to_string(WEXITSTATUS(status)));
@@ -86,12 +100,8 @@ std::string by_command(const std::string& dxbc, const std::string& command) try 
   fail_host(std::string("no temporary folder: ") + error.what());
 }
 
-Words validated(const std::string& bytes, uint32_t vulkan) {
-  if (bytes.empty() || bytes.size() % 4 != 0)
-    fail_translator("wrote invalid SPIR-V: " + std::to_string(bytes.size()) +
-                    " bytes are not a module");
-  Words words(bytes.size() / 4);
-  std::memcpy(words.data(), bytes.data(), bytes.size());
+/// Why a module is invalid, if it is.
+std::optional<std::string> objection_to(const Words& words, uint32_t vulkan, bool scalar_layout) {
   spvtools::SpirvTools tools(vulkan >= VK_API_VERSION_1_3   ? SPV_ENV_VULKAN_1_3
                              : vulkan >= VK_API_VERSION_1_2 ? SPV_ENV_VULKAN_1_2
                                                             : SPV_ENV_VULKAN_1_1);
@@ -103,27 +113,49 @@ Words validated(const std::string& bytes, uint32_t vulkan) {
   // Names in messages cost a second pass over every module, valid or not.
   spvtools::ValidatorOptions options;
   options.SetFriendlyNames(false);
-  if (!tools.Validate(words.data(), words.size(), options))
-    fail_translator("wrote invalid SPIR-V: " +
-                    first_error.substr(0, first_error.find_last_not_of('\n') + 1));
-  return words;
+  options.SetScalarBlockLayout(scalar_layout);
+  if (tools.Validate(words.data(), words.size(), options)) return std::nullopt;
+  return first_error.substr(0, first_error.find_last_not_of('\n') + 1);
+}
+
+Words validated(const std::string& bytes, const DeviceFeatures& device) {
+  if (bytes.empty() || bytes.size() % 4 != 0)
+    fail_translator("wrote invalid SPIR-V: " + std::to_string(bytes.size()) +
+                    " bytes are not a module");
+  Words words(bytes.size() / 4);
+  std::memcpy(words.data(), bytes.data(), bytes.size());
+  if (!objection_to(words, device.version, device.v12.scalarBlockLayout == VK_TRUE)) return words;
+  // What would be valid on a better device is no fault of the translator's.
+  if (const auto objection = objection_to(words, VK_API_VERSION_1_3, true))
+    fail_translator("wrote invalid SPIR-V: " + *objection);
+  throw TargetError(Fault::unsupported,
+                    "the translated shader needs a later Vulkan, or scalarBlockLayout");
 }
 
 }  // namespace
 
 std::string Translator::name() const {
-  return command_.empty() ? vkd3d_shader_get_version(nullptr, nullptr) : "translator " + command_;
+  // Each version of the validator finds more.
+  return std::string("SPIRV-Tools ") + spvSoftwareVersionString() + ", " +
+         (command_.empty() ? vkd3d_shader_get_version(nullptr, nullptr) : "translator " + command_);
 }
 
-const Words& Translator::translate(const std::string& dxbc) {
+const Translation& Translator::translate(const std::string& dxbc) {
   if (const auto known = cache_.find(dxbc); known != cache_.end()) return known->second;
   if (cache_.size() == kMaxCached) cache_.clear();
-  send_marker(Frame::translating);
-  const std::string bytes =
-      command_.empty() ? by_library(dxbc, device_.has_demote) : by_command(dxbc, command_);
-  send_marker(Frame::translated);
-  Words words = validated(bytes, device_.properties.apiVersion);
-  return cache_[dxbc] = std::move(words);
+  Translation made;
+  try {
+    send_marker(Frame::translating);
+    const std::string bytes = command_.empty()
+                                  ? by_library(dxbc, device_.features.has_demote(), made.remarks)
+                                  : by_command(dxbc, command_, made.remarks);
+    send_marker(Frame::translated);
+    made.spirv = validated(bytes, device_.features);
+  } catch (const TargetError& error) {
+    if (error.fault != Fault::translator || made.remarks.empty()) throw;
+    throw TargetError(error.fault, error.what() + ("\n" + made.remarks));
+  }
+  return cache_[dxbc] = std::move(made);
 }
 
 }  // namespace dxatom::runner::vulkan

@@ -6,6 +6,11 @@
 
 namespace dxatom::runner::vulkan {
 
+struct Translation {
+  Words spirv;
+  std::string remarks;  // what the translator printed
+};
+
 /// DXBC to SPIR-V, by libvkd3d-shader or by the user's command.
 class Translator {
  public:
@@ -13,13 +18,14 @@ class Translator {
       : device_(device), command_(std::move(command)) {}
 
   [[nodiscard]] std::string name() const;
-  /// A module that is valid for the device's version of Vulkan. Throws the translator's fault.
-  const Words& translate(const std::string& dxbc);
+  /// A module that is valid for the device's version of Vulkan. Throws the translator's fault, with
+  /// its remarks.
+  const Translation& translate(const std::string& dxbc);
 
  private:
   const Device& device_;
   std::string command_;
-  std::map<std::string, Words> cache_;  // the stages around a shader rarely change
+  std::map<std::string, Translation> cache_;  // the stages around a shader rarely change
 };
 
 }  // namespace dxatom::runner::vulkan

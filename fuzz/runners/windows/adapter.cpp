@@ -1,6 +1,7 @@
 #include "fuzz/runners/windows/adapter.h"
 
 #include <GL/gl.h>
+#include <dxgi1_6.h>
 
 #include <cstdlib>
 
@@ -33,16 +34,31 @@ void name_opengl_device(Hello& hello) {
 }
 
 std::string driver_of(IDXGIAdapter1& adapter) {
-  // Wine makes up a driver version, so its own says more.
-  if (const FARPROC wine = GetProcAddress(GetModuleHandleA("ntdll.dll"), "wine_get_version"))
-    return std::string("Wine ") +
+  // Wine makes up a driver version, so its own says more. dxatom-wine names what replaces its DLLs.
+  if (const FARPROC wine = GetProcAddress(GetModuleHandleA("ntdll.dll"), "wine_get_version")) {
+    const char* layer = std::getenv("DXATOM_WINE_DIRECT3D");
+    return (layer != nullptr ? layer + std::string(" on Wine ") : "Wine ") +
            reinterpret_cast<const char* (*)()>(reinterpret_cast<void (*)()>(wine))();
+  }
   LARGE_INTEGER version{};
   if (FAILED(adapter.CheckInterfaceSupport(IID_IDXGIDevice, &version))) return "unknown driver";
   std::string text = "driver ";
   for (int shift = 48; shift >= 0; shift -= 16)
     text += std::to_string(version.QuadPart >> shift & 0xffff) + (shift > 0 ? "." : "");
   return text;
+}
+
+/// Discrete GPUs come first where DXGI can tell. Otherwise that of the main display does.
+ComPtr<IDXGIAdapter1> adapter_at(IDXGIFactory1& factory, uint32_t index) {
+  ComPtr<IDXGIFactory6> newer;
+  ComPtr<IDXGIAdapter1> adapter;
+  if (SUCCEEDED(factory.QueryInterface(__uuidof(IDXGIFactory6), Out(newer)))) {
+    newer->EnumAdapterByGpuPreference(index, DXGI_GPU_PREFERENCE_HIGH_PERFORMANCE,
+                                      IID_IDXGIAdapter1, Out(adapter));
+  } else {
+    factory.EnumAdapters1(index, Out(adapter));
+  }
+  return adapter;
 }
 
 }  // namespace
@@ -52,8 +68,8 @@ ComPtr<IDXGIAdapter1> choose_adapter(const std::string& wanted, Hello& hello) {
   require(CreateDXGIFactory1(IID_IDXGIFactory1, Out(factory)), "CreateDXGIFactory1");
   std::string others;
   for (uint32_t index = 0;; ++index) {
-    ComPtr<IDXGIAdapter1> adapter;
-    if (FAILED(factory->EnumAdapters1(index, Out(adapter)))) break;
+    ComPtr<IDXGIAdapter1> adapter = adapter_at(*factory, index);
+    if (!adapter) break;
     DXGI_ADAPTER_DESC1 description;
     require(adapter->GetDesc1(&description), "GetDesc1");
     hello.device = name_of(description);

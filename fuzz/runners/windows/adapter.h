@@ -6,8 +6,8 @@
 
 namespace dxatom::runner {
 
-/// The first adapter whose name contains `wanted`, or the software one for "warp". Names it and
-/// its driver in `hello`.
+/// An adapter whose name contains `wanted`, preferring a discrete GPU; or the software one for
+/// "warp". Names it and its driver in `hello`.
 ComPtr<IDXGIAdapter1> choose_adapter(const std::string& wanted, Hello& hello);
 
 }  // namespace dxatom::runner

@@ -83,8 +83,8 @@ ir::Reg InstructionLowering::unmodified(const Operand& operand, uint8_t componen
   }
 }
 
-/// A draw has one instance. Pixels come from its one triangle, which faces the front, and have one
-/// sample each.
+/// A draw has one instance, layer and viewport. Pixels come from its one triangle, which faces the
+/// front, and have one sample each.
 ir::Reg InstructionLowering::draw_input(const Operand& operand, uint8_t component) {
   const auto found = declared_.draw_inputs.find({operand.number(), component});
   if (found == declared_.draw_inputs.end() || operand.indices.size() != 1 ||
@@ -94,6 +94,8 @@ ir::Reg InstructionLowering::draw_input(const Operand& operand, uint8_t componen
     case DrawInput::position: return ir::kPosition + component;
     case DrawInput::vertex_id: return ir::kThreadId;
     case DrawInput::is_front_face: return out_.constant(kAllBits);
+    case DrawInput::layer:
+    case DrawInput::viewport:
     case DrawInput::primitive_id:
     case DrawInput::instance_id:
     case DrawInput::sample_index: break;

@@ -1,6 +1,6 @@
 // Typed views: Functional Specification 3.2, 19.1.3.3, 22.4.6, 22.4.8, 22.4.9 and 22.4.14.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 
@@ -10,12 +10,6 @@ namespace dxatom::dxbc {
 namespace {
 
 constexpr Word kFloatOne = std::bit_cast<Word>(1.0F);
-
-/// The axes of a texture that offsets and mip levels apply to: all but an array's last.
-uint32_t spatial_axes(Layout layout) {
-  const bool is_array = layout == Layout::texture1darray || layout == Layout::texture2darray;
-  return address_components(layout) - (is_array ? 1 : 0);
-}
 
 }  // namespace
 
@@ -29,7 +23,7 @@ ir::Address InstructionLowering::texel_address(ir::ResourceId resource) {
       Reg& along = address.components[axis];
       if (offset != 0) along = out_.integer(IntOp::add, along, out_.constant(offset));
     }
-    // A case binds one mip level, so any other is out of bounds.
+    // A view has one mip level, so any other is out of bounds.
     const Reg level = source(at_->operands[info(at_->opcode).destinations], 3);
     assume_one_mip(own, level);
     x = out_.integer(IntOp::select, level, out_.constant(kAllBits), x);

@@ -1,6 +1,6 @@
 #include "oracle/check/linearize/conflicts.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oracle/check/linearize/recorder.h"
 #include "oracle/check/violation.h"

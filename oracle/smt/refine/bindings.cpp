@@ -1,6 +1,6 @@
 #include "oracle/smt/refine/bindings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

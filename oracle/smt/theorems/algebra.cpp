@@ -1,6 +1,6 @@
 // How the operations relate to themselves and to each other.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oracle/smt/theorems/theorems.h"
 

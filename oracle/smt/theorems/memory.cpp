@@ -1,6 +1,6 @@
 // What an access does, for every size, stride and address.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oracle/smt/theorems/theorems.h"
 

@@ -1,6 +1,6 @@
 // Each opcode against a statement over whole numbers, written from its name in the specification.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "oracle/smt/theorems/theorems.h"
 

@@ -1,7 +1,7 @@
 // Whatever the open bits of the operands really are, the bits that a result calls defined are
 // right.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "model/domain/known_bits.h"
 #include "model/dxbc/lower/integer.h"
