@@ -13,6 +13,10 @@ namespace {
 
 using protocol::Frame;
 
+// Lavapipe 25 maps memory for each descriptor set, DXVK and Wine keep a set for each case, and
+// Linux allows a process 65,530 mappings. Past that, lavapipe crashes.
+constexpr size_t kCasesPerRunner = 25'000;
+
 /// What one job asks of a device.
 struct JobSize {
   uint64_t threads = 0, words = 0, descriptors = 0, textures = 0;
@@ -63,6 +67,7 @@ bool Target::is_gpu() const {
 
 protocol::Hello Target::start() try {
   runner_started_ = unix_time();
+  cases_run_ = 0;
   auto connection = std::make_unique<Connection>(spec_.command, supervisor_.is_unattended);
   auto hello = protocol::decode<protocol::Hello>(
       connection->ask(protocol::framed(Frame::open, spec_.request), Frame::hello,
@@ -116,7 +121,9 @@ void Target::run(std::span<const Case> cases, const protocol::Job& job,
   const LossRation::Permit permit = wait_for_permit();
   // A reset takes the device from every process, and this job would get the blame.
   if (ration().losses_since(runner_started_) > 0) connection_.reset();
+  if (cases_run_ >= kCasesPerRunner) connection_.reset();
   if (!connection_) restart();
+  cases_run_ += job.sets.size();
   const double started = unix_time();
   try {
     const auto result = protocol::decode<protocol::Result>(

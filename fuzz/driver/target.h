@@ -82,6 +82,7 @@ class Target {
   std::string ration_file_;
   std::string remarks_;
   double runner_started_ = 0, lost_job_started_ = 0;
+  size_t cases_run_ = 0;  // by this runner
   bool restart_failed_ = false;
 };
 

@@ -35,6 +35,15 @@ TEST_F(TargetFaults, AnUnattendedRunnersLastWordsAreKept) {
   expect_fault(Fault::crashed, "999\n1000\nassertion failed", target);
 }
 
+TEST_F(TargetFaults, ARunnerIsReplacedBeforeItCanRunOutOfMappings) {
+  Target target("d3d12", {.runner = "echo $$ >pid; " + kRunner, .hang_seconds = 600});
+  const pid_t first = runner_pid();
+  target.execute(std::vector(25'000, increment()));
+  EXPECT_EQ(runner_pid(), first);
+  expect_works(target);
+  EXPECT_NE(runner_pid(), first);
+}
+
 // A runner that is merely slow misses the limit too, so that grows until it is enough.
 TEST_F(TargetFaults, AStoppedRunnerHasHungAndIsReplaced) {
   for (int seconds = 1;; seconds *= 4) {
