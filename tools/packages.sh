@@ -28,6 +28,10 @@ missing_packages() {
   done
 }
 
+apt_offers() {
+  [[ $(LC_ALL=C apt-cache policy "^${1//+/\\+}\$" 2>/dev/null) == *Candidate:\ [0-9]* ]]
+}
+
 # A package that this system does not offer is passed over: the build says if it was essential.
 install_packages() {
   local package offered=() as_root=()
@@ -38,7 +42,7 @@ install_packages() {
   fi
   "${as_root[@]}" apt-get update -qq
   for package in "$@"; do
-    if [[ $(LC_ALL=C apt-cache policy "^${package//+/\\+}\$") == *Candidate:\ [0-9]* ]]; then
+    if apt_offers "$package"; then
       offered+=("$package")
     else
       echo "dxatom: this system has no package $package"
@@ -73,7 +77,13 @@ need_for_build() {
 }
 
 need_for_wine() {
-  need g++-mingw-w64-x86-64-posix wine wine64 xvfb libgl1 libgl1-mesa-dri "$@"
+  need g++-mingw-w64-x86-64-posix wine wine64 xvfb libgl1 libgl1-mesa-dri
+}
+
+# Debian 12 has no package of DXVK. If apt offers Wine, its lists are there to tell.
+need_for_dxvk() {
+  need_for_wine
+  if [[ -z ${DXATOM_DXVK:-} ]] && { apt_offers dxvk-wine64 || ! apt_offers wine; }; then need dxvk-wine64; fi
 }
 
 # Installs what the local targets among dxatom's arguments need.
@@ -83,7 +93,7 @@ need_for_targets() {
   for argument in "$@"; do
     case ${argument#--target=} in
       d3d11 | d3d11:wine-* | d3d12:wine | d3d12:wine:*) need_for_wine ;;
-      d3d11:dxvk | d3d11:dxvk:*) if [[ -n ${DXATOM_DXVK:-} ]]; then need_for_wine; else need_for_wine dxvk-wine64; fi ;;
+      d3d11:dxvk | d3d11:dxvk:*) need_for_dxvk ;;
       vulkan:swiftshader) need chromium-common ;;
       --debug-layers) need vulkan-validationlayers ;;
     esac

@@ -53,7 +53,7 @@ void Worker::triage(const Failure& failure) {
   }
   const bool is_loss = alone->fault && target_.loses_device(*alone->fault);
   if (is_loss && !settings_.reduces_losses)
-    return file_as_it_is(std::string(name_of(*alone->fault)), *alone, 1);
+    return file_as_it_is(std::string(name_of(*alone->fault)), *alone, true);
   const uint32_t runs = failure.fault ? 1 : kRunsToMeasure;
   const uint32_t tries = runs_to_reproduce(reproducer_.count_failures(*alone, runs), runs);
   double deadline = found + (is_loss ? kSecondsToReduceALoss : kSecondsToReduce);
@@ -83,13 +83,13 @@ void Worker::file(const std::string& cause, const Failure& failure, uint32_t run
 }
 
 // Cases that are not reduced are all different, so each gets a name of its own.
-void Worker::file_as_it_is(const std::string& cause, const Failure& failure, uint32_t runs) {
+void Worker::file_as_it_is(const std::string& cause, const Failure& failure, bool failed_alone) {
   const protocol::Hello& hello = target_.hello();
   store_->add(cause,
               fmt::format("{}-{:08x}", instance_name(failure),
                           protocol::checksum(case_text(failure.test_case))),
-              files_of({failure, hello.device, hello.driver, settings_.flags(), runs, 1,
-                        unix_time(), seconds()}));
+              files_of({failure, hello.device, hello.driver, settings_.flags(), 1,
+                        failed_alone ? 1U : 0U, unix_time(), seconds()}));
 }
 
 }  // namespace dxatom

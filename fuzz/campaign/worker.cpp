@@ -77,7 +77,7 @@ void Worker::filter_inputs(Batch& batch, std::vector<Failure>& failures) {
         if (seen_.insert(fmt::format("{} {}", name_of(reason), line)).second)
           failures.push_back(undefined_behaviour(test_case, reason, line));
       }
-      if (!found.unfinished && (settings_.risky || !found.clobbers) &&
+      if (!found.unfinished && (settings_.risky || !found.is_risky) &&
           !target_.unmet_requirement(test_case))
         usable.push_back(std::move(test_case));
     } catch (const LimitExceeded&) {  // a driver might take as long
@@ -89,21 +89,24 @@ void Worker::filter_inputs(Batch& batch, std::vector<Failure>& failures) {
 // One reset loses the device for every worker, so only a loss that comes again alone, or that no
 // other job shared, is this batch's. It is filed at once, as each further run costs a reset.
 std::optional<Failure> Worker::locate_loss(const Batch& batch, const TargetError& error) {
-  const auto file_unreduced = [&](Failure failure, bool repeats) {
+  const auto file_unreduced = [&](Failure failure, const char* suffix, bool failed_alone) {
     ++statistics.disagreements;
     refine_blame(failure);
-    if (store_)
-      file_as_it_is(fmt::format("{}{}", name_of(error.fault), repeats ? "" : "-once"), failure,
-                    repeats ? 1 : 2);
+    if (store_) file_as_it_is(std::string(name_of(error.fault)) + suffix, failure, failed_alone);
   };
   for (size_t i = 0; i < batch.cases.size() && !must_stop_(); ++i) {
     std::optional<Failure> failure = reproducer_.reproduce(batch.case_at(i));
     if (!failure || !failure->fault) continue;
     if (!target_.loses_device(*failure->fault)) return failure;
-    file_unreduced(*failure, true);
+    file_unreduced(*failure, "", true);
     return !store_ || settings_.reduces_losses ? failure : std::nullopt;
   }
-  if (target_.lost_device_alone()) file_unreduced(Failure::of_fault(batch.cases[0], error), false);
+  if (target_.lost_device_alone()) {
+    Failure first = Failure::of_fault(batch.cases[0], error);
+    first.judgement.message +=
+        fmt::format(", in a batch of {} cases that began with this one", batch.cases.size());
+    file_unreduced(std::move(first), "-once", false);
+  }
   return std::nullopt;
 }
 

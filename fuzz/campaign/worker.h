@@ -31,7 +31,7 @@ class Worker {
   void filter_inputs(Batch& batch, std::vector<Failure>& failures);
   std::optional<Failure> locate_fault(const Batch& batch, const TargetError& error);
   std::optional<Failure> locate_loss(const Batch& batch, const TargetError& error);
-  void file_as_it_is(const std::string& cause, const Failure& failure, uint32_t runs);
+  void file_as_it_is(const std::string& cause, const Failure& failure, bool failed_alone);
   void file(const std::string& cause, const Failure& failure, uint32_t runs, double found);
 
   Settings settings_;

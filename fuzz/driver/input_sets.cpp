@@ -95,7 +95,8 @@ void add(protocol::InputSet& set, const View& view, const dxbc::Declarations& de
       .size = {view.extent[0] / resource.element_words, view.extent[1], view.extent[2]},
       .counter = !view.has_counter() ? Counter::none
                  : view.is_append()  ? Counter::append
-                                     : Counter::ordered};
+                                     : Counter::ordered,
+      .is_counted = resource.counted};
   if (declared.has_ranges) place_in_range(sent, resource.slot, declared);
   if (is_texture(resource.layout) && view.is_partial()) describe_part(sent, view);
   if (resource.layout == Layout::texture1darray) std::swap(sent.size[1], sent.size[2]);

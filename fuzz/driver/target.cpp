@@ -17,6 +17,8 @@ using protocol::Frame;
 // Linux allows a process 65,530 mappings. Past that, lavapipe crashes.
 constexpr size_t kCasesPerRunner = 25'000;
 
+constexpr double kSecondsBeforeReset = 2;  // Windows' TdrDelay
+
 /// What one job asks of a device.
 struct JobSize {
   uint64_t threads = 0, words = 0, descriptors = 0, textures = 0;
@@ -36,6 +38,14 @@ struct JobSize {
            textures >= 1U << 10;
   }
 };
+
+/// A runner with no abilities is sent just what its own release would have sent.
+std::string framed_for(const protocol::Hello& runner, const protocol::Job& job) {
+  if (runner.abilities != 0) return framed(Frame::job, job);
+  protocol::Job plain = job;
+  each_addition(plain, [](auto& value, const auto& usual) { value = usual; });
+  return framed(Frame::job, plain);
+}
 
 void sleep_for(double seconds) {
   std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
@@ -127,11 +137,14 @@ void Target::run(std::span<const Case> cases, const protocol::Job& job,
   const double started = unix_time();
   try {
     const auto result = protocol::decode<protocol::Result>(
-        connection_->ask(protocol::framed(Frame::job, job), Frame::result, hang_seconds_));
+        connection_->ask(framed_for(hello_, job), Frame::result, hang_seconds_));
     remarks_ = as_lines(result.remarks);
     observe(cases, job.sets, result.words, observations);
   } catch (const TargetError& error) {
-    if (loses_device(error.fault)) {
+    // Some drivers end the process when their GPU has been reset.
+    const bool died_late =
+        error.fault == Fault::crashed && unix_time() - started >= kSecondsBeforeReset;
+    if (loses_device(error.fault) || (died_late && is_gpu())) {
       ration().record_loss(unix_time());
       lost_job_started_ = started;
     }

@@ -151,6 +151,7 @@ struct View {
   // A texture's words are those of each mip level in turn. The view is of one level.
   uint32_t mips = 1, mip = 0;
   uint32_t first_slice = 0, viewed_slices = 0;  // of an array or a volume; 0 is all
+  uint8_t is_counted = false;                   // the shader uses its counter
   // The views of a range come one after the other, and need not fill it.
   uint32_t range_index = 0;
   uint32_t range_size = 1;  // 0 if it has no end
@@ -183,7 +184,7 @@ struct View {
   }
   static auto additions(auto& self) {
     return std::tie(self.mips, self.mip, self.first_slice, self.viewed_slices, self.range_index,
-                    self.range_size);
+                    self.range_size, self.is_counted);
   }
 };
 

@@ -8,9 +8,23 @@
 namespace dxatom {
 namespace {
 
-class UndefinedValueDetector : public RaceDetector {
+class UndefinedValueDetector : public RaceDetector, public Tracer {
  public:
-  using RaceDetector::RaceDetector;
+  UndefinedValueDetector(const BoundModule& bound, const Hazards& hazards)
+      : RaceDetector(bound.views, hazards), code_(bound.module.code), in_loop_(code_.size()) {
+    for (ir::Label at = 0; at < code_.size(); ++at) {
+      const ir::Label* target = code_[at].target();
+      if (target != nullptr && *target <= at)
+        std::fill(in_loop_.begin() + *target, in_loop_.begin() + at + 1, true);
+    }
+  }
+
+  void before(ir::Label at, const Registers& registers, bool /*is_certain*/) override {
+    const auto* branch = in_loop_[at] ? code_[at].as<ir::Branch>() : nullptr;
+    if (branch == nullptr) return;
+    const Value& condition = registers[branch->condition.value];
+    seen.is_risky |= condition.is_open() && is_undefined(condition.cause.reason);
+  }
 
   Value perform(const Access& access) override {
     if (access.kind == AccessKind::atomic)
@@ -33,7 +47,20 @@ class UndefinedValueDetector : public RaceDetector {
   }
 
   UndefinedBehaviour seen;
+
+ private:
+  const std::vector<ir::Instruction>& code_;
+  std::vector<bool> in_loop_;
 };
+
+bool indexes_a_range(const dxbc::Program& program) {
+  const auto is_indexed = [](const dxbc::Operand& each) {
+    return each.reg().slot() && each.indices.size() > 1 && !each.indices[1].relative.empty();
+  };
+  return program.has_ranges() && std::ranges::any_of(program.instructions, [&](const auto& each) {
+           return std::ranges::any_of(each.operands, is_indexed);
+         });
+}
 
 }  // namespace
 
@@ -51,8 +78,9 @@ UndefinedBehaviour undefined_behaviour_of(const Case& test_case, double timeout,
   const RaceAnalysis analysis(
       BoundModule(std::move(shader), test_case.launches, test_case.bindings), timeout);
   budget.check_time();
-  const BoundModule bound = analysis.watched_by(budget);
-  UndefinedValueDetector detector(bound.views, analysis.hazards);
+  BoundModule bound = analysis.watched_by(budget);
+  UndefinedValueDetector detector(bound, analysis.hazards);
+  bound.tracer = &detector;
   run_serially(bound, detector, RecordOrder::any);
   const Outcome& outcome = analysis.every_order;
   for (const FinalView& last : outcome.views) {
@@ -63,6 +91,9 @@ UndefinedBehaviour undefined_behaviour_of(const Case& test_case, double timeout,
   }
   detector.seen.leaves_bounds = outcome.left_bounds;
   detector.seen.unfinished = outcome.unfinished_line != 0;
+  detector.seen.is_risky |=
+      detector.seen.clobbers ||
+      (detector.seen.lines.contains(Reason::out_of_bounds) && indexes_a_range(test_case.program));
   return detector.seen;
 }
 

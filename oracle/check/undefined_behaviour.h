@@ -12,6 +12,9 @@ struct UndefinedBehaviour {
   bool leaves_bounds = false;
   bool clobbers = false;  // a write may go anywhere
   bool unfinished = false;
+  /// Whether a driver that conforms may hang or fault: through a write that clobbers, a loop that
+  /// an undefined value steers, or a read through a register that its range lacks.
+  bool is_risky = false;
 
   /// Whether there is nothing here that `other` does not have.
   [[nodiscard]] bool is_within(const UndefinedBehaviour& other) const;

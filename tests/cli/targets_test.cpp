@@ -115,6 +115,17 @@ TEST_F(Targets, TheLauncherCanListWhatIsMissingAndInstallNothing) {
   EXPECT_FALSE(fs::exists("installed"));
 }
 
+TEST_F(Targets, ABrokenMingwStopsOnlyAStrictBuild) {
+  const auto build = [&](const std::string& strict) {
+    return shell(
+        "cmake -DFOLDER=" + strict + " -DWERROR=" + strict +
+        R"( -DCOMPILER=/bin/false '-DGENERATOR=Unix Makefiles' -P "$SOURCE/fuzz/runners/windows/build.cmake")");
+  };
+  EXPECT_EQ(build("OFF"), 0) << err;
+  EXPECT_TRUE(has(err, "The Windows runners failed to build"));
+  EXPECT_EQ(build("ON"), 1);
+}
+
 TEST_F(Targets, PathsReachATranslatorAsTextHoweverItQuotesThem) {
   for (const char* translator :
        {R"('vkd3d-compiler -o {out} {in}')", R"('vkd3d-compiler -o "{out}" "{in}"')",

@@ -81,6 +81,34 @@ TEST_F(Hardware, ACampaignFilesALostDeviceUnreducedAndThenRests) {
   EXPECT_FALSE(has(finding["replay"], "--repeat"));
 }
 
+TEST_F(Hardware, ALateCrashCountsAsALoss) {
+  write_hello("hello", "Acme GPU");
+  EXPECT_EQ(
+      dxatom(
+          R"(diff "$SOURCE/corpus/atomics/umax.toml" --runner 'cat hello; head -c 99 >/dev/null; sleep 2.1')"),
+      4);
+  EXPECT_EQ(shell("test -s dxatom-lost-*"), 0);
+}
+
+TEST_F(Hardware, LoopsOnUndefinedValuesAndReadsPastARangeAreRisky) {
+  const auto is_risky = [](const std::string& body, uint32_t word) {
+    return risk_in(
+               {.program = dxbc::assemble(
+                    "cs_5_1\ndcl_uav_raw U0[0:*], space=0\ndcl_temps 2\ndcl_thread_group 1, 1, 1\n"
+                    "ld_raw r0.x, l(0), U0[0].xxxx\n" +
+                    body + "\nret"),
+                .bindings = {{{SlotKind::uav, 0}, {word}}}},
+               600)
+        .has_value();
+  };
+  const std::string loop = "movc r0.y, r0.x, r1.x, l(0)\nloop\nbreakc_z r0.y\nendloop";
+  const std::string read = "ld_raw r0.y, l(0), U0[r0.x + 0].xxxx\nstore_raw U0[0].x, l(0), r0.y";
+  for (const std::string& body : {loop, read}) {
+    EXPECT_FALSE(is_risky(body, 0)) << body;
+    EXPECT_TRUE(is_risky(body, 9)) << body;
+  }
+}
+
 TEST_F(Hardware, ARestartWaitsForTheSameDevice) {
   write("real", framed(protocol::Frame::hello, Target("d3d12").hello()));
   write_hello("other", "Microsoft Basic Render Driver");

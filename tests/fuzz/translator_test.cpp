@@ -115,6 +115,9 @@ TEST_F(Translators, ABindingIsNeverGuessed) {
        "may be a view or its counter",
        "--binding 'u{n}_count=u{n}.counter'"},
       {{{"\"u0\"", "\"u7\""}}, "'u7' at 0:3", "--binding u7=u0"},
+      {{{"u0_ctr", "other"}},
+       "'u0' at 0:3, which may be a view or its counter",
+       "--binding other=u0.counter"},
       {nameless, "--binding '0:3=u0'", "--binding '0:3+{n}=u{n}' --binding '1:{n}=u{n}.counter'"}};
   for (const auto& [edits, words, map] : doubts) {
     write_module(edits);
@@ -124,6 +127,11 @@ TEST_F(Translators, ABindingIsNeverGuessed) {
   }
   EXPECT_EQ(diff("--binding 0:3=u0 --binding 0:3=u0.counter"), 2);
   EXPECT_TRUE(has(err, "rules differ"));
+  EXPECT_EQ(diff("--binding 0:3=u5"), 2);
+  EXPECT_TRUE(has(err, "a register that the shader does not have"));
+  EXPECT_EQ(
+      dxatom(R"(diff "$SOURCE/corpus/atomics/iadd.toml" --target vulkan --binding u0=u0.counter)"),
+      2);
   for (const char* bad : {"u0", "=u0", "a=g0", "a=t0.counter", "a{n}=u0", "a{n}=u1{n}", "0:x=u0"}) {
     EXPECT_EQ(diff(fmt::format("--binding '{}'", bad)), 2) << bad;
     EXPECT_TRUE(has(err, fmt::format("--binding '{}': ", bad)));
@@ -190,6 +198,8 @@ TEST_F(Translators, AreBlamedForTheirOwnFaultsInTheirOwnWords) {
     Target target("vulkan", {.translator = translator});
     expect_fault(Fault::translator, words, target);
   }
+  Target mistyped("vulkan", {.translator = "no-such-command {in} {out}"});
+  expect_fault(Fault::cannot_start, "no-such-command", mistyped);
   write_module({{"OpAtomicIAdd", "OpAtomicISub"}});
   EXPECT_EQ(diff("--json", "echo unhandled; " + kAssemble), 1);
   EXPECT_EQ(report()["results"][0]["translator_message"], "unhandled");

@@ -96,7 +96,8 @@ void serve(Driver& driver) {
       throw_debug_error(driver);
       send(framed(Frame::result, result));
     } catch (const TargetError& error) {
-      throw_debug_error(driver);
+      // A debug layer reports a lost device too, and dxatom must count those.
+      if (error.fault != Fault::device_lost) throw_debug_error(driver);
       if (!is_recoverable(error.fault)) throw;
       send_error(error.fault, error.what());
     }

@@ -152,6 +152,11 @@ class Mapper {
   }
 
   Contents contents_of(const Variable& variable) {
+    const auto is_about_it = [&](const BindingRule& rule) {
+      return match(rule, variable).has_value();
+    };
+    if (!by_rules(variable) && std::ranges::any_of(rules_, is_about_it))
+      fail_set_up(variable, "to which --binding gives a register that the shader does not have");
     if (const auto contents = stated(variable)) return *contents;
     const auto named = by_name(variable.name);
     if (variable.name == "icb")
@@ -162,7 +167,8 @@ class Mapper {
     if (stated_counters_.contains(range)) return {range, false};
     // vkd3d-shader gives a counter its view's name, and the next binding.
     const auto namesakes = std::ranges::count(variables_, variable.name, &Variable::name);
-    if (!suffix.empty() || namesakes > 2)
+    const bool is_alone = namesakes == 1 && head(range).is_counted != 0;
+    if (!suffix.empty() || namesakes > 2 || is_alone)
       fail_set_up(variable, "which may be a view or its counter");
     return {range, !met_.insert(variable.name).second};
   }
@@ -170,8 +176,10 @@ class Mapper {
   void check_fit(const Variable& variable, const Binding& binding) const {
     for (const size_t index : binding.views) {
       const View& view = views_[index];
-      if (!can_hold(binding.type, view) || (binding.is_counter && view.counter == Counter::none))
-        fail_module("has a variable '" + variable.name + "' whose type does not fit its register");
+      if (can_hold(binding.type, view) && (!binding.is_counter || view.counter != Counter::none))
+        continue;
+      if (by_rules(variable)) fail_set_up(variable, "which cannot hold what --binding gives it");
+      fail_module("has a variable '" + variable.name + "' whose type does not fit its register");
     }
     if (variable.is_array ? variable.length != 0 && variable.length < binding.views.size()
                           : views_[binding.views[0]].range_size != 1)

@@ -92,6 +92,8 @@ std::string by_command(const std::string& dxbc, const std::string& command,
   remarks = remarks_in(log, folder.path);
   if (WIFSIGNALED(status))
     fail_translator("was killed by signal " + std::to_string(WTERMSIG(status)));
+  if (constexpr int kNotFound = 127; WEXITSTATUS(status) == kNotFound)
+    fail_host("the translator cannot be started: " + remarks);
   if (status != 0) fail_translator("exited with status " + std::to_string(WEXITSTATUS(status)));
   std::ifstream written(out, std::ios::binary);
   if (!written) fail_translator("did not write {out}");
