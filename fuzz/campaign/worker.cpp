@@ -143,6 +143,7 @@ std::vector<Failure> Worker::run(Batch batch) {
     observed = results.get();
   } catch (const TargetError& error) {
     if (error.fault == Fault::cannot_start) throw;
+    if (error.fault != Fault::unsupported && !user_shader_) ++statistics.shaders;
     if (auto failure = target_.loses_device(error.fault) ? locate_loss(batch, error)
                                                          : locate_fault(batch, error))
       failures.push_back(std::move(*failure));

@@ -62,7 +62,11 @@ TEST_F(Campaign, ItResumesAfterAKillAndKeepsADriversTextAsText) {
 }
 
 TEST_F(Campaign, AFullDiskIsAnErrorAndLosesNothing) {
-  ASSERT_EQ(dxatom("fuzz --batches 2 --seed 1 --out c --json"), 0) << err;
+  ASSERT_EQ(
+      dxatom(
+          R"(fuzz --batches 2 --seed 1 --out c --json --shader "$SOURCE/corpus/atomics/iadd.toml")"),
+      0)
+      << err;
   const int before = report()["total"]["cases"];
   ASSERT_GT(before, 0);
   // The limit on a file's size makes writes fail as a full disk does.
@@ -82,7 +86,7 @@ TEST_F(Campaign, EachWorkerRunsItsNumberOfBatches) {
 }
 
 TEST_F(Campaign, WithNoCaseJudgedItSaysWhy) {
-  EXPECT_EQ(dxatom(R"(fuzz --batches 1 --out a --shader "$SOURCE/corpus/stages/geometry.toml")"),
+  EXPECT_EQ(dxatom(R"(fuzz --batches 1 --out a --shader "$SOURCE/corpus/flow/class_linkage.toml")"),
             3);
   EXPECT_TRUE(has(err, "the target could run no case"));
   // While the first shader is translated, the worker gets the signal that the time limit sends.

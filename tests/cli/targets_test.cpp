@@ -185,14 +185,14 @@ TEST_F(Targets, OnlyAChangeFromTheKnownFailuresFails) {
 }
 
 TEST_F(Targets, ASkipIsUndecidedUnlessAListOfKnownFailuresLeavesItOut) {
-  fs::copy(DXATOM_SOURCE_DIR "/corpus/stages/geometry.toml", "geometry.toml");
+  fs::copy(DXATOM_SOURCE_DIR "/corpus/flow/class_linkage.toml", "skipped.toml");
   write("known.toml", "format = 1");
-  EXPECT_EQ(dxatom("diff umax.toml geometry.toml"), 3);
-  EXPECT_EQ(dxatom("diff umax.toml geometry.toml --known known.toml"), 0);
-  EXPECT_EQ(dxatom("diff geometry.toml --known known.toml"), 3);
+  EXPECT_EQ(dxatom("diff umax.toml skipped.toml"), 3);
+  EXPECT_EQ(dxatom("diff umax.toml skipped.toml --known known.toml"), 0);
+  EXPECT_EQ(dxatom("diff skipped.toml --known known.toml"), 3);
   write("known.toml",
-        "format = 1\nfailure = [{cases = ['geometry.toml'], targets = ['d3d12'], rule = 'hung'}]");
-  EXPECT_EQ(dxatom("diff umax.toml geometry.toml --known known.toml"), 3);
+        "format = 1\nfailure = [{cases = ['skipped.toml'], targets = ['d3d12'], rule = 'hung'}]");
+  EXPECT_EQ(dxatom("diff umax.toml skipped.toml --known known.toml"), 3);
 }
 
 TEST_F(Targets, JunitKeepsAnyNameAsText) {

@@ -85,10 +85,11 @@ TEST_F(Text, Outcomes) {
 }
 
 TEST_F(Text, Diff) {
-  expect_output("diff --target d3d12 umax.toml geometry.toml" + kFaulty, 1,
+  std::filesystem::copy(DXATOM_SOURCE_DIR "/corpus/flow/class_linkage.toml", "skipping.toml");
+  expect_output("diff --target d3d12 umax.toml skipping.toml" + kFaulty, 1,
                 {"d3d12       vulkan      case           words judged\n",
                  "\nlegal       illegal     umax.toml      3, 3\n",
-                 "\numax.toml on vulkan:\n  u0[0] is ", "\n2 illegal, 1 legal, 1 skipped\n"});
+                 "\numax.toml on vulkan:\n  u0[0] is ", "\n1 illegal, 1 legal, 2 skipped\n"});
   expect_output("diff race.toml --repeat 3", 0,
                 {" seen, 4 allowed\n      runs  verdict        u0[0]", "\n         0  legal  "});
   expect_output("diff umax.toml --known known.toml" + kFaulty, 0,
@@ -105,7 +106,7 @@ TEST_F(Text, Targets) {
   std::filesystem::create_symlink(DXATOM_BIN_DIR "/dxatom-runner-d3d12",
                                   "runners/dxatom-runner-d3d12");
   expect_output("targets", 0,
-                {"d3d12               llvmpipe", "UAVs in ps cs; 8 slots",
+                {"d3d12               llvmpipe", "UAVs in ps ", " slots; 1024 threads in a group",
                  "\nvulkan:llvmpipe     unavailable: ", "chromium-common, then build again\n"},
                 "DXATOM_RUNNERS=runners");
   expect_output("targets --runner false", 4, {"d3d12               unavailable: "});

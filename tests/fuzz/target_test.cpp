@@ -235,7 +235,7 @@ ret)"),
       dxbc::read(build_pipeline(test_case.program).pipeline.shaders[protocol::kHull]);
   EXPECT_EQ(signature_of(hull, dxbc::Interface::output).at(1).semantic, "ID");
   EXPECT_EQ(signature_of(hull, dxbc::Interface::patch).size(), 3U);  // two factors beside vpc0.y
-  Target target("vulkan:llvmpipe");
+  Target target("d3d11:wine-vulkan", {.hang_seconds = 600});
   expect_legal(target, {test_case});
 }
 

@@ -40,6 +40,11 @@ DeviceFeatures::DeviceFeatures(VkPhysicalDevice device) {
   ask_for(VK_EXT_SHADER_VIEWPORT_INDEX_LAYER_EXTENSION_NAME);
   vkGetPhysicalDeviceFeatures2(device, &all);
   vkGetPhysicalDeviceProperties2(device, &properties);
+  // No module needs these, and some devices cannot have them together with robustness.
+  v12.descriptorBindingUniformBufferUpdateAfterBind = VK_FALSE;
+  v12.descriptorBindingStorageBufferUpdateAfterBind = VK_FALSE;
+  v12.descriptorBindingUniformTexelBufferUpdateAfterBind = VK_FALSE;
+  v12.descriptorBindingStorageTexelBufferUpdateAfterBind = VK_FALSE;
 }
 
 bool DeviceFeatures::enables(std::string_view extension) const {
