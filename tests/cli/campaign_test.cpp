@@ -72,7 +72,7 @@ TEST_F(Campaign, AFullDiskIsAnErrorAndLosesNothing) {
   // The limit on a file's size makes writes fail as a full disk does.
   EXPECT_EQ(
       shell(
-          R"((trap '' XFSZ; ulimit -f 0; "$BIN/dxatom" fuzz --batches 2 --seed 1 --out c --runner 'ulimit -S -f 0; "$BIN/dxatom-runner-d3d12"' 2>&1; echo "exit $?") | cat)"),
+          R"((trap '' XFSZ; ulimit -S -f 0; "$BIN/dxatom" fuzz --batches 2 --seed 1 --out c --runner 'ulimit -S -f unlimited; "$BIN/dxatom-runner-d3d12"' 2>&1; echo "exit $?") | cat)"),
       0);
   EXPECT_TRUE(has(out, "exit 2"));
   EXPECT_TRUE(has(out, "cannot be written"));

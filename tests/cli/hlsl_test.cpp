@@ -141,7 +141,7 @@ TEST_F(Fxc, TheExamplesAreLegalOnADriverAndProfilesAreGuessed) {
   ASSERT_EQ(run(R"(diff "$SOURCE/examples/hlsl" pixel.hlsl inline.toml --target vulkan)"), 3)
       << out << err;
   EXPECT_TRUE(has(out, "\n7 legal, 1 skipped\n"));
-  EXPECT_TRUE(has(out, "the runners bind no arrays of descriptors"));  // so it is of model 5.1
+  EXPECT_TRUE(has(out, "the target has no arrays of descriptors"));  // so it is of model 5.1
 }
 
 /// `--compiler` with a shell script, which logs its runs and ends by writing a fixed container.
