@@ -52,6 +52,9 @@ foreach(route deb git)
   set_tests_properties(package_${route} PROPERTIES SKIP_RETURN_CODE 77)
 endforeach()
 
+# The longest start first.
+set_tests_properties(cli package_git PROPERTIES COST 100)
+
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
   add_executable(benchmarks)

@@ -1,6 +1,7 @@
 #include "fuzz/driver/target.h"
 
 #include <thread>
+#include <utility>
 
 #include "fuzz/driver/input_sets.h"
 #include "fuzz/driver/pipeline.h"
