@@ -10,9 +10,31 @@ namespace dxatom::cli {
 namespace {
 
 Json counts_json(const Statistics& counts) {
-  return {{"seconds", counts.seconds},     {"shaders", counts.shaders},
-          {"cases", counts.cases},         {"atomics", counts.atomics},
-          {"undecided", counts.undecided}, {"disagreements", counts.disagreements}};
+  Json litmus = Json::object();
+  for (const auto& [name, each] : counts.litmus)
+    litmus[name] = {{"instances", each.instances}, {"weak", each.weak}};
+  return {{"seconds", counts.seconds},
+          {"shaders", counts.shaders},
+          {"cases", counts.cases},
+          {"atomics", counts.atomics},
+          {"undecided", counts.undecided},
+          {"disagreements", counts.disagreements},
+          {"skipped", counts.skipped},
+          {"families", counts.families},
+          {"litmus", litmus}};
+}
+
+void print_litmus(const Statistics& counts) {
+  uint64_t instances = 0, weak = 0;
+  for (const auto& [name, each] : counts.litmus) {
+    instances += each.instances;
+    for (const auto& [result, count] : each.weak) {
+      fmt::print("{}: {} in {} of {} instances\n", name, result, count, each.instances);
+      weak += count;
+    }
+  }
+  if (instances > 0)
+    fmt::print("{} instances of litmus tests, {} with a weak result\n", instances, weak);
 }
 
 }  // namespace
@@ -39,8 +61,12 @@ void summarize(const Store& store, const Statistics& counts, bool json) {
          {"findings", findings}});
     return print_json(report);
   }
-  for (const Json& finding : findings)
+  for (std::optional<Severity> last; const Json& finding : findings) {
+    if (last != severity_of(finding))
+      fmt::print("{}:\n", heading_of(last.emplace(severity_of(finding))));
     fmt::print("{}\n{}", finding.value("case", ""), indented(diagnostic_of(finding)));
+  }
+  print_litmus(counts);
   fmt::print("{}\n", progress_line(counts, findings.size()));
   if (reached > 0)
     fmt::print("{} of {} combinations of opcode, memory and stage; ", reached,

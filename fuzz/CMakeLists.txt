@@ -1,16 +1,22 @@
 find_package(Threads REQUIRED)
 
 add_library(dxatom_fuzz STATIC)
-add_sources(dxatom_fuzz campaign filing.cpp settings.cpp store.cpp worker.cpp worker_pool.cpp)
+add_sources(dxatom_fuzz campaign litmus_judge.cpp schedule.cpp settings.cpp store.cpp triager.cpp
+  worker.cpp worker_pool.cpp)
 add_sources(dxatom_fuzz driver binding_rules.cpp connection.cpp input_sets.cpp loss_ration.cpp
   pipeline.cpp requirements.cpp target.cpp target_spec.cpp)
 add_sources(dxatom_fuzz driver conformance.cpp histogram.cpp junit.cpp known_failures.cpp
   saved_observations.cpp)
-add_sources(dxatom_fuzz generate genome.cpp user_shader.cpp)
+add_sources(dxatom_fuzz generate contention.cpp families.cpp genome.cpp kernel.cpp litmus.cpp
+  mutations.cpp sync.cpp user_shader.cpp)
+add_sources(dxatom_fuzz generate/dataflow arithmetic.cpp control_flow.cpp dataflow.cpp floats.cpp
+  idioms.cpp memory.cpp operands.cpp)
 add_sources(dxatom_fuzz generate/atomics inputs.cpp plan.cpp shader.cpp)
-add_sources(dxatom_fuzz reduce code_passes.cpp input_passes.cpp reducer.cpp)
+add_sources(dxatom_fuzz reduce code_passes.cpp dead_code.cpp declaration_passes.cpp
+  input_passes.cpp isolation.cpp operand_passes.cpp reducer.cpp)
 add_sources(dxatom_fuzz report finding.cpp html.cpp statistics.cpp)
-add_sources(dxatom_fuzz triage blame.cpp reproducer.cpp)
+add_sources(dxatom_fuzz triage blame.cpp cause.cpp constants.cpp probes.cpp reproducer.cpp
+  traits.cpp variants.cpp)
 target_link_libraries(dxatom_fuzz PUBLIC dxatom_oracle PRIVATE PkgConfig::md PkgConfig::toml Threads::Threads)
 
 add_subdirectory(runners)

@@ -10,7 +10,7 @@ add_sources(dxatom_semantics ir builder.cpp liveness.cpp module.cpp printer.cpp)
 
 add_library(dxatom_dxbc STATIC case.cpp)
 target_link_libraries(dxatom_dxbc PUBLIC dxatom_semantics PRIVATE PkgConfig::md)
-add_sources(dxatom_dxbc dxbc builder.cpp declarations.cpp flow.cpp opcodes.cpp program.cpp
+add_sources(dxatom_dxbc dxbc builder.cpp declarations.cpp edit.cpp flow.cpp opcodes.cpp program.cpp
   signatures.cpp validate.cpp)
 add_sources(dxatom_dxbc dxbc/binary container.cpp signature_chunks.cpp tokens.cpp)
 add_sources(dxatom_dxbc dxbc/text assemble.cpp comment_tables.cpp find_listing.cpp log_prefix.cpp

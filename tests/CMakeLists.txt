@@ -30,7 +30,8 @@ add_suite(smt dxatom_smt)
 add_sources(smt_tests smt equiv_test.cpp prove_test.cpp symbolic_test.cpp)
 add_suite(fuzz dxatom_fuzz dxatom_mutants dxatom_golden)
 add_sources(fuzz_tests fuzz generate_test.cpp guidance_test.cpp hardware_test.cpp
-  instructions_test.cpp seeded_faults_test.cpp target_faults_test.cpp target_test.cpp translator_test.cpp)
+  instructions_test.cpp litmus_test.cpp seeded_faults_test.cpp target_faults_test.cpp target_test.cpp
+  translator_test.cpp triage_test.cpp)
 add_suite(hlsl dxatom_fuzz dxatom_golden dxatom_smt)
 add_sources(hlsl_tests hlsl witness_test.cpp)
 add_suite(cli fmt::fmt nlohmann_json::nlohmann_json)

@@ -29,7 +29,10 @@ struct FuzzArgs {
     command.add("--out", &settings.out, "The campaign's folder");
     command.add("--seed", &seed, "Makes the first programs the same each time");
     command.add("-j,--jobs", &jobs, "Workers, each with a runner of its own").range = {1, 256};
-    command.add("--shader", &settings.shader, "Keep this shader or case, and vary its inputs");
+    command.add("--shader", &settings.shader,
+                "Vary the inputs and the code of this shader or case, or of those in this folder");
+    Option& family = command.add("--family", &settings.family, "Only this family of programs");
+    for (const FamilyInfo& each : kFamilies) family.choices.emplace_back(each.name);
     command.add("--risky", &settings.risky, "Also try what is undefined; a driver may crash");
     command.add("--reduce-lost", &settings.reduces_losses,
                 "Reduce cases that lose the device, which takes minutes each");
@@ -65,21 +68,45 @@ double wait_for(WorkerPool& workers, const Store& store, const std::string& run,
   return elapsed;
 }
 
-/// The case whose inputs the workers vary. They get a file of ours where it took a compiler or a
-/// search to make, so that neither runs again.
-std::string seed_case(const FuzzArgs& args, const TemporaryFolder& folder) {
+bool is_case(const std::string& path) {
+  return is_case_file(path, read_file(path, limits::kCaseBytes));
+}
+
+Case seed_case(const std::string& path, const hlsl::Options& hlsl, const reach::Limits& limits) {
+  Case test_case = load_case(path, hlsl);
+  if (is_case(path)) return test_case;
+  reach::Reached found = reach::search(std::move(test_case), limits);
+  fmt::print(stderr, "{}", found.report());
+  return std::move(found.test_case);
+}
+
+/// The cases that the workers vary. They get files of ours where it took a compiler or a search to
+/// make them, so that neither runs again.
+std::string seed_cases(const FuzzArgs& args, const TemporaryFolder& folder) {
+  namespace fs = std::filesystem;
   const std::string& given = args.settings.shader;
-  Case test_case = load_case(given, args.hlsl);
-  if (!is_case_file(given, read_file(given, limits::kCaseBytes))) {
-    reach::Reached found = reach::search(std::move(test_case));
-    fmt::print(stderr, "{}", found.report());
-    test_case = std::move(found.test_case);
-  } else if (!test_case.program.from_hlsl) {
-    return given;
+  if (!fs::is_directory(given)) {
+    const Case test_case = seed_case(given, args.hlsl, {});
+    if (is_case(given) && !test_case.program.from_hlsl) return given;
+    write_file(folder.path + "/case.toml", case_text(test_case));
+    return folder.path;
   }
-  std::string path = folder.path + "/case.toml";
-  write_file(path, case_text(test_case));
-  return path;
+  const std::set<fs::path> files(fs::recursive_directory_iterator(given), {});
+  size_t count = 0;
+  for (const fs::path& path : files) {
+    if (!fs::is_regular_file(path)) continue;
+    // A case names its shader, and has better inputs for it than a search would find.
+    if (path.extension() != ".toml" && files.contains(fs::path(path).replace_extension(".toml")))
+      continue;
+    try {
+      const Case test_case = seed_case(path, args.hlsl, {.work = 10'000'000});
+      write_file(fmt::format("{}/{:06}.toml", folder.path, count++), case_text(test_case));
+    } catch (const InputError& error) {
+      fmt::print(stderr, "left out: {}\n", error.what());
+    }
+  }
+  if (count == 0) reject("{}: no shader or case is there", given);
+  return folder.path;
 }
 
 Exit fuzz(const FuzzArgs& args) {
@@ -90,8 +117,9 @@ Exit fuzz(const FuzzArgs& args) {
   const double limit = args.seconds.value_or(args.batches ? INFINITY : 30);
   // Bad options and damaged records are better met now than in a worker or at the end.
   resolve_target(settings.target, settings.options);
+  static_cast<void>(settings.only_family());
   std::optional<TemporaryFolder> folder;
-  if (!settings.shader.empty()) settings.shader = seed_case(args, folder.emplace("dxatom-shader"));
+  if (!settings.shader.empty()) settings.shader = seed_cases(args, folder.emplace("dxatom-shader"));
   const Store store(settings.out);
   store.promote_inputs();
   static_cast<void>(store.findings());

@@ -1,4 +1,5 @@
 #include "cli/command.h"
+#include "fuzz/driver/target.h"
 #include "fuzz/reduce/reducer.h"
 #include "oracle/budget.h"
 #include "oracle/io/case_file.h"
@@ -45,7 +46,8 @@ Exit reduce(const ReduceArgs& args) {
   const uint32_t repeats = failure->fault ? kRuns : reproducer.count_failures(*failure, kRuns);
   budget.emplace(args.seconds);
   const Failure reduced =
-      dxatom::reduce(reproducer, *failure, {runs_to_reproduce(repeats, kRuns), false, is_late});
+      dxatom::reduce(reproducer, *failure, {runs_to_reproduce(repeats, kRuns), false, is_late})
+          .failure;
   const std::string text =
       case_text(reduced.test_case, reduced.judgement.message + '\n' + target.device());
   if (!args.out.empty()) write_file(args.out, text);

@@ -4,8 +4,10 @@
 
 #include <cstdlib>
 
+#include "fuzz/generate/families.h"
 #include "model/error.h"
 #include "model/strings.h"
+#include "oracle/budget.h"
 
 namespace dxatom {
 namespace {
@@ -15,13 +17,16 @@ std::string variable(const char* name, const std::string& otherwise = {}) {
   return value != nullptr && *value != '\0' ? value : otherwise;
 }
 
-std::string flag(std::string_view name, std::string_view value) {
-  if (value.empty()) return {};
+std::string shell_word(std::string_view value) {
   if (value.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789:-") == std::string_view::npos)
-    return fmt::format(" --{} {}", name, value);
-  std::string text = fmt::format(" --{} '", name);
+    return std::string(value);
+  std::string text = "'";
   for (const char c : value) text += c == '\'' ? std::string(R"('\'')") : std::string(1, c);
   return text + '\'';
+}
+
+std::string flag(std::string_view name, std::string_view value) {
+  return value.empty() ? "" : fmt::format(" --{} {}", name, shell_word(value));
 }
 
 }  // namespace
@@ -44,6 +49,7 @@ Settings Settings::from_environment() {
     settings.allowed.*flag = allowed.find(name) != std::string::npos;
   settings.risky = variable("DXATOM_RISKY") == "1";
   settings.shader = variable("DXATOM_SHADER");
+  settings.family = variable("DXATOM_FAMILY");
   settings.out = variable("DXATOM_OUT");
   settings.run = variable("DXATOM_RUN");
   settings.max_batches = std::strtoull(variable("DXATOM_BATCHES").c_str(), nullptr, 10);
@@ -64,16 +70,34 @@ std::map<std::string, std::string> Settings::environment() const {
           {"DXATOM_ALLOW", readings},
           {"DXATOM_RISKY", risky ? "1" : ""},
           {"DXATOM_SHADER", shader},
+          {"DXATOM_FAMILY", family},
           {"DXATOM_OUT", out},
           {"DXATOM_RUN", run},
           {"DXATOM_BATCHES", std::to_string(max_batches)}};
 }
 
-std::string Settings::flags() const {
-  std::string text = flag("target", target) + flag("runner", options.runner) +
-                     flag("translator", options.translator);
-  for (const std::string& rule : options.bindings) text += flag("binding", rule);
+std::string Settings::variables() const {
+  std::string text;
+  const auto all = environment();
+  for (const char* name :
+       {"DXATOM_TARGET", "DXATOM_RUNNER", "DXATOM_TRANSLATOR", "DXATOM_BINDINGS", "DXATOM_ALLOW"}) {
+    if (!all.at(name).empty()) text += fmt::format("{}={} ", name, shell_word(all.at(name)));
+  }
   return text;
+}
+
+Finding Settings::finding_of(const Failure& failure, const protocol::Hello& device, uint32_t runs,
+                             uint32_t failures) const {
+  std::string replay = "dxatom diff case.toml" + flag("target", target) +
+                       flag("runner", options.runner) + flag("translator", options.translator);
+  for (const std::string& rule : options.bindings) replay += flag("binding", rule);
+  if (failures < runs && failure.fault != Fault::device_lost) replay += " --repeat 100";
+  return {failure, device.device, device.driver, runs == 0 ? "dxatom run case.toml" : replay,
+          runs,    failures,      unix_time()};
+}
+
+std::optional<Family> Settings::only_family() const {
+  return family.empty() ? std::nullopt : std::optional(family_named(family, !shader.empty()));
 }
 
 }  // namespace dxatom

@@ -6,13 +6,16 @@
 
 #include <algorithm>
 
+#include "fuzz/runners/wire.h"
 #include "model/error.h"
 #include "oracle/io/files.h"
 
 namespace dxatom {
 
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(LitmusCounts, instances, weak)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Statistics, devices, stages, started, seconds, shaders, cases,
-                                   atomics, undecided, disagreements, blocks, grid, skipped)
+                                   atomics, undecided, disagreements, blocks, grid, skipped,
+                                   families, litmus)
 
 namespace {
 
@@ -44,7 +47,9 @@ auto read_record(const fs::path& path, Read read) {
 }
 
 Statistics statistics_of(nlohmann::json record) {
-  record.emplace("skipped", 0);  // which older records lack
+  // Older records lack these.
+  record.emplace("skipped", 0);
+  for (const char* key : {"families", "litmus"}) record.emplace(key, nlohmann::json::object());
   return record.get<Statistics>();
 }
 
@@ -54,6 +59,14 @@ Json finding_in(const fs::path& folder) {
     record["case"] = (folder / "case.toml").string();
     return record;
   });
+}
+
+std::string instance_name(const Failure& failure) {
+  const Judgement& judgement = failure.judgement;
+  return fmt::format("{}-{}-{}-{}", judgement.instruction.empty() ? "none" : judgement.instruction,
+                     judgement.memory.empty() ? "none" : judgement.memory,
+                     dxbc::prefix_of(failure.test_case.program.stage),
+                     failure.fault ? name_of(*failure.fault) : judgement.rule.name);
 }
 
 }  // namespace
@@ -94,7 +107,7 @@ void Store::add(const std::string& cause, const std::string& instance,
                 const std::map<std::string, std::string>& files) const {
   const fs::path folder = root_ / "findings" / cause / instance;
   if (fs::exists(folder)) return;
-  const fs::path draft = root_ / "findings" / fmt::format("{}.partial", getpid());
+  const fs::path draft = root_ / "findings" / fmt::format("{}.partial", gettid());
   std::error_code error;
   fs::remove_all(draft, error);
   try {
@@ -108,6 +121,26 @@ void Store::add(const std::string& cause, const std::string& instance,
     throw;
   }
   fs::remove_all(draft, error);
+}
+
+void Store::add(const std::string& cause, const Finding& finding) const {
+  add(cause, instance_name(finding.failure), files_of(finding));
+}
+
+bool Store::has(const std::string& cause, const Failure& failure) const {
+  return fs::exists(root_ / "findings" / cause / instance_name(failure));
+}
+
+void Store::add_unreduced(const std::string& cause, const Finding& finding) const {
+  const auto files = files_of(finding);
+  add(cause,
+      fmt::format("{}-{:08x}", instance_name(finding.failure),
+                  protocol::checksum(files.at("case.toml"))),
+      files);
+}
+
+std::string Store::message_of(const std::string& cause) const {
+  return finding_in(entries_of(root_ / "findings" / cause).at(0)).value("message", "");
 }
 
 std::set<std::string> Store::causes() const {
@@ -136,6 +169,7 @@ Json Store::findings() const {
     }
   }
   std::ranges::sort(firsts, by_time);
+  std::ranges::stable_sort(firsts, {}, severity_of);
   return firsts;
 }
 

@@ -27,17 +27,25 @@ class Store {
   /// The sum of the runs whose names start so.
   [[nodiscard]] Statistics statistics(std::string_view prefix = {}) const;
 
-  /// Does nothing if the instance is there already.
-  void add(const std::string& cause, const std::string& instance,
-           const std::map<std::string, std::string>& files) const;
+  /// Does nothing if the cause has an instance of that instruction, memory, stage and rule already.
+  void add(const std::string& cause, const Finding& finding) const;
+  [[nodiscard]] bool has(const std::string& cause, const Failure& failure) const;
+  /// Cases that are not reduced are all different, so each is an instance.
+  void add_unreduced(const std::string& cause, const Finding& finding) const;
+  /// Of one of its instances.
+  [[nodiscard]] std::string message_of(const std::string& cause) const;
   [[nodiscard]] std::set<std::string> causes() const;
-  /// The first instance of each cause, in the order that they were found; the rest are its `also`.
+  /// The first instance of each cause, by severity and then as they were found. The rest are its
+  /// `also`.
   [[nodiscard]] Json findings() const;
 
   /// Takes in all that another campaign has. A run that both have counts once.
   void merge(const std::filesystem::path& other) const;
 
  private:
+  void add(const std::string& cause, const std::string& instance,
+           const std::map<std::string, std::string>& files) const;
+
   std::filesystem::path root_;
 };
 

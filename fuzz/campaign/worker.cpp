@@ -4,7 +4,9 @@
 
 #include <future>
 
-#include "fuzz/triage/blame.h"
+#include "fuzz/campaign/litmus_judge.h"
+#include "fuzz/runners/wire.h"
+#include "model/dxbc/text/text.h"
 #include "oracle/check/undefined_behaviour.h"
 #include "oracle/io/case_file.h"
 
@@ -13,6 +15,7 @@ namespace {
 
 constexpr double kSecondsToJudge = 0.5;
 constexpr uint64_t kBatchesPerRunner = 1000;  // drivers keep some memory for each shader
+constexpr size_t kMostFailures = 8;  // in a batch; the rest of its cases would only repeat them
 
 Failure undefined_behaviour(const Case& test_case, Reason reason, uint32_t line) {
   const dxbc::Instruction* blamed = test_case.program.at_line(line);
@@ -41,58 +44,81 @@ void hide_open_words(const Judge& judge, Observation& observed) {
   }
 }
 
+std::vector<Case> cases_in(const std::string& path) {
+  std::vector<Case> cases;
+  if (path.empty()) return cases;
+  for (auto& [name, test_case] : load_cases({path}, {})) cases.push_back(std::move(test_case));
+  return cases;
+}
+
 }  // namespace
 
 Worker::Worker(Settings settings, std::function<bool()> must_stop)
-    : settings_(std::move(settings)),
+    : schedule(settings.only_family(), !settings.shader.empty()),
+      settings_(std::move(settings)),
       must_stop_(std::move(must_stop)),
-      user_shader_(settings_.shader.empty() ? std::nullopt
-                                            : std::optional(load_case(settings_.shader))),
+      user_shaders_(cases_in(settings_.shader)),
       target_(settings_.target, settings_.options, {must_stop_, !settings_.out.empty()}),
       reproducer_{target_, {settings_.allowed, kSecondsToJudge}} {
   statistics = {
-      {target_.device()}, user_shader_ ? 0 : target_.hello().features.stages, unix_time()};
-  if (!settings_.out.empty()) store_.emplace(settings_.out);
+      {target_.device()}, user_shaders_.empty() ? target_.hello().features.stages : 0, unix_time()};
+  if (settings_.out.empty()) return;
+  store_.emplace(settings_.out);
+  triager_.emplace(settings_, reproducer_.options, must_stop_);
 }
 
-Batch Worker::batch_for(const Genome& genome, uint32_t sets) const {
-  if (user_shader_) return vary_inputs(*user_shader_, genome, sets);
-  const protocol::Features& device = target_.hello().features;
-  return generate(genome,
-                  {device.stages, device.group_threads, device.checks_bounds != 0,
-                   device.sets_any_counter != 0, settings_.risky},
-                  sets);
+GeneratorOptions Worker::generator_options() const {
+  const protocol::Hello& hello = target_.hello();
+  const protocol::Features& device = hello.features;
+  return {.stages = device.stages,
+          .group_threads = device.group_threads,
+          .checks_bounds = device.checks_bounds != 0,
+          .sets_any_counter = device.sets_any_counter != 0,
+          .risky = settings_.risky,
+          .has_spaces = device.has_spaces != 0,
+          .has_partial_views = hello.has(protocol::kPartialViews),
+          .has_descriptor_arrays = hello.has(protocol::kDescriptorArrays),
+          .threads = target_.is_gpu() ? 1U << 20 : 1U << 15,
+          .shaders = user_shaders_};
 }
 
 // A user's shader may itself be at fault on these inputs. That is reported, and a driver is spared
-// what could bring it down.
-void Worker::filter_inputs(Batch& batch, std::vector<Failure>& failures) {
+// what could bring it down. A mutated shader is ours, so it runs only where it is defined.
+std::vector<Failure> Worker::filter_inputs(Batch& batch, bool is_mutated) {
   const auto module = compile(batch.cases[0]);
+  const size_t shader = std::hash<std::string>()(dxbc::print(batch.cases[0].program));
+  std::vector<Failure> failures;
   std::vector<Case> usable;
   for (size_t i = 0; i < batch.cases.size() && !must_stop_(); ++i) {
     Case test_case = batch.case_at(i);
     try {
       const UndefinedBehaviour found = undefined_behaviour_of(test_case, kSecondsToJudge, module);
       for (const auto& [reason, line] : found.lines) {
-        if (seen_.insert(fmt::format("{} {}", name_of(reason), line)).second)
+        if (!is_mutated &&
+            reported_.insert(fmt::format("{} {} {}", shader, name_of(reason), line)).second)
           failures.push_back(undefined_behaviour(test_case, reason, line));
       }
-      if (!found.unfinished && (settings_.risky || !found.is_risky) &&
-          !target_.unmet_requirement(test_case))
+      if (found.unfinished && is_mutated) break;
+      const bool is_safe =
+          is_mutated ? found.lines.empty() && !found.is_risky : settings_.risky || !found.is_risky;
+      if (!found.unfinished && is_safe && !target_.unmet_requirement(test_case))
         usable.push_back(std::move(test_case));
     } catch (const LimitExceeded&) {  // a driver might take as long
+      if (is_mutated) break;
     }
   }
   batch.cases = std::move(usable);
+  return failures;
 }
 
 // One reset loses the device for every worker, so only a loss that comes again alone, or that no
 // other job shared, is this batch's. It is filed at once, as each further run costs a reset.
 std::optional<Failure> Worker::locate_loss(const Batch& batch, const TargetError& error) {
-  const auto file_unreduced = [&](Failure failure, const char* suffix, bool failed_alone) {
+  const auto file_unreduced = [&](const Failure& failure, const char* suffix, bool failed_alone) {
     ++statistics.disagreements;
-    refine_blame(failure);
-    if (store_) file_as_it_is(std::string(name_of(error.fault)) + suffix, failure, failed_alone);
+    Finding finding = settings_.finding_of(failure, target_.hello(), 1, failed_alone ? 1 : 0);
+    finding.seconds = seconds();
+    if (store_) store_->add_unreduced(std::string(name_of(error.fault)) + suffix, finding);
   };
   for (size_t i = 0; i < batch.cases.size() && !must_stop_(); ++i) {
     std::optional<Failure> failure = reproducer_.reproduce(batch.case_at(i));
@@ -105,7 +131,7 @@ std::optional<Failure> Worker::locate_loss(const Batch& batch, const TargetError
     Failure first = Failure::of_fault(batch.cases[0], error);
     first.judgement.message +=
         fmt::format(", in a batch of {} cases that began with this one", batch.cases.size());
-    file_unreduced(std::move(first), "-once", false);
+    file_unreduced(first, "-once", false);
   }
   return std::nullopt;
 }
@@ -124,48 +150,111 @@ std::optional<Failure> Worker::locate_fault(const Batch& batch, const TargetErro
   return Failure::of_fault(batch.cases[0], error);
 }
 
-std::vector<Failure> Worker::run(Batch batch) {
+std::vector<Failure> Worker::judge(const Batch& batch, const std::vector<Judge>& judges,
+                                   std::vector<Observation> observed, Family family) {
+  std::optional<LitmusJudge> litmus;
+  if (batch.litmus) litmus.emplace(*batch.litmus, reproducer_.options);
   std::vector<Failure> failures;
-  if (user_shader_) filter_inputs(batch, failures);
+  std::set<std::string> kinds;
+  size_t at = 0;
+  for (size_t undisputed = 0; at < observed.size() && undisputed < kMostFailures && !must_stop_();
+       ++at) {
+    if (may_repeat_invocations(batch.stage())) hide_open_words(judges[at], observed[at]);
+    Failure result = litmus ? litmus->check(observed[at], statistics.litmus[batch.litmus->name])
+                            : Failure{{}, judges[at].check(observed[at]), std::move(observed[at])};
+    const Judgement& judgement = result.judgement;
+    statistics.atomics += judgement.atomics;
+    statistics.undecided += judgement.verdict == Verdict::undecided ? 1 : 0;
+    if (judgement.verdict != Verdict::illegal) continue;
+    ++statistics.disagreements;
+    undisputed += judgement.disputed.empty() ? 1 : 0;
+    if (!kinds.insert((judgement.instruction + judgement.disputed).append(judgement.rule.name))
+             .second)
+      continue;
+    if (!litmus) result.test_case = batch.case_at(at);
+    failures.push_back(std::move(result));
+  }
+  if (at > 0) statistics.add(batch, at, family);
+  return failures;
+}
+
+std::vector<Suspect> Worker::run(const Genome& genome, const GeneratorOptions& options) {
+  Batch batch = generate(genome, options);
+  const Family family = family_of(genome, options);
+  std::vector<Suspect> suspects;
+  const auto suspect = [&](Failure failure) -> Suspect& {
+    return suspects.emplace_back(Suspect{std::move(failure), options.stays_in_range});
+  };
+  if (info(family).needs_shader) {
+    for (Failure& each : filter_inputs(batch, family == Family::mutations))
+      suspect(std::move(each));
+  }
   if (batch.cases.empty() || target_.unmet_requirement(batch.cases[0])) {
     ++statistics.skipped;
-    return failures;
+    return suspects;
   }
   if (++batches_ % kBatchesPerRunner == 0) target_.stop_runner();
   // The model analyses the cases while the driver compiles and runs them.
   auto results = std::async(std::launch::async, [&] { return target_.execute(batch.cases); });
+  const CheckOptions judging = reproducer_.options_for(batch.cases[0]);
   std::vector<Judge> judges;
   judges.reserve(batch.cases.size());
-  for (const Case& each : batch.cases)
-    judges.emplace_back(each, reproducer_.options, judges.empty() ? nullptr : judges[0].shader());
+  for (size_t at = 0; at < batch.cases.size() && !batch.litmus; ++at)
+    judges.emplace_back(batch.cases[at], judging, at == 0 ? nullptr : judges[0].shader());
   std::vector<Observation> observed;
   try {
     observed = results.get();
   } catch (const TargetError& error) {
     if (error.fault == Fault::cannot_start) throw;
-    if (error.fault != Fault::unsupported && !user_shader_) ++statistics.shaders;
+    if (error.fault != Fault::unsupported) statistics.add(batch, 0, family);
     if (auto failure = target_.loses_device(error.fault) ? locate_loss(batch, error)
                                                          : locate_fault(batch, error))
-      failures.push_back(std::move(*failure));
-    return failures;
+      suspect(std::move(*failure));
+    return suspects;
   }
+  for (Failure& each : judge(batch, judges, std::move(observed), family)) {
+    Suspect& added = suspect(std::move(each));
+    if (!batch.litmus) continue;
+    std::array<uint8_t, Genome::kMaxBytes> bytes{};
+    added.litmus = batch.litmus->name;
+    added.dispatch = {{"dispatch.toml", case_text(batch.cases[0])},
+                      {"input", {bytes.begin(), bytes.begin() + genome.to_bytes(bytes)}}};
+  }
+  return suspects;
+}
 
-  std::set<std::string> kinds;
-  size_t at = 0;
-  for (; at < judges.size() && !must_stop_(); ++at) {
-    if (may_repeat_invocations(batch.stage())) hide_open_words(judges[at], observed[at]);
-    Judgement judgement = judges[at].check(observed[at]);
-    statistics.atomics += judgement.atomics;
-    statistics.undecided += judgement.verdict == Verdict::undecided ? 1 : 0;
-    if (judgement.verdict != Verdict::illegal) continue;
-    ++statistics.disagreements;
-    if (kinds.insert((judgement.instruction + judgement.disputed).append(judgement.rule.name))
-            .second)
-      failures.push_back({batch.case_at(at), std::move(judgement), std::move(observed[at])});
+std::optional<Failure> Worker::test(const Genome& genome) {
+  for (Suspect& each : run(genome, generator_options())) {
+    const bool stands =
+        !each.litmus.empty() || each.failure.judgement.rule == rule::kUndefinedBehaviour;
+    if (stands || reproducer_.confirm(each.failure)) return std::move(each.failure);
   }
-  if (at > 0) statistics.add(batch, at);
-  if (at > 0 && user_shader_) statistics.shaders = 1;
-  return failures;
+  return std::nullopt;
+}
+
+void Worker::fuzz(const Genome& genome) {
+  const auto [steered, options] = steer(genome, generator_options(), triager_->triggers());
+  for (Suspect& each : run(steered, options)) {
+    const Judgement& judgement = each.failure.judgement;
+    if (judgement.rule != rule::kUndefinedBehaviour) {
+      triager_->submit(std::move(each));
+      continue;
+    }
+    Finding finding = settings_.finding_of(each.failure, target_.hello(), 0, 0);
+    finding.seconds = seconds();
+    std::string cause = fmt::format("shader-{}-line-{}", judgement.place, judgement.line);
+    if (user_shaders_.size() > 1)
+      cause +=
+          fmt::format("-{:08x}", protocol::checksum(dxbc::print(each.failure.test_case.program)));
+    store_->add(cause, finding);
+  }
+  // A number of batches is to give the same campaign on any machine.
+  if (settings_.max_batches != 0) triager_->wait();
+}
+
+void Worker::finish() {
+  save();
+  if (triager_) triager_->wait();
 }
 
 void Worker::save() {

@@ -2,48 +2,50 @@
 
 #include <functional>
 
-#include "fuzz/campaign/settings.h"
-#include "fuzz/campaign/store.h"
-#include "fuzz/triage/reproducer.h"
-#include "oracle/budget.h"
+#include "fuzz/campaign/schedule.h"
+#include "fuzz/campaign/triager.h"
 
 namespace dxatom {
 
-/// Runs batches on one target (worker.cpp), and turns their failures into findings (filing.cpp).
+/// Runs batches on one target. In a campaign, it hands their failures to a Triager.
 class Worker {
  public:
   /// Starts the target. Throws InputError and TargetError, as all its functions may.
   Worker(Settings settings, std::function<bool()> must_stop);
 
-  [[nodiscard]] Batch batch_for(const Genome& genome, uint32_t sets = kMaxSets) const;
-  /// Returns one failure for each rule, instruction and reading.
-  std::vector<Failure> run(Batch batch);
-  /// The buffers of a batch are neighbours, so one case's stray write can show in another's result.
-  [[nodiscard]] std::optional<Failure> reproduce_alone(const Failure& failure) const;
-  /// Reduces a failure and stores it, unless known causes have had their share of the time.
-  void triage(const Failure& failure);
+  /// What the device can run.
+  [[nodiscard]] GeneratorOptions generator_options() const;
+  /// Runs the genome's batch, and returns the first failure that happens again alone.
+  std::optional<Failure> test(const Genome& genome);
+  /// Runs its batch, or one that is clear of the known causes, and has the failures filed.
+  void fuzz(const Genome& genome);
+  /// Waits for the failures in hand to be filed, and saves the statistics.
+  void finish();
   void save();
   [[nodiscard]] double seconds() const { return -clock_.seconds_left(); }
 
   Statistics statistics;
+  FamilySchedule schedule;
 
  private:
-  void filter_inputs(Batch& batch, std::vector<Failure>& failures);
+  /// Returns one failure for each rule, instruction and reading.
+  std::vector<Suspect> run(const Genome& genome, const GeneratorOptions& options);
+  std::vector<Failure> filter_inputs(Batch& batch, bool is_mutated);
+  std::vector<Failure> judge(const Batch& batch, const std::vector<Judge>& judges,
+                             std::vector<Observation> observed, Family family);
   std::optional<Failure> locate_fault(const Batch& batch, const TargetError& error);
   std::optional<Failure> locate_loss(const Batch& batch, const TargetError& error);
-  void file_as_it_is(const std::string& cause, const Failure& failure, bool failed_alone);
-  void file(const std::string& cause, const Failure& failure, uint32_t runs, double found);
 
   Settings settings_;
   std::function<bool()> must_stop_;
-  std::optional<Case> user_shader_;
+  std::vector<Case> user_shaders_;
   std::optional<Store> store_;
   Target target_;
   Reproducer reproducer_;
+  std::optional<Triager> triager_;
   Budget clock_{0};
-  std::set<std::string> seen_;  // the kinds of failure that have been reduced
+  std::set<std::string> reported_;  // the undefined behaviour of the user's shaders
   uint64_t batches_ = 0;
-  double seconds_on_known_ = 0;
 };
 
 }  // namespace dxatom

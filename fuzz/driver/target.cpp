@@ -8,6 +8,7 @@
 #include "fuzz/runners/wire.h"
 #include "model/strings.h"
 #include "oracle/budget.h"
+#include "oracle/check/denormals.h"
 
 namespace dxatom {
 namespace {
@@ -46,6 +47,13 @@ std::string framed_for(const protocol::Hello& runner, const protocol::Job& job) 
   protocol::Job plain = job;
   each_addition(plain, [](auto& value, const auto& usual) { value = usual; });
   return framed(Frame::job, plain);
+}
+
+bool are_free_of_denormals(std::span<const Case> cases) {
+  constexpr double kSeconds = 5;
+  const auto shader = compile(cases[0]);
+  return std::ranges::all_of(
+      cases, [&](const Case& each) { return is_free_of_denormals(each, kSeconds, shader); });
 }
 
 void sleep_for(double seconds) {
@@ -127,8 +135,8 @@ LossRation::Permit Target::wait_for_permit() const {
   }
 }
 
-void Target::run(std::span<const Case> cases, const protocol::Job& job,
-                 std::vector<Observation>& observations) {
+void Target::ask(const protocol::Job& job,
+                 const std::function<void(const protocol::Result&)>& take) {
   const LossRation::Permit permit = wait_for_permit();
   // A reset takes the device from every process, and this job would get the blame.
   if (ration().losses_since(runner_started_) > 0) connection_.reset();
@@ -137,10 +145,8 @@ void Target::run(std::span<const Case> cases, const protocol::Job& job,
   cases_run_ += job.sets.size();
   const double started = unix_time();
   try {
-    const auto result = protocol::decode<protocol::Result>(
-        connection_->ask(framed_for(hello_, job), Frame::result, hang_seconds_));
-    remarks_ = as_lines(result.remarks);
-    observe(cases, job.sets, result.words, observations);
+    take(protocol::decode<protocol::Result>(
+        connection_->ask(framed_for(hello_, job), Frame::result, hang_seconds_)));
   } catch (const TargetError& error) {
     // Some drivers end the process when their GPU has been reset.
     const bool died_late =
@@ -163,6 +169,8 @@ std::vector<Observation> Target::execute(std::span<const Case> cases) {
   dxbc::Declarations declared = declarations_of(cases[0].program, cases[0].level, bound);
   const TestPipeline pipeline = build_pipeline(cases[0].program);
   protocol::Job job{pipeline.pipeline};
+  if (pipeline.pipeline.has_float_arithmetic != 0 && !spec_.request.translator.empty())
+    job.pipeline.is_free_of_denormals = are_free_of_denormals(cases);
   JobSize size;
   for (const Case& test_case : cases) {
     if (dxbc::BoundSlots now = bound_slots(test_case); now != bound) {
@@ -171,11 +179,33 @@ std::vector<Observation> Target::execute(std::span<const Case> cases) {
     }
     size.add(job.sets.emplace_back(input_set_of(test_case, declared, pipeline)), declared.group);
     if (!size.is_full() && &test_case != &cases.back()) continue;
-    run(cases.subspan(observations.size()), job, observations);
+    ask(job, [&](const protocol::Result& result) {
+      remarks_ = as_lines(result.remarks);
+      observe(cases.subspan(observations.size()), job.sets, result.words, observations);
+    });
     job.sets.clear();
     size = {};
   }
   return observations;
+}
+
+void Target::translate(const Case& test_case) {
+  if (!hello_.has(protocol::kTranslations)) return Implementation::translate(test_case);
+  ask({build_pipeline(test_case.program).pipeline, {}, protocol::Purpose::translate},
+      [](const protocol::Result&) {});
+}
+
+Spirv Target::spirv_of(const Case& test_case) try {
+  Spirv spirv;
+  if (!hello_.has(protocol::kTranslations)) return spirv;
+  ask({build_pipeline(test_case.program).pipeline, {}, protocol::Purpose::show},
+      [&](const protocol::Result& shown) {
+        spirv = {shown.words, shown.remarks};
+      });
+  return spirv;
+} catch (const TargetError& error) {
+  if (error.fault == Fault::cannot_start) throw;
+  return {};
 }
 
 }  // namespace dxatom

@@ -5,11 +5,11 @@
 #include <span>
 
 #include "fuzz/driver/connection.h"
+#include "fuzz/driver/implementation.h"
 #include "fuzz/driver/loss_ration.h"
 #include "fuzz/driver/requirements.h"
 #include "fuzz/driver/target_spec.h"
 #include "model/error.h"
-#include "oracle/check/judge.h"
 
 namespace dxatom {
 
@@ -17,6 +17,11 @@ namespace dxatom {
 class InvalidCall : public InternalError {
  public:
   using InternalError::InternalError;
+};
+
+struct Spirv {
+  std::vector<uint32_t> words;
+  std::string listing;
 };
 
 /// How a target deals with whoever runs it.
@@ -30,7 +35,7 @@ struct Supervisor {
 
 /// A driver, behind a runner process that stays alive between cases and restarts after a fault.
 /// Targets share only a LossRation, so each thread or process may have its own.
-class Target {
+class Target final : public Implementation {
  public:
   /// Starts the runner for API[:DEVICE]. Throws InputError for a bad name, and TargetError.
   explicit Target(const std::string& name, const TargetOptions& options = {},
@@ -52,8 +57,7 @@ class Target {
   /// What the translator printed about the last shader that ran.
   [[nodiscard]] const std::string& remarks() const { return remarks_; }
 
-  /// Why the device does not promise to run a valid case as Direct3D would, if it does not.
-  [[nodiscard]] std::optional<std::string> unmet_requirement(const Case& test_case) const {
+  [[nodiscard]] std::optional<std::string> unmet_requirement(const Case& test_case) const override {
     return dxatom::unmet_requirement(test_case, hello_);
   }
 
@@ -62,7 +66,12 @@ class Target {
   /// InputError if a binding is in doubt. Buffers of a batch may be neighbours in memory, so
   /// confirm a wrong result by running its case alone.
   std::vector<Observation> execute(std::span<const Case> cases);
-  Observation execute(const Case& test_case) { return std::move(execute({&test_case, 1})[0]); }
+  Observation execute(const Case& test_case) override {
+    return std::move(execute({&test_case, 1})[0]);
+  }
+  void translate(const Case& test_case) override;
+  /// Empty unless the runner has a translator, and that wrote something.
+  Spirv spirv_of(const Case& test_case);
   /// Ends the runner, so that the next case gets a fresh driver.
   void stop_runner() { connection_.reset(); }
 
@@ -71,8 +80,8 @@ class Target {
   void restart();
   [[nodiscard]] LossRation ration() const { return {ration_file_, is_gpu()}; }
   [[nodiscard]] LossRation::Permit wait_for_permit() const;
-  void run(std::span<const Case> cases, const protocol::Job& job,
-           std::vector<Observation>& observations);
+  /// `take` gets the result, and may throw that it is garbled.
+  void ask(const protocol::Job& job, const std::function<void(const protocol::Result&)>& take);
 
   TargetSpec spec_;
   double hang_seconds_;

@@ -8,6 +8,9 @@ namespace dxatom {
 inline constexpr std::array kAllStages{Stage::pixel, Stage::vertex, Stage::geometry,
                                        Stage::hull,  Stage::domain, Stage::compute};
 
+/// What an output holds before it is written.
+constexpr uint32_t kUnwritten = 0xa5a5a5a5;
+
 constexpr bool has_stage(uint32_t stages, Stage stage) {
   return (stages >> static_cast<uint32_t>(stage) & 1) != 0;
 }
@@ -20,6 +23,12 @@ struct GeneratorOptions {
   bool sets_any_counter = true;
   /// Also addresses that leave memory undefined, which could bring a conforming driver down.
   bool risky = false;
+  bool has_spaces = true, has_partial_views = true, has_descriptor_arrays = true;
+  uint32_t threads = 1U << 20;  // of a dispatch or a draw
+  /// No address is out of bounds, and no operand outside the range that SPIR-V defines.
+  bool stays_in_range = false;
+  /// The user's own, for the families `inputs` and `mutations`.
+  std::span<const Case> shaders;
 };
 
 enum class AddressClass : uint8_t { inside, last, just_past, far };
@@ -33,11 +42,21 @@ struct AtomicCoverage {
   uint32_t form = 0;  // stands for its operands, its result and its surroundings
 };
 
+/// A litmus test, of which a case runs many instances. Word k of instance i is word
+/// k * `instances` + i of the same view.
+struct Litmus {
+  std::string name;
+  uint32_t instances = 1;
+  Case instance;
+  Case fenced;  // the instance with a fence between all accesses, so sequentially consistent
+};
+
 /// One shader with many sets of inputs.
 struct Batch {
   /// Only the first has the whole program; the others have just its stage.
   std::vector<Case> cases;
   std::vector<AtomicCoverage> coverage;
+  std::optional<Litmus> litmus;
 
   [[nodiscard]] Stage stage() const { return cases[0].program.stage; }
   [[nodiscard]] Case case_at(size_t index) const {
@@ -46,14 +65,5 @@ struct Batch {
     return test_case;
   }
 };
-
-/// The most sets of inputs that a batch has.
-constexpr uint32_t kMaxSets = 320;
-
-/// A valid, terminating program, with at most `sets` sets of inputs.
-Batch generate(const Genome& genome, const GeneratorOptions& options, uint32_t sets = kMaxSets);
-
-/// The case's own shader, with other contents in its bindings.
-Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets = kMaxSets);
 
 }  // namespace dxatom

@@ -1,6 +1,7 @@
 #include "fuzz/generate/genome.h"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstring>
 #include <random>
 
@@ -33,10 +34,37 @@ void change_a_field(Part& part, std::mt19937& random) {
   bytes_of(part)[random() % sizeof part] = static_cast<uint8_t>(random());
 }
 
+/// 32-bit FNV-1a.
+uint32_t hash_of(std::span<const uint8_t> bytes, uint32_t hash = 0x811c9dc5) {
+  for (const uint8_t byte : bytes) hash = (hash ^ byte) * 0x01000193;
+  return hash;
+}
+
 }  // namespace
 
+uint32_t Genome::Gene::seed() const {
+  Gene copy = *this;
+  return hash_of(bytes_of(copy));
+}
+
+uint32_t Genome::shape_seed() const {
+  Header copy = header;
+  return hash_of(bytes_of(copy).first(offsetof(Header, seed_low)));
+}
+
+uint32_t Genome::whole_seed() const {
+  uint32_t hash = shape_seed() + seed();
+  for (Gene gene : genes) hash = hash_of(bytes_of(gene), hash);
+  return hash;
+}
+
 Genome Genome::from_bytes(std::span<const uint8_t> bytes) {
-  Genome genome{take<Header>(bytes)};
+  Family family = Family::atomics;
+  if (bytes.size() > kTag.size() && std::ranges::equal(bytes.first(kTag.size()), kTag)) {
+    family = std::min(static_cast<Family>(bytes[kTag.size()]), Family::mutations);
+    bytes = bytes.subspan(kTag.size() + 1);
+  }
+  Genome genome{.header = take<Header>(bytes), .family = family};
   do {
     genome.genes.push_back(take<Gene>(bytes));
   } while (!bytes.empty() && genome.genes.size() < kMaxGenes);
@@ -47,9 +75,17 @@ size_t Genome::to_bytes(std::span<uint8_t> room) const {
   std::vector<uint8_t> bytes(sizeof header + genes.size() * sizeof(Gene));
   std::memcpy(bytes.data(), &header, sizeof header);
   std::memcpy(&bytes[sizeof header], genes.data(), genes.size() * sizeof(Gene));
+  if (family != Family::atomics) {
+    bytes.insert(bytes.begin(), static_cast<uint8_t>(family));
+    bytes.insert(bytes.begin(), kTag.begin(), kTag.end());
+  }
   const size_t size = std::min(bytes.size(), room.size());
   std::copy_n(bytes.begin(), size, room.begin());
   return size;
+}
+
+Genome fresh(Family family, uint32_t seed) {
+  return mutate({.genes = {{}}, .family = family}, seed);
 }
 
 // A compile is expensive, so each mutation goes far: it is worth little to test a near neighbour.
@@ -88,7 +124,7 @@ Genome mutate(Genome genome, uint32_t seed) {
 
 Genome crossover(const Genome& first, const Genome& second, uint32_t seed) {
   std::mt19937 random(seed);
-  Genome child{(random() % 2 == 0 ? first : second).header, first.genes};
+  Genome child{(random() % 2 == 0 ? first : second).header, first.genes, first.family};
   if (random() % 4 != 0) child.header = random_part<Genome::Header>(random);
   child.genes.resize(1 + random() % child.genes.size());
   child.genes.insert(child.genes.end(),

@@ -17,6 +17,10 @@ class Random {
   auto pick(const List& list) {
     return list[below(static_cast<uint32_t>(list.size()))];
   }
+  template <class T>
+  T pick(std::initializer_list<T> list) {
+    return list.begin()[below(static_cast<uint32_t>(list.size()))];
+  }
 
   /// A word, often at a boundary.
   uint32_t word() {

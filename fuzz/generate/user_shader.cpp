@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "fuzz/generate/batch.h"
+#include "fuzz/generate/families.h"
 #include "fuzz/generate/random.h"
 
 namespace dxatom {
@@ -28,9 +28,10 @@ uint32_t random_word(Random& random, uint32_t style, uint32_t original) {
 
 // Each byte of the genome gives the style of one binding, or of one constant. The case's own inputs
 // may be the few that get past the shader's guards, so most sets keep most of them.
-Batch vary_inputs(const Case& test_case, const Genome& genome, uint32_t sets) {
+Batch generate_inputs(const Genome& genome, const GeneratorOptions& options, uint32_t sets) {
+  const Case& test_case = options.shaders[genome.whole_seed() / 256 % options.shaders.size()];
   std::array<uint8_t, Genome::kMaxBytes> bytes{};
-  const size_t size = genome.to_bytes(bytes);
+  const size_t size = Genome{genome.header, genome.genes}.to_bytes(bytes);
   size_t words = 1;
   for (const Binding& binding : test_case.bindings) words += binding.data.size();
   Random random(genome.seed());

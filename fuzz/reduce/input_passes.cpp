@@ -7,11 +7,12 @@
 namespace dxatom::passes {
 namespace {
 
-/// Tries 1, 2, half and one less for a count, each for as long as it is accepted.
+/// Tries 1, 2, half and, if it is small, one less for a count, each for as long as it is accepted.
 template <class Select>
 void shrink_count(const Case& best, const Accept& accept, Select select) {
-  for (const auto step : {+[](uint32_t) { return 1U; }, +[](uint32_t) { return 2U; },
-                          +[](uint32_t n) { return n / 2; }, +[](uint32_t n) { return n - 1; }}) {
+  for (const auto step :
+       {+[](uint32_t) { return 1U; }, +[](uint32_t) { return 2U; },
+        +[](uint32_t n) { return n / 2; }, +[](uint32_t n) { return n <= 16 ? n - 1 : n; }}) {
     while (true) {
       Case smaller = best;
       uint32_t& count = select(smaller);
@@ -97,7 +98,7 @@ struct BindingShrinker {
 
 }  // namespace
 
-void shrink_threads(const Case& best, const Accept& accept) {
+void shrink_launches(const Case& best, const Accept& accept) {
   for (size_t launch = best.launches.size(); launch-- > 0;) {
     Case smaller = best;
     smaller.launches.erase(smaller.launches.begin() + static_cast<ptrdiff_t>(launch));
@@ -106,13 +107,15 @@ void shrink_threads(const Case& best, const Accept& accept) {
       shrink_count(
           best, accept, [&](Case & of) -> auto& { return of.launches[launch][axis]; });
   }
-  for (size_t at = 0; at < best.program.instructions.size(); ++at) {
-    if (best.program.instructions[at].opcode != dxbc::Opcode::dcl_thread_group) continue;
-    for (size_t axis = 0; axis < 3; ++axis) {
-      shrink_count(
-          best,
-          accept, [&](Case & of) -> auto& { return of.program.instructions[at].words[axis]; });
-    }
+}
+
+void shrink_group(const Case& best, const Accept& accept) {
+  for (size_t axis = 0; axis < 3 && best.program.stage == Stage::compute; ++axis) {
+    shrink_count(best, accept, [&](Case& of) -> uint32_t& {
+      return std::ranges::find(of.program.instructions, dxbc::Opcode::dcl_thread_group,
+                               &dxbc::Instruction::opcode)
+          ->words[axis];
+    });
   }
 }
 

@@ -1,11 +1,12 @@
 #include "fuzz/reduce/reducer.h"
 
+#include <set>
 #include <unordered_set>
 #include <utility>
 
+#include "fuzz/reduce/dead_code.h"
 #include "fuzz/reduce/passes.h"
 #include "fuzz/triage/blame.h"
-#include "model/dxbc/builder.h"
 #include "oracle/budget.h"
 #include "oracle/check/undefined_behaviour.h"
 #include "oracle/io/case_file.h"
@@ -19,52 +20,194 @@ constexpr double kMinSeconds = 0.02;
 constexpr double kMaxSlowdown = 5;
 
 /// A test of whether a case is valid, and has no undefined behaviour that `original` does not.
-auto as_defined_as(const Case& original, double timeout) {
+std::function<bool(const Case&)> as_defined_as(const Case& original, double timeout) {
   const Budget clock(0);
   const UndefinedBehaviour tolerated = undefined_behaviour_of(original, timeout);
   const double limit = kMinSeconds - kMaxSlowdown * clock.seconds_left();
   const bool reads_unset = may_read_unset_temps(*compile(original));
   return [=](const Case& candidate) {
+    const auto& code = candidate.program.instructions;
+    const bool loops = std::ranges::count(code, dxbc::Opcode::loop, &dxbc::Instruction::opcode) > 0;
     const auto module = compile(candidate);
     return (reads_unset || !may_read_unset_temps(*module)) &&
-           undefined_behaviour_of(candidate, limit, module).is_within(tolerated);
+           undefined_behaviour_of(candidate, loops ? limit : timeout, module).is_within(tolerated);
   };
 }
 
-}  // namespace
+/// How many things a compiler would not write: an operation on literals alone, code after a jump, a
+/// case that falls through, and a loop without a way out.
+size_t oddities_in(const dxbc::Code& code) {
+  using enum dxbc::Opcode;
+  size_t count = 0;
+  for (size_t at = 0; at < code.size(); ++at) {
+    dxbc::Instruction each = code[at];
+    if (!is_executable(each)) continue;
+    const std::vector<dxbc::Operand*> inputs = inputs_of(each);
+    const bool is_constant = !inputs.empty() && std::ranges::none_of(inputs, [](const auto* input) {
+      return input->literal.empty();
+    });
+    const bool falls_through = dxbc::is_one_of(each.opcode, {case_, default_, endswitch}) &&
+                               !dxbc::always_jumps(code[at - 1].opcode) &&
+                               (each.opcode == endswitch ||
+                                !dxbc::is_one_of(code[at - 1].opcode, {case_, default_, switch_}));
+    const bool is_endless =
+        each.opcode == loop &&
+        std::none_of(&code[at], &code[block_end(code, at)], [](const auto& inner) {
+          return dxbc::is_one_of(inner.opcode, {break_, breakc, ret, retc});
+        });
+    count += (is_constant && each.opcode != mov && each.memory() == nullptr) || falls_through ||
+             is_endless || dxbc::is_unreachable(code, at);
+  }
+  return count;
+}
 
-Failure reduce(const Reproducer& reproducer, Failure best, const ReduceOptions& options) {
-  using namespace passes;
-  const auto is_defined = as_defined_as(best.test_case, reproducer.options.timeout);
-  std::unordered_set<size_t> tried;  // so a pass may propose a case that it has not changed
-  bool any_rule = false, shrank = true;
-  const Accept accept = [&](Case candidate) {
-    if (options.must_stop()) return false;
-    number_lines(candidate.program);
+/// Keeps to one fault. For a wrong result, probes find the first instruction to go wrong. That
+/// culprit is never removed, and a candidate with other wrong values is probed again, and taken
+/// only if the culprit is the same. A crash or a refusal must keep its message.
+class Reducer {
+ public:
+  Reducer(const Reproducer& reproducer, Failure failure, const ReduceOptions& options)
+      : reproducer_(reproducer),
+        options_(options),
+        best_(std::move(failure)),
+        is_defined_(
+            as_defined_as(best_.test_case, reproducer.options_for(best_.test_case).timeout)) {
+    renumber();
+    next_line_ = best_.test_case.program.instructions.back().line + 1;
+  }
+
+  Reduced run() && {
+    using namespace passes;
+    const Accept accept = [&](Case candidate) { return try_candidate(std::move(candidate)); };
+    shrink_launches(best(), accept);
+    if (!best_.fault && !isolate(accept)) return {std::move(best_)};
+    do {
+      sweeps_ = true;
+      sweeps_ = try_candidate(best());
+      shrank_ = false;
+      for (const auto pass :
+           {remove_effects, shrink_group, flatten_control_flow, fold_operands, simplify_operands,
+            bypass_instructions, remove_computations, remove_declarations, remove_ranges,
+            remove_flags, shrink_launches, shrink_bindings})
+        pass(best(), accept);
+    } while (shrank_ && !options_.must_stop());
+    const bool is_finished = !options_.must_stop();
+    renumber();
+    if (culprit_ == 0) {
+      const Probed probed = can_probe() ? probe(reproducer_, best()) : Probed{};
+      culprit_ = likeliest_culprit(best_, probed, reproducer_.options_for(best()));
+    }
+    blame(best_, culprit_);
+    return {std::move(best_), is_finished};
+  }
+
+ private:
+  [[nodiscard]] const Case& best() const { return best_.test_case; }
+  [[nodiscard]] bool can_probe() const { return !best_.fault && options_.runs == 1; }
+
+  void renumber() {
+    const size_t at = culprit_ != 0 ? position_of(best(), culprit_) : 0;
+    number_lines(best_.test_case.program);
+    if (culprit_ != 0) culprit_ = best().program.instructions[at].line;
+    if (best_.fault) return;
+    Judgement again = Judge(best(), reproducer_.options_for(best())).check(best_.observed);
+    if (again.verdict == Verdict::illegal) best_.judgement = std::move(again);
+  }
+
+  /// Takes the long steps. Returns whether the failure is wanted.
+  bool isolate(const passes::Accept& accept) {
+    using namespace passes;
+    using enum Probed::Outcome;
+    const Probed probed = can_probe() ? probe(reproducer_, best()) : Probed{};
+    const uint32_t line = probed.outcome == diverged ? probed.line : best_.judgement.line;
+    const dxbc::Instruction* suspect = best().program.at_line(line);
+    const bool is_certain = probed.outcome == diverged && is_pure(*suspect);
+    if (is_certain && !options_.is_wanted(*suspect)) return false;
+    const bool has_result = suspect != nullptr && info(suspect->opcode).destinations > 0;
+    are_probes_usable_ = probed.outcome != unusable;
+    any_rule_ = options_.isolates || is_certain;
+    std::optional<Case> alone;
+    if (suspect != nullptr && (probed.outcome == diverged || probed.outcome == agreed))
+      alone = standing_alone(best(), line, probed.execution);
+    culprit_ = alone ? line : 0;
+    if (!alone || !accept(std::move(*alone))) {
+      culprit_ = is_certain ? line : 0;
+      if (probed.outcome == diverged && threads_of(best()) > 1)
+        accept(as_one_thread(best(), probed.execution.thread));
+      if (is_certain && has_result) accept(ending_at(best(), line));
+      if (!is_certain) isolate_atomic(best(), accept);
+    }
+    any_rule_ = is_certain;
+    return true;
+  }
+
+  /// Returns false for one that is not worth a run.
+  bool prepare(Case& candidate) try {
+    dxbc::Code& code = candidate.program.instructions;
+    validate(candidate);
+    if (sweeps_) remove_dead_code(code);
+    if (candidate.program.stage == Stage::compute) update_declarations(candidate.program);
+    std::set<uint32_t> lines{0};
+    for (dxbc::Instruction& each : code) {
+      if (!lines.insert(each.line).second) each.line = next_line_++;
+    }
+    return (culprit_ == 0 || lines.contains(culprit_)) &&
+           oddities_in(code) <= oddities_in(best().program.instructions);
+  } catch (const InputError&) {
+    return false;
+  }
+
+  [[nodiscard]] bool has_same_culprit(const Failure& again) const {
+    const Judgement &now = again.judgement, &before = best_.judgement;
+    const dxbc::Code& code = again.test_case.program.instructions;
+    const auto could_be_other = [&](const dxbc::Instruction& each) {
+      return !is_boilerplate(each) && is_pure(each) && each.line != culprit_;
+    };
+    if (!are_probes_usable_ || std::ranges::none_of(code, could_be_other) ||
+        (now.expected &&
+         std::tie(now.expected, now.observed) == std::tie(before.expected, before.observed)))
+      return true;
+    const Probed probed = probe(reproducer_, again.test_case);
+    const bool is_certain = probed.outcome == Probed::Outcome::diverged &&
+                            is_pure(*again.test_case.program.at_line(probed.line));
+    if (is_certain) return probed.line == culprit_;
+    return culprit_ == 0 || !is_pure(*again.test_case.program.at_line(culprit_));
+  }
+
+  /// Also true for one that is the best case already.
+  bool try_candidate(Case candidate) {
+    if (options_.must_stop() || !prepare(candidate)) return false;
+    const size_t hash = std::hash<std::string>()(case_text(candidate));
+    if (hash == best_hash_) return true;
     try {
-      if (!tried.insert(std::hash<std::string>()(case_text(candidate))).second ||
-          !is_defined(candidate))
-        return false;
+      if (!tried_.insert(hash).second || !is_defined_(candidate)) return false;
     } catch (const std::runtime_error&) {  // invalid, unsupported or endless, but no InternalError
       return false;
     }
-    std::optional<Failure> again = reproducer.reproduce(candidate, options.runs);
-    if (!again || !again->is_similar_to(best)) return false;
-    if (!any_rule && again->judgement.rule != best.judgement.rule) return false;
-    best = std::move(*again);
-    return shrank = true;
-  };
-  accept(best.test_case);
-  any_rule = options.isolates;
-  isolate_atomic(best.test_case, accept);
-  any_rule = false;
-  while (std::exchange(shrank, false) && !options.must_stop()) {
-    for (const auto pass : {shrink_threads, remove_instructions, fold_operands, remove_instructions,
-                            remove_declarations, remove_flags, shrink_bindings})
-      pass(best.test_case, accept);
+    std::optional<Failure> again = reproducer_.reproduce_like(best_, candidate, options_.runs);
+    if (!again || (!any_rule_ && again->judgement.rule != best_.judgement.rule) ||
+        !has_same_culprit(*again))
+      return false;
+    best_ = std::move(*again);
+    best_hash_ = hash;
+    return shrank_ = true;
   }
-  refine_blame(best);
-  return best;
+
+  const Reproducer& reproducer_;
+  const ReduceOptions& options_;
+  Failure best_;
+  std::function<bool(const Case&)> is_defined_;
+  std::unordered_set<size_t> tried_;
+  size_t best_hash_ = 0;
+  uint32_t culprit_ = 0, next_line_ = 0;
+  bool are_probes_usable_ = false, any_rule_ = false, shrank_ = false;
+  bool sweeps_ = true;  // dead code goes from each candidate, unless the fault needs some
+};
+
+}  // namespace
+
+Reduced reduce(const Reproducer& reproducer, Failure failure, const ReduceOptions& options) {
+  return Reducer(reproducer, std::move(failure), options).run();
 }
 
 }  // namespace dxatom

@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <sstream>
 
+#include "model/dxbc/binary/bytes.h"
 #include "model/dxbc/binary/container.h"
 #include "oracle/io/case_file.h"
-#include "oracle/io/results.h"
 
 namespace dxatom {
 namespace {
@@ -62,10 +62,9 @@ std::string as_code(const std::string& text) {
 
 std::string report_of(const Finding& finding, const Json& record) {
   const Judgement& judgement = finding.failure.judgement;
-  std::string text = judgement.instruction.empty()
-                         ? fmt::format("# {}\n\n", judgement.rule.name)
-                         : fmt::format("# {} on {} memory: {}\n\n", judgement.instruction,
-                                       judgement.memory, judgement.rule.name);
+  std::string text = "# " + judgement.instruction;
+  if (!judgement.memory.empty()) text += fmt::format(" on {} memory", judgement.memory);
+  text += fmt::format("{}{}\n\n", text.size() > 2 ? ": " : "", judgement.rule.name);
   text += as_code(judgement.message);
   if (!judgement.disputed.empty()) {
     text += fmt::format(
@@ -85,12 +84,26 @@ std::string report_of(const Finding& finding, const Json& record) {
                         row.value("before", ""), row.value("expected", ""),
                         row.value("observed", "-"), mark);
   }
-  return text + fmt::format(
-                    "\nThe case follows; `shader.dxbc` is its bytecode.\n\n{}\nTo replay it:\n\n{}",
-                    as_code(case_text(finding.failure.test_case)), as_code(record["replay"]));
+  text +=
+      fmt::format("\nThe case follows; `shader.dxbc` is its bytecode.\n\n{}\nTo replay it:\n\n{}",
+                  as_code(case_text(finding.failure.test_case)), as_code(record["replay"]));
+  if (finding.spirv.listing.empty()) return text;
+  return text + "\nThe translator wrote `shader.spv`:\n\n" + as_code(finding.spirv.listing);
 }
 
 }  // namespace
+
+Severity severity_of(const Json& record) {
+  if (record.value("disputed", Json()).is_string()) return Severity::disputed;
+  if (record.value("rule", "") == rule::kUndefinedBehaviour.name) return Severity::undefined_shader;
+  return record.value("fault", Json()).is_null() ? Severity::wrong_result : Severity::fault;
+}
+
+std::string_view heading_of(Severity severity) {
+  return std::array{"Wrong results", "Crashes and refusals", "Undefined behaviour of the shader",
+                    "Disputed readings"}
+      .at(static_cast<size_t>(severity));
+}
 
 std::map<std::string, std::string> files_of(const Finding& finding) {
   const Failure& failure = finding.failure;
@@ -100,23 +113,23 @@ std::map<std::string, std::string> files_of(const Finding& finding) {
                  {"fault", failure.fault ? Json(name_of(*failure.fault)) : Json()},
                  {"device", finding.device},
                  {"driver", finding.driver},
-                 {"replay", finding.runs == 0 ? "dxatom run case.toml"
-                                              : "dxatom diff case.toml" + finding.flags +
-                                                    (finding.failures < finding.runs &&
-                                                             failure.fault != Fault::device_lost
-                                                         ? " --repeat 100"
-                                                         : "")},
+                 {"replay", finding.replay},
                  {"runs", finding.runs},
                  {"failures", finding.failures},
                  {"found", finding.found},
                  {"seconds", finding.seconds},
                  {"words", rows_of(failure)}});
   if (!finding.remarks.empty()) record["translator_message"] = finding.remarks;
-  return {{"case.toml", case_text(failure.test_case, failure.judgement.message)},
-          {"shader.dxbc", dxbc::write(failure.test_case.program)},
-          {"observed.json", text_of(json_of(failure.observed))},
-          {"report.md", report_of(finding, record)},
-          {"finding.json", text_of(record)}};
+  std::map<std::string, std::string> files{
+      {"case.toml", case_text(failure.test_case, failure.judgement.message)},
+      {"shader.dxbc", dxbc::write(failure.test_case.program)},
+      {"observed.json", text_of(json_of(failure.observed))},
+      {"report.md", report_of(finding, record)},
+      {"finding.json", text_of(record)}};
+  files.insert(finding.more_files.begin(), finding.more_files.end());
+  if (!finding.spirv.words.empty()) files["shader.spv"] = dxbc::bytes_of(finding.spirv.words);
+  if (!finding.spirv.listing.empty()) files["shader.spvasm"] = finding.spirv.listing;
+  return files;
 }
 
 }  // namespace dxatom

@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
+#include "fuzz/report/finding.h"
 #include "oracle/io/files.h"
 
 namespace dxatom {
@@ -73,13 +75,16 @@ std::string timeline(const Statistics& statistics, const Json& findings) {
   const auto since_start = [&](const Json& finding) {
     return std::max(finding.value("found", 0.0) - statistics.started, 0.0);
   };
-  const double span = std::max({statistics.seconds, since_start(findings.back()), 1.0});
+  std::vector<size_t> by_time(findings.size());
+  std::iota(by_time.begin(), by_time.end(), 0);
+  std::ranges::sort(by_time, {}, [&](size_t i) { return since_start(findings[i]); });
+  const double span = std::max({statistics.seconds, since_start(findings[by_time.back()]), 1.0});
   std::string path = "M40 130";
   std::string dots;
-  for (size_t i = 0; i < findings.size(); ++i) {
+  for (size_t count = 0; const size_t i : by_time) {
     const double x = 40 + 640 * since_start(findings[i]) / span;
     const double y =
-        130 - 115.0 * static_cast<double>(i + 1) / static_cast<double>(findings.size());
+        130 - 115.0 * static_cast<double>(++count) / static_cast<double>(findings.size());
     path += fmt::format("H{:.1f}V{:.1f}", x, y);
     dots += fmt::format(
         R"(<a href="#f{}"><circle cx="{:.1f}" cy="{:.1f}" r="4" fill="#b3261e"><title>{}</title></circle></a>)",
@@ -93,12 +98,12 @@ std::string timeline(const Statistics& statistics, const Json& findings) {
 }
 
 std::string section_of(const Json& finding, size_t number) {
-  const std::string disputed = field(finding, "disputed");
+  const std::string memory = field(finding, "memory");
   std::string html = fmt::format(
-      "<h3 id=f{}>{}: {} on {}, {}{}</h3>\n<pre>{}</pre>\n<div "
+      "<h4 id=f{}>{}: {}{}, {}</h4>\n<pre>{}</pre>\n<div "
       "class=pair><div><table><tr><th>word<th>before<th>expected<th>observed",
-      number, field(finding, "cause"), field(finding, "instruction"), field(finding, "memory"),
-      field(finding, "rule"), disputed.empty() ? "" : " (disputed)", field(finding, "message"));
+      number, field(finding, "cause"), field(finding, "instruction"),
+      memory.empty() ? "" : " on " + memory, field(finding, "rule"), field(finding, "message"));
   for (const Json& row : finding.value("words", Json::array())) {
     html += fmt::format("<tr{}><td>{}<td>{}<td>{}<td>{}",
                         row.value("wrong", false) ? " class=wrong" : "", field(row, "place"),
@@ -108,12 +113,27 @@ std::string section_of(const Json& finding, size_t number) {
                       field(finding, "failures"), field(finding, "runs"), field(finding, "device"),
                       field(finding, "driver"), field(finding, "replay"));
   for (const Json& other : finding["also"]) {
-    html += fmt::format("<div class=note>also {} on {}, {}</div>", field(other, "instruction"),
+    html += fmt::format("<div class=note>also {} {}, {}</div>", field(other, "instruction"),
                         field(other, "memory"), field(other, "rule"));
   }
-  const std::string text = read_file(finding["case"].get<std::string>(), 1U << 26);
-  return html + fmt::format("</div><pre>{}</pre></div>\n",
-                            escaped(text.substr(text.find("\nformat = ") + 1, 1U << 14)));
+  const std::filesystem::path path = finding["case"].get<std::string>();
+  const std::filesystem::path spirv = path.parent_path() / "shader.spvasm";
+  const std::string text = read_file(path, 1U << 30);
+  html += fmt::format("</div><pre>{}</pre></div>\n",
+                      escaped(text.substr(text.find("\nformat = ") + 1, 1U << 14)));
+  if (!exists(spirv)) return html;
+  return html + fmt::format("<details><summary>SPIR-V</summary><pre>{}</pre></details>\n",
+                            escaped(read_file(spirv, 1U << 30).substr(0, 1U << 16)));
+}
+
+std::string litmus_table(const Statistics& statistics) {
+  std::string html = "<h2>Litmus tests</h2>\n<table><tr><th>test<th>instances<th>weak results";
+  for (const auto& [name, counts] : statistics.litmus) {
+    html += fmt::format("\n<tr><td>{}<td>{}<td>", escaped(name), counts.instances);
+    for (const auto& [result, count] : counts.weak)
+      html += fmt::format("<div>{} times {}</div>", count, escaped(result));
+  }
+  return html + "</table>\n";
 }
 
 std::string mark(const Statistics& statistics, dxbc::Opcode opcode, const Resource& resource,
@@ -158,7 +178,12 @@ std::string html_report(const Statistics& statistics, const Json& findings) {
   std::string html =
       std::string(kHead) + figures(statistics, findings.size()) + "<h2>Findings</h2>\n";
   html += findings.empty() ? "<p>None.</p>" : timeline(statistics, findings);
-  for (size_t i = 0; i < findings.size(); ++i) html += section_of(findings[i], i);
+  for (size_t i = 0; i < findings.size(); ++i) {
+    if (i == 0 || severity_of(findings[i]) != severity_of(findings[i - 1]))
+      html += fmt::format("<h3>{}</h3>\n", heading_of(severity_of(findings[i])));
+    html += section_of(findings[i], i);
+  }
+  if (!statistics.litmus.empty()) html += litmus_table(statistics);
   return statistics.grid.empty() ? html : html + grid(statistics);
 }
 

@@ -16,6 +16,11 @@ Statistics& Statistics::operator+=(const Statistics& other) {
   undecided += other.undecided;
   disagreements += other.disagreements;
   skipped += other.skipped;
+  for (const auto& [name, batches] : other.families) families[name] += batches;
+  for (const auto& [name, counts] : other.litmus) {
+    litmus[name].instances += counts.instances;
+    for (const auto& [result, count] : counts.weak) litmus[name].weak[result] += count;
+  }
   for (const auto& [name, cell] : other.grid) {
     grid[name].first += cell.first;
     grid[name].second |= cell.second;
@@ -23,8 +28,11 @@ Statistics& Statistics::operator+=(const Statistics& other) {
   return *this;
 }
 
-void Statistics::add(const Batch& batch, size_t judged) {
-  ++shaders;
+void Statistics::add(const Batch& batch, size_t judged, Family family) {
+  // Other inputs make no other shader.
+  const bool is_first = ++families[std::string(info(family).name)] == 1;
+  shaders += is_first || family != Family::inputs ? 1 : 0;
+  if (judged == 0) return;
   cases += judged;
   for (const AtomicCoverage& covered : batch.coverage) {
     auto& [count, classes] = grid[cell_name(covered.opcode, covered.resource, batch.stage())];

@@ -101,6 +101,7 @@ enum Ability : uint32_t {
   kDescriptorArrays = 1U << 1,
   kDebugLayers = 1U << 2,  // they are on
   kBindingRules = 1U << 3,
+  kTranslations = 1U << 4,  // it takes jobs of every Purpose
 };
 
 struct Hello {
@@ -260,8 +261,8 @@ struct Pipeline {
   uint32_t topology = kPoints;
   std::vector<Attribute> attributes;
   std::vector<Sampler> samplers;
-  uint8_t has_float_arithmetic =
-      false;  // so its results depend on how denormals and rounding are set
+  uint8_t has_float_arithmetic = false;  // so its results depend on the float controls
+  uint8_t is_free_of_denormals = false;  // but in this job, not on those for denormals
 
   [[nodiscard]] bool rasterizes() const { return stage == kPixel; }
   /// Outside a pixel shader's draw, every vertex is the first.
@@ -272,7 +273,9 @@ struct Pipeline {
     return std::tie(self.stage, ps, vs, gs, hs, ds, cs, self.topology, self.attributes,
                     self.samplers);
   }
-  static auto additions(auto& self) { return std::tie(self.has_float_arithmetic); }
+  static auto additions(auto& self) {
+    return std::tie(self.has_float_arithmetic, self.is_free_of_denormals);
+  }
 };
 
 /// Draws have no colour target, and a read-only depth buffer that passes what is nearer than this.
@@ -281,11 +284,19 @@ constexpr float kDepth = 0.5F;
 constexpr float kVertices[6][4]{{-1, -1, 0.25F, 1}, {-1, 3, 0.25F, 1}, {3, -1, 0.25F, 1},
                                 {-1, -1, 0.75F, 1}, {-1, 3, 0.75F, 1}, {3, -1, 0.75F, 1}};
 
+enum class Purpose : uint8_t {
+  run,
+  translate,  // only meet the translator's faults
+  show,       // the Result has the SPIR-V under test, valid or not, and its listing as remarks
+};
+
 struct Job {
   Pipeline pipeline;
   std::vector<InputSet> sets;
+  Purpose purpose = Purpose::run;
 
   static auto fields(auto& self) { return std::tie(self.pipeline, self.sets); }
+  static auto additions(auto& self) { return std::tie(self.purpose); }
 };
 
 struct Result {

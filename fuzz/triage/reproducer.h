@@ -1,13 +1,14 @@
 #pragma once
 
-#include "fuzz/driver/target.h"
+#include "fuzz/driver/implementation.h"
+#include "fuzz/runners/fault.h"
 
 namespace dxatom {
 
 /// A case that a target got wrong.
 struct Failure {
   static Failure of_fault(const Case& test_case, const TargetError& error);
-  /// Whether the two have the same disputed reading, or the same fault with the same first words.
+  /// Whether this has the other's disputed reading, or its fault with no complaint that is new.
   [[nodiscard]] bool is_similar_to(const Failure& other) const;
 
   Case test_case;
@@ -16,14 +17,33 @@ struct Failure {
   std::optional<Fault> fault;  // then the rule is `target_fault`
 };
 
+/// The message of a fault that names its own place, as a failed assertion or the validator's does,
+/// without what changes from case to case. Empty for any other.
+std::string signature_of(std::string_view message);
+uint64_t threads_of(const Case& test_case);
+
+constexpr uint32_t kRunsToConfirm = 200;
+
 /// Runs single cases on a target, to see how they fail. A case that it cannot run does not fail.
 struct Reproducer {
   /// The first of `runs` runs that fails.
   [[nodiscard]] std::optional<Failure> reproduce(const Case& test_case, uint32_t runs = 1) const;
+  /// Runs it again by itself. The buffers of a batch are neighbours, so one case's stray write can
+  /// show in another's result.
+  [[nodiscard]] std::optional<Failure> confirm(const Failure& failure) const {
+    return reproduce(failure.test_case, failure.fault ? 2 : kRunsToConfirm);
+  }
+  /// The first failure, if it is similar to `like`. A translator's fault is met without running the
+  /// case.
+  [[nodiscard]] std::optional<Failure> reproduce_like(const Failure& like, const Case& test_case,
+                                                      uint32_t runs = 1) const;
   /// How many of `runs` runs fail as `failure` did.
   [[nodiscard]] uint32_t count_failures(const Failure& failure, uint32_t runs) const;
 
-  Target& target;
+  /// With more time for a case of many threads.
+  [[nodiscard]] CheckOptions options_for(const Case& test_case) const;
+
+  Implementation& target;
   CheckOptions options;
 };
 

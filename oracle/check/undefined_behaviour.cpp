@@ -100,8 +100,10 @@ UndefinedBehaviour undefined_behaviour_of(const Case& test_case, double timeout,
 bool may_read_unset_temps(const ir::Module& shader) {
   const ir::Liveness liveness(shader);
   for (uint32_t each = 0; each < shader.registers.size(); ++each) {
+    // An x# counts as live everywhere, even at the end.
     if (shader.registers[each].cause.reason == Reason::uninitialized &&
-        liveness.is_live(0, ir::Reg{each}))
+        liveness.is_live(0, ir::Reg{each}) &&
+        !liveness.is_live(static_cast<ir::Label>(shader.code.size() - 1), ir::Reg{each}))
       return true;
   }
   return false;

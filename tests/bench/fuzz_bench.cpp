@@ -1,10 +1,11 @@
 // How fast a campaign goes, and how soon it finds each seeded fault.
 
 #include <benchmark/benchmark.h>
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 #include <unistd.h>
 
+#include <cmath>
 #include <thread>
 
 #include "fuzz/campaign/store.h"
@@ -12,6 +13,7 @@
 #include "fuzz/driver/target.h"
 #include "fuzz/triage/reproducer.h"
 #include "oracle/budget.h"
+#include "oracle/io/case_file.h"
 #include "tests/mutants/mutants.h"
 
 namespace dxatom {
@@ -21,12 +23,12 @@ constexpr double kCampaignSeconds = 20;
 
 /// Runs one worker from an empty corpus until the time is up or `done` says so.
 template <class Done>
-Statistics campaign(Settings settings, Done done) {
+Statistics campaign(Settings settings, uint32_t seed, Done done) {
   settings.out =
       std::filesystem::temp_directory_path() / fmt::format("dxatom-benchmark-{}", getpid());
   const Store store(settings.out);
   {
-    WorkerPool pool(settings, 1, 1);
+    WorkerPool pool(settings, 1, seed);
     const Budget budget(kCampaignSeconds);
     while (pool.is_running() && !done(store) && budget.seconds_left() > 0)
       std::this_thread::sleep_for(std::chrono::milliseconds(50));
@@ -49,7 +51,7 @@ void campaign_beside_a_compile_for_each_case(benchmark::State& state) {
       benchmark::DoNotOptimize(Reproducer{target, {}}.reproduce(test_case));
     }
     const double plain = cases / kCampaignSeconds;
-    const Statistics statistics = campaign({}, [](const Store&) { return false; });
+    const Statistics statistics = campaign({}, 1, [](const Store&) { return false; });
     state.counters = {
         {"plain_a_second", plain},
         {"cases_ratio", static_cast<double>(statistics.cases) / statistics.seconds / plain},
@@ -60,34 +62,51 @@ void campaign_beside_a_compile_for_each_case(benchmark::State& state) {
 }
 BENCHMARK(campaign_beside_a_compile_for_each_case)->Iterations(1)->Unit(benchmark::kSecond);
 
-bool blames(const Json& finding, std::optional<AtomicOp> operation) {
-  return std::ranges::any_of(dxbc::all_opcodes(), [&](const dxbc::OpcodeInfo& each) {
-    return each.mnemonic == finding.value("instruction", "") && is_atomic(each.opcode) &&
-           (!operation || operation == atomic_of(each.opcode));
-  });
+bool blames(const Json& finding, const mutants::Mutant& mutant) {
+  const bool is_refusal = mutant.special == mutants::Mutant::Special::invalid_spirv;
+  return finding["fault"].is_null() != is_refusal && finding["disputed"].is_null() &&
+         mutant.is_blamed(finding.value("instruction", ""), finding.value("cause", ""));
 }
 
-// The real time is that until a reduced finding blames the right instruction.
+/// Until a finding blames the mutant rightly, with a case that the translator without it passes.
+double seconds_to_find(const mutants::Mutant& mutant, uint32_t seed) {
+  Target sound("vulkan:llvmpipe", {.translator = "vkd3d-compiler -o {out} {in}"});
+  std::set<std::string> seen;
+  double seconds = INFINITY;
+  const Budget clock(0);
+  campaign({"vulkan:llvmpipe",
+            {.translator = fmt::format(R"("$BIN/dxatom-faulty" {} {{in}} {{out}})", mutant.name)},
+            {.stride_wrap = true}},
+           seed, [&](const Store& store) {
+             for (const Json& finding : store.findings()) {
+               const std::string path = finding["case"];
+               if (seen.insert(path).second && blames(finding, mutant) &&
+                   !Reproducer{sound, {}}.reproduce(load_case(path)))
+                 seconds = std::min(seconds, -clock.seconds_left());
+             }
+             return std::isfinite(seconds);
+           });
+  return seconds;
+}
+
+// The time is the median of five seeds.
 void time_to_find(benchmark::State& state) {
   const mutants::Mutant& mutant = mutants::all().at(state.range(0));
-  state.SetLabel(std::string(mutant.name));
   setenv("BIN", DXATOM_BIN_DIR, 1);
+  setenv("MESA_SHADER_CACHE_DISABLE", "true", 1);
   for ([[maybe_unused]] auto once : state) {
-    bool found = false;
-    campaign({"vulkan:llvmpipe",
-              {.translator = fmt::format(R"("$BIN/dxatom-faulty" {} {{in}} {{out}})", mutant.name)},
-              {.stride_wrap = true}},
-             [&](const Store& store) {
-               for (const Json& finding : store.findings())
-                 found |= blames(finding, mutant.operation);
-               return found;
-             });
-    if (!found) state.SkipWithError("not found");
+    std::array<double, 5> seconds{};
+    for (uint32_t seed = 0; seed < seconds.size(); ++seed)
+      seconds.at(seed) = seconds_to_find(mutant, 1 + seed);
+    state.SetLabel(fmt::format("{}: {:.1f}", mutant.name, fmt::join(seconds, ", ")));
+    std::ranges::sort(seconds);
+    state.SetIterationTime(std::min(seconds[2], 999.0));
   }
 }
 BENCHMARK(time_to_find)
     ->DenseRange(0, static_cast<int>(mutants::all().size()) - 1)
     ->Iterations(1)
+    ->UseManualTime()
     ->Unit(benchmark::kSecond);
 
 }  // namespace

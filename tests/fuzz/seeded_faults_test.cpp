@@ -50,8 +50,8 @@ bool kills(Target& target, const Mutant& mutant, const golden::Test& test) {
 TEST_F(SeededFaults, TheGoldenSuiteCatchesEachDeterministicOne) {
   Target target("vulkan:llvmpipe");
   const std::vector<golden::Test> suite = golden::suite(0, {});
-  ASSERT_GE(mutants::all().size(), 30U);
-  for (const Mutant& mutant : mutants::all()) {
+  ASSERT_GE(mutants::in_atomics().size(), 30U);
+  for (const Mutant& mutant : mutants::in_atomics()) {
     if (mutant.special == Mutant::Special::needs_a_race) continue;
     EXPECT_TRUE(std::any_of(suite.begin(), suite.end(), [&](const golden::Test& test) {
       return kills(target, mutant, test);

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "fuzz/driver/pipeline.h"
-#include "fuzz/generate/batch.h"
+#include "fuzz/generate/families.h"
 #include "model/dxbc/binary/container.h"
 #include "model/dxbc/binary/tokens.h"
 #include "model/dxbc/text/text.h"
@@ -52,6 +52,10 @@ std::set<std::string> containers_that_we_write() {
   Genome genome = Genome::from_bytes({});
   for (uint32_t seed = 0; seed < 500; ++seed)
     add(generate(genome = mutate(genome, seed), {.risky = true}, 1).cases[0].program);
+  for (const Family family : {Family::dataflow, Family::sync, Family::litmus, Family::contention}) {
+    for (uint32_t seed = 0; seed < 100; ++seed)
+      add(generate(fresh(family, seed), {.threads = 1U << 12}, 1).cases[0].program);
+  }
   all.erase("");
   return all;
 }

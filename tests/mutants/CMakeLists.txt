@@ -1,5 +1,5 @@
 add_library(dxatom_mutants STATIC)
-add_sources(dxatom_mutants . apply.cpp mutants.cpp)
+add_sources(dxatom_mutants . apply.cpp around_atomics.cpp in_atomics.cpp)
 target_link_libraries(dxatom_mutants PUBLIC dxatom_oracle)
 add_executable(dxatom-faulty main.cpp)
 target_link_libraries(dxatom-faulty PRIVATE dxatom_mutants)

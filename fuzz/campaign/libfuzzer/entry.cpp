@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
 #include <csignal>
 
 #include "fuzz/campaign/libfuzzer/guidance.h"
@@ -14,32 +15,29 @@ namespace {
 constexpr double kSecondsBetweenSaves = 1;
 constexpr uint32_t kSetsToGuide = 64;
 
-volatile std::sig_atomic_t stopping = 0;
+std::atomic<int> stopping = 0;
 bool mutating = false;  // the corpus has been read
 uint64_t batches = 0;
 std::optional<Worker> worker;
 
 [[noreturn]] void leave(int code) {
+  stopping = 1;
   worker.reset();
   std::fflush(nullptr);
   std::_Exit(code);
 }
 
-/// As libFuzzer expects: the first failure that happens again alone is a crash.
-void crash_on(const std::vector<Failure>& failures) {
-  for (const Failure& failure : failures) {
-    if (!worker->reproduce_alone(failure)) continue;
-    const Judgement& judgement = failure.judgement;
-    fmt::print(stderr, "{}\nDEDUP_TOKEN: {}\n", case_text(failure.test_case, judgement.message),
-               judgement.disputed.empty() ? judgement.rule.name : judgement.disputed);
-    std::abort();
-  }
+/// As libFuzzer expects.
+[[noreturn]] void crash_on(const Failure& failure) {
+  const Judgement& judgement = failure.judgement;
+  fmt::print(stderr, "{}\nDEDUP_TOKEN: {}\n", case_text(failure.test_case, judgement.message),
+             judgement.disputed.empty() ? judgement.rule.name : judgement.disputed);
+  std::abort();
 }
 
 void try_on_target(const Genome& genome, bool in_campaign) try {
-  const std::vector<Failure> failures = worker->run(worker->batch_for(genome));
-  if (!in_campaign) return crash_on(failures);
-  for (const Failure& failure : failures) worker->triage(failure);
+  if (in_campaign) return worker->fuzz(genome);
+  if (const std::optional<Failure> failure = worker->test(genome)) crash_on(*failure);
 } catch (const LimitExceeded&) {
   ++worker->statistics.undecided;
 } catch (const Unsupported&) {
@@ -58,15 +56,25 @@ void test(const Genome& genome) {
     if (in_campaign) std::signal(SIGTERM, [](int) { stopping = 1; });
     worker.emplace(kSettings, [] { return stopping != 0; }).save();
   }
-  report_coverage(worker->batch_for(genome, kSetsToGuide), worker->statistics.blocks);
+  const Batch sample = generate(genome, worker->generator_options(),
+                                genome.family == Family::atomics ? kSetsToGuide : 1);
+  const bool is_new = report_coverage(sample, genome.family, worker->statistics.blocks);
   // A resumed campaign has run its corpus on the driver before.
   if (!in_campaign || mutating) {
+    worker->schedule.record(genome.family, is_new);
     try_on_target(genome, in_campaign);
     if (++batches == kSettings.max_batches) stopping = 1;
   }
-  if (stopping != 0 || worker->seconds() > worker->statistics.seconds + kSecondsBetweenSaves)
-    worker->save();
-  if (stopping != 0) leave(0);
+  if (worker->seconds() > worker->statistics.seconds + kSecondsBetweenSaves) worker->save();
+  if (stopping == 0) return;
+  worker->finish();
+  leave(0);
+}
+
+size_t offer(Genome genome, unsigned seed, std::span<uint8_t> room) {
+  mutating = true;
+  if (worker) genome.family = worker->schedule.draw(seed);
+  return genome.to_bytes(room);
 }
 
 }  // namespace
@@ -81,16 +89,14 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) try {
 }
 
 extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* bytes, size_t size, size_t room, unsigned seed) {
-  mutating = true;
-  return mutate(Genome::from_bytes({bytes, size}), seed).to_bytes({bytes, room});
+  return offer(mutate(Genome::from_bytes({bytes, size}), seed), seed, {bytes, room});
 }
 
 extern "C" size_t LLVMFuzzerCustomCrossOver(const uint8_t* a, size_t a_size, const uint8_t* b,
                                             size_t b_size, uint8_t* child, size_t room,
                                             unsigned seed) {
-  mutating = true;
-  return crossover(Genome::from_bytes({a, a_size}), Genome::from_bytes({b, b_size}), seed)
-      .to_bytes({child, room});
+  return offer(crossover(Genome::from_bytes({a, a_size}), Genome::from_bytes({b, b_size}), seed),
+               seed, {child, room});
 }
 
 }  // namespace dxatom

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "fuzz/generate/atomics/plan.h"
+#include "fuzz/generate/families.h"
 #include "model/dxbc/text/text.h"
 
 namespace dxatom {
@@ -8,7 +9,6 @@ namespace {
 
 // Atomics in a batch. It makes a batch take about as long with many threads as with one.
 constexpr uint32_t kAtomicsInBatch = 8192;
-constexpr uint32_t kUnwritten = 0xa5a5a5a5;
 
 Binding tested_binding(const Plan& plan, Random& random) {
   Binding binding{{SlotKind::uav, 0}};
@@ -86,7 +86,7 @@ uint32_t form_key(const Plan& plan, const PlannedAtomic& planned) {
 
 }  // namespace
 
-Batch generate(const Genome& genome, const GeneratorOptions& options, uint32_t sets) {
+Batch generate_atomics(const Genome& genome, const GeneratorOptions& options, uint32_t sets) {
   const Plan plan(genome, options);
   Batch batch;
   for (const PlannedAtomic& planned : plan.atomics)

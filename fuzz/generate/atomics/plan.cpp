@@ -148,8 +148,8 @@ void Plan::add_atomic(const Genome::Gene& gene, bool consumes) {
 PlannedAddress Plan::random_address(Random& random, uint32_t index) const {
   const Layout layout = resource.layout;
   const uint32_t words = volume(extent);
-  const bool is_outside =
-      options.checks_bounds && (!is_shared() || options.risky) && random.one_in(6);
+  const bool is_outside = options.checks_bounds && !options.stays_in_range &&
+                          (!is_shared() || options.risky) && random.one_in(6);
   uint32_t word = contention == many_threads ? words - 1 - index
                   : random.one_in(4)         ? words - 1
                                              : random.below(words);

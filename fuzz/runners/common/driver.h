@@ -20,6 +20,10 @@ class Driver {
   /// Prepares for jobs with this pipeline, whose sets bind the registers of `views`.
   virtual void compile(const Pipeline& pipeline, const std::vector<View>& views) = 0;
   virtual Result execute(const Job& job) = 0;
+  /// A job that is not to be run.
+  virtual Result translate(const Job& /*job*/) {
+    throw TargetError(Fault::unsupported, "the runner has no translator");
+  }
   /// The first error that a debug layer has reported since the last call, or nothing.
   virtual std::string take_debug_error() = 0;
 };

@@ -85,6 +85,10 @@ void serve(Driver& driver) {
   std::optional<std::pair<Pipeline, Registers>> compiled;
   while (const auto job = receive<Job>(Frame::job)) {
     try {
+      if (job->purpose != Purpose::run) {
+        send(framed(Frame::result, driver.translate(*job)));
+        continue;
+      }
       const std::vector<View>& views = job->sets.at(0).views;
       if (std::pair wanted(job->pipeline, registers_of(views)); compiled != wanted) {
         compiled.reset();

@@ -159,9 +159,9 @@ void require_feature(bool present, const std::string& name) {
 }
 
 // A translator that is run alone cannot ask the device, so dxbc-spirv declares float controls in
-// every module. Without float arithmetic, to leave one out changes nothing.
+// every module. To leave out one that the job does not depend on changes nothing.
 Words fitted_to(const DeviceFeatures& device, const Words& spirv, VkShaderStageFlags stage,
-                bool has_float_arithmetic) {
+                FloatUse floats) {
   const std::map<uint32_t, Feature> features = features_by_capability(device, stage);
   const auto is_kept = [&](SpirvInstruction each) {
     if (opcode_of(each) == SpvOpExtension)
@@ -172,7 +172,9 @@ Words fitted_to(const DeviceFeatures& device, const Words& spirv, VkShaderStageF
         each[2] - SpvExecutionModeDenormPreserve < kFloatControls) {
       const uint32_t mode = each[2] - SpvExecutionModeDenormPreserve;
       const auto [present, name] = float_control(device.floats, mode, each[3]);
-      require_feature(present == VK_TRUE || !has_float_arithmetic, name);
+      const bool is_for_denormals = each[2] <= SpvExecutionModeDenormFlushToZero;
+      const bool matters = floats.has_arithmetic && (floats.has_denormals || !is_for_denormals);
+      require_feature(present == VK_TRUE || !matters, name);
       return present == VK_TRUE;
     }
     if (opcode_of(each) != SpvOpCapability) return true;

@@ -14,7 +14,7 @@ class Vulkan : public Driver {
         depth_target_(device_),
         resources_(device_) {
     device_.hello.driver += ", " + translator_.name();
-    device_.hello.abilities = kPartialViews | kBindingRules;
+    device_.hello.abilities = kPartialViews | kBindingRules | kTranslations;
     // libvkd3d-shader makes arrays only if it is told a layout for them.
     if (!request.translator.empty()) device_.hello.abilities |= kDescriptorArrays;
     if (request.debug_layers != 0) device_.hello.abilities |= kDebugLayers;
@@ -37,6 +37,15 @@ class Vulkan : public Driver {
       record(job, arena, round);
     }
     return {resources_.download(arena), shaders_->remarks};
+  }
+
+  Result translate(const Job& job) override {
+    const Pipeline& pipeline = job.pipeline;
+    if (job.purpose == Purpose::show) return translator_.show(pipeline.shaders[pipeline.stage]);
+    for (uint32_t stage = 0; stage < kStages; ++stage) {
+      if (!pipeline.shaders[stage].empty()) translator_.translate(pipeline, stage);
+    }
+    return {};
   }
 
   std::string take_debug_error() override { return take_validation_error(); }

@@ -127,15 +127,6 @@ VkResult create_graphics(const Device& device, const Pipeline& pipeline, const S
   return vkCreateGraphicsPipelines(device.api, VK_NULL_HANDLE, 1, &info, nullptr, &made);
 }
 
-const Translation& translate(Translator& translator, const Pipeline& pipeline, uint32_t stage) try {
-  return translator.translate(pipeline.shaders[stage]);
-} catch (const TargetError& error) {
-  constexpr const char* kNames[]{"pixel", "vertex", "geometry", "hull", "domain"};
-  if (stage == pipeline.stage) throw;
-  throw TargetError(error.fault, std::string("for the ") + kNames[stage] +
-                                     " shader that dxatom adds, " + error.what());
-}
-
 void create_layouts(Shaders& shaders, const Device& device) {
   std::vector<std::vector<VkDescriptorSetLayoutBinding>> sets;
   for (const Binding& binding : shaders.map.bindings) {
@@ -174,9 +165,10 @@ Shaders::Shaders(const Device& device, Translator& translator, VkRenderPass pass
   for (uint32_t stage = 0; stage < kStages; ++stage) {
     if (pipeline.shaders[stage].empty()) continue;
     const bool is_tested = stage == pipeline.stage;
-    const Translation& translation = translate(translator, pipeline, stage);
-    const Words spirv = fitted_to(device.features, translation.spirv, kStageBits[stage],
-                                  is_tested && pipeline.has_float_arithmetic != 0);
+    const Translation& translation = translator.translate(pipeline, stage);
+    const Words spirv = fitted_to(
+        device.features, translation.spirv, kStageBits[stage],
+        {is_tested && pipeline.has_float_arithmetic != 0, pipeline.is_free_of_denormals == 0});
     const Reflection module(spirv);
     BindingMap own = map_bindings(module, is_tested ? views : std::vector<View>{}, rules);
     if (is_tested) std::tie(map, remarks) = std::pair(std::move(own), translation.remarks);

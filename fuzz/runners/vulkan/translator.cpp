@@ -142,22 +142,42 @@ std::string Translator::name() const {
          (command_.empty() ? vkd3d_shader_get_version(nullptr, nullptr) : "translator " + command_);
 }
 
-const Translation& Translator::translate(const std::string& dxbc) {
+std::string Translator::run(const std::string& dxbc, std::string& remarks) const {
+  send_marker(Frame::translating);
+  std::string bytes = command_.empty() ? by_library(dxbc, device_.features.has_demote(), remarks)
+                                       : by_command(dxbc, command_, remarks);
+  send_marker(Frame::translated);
+  return bytes;
+}
+
+const Translation& Translator::translate(const Pipeline& pipeline, uint32_t stage) {
+  const std::string& dxbc = pipeline.shaders[stage];
   if (const auto known = cache_.find(dxbc); known != cache_.end()) return known->second;
   if (cache_.size() == kMaxCached) cache_.clear();
   Translation made;
   try {
-    send_marker(Frame::translating);
-    const std::string bytes = command_.empty()
-                                  ? by_library(dxbc, device_.features.has_demote(), made.remarks)
-                                  : by_command(dxbc, command_, made.remarks);
-    send_marker(Frame::translated);
-    made.spirv = validated(bytes, device_.features);
+    made.spirv = validated(run(dxbc, made.remarks), device_.features);
   } catch (const TargetError& error) {
-    if (error.fault != Fault::translator || made.remarks.empty()) throw;
-    throw TargetError(error.fault, error.what() + ("\n" + made.remarks));
+    constexpr const char* kNames[]{"pixel", "vertex", "geometry", "hull", "domain"};
+    std::string message = error.what();
+    if (stage != pipeline.stage)
+      message.insert(0, std::string("for the ") + kNames[stage] + " shader that dxatom adds, ");
+    if (error.fault == Fault::translator && !made.remarks.empty()) message += '\n' + made.remarks;
+    throw TargetError(error.fault, message);
   }
   return cache_[dxbc] = std::move(made);
+}
+
+Result Translator::show(const std::string& dxbc) const {
+  std::string remarks;
+  const std::string bytes = run(dxbc, remarks);
+  Result shown{Words(bytes.size() / 4)};
+  if (shown.words.empty()) return shown;
+  std::memcpy(shown.words.data(), bytes.data(), 4 * shown.words.size());
+  spvtools::SpirvTools(SPV_ENV_VULKAN_1_3)
+      .Disassemble(shown.words, &shown.remarks,
+                   SPV_BINARY_TO_TEXT_OPTION_FRIENDLY_NAMES | SPV_BINARY_TO_TEXT_OPTION_INDENT);
+  return shown;
 }
 
 }  // namespace dxatom::runner::vulkan

@@ -20,9 +20,13 @@ class Translator {
   [[nodiscard]] std::string name() const;
   /// A module that is valid for the device's version of Vulkan. Throws the translator's fault, with
   /// its remarks.
-  const Translation& translate(const std::string& dxbc);
+  const Translation& translate(const Pipeline& pipeline, uint32_t stage);
+  /// As Purpose::show asks.
+  [[nodiscard]] Result show(const std::string& dxbc) const;
 
  private:
+  std::string run(const std::string& dxbc, std::string& remarks) const;
+
   const Device& device_;
   std::string command_;
   std::map<std::string, Translation> cache_;  // the stages around a shader rarely change

@@ -1,6 +1,6 @@
-#include "tests/mutants/mutants.h"
-
 #include <utility>
+
+#include "tests/mutants/mutants.h"
 
 namespace dxatom::mutants {
 namespace {
@@ -119,8 +119,8 @@ Edit replaces_result(dxbc::Operand (*by)(const Site&)) {
 
 }  // namespace
 
-const std::vector<Mutant>& all() {
-  static const std::vector<Mutant> kMutants{
+std::vector<Mutant> in_atomics() {
+  return {
       // Results.
       {"consume-returns-old", consume, always, returns_one_more},
       {"alloc-returns-new", alloc, always, returns_one_more},
@@ -166,7 +166,6 @@ const std::vector<Mutant>& all() {
        },
        hoists},
   };
-  return kMutants;
 }
 
 }  // namespace dxatom::mutants

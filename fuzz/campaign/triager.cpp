@@ -1,0 +1,229 @@
+#include "fuzz/campaign/triager.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "fuzz/reduce/reducer.h"
+#include "fuzz/triage/cause.h"
+
+namespace dxatom {
+namespace {
+
+constexpr double kSecondsToReduce = 30, kSecondsToReduceALoss = 900;
+constexpr double kSecondsOfGrace = 3;    // after the campaign's end, for new findings
+constexpr double kShareForKnown = 0.1;   // of the time, for failures that a known cause may explain
+constexpr uint32_t kRunsToMeasure = 20;  // how often a case fails
+constexpr size_t kMostWaiting = 16;
+
+}  // namespace
+
+Triager::Triager(const Settings& settings, CheckOptions judging, std::function<bool()> must_stop)
+    : settings_(settings),
+      judging_(std::move(judging)),
+      must_stop_(std::move(must_stop)),
+      store_(settings.out),
+      thread_([this] { serve(); }) {}
+
+Triager::~Triager() {
+  {
+    const std::lock_guard lock(mutex_);
+    is_closing_ = true;
+  }
+  changed_.notify_all();
+  thread_.join();
+}
+
+void Triager::submit(Suspect suspect) {
+  const std::lock_guard lock(mutex_);
+  if (error_) std::rethrow_exception(error_);
+  waiting_.push_back(std::move(suspect));
+  if (waiting_.size() > kMostWaiting) {
+    const auto known =
+        std::ranges::find_if(waiting_, [&](const Suspect& each) { return is_explained(each); });
+    waiting_.erase(known != waiting_.end() ? known : waiting_.begin());
+  }
+  changed_.notify_all();
+}
+
+void Triager::wait() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return error_ || (waiting_.empty() && !is_busy_); });
+  if (error_) std::rethrow_exception(error_);
+}
+
+std::vector<Trigger> Triager::triggers() {
+  const std::lock_guard lock(mutex_);
+  read_causes();
+  std::vector<Trigger> all;
+  all.reserve(known_.size());
+  for (const Known& each : known_) all.push_back(each.trigger);
+  return all;
+}
+
+void Triager::read_causes() {
+  for (const std::string& cause : store_.causes()) {
+    if (std::ranges::count(known_, cause, &Known::cause) == 0)
+      known_.push_back({cause, Trigger::of_cause(cause), signature_of(store_.message_of(cause))});
+  }
+}
+
+bool Triager::has_time_for_known() const {
+  return !must_stop_() && seconds_on_known_ <= kShareForKnown * seconds();
+}
+
+bool Triager::is_explained(const Suspect& suspect) const {
+  const Failure& failure = suspect.failure;
+  const std::string fault(failure.fault ? name_of(*failure.fault) : "");
+  const std::string signature = signature_of(failure.judgement.message);
+  std::vector<Trigger> triggers;
+  for (const Known& each : known_) {
+    if (each.cause == failure.judgement.disputed ||
+        (!signature.empty() && each.signature == signature))
+      return true;
+    if (each.trigger.fault == fault) triggers.push_back(each.trigger);
+  }
+  return count_matches(triggers, failure.test_case, suspect.stays_in_range) > 0;
+}
+
+void Triager::serve() try {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    changed_.wait(lock, [&] { return is_closing_ || !waiting_.empty(); });
+    if (is_closing_) return;
+    read_causes();
+    const auto rank = [&](const Suspect& each) {
+      return std::tuple(is_explained(each), !each.failure.judgement.disputed.empty());
+    };
+    const auto next = std::ranges::min_element(waiting_, {}, rank);
+    const Suspect suspect = std::move(*next);
+    waiting_.erase(next);
+    const bool is_known = is_explained(suspect);
+    if (is_known && !has_time_for_known()) {
+      waiting_.clear();
+    } else {
+      const double start = seconds();
+      const size_t causes = causes_found_;
+      is_busy_ = true;
+      lock.unlock();
+      triage(suspect, is_known);
+      lock.lock();
+      is_busy_ = false;
+      if (causes_found_ == causes) seconds_on_known_ += seconds() - start;
+    }
+    changed_.notify_all();
+  }
+} catch (...) {
+  const std::lock_guard lock(mutex_);
+  error_ = std::current_exception();
+  changed_.notify_all();
+}
+
+void Triager::triage(const Suspect& suspect, bool is_explained) try {
+  const Failure& failure = suspect.failure;
+  const double found = seconds();
+  if (must_stop_() && !end_of_grace_) end_of_grace_ = found + kSecondsOfGrace;
+  if (found >= end_of_grace_.value_or(INFINITY)) return;
+  if (!target_) target_.emplace(settings_.target, settings_.options, Supervisor{must_stop_, true});
+  std::optional<Failure> alone = Reproducer{*target_, judging_}.confirm(failure);
+  if (alone && alone->fault && target_->loses_device(*alone->fault) && !settings_.reduces_losses) {
+    store_.add_unreduced(std::string(name_of(*alone->fault)), finding_of(*alone, 1, 1, found));
+  } else if (alone) {
+    reduce_and_file(std::move(*alone), is_explained, found);
+  } else if (failure.fault) {
+    file(fmt::format("{}-once", name_of(*failure.fault)), failure, 2, found);
+  } else if (!suspect.litmus.empty()) {
+    Finding finding = finding_of(failure, 1, 1, found);
+    finding.replay = settings_.variables() + "dxatom-fuzzer -runs=100 input";
+    finding.more_files = suspect.dispatch;
+    std::string cause = "litmus " + suspect.litmus;
+    std::ranges::replace(cause, ' ', '_');
+    store_.add(failure.judgement.disputed.empty() ? cause : failure.judgement.disputed, finding);
+  }
+} catch (const LimitExceeded&) {  // the judge cannot follow it, so there is nothing to report
+} catch (const InvalidCall&) {    // which the worker reports
+}
+
+void Triager::reduce_and_file(Failure failure, bool is_explained, double found) {
+  const Reproducer reproducer{*target_, judging_};
+  if (!failure.judgement.disputed.empty()) {
+    if (auto other = undisputed_failure(reproducer, failure.test_case)) failure = std::move(*other);
+  }
+  const bool is_loss = failure.fault && target_->loses_device(*failure.fault);
+  const uint32_t runs = failure.fault ? 1 : kRunsToMeasure;
+  const uint32_t tries = runs_to_reproduce(reproducer.count_failures(failure, runs), runs);
+  const double deadline = found + (is_loss ? kSecondsToReduceALoss : kSecondsToReduce);
+  const auto is_late = [&] {
+    if (must_stop_() && !end_of_grace_) end_of_grace_ = seconds() + kSecondsOfGrace;
+    const std::lock_guard lock(mutex_);
+    return is_closing_ || (is_explained && must_stop_()) ||
+           seconds() >= std::min(deadline, end_of_grace_.value_or(INFINITY));
+  };
+  bool is_wanted = true;
+  const auto wants = [&](const dxbc::Instruction& culprit) {
+    const std::lock_guard lock(mutex_);
+    return is_wanted = has_time_for_known() || std::ranges::none_of(known_, [&](const Known& each) {
+                         const auto& clauses = each.trigger.clauses;
+                         return each.trigger.fault.empty() && !clauses.empty() &&
+                                clauses[0].contains(operation_of(culprit.opcode));
+                       });
+  };
+  auto [reduced, is_finished] =
+      reduce(reproducer, std::move(failure), {tries, true, is_late, wants});
+  if (!is_wanted || (!is_finished && is_explained)) return;
+  std::string cause = reduced.judgement.disputed;
+  if (!cause.empty() && is_finished) {
+    if (auto other = undisputed_failure(reproducer, reduced.test_case))
+      return reduce_and_file(std::move(*other), is_explained, found);
+  } else if (cause.empty() && is_finished) {
+    cause = folder_for(trigger_of(reproducer, reduced, tries), reduced);
+  } else if (cause.empty()) {  // what is left of the shader would name a cause at random
+    cause = reduced.fault ? fmt::format("{}-unreduced", name_of(*reduced.fault)) : "unreduced";
+  }
+  file(cause, reduced, runs, found);
+}
+
+std::string Triager::folder_for(const Trigger& trigger, const Failure& failure) {
+  const std::string signature = failure.fault ? signature_of(failure.judgement.message) : "";
+  const std::lock_guard lock(mutex_);
+  read_causes();
+  const auto same = std::ranges::find_if(known_, [&](const Known& each) {
+    return each.trigger.covers(trigger) || (!signature.empty() && each.signature == signature);
+  });
+  if (same == known_.end()) return trigger.cause();
+  std::string cause = same->cause;
+  // The folder's name does not lead the fuzzer round this form of the fault.
+  if (std::ranges::none_of(
+          known_, [&](const Known& each) { return each.trigger.cause() == trigger.cause(); }))
+    known_.push_back({cause, trigger});
+  return cause;
+}
+
+Finding Triager::finding_of(const Failure& failure, uint32_t runs, uint32_t failures,
+                            double found) {
+  Finding finding = settings_.finding_of(failure, target_->hello(), runs, failures);
+  finding.seconds = found;
+  if (!failure.fault) finding.remarks = target_->remarks();
+  if (!failure.fault || !target_->loses_device(*failure.fault))
+    finding.spirv = target_->spirv_of(failure.test_case);
+  return finding;
+}
+
+void Triager::file(const std::string& cause, const Failure& failure, uint32_t runs, double found) {
+  if (store_.has(cause, failure)) return;
+  const Reproducer reproducer{*target_, judging_};
+  // A wrong result that needs what the runner did before could not be replayed from a report.
+  if (!failure.fault) target_->stop_runner();
+  uint32_t failures = reproducer.count_failures(failure, runs);
+  if (!failure.fault && failures == 0)
+    failures = reproducer.count_failures(failure, runs = kRunsToConfirm);
+  if (!failure.fault && failures == 0) return;
+  const bool is_new = !store_.causes().contains(cause);
+  store_.add(cause, finding_of(failure, runs, failures, found));
+  const std::lock_guard lock(mutex_);
+  causes_found_ += is_new ? 1 : 0;
+}
+
+}  // namespace dxatom

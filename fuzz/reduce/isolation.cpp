@@ -1,0 +1,139 @@
+#include <bit>
+
+#include "fuzz/reduce/passes.h"
+
+namespace dxatom::passes {
+namespace {
+
+using dxbc::Arg, dxbc::Code, dxbc::Instruction, dxbc::Opcode, dxbc::Operand, dxbc::RegisterFile;
+
+void set_one_thread(Case& test_case) {
+  std::ranges::fill(test_case.launches, Extent{1, 1, 1});
+  for (Instruction& each : test_case.program.instructions) {
+    if (each.opcode == Opcode::dcl_thread_group) each.words = {1, 1, 1};
+  }
+}
+
+/// Stores of the instruction's results to a new view, from the byte in `offset` on.
+Code stores_of_results(Case& test_case, const Instruction& each, uint32_t threads,
+                       const Arg& offset) {
+  Code stores;
+  for (const Operand& result : std::span(each.operands).first(info(each.opcode).destinations)) {
+    if (result.file == RegisterFile::null) continue;
+    const Arg view = add_view(test_case, 4 * threads);
+    const auto words = std::string_view("xyzw").substr(0, std::popcount(result.written()));
+    stores.push_back(make_instruction(
+        Opcode::store_raw, {view[words], offset, packed(as_source(result), result.written())}));
+  }
+  return stores;
+}
+
+/// What a g# holds shows only in what reads it, so there an atomic with a result becomes a load.
+Instruction without_update(const Instruction& atomic, const dxbc::Declarations& declared) {
+  const Operand& memory = *atomic.memory();
+  if (memory.file != RegisterFile::shared || info(atomic.opcode).destinations == 0)
+    return without_effect(atomic);
+  const Operand &result = atomic.operands[0], &address = atomic.operands[2];
+  const Arg view = Arg(memory)["xxxx"];
+  return declared.ranges.at(memory.reg()).first.layout == Layout::raw
+             ? make_instruction(Opcode::ld_raw, {result, packed(address, 1), view})
+             : make_instruction(Opcode::ld_structured,
+                                {result, packed(address, 1), packed(address, 2), view});
+}
+
+}  // namespace
+
+std::optional<Case> standing_alone(Case test_case, uint32_t line, const Execution& execution) {
+  Instruction original = *test_case.program.at_line(line);
+  if (info(original.opcode).category == dxbc::Category::control || !is_executable(original))
+    return std::nullopt;
+  const std::vector<Operand*> inputs = inputs_of(original);
+  const std::vector<Lanes> values =
+      input_values(test_case, position_of(test_case, line), execution);
+  if (values.size() != inputs.size()) return std::nullopt;
+  for (size_t i = inputs.size(); i-- > 0;) {
+    if (inputs[i]->literal.empty()) set_input(test_case, line, i, values[i], ConstantKind::opaque);
+  }
+  const Code stores =
+      stores_of_results(test_case, Instruction(*test_case.program.at_line(line)), 1, 0);
+  Code& code = test_case.program.instructions;
+  std::erase_if(code,
+                [&](const Instruction& each) { return is_executable(each) && each.line != line; });
+  code.insert(code.end(), stores.begin(), stores.end());
+  code.push_back({Opcode::ret});
+  test_case.launches.resize(1);
+  set_one_thread(test_case);
+  return test_case;
+}
+
+Case ending_at(Case test_case, uint32_t line) {
+  const Instruction culprit = *test_case.program.at_line(line);
+  const auto threads = static_cast<uint32_t>(threads_of(test_case));
+  dxbc::Builder exposed({});
+  Arg offset = 0;
+  if (threads > 1) {
+    offset = dxbc::temp(add_temp(test_case.program))["x"];
+    emit_thread_offset(exposed, test_case, offset, 16);
+  }
+  for (Instruction& store : stores_of_results(test_case, culprit, threads, offset))
+    exposed.emit(std::move(store));
+  Code& code = test_case.program.instructions;
+  const size_t at = position_of(test_case, line);
+  // What follows the culprit's outermost block cannot come before it, unless calls lead there.
+  const std::vector<size_t> blocks = enclosing_blocks(code, at);
+  const size_t first = (blocks.empty() ? at : block_end(code, blocks[0])) + 1;
+  const size_t end = std::ranges::find(code, Opcode::label, &Instruction::opcode) - code.begin();
+  if (first + 1 < end)
+    code.erase(code.begin() + ptrdiff_t(first), code.begin() + ptrdiff_t(end - 1));
+  const Code& added = exposed.program.instructions;
+  code.insert(code.begin() + ptrdiff_t(at + 1), added.begin(), added.end());
+  return test_case;
+}
+
+Case as_one_thread(Case test_case, uint32_t thread) {
+  using enum RegisterFile;
+  const Extent size = validate(test_case).group;
+  const uint32_t flat = thread % volume(size);
+  const Extent group = unflatten(thread / volume(size), test_case.launches.back());
+  const Extent in_group = unflatten(flat, size);
+  std::map<RegisterFile, Lanes> ids{{flat_id_in_group, {flat, flat, flat, flat}}};
+  for (size_t axis = 0; axis < 3; ++axis) {
+    ids[group_id].at(axis) = group[axis];
+    ids[id_in_group].at(axis) = in_group[axis];
+    ids[thread_id].at(axis) = group[axis] * size[axis] + in_group[axis];
+  }
+  for (const uint32_t line : lines_of(test_case)) {
+    Instruction reader = *test_case.program.at_line(line);
+    const std::vector<Operand*> inputs = inputs_of(reader);
+    for (size_t i = inputs.size(); i-- > 0;) {
+      if (!ids.contains(inputs[i]->file)) continue;
+      Lanes value{};
+      for (size_t c = 0; c < 4; ++c)
+        value.at(c) = ids[inputs[i]->file].at(inputs[i]->swizzle.at(c));
+      set_input(test_case, line, i, value, ConstantKind::opaque);
+    }
+  }
+  set_one_thread(test_case);
+  return test_case;
+}
+
+void isolate_atomic(const Case& best, const Accept& accept) {
+  // If the atomics fail without the plain stores, it is they that a report should be about.
+  Case bare = best;
+  std::erase_if(bare.program.instructions, [](const Instruction& each) {
+    return info(each.opcode).has(dxbc::OperandRole::stored_memory);
+  });
+  accept(std::move(bare));
+  const dxbc::Declarations declared = validate(best);
+  for (const uint32_t line : lines_of(best)) {
+    const Instruction* kept = best.program.at_line(line);
+    if (kept == nullptr || !is_atomic(kept->opcode)) continue;
+    Case smaller = best;
+    for (Instruction& each : smaller.program.instructions) {
+      if (is_atomic(each.opcode) && each.line != line) each = without_update(each, declared);
+    }
+    if (accept(std::move(smaller))) return;
+  }
+}
+
+}  // namespace dxatom::passes

@@ -1,0 +1,269 @@
+#include "fuzz/triage/probes.h"
+
+#include <bit>
+#include <utility>
+
+#include "fuzz/generate/batch.h"
+
+namespace dxatom {
+namespace {
+
+using dxbc::Arg, dxbc::Code, dxbc::Instruction, dxbc::Opcode, dxbc::Operand, dxbc::RegisterFile;
+
+constexpr uint32_t kMostProbedThreads = 1024;
+constexpr uint32_t kLogWords = 1U << 17;
+constexpr double kSecondsToPredict = 5;
+
+struct LogEntry {
+  Operand source;
+  uint32_t words = 1;
+};
+
+/// What to log between an instruction and the next; the first call is for the start of the code.
+using Entries = std::function<std::vector<LogEntry>(size_t previous)>;
+
+size_t first_executable(const Code& code) {
+  return std::ranges::find_if(code, dxbc::is_executable) - code.begin();
+}
+
+/// Of a thread's log. Its last four words take all that does not fit.
+uint32_t log_capacity(const Case& test_case) {
+  constexpr uint32_t kTurns = 8;
+  uint32_t words = 8;
+  bool repeats = false;
+  for (const Instruction& each : test_case.program.instructions) {
+    words += 1 + 4 * info(each.opcode).operand_count;
+    repeats |= each.opcode == Opcode::loop || each.opcode == Opcode::label;
+  }
+  return std::min<uint64_t>(words * (repeats ? kTurns : 1), kLogWords / threads_of(test_case));
+}
+
+/// The log is the last binding.
+Case with_log(Case test_case, const Entries& entries) {
+  const Code original = test_case.program.instructions;
+  const uint32_t capacity = log_capacity(test_case);
+  const auto threads = static_cast<uint32_t>(threads_of(test_case));
+  const Arg log = add_view(test_case, capacity * threads);
+  const Arg cursor = dxbc::temp(add_temp(test_case.program)), next = cursor["x"],
+            last = cursor["y"];
+  dxbc::Builder code(test_case.program);
+  const Code& declared = test_case.program.instructions;
+  for (const Instruction& each : std::span(declared).first(first_executable(declared)))
+    code.emit(each);
+  emit_thread_offset(code, test_case, next, 4 * capacity);
+  code.emit(Opcode::iadd, {last, next, 4 * (capacity - 4)});
+  for (size_t first = first_executable(original), at = first - 1; at < original.size(); ++at) {
+    if (at >= first) code.emit(original[at]);
+    for (const auto& [source, words] : entries(at)) {
+      code.emit(Opcode::store_raw, {log[std::string_view("xyzw").substr(0, words)], next, source});
+      code.emit(Opcode::iadd, {next, next, 4 * words});
+      code.emit(Opcode::umin, {next, next, last});
+    }
+  }
+  test_case.program = std::move(code.program);
+  update_declarations(test_case.program);
+  number_lines(test_case.program);
+  return test_case;
+}
+
+/// Of the last binding.
+std::vector<ExpectedWord> predicted_log(const Case& test_case) {
+  Prediction all = Judge(test_case, {.timeout = kSecondsToPredict}).quick_prediction();
+  return std::move(
+      std::ranges::find(all.resources, test_case.bindings.back().slot, &ExpectedResource::slot)
+          ->data);
+}
+
+bool is_control(const Instruction& each) {
+  return info(each.opcode).category == dxbc::Category::control;
+}
+
+/// Whether a thread may arrive just after this instruction, and code may stand there.
+bool starts_basic_block(const Code& code, size_t previous) {
+  using enum Opcode;
+  if (!is_executable(code[previous])) return true;
+  const Opcode opcode = code[previous].opcode;
+  return is_control(code[previous]) && !dxbc::always_jumps(opcode) && opcode != switch_ &&
+         previous + 1 < code.size() &&
+         !dxbc::is_one_of(code[previous + 1].opcode, {case_, default_, endswitch, label});
+}
+
+/// Each result, and at the start of each basic block its place. With `places`, the place stands for
+/// the results too, which tells what wrote each word of the log.
+Case with_probes(const Case& test_case, bool places) {
+  const Code& code = test_case.program.instructions;
+  return with_log(test_case, [&](size_t at) {
+    const auto place = static_cast<uint32_t>(at);
+    std::vector<LogEntry> entries;
+    if (starts_basic_block(code, at)) return std::vector<LogEntry>{{dxbc::literal({place})}};
+    for (const Operand& result :
+         std::span(code[at].operands).first(info(code[at].opcode).destinations)) {
+      if (result.file == RegisterFile::null) continue;
+      const auto words = static_cast<uint32_t>(std::popcount(result.written()));
+      entries.push_back({places ? dxbc::literal(std::vector(words, place))
+                                : packed(as_source(result), result.written()),
+                         words});
+    }
+    return entries;
+  });
+}
+
+bool can_be_logged(const Case& test_case) {
+  return test_case.program.stage == Stage::compute && threads_of(test_case) <= kMostProbedThreads &&
+         threads_of(test_case) > 0 &&
+         std::ranges::count(test_case.launches, test_case.launches[0]) ==
+             std::ssize(test_case.launches);
+}
+
+struct ThreadLog {
+  std::span<const ExpectedWord> expected, places;
+  std::span<const std::optional<uint32_t>> observed;
+
+  /// The first word that is wrong, or the size.
+  [[nodiscard]] size_t first_wrong() const {
+    size_t word = 0;
+    while (word < expected.size() && places[word].value &&
+           (!expected[word].value || expected[word].value == observed[word]))
+      ++word;
+    return word < expected.size() && places[word].value ? word : expected.size();
+  }
+};
+
+/// The instruction that a wrong word stands for, and its turn. Where the paths part, that is the
+/// jump which ends the last block that both ran.
+std::pair<size_t, uint32_t> culprit_of(const Code& code, const ThreadLog& log, size_t word) {
+  size_t at = *log.places[word].value;
+  if (at >= code.size() || starts_basic_block(code, at)) {
+    at = *log.places[word - 1].value + 1;
+    while (at + 1 < code.size() && !is_control(code[at])) ++at;
+    return {at, 0};
+  }
+  int words = 0;
+  for (const Operand& result :
+       std::span(code[at].operands).first(info(code[at].opcode).destinations))
+    words += result.file == RegisterFile::null ? 0 : std::popcount(result.written());
+  return {at, std::ranges::count(log.places.first(word), at, &ExpectedWord::value) / words};
+}
+
+}  // namespace
+
+bool is_pure(const Instruction& each) {
+  return each.memory() == nullptr || each.memory()->file == RegisterFile::resource ||
+         info(each.opcode).category == dxbc::Category::size_query;
+}
+
+Operand add_view(Case& test_case, uint32_t words) {
+  Slot slot;
+  if (test_case.program.has_ranges()) {
+    for (const auto& [name, range] : validate(test_case).ranges)
+      slot.space = std::max(slot.space, range.first.slot.space + 1);
+  }
+  const auto& bound = test_case.bindings;
+  while (std::ranges::count(bound, slot, &Binding::slot) > 0) ++slot.number;
+  test_case.level = dxbc::FeatureLevel::level_11_1;
+  test_case.bindings.push_back({slot, std::vector(words, kUnwritten)});
+  return declare(test_case.program, {slot});
+}
+
+void emit_thread_offset(dxbc::Builder& code, const Case& test_case, const Arg& result,
+                        uint32_t bytes) {
+  const auto threads = static_cast<uint32_t>(threads_of(test_case));
+  if (threads == 1) return code.emit(Opcode::mov, {result, 0});
+  const Extent groups = test_case.launches.back();
+  const Arg group(RegisterFile::group_id), flat(RegisterFile::flat_id_in_group);
+  code.emit(Opcode::imad, {result, group["z"], groups[1], group["y"]});
+  code.emit(Opcode::imad, {result, result, groups[0], group["x"]});
+  code.emit(Opcode::imad, {result, result, threads / volume(groups), flat["x"]});
+  code.emit(Opcode::imad, {result, result, bytes, 0});
+}
+
+Probed probe(const Reproducer& reproducer, const Case& test_case) try {
+  using enum Probed::Outcome;
+  if (!can_be_logged(test_case)) return {};
+  const Code& code = test_case.program.instructions;
+  const Case probed = with_probes(test_case, false);
+  if (reproducer.target.unmet_requirement(probed)) return {};
+  const std::vector<ExpectedWord> expected = predicted_log(probed);
+  const std::vector<ExpectedWord> places = predicted_log(with_probes(test_case, true));
+  Observation observed = reproducer.target.execute(probed);
+  const auto seen =
+      std::ranges::find(observed, probed.bindings.back().slot, &ObservedResource::slot);
+  const uint32_t capacity = log_capacity(test_case);
+  Probed found{agreed};
+  // The earliest in the code is the least likely to have been handed a wrong value through memory.
+  std::pair<bool, size_t> best{true, code.size()};
+  for (uint32_t thread = 0; thread < expected.size() / capacity; ++thread) {
+    const auto part = [&](const auto& words) {
+      return std::span(words).subspan(size_t{thread} * capacity, capacity - 4);
+    };
+    const ThreadLog log{part(expected), part(places), part(std::as_const(seen->data))};
+    const size_t word = log.first_wrong();
+    if (word == 0) return {};
+    if (word == log.expected.size() || *log.places[word - 1].value >= code.size()) continue;
+    const auto [at, turn] = culprit_of(code, log, word);
+    if (const std::pair rank(!is_pure(code[at]), at); rank < best) {
+      best = rank;
+      found = {diverged, code[at].line, {thread, turn}};
+    }
+  }
+  if (found.outcome == diverged) return found;
+  observed.erase(seen);
+  const Judge judge(test_case, reproducer.options_for(test_case));
+  return {judge.check(observed).verdict == Verdict::illegal ? agreed : masked};
+} catch (const TargetError& error) {
+  if (error.fault == Fault::cannot_start) throw;
+  return {};
+} catch (const std::runtime_error&) {  // the probes take it past a limit
+  return {};
+}
+
+std::vector<Operand*> inputs_of(Instruction& each) {
+  std::vector<Operand*> sources, indices;
+  for (size_t i = 0; i < each.operands.size() && each.opcode != Opcode::case_; ++i) {
+    if (is_source(info(each.opcode).roles.at(i))) {
+      sources.push_back(&each.operands[i]);
+      continue;
+    }
+    for (dxbc::Index& index : each.operands[i].indices) {
+      if (!index.relative.empty()) indices.push_back(index.relative.data());
+    }
+  }
+  sources.insert(sources.end(), indices.begin(), indices.end());
+  return sources;
+}
+
+std::vector<Lanes> input_values(const Case& test_case, size_t at,
+                                std::optional<Execution> execution) try {
+  Instruction reader = test_case.program.instructions[at];
+  std::vector<LogEntry> entries;
+  for (Operand* input : inputs_of(reader)) {
+    input->negate = input->absolute = false;
+    entries.push_back({*input, 4});
+  }
+  const auto words = static_cast<uint32_t>(4 * entries.size());
+  if (words == 0 || (execution && !can_be_logged(test_case))) return {};
+  Case logged = test_case;
+  size_t first = 0;
+  if (execution) {
+    first = size_t{execution->thread} * log_capacity(test_case) + execution->turn * words;
+    if ((execution->turn + 1) * words + 4 > log_capacity(test_case)) return {};
+    logged = with_log(test_case, [&](size_t previous) {
+      return previous + 1 == at ? entries : std::vector<LogEntry>{};
+    });
+  } else {
+    const Arg view = add_view(logged, words);
+    Code& code = logged.program.instructions;
+    for (uint32_t i = 0; i < entries.size(); ++i) {
+      code.insert(code.begin() + static_cast<ptrdiff_t>(at + 1),
+                  make_instruction(Opcode::store_raw, {view["xyzw"], 16 * i, entries[i].source}));
+    }
+  }
+  const std::vector<ExpectedWord> log = predicted_log(logged);
+  std::vector<Lanes> values(entries.size());
+  for (size_t i = 0; i < words; ++i) values[i / 4].at(i % 4) = log[first + i].value.value_or(0);
+  return values;
+} catch (const std::runtime_error&) {  // which an InternalError is not
+  return {};
+}
+
+}  // namespace dxatom

@@ -1,0 +1,199 @@
+#include "fuzz/triage/traits.h"
+
+#include <fmt/ranges.h>
+
+#include <bit>
+
+#include "fuzz/runners/fault.h"
+#include "model/dxbc/edit.h"
+#include "model/strings.h"
+
+namespace dxatom {
+namespace {
+
+using dxbc::Code, dxbc::Instruction, dxbc::Opcode, dxbc::Operand, dxbc::RegisterFile;
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> parts;
+  for (; !text.empty(); text = drop(text, parts.back().size() + 1))
+    parts.emplace_back(text.substr(0, text.find(separator)));
+  return parts;
+}
+
+bool overlap(const Traits& a, const Traits& b) {
+  return std::ranges::find_first_of(a, b) != a.end();
+}
+
+/// Goes through the code in the order of its text, which is near enough to tell what feeds what.
+class TraitCollector {
+ public:
+  explicit TraitCollector(const Case& test_case)
+      : program_(test_case.program),
+        declared_(declarations_of(program_, test_case.level, bound_slots(test_case))),
+        views_(views_of(declared_.resources, test_case.bindings)) {}
+
+  Traits next(const Instruction& each) {
+    const dxbc::OpcodeInfo& opcode = info(each.opcode);
+    traits_ = {std::string(dxbc::prefix_of(program_.stage))};
+    add(program_.has_ranges(), "model51");
+    if (opcode.has(dxbc::OperandRole::binding) || each.opcode == Opcode::dcl_tgsm_raw ||
+        each.opcode == Opcode::dcl_tgsm_structured)
+      add_resource(each.operands[0]);
+    if (!is_executable(each)) return traits_;
+    add_place(each);
+    if (each.memory() != nullptr) add_resource(*each.memory());
+    add(opcode.controls == dxbc::Controls::result && each.has(dxbc::control::kSaturate), "sat");
+    for (size_t i = 0; i < opcode.operand_count && each.opcode != Opcode::case_; ++i) {
+      if (is_source(opcode.roles.at(i))) add_source(each.operands[i]);
+    }
+    for (size_t i = 0; i < opcode.destinations; ++i) add_result(each, i);
+    return traits_;
+  }
+
+ private:
+  void add(bool holds, const char* trait) {
+    if (holds) traits_.insert(trait);
+  }
+
+  void add_place(const Instruction& each) {
+    if (dxbc::nesting(each.opcode) < 0) blocks_.pop_back();
+    for (const Opcode block : blocks_) traits_.insert("in_" + operation_of(block));
+    if (dxbc::nesting(each.opcode) > 0) blocks_.push_back(each.opcode);
+    if (each.opcode == Opcode::label) blocks_ = {Opcode::call};
+    add(dxbc::is_unreachable(program_.instructions, &each - program_.instructions.data()),
+        "unreachable");
+  }
+
+  void add_resource(const Operand& operand) {
+    const auto range = declared_.ranges.find(operand.reg());
+    if (range == declared_.ranges.end() || operand.file == RegisterFile::constants) return;
+    const Resource& resource = range->second.first;
+    traits_.insert(resource.kind());
+    add(operand.file == RegisterFile::resource, "srv");
+    add(resource.coherent, "glc");
+    add(resource.format == Format::r32_sint, "sint");
+    add(operand.non_uniform, "nonuniform");
+    for (const auto& [number, index] : range->second.members)
+      add(views_[index].is_partial(), "partial");
+  }
+
+  void add_source(const Operand& source) {
+    add(source.negate || source.absolute, "modifier");
+    const Traits origin = origin_of(source);
+    traits_.insert(origin.begin(), origin.end());
+  }
+
+  [[nodiscard]] Traits origin_of(const Operand& source) const {
+    if (const auto trait = trait_of(source)) return {*trait};
+    if (source.file != RegisterFile::temp) return {};
+    Traits origin;
+    for (const uint8_t c : source.swizzle) {
+      const auto found = origins_.find({source.number(), c});
+      if (found != origins_.end()) origin.insert(found->second.begin(), found->second.end());
+    }
+    return origin;
+  }
+
+  void add_result(const Instruction& each, size_t which) {
+    const Operand& result = each.operands[which];
+    if (result.file == RegisterFile::null) return;
+    const bool has_two = info(each.opcode).destinations == 2;
+    const bool is_vector = !std::has_single_bit(result.written());
+    if (dxbc::may_omit_result(each.opcode, which))
+      traits_.insert(which == 0 ? "first_result" : "second_result");
+    add(is_vector, "vector");
+    add(result.file == RegisterFile::indexable, "x");
+    if (result.file != RegisterFile::temp) return;
+    for (const Operand& source : std::span(each.operands).subspan(info(each.opcode).destinations))
+      add((has_two || is_vector) && source.reg() == result.reg(), "aliased");
+    const Traits origin = each.opcode == Opcode::mov ? origin_of(each.operands[1])
+                                                     : Traits{"after_" + operation_of(each.opcode)};
+    for (uint8_t c = 0; c < 4; ++c) {
+      if ((result.written() >> c & 1) != 0) origins_[{result.number(), c}] = origin;
+    }
+  }
+
+  const dxbc::Program& program_;
+  dxbc::Declarations declared_;
+  std::vector<View> views_;
+  std::vector<Opcode> blocks_;
+  std::map<std::pair<uint32_t, uint8_t>, Traits> origins_;  // by temp and component
+  Traits traits_;
+};
+
+}  // namespace
+
+std::string operation_of(Opcode opcode) {
+  if (is_atomic(opcode)) return std::string(name_of(atomic_of(opcode)));
+  if (opcode == Opcode::callc || opcode == Opcode::label) return "call";
+  const std::string_view mnemonic = info(opcode).mnemonic;
+  const bool is_taken =
+      std::ranges::any_of(kAtomicOps, [&](AtomicOp each) { return name_of(each) == mnemonic; });
+  return (is_taken ? "alu_" : "") + std::string(mnemonic);
+}
+
+std::optional<std::string> trait_of(const Operand& source) {
+  using enum RegisterFile;
+  if (source.file == temp || (source.file == constants && source.indices.back().relative.empty()))
+    return std::nullopt;
+  return source.file == literal     ? "literal"
+         : source.file == constants ? "indexed_cb"
+                                    : std::string(info(source.file).name);
+}
+
+std::vector<Traits> traits_of(const Case& test_case) {
+  TraitCollector collector(test_case);
+  std::vector<Traits> all;
+  all.reserve(test_case.program.instructions.size());
+  for (const Instruction& each : test_case.program.instructions)
+    all.push_back(collector.next(each));
+  return all;
+}
+
+Trigger Trigger::of_cause(std::string_view cause) {
+  Trigger trigger;
+  for (const std::string& part : split(cause, '-')) {
+    if (trigger.clauses.empty() && std::ranges::count(kFaultNames, part) > 0) {
+      trigger.fault = part;
+      continue;
+    }
+    const std::vector<std::string> choices = split(part, '+');
+    trigger.clauses.emplace_back(choices.begin(), choices.end());
+  }
+  return trigger;
+}
+
+std::string Trigger::cause() const {
+  std::string name = fault;
+  for (const Traits& clause : clauses)
+    name += fmt::format("{}{}", name.empty() ? "" : "-", fmt::join(clause, "+"));
+  return name;
+}
+
+bool Trigger::covers(const Trigger& other) const {
+  const bool is_bare = clauses.empty() || clauses == std::vector<Traits>{{"any"}};
+  if (fault != other.fault || is_bare) return fault == other.fault && clauses == other.clauses;
+  return std::ranges::all_of(clauses, [&](const Traits& own) {
+    return own.contains("any") || std::ranges::any_of(other.clauses, [&](const Traits& each) {
+             return overlap(own, each);
+           });
+  });
+}
+
+size_t count_matches(std::span<const Trigger> triggers, const Case& test_case,
+                     bool stays_in_range) {
+  if (triggers.empty()) return 0;
+  std::vector<Traits> all = traits_of(test_case);
+  for (size_t at = 0; at < all.size(); ++at) {
+    all[at].insert({"any", operation_of(test_case.program.instructions[at].opcode)});
+    if (!stays_in_range) all[at].insert({kOutOfBounds, kOutOfRange});
+  }
+  return std::ranges::count_if(triggers, [&](const Trigger& trigger) {
+    return !trigger.clauses.empty() && std::ranges::any_of(all, [&](const Traits& traits) {
+      return std::ranges::all_of(trigger.clauses,
+                                 [&](const Traits& clause) { return overlap(clause, traits); });
+    });
+  });
+}
+
+}  // namespace dxatom
