@@ -9,8 +9,8 @@ add_sources(dxatom_fuzz driver conformance.cpp histogram.cpp junit.cpp known_fai
   saved_observations.cpp)
 add_sources(dxatom_fuzz generate contention.cpp families.cpp genome.cpp kernel.cpp litmus.cpp
   mutations.cpp sync.cpp user_shader.cpp)
-add_sources(dxatom_fuzz generate/dataflow arithmetic.cpp control_flow.cpp dataflow.cpp floats.cpp
-  idioms.cpp memory.cpp operands.cpp)
+add_sources(dxatom_fuzz generate/dataflow arithmetic.cpp control_flow.cpp dataflow.cpp
+  expressions.cpp floats.cpp idioms.cpp memory.cpp operands.cpp)
 add_sources(dxatom_fuzz generate/atomics inputs.cpp plan.cpp shader.cpp)
 add_sources(dxatom_fuzz reduce code_passes.cpp dead_code.cpp declaration_passes.cpp
   input_passes.cpp isolation.cpp operand_passes.cpp reducer.cpp)

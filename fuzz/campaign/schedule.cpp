@@ -36,18 +36,25 @@ void FamilySchedule::record(Family family, bool yielded) {
 
 Steered steer(const Genome& genome, const GeneratorOptions& options,
               std::span<const Trigger> triggers) {
-  constexpr uint32_t kTries = 32;
+  constexpr uint32_t kTries = 8;
   Steered best{genome, options}, next = best;
   Random random(genome.whole_seed() + 1);
   if (triggers.empty() || genome.family == Family::inputs || random.one_in(8)) return best;
+  // A trigger that every statement has would leave no program.
+  std::vector<Trigger> avoided(triggers.begin(), triggers.end());
+  std::erase_if(avoided,
+                [](const Trigger& each) { return each.clauses == std::vector<Traits>{{"any"}}; });
+  next.options.avoids = [avoided](std::span<const dxbc::Instruction> statement, bool has_edges) {
+    return count_matches(avoided, statement, has_edges) > 0;
+  };
   size_t fewest = SIZE_MAX;
   for (uint32_t tries = 0; tries < kTries && fewest > 0; ++tries) {
-    const Case test_case = std::move(generate(next.genome, next.options, 1).cases[0]);
-    const size_t matches = count_matches(triggers, test_case, next.options.stays_in_range);
+    const Batch sample = generate(next.genome, next.options, 1);
+    const size_t matches = count_matches(triggers, sample.cases[0], sample.has_edges);
     if (matches < fewest) std::tie(best, fewest) = std::pair(next, matches);
-    // Where only values are to blame, the same program is tried with tamer ones.
+    // Where values are to blame, the same program is tried with tamer ones.
     next.options.stays_in_range =
-        !next.options.stays_in_range && count_matches(triggers, test_case, true) < matches;
+        !next.options.stays_in_range && count_matches(triggers, sample.cases[0], false) < matches;
     if (!next.options.stays_in_range) next.genome = fresh(next.genome.family, random.bits());
   }
   return best;

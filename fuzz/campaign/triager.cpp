@@ -12,7 +12,9 @@
 namespace dxatom {
 namespace {
 
-constexpr double kSecondsToReduce = 30, kSecondsToReduceALoss = 900;
+// A reduction takes turns with the other failures.
+constexpr double kSecondsOfATurn = 10, kSecondsToReduceALoss = 900;
+constexpr uint32_t kMostTurns = 30;
 constexpr double kSecondsOfGrace = 3;    // after the campaign's end, for new findings
 constexpr double kShareForKnown = 0.1;   // of the time, for failures that a known cause may explain
 constexpr uint32_t kRunsToMeasure = 20;  // how often a case fails
@@ -39,11 +41,13 @@ Triager::~Triager() {
 void Triager::submit(Suspect suspect) {
   const std::lock_guard lock(mutex_);
   if (error_) std::rethrow_exception(error_);
+  if (suspect.turns == 0) suspect.found = seconds();
   waiting_.push_back(std::move(suspect));
   if (waiting_.size() > kMostWaiting) {
     const auto known =
         std::ranges::find_if(waiting_, [&](const Suspect& each) { return is_explained(each); });
-    waiting_.erase(known != waiting_.end() ? known : waiting_.begin());
+    waiting_.erase(
+        known != waiting_.end() ? known : std::ranges::min_element(waiting_, {}, &Suspect::turns));
   }
   changed_.notify_all();
 }
@@ -85,7 +89,7 @@ bool Triager::is_explained(const Suspect& suspect) const {
       return true;
     if (each.trigger.fault == fault) triggers.push_back(each.trigger);
   }
-  return count_matches(triggers, failure.test_case, suspect.stays_in_range) > 0;
+  return count_matches(triggers, failure.test_case, suspect.has_edges) > 0;
 }
 
 void Triager::serve() try {
@@ -95,10 +99,12 @@ void Triager::serve() try {
     if (is_closing_) return;
     read_causes();
     const auto rank = [&](const Suspect& each) {
-      return std::tuple(is_explained(each), !each.failure.judgement.disputed.empty());
+      // At the end, one that has had its turns is the likeliest to be finished.
+      return std::tuple(is_explained(each), !each.failure.judgement.disputed.empty(),
+                        must_stop_() && each.turns == 0);
     };
     const auto next = std::ranges::min_element(waiting_, {}, rank);
-    const Suspect suspect = std::move(*next);
+    Suspect suspect = std::move(*next);
     waiting_.erase(next);
     const bool is_known = is_explained(suspect);
     if (is_known && !has_time_for_known()) {
@@ -108,7 +114,7 @@ void Triager::serve() try {
       const size_t causes = causes_found_;
       is_busy_ = true;
       lock.unlock();
-      triage(suspect, is_known);
+      triage(std::move(suspect), is_known);
       lock.lock();
       is_busy_ = false;
       if (causes_found_ == causes) seconds_on_known_ += seconds() - start;
@@ -121,17 +127,19 @@ void Triager::serve() try {
   changed_.notify_all();
 }
 
-void Triager::triage(const Suspect& suspect, bool is_explained) try {
+void Triager::triage(Suspect suspect, bool is_explained) try {
   const Failure& failure = suspect.failure;
-  const double found = seconds();
-  if (must_stop_() && !end_of_grace_) end_of_grace_ = found + kSecondsOfGrace;
-  if (found >= end_of_grace_.value_or(INFINITY)) return;
+  const double found = suspect.found;
+  if (must_stop_() && !end_of_grace_) end_of_grace_ = seconds() + kSecondsOfGrace;
+  if (suspect.turns > 0) return reduce_and_file(std::move(suspect), is_explained);
+  if (seconds() >= end_of_grace_.value_or(INFINITY)) return;
   if (!target_) target_.emplace(settings_.target, settings_.options, Supervisor{must_stop_, true});
   std::optional<Failure> alone = Reproducer{*target_, judging_}.confirm(failure);
   if (alone && alone->fault && target_->loses_device(*alone->fault) && !settings_.reduces_losses) {
     store_.add_unreduced(std::string(name_of(*alone->fault)), finding_of(*alone, 1, 1, found));
   } else if (alone) {
-    reduce_and_file(std::move(*alone), is_explained, found);
+    suspect.failure = std::move(*alone);
+    reduce_and_file(std::move(suspect), is_explained);
   } else if (failure.fault) {
     file(fmt::format("{}-once", name_of(*failure.fault)), failure, 2, found);
   } else if (!suspect.litmus.empty()) {
@@ -146,7 +154,8 @@ void Triager::triage(const Suspect& suspect, bool is_explained) try {
 } catch (const InvalidCall&) {    // which the worker reports
 }
 
-void Triager::reduce_and_file(Failure failure, bool is_explained, double found) {
+void Triager::reduce_and_file(Suspect suspect, bool is_explained) {
+  Failure& failure = suspect.failure;
   const Reproducer reproducer{*target_, judging_};
   if (!failure.judgement.disputed.empty()) {
     if (auto other = undisputed_failure(reproducer, failure.test_case)) failure = std::move(*other);
@@ -154,7 +163,7 @@ void Triager::reduce_and_file(Failure failure, bool is_explained, double found) 
   const bool is_loss = failure.fault && target_->loses_device(*failure.fault);
   const uint32_t runs = failure.fault ? 1 : kRunsToMeasure;
   const uint32_t tries = runs_to_reproduce(reproducer.count_failures(failure, runs), runs);
-  const double deadline = found + (is_loss ? kSecondsToReduceALoss : kSecondsToReduce);
+  const double deadline = seconds() + (is_loss ? kSecondsToReduceALoss : kSecondsOfATurn);
   const auto is_late = [&] {
     if (must_stop_() && !end_of_grace_) end_of_grace_ = seconds() + kSecondsOfGrace;
     const std::lock_guard lock(mutex_);
@@ -173,16 +182,22 @@ void Triager::reduce_and_file(Failure failure, bool is_explained, double found) 
   auto [reduced, is_finished] =
       reduce(reproducer, std::move(failure), {tries, true, is_late, wants});
   if (!is_wanted || (!is_finished && is_explained)) return;
+  if (!is_finished && !is_loss && !must_stop_() && ++suspect.turns < kMostTurns) {
+    failure = std::move(reduced);
+    return submit(std::move(suspect));
+  }
   std::string cause = reduced.judgement.disputed;
   if (!cause.empty() && is_finished) {
-    if (auto other = undisputed_failure(reproducer, reduced.test_case))
-      return reduce_and_file(std::move(*other), is_explained, found);
+    if (auto other = undisputed_failure(reproducer, reduced.test_case)) {
+      failure = std::move(*other);
+      return submit(std::move(suspect));
+    }
   } else if (cause.empty() && is_finished) {
     cause = folder_for(trigger_of(reproducer, reduced, tries), reduced);
   } else if (cause.empty()) {  // what is left of the shader would name a cause at random
     cause = reduced.fault ? fmt::format("{}-unreduced", name_of(*reduced.fault)) : "unreduced";
   }
-  file(cause, reduced, runs, found);
+  file(cause, reduced, runs, suspect.found);
 }
 
 std::string Triager::folder_for(const Trigger& trigger, const Failure& failure) {

@@ -16,11 +16,13 @@ namespace dxatom {
 /// A failure in a batch, not yet confirmed.
 struct Suspect {
   Failure failure;
-  bool stays_in_range = false;  // as in GeneratorOptions
+  bool has_edges = true;  // as in Batch
   /// For an instance of a litmus test, which may fail only among the others: the files of the whole
   /// dispatch, and the test's name.
   std::map<std::string, std::string> dispatch;
   std::string litmus;
+  uint32_t turns = 0;  // at reduction, which others then took over
+  double found = 0;
 };
 
 /// Turns failures into findings, on a thread and a runner of its own, so that the fuzzing goes on.
@@ -52,8 +54,8 @@ class Triager {
   void read_causes();
   [[nodiscard]] bool is_explained(const Suspect& suspect) const;
   void serve();
-  void triage(const Suspect& suspect, bool is_explained);
-  void reduce_and_file(Failure failure, bool is_explained, double found);
+  void triage(Suspect suspect, bool is_explained);
+  void reduce_and_file(Suspect suspect, bool is_explained);
   std::string folder_for(const Trigger& trigger, const Failure& failure);
   void file(const std::string& cause, const Failure& failure, uint32_t runs, double found);
   Finding finding_of(const Failure& failure, uint32_t runs, uint32_t failures, double found);

@@ -183,7 +183,7 @@ std::vector<Suspect> Worker::run(const Genome& genome, const GeneratorOptions& o
   const Family family = family_of(genome, options);
   std::vector<Suspect> suspects;
   const auto suspect = [&](Failure failure) -> Suspect& {
-    return suspects.emplace_back(Suspect{std::move(failure), options.stays_in_range});
+    return suspects.emplace_back(Suspect{std::move(failure), batch.has_edges});
   };
   if (info(family).needs_shader) {
     for (Failure& each : filter_inputs(batch, family == Family::mutations))

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "fuzz/generate/genome.h"
 #include "model/case.h"
 
@@ -27,6 +29,8 @@ struct GeneratorOptions {
   uint32_t threads = 1U << 20;  // of a dispatch or a draw
   /// No address is out of bounds, and no operand outside the range that SPIR-V defines.
   bool stays_in_range = false;
+  /// Whether to leave out a statement, given whether its values may be out of range.
+  std::function<bool(std::span<const dxbc::Instruction>, bool has_edges)> avoids;
   /// The user's own, for the families `inputs` and `mutations`.
   std::span<const Case> shaders;
 };
@@ -57,6 +61,7 @@ struct Batch {
   std::vector<Case> cases;
   std::vector<AtomicCoverage> coverage;
   std::optional<Litmus> litmus;
+  bool has_edges = false;  // an address may be out of bounds, or an operand out of range
 
   [[nodiscard]] Stage stage() const { return cases[0].program.stage; }
   [[nodiscard]] Case case_at(size_t index) const {

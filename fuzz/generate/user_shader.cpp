@@ -35,7 +35,7 @@ Batch generate_inputs(const Genome& genome, const GeneratorOptions& options, uin
   size_t words = 1;
   for (const Binding& binding : test_case.bindings) words += binding.data.size();
   Random random(genome.seed());
-  Batch batch;
+  Batch batch{.has_edges = true};
   batch.cases.resize(
       std::min<size_t>(sets, std::clamp<size_t>(kWordsInBatch / words, 1, 32)),
       {{test_case.program.stage}, test_case.level, test_case.launches, test_case.bindings});

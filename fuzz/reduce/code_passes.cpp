@@ -19,6 +19,27 @@ bool only_computes(const Instruction& each) {
          each.operands[0].file != dxbc::RegisterFile::indexable;
 }
 
+/// What was the first to write a temp sets it to 0 instead.
+Case without_lines(Case test_case, std::span<const uint32_t> lines) {
+  dxbc::Builder kept(test_case.program);
+  std::map<uint32_t, uint8_t> written;
+  for (const Instruction& each : test_case.program.instructions) {
+    const bool goes = std::ranges::count(lines, each.line) > 0;
+    if (!goes) kept.emit(each);
+    for (const dxbc::Operand& result :
+         std::span(each.operands).first(is_executable(each) ? info(each.opcode).destinations : 0)) {
+      if (result.file != dxbc::RegisterFile::temp) continue;
+      const bool is_first = (result.mask & ~written[result.number()]) != 0;
+      written[result.number()] |= result.mask;
+      if (!goes || !is_first) continue;
+      kept.emit(Opcode::mov, {result, std::has_single_bit(result.mask) ? dxbc::literal({0})
+                                                                       : dxbc::literal({0, 0})});
+    }
+  }
+  test_case.program = std::move(kept.program);
+  return test_case;
+}
+
 // As in delta debugging, in ever shorter spans.
 void remove_spans(const Case& best, const Accept& accept, bool computations) {
   const auto candidates = [&] {
@@ -37,13 +58,7 @@ void remove_spans(const Case& best, const Accept& accept, bool computations) {
     const std::vector<uint32_t> lines = candidates();
     for (size_t first = 0; first < lines.size(); first += span) {
       const auto gone = std::span(lines).subspan(first, std::min(span, lines.size() - first));
-      Case smaller = best;
-      for (Instruction& each : smaller.program.instructions) {
-        if (std::ranges::count(gone, each.line) > 0) each = without_effect(each);
-      }
-      std::erase_if(smaller.program.instructions,
-                    [](const Instruction& each) { return each.opcode == Opcode::nop; });
-      accept(std::move(smaller));
+      accept(without_lines(best, gone));
     }
   }
 }
@@ -111,11 +126,6 @@ std::vector<uint32_t> lines_of(const Case& test_case) {
     if (is_executable(each)) lines.insert(lines.begin(), each.line);
   }
   return lines;
-}
-
-Instruction without_effect(const Instruction& each) {
-  if (!is_atomic(each.opcode) || info(each.opcode).destinations == 0) return {Opcode::nop};
-  return make_instruction(Opcode::mov, {each.operands[0], 0});
 }
 
 void remove_effects(const Case& best, const Accept& accept) { remove_spans(best, accept, false); }

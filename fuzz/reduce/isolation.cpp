@@ -28,11 +28,13 @@ Code stores_of_results(Case& test_case, const Instruction& each, uint32_t thread
   return stores;
 }
 
-/// What a g# holds shows only in what reads it, so there an atomic with a result becomes a load.
+/// Its result becomes 0, so that what uses it stays defined. What a g# holds shows only in what
+/// reads it, so there it becomes a load.
 Instruction without_update(const Instruction& atomic, const dxbc::Declarations& declared) {
   const Operand& memory = *atomic.memory();
-  if (memory.file != RegisterFile::shared || info(atomic.opcode).destinations == 0)
-    return without_effect(atomic);
+  if (info(atomic.opcode).destinations == 0) return {Opcode::nop};
+  if (memory.file != RegisterFile::shared)
+    return make_instruction(Opcode::mov, {atomic.operands[0], 0});
   const Operand &result = atomic.operands[0], &address = atomic.operands[2];
   const Arg view = Arg(memory)["xxxx"];
   return declared.ranges.at(memory.reg()).first.layout == Layout::raw
@@ -115,6 +117,24 @@ Case as_one_thread(Case test_case, uint32_t thread) {
   }
   set_one_thread(test_case);
   return test_case;
+}
+
+void end_early(const Case& best, const Accept& accept) {
+  const std::vector<uint32_t> lines = lines_of(best);
+  for (auto line = lines.rbegin(); line != lines.rend() && best.program.stage == Stage::compute;
+       ++line) {
+    const size_t at = position_of(best, *line);
+    const Code& code = best.program.instructions;
+    const bool is_stored =
+        info(code[std::min(at + 1, code.size() - 1)].opcode).has(dxbc::OperandRole::stored_memory);
+    if (info(code[at].opcode).destinations == 0 || (is_stored && at + 3 >= code.size())) continue;
+    Case shorter = ending_at(best, *line);
+    std::erase_if(shorter.program.instructions, [&](const Instruction& each) {
+      return each.line != 0 && each.line != *line && !is_pure(each) &&
+             info(each.opcode).destinations == 0;
+    });
+    if (accept(std::move(shorter))) return;
+  }
 }
 
 void isolate_atomic(const Case& best, const Accept& accept) {

@@ -19,6 +19,8 @@ std::optional<Case> standing_alone(Case test_case, uint32_t line, const Executio
 Case ending_at(Case test_case, uint32_t line);
 /// That thread alone, with its IDs as constants.
 Case as_one_thread(Case test_case, uint32_t thread);
+/// Tries `ending_at` each line from the first, for a shader that need only be compiled to fail.
+void end_early(const Case& best, const Accept& accept);
 void isolate_atomic(const Case& best, const Accept& accept);
 
 // code_passes.cpp
@@ -55,7 +57,5 @@ void shrink_bindings(const Case& best, const Accept& accept);
 
 /// The lines of the code as it is now, from the last. A pass goes by these while `best` changes.
 std::vector<uint32_t> lines_of(const Case& test_case);
-/// Removes an instruction's effect. A result becomes 0, so that what uses it stays defined.
-dxbc::Instruction without_effect(const dxbc::Instruction& each);
 
 }  // namespace dxatom::passes

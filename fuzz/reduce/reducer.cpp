@@ -7,6 +7,7 @@
 #include "fuzz/reduce/dead_code.h"
 #include "fuzz/reduce/passes.h"
 #include "fuzz/triage/blame.h"
+#include "fuzz/triage/variants.h"
 #include "oracle/budget.h"
 #include "oracle/check/undefined_behaviour.h"
 #include "oracle/io/case_file.h"
@@ -81,15 +82,19 @@ class Reducer {
     const Accept accept = [&](Case candidate) { return try_candidate(std::move(candidate)); };
     shrink_launches(best(), accept);
     if (!best_.fault && !isolate(accept)) return {std::move(best_)};
+    bool may_end_early = true;
     do {
       sweeps_ = true;
       sweeps_ = try_candidate(best());
       shrank_ = false;
       for (const auto pass :
-           {remove_effects, shrink_group, flatten_control_flow, fold_operands, simplify_operands,
-            bypass_instructions, remove_computations, remove_declarations, remove_ranges,
+           {remove_effects, shrink_group, remove_computations, flatten_control_flow, fold_operands,
+            simplify_operands, bypass_instructions, remove_declarations, remove_ranges,
             remove_flags, shrink_launches, shrink_bindings})
         pass(best(), accept);
+      if (options_.isolates) move_to_compute();
+      // It adds a store, so it could go on for ever.
+      if (best_.fault && std::exchange(may_end_early, false)) end_early(best(), accept);
     } while (shrank_ && !options_.must_stop());
     const bool is_finished = !options_.must_stop();
     renumber();
@@ -139,6 +144,14 @@ class Reducer {
     }
     any_rule_ = is_certain;
     return true;
+  }
+
+  void move_to_compute() {
+    if (best().program.stage == Stage::compute) return;
+    std::optional<Case> moved = variants::in_stage(best(), Stage::compute);
+    const bool before = std::exchange(any_rule_, true);
+    if (moved) try_candidate(std::move(*moved));
+    any_rule_ = before;
   }
 
   /// Returns false for one that is not worth a run.

@@ -8,14 +8,18 @@ namespace {
 using dxbc::Instruction, dxbc::Opcode;
 
 /// How much an instruction does that a translator could get wrong, beside carrying a value.
-int suspicion(const Instruction& each) {
+int suspicion(const dxbc::Code& code, const Instruction& each) {
   using enum Opcode;
+  const size_t at = &each - code.data();
+  if (dxbc::is_unreachable(code, at)) return 7;
   if (info(each.opcode).has(dxbc::OperandRole::binding) || each.opcode == dcl_tgsm_raw ||
       each.opcode == dcl_tgsm_structured)
     return 1;
   if (is_boilerplate(each)) return 0;
   if (dxbc::is_one_of(each.opcode, {call, callc, sync})) return 6;
-  if (dxbc::nesting(each.opcode) < 0 ||
+  const bool ends_case =
+      each.opcode == break_ && dxbc::is_one_of(code[at + 1].opcode, {case_, default_, endswitch});
+  if (ends_case || dxbc::nesting(each.opcode) < 0 ||
       dxbc::is_one_of(each.opcode, {else_, label, case_, default_}))
     return 2;
   if (info(each.opcode).has(dxbc::OperandRole::stored_memory)) return 3;
@@ -74,10 +78,10 @@ uint32_t likeliest_culprit(const Failure& reduced, const Probed& probed,
   const Instruction *likeliest = &code.back(), *atomic = nullptr;
   size_t atomics = 0;
   for (const Instruction& each : code) {
-    if (suspicion(each) >= suspicion(*likeliest)) likeliest = &each;
+    if (suspicion(code, each) >= suspicion(code, *likeliest)) likeliest = &each;
     if (is_atomic(each.opcode)) atomic = &each, ++atomics;
   }
-  if (reduced.fault) return suspicion(*likeliest) > 0 ? likeliest->line : 0;
+  if (reduced.fault) return suspicion(code, *likeliest) > 0 ? likeliest->line : 0;
   // Where the probes hide the fault or suffer from it, it is in what computes.
   const bool computes =
       probed.outcome == masked || (probed.outcome == unusable && program.stage == Stage::compute);
@@ -85,8 +89,8 @@ uint32_t likeliest_culprit(const Failure& reduced, const Probed& probed,
   if (atomics == 1) return atomic->line;
   if (probed.outcome == diverged) return probed.line;
   if (atomics == 0 && is_pure(*likeliest) && probed.outcome != agreed) return likeliest->line;
-  return reduced.judgement.line != 0 || suspicion(*likeliest) == 0 ? reduced.judgement.line
-                                                                   : likeliest->line;
+  return reduced.judgement.line != 0 || suspicion(code, *likeliest) == 0 ? reduced.judgement.line
+                                                                         : likeliest->line;
 }
 
 }  // namespace dxatom

@@ -54,6 +54,8 @@ class Experiments {
     Trigger found{reduced_.fault ? std::string(name_of(*reduced_.fault)) : "", {{"any"}}};
     const bool has_culprit = case_.program.at_line(line_) != nullptr;
     if (has_culprit && is_executable(culprit())) {
+      if (dxbc::is_unreachable(case_.program.instructions, position_of(case_, line_)))
+        return {found.fault, {{"any"}, {"unreachable"}}};
       if (const std::optional<std::string> trait = failing_operand()) {
         found.clauses.push_back({*trait});
         return found;
@@ -64,12 +66,12 @@ class Experiments {
     if (!stages.empty()) found.clauses.push_back(stages);
     const bool is_general = found.clauses[0].contains("any");
     if (!has_culprit || (is_general && !stages.empty())) return found;
+    const bool spreads = is_executable(culprit()) && culprit().memory() != nullptr &&
+                         fails(variants::on_texture2darray(case_, line_));
     const Traits traits = needed_traits(is_general);
     for (const std::string& trait : traits) {
       const bool is_kind = std::ranges::count(kResourceKinds, trait) > 0;
-      const bool spreads =
-          is_kind && is_executable(culprit()) && fails(variants::on_texture2darray(case_, line_));
-      found.clauses.push_back(spreads ? Traits{trait, "texture2darray"} : Traits{trait});
+      found.clauses.push_back(is_kind && spreads ? Traits{trait, "texture2darray"} : Traits{trait});
     }
     if (undefined_.leaves_bounds) found.clauses.push_back({kOutOfBounds});
     return found;
@@ -152,7 +154,6 @@ class Experiments {
     const bool executes = is_executable(culprit());
     if (executes) adopt(variants::with_opaque_literals(case_, line_));
     Traits traits = traits_of(case_)[position_of(case_, line_)];
-    if (traits.contains("unreachable")) return {"unreachable"};
     if (executes && is_pure(culprit())) {
       const std::optional<Case> tame = variants::within_range(case_, line_);
       if (tame && !fails(tame)) traits.insert(kOutOfRange);

@@ -21,7 +21,7 @@ std::vector<std::string> split(std::string_view text, char separator) {
 }
 
 bool overlap(const Traits& a, const Traits& b) {
-  return std::ranges::find_first_of(a, b) != a.end();
+  return std::ranges::any_of(a, [&](const std::string& each) { return b.contains(each); });
 }
 
 /// Goes through the code in the order of its text, which is near enough to tell what feeds what.
@@ -32,6 +32,16 @@ class TraitCollector {
         declared_(declarations_of(program_, test_case.level, bound_slots(test_case))),
         views_(views_of(declared_.resources, test_case.bindings)) {}
 
+  explicit TraitCollector(const dxbc::Program& program) : program_(program) {}
+
+  std::vector<Traits> all() && {
+    std::vector<Traits> traits;
+    traits.reserve(program_.instructions.size());
+    for (const Instruction& each : program_.instructions) traits.push_back(next(each));
+    return traits;
+  }
+
+ private:
   Traits next(const Instruction& each) {
     const dxbc::OpcodeInfo& opcode = info(each.opcode);
     traits_ = {std::string(dxbc::prefix_of(program_.stage))};
@@ -50,7 +60,6 @@ class TraitCollector {
     return traits_;
   }
 
- private:
   void add(bool holds, const char* trait) {
     if (holds) traits_.insert(trait);
   }
@@ -121,6 +130,20 @@ class TraitCollector {
   Traits traits_;
 };
 
+size_t count_matches(std::span<const Trigger> triggers, const Code& code, std::vector<Traits> all,
+                     bool has_edges) {
+  for (size_t at = 0; at < all.size(); ++at) {
+    all[at].insert({"any", operation_of(code[at].opcode)});
+    if (has_edges) all[at].insert({kOutOfBounds, kOutOfRange});
+  }
+  return std::ranges::count_if(triggers, [&](const Trigger& trigger) {
+    return !trigger.clauses.empty() && std::ranges::any_of(all, [&](const Traits& traits) {
+      return std::ranges::all_of(trigger.clauses,
+                                 [&](const Traits& clause) { return overlap(clause, traits); });
+    });
+  });
+}
+
 }  // namespace
 
 std::string operation_of(Opcode opcode) {
@@ -141,14 +164,7 @@ std::optional<std::string> trait_of(const Operand& source) {
                                     : std::string(info(source.file).name);
 }
 
-std::vector<Traits> traits_of(const Case& test_case) {
-  TraitCollector collector(test_case);
-  std::vector<Traits> all;
-  all.reserve(test_case.program.instructions.size());
-  for (const Instruction& each : test_case.program.instructions)
-    all.push_back(collector.next(each));
-  return all;
-}
+std::vector<Traits> traits_of(const Case& test_case) { return TraitCollector(test_case).all(); }
 
 Trigger Trigger::of_cause(std::string_view cause) {
   Trigger trigger;
@@ -180,20 +196,15 @@ bool Trigger::covers(const Trigger& other) const {
   });
 }
 
-size_t count_matches(std::span<const Trigger> triggers, const Case& test_case,
-                     bool stays_in_range) {
+size_t count_matches(std::span<const Trigger> triggers, const Case& test_case, bool has_edges) {
   if (triggers.empty()) return 0;
-  std::vector<Traits> all = traits_of(test_case);
-  for (size_t at = 0; at < all.size(); ++at) {
-    all[at].insert({"any", operation_of(test_case.program.instructions[at].opcode)});
-    if (!stays_in_range) all[at].insert({kOutOfBounds, kOutOfRange});
-  }
-  return std::ranges::count_if(triggers, [&](const Trigger& trigger) {
-    return !trigger.clauses.empty() && std::ranges::any_of(all, [&](const Traits& traits) {
-      return std::ranges::all_of(trigger.clauses,
-                                 [&](const Traits& clause) { return overlap(clause, traits); });
-    });
-  });
+  return count_matches(triggers, test_case.program.instructions, traits_of(test_case), has_edges);
+}
+
+size_t count_matches(std::span<const Trigger> triggers, std::span<const Instruction> code,
+                     bool has_edges) {
+  const dxbc::Program program{.instructions = {code.begin(), code.end()}};
+  return count_matches(triggers, program.instructions, TraitCollector(program).all(), has_edges);
 }
 
 }  // namespace dxatom

@@ -39,6 +39,9 @@ struct Trigger {
 };
 
 /// How many of the triggers a case has, given whether its values may be out of range or bounds.
-size_t count_matches(std::span<const Trigger> triggers, const Case& test_case, bool stays_in_range);
+size_t count_matches(std::span<const Trigger> triggers, const Case& test_case, bool has_edges);
+/// The same for whole blocks of a compute shader, whose resources are not known.
+size_t count_matches(std::span<const Trigger> triggers, std::span<const dxbc::Instruction> code,
+                     bool has_edges);
 
 }  // namespace dxatom

@@ -192,6 +192,7 @@ std::optional<Case> in_stage(const Case& test_case, Stage stage) {
              test_case.bindings};
   moved.program.minor = test_case.program.minor;
   dxbc::Code& code = moved.program.instructions;
+  for (Instruction& each : code) each.line = 0;
   bool reads_stage = false;
   for (const Instruction& each : test_case.program.instructions) {
     if (info(each.opcode).has(dxbc::OperandRole::binding)) insert_declaration(moved.program, each);
@@ -201,7 +202,6 @@ std::optional<Case> in_stage(const Case& test_case, Stage stage) {
     });
     code.insert(code.end() - 1, each);
   }
-  number_lines(moved.program);
   return reads_stage ? std::nullopt : std::optional(std::move(moved));
 }
 

@@ -58,7 +58,7 @@ TEST(Generator, MakesWildWritesOnlyIfAskedTo) {
   EXPECT_GT(risky, 5);
 }
 
-constexpr GeneratorOptions kSmall{.threads = 1U << 12};
+const GeneratorOptions kSmall{.threads = 1U << 12};
 
 // Either order of the threads is a legal execution.
 TEST(Families, GiveValidDefinedProgramsThatTheJudgeDecides) {
@@ -145,11 +145,12 @@ TEST(Steering, LeavesAKnownFaultInOneProgramOfEight) {
   size_t before = 0, after = 0, divisions = 0;
   for (uint32_t seed = 0; seed < 200; ++seed) {
     const Genome genome = fresh(Family::dataflow, seed);
-    before += count_matches(triggers, generate(genome, {}, 1).cases[0], false);
+    const Batch plain = generate(genome, {}, 1);
+    before += count_matches(triggers, plain.cases[0], plain.has_edges);
     const auto [steered, options] = steer(genome, {}, triggers);
-    const Case test_case = generate(steered, options, 1).cases[0];
-    after += count_matches(triggers, test_case, options.stays_in_range);
-    divisions += count_matches(std::span(triggers).last(1), test_case, false);
+    const Batch batch = generate(steered, options, 1);
+    after += count_matches(triggers, batch.cases[0], batch.has_edges);
+    divisions += count_matches(std::span(triggers).last(1), batch.cases[0], true);
   }
   EXPECT_GT(after, before / 20);
   EXPECT_LT(after, before / 4);

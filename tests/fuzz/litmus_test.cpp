@@ -7,7 +7,7 @@
 namespace dxatom {
 namespace {
 
-constexpr GeneratorOptions kFewInstances{.threads = 1024};
+const GeneratorOptions kFewInstances{.threads = 1024};
 
 Batch litmus_named(std::string_view name) {
   for (uint32_t seed = 0;; ++seed) {

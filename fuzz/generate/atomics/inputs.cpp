@@ -88,7 +88,7 @@ uint32_t form_key(const Plan& plan, const PlannedAtomic& planned) {
 
 Batch generate_atomics(const Genome& genome, const GeneratorOptions& options, uint32_t sets) {
   const Plan plan(genome, options);
-  Batch batch;
+  Batch batch{.has_edges = !options.stays_in_range};
   for (const PlannedAtomic& planned : plan.atomics)
     batch.coverage.push_back({planned.opcode, plan.resource, 0, form_key(plan, planned)});
   Random random(genome.seed());

@@ -83,12 +83,4 @@ void Writer::arithmetic() {
   }
 }
 
-Operand Writer::condition() {
-  using enum Opcode;
-  if (random_.one_in(6)) return variable();
-  if (random_.one_in(2)) return bits_of_variable(1U << random_.pick({0, 0, 1, 4, 31}));
-  const Opcode comparison = random_.pick({ult, uge, ilt, ige, ieq, ine});
-  return compute(comparison, 1, {variable(), source()}, false);
-}
-
 }  // namespace dxatom::dataflow

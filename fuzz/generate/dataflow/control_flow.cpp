@@ -8,6 +8,35 @@ using dxbc::control::kNonzero;
 
 uint32_t Writer::random_test() { return random_.one_in(3) ? 0 : kNonzero; }
 
+Operand Writer::jump_variable(Lanes lanes) {
+  if (random_.one_in(10))
+    return compute(Opcode::mov, lanes, {literal(lanes, [&] { return constant_word(); })}, false);
+  const Operand value = variable(lanes);
+  const bool is_id = value.indices.empty();
+  if (has(Feature::uniform_jumps) || is_id) return value;
+  return compute(Opcode::xor_, lanes,
+                 {value, std::has_single_bit(lanes) ? zero_.fitted_to({}) : broadcast(zero_)},
+                 false);
+}
+
+Operand Writer::jump_bits(uint32_t bits) {
+  return compute(Opcode::and_, 1, {jump_variable(), splat(1, bits)}, false);
+}
+
+// The same draws give much the same condition, which a compiler may then think it knows.
+Operand Writer::condition() {
+  using enum Opcode;
+  const Random afterwards(random_.bits());
+  if (last_condition_ && random_.one_in(4)) random_ = *last_condition_;
+  last_condition_ = random_;
+  const Opcode comparison = random_.pick({ult, uge, ilt, ige, ieq, ine});
+  Operand tested = random_.one_in(6)   ? jump_variable()
+                   : random_.one_in(2) ? jump_bits(1U << random_.pick({0, 0, 1, 4, 31}))
+                                       : compute(comparison, 1, {jump_variable(), source()}, false);
+  random_ = afterwards;
+  return tested;
+}
+
 void Writer::block(Nest nest) {
   ++nest.depth;
   for (uint32_t left = random_.pick({1U, 1U, 2U, 3U}); left > 0; --left) statement(nest);
@@ -29,8 +58,8 @@ void Writer::branch(const Nest& nest) {
 // The zero is one that a compiler can see, or one that it cannot.
 void Writer::never_taken(const Nest& nest) {
   flush();
-  const Operand zero = random_.one_in(2) ? swizzled(code_.constant({kZeros}), 1)
-                                         : compute(Opcode::mov, 1, {splat(1, 0)}, false);
+  const Operand zero =
+      random_.one_in(2) ? zero_.fitted_to({}) : compute(Opcode::mov, 1, {splat(1, 0)}, false);
   code_.emit(Opcode::if_, {zero}, kNonzero);
   block(nest);
   code_.emit(Opcode::endif);
@@ -46,7 +75,7 @@ void Writer::loop(Nest nest) {
   Arg limit = 1 + random_.below(4);
   if (form == Form::scans_bits || random_.one_in(2)) {
     limit = own["y"];
-    code_.emit(and_, {limit, variable(), form == Form::scans_bits ? 0x80000101U : 3U});
+    code_.emit(and_, {limit, jump_variable(), form == Form::scans_bits ? 0x80000101U : 3U});
   }
   code_.emit(mov, {counter, 0});
   const auto leave_at_limit = [&] {
@@ -83,7 +112,7 @@ void Writer::loop(Nest nest) {
 void Writer::switch_statement(Nest nest) {
   flush();
   const uint32_t base = random_.one_in(3) ? constant_word() : 0;
-  Operand selector = bits_of_variable(random_.pick({3U, 7U}));
+  Operand selector = jump_bits(random_.pick({3U, 7U}));
   if (base != 0) selector = compute(Opcode::iadd, 1, {selector, splat(1, base)}, false);
   code_.emit(Opcode::switch_, {selector});
   nest.may_break = true;
@@ -119,7 +148,7 @@ void Writer::leave(Opcode plain, Opcode conditional, const Nest& nest) {
     code_.emit(Opcode::iadd, {*nest.steps_before_continue, *nest.steps_before_continue, 1});
   code_.emit(plain);
   if (has(Feature::dead_code) && random_.one_in(2)) {
-    atomic();
+    accesses();
     flush();
   }
   if (random_.one_in(4)) {

@@ -9,9 +9,9 @@ namespace dxatom {
 namespace dataflow {
 namespace {
 
-constexpr uint32_t kSets = 96;
+constexpr uint32_t kSets = 160, kSetsIfRecompiled = 2;
 constexpr uint32_t kMaxDepth = 3;
-constexpr size_t kMaxInstructions = 200;  // after which no block is opened
+constexpr size_t kMaxInstructions = 400;  // after which no block is opened
 
 /// Some of the list, each with a chance of one in `rarity`, and at least `least` draws.
 template <class List>
@@ -36,10 +36,12 @@ void Writer::choose_features() {
   using enum Feature;
   for (size_t each = 0; each < features_.size(); ++each) {
     const auto feature = static_cast<Feature>(each);
-    features_[each] =
-        random_.one_in(dxbc::is_one_of(feature, {vectors, idioms, loads_and_stores, branches}) ? 2
-                       : dxbc::is_one_of(feature, {calls, dead_code, size_queries, syncs})     ? 6
-                                                                                               : 3);
+    features_[each] = random_.one_in(
+        dxbc::is_one_of(feature, {vectors, idioms, expressions, loads_and_stores, branches}) ? 2
+        : dxbc::is_one_of(feature,
+                          {calls, dead_code, size_queries, syncs, uniform_jumps, indexable_temps})
+            ? 6
+            : 3);
   }
   if (options_.stays_in_range) features_.reset(static_cast<size_t>(edges));
   opcodes_ = subset_of(integer_opcodes(), random_, 4, 2);
@@ -50,6 +52,7 @@ void Writer::choose_features() {
         {{1, 1, 1}, {3, 1, 1}, {4, 1, 1}, {12, 1, 1}, {2, 3, 1}, {1, 4, 1}, {3, 2, 2}, {1, 2, 3}});
     groups_ = random_.pick<Extent>({{1, 1, 1}, {1, 1, 1}, {2, 1, 1}, {2, 2, 1}, {1, 2, 2}});
   }
+  density_ = random_.pick({1U, 2U, 4U, 6U});
   launches_ = random_.pick({1U, 1U, 1U, 1U, 2U, 3U});
 }
 
@@ -58,7 +61,7 @@ void Writer::start() {
   if (!has(Feature::floats) && !random_.one_in(4))
     insert_declaration(code_.program, make_instruction(Opcode::dcl_global_flags, {},
                                                        dxbc::control::kRefactoringAllowed));
-  code_.declare_constants(kZeros + 1);
+  code_.declare_constants(kEdgeFloats + 1);
   if (has(Feature::tables)) {
     dxbc::Instruction table{Opcode::custom_data, dxbc::control::kImmediateConstants};
     for (uint32_t word = 0; word < 4 * kWordVectors; ++word) table.words.push_back(constant_word());
@@ -72,6 +75,7 @@ void Writer::start() {
   } else {
     code_.emit(Opcode::mov, {checksum_, splat(0xf, 0)});
   }
+  code_.load(zero_ = code_.new_temp()["x"], output_, {4 * threads()});
   pool_ = add_temp(code_.program);
   for (uint32_t i = 1; i < kPool; ++i) add_temp(code_.program);
   // Temps are opaque and differ between threads, are opaque and the same, or are constant.
@@ -91,6 +95,18 @@ void Writer::start() {
 }
 
 void Writer::statement(const Nest& nest) {
+  dxbc::Code& code = code_.program.instructions;
+  const size_t first = code.size(), results = results_.size();
+  const auto before = std::pair(unmixed_, labels_);
+  any_statement(nest);
+  if (!options_.avoids || !options_.avoids(std::span(code).subspan(first), has(Feature::edges)))
+    return;
+  code.resize(first);
+  results_.resize(results);
+  std::tie(unmixed_, labels_) = before;
+}
+
+void Writer::any_statement(const Nest& nest) {
   using enum Feature;
   struct Choice {
     uint32_t weight;
@@ -100,14 +116,15 @@ void Writer::statement(const Nest& nest) {
   const bool nests = nest.depth < kMaxDepth && code_.program.instructions.size() < kMaxInstructions;
   const bool is_uniform = nest.depth == 0 && !nest.subroutine && !may_have_returned_;
   const Choice choices[]{
-      {16, true, [&] { arithmetic(); }},
-      {14, has(idioms), [&] { idiom(); }},
-      {7, has(floats), [&] { exact_floats(); }},
+      {14, true, [&] { arithmetic(); }},
+      {12, has(idioms), [&] { idiom(); }},
+      {12, has(expressions), [&] { integer_expression(); }},
+      {8, has(floats), [&] { float_expression(); }},
+      {1, has(floats), [&] { dot_product(); }},
       {3, has(floats) && has(edges), [&] { edge_floats(); }},
       {1, has(floats), [&] { half_floats(); }},
-      {5, true, [&] { atomic(); }},
-      {2, has(loads_and_stores), [&] { load(); }},
-      {2, has(loads_and_stores), [&] { store(); }},
+      {6, true, [&] { accesses(); }},
+      {2, has(edges) && options_.checks_bounds, [&] { access_outside(); }},
       {2, has(inputs), [&] { load_input(); }},
       {2, has(contended), [&] { contended_atomic(); }},
       {2, has(counters), [&] { counter(); }},
@@ -124,8 +141,10 @@ void Writer::statement(const Nest& nest) {
       {7, nest.may_continue, [&] { leave(Opcode::continue_, Opcode::continuec, nest); }},
       {nest.depth > 0 ? 5U : 1U, has(returns), [&] { leave(Opcode::ret, Opcode::retc, nest); }},
   };
+  constexpr size_t kArithmetic = 7;  // the first choices
   const Choice* chosen = choices;
-  for (uint32_t total = 0; const Choice& each : choices) {
+  for (uint32_t total = 0; const Choice& each : std::span(
+                               choices, nest.only_computes ? kArithmetic : std::size(choices))) {
     if (each.is_on && random_.below(total += each.weight) < each.weight) chosen = &each;
   }
   scratch_used_ = 0;
@@ -137,8 +156,7 @@ uint32_t Writer::input_word(const Memory& memory, size_t word, Random& random,
                             uint32_t previous) const {
   constexpr float kInfinity = std::numeric_limits<float>::infinity();
   const size_t vector = memory.resource.layout == Layout::constants ? word / 4 : 0;
-  if (memory.resource.slot == output_.resource.slot) return kUnwritten;
-  if (vector == kZeros) return 0;
+  if (memory.resource.slot == output_.resource.slot) return word < 4 * threads() ? kUnwritten : 0;
   if (vector == kSmallFloats)
     return std::bit_cast<uint32_t>(static_cast<float>(random.below(129)) / 4 - 16);
   if (vector == kEdgeFloats) {
@@ -163,22 +181,31 @@ uint32_t Writer::input_word(const Memory& memory, size_t word, Random& random,
 Batch Writer::batch(uint32_t sets) && {
   choose_features();
   start();
-  const uint32_t statements = random_.pick({2U, 3U, 4U, 5U});
+  const uint32_t statements = random_.pick({2U, 3U, 4U});
   for (const Genome::Gene& gene : genome_.genes) {
     random_ = Random(gene.seed() ^ genome_.shape_seed());
-    for (uint32_t i = 0; i < statements; ++i) statement({});
+    // Arithmetic costs a driver little time to compile, beside accesses and jumps.
+    for (uint32_t i = 0; i < statements * density_; ++i)
+      statement({.only_computes = i % density_ != 0});
   }
   transfer_shared(false);
   for (uint32_t index = 0; index < kWordVectors && has(Feature::indexable_temps); ++index)
     read_array(index);
   store_checksum();
   subroutines();
+  const bool jumps = std::ranges::any_of(code_.program.instructions, [](const auto& each) {
+    return info(each.opcode).category == dxbc::Category::control && each.opcode != Opcode::ret;
+  });
   Random data(genome_.seed());
   uint32_t previous = 0;
-  return std::move(code_).finish(group_, std::vector(launches_, groups_), std::min(sets, kSets),
-                                 [&](const Memory& memory, size_t word) {
-                                   return previous = input_word(memory, word, data, previous);
-                                 });
+  Batch batch = std::move(code_).finish(
+      group_, std::vector(launches_, groups_),
+      std::min(sets, has(Feature::uniform_jumps) && jumps ? kSetsIfRecompiled : kSets),
+      [&](const Memory& memory, size_t word) {
+        return previous = input_word(memory, word, data, previous);
+      });
+  batch.has_edges = has(Feature::edges);
+  return batch;
 }
 
 }  // namespace dataflow

@@ -1,5 +1,5 @@
 // Conversions, and float arithmetic that has one legal result. Its operands are quarters up to 32,
-// and at most one step multiplies, so nothing rounds. A zero's sign is never stored.
+// so that nothing rounds. A zero's sign is never stored.
 
 #include "fuzz/generate/dataflow/writer.h"
 
@@ -26,43 +26,31 @@ Operand Writer::float_step(Opcode opcode, Lanes lanes, std::vector<Operand> sour
     source.absolute = source.literal.empty() && random_.one_in(4);
   }
   Operand result = compute(opcode, lanes, std::move(sources), false);
-  if (random_.one_in(5)) code_.program.instructions.back().controls |= dxbc::control::kSaturate;
+  const bool compares = dxbc::is_one_of(opcode, {Opcode::eq, Opcode::ne, Opcode::lt, Opcode::ge});
+  if (!compares && random_.one_in(5))
+    code_.program.instructions.back().controls |= dxbc::control::kSaturate;
   return result;
 }
 
-void Writer::exact_floats() {
+void Writer::to_integer(Lanes lanes, Operand value) {
   using enum Opcode;
-  const Lanes chosen = lanes();
-  const auto operand = [&] {
-    if (!random_.one_in(3)) return small_float(chosen);
-    return literal(chosen, [&] { return bits_of(static_cast<float>(random_.below(33)) / 4 - 4); });
-  };
-  const auto step = [&](Opcode opcode, const Operand& first) {
-    std::vector<Operand> sources{first};
-    if (opcode == movc) sources.insert(sources.begin(), variable(chosen));
-    while (sources.size() + 1 < info(opcode).operand_count) sources.push_back(operand());
-    return float_step(opcode, chosen, std::move(sources));
-  };
-  Operand value = small_float(chosen);
-  if (random_.one_in(6)) {
-    const Opcode product = random_.pick({dp2, dp3, dp4});
-    value = float_step(product, chosen, {small_float(0xf), small_float(0xf)});
-  } else if (random_.one_in(2)) {
-    value = step(random_.pick({mul, mad}), value);
-  }
-  if (!random_.one_in(4))
-    value = step(
-        random_.pick({add, add, min, max, mov, movc, frc, round_ne, round_ni, round_pi, round_z}),
-        value);
-  if (random_.one_in(4)) {
-    const Opcode comparison = random_.pick({eq, ne, lt, ge});
-    compute(comparison, chosen, {value, operand()}, true);
-    return;
-  }
-  if (random_.one_in(2)) value = compute(mul, chosen, {value, splat(chosen, bits_of(16))}, false);
+  if (random_.one_in(2)) value = compute(mul, lanes, {value, splat(lanes, bits_of(16))}, false);
   const Opcode conversion = random_.pick({ftoi, ftoi, ftou});
   value.absolute = conversion == ftou && !has(Feature::edges);
-  compute(conversion, chosen, {value}, true);
+  compute(conversion, lanes, {value}, true);
+}
+
+void Writer::dot_product() {
+  const Lanes chosen = lanes();
+  const Opcode product = random_.pick({Opcode::dp2, Opcode::dp3, Opcode::dp4});
+  Operand weights = small_float(0xf);
+  // As fxc picks a component at run time.
+  if (random_.one_in(2)) {
+    const Operand picked = compute(
+        Opcode::ieq, 0xf, {broadcast(bits_of_variable(3)), dxbc::literal({0, 1, 2, 3})}, false);
+    weights = compute(Opcode::and_, 0xf, {picked, splat(0xf, bits_of(1))}, false);
+  }
+  to_integer(chosen, float_step(product, chosen, {small_float(0xf), weights}));
 }
 
 // NaNs, infinities, and values at the ends of the integers. What comes out is an integer.

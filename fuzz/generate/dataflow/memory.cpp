@@ -53,7 +53,7 @@ void Writer::declare_memory() {
     static_cast<Memory&>(memory) = declare(memory);
     owned_.push_back(std::move(memory));
   }
-  output_ = declare(raw_memory(4 * threads()));
+  output_ = declare(raw_memory(4 * threads() + 4));
   for (uint32_t left = has(Feature::inputs) ? 1 + random_.below(2) : 0; left > 0; --left) {
     Memory input = random_memory(random_, SlotKind::srv, options_);
     input.elements = kInputElements;
@@ -103,16 +103,6 @@ Element Writer::own_element(const Owned& memory, uint32_t words) {
   return element;
 }
 
-bool Writer::leaves_bounds(const Owned& memory, bool loads) {
-  return has(Feature::edges) && options_.checks_bounds && memory.resource.is_uav() &&
-         memory.loads_outside == loads && random_.one_in(4);
-}
-
-Element Writer::outside(const Owned& memory) {
-  if (random_.one_in(2)) return {memory.elements + random_.below(4)};
-  return {compute(Opcode::iadd, 1, {bits_of_variable(7), splat(1, memory.elements)}, false)};
-}
-
 /// Sets the thread's elements of each g#, or takes them into the checksum.
 void Writer::transfer_shared(bool in) {
   for (const Owned& memory : owned_) {
@@ -147,50 +137,59 @@ void Writer::load_input() {
   code_.load(destination(chosen), input, element, letters_in(words));
 }
 
-void Writer::load() {
-  const Owned memory = random_.pick(owned_);
+void Writer::load(const Owned& memory, const Element& at, uint32_t words) {
   const Lanes chosen = lanes();
-  const uint32_t words =
-      has(Feature::vectors) ? 1 + random_.below(widest_access(memory.resource)) : 1;
-  const Element element =
-      leaves_bounds(memory, true) ? outside(memory) : own_element(memory, words);
   const std::string letters = letters_in(swizzled({}, chosen, first_lanes(words)));
-  code_.load(destination(chosen), memory, element, letters);
+  code_.load(destination(chosen), memory, at, letters);
 }
 
-void Writer::store() {
-  const Owned memory = random_.pick(owned_);
-  const uint32_t words =
-      has(Feature::vectors) ? 1 + random_.below(widest_access(memory.resource)) : 1;
-  const Element element =
-      leaves_bounds(memory, false) ? outside(memory) : own_element(memory, words);
-  code_.store(memory, element, source(first_lanes(words)), words);
-}
-
-void Writer::atomic() {
-  const Owned memory = random_.pick(owned_);
+void Writer::atomic(const Owned& memory, const Element& at, const Operand& value, bool may_return) {
   const AtomicOp operation = memory.matching(random_.pick(atomics_));
-  const bool is_outside = leaves_bounds(memory, false);
-  const Element element = is_outside ? outside(memory) : own_element(memory, 1);
   Operand compare = source();
-  if (operation == AtomicOp::cmp_exch && !is_outside && random_.one_in(2)) {
+  if (operation == AtomicOp::cmp_exch && may_return && random_.one_in(2)) {
     const Operand held = scratch(1);
-    code_.load(held, memory, element);
+    code_.load(held, memory, at);
     compare = as_source(held);
   }
-  const Operand value = source();
   std::optional<Arg> result;
-  if (!is_outside && !random_.one_in(4)) {
+  if (may_return && !random_.one_in(3)) {
     result = destination(static_cast<Lanes>(1U << random_.below(4)));
-  } else if (operation == AtomicOp::exch || random_.one_in(4)) {
+  } else if (operation == AtomicOp::exch || random_.one_in(3)) {
     result = scratch(1);
   }
-  code_.atomic(operation, result, memory, element, value, compare);
+  code_.atomic(operation, result, memory, at, value, compare);
+}
+
+// Several with the same operands tempt a compiler to merge them, or to forward a value.
+void Writer::accesses() {
+  const Owned memory = random_.pick(owned_);
+  const uint32_t words =
+      has(Feature::vectors) ? 1 + random_.below(widest_access(memory.resource)) : 1;
+  const Element at = own_element(memory, words);
+  const Operand value = source();
+  for (uint32_t left = random_.pick({1U, 1U, 2U, 3U}); left > 0; --left) {
+    const uint32_t kind = has(Feature::loads_and_stores) ? random_.below(4) : 2;
+    if (kind == 0) load(memory, at, words);
+    if (kind == 1) code_.store(memory, at, words == 1 ? value : source(first_lanes(words)), words);
+    if (kind >= 2) atomic(memory, at, value, true);
+  }
+}
+
+void Writer::access_outside() {
+  const Owned memory = random_.pick(owned_);
+  if (memory.resource.is_shared()) return;
+  const Element at{
+      random_.one_in(2)
+          ? Arg(memory.elements + random_.below(4))
+          : Arg(compute(Opcode::iadd, 1, {bits_of_variable(7), splat(1, memory.elements)}, false))};
+  if (memory.loads_outside) return load(memory, at, 1);
+  const Operand value = source();
+  random_.one_in(2) ? code_.store(memory, at, value) : atomic(memory, at, value, false);
 }
 
 void Writer::contended_atomic() {
   const Owned memory = random_.pick(owned_);
-  if (memory.resource.is_shared()) return atomic();
+  if (memory.resource.is_shared()) return accesses();
   const uint32_t which = random_.below(4);
   const Operand value = source();
   code_.atomic(memory.contended.at(which), {}, memory, {4 * threads() + which}, value);
@@ -235,7 +234,7 @@ Operand Writer::array_element() {
 }
 
 void Writer::read_array(std::optional<uint32_t> index) {
-  const Lanes chosen = index ? array_components_ : lanes();
+  const Lanes chosen = index ? array_components_ : random_.one_in(3) ? lanes() : 1;
   const Operand value =
       index ? as_source(masked(Arg(dxbc::RegisterFile::indexable, {0, *index}), chosen))
             : swizzled(array_element(), chosen, array_components_);
@@ -243,7 +242,7 @@ void Writer::read_array(std::optional<uint32_t> index) {
 }
 
 void Writer::write_array() {
-  const Lanes chosen = std::max<Lanes>(lanes() & array_components_, 1);
+  const Lanes chosen = std::max<Lanes>(random_.one_in(3) ? lanes() & array_components_ : 1, 1);
   code_.emit(Opcode::mov, {masked(array_element(), chosen), source(chosen)});
 }
 

@@ -20,6 +20,7 @@ enum class Feature : uint8_t {
   vectors,
   modifiers,
   idioms,
+  expressions,
   floats,
   edges,  // operands and addresses that SPIR-V leaves undefined, and Direct3D does not
   thread_ids,
@@ -37,6 +38,9 @@ enum class Feature : uint8_t {
   calls,
   returns,
   dead_code,
+  /// Jumps may depend on constants alone. Lavapipe compiles such a shader again for each set of
+  /// inputs, so it gets few.
+  uniform_jumps,
   count,
 };
 
@@ -57,6 +61,7 @@ struct Nest {
   bool may_break = false, may_continue = false;
   std::optional<Arg> steps_before_continue;  // the counter of a loop that counts at its end
   std::optional<uint32_t> subroutine;
+  bool only_computes = false;
 };
 
 class Writer {
@@ -66,8 +71,8 @@ class Writer {
 
  private:
   static constexpr uint32_t kPool = 4;  // temps that statements share
-  // The vectors of cb0: any words, then small floats, then floats at the edges, then zeros.
-  static constexpr uint32_t kWordVectors = 6, kSmallFloats = 6, kEdgeFloats = 7, kZeros = 8;
+  // The vectors of cb0: any words, then small floats, then floats at the edges.
+  static constexpr uint32_t kWordVectors = 6, kSmallFloats = 6, kEdgeFloats = 7;
 
   [[nodiscard]] bool has(Feature feature) const { return features_[static_cast<size_t>(feature)]; }
   [[nodiscard]] uint32_t threads() const { return volume(group_) * volume(groups_); }
@@ -75,7 +80,9 @@ class Writer {
   // dataflow.cpp
   void choose_features();
   void start();
+  /// Writes one that the options do not avoid, or none.
   void statement(const Nest& nest);
+  void any_statement(const Nest& nest);
   uint32_t input_word(const Memory& memory, size_t word, Random& random, uint32_t previous) const;
 
   // operands.cpp
@@ -112,26 +119,29 @@ class Writer {
   Operand compute(Opcode opcode, Lanes lanes, std::vector<Operand> sources, bool is_last,
                   std::optional<bool> second = {});
   void arithmetic();
-  Operand condition();
 
-  // idioms.cpp, floats.cpp
+  // idioms.cpp, expressions.cpp, floats.cpp
   void idiom();
+  /// By movc, or by a branch.
+  Operand select(Lanes lanes, const Operand& truth, const Operand& a, const Operand& b);
+  void integer_expression();
+  void float_expression();
   Operand small_float(Lanes lanes);
   Operand float_step(Opcode opcode, Lanes lanes, std::vector<Operand> sources);
-  void exact_floats();
+  void to_integer(Lanes lanes, Operand value);
+  void dot_product();
   void edge_floats();
   void half_floats();
 
   // memory.cpp
   void declare_memory();
   Element own_element(const Owned& memory, uint32_t words);
-  Element outside(const Owned& memory);
-  bool leaves_bounds(const Owned& memory, bool loads);
   void transfer_shared(bool in);
   void load_input();
-  void load();
-  void store();
-  void atomic();
+  void load(const Owned& memory, const Element& at, uint32_t words);
+  void atomic(const Owned& memory, const Element& at, const Operand& value, bool may_return);
+  void accesses();
+  void access_outside();
   void contended_atomic();
   void counter();
   void size_query();
@@ -144,6 +154,10 @@ class Writer {
 
   // control_flow.cpp
   uint32_t random_test();
+  /// A variable that a jump may depend on.
+  Operand jump_variable(Lanes lanes = 1);
+  Operand jump_bits(uint32_t bits);
+  Operand condition();
   void block(Nest nest);
   void branch(const Nest& nest);
   void never_taken(const Nest& nest);
@@ -163,7 +177,8 @@ class Writer {
   std::vector<AtomicOp> atomics_;
   Extent group_{1, 1, 1}, groups_{1, 1, 1};
   uint32_t launches_ = 1;
-  Arg thread_ = 0;  // its number in the dispatch
+  uint32_t density_ = 1;  // how many statements of arithmetic come at once
+  Arg thread_ = 0;        // its number in the dispatch
 
   uint32_t pool_ = 0;                     // its first temp
   std::array<uint8_t, kPool> unmixed_{};  // components that the checksum lacks
@@ -172,6 +187,7 @@ class Writer {
   std::vector<Arg> scratch_;
   size_t scratch_used_ = 0;
   Arg checksum_ = 0;
+  Arg zero_ = 0;  // loaded from past the last thread's checksum, so that no compiler knows it
   Opcode mixer_ = Opcode::imad;
 
   Memory output_;
@@ -182,6 +198,7 @@ class Writer {
   std::optional<uint32_t> counting_thread_;  // or all count, and none takes the result
   uint8_t array_components_ = 0;
   uint32_t labels_ = 0;
+  std::optional<Random> last_condition_;  // the draws that made it
   bool may_have_returned_ = false;
 };
 
