@@ -45,16 +45,23 @@ Instruction without_update(const Instruction& atomic, const dxbc::Declarations& 
 
 }  // namespace
 
-std::optional<Case> standing_alone(Case test_case, uint32_t line, const Execution& execution) {
+std::optional<Case> standing_alone(Case test_case, uint32_t line, const Probed& probed) {
   Instruction original = *test_case.program.at_line(line);
   if (info(original.opcode).category == dxbc::Category::control || !is_executable(original))
     return std::nullopt;
   const std::vector<Operand*> inputs = inputs_of(original);
   const std::vector<Lanes> values =
-      input_values(test_case, position_of(test_case, line), execution);
+      input_values(test_case, position_of(test_case, line), probed.execution);
   if (values.size() != inputs.size()) return std::nullopt;
   for (size_t i = inputs.size(); i-- > 0;) {
     if (inputs[i]->literal.empty()) set_input(test_case, line, i, values[i], ConstantKind::opaque);
+  }
+  if (is_atomic(original.opcode) && probed.outcome == Probed::Outcome::diverged) {
+    const dxbc::Declarations declared = validate(test_case);
+    const Slot slot = declared.ranges.at(original.memory()->reg()).first.slot;
+    for (Binding& binding : test_case.bindings) {
+      if (binding.slot == slot) std::ranges::fill(binding.data, probed.expected);
+    }
   }
   const Code stores =
       stores_of_results(test_case, Instruction(*test_case.program.at_line(line)), 1, 0);
@@ -119,6 +126,14 @@ Case as_one_thread(Case test_case, uint32_t thread) {
   return test_case;
 }
 
+void keep_one_thread(const Case& best, const Accept& accept) {
+  const auto threads = static_cast<uint32_t>(threads_of(best));
+  if (best.program.stage != Stage::compute || threads <= 1) return;
+  for (const uint32_t thread : {threads - 1, threads / 2}) {
+    if (accept(as_one_thread(best, thread))) return;
+  }
+}
+
 void end_early(const Case& best, const Accept& accept) {
   const std::vector<uint32_t> lines = lines_of(best);
   for (auto line = lines.rbegin(); line != lines.rend() && best.program.stage == Stage::compute;
@@ -145,9 +160,11 @@ void isolate_atomic(const Case& best, const Accept& accept) {
   });
   accept(std::move(bare));
   const dxbc::Declarations declared = validate(best);
-  for (const uint32_t line : lines_of(best)) {
+  std::vector<uint32_t> lines = lines_of(best);
+  lines.insert(lines.begin(), 0);  // which keeps none
+  for (const uint32_t line : lines) {
     const Instruction* kept = best.program.at_line(line);
-    if (kept == nullptr || !is_atomic(kept->opcode)) continue;
+    if (line != 0 && (kept == nullptr || !is_atomic(kept->opcode))) continue;
     Case smaller = best;
     for (Instruction& each : smaller.program.instructions) {
       if (is_atomic(each.opcode) && each.line != line) each = without_update(each, declared);

@@ -14,12 +14,13 @@ using Accept = std::function<bool(Case)>;
 // isolation.cpp: long steps, from what the probes have shown.
 
 /// The instruction alone in one thread, on the values that it read then.
-std::optional<Case> standing_alone(Case test_case, uint32_t line, const Execution& execution);
+std::optional<Case> standing_alone(Case test_case, uint32_t line, const Probed& probed);
 /// The shader with that instruction's result stored at once, and no other output or later code.
 Case ending_at(Case test_case, uint32_t line);
 /// That thread alone, with its IDs as constants.
 Case as_one_thread(Case test_case, uint32_t thread);
-/// Tries `ending_at` each line from the first, for a shader that need only be compiled to fail.
+void keep_one_thread(const Case& best, const Accept& accept);
+/// Tries `ending_at` each line from the first, where probes cannot find the culprit.
 void end_early(const Case& best, const Accept& accept);
 void isolate_atomic(const Case& best, const Accept& accept);
 

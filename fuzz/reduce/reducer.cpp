@@ -80,27 +80,33 @@ class Reducer {
   Reduced run() && {
     using namespace passes;
     const Accept accept = [&](Case candidate) { return try_candidate(std::move(candidate)); };
-    shrink_launches(best(), accept);
+    // A later launch would be handed the wrong values of an earlier one.
+    for (size_t launches = 1; launches < best().launches.size(); ++launches) {
+      Case shorter = best();
+      shorter.launches.resize(launches);
+      accept(std::move(shorter));
+    }
+    if (threads_of(best()) > kMostProbedThreads) shrink_launches(best(), accept);
     if (!best_.fault && !isolate(accept)) return {std::move(best_)};
-    bool may_end_early = true;
-    do {
-      sweeps_ = true;
-      sweeps_ = try_candidate(best());
-      shrank_ = false;
-      for (const auto pass :
-           {remove_effects, shrink_group, remove_computations, flatten_control_flow, fold_operands,
-            simplify_operands, bypass_instructions, remove_declarations, remove_ranges,
-            remove_flags, shrink_launches, shrink_bindings})
-        pass(best(), accept);
-      if (options_.isolates) move_to_compute();
-      // It adds a store, so it could go on for ever.
-      if (best_.fault && std::exchange(may_end_early, false)) end_early(best(), accept);
-    } while (shrank_ && !options_.must_stop());
+    Failure isolated = best_;
+    shrink(accept);
+    if (has_drifted()) {  // two faults may give the same wrong value
+      best_ = std::move(isolated);
+      trusts_values_ = false;
+      tried_.clear();
+      best_hash_ = 0;
+      shrink(accept);
+    }
+    if (is_culprit_misled()) {
+      culprit_ = 0;
+      are_probes_usable_ = false;
+      shrink(accept);
+    }
     const bool is_finished = !options_.must_stop();
     renumber();
     if (culprit_ == 0) {
       const Probed probed = can_probe() ? probe(reproducer_, best()) : Probed{};
-      culprit_ = likeliest_culprit(best_, probed, reproducer_.options_for(best()));
+      culprit_ = likeliest_culprit(reproducer_, best_, probed, options_.runs);
     }
     blame(best_, culprit_);
     return {std::move(best_), is_finished};
@@ -129,21 +135,41 @@ class Reducer {
     const bool is_certain = probed.outcome == diverged && is_pure(*suspect);
     if (is_certain && !options_.is_wanted(*suspect)) return false;
     const bool has_result = suspect != nullptr && info(suspect->opcode).destinations > 0;
-    are_probes_usable_ = probed.outcome != unusable;
+    are_probes_usable_ = probed.outcome != unusable && probed.outcome != broken;
     any_rule_ = options_.isolates || is_certain;
     std::optional<Case> alone;
     if (suspect != nullptr && (probed.outcome == diverged || probed.outcome == agreed))
-      alone = standing_alone(best(), line, probed.execution);
+      alone = standing_alone(best(), line, probed);
     culprit_ = alone ? line : 0;
     if (!alone || !accept(std::move(*alone))) {
       culprit_ = is_certain ? line : 0;
       if (probed.outcome == diverged && threads_of(best()) > 1)
         accept(as_one_thread(best(), probed.execution.thread));
-      if (is_certain && has_result) accept(ending_at(best(), line));
+      if (probed.outcome == diverged && has_result) accept(ending_at(best(), line));
       if (!is_certain) isolate_atomic(best(), accept);
     }
-    any_rule_ = is_certain;
+    any_rule_ = is_certain || (options_.isolates && culprit_ == 0);
     return true;
+  }
+
+  void shrink(const passes::Accept& accept) {
+    using namespace passes;
+    bool may_end_early = true;
+    do {
+      sweeps_ = true;
+      sweeps_ = try_candidate(best());
+      shrank_ = false;
+      for (const auto pass :
+           {shrink_launches, remove_effects, shrink_group, keep_one_thread, remove_computations,
+            flatten_control_flow, fold_operands, simplify_operands, bypass_instructions,
+            remove_declarations, remove_ranges, remove_flags, shrink_bindings})
+        pass(best(), accept);
+      if (any_rule_ && culprit_ == 0) isolate_atomic(best(), accept);
+      if (options_.isolates) move_to_compute();
+      // It adds a store, so it could go on for ever.
+      if (!shrank_ && std::exchange(may_end_early, false) && defeats_probes())
+        end_early(best(), accept);
+    } while (shrank_ && !options_.must_stop());
   }
 
   void move_to_compute() {
@@ -170,14 +196,40 @@ class Reducer {
     return false;
   }
 
+  [[nodiscard]] bool has_other_suspects(const Case& test_case) const {
+    return std::ranges::any_of(test_case.program.instructions, [&](const dxbc::Instruction& each) {
+      return !is_boilerplate(each) && is_pure(each) && each.line != culprit_;
+    });
+  }
+
+  [[nodiscard]] bool defeats_probes() const {
+    using enum Probed::Outcome;
+    if (culprit_ != 0 || !can_probe()) return best_.fault.has_value();
+    return dxbc::is_one_of(probe(reproducer_, best()).outcome, {masked, broken});
+  }
+
+  /// A stray write to a register makes the instruction that reads it look wrong.
+  [[nodiscard]] bool is_culprit_misled() const {
+    if (culprit_ == 0 || options_.must_stop() || !has_other_suspects(best())) return false;
+    dxbc::Instruction reader = *best().program.at_line(culprit_);
+    for (size_t i = 0; const dxbc::Operand* input : inputs_of(reader)) {
+      const std::optional<Case> stored = variants::with_input_stored(best(), culprit_, i++);
+      if (input->file == dxbc::RegisterFile::temp && stored &&
+          reproducer_.reproduce_like(best_, *stored))
+        return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] bool has_drifted() const {
+    return culprit_ != 0 && !options_.must_stop() && has_other_suspects(best()) &&
+           probe(reproducer_, best()).line != culprit_;
+  }
+
   [[nodiscard]] bool has_same_culprit(const Failure& again) const {
     const Judgement &now = again.judgement, &before = best_.judgement;
-    const dxbc::Code& code = again.test_case.program.instructions;
-    const auto could_be_other = [&](const dxbc::Instruction& each) {
-      return !is_boilerplate(each) && is_pure(each) && each.line != culprit_;
-    };
-    if (!are_probes_usable_ || std::ranges::none_of(code, could_be_other) ||
-        (now.expected &&
+    if (!are_probes_usable_ || !has_other_suspects(again.test_case) ||
+        (trusts_values_ && now.expected &&
          std::tie(now.expected, now.observed) == std::tie(before.expected, before.observed)))
       return true;
     const Probed probed = probe(reproducer_, again.test_case);
@@ -214,6 +266,7 @@ class Reducer {
   size_t best_hash_ = 0;
   uint32_t culprit_ = 0, next_line_ = 0;
   bool are_probes_usable_ = false, any_rule_ = false, shrank_ = false;
+  bool trusts_values_ = true;
   bool sweeps_ = true;  // dead code goes from each candidate, unless the fault needs some
 };
 

@@ -1,5 +1,6 @@
 #include "fuzz/triage/blame.h"
 
+#include "fuzz/triage/variants.h"
 #include "model/dxbc/text/text.h"
 
 namespace dxatom {
@@ -39,6 +40,21 @@ const Instruction* broken_sync(const Failure& failure, const CheckOptions& optio
   return nullptr;
 }
 
+/// The last store before a read that went wrong, if another way of reading goes wrong too.
+std::optional<uint32_t> wrong_store(const Reproducer& reproducer, const Failure& failure,
+                                    uint32_t read, uint32_t runs) {
+  const dxbc::Register memory = failure.test_case.program.at_line(read)->memory()->reg();
+  std::optional<uint32_t> store;
+  for (const Instruction& each : failure.test_case.program.instructions) {
+    if (each.line < read && info(each.opcode).has(dxbc::OperandRole::stored_memory) &&
+        each.memory()->reg() == memory)
+      store = each.line;
+  }
+  const std::optional<Case> other =
+      store ? variants::with_another_atomic(failure.test_case, read) : std::nullopt;
+  return other && reproducer.reproduce_like(failure, *other, runs) ? store : std::nullopt;
+}
+
 }  // namespace
 
 bool is_boilerplate(const Instruction& each) {
@@ -65,16 +81,13 @@ void blame(Failure& failure, uint32_t line) {
     judgement.memory = declared.resources[resource].kind();
 }
 
-uint32_t likeliest_culprit(const Failure& reduced, const Probed& probed,
-                           const CheckOptions& options) {
+uint32_t likeliest_culprit(const Reproducer& reproducer, const Failure& reduced,
+                           const Probed& probed, uint32_t runs) {
   using enum Probed::Outcome;
   const dxbc::Program& program = reduced.test_case.program;
   const dxbc::Code& code = program.instructions;
   if (probed.outcome == diverged && is_pure(*program.at_line(probed.line))) return probed.line;
   const bool races = !reduced.fault && threads_of(reduced.test_case) > 1;
-  if (races && reduced.judgement.rule != rule::kLostUpdate) {
-    if (const Instruction* sync = broken_sync(reduced, options)) return sync->line;
-  }
   const Instruction *likeliest = &code.back(), *atomic = nullptr;
   size_t atomics = 0;
   for (const Instruction& each : code) {
@@ -82,12 +95,25 @@ uint32_t likeliest_culprit(const Failure& reduced, const Probed& probed,
     if (is_atomic(each.opcode)) atomic = &each, ++atomics;
   }
   if (reduced.fault) return suspicion(code, *likeliest) > 0 ? likeliest->line : 0;
-  // Where the probes hide the fault or suffer from it, it is in what computes.
-  const bool computes =
-      probed.outcome == masked || (probed.outcome == unusable && program.stage == Stage::compute);
-  if (computes && (!races || atomics == 0) && is_pure(*likeliest)) return likeliest->line;
+  if (races && reduced.judgement.rule != rule::kLostUpdate) {
+    const Instruction* sync = broken_sync(reduced, reproducer.options_for(reduced.test_case));
+    const auto fails_with_another_atomic = [&] {
+      std::optional<Case> other = variants::with_another_atomic(reduced.test_case, atomic->line);
+      if (!other) return false;
+      if (reproducer.reproduce_like(reduced, *other, runs)) return true;
+      // Its own operand may be what carries the wrong value.
+      other->program.instructions[atomic - code.data()].operands.back() = atomic->operands.back();
+      return reproducer.reproduce_like(reduced, *other, runs).has_value();
+    };
+    if (sync != nullptr && (atomics != 1 || fails_with_another_atomic())) return sync->line;
+  }
+  // Probes hide a fault in how an optimiser combines what computes.
+  if (probed.outcome == masked && !races && is_pure(*likeliest) && likeliest->opcode != Opcode::mov)
+    return likeliest->line;
   if (atomics == 1) return atomic->line;
-  if (probed.outcome == diverged) return probed.line;
+  if (probed.outcome == diverged && atomics > 1) return probed.line;
+  if (probed.outcome == diverged)
+    return wrong_store(reproducer, reduced, probed.line, runs).value_or(probed.line);
   if (atomics == 0 && is_pure(*likeliest) && probed.outcome != agreed) return likeliest->line;
   return reduced.judgement.line != 0 || suspicion(code, *likeliest) == 0 ? reduced.judgement.line
                                                                          : likeliest->line;

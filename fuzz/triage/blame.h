@@ -12,7 +12,7 @@ void blame(Failure& failure, uint32_t line);
 
 /// The line to blame in a reduced case, where no one instruction has been seen to go wrong by
 /// itself. All that is left of the shader is needed for it to fail, so this picks among that.
-uint32_t likeliest_culprit(const Failure& reduced, const Probed& probed,
-                           const CheckOptions& options);
+uint32_t likeliest_culprit(const Reproducer& reproducer, const Failure& reduced,
+                           const Probed& probed, uint32_t runs);
 
 }  // namespace dxatom

@@ -118,13 +118,11 @@ class Experiments {
   }
 
   Traits operations() {
-    using enum AtomicOp;
     const dxbc::Opcode opcode = culprit().opcode;
     Traits failing{operation_of(opcode)};
     if (!is_pure(culprit())) {
       // The culprit may have a fault of its own, so it takes another operation to show the stage's.
-      const bool adds = is_atomic(opcode) && atomic_of(opcode) == iadd;
-      if (adopt(variants::with_atomic(case_, line_, adds ? xor_ : iadd))) return {"any"};
+      if (adopt(variants::with_another_atomic(case_, line_))) return {"any"};
       const auto other = is_atomic(opcode) ? counterpart_of(atomic_of(opcode)) : std::nullopt;
       if (other && fails(variants::with_atomic(case_, line_, *other)))
         failing.emplace(name_of(*other));

@@ -4,13 +4,13 @@
 #include <utility>
 
 #include "fuzz/generate/batch.h"
+#include "model/limits.h"
 
 namespace dxatom {
 namespace {
 
 using dxbc::Arg, dxbc::Code, dxbc::Instruction, dxbc::Opcode, dxbc::Operand, dxbc::RegisterFile;
 
-constexpr uint32_t kMostProbedThreads = 1024;
 constexpr uint32_t kLogWords = 1U << 17;
 constexpr double kSecondsToPredict = 5;
 
@@ -159,6 +159,12 @@ Operand add_view(Case& test_case, uint32_t words) {
       slot.space = std::max(slot.space, range.first.slot.space + 1);
   }
   const auto& bound = test_case.bindings;
+  // After the others, where a write to the wrong view is least likely to land.
+  for (const Binding& each : bound) {
+    if (each.slot.kind == SlotKind::uav && each.slot.space == slot.space)
+      slot.number = std::max(slot.number, each.slot.number + 1);
+  }
+  if (slot.number >= limits::kUavSlots11_0) slot.number = 0;
   while (std::ranges::count(bound, slot, &Binding::slot) > 0) ++slot.number;
   test_case.level = dxbc::FeatureLevel::level_11_1;
   test_case.bindings.push_back({slot, std::vector(words, kUnwritten)});
@@ -198,12 +204,12 @@ Probed probe(const Reproducer& reproducer, const Case& test_case) try {
     };
     const ThreadLog log{part(expected), part(places), part(std::as_const(seen->data))};
     const size_t word = log.first_wrong();
-    if (word == 0) return {};
+    if (word == 0) return {broken};
     if (word == log.expected.size() || *log.places[word - 1].value >= code.size()) continue;
     const auto [at, turn] = culprit_of(code, log, word);
     if (const std::pair rank(!is_pure(code[at]), at); rank < best) {
       best = rank;
-      found = {diverged, code[at].line, {thread, turn}};
+      found = {diverged, code[at].line, {thread, turn}, *log.expected[word].value};
     }
   }
   if (found.outcome == diverged) return found;
@@ -258,6 +264,7 @@ std::vector<Lanes> input_values(const Case& test_case, size_t at,
                   make_instruction(Opcode::store_raw, {view["xyzw"], 16 * i, entries[i].source}));
     }
   }
+  std::ranges::fill(logged.bindings.back().data, 0);
   const std::vector<ExpectedWord> log = predicted_log(logged);
   std::vector<Lanes> values(entries.size());
   for (size_t i = 0; i < words; ++i) values[i / 4].at(i % 4) = log[first + i].value.value_or(0);

@@ -6,6 +6,8 @@
 /// Makes a shader's intermediate values visible, by storing them to a view of their own.
 namespace dxatom {
 
+constexpr uint32_t kMostProbedThreads = 1024;
+
 /// One of the times that an instruction runs, in the last launch.
 struct Execution {
   uint32_t thread = 0;  // counted through the groups
@@ -14,7 +16,8 @@ struct Execution {
 
 struct Probed {
   enum class Outcome : uint8_t {
-    unusable,  // the shader cannot be probed, or the probes themselves went wrong
+    unusable,  // the shader cannot be probed
+    broken,    // the probes themselves went wrong
     masked,    // with the probes, nothing is wrong
     agreed,    // every result and every jump is right, and yet the case fails
     diverged,
@@ -25,6 +28,7 @@ struct Probed {
   /// sources were right. One that does not read writable memory is preferred.
   uint32_t line = 0;
   Execution execution;
+  Word expected = 0;  // of its result
 };
 
 /// Runs a compute shader with each thread logging its results and its path, on the target and on

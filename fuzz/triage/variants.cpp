@@ -51,10 +51,12 @@ std::optional<Case> with_opcode(Case test_case, uint32_t line, Opcode opcode) {
   return test_case;
 }
 
-std::optional<Case> with_atomic(Case test_case, uint32_t line, AtomicOp atomic) {
+std::optional<Case> with_atomic(Case test_case, uint32_t line, AtomicOp atomic) try {
   Instruction& access = instruction_at(test_case, line);
   const dxbc::OpcodeInfo& opcode = info(access.opcode);
   if (is_pure(access) || uses_counter(access.opcode) != uses_counter(atomic)) return std::nullopt;
+  if (opcode.destinations > 0 && !std::has_single_bit(access.operands[0].written()))
+    return std::nullopt;
   std::vector<Arg> arguments{Operand{.file = access.memory()->file,
                                      .indices = access.memory()->indices,
                                      .non_uniform = access.memory()->non_uniform}};
@@ -68,16 +70,23 @@ std::optional<Case> with_atomic(Case test_case, uint32_t line, AtomicOp atomic) 
     } else {
       return std::nullopt;
     }
-    arguments.emplace_back(0x5a5a5a5a);
+    arguments.emplace_back(0x5a5a5a5b);
   }
   replace(access, dxbc::opcode_of(atomic, opcode.destinations > 0), arguments);
+  validate(test_case);
   return test_case;
+} catch (const InputError&) {  // the view takes no atomics
+  return std::nullopt;
+}
+
+std::optional<Case> with_another_atomic(const Case& test_case, uint32_t line) {
+  const Opcode opcode = test_case.program.at_line(line)->opcode;
+  const bool adds = is_atomic(opcode) && atomic_of(opcode) == AtomicOp::iadd;
+  return with_atomic(test_case, line, adds ? AtomicOp::xor_ : AtomicOp::iadd);
 }
 
 std::optional<Case> with_input_stored(Case test_case, uint32_t line, size_t input) {
-  if (test_case.program.stage != Stage::compute ||
-      dxbc::nesting(instruction_at(test_case, line).opcode) != 0)
-    return std::nullopt;
+  if (test_case.program.stage != Stage::compute) return std::nullopt;
   Operand source = *inputs_of(instruction_at(test_case, line))[input];
   source.negate = source.absolute = false;
   const Arg view = add_view(test_case, 4 * static_cast<uint32_t>(threads_of(test_case)));
@@ -87,17 +96,20 @@ std::optional<Case> with_input_stored(Case test_case, uint32_t line, size_t inpu
   stored.emit(Opcode::store_raw,
               {view[source.selection == dxbc::Selection::swizzle ? "xyzw" : "x"], offset, source});
   dxbc::Code& code = test_case.program.instructions;
-  const uint32_t first = static_cast<uint32_t>(position_of(test_case, line));
-  const auto is_later_effect = [&](const Instruction& each) {
-    return &each >= &code[first] && !is_pure(each);
-  };
-  for (Instruction& each : code) {
-    if (each.line == line || is_later_effect(each)) each = {Opcode::nop};
+  // The thread ends there, which takes the end of each open block.
+  const size_t at = position_of(test_case, line);
+  const std::vector<size_t> open = enclosing_blocks(code, at);
+  for (auto block = open.rbegin(); block != open.rend(); ++block) {
+    if (code[*block].opcode != Opcode::if_) stored.emit(Opcode::break_);
+    stored.emit(code[block_end(code, *block)]);
   }
-  code.insert(code.begin() + first, stored.program.instructions.begin(),
-              stored.program.instructions.end());
-  std::erase_if(code, [](const Instruction& each) { return each.opcode == Opcode::nop; });
+  stored.emit(Opcode::ret);
+  const auto rest = code.begin() + static_cast<ptrdiff_t>(at);
+  code.insert(
+      code.erase(rest, std::ranges::find(rest, code.end(), Opcode::label, &Instruction::opcode)),
+      stored.program.instructions.begin(), stored.program.instructions.end());
   update_declarations(test_case.program);
+  number_lines(test_case.program);
   return test_case;
 }
 

@@ -10,7 +10,10 @@ std::optional<Case> with_opcode(Case test_case, uint32_t line, dxbc::Opcode opco
 /// An atomic, a load or a store becomes this atomic, with an operand that is likely to change its
 /// word.
 std::optional<Case> with_atomic(Case test_case, uint32_t line, AtomicOp atomic);
-/// Each thread stores this one of its `inputs_of`, without modifiers, and the instruction goes.
+/// The same with iadd, or xor in place of iadd.
+std::optional<Case> with_another_atomic(const Case& test_case, uint32_t line);
+/// Each thread stores this one of its `inputs_of`, without modifiers, in place of the instruction
+/// and what follows.
 std::optional<Case> with_input_stored(Case test_case, uint32_t line, size_t input);
 /// Arithmetic becomes the plainest other instruction that has the same modifier.
 std::optional<Case> with_modifier_alone(Case test_case, uint32_t line);

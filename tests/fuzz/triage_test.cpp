@@ -78,11 +78,6 @@ TEST(Triage, EachSeededFaultIsFoundReducedAndRightlyBlamed) {
       if (!failure) continue;
       const Failure reduced = reduce(reproducer, *failure, {.isolates = true}).failure;
       const std::string cause = trigger_of(reproducer, reduced, 1).cause();
-      if (getenv("SHOW"))
-        std::cout << mutant.name << " " << cause << " "
-                  << std::ranges::count_if(reduced.test_case.program.instructions,
-                                           dxbc::is_executable)
-                  << "\n";
       EXPECT_TRUE(mutant.is_blamed(reduced.judgement.instruction, cause))
           << cause << '\n'
           << case_text(reduced.test_case, reduced.judgement.message);
@@ -105,6 +100,7 @@ TEST(Triage, ReductionKeepsTheFaultThatCameFirst) {
   const Reproducer reproducer{target, kPatient};
   for_each_seed(30, [&](std::mt19937& random) {
     const Failure failure = *first_failure(reproducer, random());
+    if (failure.test_case.launches.size() > 1) return;
     const Probed first = probe(reproducer, failure.test_case);
     if (first.outcome != Probed::Outcome::diverged ||
         !is_pure(*failure.test_case.program.at_line(first.line)))

@@ -34,7 +34,8 @@ bool Mutant::is_blamed(std::string_view mnemonic, std::string_view cause) const 
   if (!trait.empty())
     return (std::string(cause) + '-').find('-' + std::string(trait) + '-') != std::string::npos;
   const std::optional<dxbc::Opcode> opcode = dxbc::opcode_named(mnemonic);
-  return opcode && changes(*this, *opcode);
+  return opcode && (changes(*this, *opcode) ||
+                    (special == Special::drops_discard && opcode == dxbc::Opcode::discard));
 }
 
 const std::vector<Mutant>& all() {

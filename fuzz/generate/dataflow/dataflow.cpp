@@ -9,7 +9,10 @@ namespace dxatom {
 namespace dataflow {
 namespace {
 
-constexpr uint32_t kSets = 160, kSetsIfRecompiled = 2;
+constexpr uint32_t kSetsIfRecompiled = 2;
+// Instructions in a batch, which the judge then takes about as long for as a driver does to
+// compile.
+constexpr uint32_t kWorkInBatch = 1U << 18;
 constexpr uint32_t kMaxDepth = 3;
 constexpr size_t kMaxInstructions = 400;  // after which no block is opened
 
@@ -196,12 +199,14 @@ Batch Writer::batch(uint32_t sets) && {
   const bool jumps = std::ranges::any_of(code_.program.instructions, [](const auto& each) {
     return info(each.opcode).category == dxbc::Category::control && each.opcode != Opcode::ret;
   });
+  const auto work =
+      static_cast<uint32_t>(code_.program.instructions.size()) * threads() * launches_;
+  sets = std::min(sets, has(Feature::uniform_jumps) && jumps ? kSetsIfRecompiled
+                                                             : std::max(kWorkInBatch / work, 8U));
   Random data(genome_.seed());
   uint32_t previous = 0;
   Batch batch = std::move(code_).finish(
-      group_, std::vector(launches_, groups_),
-      std::min(sets, has(Feature::uniform_jumps) && jumps ? kSetsIfRecompiled : kSets),
-      [&](const Memory& memory, size_t word) {
+      group_, std::vector(launches_, groups_), sets, [&](const Memory& memory, size_t word) {
         return previous = input_word(memory, word, data, previous);
       });
   batch.has_edges = has(Feature::edges);
