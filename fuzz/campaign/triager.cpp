@@ -43,12 +43,9 @@ void Triager::submit(Suspect suspect) {
   if (error_) std::rethrow_exception(error_);
   if (suspect.turns == 0) suspect.found = seconds();
   waiting_.push_back(std::move(suspect));
-  if (waiting_.size() > kMostWaiting) {
-    const auto known =
-        std::ranges::find_if(waiting_, [&](const Suspect& each) { return is_explained(each); });
+  if (waiting_.size() > kMostWaiting)
     waiting_.erase(
-        known != waiting_.end() ? known : std::ranges::min_element(waiting_, {}, &Suspect::turns));
-  }
+        std::ranges::max_element(waiting_, {}, [&](const Suspect& each) { return rank(each); }));
   changed_.notify_all();
 }
 
@@ -65,6 +62,11 @@ std::vector<Trigger> Triager::triggers() {
   all.reserve(known_.size());
   for (const Known& each : known_) all.push_back(each.trigger);
   return all;
+}
+
+bool Triager::has_backlog() {
+  const std::lock_guard lock(mutex_);
+  return !std::ranges::all_of(waiting_, [&](const Suspect& each) { return is_explained(each); });
 }
 
 void Triager::read_causes() {
@@ -92,18 +94,22 @@ bool Triager::is_explained(const Suspect& suspect) const {
   return count_matches(triggers, failure.test_case, suspect.has_edges) > 0;
 }
 
+// A short shader is reduced sooner, and its cause may then explain the long ones.
+Triager::Rank Triager::rank(const Suspect& suspect) const {
+  const Failure& failure = suspect.failure;
+  return {is_explained(suspect), must_stop_() && suspect.turns == 0,
+          !failure.judgement.disputed.empty(),
+          failure.test_case.program.instructions.size() << std::min(suspect.turns, 8U)};
+}
+
 void Triager::serve() try {
   std::unique_lock lock(mutex_);
   while (true) {
     changed_.wait(lock, [&] { return is_closing_ || !waiting_.empty(); });
     if (is_closing_) return;
     read_causes();
-    const auto rank = [&](const Suspect& each) {
-      // At the end, one that has had its turns is the likeliest to be finished.
-      return std::tuple(is_explained(each), !each.failure.judgement.disputed.empty(),
-                        must_stop_() && each.turns == 0);
-    };
-    const auto next = std::ranges::min_element(waiting_, {}, rank);
+    const auto next =
+        std::ranges::min_element(waiting_, {}, [&](const Suspect& each) { return rank(each); });
     Suspect suspect = std::move(*next);
     waiting_.erase(next);
     const bool is_known = is_explained(suspect);

@@ -39,6 +39,8 @@ class Triager {
   void submit(Suspect suspect);
   /// Until nothing is left that is worth the time.
   void wait();
+  /// Whether a failure that no known cause explains is waiting.
+  [[nodiscard]] bool has_backlog();
   /// Of the findings of all workers.
   [[nodiscard]] std::vector<Trigger> triggers();
 
@@ -53,6 +55,8 @@ class Triager {
   [[nodiscard]] bool has_time_for_known() const;
   void read_causes();
   [[nodiscard]] bool is_explained(const Suspect& suspect) const;
+  using Rank = std::tuple<bool, bool, bool, size_t>;  // the least goes first
+  [[nodiscard]] Rank rank(const Suspect& suspect) const;
   void serve();
   void triage(Suspect suspect, bool is_explained);
   void reduce_and_file(Suspect suspect, bool is_explained);

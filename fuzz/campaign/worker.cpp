@@ -15,6 +15,7 @@ namespace {
 
 constexpr double kSecondsToJudge = 0.5;
 constexpr uint64_t kBatchesPerRunner = 1000;  // drivers keep some memory for each shader
+constexpr uint64_t kBriefBatches = 32;
 constexpr size_t kMostFailures = 8;  // in a batch; the rest of its cases would only repeat them
 
 Failure undefined_behaviour(const Case& test_case, Reason reason, uint32_t line) {
@@ -138,7 +139,7 @@ std::optional<Failure> Worker::locate_loss(const Batch& batch, const TargetError
 
 // A shader that is refused is refused on any inputs; otherwise one set of them may be to blame.
 std::optional<Failure> Worker::locate_fault(const Batch& batch, const TargetError& error) {
-  const size_t suspects = is_recoverable(error.fault) ? 1 : batch.cases.size();
+  const size_t suspects = is_recoverable(error.fault) ? 0 : batch.cases.size();
   for (size_t i = 0; i < suspects && !must_stop_(); ++i) {
     std::optional<Failure> failure = reproducer_.reproduce(batch.case_at(i));
     if (!failure || !failure->fault) continue;
@@ -147,6 +148,7 @@ std::optional<Failure> Worker::locate_fault(const Batch& batch, const TargetErro
   }
   if (error.fault == Fault::unsupported) ++statistics.skipped;
   if (error.fault == Fault::unsupported || must_stop_()) return std::nullopt;
+  ++statistics.disagreements;
   return Failure::of_fault(batch.cases[0], error);
 }
 
@@ -194,15 +196,16 @@ std::vector<Suspect> Worker::run(const Genome& genome, const GeneratorOptions& o
     return suspects;
   }
   if (++batches_ % kBatchesPerRunner == 0) target_.stop_runner();
-  // The model analyses the cases while the driver compiles and runs them.
-  auto results = std::async(std::launch::async, [&] { return target_.execute(batch.cases); });
-  const CheckOptions judging = reproducer_.options_for(batch.cases[0]);
   std::vector<Judge> judges;
-  judges.reserve(batch.cases.size());
-  for (size_t at = 0; at < batch.cases.size() && !batch.litmus; ++at)
-    judges.emplace_back(batch.cases[at], judging, at == 0 ? nullptr : judges[0].shader());
   std::vector<Observation> observed;
   try {
+    if (target_.hello().has(protocol::kTranslations)) target_.translate(batch.cases[0]);
+    // The model analyses the cases while the driver compiles and runs them.
+    auto results = std::async(std::launch::async, [&] { return target_.execute(batch.cases); });
+    const CheckOptions judging = reproducer_.options_for(batch.cases[0]);
+    judges.reserve(batch.cases.size());
+    for (size_t at = 0; at < batch.cases.size() && !batch.litmus; ++at)
+      judges.emplace_back(batch.cases[at], judging, at == 0 ? nullptr : judges[0].shader());
     observed = results.get();
   } catch (const TargetError& error) {
     if (error.fault == Fault::cannot_start) throw;
@@ -233,7 +236,10 @@ std::optional<Failure> Worker::test(const Genome& genome) {
 }
 
 void Worker::fuzz(const Genome& genome) {
-  const auto [steered, options] = steer(genome, generator_options(), triager_->triggers());
+  GeneratorOptions wanted = generator_options();
+  // The commonest faults come first, and are reduced soonest from short programs.
+  wanted.is_brief = batches_ < kBriefBatches || triager_->has_backlog();
+  const auto [steered, options] = steer(genome, wanted, triager_->triggers());
   for (Suspect& each : run(steered, options)) {
     const Judgement& judgement = each.failure.judgement;
     if (judgement.rule != rule::kUndefinedBehaviour) {

@@ -29,6 +29,7 @@ struct GeneratorOptions {
   uint32_t threads = 1U << 20;  // of a dispatch or a draw
   /// No address is out of bounds, and no operand outside the range that SPIR-V defines.
   bool stays_in_range = false;
+  bool is_brief = false;  // programs have no extra arithmetic
   /// Whether to leave out a statement, given whether its values may be out of range.
   std::function<bool(std::span<const dxbc::Instruction>, bool has_edges)> avoids;
   /// The user's own, for the families `inputs` and `mutations`.

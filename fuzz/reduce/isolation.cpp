@@ -126,6 +126,24 @@ Case as_one_thread(Case test_case, uint32_t thread) {
   return test_case;
 }
 
+uint32_t keep_shortest_prefix(const Case& best, const Accept& accept) {
+  const Case whole = best;
+  const Code& code = whole.program.instructions;
+  if (whole.program.stage != Stage::compute) return 0;
+  size_t passing = std::ranges::find_if(code, dxbc::is_executable) - code.begin();
+  size_t failing = std::ranges::find(code, Opcode::label, &Instruction::opcode) - code.begin();
+  uint32_t last = 0;
+  while (failing - passing > 1) {
+    const size_t end = (passing + failing) / 2;
+    Case shorter = whole;
+    replace_rest(shorter.program.instructions, end, {});
+    const bool fails = accept(std::move(shorter));
+    (fails ? failing : passing) = end;
+    if (fails) last = code[end - 1].line;
+  }
+  return last;
+}
+
 void keep_one_thread(const Case& best, const Accept& accept) {
   const auto threads = static_cast<uint32_t>(threads_of(best));
   if (best.program.stage != Stage::compute || threads <= 1) return;

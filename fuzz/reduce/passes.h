@@ -19,6 +19,9 @@ std::optional<Case> standing_alone(Case test_case, uint32_t line, const Probed& 
 Case ending_at(Case test_case, uint32_t line);
 /// That thread alone, with its IDs as constants.
 Case as_one_thread(Case test_case, uint32_t thread);
+/// Bisects for the shortest start of the main routine that is accepted. Returns its last line, or
+/// 0.
+uint32_t keep_shortest_prefix(const Case& best, const Accept& accept);
 void keep_one_thread(const Case& best, const Accept& accept);
 /// Tries `ending_at` each line from the first, where probes cannot find the culprit.
 void end_early(const Case& best, const Accept& accept);

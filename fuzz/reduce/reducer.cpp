@@ -87,6 +87,7 @@ class Reducer {
       accept(std::move(shorter));
     }
     if (threads_of(best()) > kMostProbedThreads) shrink_launches(best(), accept);
+    if (best_.fault == Fault::translator || best_.fault == Fault::refused) isolate_refusal(accept);
     if (!best_.fault && !isolate(accept)) return {std::move(best_)};
     Failure isolated = best_;
     shrink(accept);
@@ -150,6 +151,23 @@ class Reducer {
     }
     any_rule_ = is_certain || (options_.isolates && culprit_ == 0);
     return true;
+  }
+
+  /// Most are of one instruction, whether or not its result is used.
+  void isolate_refusal(const passes::Accept& accept) {
+    const Failure whole = best_;
+    sweeps_ = false;
+    const uint32_t line = passes::keep_shortest_prefix(best(), accept);
+    sweeps_ = true;
+    if (line == 0 || best().program.at_line(line) == nullptr) return;
+    std::optional<Case> alone = passes::standing_alone(best(), line, {});
+    const bool has_result = info(best().program.at_line(line)->opcode).destinations > 0;
+    if ((alone && accept(std::move(*alone))) ||
+        accept(has_result ? passes::ending_at(best(), line) : best()))
+      return;
+    // A prefix has dead code, which no compiler would have left.
+    best_ = whole;
+    best_hash_ = 0;
   }
 
   void shrink(const passes::Accept& accept) {

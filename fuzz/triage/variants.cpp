@@ -95,19 +95,8 @@ std::optional<Case> with_input_stored(Case test_case, uint32_t line, size_t inpu
   emit_thread_offset(stored, test_case, offset, 16);
   stored.emit(Opcode::store_raw,
               {view[source.selection == dxbc::Selection::swizzle ? "xyzw" : "x"], offset, source});
-  dxbc::Code& code = test_case.program.instructions;
-  // The thread ends there, which takes the end of each open block.
-  const size_t at = position_of(test_case, line);
-  const std::vector<size_t> open = enclosing_blocks(code, at);
-  for (auto block = open.rbegin(); block != open.rend(); ++block) {
-    if (code[*block].opcode != Opcode::if_) stored.emit(Opcode::break_);
-    stored.emit(code[block_end(code, *block)]);
-  }
-  stored.emit(Opcode::ret);
-  const auto rest = code.begin() + static_cast<ptrdiff_t>(at);
-  code.insert(
-      code.erase(rest, std::ranges::find(rest, code.end(), Opcode::label, &Instruction::opcode)),
-      stored.program.instructions.begin(), stored.program.instructions.end());
+  replace_rest(test_case.program.instructions, position_of(test_case, line),
+               stored.program.instructions);
   update_declarations(test_case.program);
   number_lines(test_case.program);
   return test_case;

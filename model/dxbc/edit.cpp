@@ -111,6 +111,20 @@ bool is_unreachable(const Code& code, size_t at) {
   return false;
 }
 
+void replace_rest(Code& code, size_t at, Code last) {
+  const std::vector<size_t> open = enclosing_blocks(code, at);
+  for (auto block = open.rbegin(); block != open.rend(); ++block) {
+    const bool has_left = last.empty() && always_jumps(code[at - 1].opcode);
+    if (code[*block].opcode != Opcode::if_ && !has_left) last.push_back({Opcode::break_});
+    last.push_back(code[block_end(code, *block)]);
+  }
+  last.push_back({Opcode::ret});
+  const auto rest = code.begin() + static_cast<ptrdiff_t>(at);
+  code.insert(
+      code.erase(rest, std::ranges::find(rest, code.end(), Opcode::label, &Instruction::opcode)),
+      last.begin(), last.end());
+}
+
 bool may_omit_result(Opcode opcode, size_t which) {
   using enum Opcode;
   return is_one_of(opcode, {imul, umul, udiv}) || (which == 1 && is_one_of(opcode, {uaddc, usubb}));

@@ -22,6 +22,9 @@ bool always_jumps(Opcode opcode);
 /// Whether it follows such a jump in the same block.
 bool is_unreachable(const Code& code, size_t at);
 
+/// Puts `last` in place of the instruction at `at` and all that follows it in its routine, then
+/// closes the open blocks and returns.
+void replace_rest(Code& code, size_t at, Code last);
 /// Whether this one of two results may be `null`.
 bool may_omit_result(Opcode opcode, size_t which);
 

@@ -64,7 +64,7 @@ BENCHMARK(campaign_beside_a_compile_for_each_case)->Iterations(1)->Unit(benchmar
 
 bool blames(const Json& finding, const mutants::Mutant& mutant) {
   const bool is_refusal = mutant.special == mutants::Mutant::Special::invalid_spirv;
-  return finding["fault"].is_null() != is_refusal && finding["disputed"].is_null() &&
+  return finding["fault"].is_null() != is_refusal &&
          mutant.is_blamed(finding.value("instruction", ""), finding.value("cause", ""));
 }
 

@@ -40,7 +40,9 @@ void Writer::choose_features() {
   for (size_t each = 0; each < features_.size(); ++each) {
     const auto feature = static_cast<Feature>(each);
     features_[each] = random_.one_in(
-        dxbc::is_one_of(feature, {vectors, idioms, expressions, loads_and_stores, branches}) ? 2
+        dxbc::is_one_of(feature,
+                        {vectors, idioms, expressions, loads_and_stores, counters, branches, loops})
+            ? 2
         : dxbc::is_one_of(feature,
                           {calls, dead_code, size_queries, syncs, uniform_jumps, indexable_temps})
             ? 6
@@ -55,7 +57,7 @@ void Writer::choose_features() {
         {{1, 1, 1}, {3, 1, 1}, {4, 1, 1}, {12, 1, 1}, {2, 3, 1}, {1, 4, 1}, {3, 2, 2}, {1, 2, 3}});
     groups_ = random_.pick<Extent>({{1, 1, 1}, {1, 1, 1}, {2, 1, 1}, {2, 2, 1}, {1, 2, 2}});
   }
-  density_ = random_.pick({1U, 2U, 4U, 6U});
+  density_ = std::min(random_.pick({1U, 2U, 3U, 5U}), options_.is_brief ? 1U : 5U);
   launches_ = random_.pick({1U, 1U, 1U, 1U, 2U, 3U});
 }
 
@@ -126,11 +128,11 @@ void Writer::any_statement(const Nest& nest) {
       {1, has(floats), [&] { dot_product(); }},
       {3, has(floats) && has(edges), [&] { edge_floats(); }},
       {1, has(floats), [&] { half_floats(); }},
-      {6, true, [&] { accesses(); }},
+      {9, true, [&] { accesses(); }},
       {2, has(edges) && options_.checks_bounds, [&] { access_outside(); }},
       {2, has(inputs), [&] { load_input(); }},
       {2, has(contended), [&] { contended_atomic(); }},
-      {2, has(counters), [&] { counter(); }},
+      {3, has(counters), [&] { counter(); }},
       {1, has(size_queries), [&] { size_query(); }},
       {2, has(indexable_temps), [&] { read_array({}); }},
       {3, has(indexable_temps), [&] { write_array(); }},
