@@ -15,7 +15,7 @@ class ContentionWriter {
   ContentionWriter(const Genome& genome, const GeneratorOptions& options)
       : options_(options),
         random_(genome.whole_seed()),
-        code_({random_.one_in(4) && has_stage(options.stages, Stage::pixel) ? Stage::pixel
+        code_({random_.one_in(2) && has_stage(options.stages, Stage::pixel) ? Stage::pixel
                                                                             : Stage::compute}) {}
 
   Batch batch(uint32_t sets) && {
@@ -88,6 +88,11 @@ class ContentionWriter {
       case 0: code_.emit(Op::ieq, {test_, thread_, constant("z")}); break;
       case 1: code_.emit(Op::ult, {test_, thread_, constant("z")}); break;
       case 2: code_.emit(Op::and_, {test_, hash_, 1U << (12 + random_.below(20))}); break;
+      case 3:
+        if (!is_pixel()) return false;
+        code_.emit(Op::and_, {test_, hash_, 0x3000});
+        code_.emit(Op::discard, {test_});
+        return false;
       case 6: code_.emit(Op::ieq, {test_, in_group[random_.pick({"x", "y"})], 0}); break;
       case 7: code_.emit(Op::ieq, {test_, Arg(File::flat_id_in_group)["x"], 0}); break;
       case 8:
@@ -133,8 +138,10 @@ class ContentionWriter {
 
   void write_atomic() {
     using enum AtomicOp;
-    AtomicOp operation = random_.pick(
-        {iadd, iadd, iadd, and_, or_, xor_, imax, imin, umax, umin, exch, alloc, consume});
+    AtomicOp operation =
+        random_.one_in(3)
+            ? random_.pick({alloc, alloc, consume})
+            : random_.pick({iadd, iadd, and_, or_, xor_, imax, imin, umax, umin, exch});
     const bool is_shared = !is_pixel() && !uses_counter(operation) && random_.one_in(4);
     Memory memory =
         uses_counter(operation)

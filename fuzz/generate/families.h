@@ -23,11 +23,11 @@ struct FamilyInfo {
 };
 
 inline constexpr std::array<FamilyInfo, 7> kFamilies{{
-    {Family::atomics, "template", generate_atomics, 5},
+    {Family::atomics, "template", generate_atomics, 6},
     {Family::dataflow, "dataflow", generate_dataflow, 12},
-    {Family::sync, "sync", generate_sync, 3},
+    {Family::sync, "sync", generate_sync, 2},
     {Family::litmus, "litmus", generate_litmus, 1},
-    {Family::contention, "contention", generate_contention, 1},
+    {Family::contention, "contention", generate_contention, 2},
     {Family::inputs, "inputs", generate_inputs, 1, true},
     {Family::mutations, "mutations", generate_mutations, 1, true},
 }};

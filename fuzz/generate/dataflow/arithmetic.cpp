@@ -48,12 +48,21 @@ void Writer::keep_in_range(Opcode opcode, Lanes lanes, std::vector<Operand>& sou
 
 Operand Writer::compute(Opcode opcode, Lanes lanes, std::vector<Operand> sources, bool is_last,
                         std::optional<bool> second) {
-  if (!has(Feature::edges) || random_.one_in(3)) keep_in_range(opcode, lanes, sources);
+  if (!has(Feature::edges) || random_.one_in(4)) {
+    keep_in_range(opcode, lanes, sources);
+  } else if (opcode == Opcode::udiv && !is_literal(sources[1])) {
+    sources[1] = compute(Opcode::and_, lanes, {sources[1], splat(lanes, 5)}, false);
+  }
   const bool has_two = info(opcode).destinations == 2;
   if (has_two && !second) second = opcode == Opcode::imul ? !random_.one_in(3) : random_.one_in(2);
   const bool takes_both =
       has_two && (!may_omit_result(opcode, *second ? 0 : 1) || random_.one_in(4));
-  const Operand result = is_last ? destination(lanes) : scratch(lanes);
+  const Operand& read = sources[0];
+  const bool overwrites =
+      read.file == dxbc::RegisterFile::temp && read.number() - pool_ < kPool && random_.one_in(2);
+  const Operand result = !is_last     ? scratch(lanes)
+                         : overwrites ? destination_in(read.number() - pool_, lanes)
+                                      : destination(lanes);
   std::vector<Arg> arguments{result};
   if (has_two) {
     const Arg other =

@@ -6,7 +6,7 @@ namespace dxatom::dataflow {
 
 using dxbc::control::kNonzero;
 
-uint32_t Writer::random_test() { return random_.one_in(3) ? 0 : kNonzero; }
+uint32_t Writer::random_test() { return random_.one_in(2) ? 0 : kNonzero; }
 
 Operand Writer::jump_variable(Lanes lanes) {
   if (random_.one_in(10))
@@ -68,7 +68,7 @@ void Writer::never_taken(const Nest& nest) {
 void Writer::loop(Nest nest) {
   using enum Opcode;
   enum class Form : uint8_t { counts_last, counts_first, tests_last, scans_bits };
-  const Form form = random_.pick({Form::counts_last, Form::counts_last, Form::counts_first,
+  const Form form = random_.pick({Form::counts_last, Form::counts_first, Form::counts_first,
                                   Form::tests_last, Form::scans_bits});
   flush();
   const Arg own = code_.new_temp(), counter = own["x"], test = own["z"];
@@ -100,6 +100,8 @@ void Writer::loop(Nest nest) {
   nest.may_break = true;
   nest.may_continue = form != Form::tests_last;
   nest.steps_before_continue = form == Form::counts_last ? std::optional(counter) : std::nullopt;
+  if (nest.may_continue && random_.one_in(2)) leave(continue_, continuec, nest);
+  if (random_.one_in(4)) leave(break_, breakc, nest);
   block(nest);
   if (form == Form::counts_last || form == Form::tests_last)
     code_.emit(iadd, {counter, counter, 1});
@@ -112,7 +114,8 @@ void Writer::loop(Nest nest) {
 void Writer::switch_statement(Nest nest) {
   flush();
   const uint32_t base = random_.one_in(3) ? constant_word() : 0;
-  Operand selector = jump_bits(random_.pick({3U, 7U}));
+  const uint32_t high = random_.pick({0U, 4U, 0x100U, 0x10000U, 0x80000000U});
+  Operand selector = jump_bits(3 | high);
   if (base != 0) selector = compute(Opcode::iadd, 1, {selector, splat(1, base)}, false);
   code_.emit(Opcode::switch_, {selector});
   nest.may_break = true;
@@ -122,7 +125,8 @@ void Writer::switch_statement(Nest nest) {
     if (label == fallback) {
       code_.emit(Opcode::default_);
     } else {
-      code_.emit(Opcode::case_, {base + (first + 2 * label) % 5});
+      const uint32_t value = (first + 2 * label) % 5;
+      code_.emit(Opcode::case_, {base + (value < 4 ? value : high == 0 ? 4 : high | 1)});
     }
     if (label + 1 < labels && random_.one_in(4)) continue;
     if (!random_.one_in(6)) block(nest);
@@ -137,7 +141,7 @@ void Writer::leave(Opcode plain, Opcode conditional, const Nest& nest) {
   may_have_returned_ |= ends_thread;
   flush();
   const Operand tested = condition();
-  if (!steps && random_.one_in(2)) {
+  if (!steps && !random_.one_in(3)) {
     if (ends_thread) store_checksum();
     return code_.emit(conditional, {tested}, random_test());
   }

@@ -38,19 +38,14 @@ Writer::Writer(const Genome& genome, const GeneratorOptions& options)
 void Writer::choose_features() {
   using enum Feature;
   for (size_t each = 0; each < features_.size(); ++each) {
-    const auto feature = static_cast<Feature>(each);
-    features_[each] = random_.one_in(
-        dxbc::is_one_of(feature,
-                        {vectors, idioms, expressions, loads_and_stores, counters, branches, loops})
-            ? 2
-        : dxbc::is_one_of(feature,
-                          {calls, dead_code, size_queries, syncs, uniform_jumps, indexable_temps})
-            ? 6
-            : 3);
+    const bool is_rare = dxbc::is_one_of(
+        static_cast<Feature>(each),
+        {calls, dead_code, size_queries, syncs, uniform_jumps, indexable_temps, contended});
+    features_[each] = random_.one_in(is_rare ? 5 : 2);
   }
   if (options_.stays_in_range) features_.reset(static_cast<size_t>(edges));
-  opcodes_ = subset_of(integer_opcodes(), random_, 4, 2);
-  atomics_ = subset_of(std::vector(kAtomicOps.begin(), kAtomicOps.end() - 2), random_, 3, 1);
+  opcodes_ = subset_of(integer_opcodes(), random_, 3, 2);
+  atomics_ = subset_of(std::vector(kAtomicOps.begin(), kAtomicOps.end() - 2), random_, 2, 1);
   mixer_ = random_.pick({Opcode::imad, Opcode::imad, Opcode::iadd, Opcode::xor_});
   if (!random_.one_in(4)) {
     group_ = random_.pick<Extent>(
@@ -121,7 +116,7 @@ void Writer::any_statement(const Nest& nest) {
   const bool nests = nest.depth < kMaxDepth && code_.program.instructions.size() < kMaxInstructions;
   const bool is_uniform = nest.depth == 0 && !nest.subroutine && !may_have_returned_;
   const Choice choices[]{
-      {14, true, [&] { arithmetic(); }},
+      {16, true, [&] { arithmetic(); }},
       {12, has(idioms), [&] { idiom(); }},
       {12, has(expressions), [&] { integer_expression(); }},
       {8, has(floats), [&] { float_expression(); }},
@@ -129,10 +124,10 @@ void Writer::any_statement(const Nest& nest) {
       {3, has(floats) && has(edges), [&] { edge_floats(); }},
       {1, has(floats), [&] { half_floats(); }},
       {9, true, [&] { accesses(); }},
-      {2, has(edges) && options_.checks_bounds, [&] { access_outside(); }},
+      {3, has(edges) && options_.checks_bounds, [&] { access_outside(); }},
       {2, has(inputs), [&] { load_input(); }},
       {2, has(contended), [&] { contended_atomic(); }},
-      {3, has(counters), [&] { counter(); }},
+      {2, has(counters), [&] { counter(); }},
       {1, has(size_queries), [&] { size_query(); }},
       {2, has(indexable_temps), [&] { read_array({}); }},
       {3, has(indexable_temps), [&] { write_array(); }},
@@ -142,16 +137,19 @@ void Writer::any_statement(const Nest& nest) {
       {4, has(loops) && nests, [&] { loop(nest); }},
       {3, has(switches) && nests, [&] { switch_statement(nest); }},
       {3, has(calls) && nests && !nest.subroutine.value_or(0), [&] { call(nest); }},
-      {7, nest.may_break, [&] { leave(Opcode::break_, Opcode::breakc, nest); }},
-      {7, nest.may_continue, [&] { leave(Opcode::continue_, Opcode::continuec, nest); }},
-      {nest.depth > 0 ? 5U : 1U, has(returns), [&] { leave(Opcode::ret, Opcode::retc, nest); }},
+      {5, nest.may_break, [&] { leave(Opcode::break_, Opcode::breakc, nest); }},
+      {5, nest.may_continue, [&] { leave(Opcode::continue_, Opcode::continuec, nest); }},
+      {nest.depth > 0 ? 5U : 2U, has(returns), [&] { leave(Opcode::ret, Opcode::retc, nest); }},
   };
   constexpr size_t kArithmetic = 7;  // the first choices
   const Choice* chosen = choices;
   for (uint32_t total = 0; const Choice& each : std::span(
                                choices, nest.only_computes ? kArithmetic : std::size(choices))) {
-    if (each.is_on && random_.below(total += each.weight) < each.weight) chosen = &each;
+    // So that a short program has most of its features.
+    const uint32_t weight = each.weight * (written_[&each - choices] ? 1 : 4);
+    if (each.is_on && random_.below(total += weight) < weight) chosen = &each;
   }
+  written_.set(chosen - choices);
   scratch_used_ = 0;
   chosen->write();
 }
@@ -186,7 +184,7 @@ uint32_t Writer::input_word(const Memory& memory, size_t word, Random& random,
 Batch Writer::batch(uint32_t sets) && {
   choose_features();
   start();
-  const uint32_t statements = random_.pick({2U, 3U, 4U});
+  const uint32_t statements = random_.pick({3U, 4U});
   for (const Genome::Gene& gene : genome_.genes) {
     random_ = Random(gene.seed() ^ genome_.shape_seed());
     // Arithmetic costs a driver little time to compile, beside accesses and jumps.

@@ -88,7 +88,7 @@ void Writer::float_expression() {
   };
   for (uint32_t left = 1 + random_.below(5); left > 0; --left) {
     const Opcode opcode = random_.pick({add, add, mul, mad, min, max, mov, movc, movc, frc,
-                                        round_ne, round_ni, round_pi, round_z});
+                                        round_ne, round_ne, round_ni, round_pi, round_z});
     const std::array of{variable(), any(), any()};
     const bool multiplies = opcode == mul || opcode == mad;
     Float result{

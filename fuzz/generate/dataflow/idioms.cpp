@@ -137,7 +137,9 @@ void Writer::idiom() {
     value.negate = name != letter;
     return value;
   };
-  const std::vector<Step>& steps = kIdioms[random_.below(static_cast<uint32_t>(kIdioms.size()))];
+  // The first are sums that are compared, which nearly every shader has.
+  const std::vector<Step>& steps =
+      kIdioms[random_.below(random_.one_in(5) ? 3 : static_cast<uint32_t>(kIdioms.size()))];
   for (char name = 'a'; const Step& step : steps) {
     std::vector<Operand> sources;
     for (const char letter : step.sources) sources.push_back(operand_for(letter));

@@ -49,7 +49,7 @@ void Writer::declare_memory() {
       each = memory.matching(random_.pick(atomics_));
       if (!commute(each, each)) each = AtomicOp::iadd;
     }
-    memory.loads_outside = random_.one_in(2);
+    memory.loads_outside = random_.one_in(3);
     static_cast<Memory&>(memory) = declare(memory);
     owned_.push_back(std::move(memory));
   }
@@ -184,7 +184,8 @@ void Writer::access_outside() {
           : Arg(compute(Opcode::iadd, 1, {bits_of_variable(7), splat(1, memory.elements)}, false))};
   if (memory.loads_outside) return load(memory, at, 1);
   const Operand value = source();
-  random_.one_in(2) ? code_.store(memory, at, value) : atomic(memory, at, value, false);
+  if (random_.one_in(2)) code_.store(memory, at, value);
+  for (uint32_t left = 2; left > 0; --left) atomic(memory, at, value, false);
 }
 
 void Writer::contended_atomic() {

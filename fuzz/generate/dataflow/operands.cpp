@@ -84,6 +84,10 @@ Operand Writer::destination(Lanes lanes, std::optional<uint32_t> other_than) {
   uint32_t temp = random_.below(kPool);
   if ((unmixed_.at(temp) & lanes) != 0) temp = random_.below(kPool);
   if (pool_ + temp == other_than) temp = (temp + 1) % kPool;
+  return destination_in(temp, lanes);
+}
+
+Operand Writer::destination_in(uint32_t temp, Lanes lanes) {
   if ((unmixed_.at(temp) & lanes) != 0) mix_into_checksum(temp);
   unmixed_.at(temp) |= lanes;
   return results_.emplace_back(masked(dxbc::temp(pool_ + temp), lanes));

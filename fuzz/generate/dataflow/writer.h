@@ -109,6 +109,7 @@ class Writer {
   Operand scratch(Lanes lanes);
   /// In the pool, for the next instruction to write.
   Operand destination(Lanes lanes, std::optional<uint32_t> other_than = {});
+  Operand destination_in(uint32_t temp, Lanes lanes);
   void mix_into_checksum(uint32_t temp);
   void flush();
 
@@ -197,6 +198,7 @@ class Writer {
   AtomicOp counts_by_ = AtomicOp::alloc;
   std::optional<uint32_t> counting_thread_;  // or all count, and none takes the result
   uint8_t array_components_ = 0;
+  std::bitset<32> written_;  // the kinds of statement so far
   uint32_t labels_ = 0;
   std::optional<Random> last_condition_;  // the draws that made it
   bool may_have_returned_ = false;
