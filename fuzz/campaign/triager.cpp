@@ -168,7 +168,9 @@ void Triager::reduce_and_file(Suspect suspect, bool is_explained) {
   }
   const bool is_loss = failure.fault && target_->loses_device(*failure.fault);
   const uint32_t runs = failure.fault ? 1 : kRunsToMeasure;
-  const uint32_t tries = runs_to_reproduce(reproducer.count_failures(failure, runs), runs);
+  const uint32_t tries = failure.fault == Fault::translator
+                             ? 1
+                             : runs_to_reproduce(reproducer.count_failures(failure, runs), runs);
   const double deadline = seconds() + (is_loss ? kSecondsToReduceALoss : kSecondsOfATurn);
   const auto is_late = [&] {
     if (must_stop_() && !end_of_grace_) end_of_grace_ = seconds() + kSecondsOfGrace;

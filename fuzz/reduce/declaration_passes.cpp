@@ -107,15 +107,13 @@ void remove_declarations(const Case& best, const Accept& accept) {
       });
     return true;
   });
-  accept(std::move(smaller));
-
-  Case packed = best;
+  Case packed = smaller;
   renumber_temps(packed.program.instructions);
   for (Instruction& each : packed.program.instructions) {
     if (each.opcode == Opcode::dcl_constantbuffer && !best.program.has_ranges())
       pack_constants(packed, each);
   }
-  accept(std::move(packed));
+  if (!accept(std::move(packed))) accept(std::move(smaller));
 }
 
 void remove_flags(const Case& best, const Accept& accept) {

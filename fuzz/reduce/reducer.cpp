@@ -8,6 +8,7 @@
 #include "fuzz/reduce/passes.h"
 #include "fuzz/triage/blame.h"
 #include "fuzz/triage/variants.h"
+#include "model/dxbc/binary/container.h"
 #include "oracle/budget.h"
 #include "oracle/check/undefined_behaviour.h"
 #include "oracle/io/case_file.h"
@@ -162,9 +163,10 @@ class Reducer {
     if (line == 0 || best().program.at_line(line) == nullptr) return;
     std::optional<Case> alone = passes::standing_alone(best(), line, {});
     const bool has_result = info(best().program.at_line(line)->opcode).destinations > 0;
-    if ((alone && accept(std::move(*alone))) ||
-        accept(has_result ? passes::ending_at(best(), line) : best()))
-      return;
+    culprit_ = line;
+    if (alone && accept(std::move(*alone))) return;
+    culprit_ = 0;
+    if (accept(has_result ? passes::ending_at(best(), line) : best())) return;
     // A prefix has dead code, which no compiler would have left.
     best_ = whole;
     best_hash_ = 0;
@@ -172,21 +174,26 @@ class Reducer {
 
   void shrink(const passes::Accept& accept) {
     using namespace passes;
-    bool may_end_early = true;
+    bool may_end_early = true, may_go_on = true;
     do {
       sweeps_ = true;
       sweeps_ = try_candidate(best());
       shrank_ = false;
       for (const auto pass :
            {shrink_launches, remove_effects, shrink_group, keep_one_thread, remove_computations,
-            flatten_control_flow, fold_operands, simplify_operands, bypass_instructions,
-            remove_declarations, remove_ranges, remove_flags, shrink_bindings})
+            flatten_control_flow, fold_operands, simplify_operands, bypass_instructions})
         pass(best(), accept);
       if (any_rule_ && culprit_ == 0) isolate_atomic(best(), accept);
       if (options_.isolates) move_to_compute();
       // It adds a store, so it could go on for ever.
       if (!shrank_ && std::exchange(may_end_early, false) && defeats_probes())
         end_early(best(), accept);
+      // These seldom let the others go on, which would try all their candidates again.
+      const bool shrank = shrank_;
+      for (const auto pass : {remove_ranges, remove_flags, remove_declarations, shrink_bindings})
+        pass(best(), accept);
+      shrank_ = (shrank || (shrank_ && std::exchange(may_go_on, false))) &&
+                (culprit_ == 0 || has_other_suspects(best()));
     } while (shrank_ && !options_.must_stop());
   }
 
@@ -222,7 +229,7 @@ class Reducer {
 
   [[nodiscard]] bool defeats_probes() const {
     using enum Probed::Outcome;
-    if (culprit_ != 0 || !can_probe()) return best_.fault.has_value();
+    if (culprit_ != 0 || !can_probe()) return culprit_ == 0 && best_.fault;
     return dxbc::is_one_of(probe(reproducer_, best()).outcome, {masked, broken});
   }
 
@@ -240,7 +247,7 @@ class Reducer {
   }
 
   [[nodiscard]] bool has_drifted() const {
-    return culprit_ != 0 && !options_.must_stop() && has_other_suspects(best()) &&
+    return culprit_ != 0 && can_probe() && !options_.must_stop() && has_other_suspects(best()) &&
            probe(reproducer_, best()).line != culprit_;
   }
 
@@ -267,7 +274,12 @@ class Reducer {
     } catch (const std::runtime_error&) {  // invalid, unsupported or endless, but no InternalError
       return false;
     }
-    std::optional<Failure> again = reproducer_.reproduce_like(best_, candidate, options_.runs);
+    // A translator never sees the inputs.
+    const bool is_same_refusal = best_.fault == Fault::translator &&
+                                 dxbc::write(candidate.program) == dxbc::write(best().program);
+    std::optional<Failure> again =
+        is_same_refusal ? Failure{candidate, best_.judgement, {}, best_.fault}
+                        : reproducer_.reproduce_like(best_, candidate, options_.runs);
     if (!again || (!any_rule_ && again->judgement.rule != best_.judgement.rule) ||
         !has_same_culprit(*again))
       return false;

@@ -6,7 +6,6 @@
 #include "model/dxbc/binary/bytes.h"
 #include "model/dxbc/binary/container.h"
 #include "oracle/io/files.h"
-#include "oracle/io/shader_file.h"
 #include "tests/mutants/mutants.h"
 
 // Of a SPIR-V module.
@@ -17,7 +16,8 @@ int main(int argc, char** argv) try {
   for (const mutants::Mutant& mutant : mutants::all()) {
     if (argc != 4) fmt::print("{}\n", mutant.name);
     if (argc != 4 || mutant.name != argv[1]) continue;
-    const std::optional<dxbc::Program> faulty = mutants::apply(mutant, load_shader(argv[2]));
+    const std::optional<dxbc::Program> faulty =
+        mutants::apply(mutant, dxbc::read(read_file(argv[2], 1U << 24)));
     if (!faulty) {
       write_file(argv[3], dxbc::bytes_of(kHeaderAlone));
       return 0;
