@@ -41,7 +41,7 @@ Case without_lines(Case test_case, std::span<const uint32_t> lines) {
 }
 
 // As in delta debugging, in ever shorter spans.
-void remove_spans(const Case& best, const Accept& accept, bool computations) {
+void remove_spans(const Case& best, const Accept& accept, bool computations, size_t shortest = 1) {
   const auto candidates = [&] {
     std::vector<uint32_t> lines = lines_of(best);
     std::erase_if(lines, [&](uint32_t line) {
@@ -54,7 +54,7 @@ void remove_spans(const Case& best, const Accept& accept, bool computations) {
     });
     return lines;
   };
-  for (size_t span = std::bit_floor(candidates().size()); span > 0; span /= 2) {
+  for (size_t span = std::bit_floor(candidates().size()); span >= shortest; span /= 2) {
     const std::vector<uint32_t> lines = candidates();
     for (size_t first = 0; first < lines.size(); first += span) {
       const auto gone = std::span(lines).subspan(first, std::min(span, lines.size() - first));
@@ -129,6 +129,10 @@ std::vector<uint32_t> lines_of(const Case& test_case) {
 }
 
 void remove_effects(const Case& best, const Accept& accept) { remove_spans(best, accept, false); }
+
+void remove_long_computations(const Case& best, const Accept& accept) {
+  remove_spans(best, accept, true, std::max<size_t>(best.program.instructions.size() / 16, 8));
+}
 
 void remove_computations(const Case& best, const Accept& accept) {
   remove_spans(best, accept, true);

@@ -29,8 +29,9 @@ void isolate_atomic(const Case& best, const Accept& accept);
 
 // code_passes.cpp
 
-/// The instructions that have an effect; then the others.
+/// The instructions that have an effect; the others in long spans; and in any.
 void remove_effects(const Case& best, const Accept& accept);
+void remove_long_computations(const Case& best, const Accept& accept);
 void remove_computations(const Case& best, const Accept& accept);
 /// Removes blocks and cases, replaces a block by one of its bodies, and inlines calls.
 void flatten_control_flow(const Case& best, const Accept& accept);

@@ -64,8 +64,8 @@ size_t oddities_in(const dxbc::Code& code) {
 }
 
 /// Keeps to one fault. For a wrong result, probes find the first instruction to go wrong. That
-/// culprit is never removed, and a candidate with other wrong values is probed again, and taken
-/// only if the culprit is the same. A crash or a refusal must keep its message.
+/// culprit is never removed, and must still be the first at the end. If it is not, the reduction is
+/// done over with probes on each candidate. A crash or a refusal must keep its message.
 class Reducer {
  public:
   Reducer(const Reproducer& reproducer, Failure failure, const ReduceOptions& options)
@@ -90,11 +90,12 @@ class Reducer {
     if (threads_of(best()) > kMostProbedThreads) shrink_launches(best(), accept);
     if (best_.fault == Fault::translator || best_.fault == Fault::refused) isolate_refusal(accept);
     if (!best_.fault && !isolate(accept)) return {std::move(best_)};
+    probes_each_ = false;
     Failure isolated = best_;
     shrink(accept);
-    if (has_drifted()) {  // two faults may give the same wrong value
+    if (!has_same_culprit(best())) {
       best_ = std::move(isolated);
-      trusts_values_ = false;
+      probes_each_ = true;
       tried_.clear();
       best_hash_ = 0;
       shrink(accept);
@@ -138,6 +139,7 @@ class Reducer {
     if (is_certain && !options_.is_wanted(*suspect)) return false;
     const bool has_result = suspect != nullptr && info(suspect->opcode).destinations > 0;
     are_probes_usable_ = probed.outcome != unusable && probed.outcome != broken;
+    probes_each_ = true;
     any_rule_ = options_.isolates || is_certain;
     std::optional<Case> alone;
     if (suspect != nullptr && (probed.outcome == diverged || probed.outcome == agreed))
@@ -179,9 +181,9 @@ class Reducer {
       sweeps_ = true;
       sweeps_ = try_candidate(best());
       shrank_ = false;
-      for (const auto pass :
-           {shrink_launches, remove_effects, shrink_group, keep_one_thread, remove_computations,
-            flatten_control_flow, fold_operands, simplify_operands, bypass_instructions})
+      for (const auto pass : {shrink_launches, remove_effects, shrink_group, keep_one_thread,
+                              remove_long_computations, flatten_control_flow, fold_operands,
+                              remove_computations, simplify_operands, bypass_instructions})
         pass(best(), accept);
       if (any_rule_ && culprit_ == 0) isolate_atomic(best(), accept);
       if (options_.isolates) move_to_compute();
@@ -246,22 +248,13 @@ class Reducer {
     return false;
   }
 
-  [[nodiscard]] bool has_drifted() const {
-    return culprit_ != 0 && can_probe() && !options_.must_stop() && has_other_suspects(best()) &&
-           probe(reproducer_, best()).line != culprit_;
-  }
-
-  [[nodiscard]] bool has_same_culprit(const Failure& again) const {
-    const Judgement &now = again.judgement, &before = best_.judgement;
-    if (!are_probes_usable_ || !has_other_suspects(again.test_case) ||
-        (trusts_values_ && now.expected &&
-         std::tie(now.expected, now.observed) == std::tie(before.expected, before.observed)))
-      return true;
-    const Probed probed = probe(reproducer_, again.test_case);
-    const bool is_certain = probed.outcome == Probed::Outcome::diverged &&
-                            is_pure(*again.test_case.program.at_line(probed.line));
-    if (is_certain) return probed.line == culprit_;
-    return culprit_ == 0 || !is_pure(*again.test_case.program.at_line(culprit_));
+  [[nodiscard]] bool has_same_culprit(const Case& test_case) const {
+    if (!are_probes_usable_ || !has_other_suspects(test_case)) return true;
+    const Probed probed = probe(reproducer_, test_case);
+    if (probed.outcome == Probed::Outcome::diverged &&
+        is_pure(*test_case.program.at_line(probed.line)))
+      return probed.line == culprit_;
+    return culprit_ == 0 || !is_pure(*test_case.program.at_line(culprit_));
   }
 
   /// Also true for one that is the best case already.
@@ -281,7 +274,7 @@ class Reducer {
         is_same_refusal ? Failure{candidate, best_.judgement, {}, best_.fault}
                         : reproducer_.reproduce_like(best_, candidate, options_.runs);
     if (!again || (!any_rule_ && again->judgement.rule != best_.judgement.rule) ||
-        !has_same_culprit(*again))
+        (probes_each_ && !has_same_culprit(candidate)))
       return false;
     best_ = std::move(*again);
     best_hash_ = hash;
@@ -296,7 +289,7 @@ class Reducer {
   size_t best_hash_ = 0;
   uint32_t culprit_ = 0, next_line_ = 0;
   bool are_probes_usable_ = false, any_rule_ = false, shrank_ = false;
-  bool trusts_values_ = true;
+  bool probes_each_ = false;
   bool sweeps_ = true;  // dead code goes from each candidate, unless the fault needs some
 };
 

@@ -100,7 +100,7 @@ Severity severity_of(const Json& record) {
 }
 
 std::string_view heading_of(Severity severity) {
-  return std::array{"Wrong results", "Crashes and refusals", "Undefined behaviour of the shader",
+  return std::array{"Wrong results", "Undefined behaviour of the shader", "Crashes and refusals",
                     "Disputed readings"}
       .at(static_cast<size_t>(severity));
 }

@@ -24,7 +24,7 @@ struct Finding {
 };
 
 /// The order in which findings are shown.
-enum class Severity : uint8_t { wrong_result, fault, undefined_shader, disputed };
+enum class Severity : uint8_t { wrong_result, undefined_shader, fault, disputed };
 
 /// Of a finding.json.
 Severity severity_of(const Json& record);

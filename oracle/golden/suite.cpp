@@ -74,6 +74,14 @@ class TestGenerator {
     }
   }
 
+  /// What surrounds an atomic is the same for every kind of texture, so one stands for them.
+  void generate_in_context() {
+    if (is_texture(resource_.layout) && resource_.layout != Layout::texture2d) return;
+    in_loop();
+    if (!uses_counter(opcode_)) across_barrier();
+    if (!is_shared()) across_groups();
+  }
+
  private:
   [[nodiscard]] bool is_shared() const { return resource_.is_shared(); }
   [[nodiscard]] bool returns() const { return info(opcode_).destinations > 0; }
@@ -118,6 +126,14 @@ class TestGenerator {
       const AtomicInputs inputs{old, old, random_word()};
       if (updated(atomic_, old, old, inputs.value) != old) return inputs;
     }
+  }
+
+  /// The same for a given word, unless no few tries find any.
+  AtomicInputs changing_inputs(uint32_t old) {
+    AtomicInputs inputs{old, old, old};
+    for (int tries = 0; tries < 64 && updated(atomic_, old, old, inputs.value) == old; ++tries)
+      inputs.value = random_word();
+    return inputs;
   }
 
   /// Each of kEdgeInputs twice: with literals, and with operands that are loaded.
@@ -166,6 +182,56 @@ class TestGenerator {
     body_ += "endif\n";
     end_test("contended", "atomics on one word take effect one at a time, in some order",
              Stage::compute, threads);
+  }
+
+  /// Each turn's result is part of the next turn's operands.
+  void in_loop() {
+    constexpr uint32_t kTurns = 4;
+    begin_test();
+    const AtomicInputs inputs = changing_inputs();
+    view_.data[2] = inputs.old;
+    if (uses_counter(opcode_)) view_.counter = 2 * kTurns;
+    u1_ = {kTurns, inputs.compare, inputs.value, kUnwritten};
+    body_ = "ld_raw r1.xyz, l(0), u1.xyzx\nloop\nbreakc_z r1.x\niadd r1.x, r1.x, l(-1)\n";
+    emit_atomic(unflatten(2, extent_), "r1.y", "r1.z");
+    body_ += fmt::format(
+        "mov r1.y, r1.z\nimad r1.z, r1.z, l({}), {}\nendloop\nstore_raw u1.x, l(12), r1.z\n",
+        random_word() | 1, returns() ? "r2.x" : "r1.x");
+    end_test("loop", "an atomic in a loop takes effect once in each turn");
+  }
+
+  /// The first and the last thread of a group, which no wave holds both of, take turns on a word.
+  void across_barrier() {
+    constexpr uint32_t kThreads = 128;
+    begin_test();
+    AtomicInputs inputs = changing_inputs();
+    view_.data[7] = inputs.old;
+    for (uint32_t turn = 0; turn < 3; ++turn) {
+      if (turn > 0)
+        body_ += is_shared() ? "sync_g_t\n" : turn == 1 ? "sync_ugroup_t\n" : "sync_uglobal_t\n";
+      body_ += fmt::format("ieq r1.x, r0.x, l({})\nif_nz r1.x\n", turn == 1 ? 0 : kThreads - 1);
+      emit_atomic(unflatten(7, extent_), inputs);
+      if (returns()) body_ += fmt::format("store_raw u1.x, l({}), r2.x\n", 4 * turn);
+      body_ += "endif\n";
+      inputs = changing_inputs(updated(atomic_, inputs.old, inputs.compare, inputs.value));
+    }
+    end_test("barrier", "what a group does before a barrier comes before what it does after",
+             Stage::compute, kThreads);
+  }
+
+  void across_groups() {
+    constexpr uint32_t kGroups = 3;
+    begin_test();
+    resource_.coherent = true;
+    const AtomicInputs inputs = changing_inputs();
+    view_.data[5] = inputs.old;
+    if (uses_counter(opcode_)) view_.counter = kGroups;
+    body_ = fmt::format("imad r1.y, r0.x, l({}), l({})\n", random_word() | 1, inputs.value);
+    emit_atomic(unflatten(5, extent_), fmt::format("l({})", inputs.compare), "r1.y");
+    if (returns()) body_ += "sync_uglobal\nishl r1.x, r0.x, l(2)\nstore_raw u1.x, r1.x, r2.x\n";
+    end_test("groups",
+             "atomics of different groups on a globally coherent word take effect one at a time");
+    tests_.back().test_case.launches = {{kGroups, 1, 1}};
   }
 
   /// Of a quad's pixels, one acts on the first word, one is discarded before it acts on the second,
@@ -272,10 +338,13 @@ class TestGenerator {
 
 std::vector<Test> suite(uint32_t seed, const Filter& filter) {
   std::vector<Test> tests;
-  for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
-    for (const Resource& resource : atomic_resources()) {
-      if (filter.admits(opcode.opcode) && takes(resource, opcode.opcode))
-        TestGenerator(opcode.opcode, resource, seed, tests).generate();
+  // The C header numbers the tests, so those of format 1's first release keep their places.
+  for (const auto part : {&TestGenerator::generate, &TestGenerator::generate_in_context}) {
+    for (const dxbc::OpcodeInfo& opcode : dxbc::all_opcodes()) {
+      for (const Resource& resource : atomic_resources()) {
+        if (filter.admits(opcode.opcode) && takes(resource, opcode.opcode))
+          (TestGenerator(opcode.opcode, resource, seed, tests).*part)();
+      }
     }
   }
   std::erase_if(tests, [&](const Test& test) { return !filter.admits(test.test_case); });

@@ -25,7 +25,7 @@ class Campaign : public InShell {
 
 TEST_F(Campaign, ASeededFaultIsFoundReducedAndReplayed) {
   ASSERT_EQ(fuzz_until("c/findings/umax*/*/finding.json",
-                       "--out c --fail-on-findings" + with_fault("umax-as-umin")),
+                       "--out c --family template --fail-on-findings" + with_fault("umax-as-umin")),
             1)
       << err;
   const nlohmann::json findings = report()["findings"];
@@ -46,6 +46,49 @@ TEST_F(Campaign, ASeededFaultIsFoundReducedAndReplayed) {
   EXPECT_EQ(dxatom(fmt::format("disasm {}/shader.dxbc", home.string())), 0) << err;
   ASSERT_EQ(dxatom("golden c --format json --out golden --json"), 0) << err;
   EXPECT_TRUE(has(out, "atomic_umax"));
+}
+
+TEST_F(Campaign, AFaultAroundTheAtomicsIsBlamedOnItsInstructionAndComesFirst) {
+  ASSERT_EQ(fuzz_until("c/findings/ishr/*/finding.json c/findings/translator-*/*/finding.json",
+                       "--out c --family dataflow" + with_fault("ishr-as-ushr")),
+            0)
+      << err;
+  const nlohmann::json summary = report();
+  EXPECT_EQ(summary["families"].size(), 1U);
+  EXPECT_TRUE(summary["findings"].front()["fault"].is_null());
+  EXPECT_FALSE(summary["findings"].back()["fault"].is_null());
+  const std::string home = "c/findings/ishr/ishr-none-cs-stored_value/";
+  EXPECT_TRUE(has(contents(home + "report.md"), "OpShiftRightLogical"));
+  EXPECT_TRUE(has(contents("c/report.html"), "OpShiftRightLogical"));
+  EXPECT_TRUE(contents(home + "shader.spv").starts_with("\x03\x02\x23\x07"));
+  EXPECT_EQ(dxatom("diff " + home + "case.toml --target vulkan"), 0) << out;
+}
+
+TEST_F(Campaign, LitmusTestsAreCountedByTheirInstances) {
+  ASSERT_EQ(dxatom("fuzz --family litmus --batches 3 --seed 1 --json"), 0) << err;
+  int instances = 0;
+  const nlohmann::json summary = report();
+  for (const nlohmann::json& test : summary["litmus"]) instances += test.value("instances", 0);
+  EXPECT_EQ(instances, 4096 * summary.value("cases", 0));
+  EXPECT_GT(instances, 0);
+  EXPECT_TRUE(has(contents("dxatom-fuzz/report.html"), "Litmus tests"));
+}
+
+TEST_F(Campaign, AFolderOfShadersHasItsCodeMutated) {
+  ASSERT_EQ(
+      shell(
+          R"(mkdir own && cp "$SOURCE/corpus/atomics/umin.toml" "$SOURCE/corpus/rewrites/imax.asm" own && echo prose >own/notes)"),
+      0);
+  // Neither shader has the operation.
+  ASSERT_EQ(fuzz_until("c/findings/xor*/*/finding.json",
+                       "--out c --shader own" + with_fault("xor-as-or")),
+            0)
+      << err;
+  EXPECT_TRUE(has(err, "left out: own/notes"));
+  EXPECT_GT(report()["families"]["mutations"], 0);
+  EXPECT_EQ(dxatom("fuzz --shader own --family dataflow"), 2);
+  EXPECT_EQ(dxatom("fuzz --family inputs"), 2);
+  EXPECT_EQ(shell(R"(mkdir none && "$BIN/dxatom" fuzz --shader none)"), 2);
 }
 
 TEST_F(Campaign, ItResumesAfterAKillAndKeepsADriversTextAsText) {

@@ -9,8 +9,11 @@ using Guidance = InAwkwardFolder;
 
 Statistics campaign_of(uint64_t batches) {
   const Store store(std::to_string(batches));
-  WorkerPool workers(
-      {.allowed = {.stride_wrap = true}, .out = store.root(), .max_batches = batches}, 1, 1);
+  WorkerPool workers({.allowed = {.stride_wrap = true},
+                      .out = store.root(),
+                      .max_batches = batches,
+                      .family = "template"},
+                     1, 1);
   while (workers.is_running()) std::this_thread::sleep_for(std::chrono::milliseconds(20));
   EXPECT_EQ(workers.stop(), 0);
   return store.statistics();

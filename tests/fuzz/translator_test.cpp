@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "model/dxbc/edit.h"
 #include "oracle/io/case_file.h"
 #include "tests/support/target.h"
 
@@ -178,6 +179,22 @@ TEST_F(Translators, WhatIsNotEnabledIsASkip) {
   Case adds = increment();
   adds.program = dxbc::assemble(dxbc::print(adds.program) + "label l0\nadd r0.x, r0.x, r0.x\nret");
   expect_fault(Fault::unsupported, "shaderRoundingModeRTZFloat32", [&] { target.execute(adds); });
+}
+
+TEST_F(Translators, NeedNoControlOfDenormalsWhereTheCaseMeetsNone) {
+  Target target = with_module({{";declarations", "OpCapability DenormFlushToZero"},
+                               {";modes", "OpExecutionMode %main DenormFlushToZero 32"}});
+  const auto multiplies = [](const char* factor) {
+    Case test_case = increment();
+    add_temp(test_case.program);
+    auto& code = test_case.program.instructions;
+    code.insert(std::ranges::find_if(code, dxbc::is_executable),
+                dxbc::parse_instruction(fmt::format("mul r0.w, l({0}), l({0})", factor), 0, false));
+    return test_case;
+  };
+  EXPECT_NO_THROW(target.execute(multiplies("1.5")));
+  expect_fault(Fault::unsupported, "shaderDenormFlushToZeroFloat32",
+               [&] { target.execute(multiplies("1e-20")); });
 }
 
 TEST_F(Translators, WhatADebugLayerObjectsToIsOurFault) {

@@ -16,7 +16,8 @@ std::vector<std::string> data_lines(const std::filesystem::path& path) {
   for (std::string line; std::getline(file, line);) {
     in_container = line.starts_with("  0x43425844u") || (in_container && line != "};");
     line = std::regex_replace(std::regex_replace(line, kProse, "$3"), kContainerSize, "$1");
-    if (!line.empty() && !in_container) lines.push_back(line);
+    if (!line.empty() && !in_container && !has(line, "define DXATOM_GOLDEN_CASE_COUNT"))
+      lines.push_back(line);
   }
   return lines;
 }
@@ -46,7 +47,18 @@ TEST_F(ReleasedGolden, TextFormatsAgreeWithWhatIsWrittenNow) {
     for (const std::filesystem::path& file : write_again(format)) {
       if (file.filename() == "NOT_EXPORTED.txt") continue;  // a later release may export more
       if (has_corrected_shader(file)) continue;
-      EXPECT_EQ(data_lines("now" / file.filename()), data_lines(file)) << file;
+      std::vector<std::string> now = data_lines("now" / file.filename());
+      const std::vector<std::string> released = data_lines(file);
+      // The header holds the whole suite, which has grown at the end of each of its tables.
+      if (file.extension() == ".h") {
+        auto next = released.begin();
+        std::erase_if(now, [&](const std::string& line) {
+          const bool is_released = next != released.end() && *next == line;
+          next += is_released ? 1 : 0;
+          return !is_released;
+        });
+      }
+      EXPECT_EQ(now, released) << file;
     }
   }
 }
