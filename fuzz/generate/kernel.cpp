@@ -125,7 +125,8 @@ Operand Kernel::address(const Memory& memory, const Element& at) {
   const Layout layout = memory.resource.layout;
   const uint32_t axes = address_components(layout);
   const bool has_mip = is_texture(layout) && !memory.resource.is_uav();
-  const Operand index = at.index.fitted_to({}), offset = at.offset.fitted_to({});
+  Operand index = at.index.fitted_to({});
+  const Operand offset = at.offset.fitted_to({});
   if (!index.literal.empty() && !offset.literal.empty()) {
     const uint32_t i = index.literal[0];
     if (layout == Layout::structured) return dxbc::literal({i, offset.literal[0]});

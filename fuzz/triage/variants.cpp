@@ -81,8 +81,12 @@ std::optional<Case> with_atomic(Case test_case, uint32_t line, AtomicOp atomic) 
 
 std::optional<Case> with_another_atomic(const Case& test_case, uint32_t line) {
   const Opcode opcode = test_case.program.at_line(line)->opcode;
-  const bool adds = is_atomic(opcode) && atomic_of(opcode) == AtomicOp::iadd;
-  return with_atomic(test_case, line, adds ? AtomicOp::xor_ : AtomicOp::iadd);
+  using enum AtomicOp;
+  const auto [first, second] = may_repeat_invocations(test_case.program.stage)
+                                   ? std::pair(or_, and_)
+                                   : std::pair(iadd, xor_);
+  return with_atomic(test_case, line,
+                     is_atomic(opcode) && atomic_of(opcode) == first ? second : first);
 }
 
 std::optional<Case> with_input_stored(Case test_case, uint32_t line, size_t input) {

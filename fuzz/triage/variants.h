@@ -10,7 +10,7 @@ std::optional<Case> with_opcode(Case test_case, uint32_t line, dxbc::Opcode opco
 /// An atomic, a load or a store becomes this atomic, with an operand that is likely to change its
 /// word.
 std::optional<Case> with_atomic(Case test_case, uint32_t line, AtomicOp atomic);
-/// The same with iadd, or xor in place of iadd.
+/// The same with some other operation, which is idempotent where invocations may repeat.
 std::optional<Case> with_another_atomic(const Case& test_case, uint32_t line);
 /// Each thread stores this one of its `inputs_of`, without modifiers, in place of the instruction
 /// and what follows.

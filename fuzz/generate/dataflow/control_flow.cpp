@@ -11,7 +11,7 @@ uint32_t Writer::random_test() { return random_.one_in(2) ? 0 : kNonzero; }
 Operand Writer::jump_variable(Lanes lanes) {
   if (random_.one_in(10))
     return compute(Opcode::mov, lanes, {literal(lanes, [&] { return constant_word(); })}, false);
-  const Operand value = variable(lanes);
+  Operand value = variable(lanes);
   const bool is_id = value.indices.empty();
   if (has(Feature::uniform_jumps) || is_id) return value;
   return compute(Opcode::xor_, lanes,

@@ -82,7 +82,7 @@ void Writer::float_expression() {
     const Opcode opcode = random_.pick({eq, ne, lt, ge});
     std::vector sources{variable().operand, any().operand};
     if (random_.one_in(2)) std::swap(sources[0], sources[1]);
-    const Operand truth = float_step(opcode, chosen, std::move(sources));
+    Operand truth = float_step(opcode, chosen, std::move(sources));
     if (is_last) code_.emit(mov, {destination(chosen), truth});
     return truth;
   };
