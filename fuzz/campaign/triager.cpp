@@ -6,8 +6,11 @@
 #include <cmath>
 #include <utility>
 
+#include "fuzz/campaign/litmus_judge.h"
 #include "fuzz/reduce/reducer.h"
 #include "fuzz/triage/cause.h"
+#include "model/dxbc/binary/container.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom {
 namespace {
@@ -87,6 +90,7 @@ bool Triager::is_explained(const Suspect& suspect) const {
   std::vector<Trigger> triggers;
   for (const Known& each : known_) {
     if (each.cause == failure.judgement.disputed ||
+        (suspect.dispatch && each.cause == suspect.dispatch->cause()) ||
         (!signature.empty() && each.signature == signature))
       return true;
     if (each.trigger.fault == fault) triggers.push_back(each.trigger);
@@ -117,13 +121,13 @@ void Triager::serve() try {
       waiting_.clear();
     } else {
       const double start = seconds();
-      const size_t causes = causes_found_;
+      met_known_cause_ = false;
       is_busy_ = true;
       lock.unlock();
       triage(std::move(suspect), is_known);
       lock.lock();
       is_busy_ = false;
-      if (causes_found_ == causes) seconds_on_known_ += seconds() - start;
+      if (is_known || met_known_cause_) seconds_on_known_ += seconds() - start;
     }
     changed_.notify_all();
   }
@@ -135,32 +139,67 @@ void Triager::serve() try {
 
 void Triager::triage(Suspect suspect, bool is_explained) try {
   const Failure& failure = suspect.failure;
-  const double found = suspect.found;
   if (must_stop_() && !end_of_grace_) end_of_grace_ = seconds() + kSecondsOfGrace;
   if (suspect.turns > 0) return reduce_and_file(std::move(suspect), is_explained);
   if (seconds() >= end_of_grace_.value_or(INFINITY)) return;
   if (!target_) target_.emplace(settings_.target, settings_.options, Supervisor{must_stop_, true});
-  std::optional<Failure> alone = Reproducer{*target_, judging_}.confirm(failure);
-  if (alone && alone->fault && target_->loses_device(*alone->fault) && !settings_.reduces_losses) {
-    store_.add_unreduced(std::string(name_of(*alone->fault)), finding_of(*alone, 1, 1, found));
+  if (failure.fault == Fault::hung && must_stop_()) return file_unreduced(failure, suspect.found);
+  const Reproducer reproducer{*target_, judging_};
+  const auto is_loss = [&](const Failure& each) {
+    return each.fault && target_->loses_device(*each.fault);
+  };
+  std::optional<Failure> alone = reproducer.confirm(failure);
+  if (!alone && suspect.dispatch) alone = reproducer.reproduce(suspect.dispatch->test_case);
+  // The worker's batch may have been what lost the device.
+  if (alone && is_loss(*alone) && !is_loss(failure)) alone = reproducer.confirm(*alone);
+  if (alone && is_loss(*alone) && !settings_.reduces_losses) {
+    store_.add_unreduced(std::string(name_of(*alone->fault)),
+                         finding_of(*alone, 1, 1, suspect.found));
   } else if (alone) {
     suspect.failure = std::move(*alone);
     reduce_and_file(std::move(suspect), is_explained);
   } else if (failure.fault) {
-    file(fmt::format("{}-once", name_of(*failure.fault)), failure, 2, found);
-  } else if (!suspect.litmus.empty()) {
-    Finding finding = finding_of(failure, 1, 1, found);
-    finding.replay = settings_.variables() + "dxatom-fuzzer -runs=100 input";
-    finding.more_files = suspect.dispatch;
-    std::string cause = "litmus " + suspect.litmus;
-    std::ranges::replace(cause, ' ', '_');
-    store_.add(failure.judgement.disputed.empty() ? cause : failure.judgement.disputed, finding);
+    file(fmt::format("{}-once", name_of(*failure.fault)), failure, 2, suspect.found);
+  } else if (suspect.dispatch) {
+    file_dispatch(*suspect.dispatch, suspect.found);
   }
-} catch (const LimitExceeded&) {  // the judge cannot follow it, so there is nothing to report
-} catch (const InvalidCall&) {    // which the worker reports
+} catch (const InvalidCall& ours) {
+  fmt::print("dxatom: {}\n", ours.what());
 }
 
-void Triager::reduce_and_file(Suspect suspect, bool is_explained) {
+void Triager::file_dispatch(const LitmusDispatch& dispatch, double found) try {
+  const LitmusJudge judge(dispatch.test, judging_);
+  LitmusCounts counts;
+  for (uint32_t runs = 1; runs <= kRunsToConfirm; ++runs) {
+    const Failure instance = judge.check(target_->execute(dispatch.test_case), counts);
+    if (instance.judgement.verdict != Verdict::illegal) continue;
+    Finding finding = finding_of(instance, runs, 1, found);
+    finding.failure.judgement.message +=
+        fmt::format("; it is an instance of the litmus test {}", dispatch.test.name);
+    finding.replay = settings_.variables() + "dxatom-fuzzer -runs=100 input";
+    finding.spirv = target_->spirv_of(dispatch.test_case);
+    std::array<uint8_t, Genome::kMaxBytes> bytes{};
+    finding.more_files = {
+        {"dispatch.toml", case_text(dispatch.test_case)},
+        {"shader.dxbc", dxbc::write(dispatch.test_case.program)},
+        {"input", {bytes.begin(), bytes.begin() + dispatch.genome.to_bytes(bytes)}}};
+    const std::string& disputed = instance.judgement.disputed;
+    return store_.add(disputed.empty() ? dispatch.cause() : disputed, finding);
+  }
+} catch (const TargetError& error) {  // another failure than the one in hand
+  if (error.fault == Fault::cannot_start) throw;
+}
+
+// What is left of the shader would name a cause at random.
+void Triager::file_unreduced(const Failure& failure, double found) {
+  if (!failure.fault)
+    return file(failure.judgement.disputed.empty() ? "unreduced" : failure.judgement.disputed,
+                failure, kRunsToMeasure, found);
+  store_.add(fmt::format("{}-unreduced", name_of(*failure.fault)),
+             finding_of(failure, 1, 1, found));
+}
+
+void Triager::reduce_and_file(Suspect suspect, bool is_explained) try {
   Failure& failure = suspect.failure;
   const Reproducer reproducer{*target_, judging_};
   if (!failure.judgement.disputed.empty()) {
@@ -188,24 +227,22 @@ void Triager::reduce_and_file(Suspect suspect, bool is_explained) {
                        });
   };
   auto [reduced, is_finished] =
-      reduce(reproducer, std::move(failure), {tries, true, is_late, wants});
+      reduce(reproducer, failure, {tries, true, is_late, wants, suspect.turns > 0});
+  met_known_cause_ = !is_wanted;
   if (!is_wanted || (!is_finished && is_explained)) return;
-  if (!is_finished && !is_loss && !must_stop_() && ++suspect.turns < kMostTurns) {
-    failure = std::move(reduced);
-    return submit(std::move(suspect));
+  failure = std::move(reduced);
+  if (!is_finished) {
+    const bool goes_on = !is_loss && !must_stop_() && ++suspect.turns < kMostTurns;
+    return goes_on ? submit(std::move(suspect)) : file_unreduced(failure, suspect.found);
   }
-  std::string cause = reduced.judgement.disputed;
-  if (!cause.empty() && is_finished) {
-    if (auto other = undisputed_failure(reproducer, reduced.test_case)) {
-      failure = std::move(*other);
-      return submit(std::move(suspect));
-    }
-  } else if (cause.empty() && is_finished) {
-    cause = folder_for(trigger_of(reproducer, reduced, tries), reduced);
-  } else if (cause.empty()) {  // what is left of the shader would name a cause at random
-    cause = reduced.fault ? fmt::format("{}-unreduced", name_of(*reduced.fault)) : "unreduced";
-  }
-  file(cause, reduced, runs, suspect.found);
+  const std::string& disputed = failure.judgement.disputed;
+  if (disputed.empty())
+    return file(folder_for(trigger_of(reproducer, failure, tries), failure), failure, runs,
+                suspect.found);
+  std::optional<Failure> other = undisputed_failure(reproducer, failure.test_case);
+  other ? submit({std::move(*other)}) : file(disputed, failure, runs, suspect.found);
+} catch (const LimitExceeded&) {  // of the judge, which some step needed
+  file_unreduced(suspect.failure, suspect.found);
 }
 
 std::string Triager::folder_for(const Trigger& trigger, const Failure& failure) {
@@ -216,6 +253,7 @@ std::string Triager::folder_for(const Trigger& trigger, const Failure& failure) 
     return each.trigger.covers(trigger) || (!signature.empty() && each.signature == signature);
   });
   if (same == known_.end()) return trigger.cause();
+  met_known_cause_ = true;
   std::string cause = same->cause;
   // The folder's name does not lead the fuzzer round this form of the fault.
   if (std::ranges::none_of(
@@ -229,7 +267,7 @@ Finding Triager::finding_of(const Failure& failure, uint32_t runs, uint32_t fail
   Finding finding = settings_.finding_of(failure, target_->hello(), runs, failures);
   finding.seconds = found;
   if (!failure.fault) finding.remarks = target_->remarks();
-  if (!failure.fault || !target_->loses_device(*failure.fault))
+  if (failure.fault != Fault::hung && failure.fault != Fault::device_lost)
     finding.spirv = target_->spirv_of(failure.test_case);
   return finding;
 }
@@ -243,10 +281,7 @@ void Triager::file(const std::string& cause, const Failure& failure, uint32_t ru
   if (!failure.fault && failures == 0)
     failures = reproducer.count_failures(failure, runs = kRunsToConfirm);
   if (!failure.fault && failures == 0) return;
-  const bool is_new = !store_.causes().contains(cause);
   store_.add(cause, finding_of(failure, runs, failures, found));
-  const std::lock_guard lock(mutex_);
-  causes_found_ += is_new ? 1 : 0;
 }
 
 }  // namespace dxatom

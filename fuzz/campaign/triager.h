@@ -8,19 +8,27 @@
 #include "fuzz/campaign/settings.h"
 #include "fuzz/campaign/store.h"
 #include "fuzz/driver/target.h"
+#include "fuzz/generate/batch.h"
 #include "fuzz/triage/traits.h"
 #include "oracle/budget.h"
 
 namespace dxatom {
 
+/// What an instance of a litmus test failed in. It may fail only among the others.
+struct LitmusDispatch {
+  /// The cause to file it under then.
+  [[nodiscard]] std::string cause() const { return "litmus_" + test.scope; }
+
+  Litmus test;
+  Case test_case;
+  Genome genome;
+};
+
 /// A failure in a batch, not yet confirmed.
 struct Suspect {
   Failure failure;
   bool has_edges = true;  // as in Batch
-  /// For an instance of a litmus test, which may fail only among the others: the files of the whole
-  /// dispatch, and the test's name.
-  std::map<std::string, std::string> dispatch;
-  std::string litmus;
+  std::optional<LitmusDispatch> dispatch;
   uint32_t turns = 0;  // at reduction, which others then took over
   double found = 0;
 };
@@ -59,7 +67,9 @@ class Triager {
   [[nodiscard]] Rank rank(const Suspect& suspect) const;
   void serve();
   void triage(Suspect suspect, bool is_explained);
+  void file_dispatch(const LitmusDispatch& dispatch, double found);
   void reduce_and_file(Suspect suspect, bool is_explained);
+  void file_unreduced(const Failure& failure, double found);
   std::string folder_for(const Trigger& trigger, const Failure& failure);
   void file(const std::string& cause, const Failure& failure, uint32_t runs, double found);
   Finding finding_of(const Failure& failure, uint32_t runs, uint32_t failures, double found);
@@ -71,12 +81,12 @@ class Triager {
   Budget clock_{0};
   std::optional<Target> target_;  // started for the first failure
   std::optional<double> end_of_grace_;
+  bool met_known_cause_ = false;  // in the failure in hand
 
   std::mutex mutex_;  // of what follows
   std::condition_variable changed_;
   std::list<Suspect> waiting_;
   std::vector<Known> known_;
-  size_t causes_found_ = 0;
   double seconds_on_known_ = 0;
   bool is_busy_ = false, is_closing_ = false;
   std::exception_ptr error_;

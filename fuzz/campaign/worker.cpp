@@ -152,11 +152,11 @@ std::optional<Failure> Worker::locate_fault(const Batch& batch, const TargetErro
   return Failure::of_fault(batch.cases[0], error);
 }
 
-std::vector<Failure> Worker::judge(const Batch& batch, const std::vector<Judge>& judges,
-                                   std::vector<Observation> observed, Family family) {
+std::vector<Suspect> Worker::judge(const Batch& batch, const std::vector<Judge>& judges,
+                                   std::vector<Observation> observed, const Genome& genome) {
   std::optional<LitmusJudge> litmus;
   if (batch.litmus) litmus.emplace(*batch.litmus, reproducer_.options);
-  std::vector<Failure> failures;
+  std::vector<Suspect> suspects;
   std::set<std::string> kinds;
   size_t at = 0;
   for (size_t undisputed = 0; at < observed.size() && undisputed < kMostFailures && !must_stop_();
@@ -173,19 +173,20 @@ std::vector<Failure> Worker::judge(const Batch& batch, const std::vector<Judge>&
     if (!kinds.insert((judgement.instruction + judgement.disputed).append(judgement.rule.name))
              .second)
       continue;
-    if (!litmus) result.test_case = batch.case_at(at);
-    failures.push_back(std::move(result));
+    Suspect& added = suspects.emplace_back(Suspect{std::move(result), batch.has_edges});
+    if (litmus) added.dispatch = {*batch.litmus, batch.case_at(at), genome};
+    if (!litmus) added.failure.test_case = batch.case_at(at);
   }
-  if (at > 0) statistics.add(batch, at, family);
-  return failures;
+  if (at > 0) statistics.add(batch, at, family_of(genome, generator_options()));
+  return suspects;
 }
 
 std::vector<Suspect> Worker::run(const Genome& genome, const GeneratorOptions& options) {
   Batch batch = generate(genome, options);
   const Family family = family_of(genome, options);
   std::vector<Suspect> suspects;
-  const auto suspect = [&](Failure failure) -> Suspect& {
-    return suspects.emplace_back(Suspect{std::move(failure), batch.has_edges});
+  const auto suspect = [&](Failure failure) {
+    suspects.push_back({std::move(failure), batch.has_edges});
   };
   if (info(family).needs_shader) {
     for (Failure& each : filter_inputs(batch, family == Family::mutations))
@@ -215,21 +216,14 @@ std::vector<Suspect> Worker::run(const Genome& genome, const GeneratorOptions& o
       suspect(std::move(*failure));
     return suspects;
   }
-  for (Failure& each : judge(batch, judges, std::move(observed), family)) {
-    Suspect& added = suspect(std::move(each));
-    if (!batch.litmus) continue;
-    std::array<uint8_t, Genome::kMaxBytes> bytes{};
-    added.litmus = batch.litmus->name;
-    added.dispatch = {{"dispatch.toml", case_text(batch.cases[0])},
-                      {"input", {bytes.begin(), bytes.begin() + genome.to_bytes(bytes)}}};
-  }
+  for (Suspect& each : judge(batch, judges, std::move(observed), genome))
+    suspects.push_back(std::move(each));
   return suspects;
 }
 
 std::optional<Failure> Worker::test(const Genome& genome) {
   for (Suspect& each : run(genome, generator_options())) {
-    const bool stands =
-        !each.litmus.empty() || each.failure.judgement.rule == rule::kUndefinedBehaviour;
+    const bool stands = each.dispatch || each.failure.judgement.rule == rule::kUndefinedBehaviour;
     if (stands || reproducer_.confirm(each.failure)) return std::move(each.failure);
   }
   return std::nullopt;

@@ -31,8 +31,8 @@ class Worker {
   /// Returns one failure for each rule, instruction and reading.
   std::vector<Suspect> run(const Genome& genome, const GeneratorOptions& options);
   std::vector<Failure> filter_inputs(Batch& batch, bool is_mutated);
-  std::vector<Failure> judge(const Batch& batch, const std::vector<Judge>& judges,
-                             std::vector<Observation> observed, Family family);
+  std::vector<Suspect> judge(const Batch& batch, const std::vector<Judge>& judges,
+                             std::vector<Observation> observed, const Genome& genome);
   std::optional<Failure> locate_fault(const Batch& batch, const TargetError& error);
   std::optional<Failure> locate_loss(const Batch& batch, const TargetError& error);
 

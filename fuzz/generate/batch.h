@@ -50,7 +50,7 @@ struct AtomicCoverage {
 /// A litmus test, of which a case runs many instances. Word k of instance i is word
 /// k * `instances` + i of the same view.
 struct Litmus {
-  std::string name;
+  std::string name, scope;
   uint32_t instances = 1;
   Case instance;
   Case fenced;  // the instance with a fence between all accesses, so sequentially consistent

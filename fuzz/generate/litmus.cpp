@@ -34,10 +34,12 @@ const std::vector<LitmusShape>& litmus_shapes() {
 enum class LitmusScope : uint8_t { device, group, shared };
 
 struct LitmusTest {
+  [[nodiscard]] const char* scope_name() const {
+    return std::array{"device", "group", "shared"}.at(static_cast<size_t>(scope));
+  }
   [[nodiscard]] std::string name() const {
-    return fmt::format("{} {} {} {}", shape.name,
-                       std::array{"device", "group", "shared"}.at(static_cast<size_t>(scope)),
-                       is_atomic ? "atomic" : "plain", is_fenced ? "fenced" : "unfenced");
+    return fmt::format("{} {} {} {}", shape.name, scope_name(), is_atomic ? "atomic" : "plain",
+                       is_fenced ? "fenced" : "unfenced");
   }
 
   LitmusShape shape;
@@ -168,7 +170,7 @@ Batch generate_litmus(const Genome& genome, const GeneratorOptions& options, uin
     alone.is_fenced = is_fenced;
     return LitmusWriter(alone).batch(random, 1).cases[0];
   };
-  Litmus litmus{test.name(), std::min(options.threads / 8, 1U << 14),
+  Litmus litmus{test.name(), test.scope_name(), std::min(options.threads / 8, 1U << 14),
                 one_instance(test, test.is_fenced), one_instance(test, true)};
   test.has_stress = random.one_in(2);
   test.lanes = 32;

@@ -21,10 +21,11 @@ bool are_alike(const dxbc::OpcodeInfo& a, const dxbc::OpcodeInfo& b) {
          a.destinations == b.destinations && a.operand_count == b.operand_count;
 }
 
-void change_opcode(dxbc::Instruction& each, Random& random) {
+void change_opcode(dxbc::Instruction& each, bool is_model_5, Random& random) {
   std::vector<dxbc::Opcode> others{each.opcode};
   for (const dxbc::OpcodeInfo& other : dxbc::all_opcodes()) {
-    if (are_alike(info(each.opcode), other)) others.push_back(other.opcode);
+    const bool exists = is_model_5 || other.opcode < dxbc::Opcode::hs_decls;
+    if (exists && are_alike(info(each.opcode), other)) others.push_back(other.opcode);
   }
   const dxbc::Opcode opcode = random.pick(others);
   if (opcode == each.opcode) return;
@@ -76,8 +77,7 @@ Batch generate_mutations(const Genome& genome, const GeneratorOptions& options, 
     if (code.empty()) break;
     const uint32_t at = random.below(static_cast<uint32_t>(code.size())), kind = random.below(5);
     if (!is_executable(code[at])) continue;
-    code[at].verbatim.clear();
-    kind < 2   ? change_opcode(code[at], random)
+    kind < 2   ? change_opcode(code[at], changed.major >= 5, random)
     : kind < 4 ? change_operands(code[at], random)
                : change_structure(code, at, random);
     if (code.size() == first.program.instructions.size() &&

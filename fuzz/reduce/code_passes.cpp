@@ -75,14 +75,8 @@ Code body_of(const Code& code, size_t block, size_t first, size_t end) {
   using enum Opcode;
   Code body;
   for (size_t at = first; at < end; ++at) {
-    const bool breaks = dxbc::is_one_of(code[at].opcode, {break_, breakc});
-    if (breaks || dxbc::is_one_of(code[at].opcode, {continue_, continuec})) {
-      std::vector<size_t> open = enclosing_blocks(code, at);
-      while (code[open.back()].opcode != loop && !(breaks && code[open.back()].opcode == switch_))
-        open.pop_back();
-      if (open.back() == block) continue;
-    }
-    body.push_back(code[at]);
+    const bool jumps = dxbc::is_one_of(code[at].opcode, {break_, breakc, continue_, continuec});
+    if (!jumps || block_left_by(code, at) != block) body.push_back(code[at]);
   }
   return body;
 }

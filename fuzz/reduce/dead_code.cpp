@@ -17,7 +17,7 @@ std::vector<size_t> successors(const Code& code, size_t at) {
   std::vector<size_t> next;
   if (!dxbc::always_jumps(opcode) && opcode != else_ && opcode != endloop) next.push_back(at + 1);
   if (info(opcode).category != dxbc::Category::control) return next;
-  std::vector<size_t> open = enclosing_blocks(code, at);
+  const std::vector<size_t> open = enclosing_blocks(code, at);
   if (opcode == if_ || opcode == switch_) {
     for (const size_t part : parts_of(code, at, {else_, case_, default_})) next.push_back(part + 1);
     if (opcode == switch_ || next.size() == 1) next.push_back(block_end(code, at));
@@ -26,10 +26,8 @@ std::vector<size_t> successors(const Code& code, size_t at) {
   } else if (opcode == endloop) {
     next.push_back(open.back());
   } else if (dxbc::is_one_of(opcode, {break_, breakc, continue_, continuec})) {
-    const bool breaks = opcode == break_ || opcode == breakc;
-    while (code[open.back()].opcode != loop && !(breaks && code[open.back()].opcode == switch_))
-      open.pop_back();
-    next.push_back(breaks ? block_end(code, open.back()) + 1 : open.back());
+    const size_t block = block_left_by(code, at);
+    next.push_back(opcode == break_ || opcode == breakc ? block_end(code, block) + 1 : block);
   }
   const bool returns = opcode == ret || opcode == retc;
   const bool calls = dxbc::is_one_of(opcode, {call, callc, fcall});
@@ -63,12 +61,12 @@ std::array<uint8_t, 2> step_back(const Instruction& each, LiveSet& live) {
   }
   const uint8_t needed = results[0] | results[1];
   if (needed == 0 && !has_effect(each)) return results;
-  const bool is_by_lane =
-      dxbc::is_one_of(opcode.category, {dxbc::Category::integer, dxbc::Category::floating});
   for (size_t i = 0; i < each.operands.size(); ++i) {
     const bool is_stored =
         opcode.has(dxbc::OperandRole::stored_memory) && i + 1 == each.operands.size();
-    const uint8_t lanes = is_by_lane ? needed : is_stored ? each.operands[0].mask : 0xf;
+    const uint8_t lanes = works_by_lane(each.opcode) ? needed
+                          : is_stored                ? each.operands[0].mask
+                                                     : 0xf;
     const std::span one(&each.operands[i], 1);
     for_each_operand(one, [&](const Operand& read) {
       const bool is_index = &read != one.data();

@@ -8,11 +8,6 @@ namespace {
 
 using dxbc::Code, dxbc::Instruction, dxbc::Opcode, dxbc::Operand, dxbc::RegisterFile;
 
-bool works_by_lane(const Instruction& each) {
-  return dxbc::is_one_of(info(each.opcode).category,
-                         {dxbc::Category::integer, dxbc::Category::floating});
-}
-
 /// Proposes `best` with the instruction on that line edited, if it is still there.
 bool try_edit(const Case& best, const Accept& accept, uint32_t line,
               const std::function<void(Instruction&)>& edit) {
@@ -29,6 +24,10 @@ void forward(Code& code, size_t at, const Operand& result, const Operand& source
     for (Operand* input : inputs_of(reader)) {
       if (input->reg() != result.reg() || (result.written() >> input->swizzle[0] & 1) == 0)
         continue;
+      // Only a temp may be an index (7.3).
+      const bool is_index = std::ranges::none_of(
+          reader.operands, [&](const Operand& each) { return &each == input; });
+      if (is_index && source.file != RegisterFile::temp) return;
       Operand taken = source;
       for (size_t c = 0; c < 4; ++c) taken.swizzle.at(c) = source.swizzle.at(input->swizzle.at(c));
       taken.selection = input->selection;
@@ -50,7 +49,7 @@ void narrow(Instruction& each, const std::array<uint8_t, 2>& live) {
     if (live.at(i) == 0 && may_omit_result(each.opcode, i)) result = {};
     if (result.file == RegisterFile::temp && (result.mask & lanes) != 0) result.mask &= lanes;
   }
-  if (!works_by_lane(each) || !std::has_single_bit(lanes)) return;
+  if (!works_by_lane(each.opcode) || !std::has_single_bit(lanes)) return;
   for (Operand& source : std::span(each.operands).subspan(opcode.destinations)) {
     if (source.file != RegisterFile::literal || (!source.negate && !source.absolute))
       source = packed(source, lanes);
@@ -106,7 +105,7 @@ void bypass_instructions(const Case& best, const Accept& accept) {
   for (const uint32_t line : lines_of(best)) {
     if (best.program.at_line(line) == nullptr) continue;
     const Instruction each = *best.program.at_line(line);
-    if (!works_by_lane(each)) continue;
+    if (!works_by_lane(each.opcode)) continue;
     const size_t results = info(each.opcode).destinations;
     for (const Operand& source : std::span(each.operands).subspan(results)) {
       if (!source.literal.empty() || source.file == RegisterFile::indexable) continue;

@@ -24,7 +24,8 @@ constexpr double kMaxSlowdown = 5;
 /// A test of whether a case is valid, and has no undefined behaviour that `original` does not.
 std::function<bool(const Case&)> as_defined_as(const Case& original, double timeout) {
   const Budget clock(0);
-  const UndefinedBehaviour tolerated = undefined_behaviour_of(original, timeout);
+  const UndefinedBehaviour tolerated =
+      undefined_behaviour_of(original, std::max(timeout, kDefaultTimeout));
   const double limit = kMinSeconds - kMaxSlowdown * clock.seconds_left();
   const bool reads_unset = may_read_unset_temps(*compile(original));
   return [=](const Case& candidate) {
@@ -36,32 +37,41 @@ std::function<bool(const Case&)> as_defined_as(const Case& original, double time
   };
 }
 
-/// How many things a compiler would not write: an operation on literals alone, code after a jump, a
-/// case that falls through, and a loop without a way out.
-size_t oddities_in(const dxbc::Code& code) {
-  using enum dxbc::Opcode;
-  size_t count = 0;
-  for (size_t at = 0; at < code.size(); ++at) {
-    dxbc::Instruction each = code[at];
-    if (!is_executable(each)) continue;
-    const std::vector<dxbc::Operand*> inputs = inputs_of(each);
-    const bool is_constant = !inputs.empty() && std::ranges::none_of(inputs, [](const auto* input) {
-      return input->literal.empty();
-    });
-    const bool falls_through = dxbc::is_one_of(each.opcode, {case_, default_, endswitch}) &&
-                               !dxbc::always_jumps(code[at - 1].opcode) &&
-                               (each.opcode == endswitch ||
-                                !dxbc::is_one_of(code[at - 1].opcode, {case_, default_, switch_}));
-    const bool is_endless =
-        each.opcode == loop &&
-        std::none_of(&code[at], &code[block_end(code, at)], [](const auto& inner) {
-          return dxbc::is_one_of(inner.opcode, {break_, breakc, ret, retc});
-        });
-    count += (is_constant && each.opcode != mov && each.memory() == nullptr) || falls_through ||
-             is_endless || dxbc::is_unreachable(code, at);
+/// How often the code has each thing that a compiler would not write, some of which are invalid.
+struct Oddities {
+  explicit Oddities(const dxbc::Code& code) {
+    using enum dxbc::Opcode;
+    const auto is_label = [&](size_t at) {
+      return dxbc::is_one_of(code[at].opcode, {case_, default_});
+    };
+    for (size_t at = 0; at < code.size(); ++at) {
+      dxbc::Instruction each = code[at];
+      if (!is_executable(each)) continue;
+      const std::vector<dxbc::Operand*> inputs = inputs_of(each);
+      constant +=
+          !inputs.empty() && each.opcode != mov && each.memory() == nullptr &&
+          std::ranges::none_of(inputs, [](const auto* input) { return input->literal.empty(); });
+      unreachable += dxbc::is_unreachable(code, at);
+      endless += each.opcode == loop &&
+                 std::none_of(&code[at], &code[block_end(code, at)], [](const auto& inner) {
+                   return dxbc::is_one_of(inner.opcode, {break_, breakc, ret, retc});
+                 });
+      caseless += each.opcode == switch_ && !is_label(at + 1);
+      falling_through += (is_label(at) || each.opcode == endswitch) &&
+                         !dxbc::always_jumps(code[at - 1].opcode) &&
+                         !(is_label(at) && (is_label(at - 1) || code[at - 1].opcode == switch_));
+    }
   }
-  return count;
-}
+
+  [[nodiscard]] bool is_within(const Oddities& other) const {
+    return constant <= other.constant && unreachable <= other.unreachable &&
+           endless <= other.endless && caseless <= other.caseless &&
+           falling_through <= other.falling_through;
+  }
+
+  size_t constant = 0;  // operations on literals alone
+  size_t unreachable = 0, endless = 0, caseless = 0, falling_through = 0;
+};
 
 /// Keeps to one fault. For a wrong result, probes find the first instruction to go wrong. That
 /// culprit is never removed, and must still be the first at the end. If it is not, the reduction is
@@ -90,10 +100,10 @@ class Reducer {
     if (threads_of(best()) > kMostProbedThreads) shrink_launches(best(), accept);
     if (best_.fault == Fault::translator || best_.fault == Fault::refused) isolate_refusal(accept);
     if (!best_.fault && !isolate(accept)) return {std::move(best_)};
-    probes_each_ = false;
+    probes_each_ = options_.probes_each;
     Failure isolated = best_;
     shrink(accept);
-    if (!has_same_culprit(best())) {
+    if (!probes_each_ && !has_same_culprit(best())) {
       best_ = std::move(isolated);
       probes_each_ = true;
       tried_.clear();
@@ -149,7 +159,8 @@ class Reducer {
       culprit_ = is_certain ? line : 0;
       if (probed.outcome == diverged && threads_of(best()) > 1)
         accept(as_one_thread(best(), probed.execution.thread));
-      if (probed.outcome == diverged && has_result) accept(ending_at(best(), line));
+      if (probed.outcome == diverged && has_result && best().program.at_line(line) != nullptr)
+        accept(ending_at(best(), line));
       if (!is_certain) isolate_atomic(best(), accept);
     }
     any_rule_ = is_certain || (options_.isolates && culprit_ == 0);
@@ -218,7 +229,7 @@ class Reducer {
       if (!lines.insert(each.line).second) each.line = next_line_++;
     }
     return (culprit_ == 0 || lines.contains(culprit_)) &&
-           oddities_in(code) <= oddities_in(best().program.instructions);
+           Oddities(code).is_within(Oddities(best().program.instructions));
   } catch (const InputError&) {
     return false;
   }
@@ -242,7 +253,7 @@ class Reducer {
     for (size_t i = 0; const dxbc::Operand* input : inputs_of(reader)) {
       const std::optional<Case> stored = variants::with_input_stored(best(), culprit_, i++);
       if (input->file == dxbc::RegisterFile::temp && stored &&
-          reproducer_.reproduce_like(best_, *stored))
+          reproducer_.try_variant(best_, *stored))
         return true;
     }
     return false;

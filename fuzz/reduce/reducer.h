@@ -13,6 +13,8 @@ struct ReduceOptions {
   std::function<bool()> must_stop = [] { return false; };
   /// Asked once the probes have found the culprit. If it says no, the failure is left as it is.
   std::function<bool(const dxbc::Instruction&)> is_wanted = [](const auto&) { return true; };
+  /// Slower, but then a reduction that is cut short has lost no work.
+  bool probes_each = false;
 };
 
 struct Reduced {

@@ -126,7 +126,7 @@ std::map<std::string, std::string> files_of(const Finding& finding) {
       {"observed.json", text_of(json_of(failure.observed))},
       {"report.md", report_of(finding, record)},
       {"finding.json", text_of(record)}};
-  files.insert(finding.more_files.begin(), finding.more_files.end());
+  for (const auto& [name, contents] : finding.more_files) files[name] = contents;
   if (!finding.spirv.words.empty()) files["shader.spv"] = dxbc::bytes_of(finding.spirv.words);
   if (!finding.spirv.listing.empty()) files["shader.spvasm"] = finding.spirv.listing;
   return files;

@@ -15,7 +15,8 @@
 ///
 /// A struct's `fields` never change. What it has gained since is in its `additions`, which follow
 /// the whole message and are left out while they have their defaults. An older runner ignores
-/// them, so dxatom relies on one only if the runner's Hello lists the Ability.
+/// them, so dxatom relies on one only if the runner's Hello lists the Ability. Once the parts of a
+/// message have additions, new ones go in its `last_additions`, so that those keep their places.
 namespace dxatom::protocol {
 
 constexpr std::array<char, 4> kMagic{'D', 'X', 'A', '2'};  // the digit is the version
@@ -273,9 +274,7 @@ struct Pipeline {
     return std::tie(self.stage, ps, vs, gs, hs, ds, cs, self.topology, self.attributes,
                     self.samplers);
   }
-  static auto additions(auto& self) {
-    return std::tie(self.has_float_arithmetic, self.is_free_of_denormals);
-  }
+  static auto additions(auto& self) { return std::tie(self.has_float_arithmetic); }
 };
 
 /// Draws have no colour target, and a read-only depth buffer that passes what is nearer than this.
@@ -296,7 +295,9 @@ struct Job {
   Purpose purpose = Purpose::run;
 
   static auto fields(auto& self) { return std::tie(self.pipeline, self.sets); }
-  static auto additions(auto& self) { return std::tie(self.purpose); }
+  static auto last_additions(auto& self) {
+    return std::tie(self.purpose, self.pipeline.is_free_of_denormals);
+  }
 };
 
 struct Result {

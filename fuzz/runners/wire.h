@@ -21,19 +21,24 @@ constexpr bool kIsPlain = std::is_trivially_copyable_v<T> && !kHasFields<T>;
 template <class T, class Visit>
 void each_addition(T& value, Visit visit) {
   using Plain = std::remove_const_t<T>;
+  const auto visit_all = [&](const auto& own, const auto& usual) {
+    [&]<size_t... Index>(std::index_sequence<Index...>) {
+      (visit(std::get<Index>(own), std::get<Index>(usual)), ...);
+    }
+    (std::make_index_sequence<std::tuple_size_v<std::remove_cvref_t<decltype(own)>>>());
+  };
   if constexpr (requires { Plain::additions(value); }) {
     static const Plain kDefaults{};
-    [&]<size_t... Index>(std::index_sequence<Index...>) {
-      (visit(std::get<Index>(Plain::additions(value)),
-             std::get<Index>(Plain::additions(kDefaults))),
-       ...);
-    }
-    (std::make_index_sequence<std::tuple_size_v<decltype(Plain::additions(value))>>());
+    visit_all(Plain::additions(value), Plain::additions(kDefaults));
   }
   if constexpr (kHasFields<Plain>) {
     std::apply([&](auto&... field) { (each_addition(field, visit), ...); }, Plain::fields(value));
   } else if constexpr (requires { requires kHasFields<typename Plain::value_type>; }) {
     for (auto& element : value) each_addition(element, visit);
+  }
+  if constexpr (requires { Plain::last_additions(value); }) {
+    static const Plain kDefaults{};
+    visit_all(Plain::last_additions(value), Plain::last_additions(kDefaults));
   }
 }
 

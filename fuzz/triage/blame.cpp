@@ -52,7 +52,7 @@ std::optional<uint32_t> wrong_store(const Reproducer& reproducer, const Failure&
   }
   const std::optional<Case> other =
       store ? variants::with_another_atomic(failure.test_case, read) : std::nullopt;
-  return other && reproducer.reproduce_like(failure, *other, runs) ? store : std::nullopt;
+  return other && reproducer.try_variant(failure, *other, runs) ? store : std::nullopt;
 }
 
 }  // namespace
@@ -100,10 +100,10 @@ uint32_t likeliest_culprit(const Reproducer& reproducer, const Failure& reduced,
     const auto fails_with_another_atomic = [&] {
       std::optional<Case> other = variants::with_another_atomic(reduced.test_case, atomic->line);
       if (!other) return false;
-      if (reproducer.reproduce_like(reduced, *other, runs)) return true;
+      if (reproducer.try_variant(reduced, *other, runs)) return true;
       // Its own operand may be what carries the wrong value.
       other->program.instructions[atomic - code.data()].operands.back() = atomic->operands.back();
-      return reproducer.reproduce_like(reduced, *other, runs).has_value();
+      return reproducer.try_variant(reduced, *other, runs);
     };
     if (sync != nullptr && (atomics != 1 || fails_with_another_atomic())) return sync->line;
   }

@@ -48,7 +48,7 @@ class Experiments {
         runs_(runs),
         line_(reduced.judgement.line),
         case_(reduced.test_case),
-        undefined_(undefined_behaviour_of(case_, reproducer.options_for(case_).timeout)) {}
+        undefined_(undefined_behaviour_of(case_, kDefaultTimeout)) {}
 
   Trigger trigger() && {
     Trigger found{reduced_.fault ? std::string(name_of(*reduced_.fault)) : "", {{"any"}}};
@@ -81,20 +81,13 @@ class Experiments {
   [[nodiscard]] const dxbc::Instruction& culprit() const { return *case_.program.at_line(line_); }
 
   /// Reduction may have left contents on which a variant is right by chance.
-  [[nodiscard]] bool fails(std::optional<Case> variant) const try {
+  [[nodiscard]] bool fails(std::optional<Case> variant) const {
     if (!variant) return false;
     number_lines(variant->program);
-    const double timeout = reproducer_.options_for(*variant).timeout;
     for (uint32_t seed = 0; seed <= (reduced_.fault ? 0 : kOtherContents); ++seed) {
       const Case tried = seed == 0 ? *variant : variants::with_other_contents(*variant, seed);
-      if (!undefined_behaviour_of(tried, timeout).is_risky &&
-          reproducer_.reproduce_like(reduced_, tried, runs_))
-        return true;
+      if (reproducer_.try_variant(reduced_, tried, runs_)) return true;
     }
-    return false;
-  } catch (const TargetError&) {
-    throw;
-  } catch (const std::runtime_error&) {  // invalid, or too slow to judge
     return false;
   }
 
@@ -187,9 +180,9 @@ Trigger trigger_of(const Reproducer& reproducer, const Failure& reduced, uint32_
 std::optional<Failure> undisputed_failure(const Reproducer& reproducer, const Case& test_case) {
   for (uint32_t seed = 1; seed <= kOtherContents; ++seed) {
     const Case tried = variants::with_other_contents(test_case, seed);
-    if (undefined_behaviour_of(tried, reproducer.options_for(tried).timeout).is_risky) continue;
+    if (!reproducer.is_safe(tried)) continue;
     std::optional<Failure> failure = reproducer.reproduce(tried);
-    if (failure && failure->judgement.disputed.empty()) return failure;
+    if (failure && !failure->fault && failure->judgement.disputed.empty()) return failure;
   }
   return std::nullopt;
 }

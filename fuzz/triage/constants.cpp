@@ -48,7 +48,6 @@ void set_input(Case& test_case, uint32_t line, size_t input, const Lanes& value,
     return test_case.program.instructions[position_of(test_case, line)];
   };
   const dxbc::Operand* read = inputs_of(reader())[input];
-  reader().verbatim.clear();
   for (dxbc::Operand& operand : reader().operands) {
     for (dxbc::Index& index : operand.indices) {
       if (index.relative.data() != read) continue;

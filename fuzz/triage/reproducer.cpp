@@ -1,6 +1,7 @@
 #include "fuzz/triage/reproducer.h"
 
 #include "model/strings.h"
+#include "oracle/check/undefined_behaviour.h"
 
 namespace dxatom {
 namespace {
@@ -111,6 +112,13 @@ std::optional<Failure> Reproducer::reproduce(const Case& test_case, uint32_t run
   for (uint32_t run = 0; run < runs && !failure; ++run)
     failure = run_once(target, test_case, judge);
   return failure;
+}
+
+bool Reproducer::is_safe(const Case& variant) const try {
+  const UndefinedBehaviour found = undefined_behaviour_of(variant, options_for(variant).timeout);
+  return !found.is_risky && !found.unfinished;
+} catch (const std::runtime_error&) {  // invalid, or too slow to tell
+  return false;
 }
 
 uint32_t Reproducer::count_failures(const Failure& failure, uint32_t runs) const {

@@ -37,6 +37,14 @@ struct Reproducer {
   /// case.
   [[nodiscard]] std::optional<Failure> reproduce_like(const Failure& like, const Case& test_case,
                                                       uint32_t runs = 1) const;
+  /// Whether a case that nobody has checked is valid, ends, and cannot bring a conforming driver
+  /// down.
+  [[nodiscard]] bool is_safe(const Case& variant) const;
+  /// Whether it is safe, and fails like `like`.
+  [[nodiscard]] bool try_variant(const Failure& like, const Case& variant,
+                                 uint32_t runs = 1) const {
+    return is_safe(variant) && reproduce_like(like, variant, runs);
+  }
   /// How many of `runs` runs fail as `failure` did.
   [[nodiscard]] uint32_t count_failures(const Failure& failure, uint32_t runs) const;
 

@@ -164,12 +164,15 @@ std::optional<Case> on_texture2darray(Case test_case, uint32_t line) {
   Instruction& access = instruction_at(test_case, line);
   const Resource& resource = declared.ranges.at(access.memory()->reg()).first;
   const Layout layout = resource.layout;
-  Operand& address = access.operands[info(access.opcode).position(dxbc::is_source)];
   const auto binding = std::ranges::find(test_case.bindings, resource.slot, &Binding::slot);
   if (!is_texture(layout) || layout == Layout::texture2darray ||
       binding == test_case.bindings.end() ||
-      info(access.opcode).category == dxbc::Category::size_query || address.literal.empty())
+      !dxbc::is_one_of(
+          info(access.opcode).category,
+          {dxbc::Category::atomic, dxbc::Category::typed_uav, dxbc::Category::texel_fetch}))
     return std::nullopt;
+  Operand& address = access.operands.at(info(access.opcode).position(dxbc::is_source));
+  if (address.literal.empty()) return std::nullopt;
   address.literal.resize(address_components(layout));
   if (layout == Layout::texture1darray) {
     address.literal.insert(address.literal.begin() + 1, 0);

@@ -95,6 +95,19 @@ std::vector<size_t> enclosing_blocks(const Code& code, size_t at) {
   return open;
 }
 
+size_t block_left_by(const Code& code, size_t jump) {
+  const bool breaks = is_one_of(code[jump].opcode, {Opcode::break_, Opcode::breakc});
+  std::vector<size_t> open = enclosing_blocks(code, jump);
+  while (code[open.back()].opcode != Opcode::loop &&
+         !(breaks && code[open.back()].opcode == Opcode::switch_))
+    open.pop_back();
+  return open.back();
+}
+
+bool works_by_lane(Opcode opcode) {
+  return is_one_of(info(opcode).category, {Category::integer, Category::floating});
+}
+
 bool always_jumps(Opcode opcode) {
   return is_one_of(opcode, {Opcode::break_, Opcode::continue_, Opcode::ret});
 }

@@ -17,6 +17,10 @@ size_t block_end(const Code& code, size_t first);
 std::vector<size_t> parts_of(const Code& code, size_t first, std::initializer_list<Opcode> opcodes);
 /// The `if`, `loop` and `switch` that are open when an instruction comes, from the outermost.
 std::vector<size_t> enclosing_blocks(const Code& code, size_t at);
+/// The `loop` or `switch` that a `break`, a `continue` or their conditional forms belong to.
+size_t block_left_by(const Code& code, size_t jump);
+/// Whether each component of its results depends on the same one of its sources alone.
+bool works_by_lane(Opcode opcode);
 /// Whether the next instruction is never the one that follows it.
 bool always_jumps(Opcode opcode);
 /// Whether it follows such a jump in the same block.
