@@ -31,7 +31,9 @@ Case without_lines(Case test_case, std::span<const uint32_t> lines) {
       if (result.file != dxbc::RegisterFile::temp) continue;
       const bool is_first = (result.mask & ~written[result.number()]) != 0;
       written[result.number()] |= result.mask;
-      if (!goes || !is_first) continue;
+      const bool is_lone_constant =
+          lines.size() == 1 && each.opcode == Opcode::mov && !each.operands[1].literal.empty();
+      if (!goes || !is_first || is_lone_constant) continue;
       kept.emit(Opcode::mov, {result, std::has_single_bit(result.mask) ? dxbc::literal({0})
                                                                        : dxbc::literal({0, 0})});
     }

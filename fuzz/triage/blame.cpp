@@ -94,6 +94,12 @@ uint32_t likeliest_culprit(const Reproducer& reproducer, const Failure& reduced,
     if (suspicion(code, each) >= suspicion(code, *likeliest)) likeliest = &each;
     if (is_atomic(each.opcode)) atomic = &each, ++atomics;
   }
+  // Control flow that could not be flattened is what a crash needs, and the rest only fills it.
+  const auto jump = std::find_if(code.rbegin(), code.rend(), [&](const Instruction& each) {
+    return info(each.opcode).category == dxbc::Category::control &&
+           suspicion(code, each) == suspicion(code, *likeliest);
+  });
+  if (reduced.fault && jump != code.rend() && suspicion(code, *jump) > 0) return jump->line;
   if (reduced.fault) return suspicion(code, *likeliest) > 0 ? likeliest->line : 0;
   if (races && reduced.judgement.rule != rule::kLostUpdate) {
     const Instruction* sync = broken_sync(reduced, reproducer.options_for(reduced.test_case));

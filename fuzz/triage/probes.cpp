@@ -115,23 +115,33 @@ bool can_be_logged(const Case& test_case) {
              std::ssize(test_case.launches);
 }
 
-struct ThreadLog {
+bool gives_floats(const Instruction& each) {
+  using enum dxbc::Category;
+  const bool moves = dxbc::is_one_of(each.opcode, {Opcode::mov, Opcode::movc});
+  return moves || dxbc::is_one_of(info(each.opcode).category, {floating, dot_product});
+}
+
+/// Of one thread, or of all in turn.
+struct ProbeLog {
   std::span<const ExpectedWord> expected, places;
   std::span<const std::optional<uint32_t>> observed;
 
   /// The first word that is wrong, or the size.
-  [[nodiscard]] size_t first_wrong() const {
-    size_t word = 0;
-    while (word < expected.size() && places[word].value &&
-           (!expected[word].value || expected[word].value == observed[word]))
-      ++word;
-    return word < expected.size() && places[word].value ? word : expected.size();
+  [[nodiscard]] size_t first_wrong(const Code& code, bool heeds_zero_signs) const {
+    for (size_t word = 0; word < expected.size() && places[word].value; ++word) {
+      if (!expected[word].value || expected[word].value == observed[word]) continue;
+      const uint32_t at = *places[word].value;
+      const bool are_zeros = ((*expected[word].value | observed[word].value_or(1)) << 1) == 0;
+      if (heeds_zero_signs || !are_zeros || at >= code.size() || !gives_floats(code[at]))
+        return word;
+    }
+    return expected.size();
   }
 };
 
 /// The instruction that a wrong word stands for, and its turn. Where the paths part, that is the
 /// jump which ends the last block that both ran.
-std::pair<size_t, uint32_t> culprit_of(const Code& code, const ThreadLog& log, size_t word) {
+std::pair<size_t, uint32_t> culprit_of(const Code& code, const ProbeLog& log, size_t word) {
   size_t at = *log.places[word].value;
   if (at >= code.size() || starts_basic_block(code, at)) {
     at = *log.places[word - 1].value + 1;
@@ -143,6 +153,29 @@ std::pair<size_t, uint32_t> culprit_of(const Code& code, const ThreadLog& log, s
        std::span(code[at].operands).first(info(code[at].opcode).destinations))
     words += result.file == RegisterFile::null ? 0 : std::popcount(result.written());
   return {at, std::ranges::count(log.places.first(word), at, &ExpectedWord::value) / words};
+}
+
+Probed first_divergence(const Code& code, const ProbeLog& all, uint32_t capacity,
+                        bool heeds_zero_signs) {
+  using enum Probed::Outcome;
+  Probed found{agreed};
+  // The earliest in the code is the least likely to have been handed a wrong value through memory.
+  std::pair<bool, size_t> best{true, code.size()};
+  for (uint32_t thread = 0; thread < all.expected.size() / capacity; ++thread) {
+    const auto part = [&](auto words) {
+      return words.subspan(size_t{thread} * capacity, capacity - 4);
+    };
+    const ProbeLog log{part(all.expected), part(all.places), part(all.observed)};
+    const size_t word = log.first_wrong(code, heeds_zero_signs);
+    if (word == 0) return {broken};
+    if (word == log.expected.size() || *log.places[word - 1].value >= code.size()) continue;
+    const auto [at, turn] = culprit_of(code, log, word);
+    if (const std::pair rank(!is_pure(code[at]), at); rank < best) {
+      best = rank;
+      found = {diverged, code[at].line, {thread, turn}, *log.expected[word].value};
+    }
+  }
+  return found;
 }
 
 }  // namespace
@@ -194,25 +227,12 @@ Probed probe(const Reproducer& reproducer, const Case& test_case) try {
   Observation observed = reproducer.target.execute(probed);
   const auto seen =
       std::ranges::find(observed, probed.bindings.back().slot, &ObservedResource::slot);
-  const uint32_t capacity = log_capacity(test_case);
-  Probed found{agreed};
-  // The earliest in the code is the least likely to have been handed a wrong value through memory.
-  std::pair<bool, size_t> best{true, code.size()};
-  for (uint32_t thread = 0; thread < expected.size() / capacity; ++thread) {
-    const auto part = [&](const auto& words) {
-      return std::span(words).subspan(size_t{thread} * capacity, capacity - 4);
-    };
-    const ThreadLog log{part(expected), part(places), part(std::as_const(seen->data))};
-    const size_t word = log.first_wrong();
-    if (word == 0) return {broken};
-    if (word == log.expected.size() || *log.places[word - 1].value >= code.size()) continue;
-    const auto [at, turn] = culprit_of(code, log, word);
-    if (const std::pair rank(!is_pure(code[at]), at); rank < best) {
-      best = rank;
-      found = {diverged, code[at].line, {thread, turn}, *log.expected[word].value};
-    }
+  // Many drivers lose the sign of a zero, which seldom matters, and would hide what came after it.
+  for (const bool heeds_zero_signs : {false, true}) {
+    const Probed found = first_divergence(code, {expected, places, seen->data},
+                                          log_capacity(test_case), heeds_zero_signs);
+    if (found.outcome != agreed) return found;
   }
-  if (found.outcome == diverged) return found;
   observed.erase(seen);
   const Judge judge(test_case, reproducer.options_for(test_case));
   return {judge.check(observed).verdict == Verdict::illegal ? agreed : masked};

@@ -189,6 +189,14 @@ std::string Trigger::cause() const {
 bool Trigger::covers(const Trigger& other) const {
   const bool is_bare = clauses.empty() || clauses == std::vector<Traits>{{"any"}};
   if (fault != other.fault || is_bare) return fault == other.fault && clauses == other.clauses;
+  // A rewrite of one pair of instructions shows in many shapes, as it may need a second use.
+  const auto is_shared_feeder = [&](const Traits& own) {
+    return !own.empty() && own.begin()->starts_with("after_") &&
+           std::ranges::count(other.clauses, own) > 0;
+  };
+  if (!other.clauses.empty() && overlap(clauses[0], other.clauses[0]) &&
+      std::ranges::any_of(clauses, is_shared_feeder))
+    return true;
   return std::ranges::all_of(clauses, [&](const Traits& own) {
     return own.contains("any") || std::ranges::any_of(other.clauses, [&](const Traits& each) {
              return overlap(own, each);

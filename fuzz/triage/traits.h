@@ -31,7 +31,7 @@ struct Trigger {
   static Trigger of_cause(std::string_view cause);
   [[nodiscard]] std::string cause() const;
 
-  /// Whether the other is this one, or a special case of it.
+  /// Whether the other is this one, a special case of it, or about the same pair of instructions.
   [[nodiscard]] bool covers(const Trigger& other) const;
 
   std::string fault;

@@ -114,6 +114,24 @@ TEST(Triage, ReductionKeepsTheFaultThatCameFirst) {
   });
 }
 
+TEST(Triage, TheSignOfAZeroIsBlamedOnlyIfNothingElseIsWrong) {
+  const mutants::Mutant drops_sign{.matches = [](const mutants::Site&) { return true; },
+                                   .edit =
+                                       [](mutants::Site& s) {
+                                         s.emit(dxbc::Opcode::mov, {s.original.operands[0], 0});
+                                       },
+                                   .opcodes = {dxbc::Opcode::mul}};
+  const Case test_case{
+      .program =
+          dxbc::assemble("cs_5_0\ndcl_uav_raw u0\ndcl_temps 1\ndcl_thread_group 1, 1, 1\n"
+                         "ld_raw r0.x, l(0), u0.xxxx\nmul r0.y, r0.x, l(0)\nishr r0.x, r0.x, l(1)\n"
+                         "store_raw u0.xy, l(0), r0.xyxx\nret"),
+      .bindings = {{{}, {0xbf800000, 0}}}};
+  Faulty alone({drops_sign}), both({drops_sign, mutant_named("ishr-as-ushr")});
+  EXPECT_EQ(probe({alone, kPatient}, test_case).line, 6U);
+  EXPECT_EQ(probe({both, kPatient}, test_case).line, 7U);
+}
+
 TEST(Triage, DeadCodeGoesWithoutChangingAResult) {
   size_t removed = 0;
   for_each_seed(200, [&](std::mt19937& random) {
@@ -140,6 +158,8 @@ TEST(Triage, ACauseCoversItsSpecialCasesAndNoOthers) {
   EXPECT_TRUE(covers("imax+imin", "imin-in_if"));
   EXPECT_TRUE(covers("any-hs+vs", "any-gs+vs"));
   EXPECT_TRUE(covers("any-structured", "ld_structured-structured"));
+  EXPECT_TRUE(covers("ige+ilt-after_ineg-literal-vector", "ige-after_ineg-after_ult"));
+  EXPECT_FALSE(covers("ilt-after_ineg", "ilt-after_ishl"));
   EXPECT_FALSE(covers("ftoi-range", "ftoi"));
   EXPECT_FALSE(covers("imax", "alu_imax"));
   EXPECT_FALSE(covers("crashed-alloc", "alloc"));
