@@ -15,9 +15,10 @@
 namespace dxatom {
 namespace {
 
-// A reduction takes turns with the other failures.
+// A reduction takes turns with the other failures. Each starts the passes over, so it is twice as
+// long.
 constexpr double kSecondsOfATurn = 10, kSecondsToReduceALoss = 900;
-constexpr uint32_t kMostTurns = 30;
+constexpr uint32_t kMostTurns = 5;
 constexpr double kSecondsOfGrace = 3;    // after the campaign's end, for new findings
 constexpr double kShareForKnown = 0.1;   // of the time, for failures that a known cause may explain
 constexpr uint32_t kRunsToMeasure = 20;  // how often a case fails
@@ -103,7 +104,7 @@ Triager::Rank Triager::rank(const Suspect& suspect) const {
   const Failure& failure = suspect.failure;
   return {is_explained(suspect), must_stop_() && suspect.turns == 0,
           !failure.judgement.disputed.empty(),
-          failure.test_case.program.instructions.size() << std::min(suspect.turns, 8U)};
+          failure.test_case.program.instructions.size() << suspect.turns};
 }
 
 void Triager::serve() try {
@@ -210,7 +211,8 @@ void Triager::reduce_and_file(Suspect suspect, bool is_explained) try {
   const uint32_t tries = failure.fault == Fault::translator
                              ? 1
                              : runs_to_reproduce(reproducer.count_failures(failure, runs), runs);
-  const double deadline = seconds() + (is_loss ? kSecondsToReduceALoss : kSecondsOfATurn);
+  const double deadline =
+      seconds() + (is_loss ? kSecondsToReduceALoss : kSecondsOfATurn * (1 << suspect.turns));
   const auto is_late = [&] {
     if (must_stop_() && !end_of_grace_) end_of_grace_ = seconds() + kSecondsOfGrace;
     const std::lock_guard lock(mutex_);
@@ -226,8 +228,9 @@ void Triager::reduce_and_file(Suspect suspect, bool is_explained) try {
                                 clauses[0].contains(operation_of(culprit.opcode));
                        });
   };
-  auto [reduced, is_finished] =
-      reduce(reproducer, failure, {tries, true, is_late, wants, suspect.turns > 0});
+  auto [reduced, is_finished, probes_each] =
+      reduce(reproducer, failure, {tries, true, is_late, wants, suspect.probes_each});
+  suspect.probes_each = probes_each;
   met_known_cause_ = !is_wanted;
   if (!is_wanted || (!is_finished && is_explained)) return;
   failure = std::move(reduced);

@@ -29,7 +29,8 @@ struct Suspect {
   Failure failure;
   bool has_edges = true;  // as in Batch
   std::optional<LitmusDispatch> dispatch;
-  uint32_t turns = 0;  // at reduction, which others then took over
+  uint32_t turns = 0;        // at reduction, which others then took over
+  bool probes_each = false;  // as in ReduceOptions
   double found = 0;
 };
 

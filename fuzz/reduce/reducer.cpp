@@ -122,7 +122,7 @@ class Reducer {
       culprit_ = likeliest_culprit(reproducer_, best_, probed, options_.runs);
     }
     blame(best_, culprit_);
-    return {std::move(best_), is_finished};
+    return {std::move(best_), is_finished, probes_each_};
   }
 
  private:
