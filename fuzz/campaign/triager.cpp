@@ -47,9 +47,10 @@ void Triager::submit(Suspect suspect) {
   if (error_) std::rethrow_exception(error_);
   if (suspect.turns == 0) suspect.found = seconds();
   waiting_.push_back(std::move(suspect));
-  if (waiting_.size() > kMostWaiting)
-    waiting_.erase(
-        std::ranges::max_element(waiting_, {}, [&](const Suspect& each) { return rank(each); }));
+  if (waiting_.size() > kMostWaiting) {
+    const std::vector<Rank> ranked = ranks();
+    waiting_.erase(std::next(waiting_.begin(), std::ranges::max_element(ranked) - ranked.begin()));
+  }
   changed_.notify_all();
 }
 
@@ -100,11 +101,19 @@ bool Triager::is_explained(const Suspect& suspect) const {
 }
 
 // A short shader is reduced sooner, and its cause may then explain the long ones.
-Triager::Rank Triager::rank(const Suspect& suspect) const {
-  const Failure& failure = suspect.failure;
-  return {is_explained(suspect), must_stop_() && suspect.turns == 0,
-          !failure.judgement.disputed.empty(),
-          failure.test_case.program.instructions.size() << suspect.turns};
+std::vector<Triager::Rank> Triager::ranks() const {
+  std::vector<Rank> all;
+  all.reserve(waiting_.size());
+  for (const Suspect& each : waiting_) {
+    all.emplace_back(is_explained(each), must_stop_() && each.turns == 0,
+                     !each.failure.judgement.disputed.empty(),
+                     each.failure.test_case.program.instructions.size() << each.turns);
+  }
+  return all;
+}
+
+bool Triager::loses_device(const Failure& failure) const {
+  return failure.fault && target_->loses_device(*failure.fault);
 }
 
 void Triager::serve() try {
@@ -113,8 +122,9 @@ void Triager::serve() try {
     changed_.wait(lock, [&] { return is_closing_ || !waiting_.empty(); });
     if (is_closing_) return;
     read_causes();
+    const std::vector<Rank> ranked = ranks();
     const auto next =
-        std::ranges::min_element(waiting_, {}, [&](const Suspect& each) { return rank(each); });
+        std::next(waiting_.begin(), std::ranges::min_element(ranked) - ranked.begin());
     Suspect suspect = std::move(*next);
     waiting_.erase(next);
     const bool is_known = is_explained(suspect);
@@ -146,14 +156,11 @@ void Triager::triage(Suspect suspect, bool is_explained) try {
   if (!target_) target_.emplace(settings_.target, settings_.options, Supervisor{must_stop_, true});
   if (failure.fault == Fault::hung && must_stop_()) return file_unreduced(failure, suspect.found);
   const Reproducer reproducer{*target_, judging_};
-  const auto is_loss = [&](const Failure& each) {
-    return each.fault && target_->loses_device(*each.fault);
-  };
   std::optional<Failure> alone = reproducer.confirm(failure);
   if (!alone && suspect.dispatch) alone = reproducer.reproduce(suspect.dispatch->test_case);
   // The worker's batch may have been what lost the device.
-  if (alone && is_loss(*alone) && !is_loss(failure)) alone = reproducer.confirm(*alone);
-  if (alone && is_loss(*alone) && !settings_.reduces_losses) {
+  if (alone && loses_device(*alone) && !loses_device(failure)) alone = reproducer.confirm(*alone);
+  if (alone && loses_device(*alone) && !settings_.reduces_losses) {
     store_.add_unreduced(std::string(name_of(*alone->fault)),
                          finding_of(*alone, 1, 1, suspect.found));
   } else if (alone) {
@@ -206,7 +213,7 @@ void Triager::reduce_and_file(Suspect suspect, bool is_explained) try {
   if (!failure.judgement.disputed.empty()) {
     if (auto other = undisputed_failure(reproducer, failure.test_case)) failure = std::move(*other);
   }
-  const bool is_loss = failure.fault && target_->loses_device(*failure.fault);
+  const bool is_loss = loses_device(failure);
   const uint32_t runs = failure.fault ? 1 : kRunsToMeasure;
   const uint32_t tries = failure.fault == Fault::translator
                              ? 1

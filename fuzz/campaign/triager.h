@@ -65,7 +65,9 @@ class Triager {
   void read_causes();
   [[nodiscard]] bool is_explained(const Suspect& suspect) const;
   using Rank = std::tuple<bool, bool, bool, size_t>;  // the least goes first
-  [[nodiscard]] Rank rank(const Suspect& suspect) const;
+  /// Of those that wait, in their order.
+  [[nodiscard]] std::vector<Rank> ranks() const;
+  [[nodiscard]] bool loses_device(const Failure& failure) const;
   void serve();
   void triage(Suspect suspect, bool is_explained);
   void file_dispatch(const LitmusDispatch& dispatch, double found);

@@ -87,7 +87,8 @@ GeneratorOptions Worker::generator_options() const {
 // what could bring it down. A mutated shader is ours, so it runs only where it is defined.
 std::vector<Failure> Worker::filter_inputs(Batch& batch, bool is_mutated) {
   const auto module = compile(batch.cases[0]);
-  const size_t shader = std::hash<std::string>()(dxbc::print(batch.cases[0].program));
+  const size_t shader =
+      is_mutated ? 0 : std::hash<std::string>()(dxbc::print(batch.cases[0].program));
   std::vector<Failure> failures;
   std::vector<Case> usable;
   for (size_t i = 0; i < batch.cases.size() && !must_stop_(); ++i) {

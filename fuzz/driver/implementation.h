@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "oracle/check/judge.h"
 
 namespace dxatom {

@@ -49,8 +49,7 @@ void change_operands(dxbc::Instruction& each, Random& random) {
 /// Puts straight code in a loop that runs once, or twice over.
 void change_structure(dxbc::Code& code, size_t at, Random& random) {
   const auto is_straight = [&](size_t i) {
-    return i < code.size() && is_executable(code[i]) &&
-           info(code[i].opcode).category != dxbc::Category::control;
+    return i < code.size() && is_executable(code[i]) && !is_control(code[i]);
   };
   size_t end = at;
   for (uint32_t left = 1 + random.below(6); left > 0 && is_straight(end); --left) ++end;

@@ -39,7 +39,7 @@ std::vector<size_t> successors(const Code& code, size_t at) {
 }
 
 bool has_effect(const Instruction& each) {
-  const auto results = std::span(each.operands).first(info(each.opcode).destinations);
+  const auto results = results_of(each);
   return results.empty() || is_atomic(each.opcode) ||
          std::ranges::any_of(results, [](const Operand& result) {
            return result.file != RegisterFile::temp && result.file != RegisterFile::null;

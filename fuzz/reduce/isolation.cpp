@@ -18,7 +18,7 @@ void set_one_thread(Case& test_case) {
 Code stores_of_results(Case& test_case, const Instruction& each, uint32_t threads,
                        const Arg& offset) {
   Code stores;
-  for (const Operand& result : std::span(each.operands).first(info(each.opcode).destinations)) {
+  for (const Operand& result : results_of(each)) {
     if (result.file == RegisterFile::null) continue;
     const Arg view = add_view(test_case, 4 * threads);
     const auto words = std::string_view("xyzw").substr(0, std::popcount(result.written()));
@@ -47,8 +47,7 @@ Instruction without_update(const Instruction& atomic, const dxbc::Declarations& 
 
 std::optional<Case> standing_alone(Case test_case, uint32_t line, const Probed& probed) {
   Instruction original = *test_case.program.at_line(line);
-  if (info(original.opcode).category == dxbc::Category::control || !is_executable(original))
-    return std::nullopt;
+  if (is_control(original) || !is_executable(original)) return std::nullopt;
   const std::vector<Operand*> inputs = inputs_of(original);
   const std::vector<Lanes> values =
       input_values(test_case, position_of(test_case, line), probed.execution);
@@ -130,7 +129,7 @@ uint32_t keep_shortest_prefix(const Case& best, const Accept& accept) {
   const Case whole = best;
   const Code& code = whole.program.instructions;
   if (whole.program.stage != Stage::compute) return 0;
-  size_t passing = std::ranges::find_if(code, dxbc::is_executable) - code.begin();
+  size_t passing = first_executable(code);
   size_t failing = std::ranges::find(code, Opcode::label, &Instruction::opcode) - code.begin();
   uint32_t last = 0;
   while (failing - passing > 1) {

@@ -13,9 +13,7 @@ int suspicion(const dxbc::Code& code, const Instruction& each) {
   using enum Opcode;
   const size_t at = &each - code.data();
   if (dxbc::is_unreachable(code, at)) return 7;
-  if (info(each.opcode).has(dxbc::OperandRole::binding) || each.opcode == dcl_tgsm_raw ||
-      each.opcode == dcl_tgsm_structured)
-    return 1;
+  if (declares_resource(each)) return 1;
   if (is_boilerplate(each)) return 0;
   if (dxbc::is_one_of(each.opcode, {call, callc, sync})) return 6;
   const bool ends_case =
@@ -96,8 +94,7 @@ uint32_t likeliest_culprit(const Reproducer& reproducer, const Failure& reduced,
   }
   // Control flow that could not be flattened is what a crash needs, and the rest only fills it.
   const auto jump = std::find_if(code.rbegin(), code.rend(), [&](const Instruction& each) {
-    return info(each.opcode).category == dxbc::Category::control &&
-           suspicion(code, each) == suspicion(code, *likeliest);
+    return is_control(each) && suspicion(code, each) == suspicion(code, *likeliest);
   });
   if (reduced.fault && jump != code.rend() && suspicion(code, *jump) > 0) return jump->line;
   if (reduced.fault) return suspicion(code, *likeliest) > 0 ? likeliest->line : 0;

@@ -22,10 +22,6 @@ struct LogEntry {
 /// What to log between an instruction and the next; the first call is for the start of the code.
 using Entries = std::function<std::vector<LogEntry>(size_t previous)>;
 
-size_t first_executable(const Code& code) {
-  return std::ranges::find_if(code, dxbc::is_executable) - code.begin();
-}
-
 /// Of a thread's log. Its last four words take all that does not fit.
 uint32_t log_capacity(const Case& test_case) {
   constexpr uint32_t kTurns = 8;
@@ -74,10 +70,6 @@ std::vector<ExpectedWord> predicted_log(const Case& test_case) {
           ->data);
 }
 
-bool is_control(const Instruction& each) {
-  return info(each.opcode).category == dxbc::Category::control;
-}
-
 /// Whether a thread may arrive just after this instruction, and code may stand there.
 bool starts_basic_block(const Code& code, size_t previous) {
   using enum Opcode;
@@ -96,8 +88,7 @@ Case with_probes(const Case& test_case, bool places) {
     const auto place = static_cast<uint32_t>(at);
     std::vector<LogEntry> entries;
     if (starts_basic_block(code, at)) return std::vector<LogEntry>{{dxbc::literal({place})}};
-    for (const Operand& result :
-         std::span(code[at].operands).first(info(code[at].opcode).destinations)) {
+    for (const Operand& result : results_of(code[at])) {
       if (result.file == RegisterFile::null) continue;
       const auto words = static_cast<uint32_t>(std::popcount(result.written()));
       entries.push_back({places ? dxbc::literal(std::vector(words, place))
@@ -149,8 +140,7 @@ std::pair<size_t, uint32_t> culprit_of(const Code& code, const ProbeLog& log, si
     return {at, 0};
   }
   int words = 0;
-  for (const Operand& result :
-       std::span(code[at].operands).first(info(code[at].opcode).destinations))
+  for (const Operand& result : results_of(code[at]))
     words += result.file == RegisterFile::null ? 0 : std::popcount(result.written());
   return {at, std::ranges::count(log.places.first(word), at, &ExpectedWord::value) / words};
 }

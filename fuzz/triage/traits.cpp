@@ -46,9 +46,7 @@ class TraitCollector {
     const dxbc::OpcodeInfo& opcode = info(each.opcode);
     traits_ = {std::string(dxbc::prefix_of(program_.stage))};
     add(program_.has_ranges(), "model51");
-    if (opcode.has(dxbc::OperandRole::binding) || each.opcode == Opcode::dcl_tgsm_raw ||
-        each.opcode == Opcode::dcl_tgsm_structured)
-      add_resource(each.operands[0]);
+    if (declares_resource(each)) add_resource(each.operands[0]);
     if (!is_executable(each)) return traits_;
     add_place(each);
     if (each.memory() != nullptr) add_resource(*each.memory());

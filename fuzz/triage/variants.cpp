@@ -46,7 +46,7 @@ void bring_into_range(Opcode opcode, std::vector<Lanes>& values, size_t lane) {
 
 }  // namespace
 
-std::optional<Case> with_opcode(Case test_case, uint32_t line, Opcode opcode) {
+Case with_opcode(Case test_case, uint32_t line, Opcode opcode) {
   instruction_at(test_case, line).opcode = opcode;
   return test_case;
 }

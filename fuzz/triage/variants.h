@@ -6,7 +6,7 @@
 /// failure depends on that. Each is empty where it does not apply, and may be invalid.
 namespace dxatom::variants {
 
-std::optional<Case> with_opcode(Case test_case, uint32_t line, dxbc::Opcode opcode);
+Case with_opcode(Case test_case, uint32_t line, dxbc::Opcode opcode);
 /// An atomic, a load or a store becomes this atomic, with an operand that is likely to change its
 /// word.
 std::optional<Case> with_atomic(Case test_case, uint32_t line, AtomicOp atomic);

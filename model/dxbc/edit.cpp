@@ -64,6 +64,21 @@ bool is_executable(const Instruction& each) {
          each.opcode != Opcode::hs_decls;
 }
 
+size_t first_executable(const Code& code) {
+  return std::ranges::find_if(code, is_executable) - code.begin();
+}
+
+bool is_control(const Instruction& each) { return info(each.opcode).category == Category::control; }
+
+bool declares_resource(const Instruction& each) {
+  return info(each.opcode).has(OperandRole::binding) ||
+         is_one_of(each.opcode, {Opcode::dcl_tgsm_raw, Opcode::dcl_tgsm_structured});
+}
+
+std::span<const Operand> results_of(const Instruction& each) {
+  return std::span(each.operands).first(info(each.opcode).destinations);
+}
+
 int nesting(Opcode opcode) {
   using enum Opcode;
   if (is_one_of(opcode, {if_, loop, switch_})) return 1;

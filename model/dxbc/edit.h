@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "model/dxbc/builder.h"
 
 /// Finding one's way in a valid program, and adding to its declarations.
@@ -9,6 +11,12 @@ using Code = std::vector<Instruction>;
 
 /// Neither a declaration nor the start of a hull shader's section.
 bool is_executable(const Instruction& each);
+size_t first_executable(const Code& code);
+bool is_control(const Instruction& each);
+/// Whether it declares something to bind, or a g#.
+bool declares_resource(const Instruction& each);
+/// Its destination operands.
+std::span<const Operand> results_of(const Instruction& each);
 /// 1 for what opens a block, -1 for what closes one, else 0.
 int nesting(Opcode opcode);
 /// Where the block that opens at `first` is closed.

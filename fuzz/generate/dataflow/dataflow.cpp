@@ -197,7 +197,7 @@ Batch Writer::batch(uint32_t sets) && {
   store_checksum();
   subroutines();
   const bool jumps = std::ranges::any_of(code_.program.instructions, [](const auto& each) {
-    return info(each.opcode).category == dxbc::Category::control && each.opcode != Opcode::ret;
+    return is_control(each) && each.opcode != Opcode::ret;
   });
   const auto work =
       static_cast<uint32_t>(code_.program.instructions.size()) * threads() * launches_;
