@@ -46,11 +46,10 @@ void Triager::submit(Suspect suspect) {
   const std::lock_guard lock(mutex_);
   if (error_) std::rethrow_exception(error_);
   if (suspect.turns == 0) suspect.found = seconds();
+  suspect.is_explained = explains(suspect);
   waiting_.push_back(std::move(suspect));
-  if (waiting_.size() > kMostWaiting) {
-    const std::vector<Rank> ranked = ranks();
-    waiting_.erase(std::next(waiting_.begin(), std::ranges::max_element(ranked) - ranked.begin()));
-  }
+  if (waiting_.size() > kMostWaiting)
+    waiting_.erase(std::ranges::max_element(waiting_, {}, std::bind_front(&Triager::rank, this)));
   changed_.notify_all();
 }
 
@@ -71,21 +70,26 @@ std::vector<Trigger> Triager::triggers() {
 
 bool Triager::has_backlog() {
   const std::lock_guard lock(mutex_);
-  return !std::ranges::all_of(waiting_, [&](const Suspect& each) { return is_explained(each); });
+  return !std::ranges::all_of(waiting_, &Suspect::is_explained);
 }
 
 void Triager::read_causes() {
   for (const std::string& cause : store_.causes()) {
     if (std::ranges::count(known_, cause, &Known::cause) == 0)
-      known_.push_back({cause, Trigger::of_cause(cause), signature_of(store_.message_of(cause))});
+      learn({cause, Trigger::of_cause(cause), signature_of(store_.message_of(cause))});
   }
+}
+
+void Triager::learn(Known known) {
+  known_.push_back(std::move(known));
+  for (Suspect& each : waiting_) each.is_explained = explains(each);
 }
 
 bool Triager::has_time_for_known() const {
   return !must_stop_() && seconds_on_known_ <= kShareForKnown * seconds();
 }
 
-bool Triager::is_explained(const Suspect& suspect) const {
+bool Triager::explains(const Suspect& suspect) const {
   const Failure& failure = suspect.failure;
   const std::string fault(failure.fault ? name_of(*failure.fault) : "");
   const std::string signature = signature_of(failure.judgement.message);
@@ -101,15 +105,10 @@ bool Triager::is_explained(const Suspect& suspect) const {
 }
 
 // A short shader is reduced sooner, and its cause may then explain the long ones.
-std::vector<Triager::Rank> Triager::ranks() const {
-  std::vector<Rank> all;
-  all.reserve(waiting_.size());
-  for (const Suspect& each : waiting_) {
-    all.emplace_back(is_explained(each), must_stop_() && each.turns == 0,
-                     !each.failure.judgement.disputed.empty(),
-                     each.failure.test_case.program.instructions.size() << each.turns);
-  }
-  return all;
+std::tuple<bool, bool, bool, size_t> Triager::rank(const Suspect& suspect) const {
+  return {suspect.is_explained, must_stop_() && suspect.turns == 0,
+          !suspect.failure.judgement.disputed.empty(),
+          suspect.failure.test_case.program.instructions.size() << suspect.turns};
 }
 
 bool Triager::loses_device(const Failure& failure) const {
@@ -122,12 +121,10 @@ void Triager::serve() try {
     changed_.wait(lock, [&] { return is_closing_ || !waiting_.empty(); });
     if (is_closing_) return;
     read_causes();
-    const std::vector<Rank> ranked = ranks();
-    const auto next =
-        std::next(waiting_.begin(), std::ranges::min_element(ranked) - ranked.begin());
+    const auto next = std::ranges::min_element(waiting_, {}, std::bind_front(&Triager::rank, this));
     Suspect suspect = std::move(*next);
     waiting_.erase(next);
-    const bool is_known = is_explained(suspect);
+    const bool is_known = suspect.is_explained;
     if (is_known && !has_time_for_known()) {
       waiting_.clear();
     } else {
@@ -135,7 +132,7 @@ void Triager::serve() try {
       met_known_cause_ = false;
       is_busy_ = true;
       lock.unlock();
-      triage(std::move(suspect), is_known);
+      triage(std::move(suspect));
       lock.lock();
       is_busy_ = false;
       if (is_known || met_known_cause_) seconds_on_known_ += seconds() - start;
@@ -148,10 +145,10 @@ void Triager::serve() try {
   changed_.notify_all();
 }
 
-void Triager::triage(Suspect suspect, bool is_explained) try {
+void Triager::triage(Suspect suspect) try {
   const Failure& failure = suspect.failure;
   if (must_stop_() && !end_of_grace_) end_of_grace_ = seconds() + kSecondsOfGrace;
-  if (suspect.turns > 0) return reduce_and_file(std::move(suspect), is_explained);
+  if (suspect.turns > 0) return reduce_and_file(std::move(suspect));
   if (seconds() >= end_of_grace_.value_or(INFINITY)) return;
   if (!target_) target_.emplace(settings_.target, settings_.options, Supervisor{must_stop_, true});
   if (failure.fault == Fault::hung && must_stop_()) return file_unreduced(failure, suspect.found);
@@ -165,7 +162,7 @@ void Triager::triage(Suspect suspect, bool is_explained) try {
                          finding_of(*alone, 1, 1, suspect.found));
   } else if (alone) {
     suspect.failure = std::move(*alone);
-    reduce_and_file(std::move(suspect), is_explained);
+    reduce_and_file(std::move(suspect));
   } else if (failure.fault) {
     file(fmt::format("{}-once", name_of(*failure.fault)), failure, 2, suspect.found);
   } else if (suspect.dispatch) {
@@ -207,7 +204,7 @@ void Triager::file_unreduced(const Failure& failure, double found) {
              finding_of(failure, 1, 1, found));
 }
 
-void Triager::reduce_and_file(Suspect suspect, bool is_explained) try {
+void Triager::reduce_and_file(Suspect suspect) try {
   Failure& failure = suspect.failure;
   const Reproducer reproducer{*target_, judging_};
   if (!failure.judgement.disputed.empty()) {
@@ -223,7 +220,7 @@ void Triager::reduce_and_file(Suspect suspect, bool is_explained) try {
   const auto is_late = [&] {
     if (must_stop_() && !end_of_grace_) end_of_grace_ = seconds() + kSecondsOfGrace;
     const std::lock_guard lock(mutex_);
-    return is_closing_ || (is_explained && must_stop_()) ||
+    return is_closing_ || (suspect.is_explained && must_stop_()) ||
            seconds() >= std::min(deadline, end_of_grace_.value_or(INFINITY));
   };
   bool is_wanted = true;
@@ -239,7 +236,7 @@ void Triager::reduce_and_file(Suspect suspect, bool is_explained) try {
       reduce(reproducer, failure, {tries, true, is_late, wants, suspect.probes_each});
   suspect.probes_each = probes_each;
   met_known_cause_ = !is_wanted;
-  if (!is_wanted || (!is_finished && is_explained)) return;
+  if (!is_wanted || (!is_finished && suspect.is_explained)) return;
   failure = std::move(reduced);
   if (!is_finished) {
     const bool goes_on = !is_loss && !must_stop_() && ++suspect.turns < kMostTurns;
@@ -268,7 +265,7 @@ std::string Triager::folder_for(const Trigger& trigger, const Failure& failure) 
   // The folder's name does not lead the fuzzer round this form of the fault.
   if (std::ranges::none_of(
           known_, [&](const Known& each) { return each.trigger.cause() == trigger.cause(); }))
-    known_.push_back({cause, trigger});
+    learn({cause, trigger});
   return cause;
 }
 

@@ -32,6 +32,7 @@ struct Suspect {
   uint32_t turns = 0;        // at reduction, which others then took over
   bool probes_each = false;  // as in ReduceOptions
   double found = 0;
+  bool is_explained = false;  // a known cause may be its own
 };
 
 /// Turns failures into findings, on a thread and a runner of its own, so that the fuzzing goes on.
@@ -63,15 +64,15 @@ class Triager {
   [[nodiscard]] double seconds() const { return -clock_.seconds_left(); }
   [[nodiscard]] bool has_time_for_known() const;
   void read_causes();
-  [[nodiscard]] bool is_explained(const Suspect& suspect) const;
-  using Rank = std::tuple<bool, bool, bool, size_t>;  // the least goes first
-  /// Of those that wait, in their order.
-  [[nodiscard]] std::vector<Rank> ranks() const;
+  void learn(Known known);
+  [[nodiscard]] bool explains(const Suspect& suspect) const;
+  /// The least goes first.
+  [[nodiscard]] std::tuple<bool, bool, bool, size_t> rank(const Suspect& suspect) const;
   [[nodiscard]] bool loses_device(const Failure& failure) const;
   void serve();
-  void triage(Suspect suspect, bool is_explained);
+  void triage(Suspect suspect);
   void file_dispatch(const LitmusDispatch& dispatch, double found);
-  void reduce_and_file(Suspect suspect, bool is_explained);
+  void reduce_and_file(Suspect suspect);
   void file_unreduced(const Failure& failure, double found);
   std::string folder_for(const Trigger& trigger, const Failure& failure);
   void file(const std::string& cause, const Failure& failure, uint32_t runs, double found);

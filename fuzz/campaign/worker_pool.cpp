@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <csignal>
 #include <cstring>
 #include <filesystem>
 #include <utility>
@@ -71,8 +70,8 @@ bool WorkerPool::is_running() {
   return !workers_.empty() && worst_ == 0;
 }
 
-int WorkerPool::stop() {
-  for (const pid_t worker : workers_) kill(worker, SIGTERM);
+int WorkerPool::stop(int signal) {
+  for (const pid_t worker : workers_) kill(worker, signal);
   for (const pid_t worker : std::exchange(workers_, {})) reap(worker, 0);
   return worst_;
 }

@@ -2,6 +2,8 @@
 
 #include <sys/types.h>
 
+#include <csignal>
+
 #include "fuzz/campaign/settings.h"
 
 namespace dxatom {
@@ -18,8 +20,9 @@ class WorkerPool {
 
   /// False once all of them have ended, or one has failed.
   bool is_running();
-  /// Has each finish its work in hand. Returns the worst exit code; a signal counts as 128 more.
-  int stop();
+  /// SIGTERM has each finish its work in hand. Returns the worst exit code; a signal counts as 128
+  /// more.
+  int stop(int signal = SIGTERM);
 
  private:
   bool reap(pid_t worker, int options);

@@ -162,14 +162,23 @@ void Target::ask(const protocol::Job& job,
   }
 }
 
-std::vector<Observation> Target::execute(std::span<const Case> cases) {
+// Looking for denormals costs a run of each case, so it starts once a module has been turned down.
+std::vector<Observation> Target::execute(std::span<const Case> cases) try {
+  return cases.empty() ? std::vector<Observation>() : run_jobs(cases);
+} catch (const TargetError& error) {
+  if (error.fault != Fault::unsupported || spec_.request.translator.empty() ||
+      std::exchange(looks_for_denormals_, true))
+    throw;
+  return run_jobs(cases);
+}
+
+std::vector<Observation> Target::run_jobs(std::span<const Case> cases) {
   std::vector<Observation> observations;
-  if (cases.empty()) return observations;
   dxbc::BoundSlots bound = bound_slots(cases[0]);
   dxbc::Declarations declared = declarations_of(cases[0].program, cases[0].level, bound);
   const TestPipeline pipeline = build_pipeline(cases[0].program);
   protocol::Job job{pipeline.pipeline};
-  if (pipeline.pipeline.has_float_arithmetic != 0 && !spec_.request.translator.empty())
+  if (pipeline.pipeline.has_float_arithmetic != 0 && looks_for_denormals_)
     job.pipeline.is_free_of_denormals = are_free_of_denormals(cases);
   JobSize size;
   for (const Case& test_case : cases) {

@@ -80,6 +80,7 @@ class Target final : public Implementation {
   void restart();
   [[nodiscard]] LossRation ration() const { return {ration_file_, is_gpu()}; }
   [[nodiscard]] LossRation::Permit wait_for_permit() const;
+  std::vector<Observation> run_jobs(std::span<const Case> cases);
   /// `take` gets the result, and may throw that it is garbled.
   void ask(const protocol::Job& job, const std::function<void(const protocol::Result&)>& take);
 
@@ -92,7 +93,7 @@ class Target final : public Implementation {
   std::string remarks_;
   double runner_started_ = 0, lost_job_started_ = 0;
   size_t cases_run_ = 0;  // by this runner
-  bool restart_failed_ = false;
+  bool restart_failed_ = false, looks_for_denormals_ = false;
 };
 
 }  // namespace dxatom

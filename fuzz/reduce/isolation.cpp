@@ -49,9 +49,9 @@ std::optional<Case> standing_alone(Case test_case, uint32_t line, const Probed& 
   Instruction original = *test_case.program.at_line(line);
   if (is_control(original) || !is_executable(original)) return std::nullopt;
   const std::vector<Operand*> inputs = inputs_of(original);
-  const std::vector<Lanes> values =
+  std::vector<Lanes> values =
       input_values(test_case, position_of(test_case, line), probed.execution);
-  if (values.size() != inputs.size()) return std::nullopt;
+  values.resize(inputs.size());  // a translator refuses even what these inputs do not reach
   for (size_t i = inputs.size(); i-- > 0;) {
     if (inputs[i]->literal.empty()) set_input(test_case, line, i, values[i], ConstantKind::opaque);
   }

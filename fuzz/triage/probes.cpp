@@ -199,10 +199,7 @@ void emit_thread_offset(dxbc::Builder& code, const Case& test_case, const Arg& r
   const auto threads = static_cast<uint32_t>(threads_of(test_case));
   if (threads == 1) return code.emit(Opcode::mov, {result, 0});
   const Extent groups = test_case.launches.back();
-  const Arg group(RegisterFile::group_id), flat(RegisterFile::flat_id_in_group);
-  code.emit(Opcode::imad, {result, group["z"], groups[1], group["y"]});
-  code.emit(Opcode::imad, {result, result, groups[0], group["x"]});
-  code.emit(Opcode::imad, {result, result, threads / volume(groups), flat["x"]});
+  emit_thread_number(code, result, groups, threads / volume(groups));
   code.emit(Opcode::imad, {result, result, bytes, 0});
 }
 

@@ -185,6 +185,14 @@ Operand packed(Operand source, uint8_t mask) {
   return source;
 }
 
+void emit_thread_number(Builder& code, const Arg& result, const Extent& groups,
+                        uint32_t group_size) {
+  const Arg group(RegisterFile::group_id), flat(RegisterFile::flat_id_in_group);
+  code.emit(Opcode::imad, {result, group["z"], groups[1], group["y"]});
+  code.emit(Opcode::imad, {result, result, groups[0], group["x"]});
+  code.emit(Opcode::imad, {result, result, group_size, flat["x"]});
+}
+
 void insert_declaration(Program& program, Instruction declaration) {
   Code& code = program.instructions;
   const auto next = std::ranges::find_if(code, [&](const Instruction& each) {

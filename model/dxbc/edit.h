@@ -54,6 +54,10 @@ Operand as_source(Operand destination);
 /// A source with what `source` gives the components of `mask`, moved to the front.
 Operand packed(Operand source, uint8_t mask);
 
+/// Emits code that gives `result` the thread's number in a dispatch, counted group by group.
+void emit_thread_number(Builder& code, const Arg& result, const Extent& groups,
+                        uint32_t group_size);
+
 /// Puts a declaration where fxc would.
 void insert_declaration(Program& program, Instruction declaration);
 /// Declares the resource, in model 5.1 as a range of `registers`. Returns an operand without

@@ -43,12 +43,10 @@ bool is_free_of_denormals(const Case& test_case, double timeout,
   const Budget budget(timeout);
   const RaceAnalysis analysis(
       BoundModule(std::move(shader), test_case.launches, test_case.bindings), timeout);
-  budget.check_time();
-  BoundModule bound = analysis.watched_by(budget);
-  RaceDetector memory(bound.views, analysis.hazards);
-  DenormalDetector detector(bound.module);
-  bound.tracer = &detector;
-  return run_serially(bound, memory, RecordOrder::any).unfinished_line == 0 && detector.is_free;
+  RaceDetector memory(analysis.bound.views, analysis.hazards);
+  DenormalDetector detector(analysis.bound.module);
+  analysis.trace(memory, detector, budget);
+  return analysis.every_order.unfinished_line == 0 && detector.is_free;
 } catch (const LimitExceeded&) {
   return false;
 }

@@ -4,7 +4,7 @@
 #include <bit>
 #include <utility>
 
-#include "model/dxbc/builder.h"
+#include "model/dxbc/edit.h"
 #include "model/dxbc/text/names.h"
 #include "model/limits.h"
 
@@ -56,9 +56,7 @@ dxbc::Program instrumented(const Case& test_case, const dxbc::Declarations& decl
       code.emit(Op::dcl_input, {group["xyz"]});
       code.emit(Op::dcl_input, {in_group});
       code.emit(Op::dcl_temps, {declared.temps + 1});
-      code.emit(Op::imad, {offset, group["z"], test_case.launches[0][1], group["y"]});
-      code.emit(Op::imad, {offset, offset, test_case.launches[0][0], group["x"]});
-      code.emit(Op::imad, {offset, offset, volume(declared.group), in_group["x"]});
+      emit_thread_number(code, offset, test_case.launches[0], volume(declared.group));
       code.emit(Op::imad, {cursor["xy"], cursor["xxxx"], dxbc::literal({bytes, bytes}),
                            dxbc::literal({0, bytes - 4})});
     }

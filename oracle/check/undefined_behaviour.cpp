@@ -77,11 +77,8 @@ UndefinedBehaviour undefined_behaviour_of(const Case& test_case, double timeout,
   const Budget budget(timeout);
   const RaceAnalysis analysis(
       BoundModule(std::move(shader), test_case.launches, test_case.bindings), timeout);
-  budget.check_time();
-  BoundModule bound = analysis.watched_by(budget);
-  UndefinedValueDetector detector(bound, analysis.hazards);
-  bound.tracer = &detector;
-  run_serially(bound, detector, RecordOrder::any);
+  UndefinedValueDetector detector(analysis.bound, analysis.hazards);
+  analysis.trace(detector, detector, budget);
   const Outcome& outcome = analysis.every_order;
   for (const FinalView& last : outcome.views) {
     for (const Value& word : last.words) {

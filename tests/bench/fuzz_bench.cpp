@@ -32,6 +32,7 @@ Statistics campaign(Settings settings, uint32_t seed, Done done) {
     const Budget budget(kCampaignSeconds);
     while (pool.is_running() && !done(store) && budget.seconds_left() > 0)
       std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    if (done(store)) pool.stop(SIGKILL);  // it would go on with the translator's other faults
   }
   Statistics statistics = store.statistics();
   std::filesystem::remove_all(settings.out);

@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
 
 #include "fuzz/campaign/litmus_judge.h"
+#include "fuzz/campaign/triager.h"
 #include "tests/support/property.h"
 #include "tests/support/serial_result.h"
+#include "tests/support/shell.h"
 
 namespace dxatom {
 namespace {
@@ -59,6 +61,33 @@ TEST(LitmusInstances, WeakResultsAreCountedAndAFenceForbidsThem) {
     EXPECT_EQ(fenced.disputed, "");
   }
   EXPECT_EQ(with_reads("SB device plain fenced", 0, 0).first.disputed, kAcquireRelease);
+}
+
+using LitmusCampaign = InShell;
+
+// A dispatch of no groups stands for a driver that loses instances only when there are many.
+TEST_F(LitmusCampaign, AnInstanceThatFailsOnlyAmongTheOthersIsFiledWithItsDispatch) {
+  const Batch batch = litmus_named("MP device plain fenced");
+  LitmusDispatch dispatch{*batch.litmus, batch.cases[0], fresh(Family::litmus, 1)};
+  dispatch.test_case.launches = {{0, 1, 1}};
+  LitmusCounts counts;
+  Failure instance =
+      LitmusJudge(dispatch.test, {}).check(serial_result(dispatch.test_case), counts);
+  ASSERT_EQ(instance.judgement.verdict, Verdict::illegal);
+  const Settings settings{.out = "c"};
+  Triager triager(settings, {}, [] { return false; });
+  triager.submit({std::move(instance), false, dispatch});
+  triager.wait();
+
+  const Json findings = Store("c").findings();
+  ASSERT_EQ(findings.size(), 1U);
+  EXPECT_EQ(findings[0]["cause"], "litmus_device");
+  EXPECT_TRUE(has(findings[0].value("message", ""), "litmus test MP device plain fenced"));
+  std::filesystem::current_path(std::filesystem::path(findings[0].value("case", "")).parent_path());
+  EXPECT_EQ(dxatom("check case.toml observed.json"), 1) << err;
+  EXPECT_EQ(dxatom("diff case.toml"), 0) << out;
+  EXPECT_EQ(dxatom("run dispatch.toml"), 0) << err;
+  EXPECT_TRUE(contents("input").starts_with("dxatom"));
 }
 
 }  // namespace

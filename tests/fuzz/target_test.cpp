@@ -6,6 +6,7 @@
 
 #include "fuzz/driver/pipeline.h"
 #include "fuzz/driver/requirements.h"
+#include "fuzz/triage/variants.h"
 #include "model/dxbc/binary/container.h"
 #include "model/dxbc/signatures.h"
 #include "model/dxbc/text/text.h"
@@ -201,6 +202,14 @@ TEST(Target, ADomainShaderListsAllThatItsHullShaderWrites) {
             layout(protocol::kDomain, dxbc::Interface::input));
   EXPECT_EQ(layout(protocol::kHull, dxbc::Interface::patch),
             layout(protocol::kDomain, dxbc::Interface::patch));
+}
+
+TEST(Target, ADrawDoesNotDependOnTheDispatchBeforeIt) {
+  const Case draw = load_case(DXATOM_SOURCE_DIR "/corpus/findings/vertex_write.toml");
+  Target target("d3d11:wine-gl");
+  const Observation alone = target.execute(draw);
+  target.execute(*variants::in_stage(draw, Stage::compute));
+  EXPECT_TRUE(target.execute(draw) == alone);
 }
 
 TEST(Target, BindsRegisterSpaces) {

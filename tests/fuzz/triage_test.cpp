@@ -132,6 +132,21 @@ TEST(Triage, TheSignOfAZeroIsBlamedOnlyIfNothingElseIsWrong) {
   EXPECT_EQ(probe({both, kPatient}, test_case).line, 7U);
 }
 
+TEST(Triage, ARefusalIsIsolatedEvenWhereTheInputsDoNotLead) {
+  Faulty target({{.matches = [](const mutants::Site&) { return true; },
+                  .special = mutants::Mutant::Special::invalid_spirv,
+                  .opcodes = {dxbc::Opcode::umad}}});
+  const Case test_case{
+      .program = dxbc::assemble(
+          "cs_5_0\ndcl_constantbuffer cb0[1], immediateIndexed\ndcl_temps 1\n"
+          "dcl_thread_group 1, 1, 1\nmov r0.y, l(0)\nloop\nbreakc_z cb0[0].x\ncontinuec_nz r0.y\n"
+          "umad r0.y, cb0[0].y, cb0[0].z, cb0[0].w\nendloop\nret"),
+      .bindings = {{{SlotKind::constants, 0}, {0, 0, 0, 0}}}};
+  const Reproducer reproducer{target, kPatient};
+  const Failure reduced = reduce(reproducer, *reproducer.reproduce(test_case), {}).failure;
+  EXPECT_EQ(reduced.judgement.instruction, "umad") << case_text(reduced.test_case);
+}
+
 TEST(Triage, DeadCodeGoesWithoutChangingAResult) {
   size_t removed = 0;
   for_each_seed(200, [&](std::mt19937& random) {

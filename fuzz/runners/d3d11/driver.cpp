@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "fuzz/runners/common/pool.h"
 #include "fuzz/runners/d3d11/resource.h"
@@ -19,6 +20,9 @@ class Direct3D11 : public Driver {
 
   void compile(const Pipeline& pipeline, const std::vector<View>& /*views*/) override {
     use_shaders(device_, pipeline);
+    // Wine's OpenGL renderer leaves one stage's UAVs bound for the others, which it gives none. A
+    // result must not depend on what ran before.
+    if (std::exchange(stage_, pipeline.stage) != pipeline.stage) resources_ = {};
   }
 
   Result execute(const Job& job) override {
@@ -151,6 +155,7 @@ class Direct3D11 : public Driver {
 
   Device device_;
   ID3D11DeviceContext& context_;
+  Stage stage_ = kCompute;
   Pool<View, Resource> resources_;
   Pool<View, ComPtr<ID3D11Resource>> staging_textures_;
   ComPtr<ID3D11Resource> staging_;  // laid out as the result

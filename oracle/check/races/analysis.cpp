@@ -56,6 +56,13 @@ BoundModule RaceAnalysis::watched_by(const Budget& budget) const {
   return watched;
 }
 
+void RaceAnalysis::trace(RaceDetector& memory, Tracer& tracer, const Budget& budget) const {
+  budget.check_time();
+  BoundModule traced = watched_by(budget);
+  traced.tracer = &tracer;
+  run_serially(traced, memory, RecordOrder::any);
+}
+
 bool RaceAnalysis::sees_record_order() const {
   for (uint32_t view = 0; view < bound.views.size(); ++view) {
     if (bound.views[view].is_append() && bound.sees_record_order(view)) return true;

@@ -19,6 +19,8 @@ class RaceAnalysis {
 
   /// The module, with runs that end when the budget does.
   [[nodiscard]] BoundModule watched_by(const Budget& budget) const;
+  /// Repeats the last run under a tracer. `memory` is made with `hazards`.
+  void trace(RaceDetector& memory, Tracer& tracer, const Budget& budget) const;
   /// Whether a launch may depend on how an append view's records were permuted.
   [[nodiscard]] bool sees_record_order() const;
 
