@@ -31,7 +31,7 @@ Operand Writer::condition() {
   last_condition_ = random_;
   const Opcode comparison = random_.pick({ult, uge, ilt, ige, ieq, ine});
   Operand tested = random_.one_in(6)   ? jump_variable()
-                   : random_.one_in(2) ? jump_bits(1U << random_.pick({0, 0, 1, 4, 31}))
+                   : random_.one_in(2) ? jump_bits(1U << random_.pick({0, 0, 1, 4, 16, 31}))
                                        : compute(comparison, 1, {jump_variable(), source()}, false);
   random_ = afterwards;
   return tested;
@@ -100,8 +100,8 @@ void Writer::loop(Nest nest) {
   nest.may_break = true;
   nest.may_continue = form != Form::tests_last;
   nest.steps_before_continue = form == Form::counts_last ? std::optional(counter) : std::nullopt;
-  if (nest.may_continue && random_.one_in(2)) leave(continue_, continuec, nest);
-  if (random_.one_in(4)) leave(break_, breakc, nest);
+  if (nest.may_continue && !random_.one_in(4)) leave(continue_, continuec, nest);
+  if (random_.one_in(3)) leave(break_, breakc, nest);
   block(nest);
   if (form == Form::counts_last || form == Form::tests_last)
     code_.emit(iadd, {counter, counter, 1});
@@ -141,7 +141,7 @@ void Writer::leave(Opcode plain, Opcode conditional, const Nest& nest) {
   may_have_returned_ |= ends_thread;
   flush();
   const Operand tested = condition();
-  if (!steps && !random_.one_in(3)) {
+  if (!steps && !random_.one_in(4)) {
     if (ends_thread) store_checksum();
     return code_.emit(conditional, {tested}, random_test());
   }
