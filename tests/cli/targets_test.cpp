@@ -58,14 +58,18 @@ TEST_P(Corpus, FailsOnlyWhereARuleExplainsIt) {
   const int exit = dxatom(kCorpus + "--json --target " + GetParam());
   EXPECT_TRUE(exit == 0 || exit == 3) << err;
   const json results = json::parse(out)["results"];
-  size_t legal = 0;
+  size_t legal = 0, ordinary = 0;
   for (const json& result : results) {
-    legal += result["verdict"] == "legal" ? 1 : 0;
+    // Findings are there because something fails them.
+    if (result.value("case", "").find("/corpus/findings/") == std::string::npos) {
+      ++ordinary;
+      legal += result["verdict"] == "legal" ? 1 : 0;
+    }
     EXPECT_EQ(result["known"], result["verdict"] == "illegal" || result["verdict"] == "fault")
         << result;
     EXPECT_FALSE(result.contains("fixed")) << result;
   }
-  EXPECT_GT(3 * legal, 2 * results.size());
+  EXPECT_GT(3 * legal, 2 * ordinary);
 }
 
 INSTANTIATE_TEST_SUITE_P(On, Corpus,
