@@ -73,6 +73,29 @@ struct Oddities {
   size_t unreachable = 0, endless = 0, caseless = 0, falling_through = 0;
 };
 
+/// False for a jump that could go the other way without changing a word.
+bool matters_to_memory(const Case& test_case, uint32_t line) try {
+  using enum dxbc::Opcode;
+  const dxbc::Opcode opcode = test_case.program.at_line(line)->opcode;
+  if (!dxbc::is_one_of(opcode, {continue_, if_, breakc, continuec, retc, callc})) return true;
+  Case other = test_case;
+  dxbc::Instruction& jump = other.program.instructions[position_of(other, line)];
+  if (opcode == continue_) jump.opcode = break_;
+  if (opcode != continue_) jump.controls ^= dxbc::control::kNonzero;
+  const auto words_of = [](const Case& each) {
+    std::vector<std::optional<Word>> words;
+    for (const ExpectedResource& view :
+         Judge(each, {.timeout = kMinSeconds}).quick_prediction().resources) {
+      for (const ExpectedWord& word : view.data) words.push_back(word.value);
+      if (view.counter) words.push_back(view.counter->value);
+    }
+    return words;
+  };
+  return words_of(other) != words_of(test_case);
+} catch (const LimitExceeded&) {  // the other way has no end
+  return true;
+}
+
 /// Keeps to one fault. For a wrong result, probes find the first instruction to go wrong. That
 /// culprit is never removed, and must still be the first at the end. If it is not, the reduction is
 /// done over with probes on each candidate. A crash or a refusal must keep its message.
@@ -142,7 +165,8 @@ class Reducer {
   bool isolate(const passes::Accept& accept) {
     using namespace passes;
     using enum Probed::Outcome;
-    const Probed probed = can_probe() ? probe(reproducer_, best()) : Probed{};
+    Probed probed = can_probe() ? probe(reproducer_, best()) : Probed{};
+    if (probed.outcome == diverged && !matters_to_memory(best(), probed.line)) probed = {};
     const uint32_t line = probed.outcome == diverged ? probed.line : best_.judgement.line;
     const dxbc::Instruction* suspect = best().program.at_line(line);
     const bool is_certain = probed.outcome == diverged && is_pure(*suspect);
@@ -278,6 +302,8 @@ class Reducer {
     } catch (const std::runtime_error&) {  // invalid, unsupported or endless, but no InternalError
       return false;
     }
+    // The probes would still see such a jump go wrong, while another fault gave the wrong word.
+    if (culprit_ != 0 && !best_.fault && !matters_to_memory(candidate, culprit_)) return false;
     // A translator never sees the inputs.
     const bool is_same_refusal = best_.fault == Fault::translator &&
                                  dxbc::write(candidate.program) == dxbc::write(best().program);

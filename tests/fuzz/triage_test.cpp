@@ -106,11 +106,20 @@ TEST(Triage, ReductionKeepsTheFaultThatCameFirst) {
         !is_pure(*failure.test_case.program.at_line(first.line)))
       return;
     const Failure reduced = reduce(reproducer, failure, {}).failure;
-    const std::string_view culprit = failure.test_case.program.at_line(first.line)->mnemonic();
-    ASSERT_EQ(reduced.judgement.instruction, culprit);
-    Faulty alone({*std::ranges::find_if(
-        faults, [&](const auto& each) { return each.is_blamed(culprit, ""); })});
-    EXPECT_TRUE((Reproducer{alone, kPatient}.reproduce(reduced.test_case)));
+    const auto fails_by_fault_in = [&](std::string_view mnemonic, const Case& test_case) {
+      const auto fault = std::ranges::find_if(
+          faults, [&](const auto& each) { return each.is_blamed(mnemonic, ""); });
+      if (fault == faults.end()) return false;
+      Faulty alone({*fault});
+      return Reproducer{alone, kPatient}.reproduce(test_case).has_value();
+    };
+    SCOPED_TRACE(case_text(reduced.test_case, reduced.judgement.message));
+    EXPECT_TRUE(fails_by_fault_in(reduced.judgement.instruction, reduced.test_case));
+    // A wrong jump that changes no word is not what failed.
+    const dxbc::Instruction& culprit = *failure.test_case.program.at_line(first.line);
+    if (!is_control(culprit) || fails_by_fault_in(culprit.mnemonic(), failure.test_case)) {
+      EXPECT_EQ(reduced.judgement.instruction, culprit.mnemonic());
+    }
   });
 }
 
