@@ -22,6 +22,7 @@ constexpr uint32_t kMostTurns = 5;
 constexpr double kSecondsOfGrace = 3;    // after the campaign's end, for new findings
 constexpr double kShareForKnown = 0.1;   // of the time, for failures that a known cause may explain
 constexpr uint32_t kRunsToMeasure = 20;  // how often a case fails
+constexpr double kSecondsBetweenListings = 1;  // of what other workers have found
 constexpr size_t kMostWaiting = 16;
 
 }  // namespace
@@ -61,7 +62,10 @@ void Triager::wait() {
 
 std::vector<Trigger> Triager::triggers() {
   const std::lock_guard lock(mutex_);
-  read_causes();
+  if (seconds() >= next_listing_) {
+    read_causes();
+    next_listing_ = seconds() + kSecondsBetweenListings;
+  }
   std::vector<Trigger> all;
   all.reserve(known_.size());
   for (const Known& each : known_) all.push_back(each.trigger);
@@ -82,7 +86,7 @@ void Triager::read_causes() {
 
 void Triager::learn(Known known) {
   known_.push_back(std::move(known));
-  for (Suspect& each : waiting_) each.is_explained = explains(each);
+  for (Suspect& each : waiting_) each.is_explained = each.is_explained || explains(each);
 }
 
 bool Triager::has_time_for_known() const {
@@ -135,6 +139,7 @@ void Triager::serve() try {
       triage(std::move(suspect));
       lock.lock();
       is_busy_ = false;
+      read_causes();
       if (is_known || met_known_cause_) seconds_on_known_ += seconds() - start;
     }
     changed_.notify_all();
@@ -178,11 +183,10 @@ void Triager::file_dispatch(const LitmusDispatch& dispatch, double found) try {
   for (uint32_t runs = 1; runs <= kRunsToConfirm; ++runs) {
     const Failure instance = judge.check(target_->execute(dispatch.test_case), counts);
     if (instance.judgement.verdict != Verdict::illegal) continue;
-    Finding finding = finding_of(instance, runs, 1, found);
+    Finding finding = finding_of(instance, runs, 1, found, &dispatch.test_case);
     finding.failure.judgement.message +=
         fmt::format("; it is an instance of the litmus test {}", dispatch.test.name);
     finding.replay = settings_.variables() + "dxatom-fuzzer -runs=100 input";
-    finding.spirv = target_->spirv_of(dispatch.test_case);
     std::array<uint8_t, Genome::kMaxBytes> bytes{};
     finding.more_files = {
         {"dispatch.toml", case_text(dispatch.test_case)},
@@ -232,9 +236,9 @@ void Triager::reduce_and_file(Suspect suspect) try {
                                 clauses[0].contains(operation_of(culprit.opcode));
                        });
   };
-  auto [reduced, is_finished, probes_each] =
-      reduce(reproducer, failure, {tries, true, is_late, wants, suspect.probes_each});
-  suspect.probes_each = probes_each;
+  auto [reduced, is_finished, has_drifted] =
+      reduce(reproducer, failure, {tries, true, is_late, wants, suspect.has_drifted});
+  suspect.has_drifted = has_drifted;
   met_known_cause_ = !is_wanted;
   if (!is_wanted || (!is_finished && suspect.is_explained)) return;
   failure = std::move(reduced);
@@ -269,13 +273,13 @@ std::string Triager::folder_for(const Trigger& trigger, const Failure& failure) 
   return cause;
 }
 
-Finding Triager::finding_of(const Failure& failure, uint32_t runs, uint32_t failures,
-                            double found) {
+Finding Triager::finding_of(const Failure& failure, uint32_t runs, uint32_t failures, double found,
+                            const Case* run) {
   Finding finding = settings_.finding_of(failure, target_->hello(), runs, failures);
   finding.seconds = found;
   if (!failure.fault) finding.remarks = target_->remarks();
   if (failure.fault != Fault::hung && failure.fault != Fault::device_lost)
-    finding.spirv = target_->spirv_of(failure.test_case);
+    finding.spirv = target_->spirv_of(run != nullptr ? *run : failure.test_case);
   return finding;
 }
 

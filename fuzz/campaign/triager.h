@@ -30,7 +30,7 @@ struct Suspect {
   bool has_edges = true;  // as in Batch
   std::optional<LitmusDispatch> dispatch;
   uint32_t turns = 0;        // at reduction, which others then took over
-  bool probes_each = false;  // as in ReduceOptions
+  bool has_drifted = false;  // as in ReduceOptions
   double found = 0;
   bool is_explained = false;  // a known cause may be its own
 };
@@ -76,7 +76,9 @@ class Triager {
   void file_unreduced(const Failure& failure, double found);
   std::string folder_for(const Trigger& trigger, const Failure& failure);
   void file(const std::string& cause, const Failure& failure, uint32_t runs, double found);
-  Finding finding_of(const Failure& failure, uint32_t runs, uint32_t failures, double found);
+  /// `run` is what the target ran, if the failure is only a part of that.
+  Finding finding_of(const Failure& failure, uint32_t runs, uint32_t failures, double found,
+                     const Case* run = nullptr);
 
   const Settings& settings_;
   CheckOptions judging_;
@@ -91,7 +93,7 @@ class Triager {
   std::condition_variable changed_;
   std::list<Suspect> waiting_;
   std::vector<Known> known_;
-  double seconds_on_known_ = 0;
+  double seconds_on_known_ = 0, next_listing_ = 0;
   bool is_busy_ = false, is_closing_ = false;
   std::exception_ptr error_;
   std::thread thread_;

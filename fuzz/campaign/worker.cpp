@@ -1,7 +1,6 @@
 #include "fuzz/campaign/worker.h"
 
 #include <fmt/format.h>
-#include <malloc.h>
 
 #include <future>
 
@@ -260,8 +259,6 @@ void Worker::finish() {
 }
 
 void Worker::save() {
-  // A large case leaves its heap in pieces, which the allocator would keep.
-  malloc_trim(0);
   statistics.seconds = seconds();
   if (store_) store_->save(settings_.run, statistics);
 }

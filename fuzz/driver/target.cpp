@@ -166,9 +166,10 @@ void Target::ask(const protocol::Job& job,
 std::vector<Observation> Target::execute(std::span<const Case> cases) try {
   return cases.empty() ? std::vector<Observation>() : run_jobs(cases);
 } catch (const TargetError& error) {
-  if (error.fault != Fault::unsupported || spec_.request.translator.empty() ||
-      std::exchange(looks_for_denormals_, true))
-    throw;
+  const bool lacks_denormal_control =
+      error.fault == Fault::unsupported &&
+      std::string_view(error.what()).find("shaderDenorm") != std::string_view::npos;
+  if (!lacks_denormal_control || std::exchange(looks_for_denormals_, true)) throw;
   return run_jobs(cases);
 }
 

@@ -9,31 +9,22 @@
 #include "fuzz/triage/blame.h"
 #include "fuzz/triage/variants.h"
 #include "model/dxbc/binary/container.h"
-#include "oracle/budget.h"
 #include "oracle/check/undefined_behaviour.h"
 #include "oracle/io/case_file.h"
 
 namespace dxatom {
 namespace {
 
-// A pass may leave a loop without an end, which only a time limit tells from a long one. The limit
-// is a multiple of the time that the original case takes.
-constexpr double kMinSeconds = 0.02;
-constexpr double kMaxSlowdown = 5;
-
 /// A test of whether a case is valid, and has no undefined behaviour that `original` does not.
 std::function<bool(const Case&)> as_defined_as(const Case& original, double timeout) {
-  const Budget clock(0);
-  const UndefinedBehaviour tolerated =
-      undefined_behaviour_of(original, std::max(timeout, kDefaultTimeout));
-  const double limit = kMinSeconds - kMaxSlowdown * clock.seconds_left();
+  const double seconds = std::max(timeout, kDefaultTimeout);
+  const UndefinedBehaviour tolerated = undefined_behaviour_of(original, seconds);
   const bool reads_unset = may_read_unset_temps(*compile(original));
   return [=](const Case& candidate) {
-    const auto& code = candidate.program.instructions;
-    const bool loops = std::ranges::count(code, dxbc::Opcode::loop, &dxbc::Instruction::opcode) > 0;
     const auto module = compile(candidate);
     return (reads_unset || !may_read_unset_temps(*module)) &&
-           undefined_behaviour_of(candidate, loops ? limit : timeout, module).is_within(tolerated);
+           undefined_behaviour_of(candidate, seconds, module, variants::most_work(tolerated.work))
+               .is_within(tolerated);
   };
 }
 
@@ -73,29 +64,6 @@ struct Oddities {
   size_t unreachable = 0, endless = 0, caseless = 0, falling_through = 0;
 };
 
-/// False for a jump that could go the other way without changing a word.
-bool matters_to_memory(const Case& test_case, uint32_t line) try {
-  using enum dxbc::Opcode;
-  const dxbc::Opcode opcode = test_case.program.at_line(line)->opcode;
-  if (!dxbc::is_one_of(opcode, {continue_, if_, breakc, continuec, retc, callc})) return true;
-  Case other = test_case;
-  dxbc::Instruction& jump = other.program.instructions[position_of(other, line)];
-  if (opcode == continue_) jump.opcode = break_;
-  if (opcode != continue_) jump.controls ^= dxbc::control::kNonzero;
-  const auto words_of = [](const Case& each) {
-    std::vector<std::optional<Word>> words;
-    for (const ExpectedResource& view :
-         Judge(each, {.timeout = kMinSeconds}).quick_prediction().resources) {
-      for (const ExpectedWord& word : view.data) words.push_back(word.value);
-      if (view.counter) words.push_back(view.counter->value);
-    }
-    return words;
-  };
-  return words_of(other) != words_of(test_case);
-} catch (const LimitExceeded&) {  // the other way has no end
-  return true;
-}
-
 /// Keeps to one fault. For a wrong result, probes find the first instruction to go wrong. That
 /// culprit is never removed, and must still be the first at the end. If it is not, the reduction is
 /// done over with probes on each candidate. A crash or a refusal must keep its message.
@@ -123,7 +91,7 @@ class Reducer {
     if (threads_of(best()) > kMostProbedThreads) shrink_launches(best(), accept);
     if (best_.fault == Fault::translator || best_.fault == Fault::refused) isolate_refusal(accept);
     if (!best_.fault && !isolate(accept)) return {std::move(best_)};
-    probes_each_ = options_.probes_each;
+    probes_each_ = options_.has_drifted;
     Failure isolated = best_;
     shrink(accept);
     if (!probes_each_ && !has_same_culprit(best())) {
@@ -165,8 +133,7 @@ class Reducer {
   bool isolate(const passes::Accept& accept) {
     using namespace passes;
     using enum Probed::Outcome;
-    Probed probed = can_probe() ? probe(reproducer_, best()) : Probed{};
-    if (probed.outcome == diverged && !matters_to_memory(best(), probed.line)) probed = {};
+    const Probed probed = can_probe() ? probe(reproducer_, best()) : Probed{};
     const uint32_t line = probed.outcome == diverged ? probed.line : best_.judgement.line;
     const dxbc::Instruction* suspect = best().program.at_line(line);
     const bool is_certain = probed.outcome == diverged && is_pure(*suspect);

@@ -13,14 +13,14 @@ struct ReduceOptions {
   std::function<bool()> must_stop = [] { return false; };
   /// Asked once the probes have found the culprit. If it says no, the failure is left as it is.
   std::function<bool(const dxbc::Instruction&)> is_wanted = [](const auto&) { return true; };
-  /// Slower, and needed only for a failure that has drifted to another fault before.
-  bool probes_each = false;
+  /// To another fault, in an earlier reduction. Each candidate is then probed, which is slower.
+  bool has_drifted = false;
 };
 
 struct Reduced {
   Failure failure;  // with the lines of its own listing, and the culprit blamed
   bool is_finished = false;
-  bool probes_each = false;  // for going on with it
+  bool has_drifted = false;  // for going on with it
 };
 
 /// The fewest instructions, threads and words that show the same fault, with no undefined behaviour

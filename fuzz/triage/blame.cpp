@@ -85,19 +85,21 @@ uint32_t likeliest_culprit(const Reproducer& reproducer, const Failure& reduced,
   const dxbc::Program& program = reduced.test_case.program;
   const dxbc::Code& code = program.instructions;
   if (probed.outcome == diverged && is_pure(*program.at_line(probed.line))) return probed.line;
-  const bool races = !reduced.fault && threads_of(reduced.test_case) > 1;
+  const bool races = threads_of(reduced.test_case) > 1;
   const Instruction *likeliest = &code.back(), *atomic = nullptr;
   size_t atomics = 0;
   for (const Instruction& each : code) {
     if (suspicion(code, each) >= suspicion(code, *likeliest)) likeliest = &each;
     if (is_atomic(each.opcode)) atomic = &each, ++atomics;
   }
-  // Control flow that could not be flattened is what a crash needs, and the rest only fills it.
-  const auto jump = std::find_if(code.rbegin(), code.rend(), [&](const Instruction& each) {
-    return is_control(each) && suspicion(code, each) == suspicion(code, *likeliest);
-  });
-  if (reduced.fault && jump != code.rend() && suspicion(code, *jump) > 0) return jump->line;
-  if (reduced.fault) return suspicion(code, *likeliest) > 0 ? likeliest->line : 0;
+  if (reduced.fault) {
+    // Control flow that could not be flattened is what a crash needs, and the rest only fills it.
+    const int most = suspicion(code, *likeliest);
+    const auto jump = std::find_if(code.rbegin(), code.rend(), [&](const Instruction& each) {
+      return is_control(each) && suspicion(code, each) == most;
+    });
+    return most == 0 ? 0 : jump != code.rend() ? jump->line : likeliest->line;
+  }
   if (races && reduced.judgement.rule != rule::kLostUpdate) {
     const Instruction* sync = broken_sync(reduced, reproducer.options_for(reduced.test_case));
     const auto fails_with_another_atomic = [&] {

@@ -4,7 +4,9 @@
 #include <utility>
 
 #include "fuzz/generate/batch.h"
+#include "fuzz/triage/variants.h"
 #include "model/limits.h"
+#include "oracle/check/races/analysis.h"
 
 namespace dxatom {
 namespace {
@@ -168,11 +170,40 @@ Probed first_divergence(const Code& code, const ProbeLog& all, uint32_t capacity
   return found;
 }
 
+std::vector<std::optional<Word>> known_words(const Outcome& outcome) {
+  std::vector<std::optional<Word>> words;
+  const auto add = [&](const Value& word) {
+    const bool is_known = !word.is_open() && outcome.unfinished_line == 0;
+    words.push_back(is_known ? std::optional(word.word.bits) : std::nullopt);
+  };
+  for (const FinalView& view : outcome.views) {
+    std::ranges::for_each(view.words, add);
+    if (view.counter) add(*view.counter);
+  }
+  return words;
+}
+
 }  // namespace
 
 bool is_pure(const Instruction& each) {
   return each.memory() == nullptr || each.memory()->file == RegisterFile::resource ||
          info(each.opcode).category == dxbc::Category::size_query;
+}
+
+bool matters_to_memory(const Case& test_case, uint32_t line) {
+  using enum Opcode;
+  const Opcode opcode = test_case.program.at_line(line)->opcode;
+  if (!dxbc::is_one_of(opcode, {continue_, if_, breakc, continuec, retc, callc})) return true;
+  Case other = variants::with_opcode(test_case, line, opcode == continue_ ? break_ : opcode);
+  if (opcode != continue_)
+    other.program.instructions[position_of(other, line)].controls ^= dxbc::control::kNonzero;
+  const auto analyse = [](const Case& each, uint64_t most_work) {
+    return RaceAnalysis({compile(each), each.launches, each.bindings}, kDefaultTimeout, most_work);
+  };
+  const RaceAnalysis as_written = analyse(test_case, Budget::kAnyWork);
+  const RaceAnalysis inverted = analyse(other, variants::most_work(as_written.work));
+  return inverted.timed_out ||
+         known_words(inverted.every_order) != known_words(as_written.every_order);
 }
 
 Operand add_view(Case& test_case, uint32_t words) {
@@ -218,6 +249,7 @@ Probed probe(const Reproducer& reproducer, const Case& test_case) try {
   for (const bool heeds_zero_signs : {false, true}) {
     const Probed found = first_divergence(code, {expected, places, seen->data},
                                           log_capacity(test_case), heeds_zero_signs);
+    if (found.outcome == diverged && !matters_to_memory(test_case, found.line)) return {};
     if (found.outcome != agreed) return found;
   }
   observed.erase(seen);

@@ -16,7 +16,7 @@ struct Execution {
 
 struct Probed {
   enum class Outcome : uint8_t {
-    unusable,  // the shader cannot be probed
+    unusable,  // the shader cannot be probed, or a harmless wrong jump hides the rest
     broken,    // the probes themselves went wrong
     masked,    // with the probes, nothing is wrong
     agreed,    // every result and every jump is right, and yet the case fails
@@ -37,6 +37,10 @@ Probed probe(const Reproducer& reproducer, const Case& test_case);
 
 /// Whether its result, or where it jumps, follows from its operands and read-only memory alone.
 bool is_pure(const dxbc::Instruction& each);
+
+/// False for a jump that could go the other way without changing a word. If that goes wrong, it is
+/// not what makes the case fail.
+bool matters_to_memory(const Case& test_case, uint32_t line);
 
 using Lanes = std::array<Word, 4>;
 

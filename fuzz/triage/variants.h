@@ -6,6 +6,10 @@
 /// failure depends on that. Each is empty where it does not apply, and may be invalid.
 namespace dxatom::variants {
 
+/// A change may leave a loop without an end, which only a limit tells from a long one. This is the
+/// limit for a case whose original took `work`, as BoundModule counts it.
+constexpr uint64_t most_work(uint64_t work) { return (1U << 15) + 5 * work; }
+
 Case with_opcode(Case test_case, uint32_t line, dxbc::Opcode opcode);
 /// An atomic, a load or a store becomes this atomic, with an operand that is likely to change its
 /// word.

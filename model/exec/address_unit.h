@@ -26,7 +26,7 @@ class AddressUnit {
   [[nodiscard]] Tracer* tracer() const { return bound_.tracer; }
   /// Now and then, lets the caller stop a long run.
   void poll() {
-    if (++polls_ % 1024 == 0 && bound_.watchdog) bound_.watchdog();
+    if (++polls_ % BoundModule::kWorkBetweenCalls == 0 && bound_.watchdog) bound_.watchdog();
   }
 
   uint64_t atomics = 0;

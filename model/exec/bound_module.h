@@ -40,6 +40,8 @@ struct BoundModule {
   std::vector<View> views;                  // by ResourceId
   std::vector<ir::ResourceId> forwardable;  // the u# that have both stores and forwardable loads
   bool repeats;                             // an invocation may run more than once
+  /// In threads resumed and iterations of loops.
+  static constexpr uint32_t kWorkBetweenCalls = 1024;
   /// Called now and then during a run, which it may end by throwing.
   std::function<void()> watchdog;
   Tracer* tracer = nullptr;

@@ -72,11 +72,13 @@ bool UndefinedBehaviour::is_within(const UndefinedBehaviour& other) const {
 }
 
 UndefinedBehaviour undefined_behaviour_of(const Case& test_case, double timeout,
-                                          std::shared_ptr<const ir::Module> shader) {
+                                          std::shared_ptr<const ir::Module> shader,
+                                          uint64_t most_work) {
   if (!shader) shader = compile(test_case);
   const Budget budget(timeout);
   const RaceAnalysis analysis(
-      BoundModule(std::move(shader), test_case.launches, test_case.bindings), timeout);
+      BoundModule(std::move(shader), test_case.launches, test_case.bindings), timeout, most_work);
+  if (analysis.timed_out) throw LimitExceeded("the time limit was reached");
   UndefinedValueDetector detector(analysis.bound, analysis.hazards);
   analysis.trace(detector, detector, budget);
   const Outcome& outcome = analysis.every_order;
@@ -86,6 +88,7 @@ UndefinedBehaviour undefined_behaviour_of(const Case& test_case, double timeout,
       detector.seen.clobbers |= word.cause.reason == Reason::divergent_barrier;
     }
   }
+  detector.seen.work = analysis.work;
   detector.seen.leaves_bounds = outcome.left_bounds;
   detector.seen.unfinished = outcome.unfinished_line != 0;
   detector.seen.is_risky |=

@@ -1,6 +1,7 @@
 // dxatom-fuzzer: a stock libFuzzer binary, which takes its target from the environment.
 
 #include <fmt/format.h>
+#include <malloc.h>
 
 #include <atomic>
 #include <csignal>
@@ -65,7 +66,10 @@ void test(const Genome& genome) {
     try_on_target(genome, in_campaign);
     if (++batches == kSettings.max_batches) stopping = 1;
   }
-  if (worker->seconds() > worker->statistics.seconds + kSecondsBetweenSaves) worker->save();
+  if (worker->seconds() > worker->statistics.seconds + kSecondsBetweenSaves) {
+    worker->save();
+    malloc_trim(0);  // a large case leaves the heap in pieces, which the allocator would keep
+  }
   if (stopping == 0) return;
   worker->finish();
   leave(0);

@@ -23,9 +23,13 @@ std::vector<std::pair<Place, Word>> sample_of(const BoundModule& bound, RaceDete
 
 }  // namespace
 
-RaceAnalysis::RaceAnalysis(BoundModule ready, double timeout) : bound(std::move(ready)) {
-  const Budget budget(timeout);
-  bound.watchdog = [&] { budget.check_time(); };
+RaceAnalysis::RaceAnalysis(BoundModule ready, double timeout, uint64_t most_work)
+    : bound(std::move(ready)) {
+  Budget budget(timeout, most_work);
+  bound.watchdog = [&] {
+    work += BoundModule::kWorkBetweenCalls;
+    budget.spend(BoundModule::kWorkBetweenCalls);
+  };
   try {
     const linearize::ReplayInputs nothing{bound};
     for (bool changed = true; changed;) {

@@ -15,7 +15,7 @@ namespace dxatom {
 /// possible writer. A bit that is still known is therefore the same in all of them.
 class RaceAnalysis {
  public:
-  RaceAnalysis(BoundModule ready, double timeout);
+  RaceAnalysis(BoundModule ready, double timeout, uint64_t most_work = Budget::kAnyWork);
 
   /// The module, with runs that end when the budget does.
   [[nodiscard]] BoundModule watched_by(const Budget& budget) const;
@@ -33,6 +33,7 @@ class RaceAnalysis {
   std::vector<std::pair<Place, Word>> serial_words;
   uint64_t serial_atomics = 0;  // that they execute in that order
   double seconds = 0;           // that it took
+  uint64_t work = 0;            // that it took, as BoundModule counts it
   bool timed_out = false;
 };
 
