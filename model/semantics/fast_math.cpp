@@ -26,6 +26,18 @@ FloatInterval with_either_zero(const FloatInterval& interval, Sources sources) {
   return interval.has_zero() && in_doubt ? interval | FloatInterval::either_zero() : interval;
 }
 
+/// The denormal operands, which stay as they are if x * 1 or x + 0 becomes x, or x * -1 becomes -x.
+FloatInterval unflushed(Sources sources) {
+  FloatInterval all;
+  for (const Value* source : sources) {
+    const FloatInterval own = interval_of(*source);
+    for (const float end : {own.low, own.high}) {
+      if (std::fpclassify(end) == FP_SUBNORMAL) all |= FloatInterval{-std::abs(end), std::abs(end)};
+    }
+  }
+  return all;
+}
+
 FloatExpression expression_for(FloatOp op, Sources sources) {
   const auto term = [&](size_t i) { return expression_of(*sources[i]); };
   if (op == FloatOp::div)
@@ -63,6 +75,7 @@ Value arithmetic(FloatOp op, Sources sources, FloatInterval alone) {
        (!is_unbounded(sources[1]) && floats::inverse(interval_of(*sources[1])).has_zero()))) {
     return anything();
   }
+  if (alone.has_zero()) alone |= unflushed(sources);
   alone = has_history && alone.has_zero() ? alone | FloatInterval::either_zero()
                                           : with_either_zero(alone, sources);
   const auto unbounded = std::count_if(sources.begin(), sources.end(), is_unbounded);

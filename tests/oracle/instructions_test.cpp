@@ -91,6 +91,8 @@ TEST(FloatInstructions, RefactoringOpensWhatAnotherFormWouldChange) {
        {fusable, "tolerance"},
        {"mul [precise] r0.x, l(0.1), l(10.0); add r0.x, r0.x, l(-1.0)", "0x0"},
        {"add r0.x, l(0.1), l(0.2)", "0x3e99999a"},
+       {"mad r0.x, l(5.0), l(0.0), l(0x00000008)", "tolerance"},
+       {"mul [precise] r0.x, l(1.0), l(0x00000008)", "0x0"},
        {"utof r0.x, l(7); mad r0.x, r0.x, l(3.0), l(0.5); mul r0.x, r0.x, l(10.0)", "0x43570000"},
        {"mul r0.x, l(0.3), l(255.0); add r0.x, r0.x, l(0.25); ftou r0.x, r0.x", "0x4c"},
        {"mul r0.x, l(inf), l(0.0); ne r0.x, r0.x, r0.x", "tolerance"},
