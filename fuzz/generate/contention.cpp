@@ -20,7 +20,7 @@ class ContentionWriter {
 
   Batch batch(uint32_t sets) && {
     const uint32_t most = std::bit_width(options_.threads) - 1;
-    const uint32_t wanted = 1U << (most - random_.below(std::min(most - 9, 8U)));
+    const uint32_t wanted = 1U << (most - random_.below(std::clamp(most, 10U, 17U) - 9));
     code_.declare_constants(1);
     is_pixel() ? start_draw(wanted) : start_dispatch(wanted);
     code_.emit(Op::imad, {hash_, thread_, 0x9e3779b1, constant("w")});
