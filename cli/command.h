@@ -69,14 +69,18 @@ struct Command {
   }
 
   void add_runner(TargetOptions& target) {
+    add_translator(target);
+    add("--debug-layers", &target.debug_layers,
+        "Turn on Direct3D's debug layer, or Vulkan's validation layer");
+  }
+
+  void add_translator(TargetOptions& target) {
     add("--runner", &target.runner, "A shell command that starts the runner");
     add("--translator", &target.translator,
-        "For vulkan: a shell command that turns the DXBC {in} into the SPIR-V {out}");
+        "For vulkan and spirv: a shell command that turns the DXBC {in} into the SPIR-V {out}");
     add("--binding", &target.bindings,
         "What a variable of the translator's modules holds, as NAME=u0 or SET:BINDING=u0.counter; "
         "may be repeated");
-    add("--debug-layers", &target.debug_layers,
-        "Turn on Direct3D's debug layer, or Vulkan's validation layer");
     add("--hang-seconds", &target.hang_seconds, "How long a runner may be silent");
   }
 

@@ -47,4 +47,19 @@ ResultTable tabulate(std::string heading, const std::vector<ResultRow>& rows) {
           fmt::format("{}\n{}\n", heading, fmt::join(lines, "\n"))};
 }
 
+Exit exit_for(const ConformanceRun& run) {
+  using enum CaseStatus;
+  size_t results = 0;
+  std::map<CaseStatus, size_t> counts;
+  for (const TargetResults& target : run.targets) {
+    for (const CaseResult& result : target.results) {
+      ++counts[result.must_run && result.status == skipped ? undecided : result.status];
+      ++results;
+    }
+  }
+  if (counts[illegal] + counts[fixed] > 0) return kFailure;
+  if (counts[fault] > 0) return kTargetFault;
+  return counts[undecided] > 0 || counts[skipped] == results ? kUndecided : kSuccess;
+}
+
 }  // namespace dxatom::cli

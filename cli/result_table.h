@@ -1,6 +1,7 @@
 #pragma once
 
-#include "oracle/check/judge.h"
+#include "cli/command.h"
+#include "fuzz/driver/conformance.h"
 
 namespace dxatom::cli {
 
@@ -16,5 +17,8 @@ struct ResultTable {
 };
 
 ResultTable tabulate(std::string heading, const std::vector<ResultRow>& rows);
+
+/// The gravest status of any case decides.
+Exit exit_for(const ConformanceRun& run);
 
 }  // namespace dxatom::cli

@@ -4,7 +4,7 @@ add_library(dxatom_fuzz STATIC)
 add_sources(dxatom_fuzz campaign litmus_judge.cpp schedule.cpp settings.cpp store.cpp triager.cpp
   worker.cpp worker_pool.cpp)
 add_sources(dxatom_fuzz driver binding_rules.cpp connection.cpp input_sets.cpp loss_ration.cpp
-  pipeline.cpp requirements.cpp target.cpp target_spec.cpp)
+  pipeline.cpp requirements.cpp spirv_interpreter.cpp target.cpp target_spec.cpp)
 add_sources(dxatom_fuzz driver conformance.cpp histogram.cpp junit.cpp known_failures.cpp
   saved_observations.cpp)
 add_sources(dxatom_fuzz generate contention.cpp families.cpp genome.cpp kernel.cpp litmus.cpp
@@ -17,7 +17,17 @@ add_sources(dxatom_fuzz reduce code_passes.cpp dead_code.cpp declaration_passes.
 add_sources(dxatom_fuzz report finding.cpp html.cpp statistics.cpp)
 add_sources(dxatom_fuzz triage blame.cpp cause.cpp constants.cpp probes.cpp reproducer.cpp
   traits.cpp variants.cpp)
-target_link_libraries(dxatom_fuzz PUBLIC dxatom_oracle PRIVATE PkgConfig::md PkgConfig::toml Threads::Threads)
+target_link_libraries(dxatom_fuzz PUBLIC dxatom_oracle dxatom_spirv dxatom_translation
+  PRIVATE dxatom_bindings PkgConfig::md PkgConfig::toml Threads::Threads)
+
+add_library(dxatom-harness SHARED harness/harness.cpp)
+set_target_properties(dxatom-harness PROPERTIES SOVERSION 1)
+target_include_directories(dxatom-harness INTERFACE ${CMAKE_CURRENT_SOURCE_DIR}/harness)
+target_link_libraries(dxatom-harness PRIVATE dxatom_fuzz)
+target_link_options(dxatom-harness PRIVATE
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/harness/exports.map LINKER:--as-needed)
+install(TARGETS dxatom-harness)
+install(DIRECTORY harness/dxatom TYPE INCLUDE)
 
 add_subdirectory(runners)
 

@@ -6,7 +6,8 @@ target_link_libraries(dxatom_semantics PUBLIC fmt::fmt)
 add_sources(dxatom_semantics domain float_expression.cpp float_interval.cpp numeric.cpp)
 add_sources(dxatom_semantics semantics append.cpp conversions.cpp fast_math.cpp float_values.cpp
   floats.cpp formats.cpp resource.cpp view.cpp)
-add_sources(dxatom_semantics ir builder.cpp liveness.cpp module.cpp printer.cpp)
+add_sources(dxatom_semantics ir builder.cpp liveness.cpp module.cpp printer.cpp texels.cpp
+  uninterpreted.cpp)
 
 add_library(dxatom_dxbc STATIC case.cpp)
 target_link_libraries(dxatom_dxbc PUBLIC dxatom_semantics PRIVATE PkgConfig::md)
@@ -18,6 +19,15 @@ add_sources(dxatom_dxbc dxbc/text assemble.cpp comment_tables.cpp find_listing.c
 add_sources(dxatom_dxbc dxbc/lower arithmetic.cpp control_flow.cpp instruction_lowering.cpp
   integer.cpp memory.cpp operands.cpp
   typed_views.cpp)
+
+if(DXATOM_TOOLS)
+  pkg_check_modules(spirv_tools REQUIRED IMPORTED_TARGET GLOBAL SPIRV-Tools SPIRV-Headers)
+  add_library(dxatom_spirv STATIC)
+  target_link_libraries(dxatom_spirv PUBLIC dxatom_semantics PkgConfig::spirv_tools)
+  add_sources(dxatom_spirv spirv module.cpp types.cpp)
+  add_sources(dxatom_spirv spirv/lower composites.cpp control_flow.cpp declarations.cpp floats.cpp
+    images.cpp integers.cpp memory.cpp ordering.cpp variables.cpp)
+endif()
 
 # The interpreter is built plain, and with coverage for the fuzzer. A program links just one of the
 # two: the traced one if it has the property TRACE_COVERAGE.

@@ -46,6 +46,11 @@ add_library(dxatom_reach STATIC)
 target_link_libraries(dxatom_reach PUBLIC dxatom_check)
 add_sources(dxatom_reach reach candidate.cpp fields.cpp mutator.cpp population.cpp reach.cpp trial.cpp)
 
+add_library(dxatom_translation STATIC)
+target_link_libraries(dxatom_translation PUBLIC dxatom_check)
+add_sources(dxatom_translation translation device.cpp ordering.cpp replay.cpp thread.cpp translation.cpp
+  undefined.cpp)
+
 add_library(dxatom_golden STATIC)
 target_link_libraries(dxatom_golden PUBLIC dxatom_oracle)
 add_sources(dxatom_golden golden c_header.cpp entries.cpp json.cpp shader_test.cpp suite.cpp
@@ -53,8 +58,11 @@ add_sources(dxatom_golden golden c_header.cpp entries.cpp json.cpp shader_test.c
 
 pkg_check_modules(z3 REQUIRED IMPORTED_TARGET z3)
 add_library(dxatom_smt STATIC)
-target_link_libraries(dxatom_smt PUBLIC dxatom_oracle PRIVATE PkgConfig::z3)
-add_sources(dxatom_smt smt prove.cpp session.cpp term.cpp)
+target_link_libraries(dxatom_smt PUBLIC dxatom_oracle dxatom_translation PRIVATE PkgConfig::z3)
+add_sources(dxatom_smt smt prove.cpp session.cpp term.cpp validate.cpp)
+add_sources(dxatom_smt smt/graph expr.cpp float_functions.cpp normal_form.cpp solver.cpp)
+add_sources(dxatom_smt smt/thread behaviour.cpp examples.cpp executor.cpp invariants.cpp operations.cpp
+  pairing.cpp thread_proof.cpp)
 add_sources(dxatom_smt smt/theorems algebra.cpp memory.cpp opcodes.cpp tags.cpp)
 add_sources(dxatom_smt smt/refine bindings.cpp dependencies.cpp equiv.cpp refinement.cpp
   execution.cpp inputs.cpp  symbolic_executor.cpp unroll.cpp

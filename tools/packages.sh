@@ -12,7 +12,7 @@ declare -A fedora_names=(
   [xvfb]=xorg-x11-server-Xvfb [libgl1]=mesa-libGL [libgl1-mesa-dri]=mesa-dri-drivers
   [dxvk-wine64]=wine-dxvk [libgtest-dev]=gtest-devel [libbenchmark-dev]=google-benchmark-devel
   [vulkan-validationlayers]=vulkan-validation-layers [openssh-client]=openssh-clients
-  [libxml2-utils]=libxml2 [npm]=nodejs-npm
+  [libxml2-utils]=libxml2 [npm]=nodejs-npm [spirv-headers]=spirv-headers-devel
 )
 lacking=0
 
@@ -73,7 +73,7 @@ need() {
 need_for_build() {
   need g++ make cmake pkg-config libclang-rt-dev libfmt-dev libmd-dev libcli11-dev \
     libboost-dev libz3-dev libtomlplusplus-dev nlohmann-json3-dev libvkd3d-dev libvulkan-dev \
-    mesa-vulkan-drivers spirv-tools libspirv-cross-c-shared-dev
+    mesa-vulkan-drivers spirv-tools spirv-headers libspirv-cross-c-shared-dev
 }
 
 need_for_wine() {

@@ -73,21 +73,6 @@ void print_report(const ConformanceRun& run) {
   fmt::print("{}\n{}\n", notes, totals);
 }
 
-Exit exit_for(const ConformanceRun& run) {
-  using enum CaseStatus;
-  size_t results = 0;
-  std::map<CaseStatus, size_t> counts;
-  for (const TargetResults& target : run.targets) {
-    for (const CaseResult& result : target.results) {
-      ++counts[result.must_run && result.status == skipped ? undecided : result.status];
-      ++results;
-    }
-  }
-  if (counts[illegal] + counts[fixed] > 0) return kFailure;
-  if (counts[fault] > 0) return kTargetFault;
-  return counts[undecided] > 0 || counts[skipped] == results ? kUndecided : kSuccess;
-}
-
 Exit diff(const DiffArgs& args) {
   const ConformanceRun run = run_conformance(args.run);
   args.json ? print_json(json_of(run)) : print_report(run);

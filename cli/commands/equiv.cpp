@@ -79,12 +79,14 @@ Exit equiv(const EquivArgs& args) {
   report["bounds"] = {{"groups", bounds.groups},
                       {"unroll", bounds.unroll},
                       {"unroll_suffices", answer.unroll_suffices},
-                      {"threads", answer.threads}};
+                      {"threads", answer.threads},
+                      {"any_threads", answer.any_threads}};
   report.update({{"assumptions", answer.assumptions}, {"warnings", answer.warnings}});
   if (exit == kUndecided) report["obstacle"] = obstacle_name(answer.obstacle);
   if (!args.json) {
     fmt::print("{}{}{}\n", verdict, answer.message.empty() ? "" : ": ", answer.message);
-    if (answer.unroll_suffices)
+    if (answer.any_threads) fmt::print("for any number of groups\n");
+    if (answer.unroll_suffices && !answer.any_threads)
       fmt::print("with {} groups; no loop needs more than --unroll {}\n", volume(bounds.groups),
                  bounds.unroll);
     for (const std::string& each : answer.assumptions) fmt::print("assumed: {}\n", each);

@@ -95,7 +95,6 @@ bool Triager::has_time_for_known() const {
 
 bool Triager::explains(const Suspect& suspect) const {
   const Failure& failure = suspect.failure;
-  const std::string fault(failure.fault ? name_of(*failure.fault) : "");
   const std::string signature = signature_of(failure.judgement.message);
   std::vector<Trigger> triggers;
   for (const Known& each : known_) {
@@ -103,7 +102,7 @@ bool Triager::explains(const Suspect& suspect) const {
         (suspect.dispatch && each.cause == suspect.dispatch->cause()) ||
         (!signature.empty() && each.signature == signature))
       return true;
-    if (each.trigger.fault == fault) triggers.push_back(each.trigger);
+    if (each.trigger.fault == failure.kind()) triggers.push_back(each.trigger);
   }
   return count_matches(triggers, failure.test_case, suspect.has_edges) > 0;
 }

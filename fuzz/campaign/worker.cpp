@@ -71,15 +71,18 @@ Worker::Worker(Settings settings, std::function<bool()> must_stop)
 GeneratorOptions Worker::generator_options() const {
   const protocol::Hello& hello = target_.hello();
   const protocol::Features& device = hello.features;
+  const bool interprets = target_.is_interpreter();
   return {.stages = device.stages,
-          .group_threads = device.group_threads,
+          .group_threads = interprets ? kOptionsForInterpreter.group_threads : device.group_threads,
           .checks_bounds = device.checks_bounds != 0,
           .sets_any_counter = device.sets_any_counter != 0,
           .risky = settings_.risky,
           .has_spaces = device.has_spaces != 0,
           .has_partial_views = hello.has(protocol::kPartialViews),
           .has_descriptor_arrays = hello.has(protocol::kDescriptorArrays),
-          .threads = target_.is_gpu() ? 1U << 20 : 1U << 15,
+          .threads = interprets         ? kOptionsForInterpreter.threads
+                     : target_.is_gpu() ? 1U << 20
+                                        : 1U << 15,
           .shaders = user_shaders_};
 }
 
@@ -163,8 +166,11 @@ std::vector<Suspect> Worker::judge(const Batch& batch, const std::vector<Judge>&
   for (size_t undisputed = 0; at < observed.size() && undisputed < kMostFailures && !must_stop_();
        ++at) {
     if (may_repeat_invocations(batch.stage())) hide_open_words(judges[at], observed[at]);
-    Failure result = litmus ? litmus->check(observed[at], statistics.litmus[batch.litmus->name])
-                            : Failure{{}, judges[at].check(observed[at]), std::move(observed[at])};
+    Failure result = !litmus ? Failure{{}, judges[at].check(observed[at]), std::move(observed[at])}
+                     : observed[at].empty()
+                         ? Failure{}
+                         : litmus->check(observed[at], statistics.litmus[batch.litmus->name]);
+    result.judgement = target_.with_violations(std::move(result.judgement), settings_.allowed, at);
     const Judgement& judgement = result.judgement;
     statistics.atomics += judgement.atomics;
     statistics.undecided += judgement.verdict == Verdict::undecided ? 1 : 0;
@@ -175,15 +181,17 @@ std::vector<Suspect> Worker::judge(const Batch& batch, const std::vector<Judge>&
              .second)
       continue;
     Suspect& added = suspects.emplace_back(Suspect{std::move(result), batch.has_edges});
-    if (litmus) added.dispatch = {*batch.litmus, batch.case_at(at), genome};
-    if (!litmus) added.failure.test_case = batch.case_at(at);
+    const bool is_instance = litmus && added.failure.kind().empty();
+    if (is_instance) added.dispatch = {*batch.litmus, batch.case_at(at), genome};
+    if (!is_instance) added.failure.test_case = batch.case_at(at);
   }
   if (at > 0) statistics.add(batch, at, family_of(genome, generator_options()));
   return suspects;
 }
 
 std::vector<Suspect> Worker::run(const Genome& genome, const GeneratorOptions& options) {
-  Batch batch = generate(genome, options);
+  Batch batch =
+      generate(genome, options, target_.is_interpreter() ? kSetsForInterpreter : kMaxSets);
   const Family family = family_of(genome, options);
   std::vector<Suspect> suspects;
   const auto suspect = [&](Failure failure) {

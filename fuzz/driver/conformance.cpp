@@ -4,7 +4,6 @@
 
 #include <list>
 
-#include "fuzz/driver/known_failures.h"
 #include "fuzz/driver/saved_observations.h"
 #include "oracle/budget.h"
 #include "oracle/check/read_log.h"
@@ -65,7 +64,9 @@ CaseResult run_case(Target& target, const Trial& trial, const ConformanceOptions
     return not_judged(CaseStatus::skipped, *reason);
   CaseResult result =
       options.repeat == 1
-          ? result_of(trial.judge.check(seen.emplace_back(target.execute(trial.test_case))))
+          ? result_of(target.with_violations(
+                trial.judge.check(seen.emplace_back(target.execute(trial.test_case))),
+                options.judging.allowed))
           : result_of(run_repeatedly(target, trial.test_case, trial.judge, options.repeat));
   if (result.histogram) seen = result.histogram->seen;
   if (!target.remarks().empty()) result.json["translator_message"] = target.remarks();
@@ -85,6 +86,8 @@ CaseResult run_case(Target& target, const Trial& trial, const ConformanceOptions
   return result;
 }
 
+}  // namespace
+
 void compare_with_known(const KnownFailure* known, CaseResult& result) {
   result.json["known"] = false;
   result.must_run = known != nullptr;
@@ -103,8 +106,6 @@ void compare_with_known(const KnownFailure* known, CaseResult& result) {
     result.note = "it is legal, but " + listing;
   }
 }
-
-}  // namespace
 
 ConformanceRun run_conformance(const ConformanceOptions& options) {
   std::optional<KnownFailures> known;

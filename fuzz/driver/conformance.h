@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "fuzz/driver/histogram.h"
+#include "fuzz/driver/known_failures.h"
 #include "oracle/io/hlsl/options.h"
 #include "oracle/io/results.h"
 
@@ -48,6 +49,8 @@ struct ConformanceRun {
 /// Runs each case on each target, whose device it names on standard error. Throws InputError, and
 /// TargetError if a target cannot start.
 ConformanceRun run_conformance(const ConformanceOptions& options);
+/// Makes it `known` or `fixed` if it is listed, which `known` may be null to deny.
+void compare_with_known(const KnownFailure* known, CaseResult& result);
 std::string_view name_of(CaseStatus status);
 Json json_of(const ConformanceRun& run);
 

@@ -41,7 +41,7 @@ Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& jud
     Observation observed = target.execute(test_case);
     const size_t bin = std::ranges::find(distinct, observed) - distinct.begin();
     if (bin == distinct.size()) {
-      Judgement judgement = judge.check(observed);
+      Judgement judgement = target.with_violations(judge.check(observed), judge.allowed());
       bins.push_back({0, judgement.verdict, as_prediction(observed)});
       distinct.push_back(std::move(observed));
       if (bin == 0 || badness(judgement) > badness(worst)) worst = std::move(judgement);

@@ -16,8 +16,7 @@ namespace {
 using dxbc::Instruction, dxbc::Interface, dxbc::Opcode, dxbc::Program;
 using dxbc::Signature, dxbc::SignatureElement;
 
-constexpr uint32_t kOne = 0x3f800000;  // 1.0
-constexpr uint32_t kForceEarlyDepth = 1U << 13;
+constexpr uint32_t kOne = 0x3f800000;                                 // 1.0
 constexpr uint32_t kUavsAtEveryStage = 1U << 2, kManyUavs = 1U << 3;  // dxbc::Program::features
 
 // System values, as signatures number them.
@@ -352,7 +351,7 @@ TestPipeline build_pipeline(Program program) {
     // With early depth, a second triangle that fails the test must leave no trace (16.12.1).
     const uint32_t flags = controls_of(program, Opcode::dcl_global_flags).value_or(0);
     pipeline.topology = protocol::kTriangles;
-    built.vertices = (flags & kForceEarlyDepth) != 0 ? 6 : 3;
+    built.vertices = (flags & dxbc::control::kForceEarlyDepth) != 0 ? 6 : 3;
   } else if (program.stage == Stage::geometry) {
     std::tie(pipeline.topology, built.vertices) = input_of_geometry(program);
   } else {

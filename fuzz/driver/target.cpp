@@ -6,6 +6,7 @@
 #include "fuzz/driver/input_sets.h"
 #include "fuzz/driver/pipeline.h"
 #include "fuzz/runners/wire.h"
+#include "model/dxbc/binary/bytes.h"
 #include "model/strings.h"
 #include "oracle/budget.h"
 #include "oracle/check/denormals.h"
@@ -80,8 +81,9 @@ bool Target::is_gpu() const {
   constexpr std::string_view kSoftware[]{"llvmpipe", "softpipe", "swiftshader",
                                          "microsoft basic render"};
   const std::string name = lower_case(hello_.device);
-  return std::ranges::none_of(kSoftware,
-                              [&](std::string_view each) { return name.find(each) != kNotFound; });
+  return !is_interpreter() && std::ranges::none_of(kSoftware, [&](std::string_view each) {
+    return name.find(each) != kNotFound;
+  });
 }
 
 protocol::Hello Target::start() try {
@@ -164,13 +166,37 @@ void Target::ask(const protocol::Job& job,
 
 // Looking for denormals costs a run of each case, so it starts once a module has been turned down.
 std::vector<Observation> Target::execute(std::span<const Case> cases) try {
-  return cases.empty() ? std::vector<Observation>() : run_jobs(cases);
+  if (cases.empty()) return {};
+  return is_interpreter() ? interpret(cases) : run_jobs(cases);
 } catch (const TargetError& error) {
   const bool lacks_denormal_control =
       error.fault == Fault::unsupported &&
       std::string_view(error.what()).find("shaderDenorm") != std::string_view::npos;
   if (!lacks_denormal_control || std::exchange(looks_for_denormals_, true)) throw;
   return run_jobs(cases);
+}
+
+const SpirvInterpreter& Target::interpreter_for(const Case& test_case) {
+  protocol::Job job{build_pipeline(test_case.program).pipeline, {}, protocol::Purpose::translate};
+  const std::string& dxbc = job.pipeline.shaders[job.pipeline.stage];
+  if (interpreter_ && interpreter_->first == dxbc) return interpreter_->second;
+  protocol::Result made;
+  ask(job, [&](const protocol::Result& result) { made = result; });
+  remarks_ = as_lines(made.remarks);
+  return interpreter_
+      .emplace(dxbc,
+               interpreter_of_output(dxbc::bytes_of(made.words), spec_.request.bindings, remarks_))
+      .second;
+}
+
+std::vector<Observation> Target::interpret(std::span<const Case> cases) {
+  std::vector<Observation> observations;
+  violations_.clear();
+  for (translation::Run& run : interpreter_for(cases[0]).run(cases, hang_seconds_)) {
+    observations.push_back(std::move(run.observed));
+    violations_.push_back(std::move(run.violations));
+  }
+  return observations;
 }
 
 std::vector<Observation> Target::run_jobs(std::span<const Case> cases) {
@@ -200,6 +226,7 @@ std::vector<Observation> Target::run_jobs(std::span<const Case> cases) {
 }
 
 void Target::translate(const Case& test_case) {
+  if (is_interpreter()) return static_cast<void>(interpreter_for(test_case));
   if (!hello_.has(protocol::kTranslations)) return Implementation::translate(test_case);
   ask({build_pipeline(test_case.program).pipeline, {}, protocol::Purpose::translate},
       [](const protocol::Result&) {});

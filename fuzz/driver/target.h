@@ -8,6 +8,7 @@
 #include "fuzz/driver/implementation.h"
 #include "fuzz/driver/loss_ration.h"
 #include "fuzz/driver/requirements.h"
+#include "fuzz/driver/spirv_interpreter.h"
 #include "fuzz/driver/target_spec.h"
 #include "model/error.h"
 
@@ -46,6 +47,8 @@ class Target final : public Implementation {
   [[nodiscard]] const protocol::Hello& hello() const { return hello_; }
   /// Any device that is not known to be software counts as one.
   [[nodiscard]] bool is_gpu() const;
+  /// Whether it is `spirv`, whose runner only translates.
+  [[nodiscard]] bool is_interpreter() const { return spec_.is_interpreter; }
   /// Whether the fault may have cost a reset of the device.
   [[nodiscard]] bool loses_device(Fault fault) const {
     return fault == Fault::device_lost || (fault == Fault::hung && is_gpu());
@@ -70,6 +73,11 @@ class Target final : public Implementation {
     return std::move(execute({&test_case, 1})[0]);
   }
   void translate(const Case& test_case) override;
+  [[nodiscard]] std::span<const Judgement> violations(size_t index) const override {
+    return index < violations_.size() ? violations_[index] : std::span<const Judgement>();
+  }
+  /// For an interpreter. It lasts until the next case. Throws TargetError.
+  const SpirvInterpreter& interpreter_for(const Case& test_case);
   /// Empty unless the runner has a translator, and that wrote something.
   Spirv spirv_of(const Case& test_case);
   /// Ends the runner, so that the next case gets a fresh driver.
@@ -80,6 +88,7 @@ class Target final : public Implementation {
   void restart();
   [[nodiscard]] LossRation ration() const { return {ration_file_, is_gpu()}; }
   [[nodiscard]] LossRation::Permit wait_for_permit() const;
+  std::vector<Observation> interpret(std::span<const Case> cases);
   std::vector<Observation> run_jobs(std::span<const Case> cases);
   /// `take` gets the result, and may throw that it is garbled.
   void ask(const protocol::Job& job, const std::function<void(const protocol::Result&)>& take);
@@ -91,6 +100,8 @@ class Target final : public Implementation {
   Supervisor supervisor_;
   std::string ration_file_;
   std::string remarks_;
+  std::optional<std::pair<std::string, SpirvInterpreter>> interpreter_;  // with its DXBC
+  std::vector<std::vector<Judgement>> violations_;
   double runner_started_ = 0, lost_job_started_ = 0;
   size_t cases_run_ = 0;  // by this runner
   bool restart_failed_ = false, looks_for_denormals_ = false;

@@ -24,6 +24,7 @@ constexpr StockTarget kStockTargets[]{
      "dxvk"},
     {"vulkan:llvmpipe", "spirv-tools libspirv-cross-c-shared-dev mesa-vulkan-drivers"},
     {"vulkan:swiftshader", "spirv-tools libspirv-cross-c-shared-dev chromium-common"},
+    {"spirv", "libvkd3d-dev"},
 };
 
 std::string locate(const std::string& file) {
@@ -35,11 +36,14 @@ std::string locate(const std::string& file) {
                   path.parent_path().string()));
 }
 
-bool takes_translator(std::string_view name) { return name.substr(0, name.find(':')) == "vulkan"; }
+bool takes_translator(std::string_view name) {
+  return name == "spirv" || name.substr(0, name.find(':')) == "vulkan";
+}
 
 void check_translator(const std::string& name, const std::string& translator) {
   if (translator.empty()) return;
-  if (!takes_translator(name)) reject("--translator is for vulkan targets, not for {}", name);
+  if (!takes_translator(name))
+    reject("--translator is for vulkan targets and spirv, not for {}", name);
   for (const char* place : {"{in}", "{out}"}) {
     if (translator.find(place) == std::string::npos)
       reject("--translator '{}': the command needs {}", translator, place);
@@ -52,8 +56,8 @@ TargetSpec resolve_target(const std::string& name, const TargetOptions& options)
   const size_t colon = std::min(name.find(':'), name.size());
   const std::string api = name.substr(0, colon);
   std::string device = name.substr(std::min(colon + 1, name.size()));
-  if (api != "d3d11" && api != "d3d12" && api != "vulkan")
-    reject("--target {}: the APIs are d3d11, d3d12 and vulkan", name);
+  if (api != "d3d11" && api != "d3d12" && api != "vulkan" && name != "spirv")
+    reject("--target {}: the APIs are d3d11, d3d12 and vulkan, and spirv has no device", name);
   check_translator(name, options.translator);
   if (api == "d3d11" && device.empty() && options.runner.empty()) device = "wine-gl";
 
@@ -64,8 +68,9 @@ TargetSpec resolve_target(const std::string& name, const TargetOptions& options)
   const std::string renderer(stock == std::end(kStockTargets) ? "" : stock->wine_renderer);
   if (!renderer.empty()) device.erase(0, second + 1);
   TargetSpec spec{.name = name, .request = {device, options.translator, {}, options.debug_layers}};
+  spec.is_interpreter = name == "spirv";
   if (!options.bindings.empty() && !takes_translator(name))
-    reject("--binding is for vulkan targets, not for {}", name);
+    reject("--binding is for vulkan targets and spirv, not for {}", name);
   for (const std::string& rule : options.bindings)
     spec.request.bindings.push_back(read_binding_rule(rule));
   if (!options.runner.empty()) {

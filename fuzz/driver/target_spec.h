@@ -9,7 +9,7 @@ namespace dxatom {
 
 struct TargetOptions {
   std::string runner;                 // a shell command that starts the runner, in place of ours
-  std::string translator;             // for vulkan: a shell command with {in} and {out}
+  std::string translator;             // for vulkan and spirv: a command with {in} and {out}
   double hang_seconds = 30;           // of silence, after which a runner has hung
   std::vector<std::string> bindings;  // what the variables of the translator's modules hold
   bool debug_layers = false;
@@ -21,6 +21,7 @@ struct TargetSpec {
   std::vector<std::string> command;
   protocol::Request request;
   double setup_seconds = 0;  // that its start may take beyond the time-out
+  bool is_interpreter = false;
 };
 
 /// Throws InputError for a bad name or option, and TargetError if the runner was not built.

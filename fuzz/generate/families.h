@@ -7,6 +7,14 @@ namespace dxatom {
 /// The most sets of inputs that a batch has.
 constexpr uint32_t kMaxSets = 320;
 
+/// An interpreter has no compile to make up for, and no more to show with more threads.
+constexpr uint32_t kSetsForInterpreter = 6;
+inline const GeneratorOptions kOptionsForInterpreter{
+    .stages =
+        1U << static_cast<uint32_t>(Stage::pixel) | 1U << static_cast<uint32_t>(Stage::compute),
+    .group_threads = 128,
+    .threads = 256};
+
 /// Makes a valid program from any genome, with at most `sets` sets of inputs. It terminates, and is
 /// defined, unless it comes from a user's shader.
 using Generator = Batch(const Genome& genome, const GeneratorOptions& options, uint32_t sets);

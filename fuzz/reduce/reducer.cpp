@@ -90,7 +90,8 @@ class Reducer {
     }
     if (threads_of(best()) > kMostProbedThreads) shrink_launches(best(), accept);
     if (best_.fault == Fault::translator || best_.fault == Fault::refused) isolate_refusal(accept);
-    if (!best_.fault && !isolate(accept)) return {std::move(best_)};
+    if (is_violation()) isolate_violation(accept);
+    if (best_.kind().empty() && !isolate(accept)) return {std::move(best_)};
     probes_each_ = options_.has_drifted;
     Failure isolated = best_;
     shrink(accept);
@@ -108,6 +109,7 @@ class Reducer {
     }
     const bool is_finished = !options_.must_stop();
     renumber();
+    if (is_violation()) return {std::move(best_), is_finished};
     if (culprit_ == 0) {
       const Probed probed = can_probe() ? probe(reproducer_, best()) : Probed{};
       culprit_ = likeliest_culprit(reproducer_, best_, probed, options_.runs);
@@ -118,13 +120,16 @@ class Reducer {
 
  private:
   [[nodiscard]] const Case& best() const { return best_.test_case; }
-  [[nodiscard]] bool can_probe() const { return !best_.fault && options_.runs == 1; }
+  [[nodiscard]] bool can_probe() const { return best_.kind().empty() && options_.runs == 1; }
+  /// The interpreter names its culprit itself.
+  [[nodiscard]] bool is_violation() const { return best_.judgement.rule.is_about_spirv(); }
 
   void renumber() {
     const size_t at = culprit_ != 0 ? position_of(best(), culprit_) : 0;
     number_lines(best_.test_case.program);
     if (culprit_ != 0) culprit_ = best().program.instructions[at].line;
-    if (best_.fault) return;
+    if (is_violation()) best_ = reproducer_.reproduce_like(best_, best()).value_or(best_);
+    if (!best_.kind().empty()) return;
     Judgement again = Judge(best(), reproducer_.options_for(best())).check(best_.observed);
     if (again.verdict == Verdict::illegal) best_.judgement = std::move(again);
   }
@@ -156,6 +161,13 @@ class Reducer {
     }
     any_rule_ = is_certain || (options_.isolates && culprit_ == 0);
     return true;
+  }
+
+  void isolate_violation(const passes::Accept& accept) {
+    const dxbc::Instruction* culprit = best().program.at_line(best_.judgement.line);
+    if (culprit == nullptr || !is_pure(*culprit)) return;
+    if (std::optional<Case> alone = passes::standing_alone(best(), culprit->line, {}))
+      accept(std::move(*alone));
   }
 
   /// Most are of one instruction, whether or not its result is used.
@@ -278,6 +290,7 @@ class Reducer {
         is_same_refusal ? Failure{candidate, best_.judgement, {}, best_.fault}
                         : reproducer_.reproduce_like(best_, candidate, options_.runs);
     if (!again || (!any_rule_ && again->judgement.rule != best_.judgement.rule) ||
+        (is_violation() && again->judgement.instruction != best_.judgement.instruction) ||
         (probes_each_ && !has_same_culprit(candidate)))
       return false;
     best_ = std::move(*again);

@@ -1,8 +1,8 @@
-# The runners. Each but d3d12's is built only if what it needs is installed.
+# The runners. Those for Windows are built only if mingw-w64 is installed.
 add_custom_target(runners ALL)
 set(runner_folder libexec/dxatom)
 
-pkg_check_modules(vkd3d REQUIRED IMPORTED_TARGET libvkd3d libvkd3d-shader vulkan)
+pkg_check_modules(vkd3d REQUIRED IMPORTED_TARGET GLOBAL libvkd3d libvkd3d-shader vulkan)
 add_library(dxatom_runner OBJECT vulkan/physical.cpp)
 add_sources(dxatom_runner common arena.cpp main.cpp)
 target_include_directories(dxatom_runner PUBLIC ${PROJECT_SOURCE_DIR})
@@ -19,12 +19,20 @@ add_runner(d3d12)
 # The first file defines the interfaces' identifiers.
 add_sources(dxatom-runner-d3d12 d3d12 vkd3d.cpp device.cpp driver.cpp resources.cpp shaders.cpp)
 
-pkg_check_modules(spirv IMPORTED_TARGET SPIRV-Tools spirv-cross-c-shared)
-if(spirv_FOUND)
-  add_runner(vulkan PkgConfig::spirv)
-  add_sources(dxatom-runner-vulkan vulkan binding_map.cpp capabilities.cpp depth_target.cpp device.cpp
-    driver.cpp features.cpp instance.cpp memory.cpp reflection.cpp resources.cpp shaders.cpp translator.cpp)
-endif()
+# dxatom binds a module's variables by the same code when it interprets it.
+pkg_check_modules(spirv_cross REQUIRED IMPORTED_TARGET spirv-cross-c-shared)
+add_library(dxatom_bindings STATIC)
+add_sources(dxatom_bindings vulkan binding_map.cpp reflection.cpp)
+target_include_directories(dxatom_bindings PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(dxatom_bindings PRIVATE PkgConfig::spirv_cross)
+add_library(dxatom_translator OBJECT vulkan/translator.cpp)
+target_link_libraries(dxatom_translator PUBLIC dxatom_runner PkgConfig::spirv_tools)
+
+add_runner(vulkan dxatom_bindings dxatom_translator PkgConfig::spirv_cross)
+add_sources(dxatom-runner-vulkan vulkan capabilities.cpp depth_target.cpp device.cpp driver.cpp
+  features.cpp instance.cpp memory.cpp resources.cpp shaders.cpp)
+add_runner(spirv dxatom_translator)
+add_sources(dxatom-runner-spirv spirv driver.cpp)
 
 find_program(MINGW_CXX NAMES x86_64-w64-mingw32-g++-posix x86_64-w64-mingw32-g++)
 if(MINGW_CXX AND DXATOM_WINDOWS_RUNNERS)

@@ -51,8 +51,11 @@ class Experiments {
         undefined_(undefined_behaviour_of(case_, kDefaultTimeout)) {}
 
   Trigger trigger() && {
-    Trigger found{reduced_.fault ? std::string(name_of(*reduced_.fault)) : "", {{"any"}}};
+    Trigger found{std::string(reduced_.kind()), {{"any"}}};
     const bool has_culprit = case_.program.at_line(line_) != nullptr;
+    if (has_culprit && reduced_.judgement.rule.is_about_spirv()) {
+      if (auto clauses = of_violation(); !clauses.empty()) return {found.fault, std::move(clauses)};
+    }
     if (has_culprit && is_executable(culprit())) {
       if (dxbc::is_unreachable(case_.program.instructions, position_of(case_, line_)))
         return {found.fault, {{"any"}, {"unreachable"}}};
@@ -96,6 +99,18 @@ class Experiments {
     if (!fails(variant)) return false;
     case_ = *variant;
     return true;
+  }
+
+  /// The interpreter has said what is wrong, so few experiments are needed.
+  std::vector<Traits> of_violation() {
+    if (reduced_.judgement.rule == rule::kSpirvCoherence) {
+      const bool is_coherent = traits_of(case_)[position_of(case_, line_)].contains("glc");
+      return is_coherent ? std::vector<Traits>{{"any"}, {"glc"}} : std::vector<Traits>{{"sync"}};
+    }
+    if (!is_pure(culprit())) return {};
+    const std::optional<Case> tame = variants::within_range(case_, line_);
+    if (!tame || fails(tame)) return {};
+    return {operations(), {kOutOfRange}};
   }
 
   /// The kind of an operand that is read wrongly, whatever the instruction.
@@ -152,8 +167,11 @@ class Experiments {
     // Several threads need arithmetic for their addresses, and a write out of bounds needs a guard.
     const bool is_access = executes && culprit().memory() != nullptr;
     const bool races = is_access && threads_of(case_) > 1;
+    // What computed an operand out of range only helps the driver to fold it.
+    const bool is_out_of_range = traits.contains(kOutOfRange);
     std::erase_if(traits, [&](const std::string& trait) {
-      return std::ranges::count(dxbc::kStagePrefixes, trait) > 0 ||
+      return (is_out_of_range && trait.starts_with("after_")) ||
+             std::ranges::count(dxbc::kStagePrefixes, trait) > 0 ||
              (races && (trait.starts_with("after_") || trait.starts_with("v"))) ||
              (undefined_.leaves_bounds && trait == "partial") ||
              (!is_general && is_atomic(culprit().opcode) &&

@@ -2,6 +2,7 @@
 
 #include "model/strings.h"
 #include "oracle/check/undefined_behaviour.h"
+#include "oracle/io/case_file.h"
 
 namespace dxatom {
 namespace {
@@ -10,7 +11,10 @@ namespace {
 std::optional<Failure> run_once(Implementation& target, const Case& test_case,
                                 const Judge& judge) try {
   Observation observed = target.execute(test_case);
-  Judgement judgement = judge.check(observed);
+  Judgement judgement = target.with_violations({}, judge.allowed());
+  if (judgement.verdict != Verdict::illegal || !judgement.disputed.empty() ||
+      judgement.rule == rule::kSpirvUndefinedRead)
+    judgement = target.with_violations(judge.check(observed), judge.allowed());
   if (judgement.verdict != Verdict::illegal) return std::nullopt;
   return Failure{test_case, std::move(judgement), std::move(observed)};
 } catch (const TargetError& error) {
@@ -53,6 +57,13 @@ std::string signature_of(std::string_view message) {
   return {};
 }
 
+void crash_on(const Failure& failure) {
+  const Judgement& judgement = failure.judgement;
+  fmt::print(stderr, "{}\nDEDUP_TOKEN: {}\n", case_text(failure.test_case, judgement.message),
+             judgement.disputed.empty() ? judgement.rule.name : judgement.disputed);
+  std::abort();
+}
+
 uint64_t threads_of(const Case& test_case) {
   const auto& code = test_case.program.instructions;
   const auto group =
@@ -70,7 +81,7 @@ Failure Failure::of_fault(const Case& test_case, const TargetError& error) {
 }
 
 bool Failure::is_similar_to(const Failure& other) const {
-  if (fault != other.fault || judgement.disputed != other.judgement.disputed) return false;
+  if (kind() != other.kind() || judgement.disputed != other.judgement.disputed) return false;
   if (!fault) return true;
   const auto own = complaints_in(judgement.message),
              theirs = complaints_in(other.judgement.message);
@@ -127,7 +138,7 @@ uint32_t Reproducer::count_failures(const Failure& failure, uint32_t runs) const
   uint32_t count = 0;
   for (uint32_t run = 0; run < runs; ++run) {
     const std::optional<Failure> again = run_once(target, failure.test_case, judge);
-    count += again && again->fault == failure.fault ? 1 : 0;
+    count += again && again->kind() == failure.kind() ? 1 : 0;
   }
   return count;
 }

@@ -8,6 +8,10 @@ namespace dxatom {
 /// A case that a target got wrong.
 struct Failure {
   static Failure of_fault(const Case& test_case, const TargetError& error);
+  /// The name of its fault, or of a rule about SPIR-V. Empty for a wrong word.
+  [[nodiscard]] std::string_view kind() const {
+    return fault ? name_of(*fault) : judgement.rule.is_about_spirv() ? judgement.rule.name : "";
+  }
   /// Whether this has the other's disputed reading, or its fault with no complaint that is new.
   [[nodiscard]] bool is_similar_to(const Failure& other) const;
 
@@ -16,6 +20,9 @@ struct Failure {
   Observation observed;        // empty after a fault
   std::optional<Fault> fault;  // then the rule is `target_fault`
 };
+
+/// Prints the case and aborts, as libFuzzer expects.
+[[noreturn]] void crash_on(const Failure& failure);
 
 /// The message of a fault that names its own place, as a failed assertion or the validator's does,
 /// without what changes from case to case. Empty for any other.

@@ -7,6 +7,7 @@
 #include "fuzz/runners/fault.h"
 #include "model/dxbc/edit.h"
 #include "model/strings.h"
+#include "oracle/check/rule.h"
 
 namespace dxatom {
 namespace {
@@ -128,18 +129,33 @@ class TraitCollector {
   Traits traits_;
 };
 
-size_t count_matches(std::span<const Trigger> triggers, const Code& code, std::vector<Traits> all,
-                     bool has_edges) {
-  for (size_t at = 0; at < all.size(); ++at) {
-    all[at].insert({"any", operation_of(code[at].opcode)});
-    if (has_edges) all[at].insert({kOutOfBounds, kOutOfRange});
+// Steering asks this of every statement, so traits are collected only once an operation matches.
+size_t count_matches(std::span<const Trigger> triggers, std::span<const Instruction> code,
+                     const std::function<std::vector<Traits>()>& collect, bool has_edges) {
+  std::map<Opcode, std::vector<size_t>> places;
+  for (size_t at = 0; at < code.size(); ++at) places[code[at].opcode].push_back(at);
+  std::vector<Traits> all;
+  const auto has = [&](size_t at, const Traits& clause) {
+    if (has_edges && (clause.contains(kOutOfBounds) || clause.contains(kOutOfRange))) return true;
+    if (all.empty()) all = collect();
+    return overlap(clause, all[at]);
+  };
+  std::vector<bool> matches(triggers.size());
+  for (const auto& entry : places) {
+    const std::string operation = operation_of(entry.first);
+    for (size_t i = 0; i < triggers.size(); ++i) {
+      const std::span clauses(triggers[i].clauses);
+      const auto is_named = [&](const std::string& each) {
+        return each == operation || each == std::string_view("any");
+      };
+      if (matches[i] || clauses.empty() || std::ranges::none_of(clauses[0], is_named)) continue;
+      matches[i] = std::ranges::any_of(entry.second, [&](size_t at) {
+        return std::ranges::all_of(clauses.subspan(1),
+                                   [&](const Traits& clause) { return has(at, clause); });
+      });
+    }
   }
-  return std::ranges::count_if(triggers, [&](const Trigger& trigger) {
-    return !trigger.clauses.empty() && std::ranges::any_of(all, [&](const Traits& traits) {
-      return std::ranges::all_of(trigger.clauses,
-                                 [&](const Traits& clause) { return overlap(clause, traits); });
-    });
-  });
+  return std::count(matches.begin(), matches.end(), true);
 }
 
 }  // namespace
@@ -167,7 +183,8 @@ std::vector<Traits> traits_of(const Case& test_case) { return TraitCollector(tes
 Trigger Trigger::of_cause(std::string_view cause) {
   Trigger trigger;
   for (const std::string& part : split(cause, '-')) {
-    if (trigger.clauses.empty() && std::ranges::count(kFaultNames, part) > 0) {
+    if (trigger.clauses.empty() &&
+        (std::ranges::count(kFaultNames, part) > 0 || Rule{part}.is_about_spirv())) {
       trigger.fault = part;
       continue;
     }
@@ -204,13 +221,17 @@ bool Trigger::covers(const Trigger& other) const {
 
 size_t count_matches(std::span<const Trigger> triggers, const Case& test_case, bool has_edges) {
   if (triggers.empty()) return 0;
-  return count_matches(triggers, test_case.program.instructions, traits_of(test_case), has_edges);
+  return count_matches(
+      triggers, test_case.program.instructions, [&] { return traits_of(test_case); }, has_edges);
 }
 
 size_t count_matches(std::span<const Trigger> triggers, std::span<const Instruction> code,
                      bool has_edges) {
-  const dxbc::Program program{.instructions = {code.begin(), code.end()}};
-  return count_matches(triggers, program.instructions, TraitCollector(program).all(), has_edges);
+  const auto collect = [&] {
+    const dxbc::Program program{.instructions = {code.begin(), code.end()}};
+    return TraitCollector(program).all();
+  };
+  return count_matches(triggers, code, collect, has_edges);
 }
 
 }  // namespace dxatom

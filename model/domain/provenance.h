@@ -29,6 +29,8 @@ enum class Reason : uint8_t {
   struct_offset,
   divergent_index,
   divergent_barrier,
+  undefined_operation,
+  poison,
 };
 
 struct ReasonInfo {
@@ -72,6 +74,8 @@ inline constexpr auto kReasons = [] {
     {struct_offset, undefined, "struct_offset", "an offset reached past the struct"},
     {divergent_index, undefined, "divergent_index", "threads chose different registers of a range without nonuniform"},
     {divergent_barrier, undefined, "divergent_barrier", "a barrier was not reached by the whole group"},
+    {undefined_operation, undefined, "undefined_operation", "SPIR-V does not define the operation on these operands"},
+    {poison, undefined, "poison", "a shift by 32 or more gives poison in SPIR-V"},
   });
   // clang-format on
 }();

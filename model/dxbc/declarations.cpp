@@ -35,7 +35,7 @@ class DeclarationCollector : InstructionChecker {
       case Opcode::dcl_resource_structured: add_structured(RegisterFile::resource); break;
       case Opcode::dcl_uav_typed: add_typed(RegisterFile::uav); break;
       case Opcode::dcl_resource: add_typed(RegisterFile::resource); break;
-      case Opcode::dcl_sampler: result.has_samplers = true; break;
+      case Opcode::dcl_sampler: add_sampler(); break;
       case Opcode::dcl_tgsm_raw:
         size_shared(add(RegisterFile::shared, Layout::raw), in_words(each.words[0], "size", ~0U));
         break;
@@ -55,6 +55,12 @@ class DeclarationCollector : InstructionChecker {
         break;
       case Opcode::dcl_global_flags:
         result.refactoring_allowed = each.has(control::kRefactoringAllowed);
+        result.forces_early_depth = each.has(control::kForceEarlyDepth);
+        break;
+      case Opcode::dcl_output:
+        if (is_one_of(each.operands[0].file,
+                      {RegisterFile::depth_at_least, RegisterFile::depth_at_most}))
+          result.depth_output = each.operands[0].file;
         break;
       case Opcode::dcl_input_sgv:
       case Opcode::dcl_input_ps_sgv:
@@ -119,7 +125,6 @@ class DeclarationCollector : InstructionChecker {
                 stage_ == Stage::pixel || stage_ == Stage::compute,
             "at feature level 11_0 only pixel and compute shaders have UAVs and atomics; this "
             "stage needs 11_1");
-    // Each pixel of a case is shaded once, so a rasterizer-ordered view is like any other.
     const bool is_uav = file == RegisterFile::uav;
     order.push_back(id);
     BindingRange& range = result.ranges[id];
@@ -127,6 +132,7 @@ class DeclarationCollector : InstructionChecker {
               .layout = layout,
               .coherent = is_uav && at_->has(control::kCoherent),
               .ordered_counter = is_uav && at_->has(control::kOrderPreservingCounter),
+              .rasterizer_ordered = is_uav && at_->has(control::kRasterizerOrdered),
               .line = at_->line,
               .name = without_controls(at_->name)},
              last};
@@ -156,6 +162,8 @@ class DeclarationCollector : InstructionChecker {
             "a UAV cannot be a cube or multisampled");
     Resource& resource = add(file, *dimension.layout);
     resource.is_placeholder = is_placeholder;
+    resource.is_cube = dimension.cube;
+    resource.is_cube_array = dimension.name == "texturecubearray";
     resource.format = resource.default_format =
         default_format(static_cast<ChannelType>(kFirstReturnType.get(at_->words[0])));
   }
@@ -183,6 +191,14 @@ class DeclarationCollector : InstructionChecker {
     // A size of 0 stands for an unknown one.
     add(RegisterFile::constants, Layout::constants).declared_words =
         4 * (size == 0 ? limits::kConstantVectors : size);
+  }
+
+  void add_sampler() {
+    const std::vector<Index>& indices = at_->operands[0].indices;
+    if (indices.empty()) return;
+    result.samplers[indices[0].offset] = indices.size() == 3 && !at_->words.empty()
+                                             ? SamplerRange{indices[1].offset, at_->words.back()}
+                                             : SamplerRange{indices[0].offset};
   }
 
   void add_system_value() {

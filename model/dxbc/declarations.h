@@ -54,6 +54,13 @@ struct BindingRange {
   }
 };
 
+struct SamplerRange {
+  uint32_t first = 0, space = 0;
+
+  /// One word for a register and its space. The spaces lie far apart, so that theirs do not meet.
+  [[nodiscard]] Word identity_of(uint32_t number) const { return number + 0x9e3779b1 * space; }
+};
+
 /// What a case says of a slot that changes the meaning of a program.
 using BoundSlots = std::map<Slot, std::optional<Format>>;
 
@@ -73,7 +80,7 @@ struct Declarations {
   std::vector<Resource> resources;
   std::map<Register, BindingRange> ranges;
   bool has_ranges = false;
-  bool has_samplers = false;
+  std::map<uint32_t, SamplerRange> samplers;  // by the number in their names
   Extent group{1, 1, 1};
   uint32_t temps = 0;
   std::map<uint32_t, uint32_t> arrays;  // vectors in each x#
@@ -81,6 +88,8 @@ struct Declarations {
   std::map<std::pair<uint32_t, uint8_t>, DrawInput> draw_inputs;  // by v# and component
   bool reads_coverage = false;
   bool refactoring_allowed = false;
+  bool forces_early_depth = false;
+  std::optional<RegisterFile> depth_output;  // if it is conservative
 
   /// The index that picks a u#, t#, g# or cb# operand's register.
   [[nodiscard]] const Index& register_index(const Operand& operand) const {

@@ -71,6 +71,7 @@ constexpr uint32_t kSyncUavGroup = 1U << 13;
 constexpr uint32_t kSyncUavGlobal = 1U << 14;
 
 constexpr uint32_t kRefactoringAllowed = 1U << 11;
+constexpr uint32_t kForceEarlyDepth = 1U << 13;
 constexpr uint32_t kMinimumPrecision = 1U << 16;
 constexpr uint32_t kReciprocalSizes = 1U << 11;
 constexpr uint32_t kIntegerSizes = 1U << 12;

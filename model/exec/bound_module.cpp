@@ -1,7 +1,6 @@
 #include "model/exec/bound_module.h"
 
 #include <algorithm>
-#include <bit>
 #include <set>
 
 #include "model/exec/invocation.h"
@@ -38,16 +37,7 @@ Extent BoundModule::grid(uint32_t launch) const {
 void BoundModule::start(Invocation& thread, uint32_t launch, const Extent& group,
                         uint32_t flat) const {
   thread.place(module.registers, 0);
-  if (module.stage == Stage::pixel) {
-    thread.set(ir::kActive, truth(!is_helper(group, launches[launch])));
-    for (uint32_t axis = 0; axis < 2; ++axis) {
-      thread.set(ir::kPosition + axis, std::bit_cast<Word>(static_cast<float>(group[axis]) + 0.5F));
-    }
-    return;
-  }
-  thread.set(ir::kActive, kAllBits);
-  ir::set_ids([&](ir::Reg reg, Word bits) { thread.set(reg, bits); }, module.group, group,
-              ids_in_group_[flat], flat);
+  set_inputs([&](ir::Reg reg, Word bits) { thread.set(reg, bits); }, launch, group, flat);
 }
 
 bool BoundModule::sees_record_order(ir::ResourceId view) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <memory>
 
 #include "model/exec/memory_system.h"
@@ -27,6 +28,15 @@ struct BoundModule {
   [[nodiscard]] uint32_t group_size() const { return static_cast<uint32_t>(ids_in_group_.size()); }
   [[nodiscard]] uint32_t threads(uint32_t launch) const {
     return volume(grid(launch)) * group_size();
+  }
+  /// Calls `set` with each register that a thread gets from its launch, and its value.
+  template <class Set>
+  void set_inputs(Set set, uint32_t launch, const Extent& group, uint32_t flat) const {
+    const bool is_pixel = module.stage == Stage::pixel;
+    set(ir::kActive, truth(!is_pixel || !is_helper(group, launches[launch])));
+    if (!is_pixel) return ir::set_ids(set, module.group, group, ids_in_group_[flat], flat);
+    for (uint32_t axis = 0; axis < 2; ++axis)
+      set(ir::kPosition + axis, std::bit_cast<Word>(static_cast<float>(group[axis]) + 0.5F));
   }
   /// Puts `thread` at the first instruction, with its IDs.
   void start(Invocation& thread, uint32_t launch, const Extent& group, uint32_t flat) const;

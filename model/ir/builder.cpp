@@ -26,14 +26,21 @@ Reg Builder::constant(Word bits) {
   return entry->second;
 }
 
-bool Builder::is_constant(Reg reg) const {
+std::optional<Word> Builder::constant_in(Reg reg) const {
   const auto entry = constants_.find(module_.registers[reg].word.bits);
-  return entry != constants_.end() && entry->second == reg;
+  if (entry == constants_.end() || entry->second != reg) return std::nullopt;
+  return entry->first;
 }
 
 Reg Builder::open(Reason reason) {
   const auto [entry, is_new] = opens_.try_emplace({line_, reason});
   if (is_new) entry->second = allocate(1, Value::open(Cause::of(reason, line_)));
+  return entry->second;
+}
+
+Reg Builder::fixed_input(FixedInput which) {
+  const auto [entry, is_new] = module_.fixed_inputs.try_emplace(which);
+  if (is_new) entry->second = allocate(1, Value::known(value_of(which)));
   return entry->second;
 }
 
@@ -52,7 +59,7 @@ Label Builder::emit(const Operation& operation) {
 }
 
 Reg Builder::integer(IntOp op, Reg a, Reg b, Reg c) {
-  if (is_constant(a) && is_constant(b) && is_constant(c)) {
+  if (constant_in(a) && constant_in(b) && constant_in(c)) {
     const RegisterMap<Value>& values = module_.registers;
     const std::array operands{values[a].word.bits, values[b].word.bits, values[c].word.bits};
     if (is_undefined(op, operands) == 0) return constant(compute(op, operands));

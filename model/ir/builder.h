@@ -15,11 +15,17 @@ class Builder {
   /// Starts a source instruction. The temporaries of the last one are used again.
   void begin(uint32_t line);
 
+  /// The same, but they keep their values.
+  void set_line(uint32_t line) { line_ = line; }
+
   /// The first of `count` new registers.
   Reg allocate(uint32_t count, const Value& initial);
   Reg constant(Word bits);
+  [[nodiscard]] std::optional<Word> constant_in(Reg reg) const;
   /// A value that this line leaves wholly open.
   Reg open(Reason reason);
+  /// It has the value that a case gives it, but is not folded, so a proof can leave it unknown.
+  Reg fixed_input(FixedInput which);
 
   Label emit(const Operation& operation);
   /// Emits an operation, with a temporary for its result.
@@ -50,7 +56,6 @@ class Builder {
 
  private:
   Reg temporary();
-  [[nodiscard]] bool is_constant(Reg reg) const;
 
   Module module_;
   uint32_t line_ = 0;

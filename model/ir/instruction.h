@@ -1,11 +1,12 @@
 #pragma once
 
+#include <optional>
 #include <variant>
 
 #include "model/semantics/alu.h"
 #include "model/semantics/atomics.h"
 #include "model/semantics/float_values.h"
-#include "model/semantics/memory_model.h"
+#include "model/semantics/visibility.h"
 
 /// The IR that every engine runs: scalar, on mutable registers, with jumps for control flow and
 /// calls inlined. It knows no source language. docs/architecture.md has an example.
@@ -48,6 +49,7 @@ struct Address {
   std::array<Reg, 3> components{};
   WordOffset offset;
   bool is_counter = false;
+  Visibility visibility;
 };
 
 // The operations. Each lists the registers that it reads in sources(), and writes only `result`.
@@ -70,6 +72,7 @@ struct FloatArith {
 struct Uninterpreted {
   uint64_t function;  // the same in every module
   Reason reason;
+  bool reads_quad = false;  // then they must be equal in the neighbouring pixels too
   std::array<Reg, 3> operands{};
   Reg result = kUnused;
   [[nodiscard]] auto sources() const { return operands; }
@@ -131,6 +134,9 @@ struct AtomicRmw {
 
 struct Sync {
   Fence fence;
+  /// Where the source language says more. `fence` is then the strongest that this implies.
+  std::optional<FenceSemantics> exact;
+  [[nodiscard]] FenceSemantics semantics() const { return exact.value_or(semantics_of(fence)); }
   [[nodiscard]] static auto sources() { return std::array<Reg, 0>{}; }
 };
 
@@ -169,6 +175,7 @@ struct Jump {
 struct Branch {
   Condition condition;
   Label target = 0;
+  bool is_guard = false;  // it skips a ClobberAll, and is no branch of the source language
   [[nodiscard]] auto sources() const { return std::array{condition.value}; }
 };
 
@@ -219,6 +226,12 @@ struct Instruction {
     if (const auto* load = as<Load>()) return &load->address;
     if (const auto* store = as<Store>()) return &store->address;
     return as<AtomicRmw>() != nullptr ? &as<AtomicRmw>()->address : nullptr;
+  }
+  /// If it has an address.
+  [[nodiscard]] AccessKind access_kind() const {
+    return as<Load>() != nullptr    ? AccessKind::load
+           : as<Store>() != nullptr ? AccessKind::store
+                                    : AccessKind::atomic;
   }
   /// Of a jump or a branch; else null.
   [[nodiscard]] const Label* target() const {

@@ -25,6 +25,19 @@ struct SourceLine {
   std::string text;
 };
 
+/// What a case's draw fixes for a pixel, and an application's need not.
+enum class FixedInput : uint8_t { front_face, primitive, sample, layer, viewport, coverage };
+
+constexpr Word value_of(FixedInput input) {
+  return input == FixedInput::front_face ? kAllBits : input == FixedInput::coverage ? 1 : 0;
+}
+
+/// What a pixel shader tells the depth test.
+struct DepthMode {
+  bool is_early = false;
+  bool only_rises = false, only_falls = false;  // the depth that it writes
+};
+
 struct Module {
   Stage stage = Stage::compute;
   Extent group{1, 1, 1};
@@ -35,8 +48,15 @@ struct Module {
   std::vector<Instruction> code;
   /// By line, the mnemonics of the samples and of the instructions that are not modelled.
   std::map<uint32_t, std::string_view> unmodelled;
+  /// By stage_slot(), where a pixel shader leaves its outputs, if it was lowered with them.
+  std::map<uint32_t, Reg> outputs;
+  std::map<FixedInput, Reg> fixed_inputs;  // as are these
+  DepthMode depth;
+  /// By the number in its name, what stands for a sampler in a Sample.
+  std::map<uint32_t, Word> samplers;
   bool has_barrier = false;
-  bool acquire_release = false;  // its fences are that, rather than sequentially consistent
+  bool discards_at_once = false;  // a discarded pixel ends, and does not stay as a helper
+  bool acquire_release = false;   // its fences are that, rather than sequentially consistent
 
   [[nodiscard]] std::optional<ResourceId> find(Slot slot) const;
   [[nodiscard]] bool has_load_of(ResourceId resource) const;

@@ -21,6 +21,8 @@ struct Location {
 struct WordOffset {
   uint8_t word = 0;
   uint8_t last = 0;  // the furthest of the whole access, which must fit the struct too
+  /// The address is instead the index of a word in a buffer, whatever its layout.
+  bool is_flat = false;
 };
 
 /// Components that the layout lacks are ignored.
@@ -32,6 +34,11 @@ template <class V>
   const auto past = [&](const V& coordinate, size_t axis) {
     return ~less_unsigned(coordinate, extent[axis]);
   };
+  if (offset.is_flat && layout == Layout::structured) {
+    const V index = quotient(address[0], extent[0]);
+    return {{modulo(address[0], extent[0]), index, zero}, zero, zero, past(index, 1)};
+  }
+  if (offset.is_flat) return {{address[0], zero, zero}, zero, zero, past(address[0], 0)};
   if (is_typed(layout)) {
     const uint32_t used = address_components(layout);
     const std::array<V, 3> at{address[0], used > 1 ? address[1] : zero,

@@ -1,5 +1,9 @@
 #include "model/semantics/float_values.h"
 
+#include <bit>
+#include <cmath>
+#include <numeric>
+
 #include "model/semantics/conversions.h"
 #include "model/semantics/fast_math.h"
 
@@ -125,6 +129,22 @@ Value evaluate(FloatOperation operation, const Sources& operands, uint32_t line)
   result.cause = cause.reason == Reason::none ? own : cause;
   result.range.tight = tight && (only_nan || !is_float || !interval.nan);
   return result;
+}
+
+Word typical_result(FloatOperation operation, const std::array<Word, 3>& operands) {
+  constexpr Word kQuietNan = 0x7fc00000;
+  const Value a = Value::known(operands[0]), b = Value::known(operands[1]),
+              c = Value::known(operands[2]);
+  operation.fast_math = false;
+  const Value result = evaluated(operation, {&a, &b, &c});
+  if (!result.is_open() || !result.range) return result.word.highest();
+  if (result.range.form == ValueRange::Form::integers) return result.range.low;
+  const FloatInterval allowed = interval_of(result);
+  if (!allowed.has_numbers()) return kQuietNan;
+  const float low = allowed.low, high = allowed.high;
+  return std::bit_cast<Word>(low == high || std::isinf(low) ? high
+                             : std::isinf(high)             ? low
+                                                            : std::midpoint(low, high));
 }
 
 }  // namespace dxatom

@@ -22,4 +22,7 @@ struct FloatOperation {
 Value evaluate(FloatOperation operation, const std::array<const Value*, 3>& operands,
                uint32_t line);
 
+/// One of those results, from the middle of what is allowed.
+Word typical_result(FloatOperation operation, const std::array<Word, 3>& operands);
+
 }  // namespace dxatom

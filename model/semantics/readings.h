@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string_view>
 
 #include "model/semantics/atomics.h"
@@ -13,17 +14,25 @@ struct Readings {
   bool stride_wrap = false;
   bool typed_sign = false;
   bool acquire_release = false;
+  bool array_bounds = false;  // of a translation only
 };
 
 constexpr std::string_view kStrideWrap = "stride-wrap";
 constexpr std::string_view kTypedSign = "typed-sign";
 constexpr std::string_view kAcquireRelease = "acquire-release";
+constexpr std::string_view kArrayBounds = "array-bounds";
 
-constexpr std::array<std::pair<std::string_view, bool Readings::*>, 3> kReadings{{
+constexpr std::array<std::pair<std::string_view, bool Readings::*>, 4> kReadings{{
     {kStrideWrap, &Readings::stride_wrap},
     {kTypedSign, &Readings::typed_sign},
     {kAcquireRelease, &Readings::acquire_release},
+    {kArrayBounds, &Readings::array_bounds},
 }};
+
+inline bool allows(const Readings& allowed, std::string_view name) {
+  return std::ranges::any_of(
+      kReadings, [&](const auto& each) { return each.first == name && allowed.*each.second; });
+}
 
 /// Under `stride-wrap`, whether a resource's bounds are OutOfBounds::may_wrap.
 inline bool stride_may_wrap(const Resource& resource) {

@@ -79,10 +79,13 @@ struct Resource {
   uint32_t element_words = 1;                // a struct's stride or a texel's size, in words
   uint32_t declared_words = 0;               // g# and cb# only
   bool coherent = false;
-  bool ordered_counter = false;  // declared _opc
-  bool counted = false;          // alloc or consume is used on it
+  bool ordered_counter = false;     // declared _opc
+  bool rasterizer_ordered = false;  // a case shades each pixel once, so only a proof cares
+  bool counted = false;             // alloc or consume is used on it
   /// A cube or a multisampled texture. It is bound as a plain one, whose texels are never read.
   bool is_placeholder = false;
+  bool is_cube = false, is_cube_array = false;
+  bool starts_zeroed = false;  // g# only
   uint32_t line = 0;
   uint32_t atomic_line = 0;  // of the first atomic that addresses it, if any does
   std::string_view atomic_mnemonic;

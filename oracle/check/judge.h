@@ -75,6 +75,7 @@ struct Judgement {
   uint32_t line = 0;                 // of the instruction blamed, or 0
   std::string instruction;           // its mnemonic
   std::string memory;                // the Resource::kind that it addresses
+  std::string spirv;                 // the instruction of a translation that is blamed
   std::string place;                 // "u0[3]" or "u0.counter"
   std::optional<uint32_t> expected;  // where only one value is legal
   uint32_t observed = 0;
@@ -122,6 +123,7 @@ class Judge {
   ~Judge();
 
   [[nodiscard]] const std::shared_ptr<const ir::Module>& shader() const;
+  [[nodiscard]] const Readings& allowed() const { return options_.allowed; }
   /// What one look at the races promises. It is quick, but leaves open some words that are not.
   /// Throws LimitExceeded if even that took too long.
   [[nodiscard]] Prediction quick_prediction() const;

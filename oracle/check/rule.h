@@ -10,6 +10,8 @@ struct Rule {
   std::string_view name;
   std::string_view statement;  // where a message does not say it better
 
+  /// Whether it is seen in the translator's module, and not in the observed words.
+  [[nodiscard]] bool is_about_spirv() const { return name.starts_with("spirv_"); }
   bool operator==(const Rule&) const = default;
 };
 
@@ -31,6 +33,14 @@ constexpr Rule kLostUpdate{"lost_update"};
 constexpr Rule kProgramOrder{"program_order"};
 constexpr Rule kSlotAllocation{"slot_allocation"};
 constexpr Rule kNoLegalOrder{"no_legal_order"};
+// What a translation can break, whatever words it happens to give.
+constexpr Rule kSpirvUndefinedBehaviour{"spirv_undefined_behaviour"};
+constexpr Rule kSpirvPoison{"spirv_poison"};
+constexpr Rule kSpirvUndefinedRead{"spirv_undefined_read"};
+constexpr Rule kSpirvBarrier{"spirv_barrier"};
+constexpr Rule kSpirvScope{"spirv_scope"};
+constexpr Rule kSpirvSemantics{"spirv_semantics"};
+constexpr Rule kSpirvCoherence{"spirv_coherence"};
 // What the fuzzer files without the judge.
 constexpr Rule kTargetFault{"target_fault"};
 constexpr Rule kUndefinedBehaviour{"undefined_behaviour"};

@@ -126,6 +126,7 @@ Json json_of(const Judgement& judgement) {
                {"expected", or_null(judgement.expected)},
                {"observed", judgement.observed}});
   body.update(line_keys(judgement.line, judgement.lines));
+  if (!judgement.spirv.empty()) body["spirv"] = judgement.spirv;
   return body;
 }
 

@@ -98,17 +98,19 @@ Term Session::with_ranges(Term formula) const {
   return formula;
 }
 
-Answer Session::solve(const Term& formula, double seconds) {
+Answer Session::solve(const Term& formula, double seconds, uint32_t work) {
   if (seconds <= 0) return {.unknown = true};
-  // The default tactic for integers spends its time on bit-blasting them.
+  // The default tactic for integers spends its time on bit-blasting them. For a small query, any
+  // tactic takes longer to set up than to run.
   const auto solver =
-      counted(encoding == Encoding::integers
+      counted(encoding == Encoding::integers || work != 0
                   ? Z3_mk_simple_solver(context)
                   : Z3_mk_solver_for_logic(context, Z3_mk_string_symbol(context, "QF_UFBV")),
               Z3_solver_inc_ref, Z3_solver_dec_ref);
   const auto limits = counted(Z3_mk_params(context), Z3_params_inc_ref, Z3_params_dec_ref);
   Z3_params_set_uint(context, limits.get(), Z3_mk_string_symbol(context, "timeout"),
                      static_cast<unsigned>(std::clamp(1000 * seconds, 1.0, 1e9)));
+  Z3_params_set_uint(context, limits.get(), Z3_mk_string_symbol(context, "rlimit"), work);
   Z3_solver_set_params(context, solver.get(), limits.get());
   Z3_solver_assert(context, solver.get(), with_ranges(formula).boolean());
   const Z3_lbool status = Z3_solver_check(context, solver.get());

@@ -58,7 +58,8 @@ class Session {
   /// An unknown function's value.
   Term apply(const std::string& function, std::span<const Term> arguments);
   Term substitute(const Term& term, std::span<const std::pair<Term, Term>> replacements);
-  Answer solve(const Term& formula, double seconds);
+  /// A limit on `work`, in Z3's own units, gives the same answer on every machine. 0 is none.
+  Answer solve(const Term& formula, double seconds, uint32_t work = 0);
   /// The same question in SMT-LIB.
   std::string script(const Term& formula, const std::string& comment, bool satisfiable);
 

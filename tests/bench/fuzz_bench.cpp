@@ -63,6 +63,20 @@ void campaign_beside_a_compile_for_each_case(benchmark::State& state) {
 }
 BENCHMARK(campaign_beside_a_compile_for_each_case)->Iterations(1)->Unit(benchmark::kSecond);
 
+void spirv_beside_llvmpipe(benchmark::State& state) {
+  setenv("MESA_SHADER_CACHE_DISABLE", "true", 1);
+  const auto programs_a_second = [](const char* target) {
+    const Statistics statistics = campaign({target}, 1, [](const Store&) { return false; });
+    return static_cast<double>(statistics.shaders) / statistics.seconds;
+  };
+  for ([[maybe_unused]] auto once : state) {
+    const double driver = programs_a_second("vulkan:llvmpipe");
+    state.counters = {{"llvmpipe_a_second", driver},
+                      {"ratio", programs_a_second("spirv") / driver}};
+  }
+}
+BENCHMARK(spirv_beside_llvmpipe)->Iterations(1)->Unit(benchmark::kSecond);
+
 bool blames(const Json& finding, const mutants::Mutant& mutant) {
   const bool is_refusal = mutant.special == mutants::Mutant::Special::invalid_spirv;
   return finding["fault"].is_null() != is_refusal &&

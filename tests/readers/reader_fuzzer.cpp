@@ -3,6 +3,7 @@
 // what it accepts must survive being written and read again.
 
 #include <nlohmann/json.hpp>
+#include <vkd3d_shader.h>
 
 #include <cstdlib>
 
@@ -11,10 +12,12 @@
 #include "model/dxbc/binary/tokens.h"
 #include "model/dxbc/text/text.h"
 #include "model/error.h"
+#include "model/spirv/lower/lower.h"
 #include "oracle/io/case_file.h"
 #include "oracle/io/results.h"
 #include "oracle/io/shader_file.h"
 #include "oracle/io/starter.h"
+#include "oracle/translation/translation.h"
 
 extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const uint8_t*, size_t));
 
@@ -106,6 +109,47 @@ std::string job_for(const Case& test_case) {
   return protocol::framed(protocol::Frame::job, job);
 }
 
+// Whatever the module binds, it is given these views in turn.
+void try_spirv(std::string_view input) try {
+  static const Case kCase = starter_case(dxbc::assemble(R"(cs_5_0
+dcl_uav_raw u0
+dcl_uav_structured u1, 8
+dcl_uav_typed_texture2d (uint,uint,uint,uint) u2
+dcl_constantbuffer cb0[2], dynamicIndexed
+dcl_thread_group 1, 1, 1
+ret)"));
+  const auto module = std::make_shared<const spirv::Module>(input);
+  const auto source = compile(kCase);
+  for (uint32_t first = 0; first < kCase.bindings.size(); ++first) {
+    spirv::Interface interface;
+    for (uint32_t binding = 0; binding < 8; ++binding)
+      interface.descriptors[{0, binding}] = {
+          {{0, kCase.bindings[(first + binding) % kCase.bindings.size()].slot}}};
+    try {
+      const auto target =
+          std::make_shared<const ir::Module>(spirv::lower(module, interface, *source));
+      translation::run({source, target}, kCase, Budget(1));
+    } catch (const Unsupported&) {  // the next views may fit
+    }
+  }
+} catch (const InputError&) {
+} catch (const LimitExceeded&) {
+}
+
+/// Empty if vkd3d refuses the shader.
+std::string translation_of(const Case& test_case) {
+  const std::string dxbc = dxbc::write(test_case.program);
+  const vkd3d_shader_compile_info info{.type = VKD3D_SHADER_STRUCTURE_TYPE_COMPILE_INFO,
+                                       .source = {dxbc.data(), dxbc.size()},
+                                       .source_type = VKD3D_SHADER_SOURCE_DXBC_TPF,
+                                       .target_type = VKD3D_SHADER_TARGET_SPIRV_BINARY};
+  vkd3d_shader_code code{};
+  if (vkd3d_shader_compile(&info, &code, nullptr) < 0) return {};
+  std::string bytes(static_cast<const char*>(code.code), code.size);
+  vkd3d_shader_free_shader_code(&code);
+  return bytes;
+}
+
 struct Reader {
   std::string_view name;
   void (*attempt)(std::string_view input);
@@ -118,12 +162,13 @@ constexpr Reader kReaders[] = {
     {"case", try_case, [](const Case& each) { return case_text(each); }},
     {"observation", try_observation,
      [](const Case& each) { return json_of(predict(each)).dump(); }},
-    {"protocol", try_protocol, job_for}};
+    {"protocol", try_protocol, job_for},
+    {"spirv", try_spirv, translation_of}};
 
 const Reader* chosen = nullptr;
 
 void write_seeds(const fs::path& folder) {
-  constexpr size_t kSeedBytes = 2048;
+  constexpr size_t kSeedBytes = 3072;
   fs::create_directories(folder);
   for (const auto& entry : fs::recursive_directory_iterator(DXATOM_SOURCE_DIR "/corpus")) {
     const fs::path& path = entry.path();
@@ -143,7 +188,8 @@ int main(int argc, char** argv) {
     if (argc >= 3 && each.name == argv[1]) chosen = &each;
   }
   if (chosen == nullptr) {
-    fmt::print(stderr, "usage: {} container|text|case|observation|protocol FOLDER [ARGUMENTS]\n",
+    fmt::print(stderr,
+               "usage: {} container|text|case|observation|protocol|spirv FOLDER [ARGUMENTS]\n",
                argv[0]);
     return 2;
   }

@@ -8,7 +8,6 @@
 
 #include "fuzz/campaign/libfuzzer/guidance.h"
 #include "fuzz/campaign/worker.h"
-#include "oracle/io/case_file.h"
 
 namespace dxatom {
 namespace {
@@ -26,14 +25,6 @@ std::optional<Worker> worker;
   worker.reset();
   std::fflush(nullptr);
   std::_Exit(code);
-}
-
-/// As libFuzzer expects.
-[[noreturn]] void crash_on(const Failure& failure) {
-  const Judgement& judgement = failure.judgement;
-  fmt::print(stderr, "{}\nDEDUP_TOKEN: {}\n", case_text(failure.test_case, judgement.message),
-             judgement.disputed.empty() ? judgement.rule.name : judgement.disputed);
-  std::abort();
 }
 
 void try_on_target(const Genome& genome, bool in_campaign) try {

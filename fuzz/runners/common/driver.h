@@ -10,6 +10,7 @@
 namespace dxatom::runner {
 
 using namespace protocol;
+using protocol::Stage, protocol::View;  // and not the model's, where dxatom includes this
 
 /// One graphics API on one device. Every failure is a TargetError.
 class Driver {

@@ -10,7 +10,9 @@ class Vulkan : public Driver {
   explicit Vulkan(const Request& request)
       : device_(request),
         rules_(request.bindings),
-        translator_(device_, request.translator),
+        translator_({device_.features.version, device_.features.v12.scalarBlockLayout == VK_TRUE,
+                     device_.features.has_demote()},
+                    request.translator),
         depth_target_(device_),
         resources_(device_) {
     device_.hello.driver += ", " + translator_.name();

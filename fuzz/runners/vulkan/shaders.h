@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fuzz/runners/vulkan/binding_map.h"
+#include "fuzz/runners/vulkan/device.h"
 #include "fuzz/runners/vulkan/translator.h"
 
 namespace dxatom::runner::vulkan {

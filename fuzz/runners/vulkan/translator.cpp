@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <spawn.h>
-#include <spirv-tools/libspirv.hpp>
 #include <sys/wait.h>
 #include <unistd.h>
 #include <vkd3d_shader.h>
@@ -12,6 +11,7 @@
 #include <iterator>
 #include <optional>
 
+#include "model/spirv/validity.h"
 #include "oracle/io/shell.h"
 
 namespace dxatom::runner::vulkan {
@@ -102,36 +102,30 @@ std::string by_command(const std::string& dxbc, const std::string& command,
   fail_host(std::string("no temporary folder: ") + error.what());
 }
 
-/// Why a module is invalid, if it is.
-std::optional<std::string> objection_to(const Words& words, uint32_t vulkan, bool scalar_layout) {
-  spvtools::SpirvTools tools(vulkan >= VK_API_VERSION_1_3   ? SPV_ENV_VULKAN_1_3
-                             : vulkan >= VK_API_VERSION_1_2 ? SPV_ENV_VULKAN_1_2
-                                                            : SPV_ENV_VULKAN_1_1);
-  std::string first_error;
-  tools.SetMessageConsumer(
-      [&](spv_message_level_t, const char*, const spv_position_t&, const char* message) {
-        if (first_error.empty()) first_error = message;
-      });
-  // Names in messages cost a second pass over every module, valid or not.
-  spvtools::ValidatorOptions options;
-  options.SetFriendlyNames(false);
-  options.SetScalarBlockLayout(scalar_layout);
-  if (tools.Validate(words.data(), words.size(), options)) return std::nullopt;
-  return first_error.substr(0, first_error.find_last_not_of('\n') + 1);
+void validate(const Words& words, const Translator::Abilities& device) {
+  const spv_target_env vulkan = device.version >= VK_API_VERSION_1_3   ? SPV_ENV_VULKAN_1_3
+                                : device.version >= VK_API_VERSION_1_2 ? SPV_ENV_VULKAN_1_2
+                                                                       : SPV_ENV_VULKAN_1_1;
+  if (!spirv::objection_to(words, vulkan, device.has_scalar_layout)) return;
+  // What would be valid on a better device is no fault of the translator's.
+  if (const auto objection = spirv::objection_to(words))
+    fail_translator("wrote invalid SPIR-V: " + *objection);
+  throw TargetError(Fault::unsupported,
+                    "the translated shader needs a later Vulkan, or scalarBlockLayout");
 }
 
-Words validated(const std::string& bytes, const DeviceFeatures& device) {
+Words words_in(const std::string& bytes) {
   if (bytes.empty() || bytes.size() % 4 != 0)
     fail_translator("wrote invalid SPIR-V: " + std::to_string(bytes.size()) +
                     " bytes are not a module");
   Words words(bytes.size() / 4);
   std::memcpy(words.data(), bytes.data(), bytes.size());
-  if (!objection_to(words, device.version, device.v12.scalarBlockLayout == VK_TRUE)) return words;
-  // What would be valid on a better device is no fault of the translator's.
-  if (const auto objection = objection_to(words, VK_API_VERSION_1_3, true))
-    fail_translator("wrote invalid SPIR-V: " + *objection);
-  throw TargetError(Fault::unsupported,
-                    "the translated shader needs a later Vulkan, or scalarBlockLayout");
+  return words;
+}
+
+[[noreturn]] void throw_with(const TargetError& error, const std::string& remarks) {
+  const bool has_remarks = error.fault == Fault::translator && !remarks.empty();
+  throw TargetError(error.fault, error.what() + (has_remarks ? '\n' + remarks : ""));
 }
 
 }  // namespace
@@ -144,7 +138,7 @@ std::string Translator::name() const {
 
 std::string Translator::run(const std::string& dxbc, std::string& remarks) const {
   send_marker(Frame::translating);
-  std::string bytes = command_.empty() ? by_library(dxbc, device_.features.has_demote(), remarks)
+  std::string bytes = command_.empty() ? by_library(dxbc, device_.has_demote, remarks)
                                        : by_command(dxbc, command_, remarks);
   send_marker(Frame::translated);
   return bytes;
@@ -156,16 +150,25 @@ const Translation& Translator::translate(const Pipeline& pipeline, uint32_t stag
   if (cache_.size() == kMaxCached) cache_.clear();
   Translation made;
   try {
-    made.spirv = validated(run(dxbc, made.remarks), device_.features);
+    validate(made.spirv = words_in(run(dxbc, made.remarks)), device_);
   } catch (const TargetError& error) {
     constexpr const char* kNames[]{"pixel", "vertex", "geometry", "hull", "domain"};
     std::string message = error.what();
     if (stage != pipeline.stage)
       message.insert(0, std::string("for the ") + kNames[stage] + " shader that dxatom adds, ");
-    if (error.fault == Fault::translator && !made.remarks.empty()) message += '\n' + made.remarks;
-    throw TargetError(error.fault, message);
+    throw_with(TargetError(error.fault, message), made.remarks);
   }
   return cache_[dxbc] = std::move(made);
+}
+
+Result Translator::unvalidated(const std::string& dxbc) const {
+  Result made;
+  try {
+    made.words = words_in(run(dxbc, made.remarks));
+  } catch (const TargetError& error) {
+    throw_with(error, made.remarks);
+  }
+  return made;
 }
 
 Result Translator::show(const std::string& dxbc) const {

@@ -21,17 +21,24 @@ ir::Module header_of(const Program& program, const Declarations& declared) {
                ? std::optional<ir::SourceLine>({found->mnemonic(), print(*own, *found)})
                : std::nullopt;
   };
-  return {program.stage, declared.group, declared.resources, source_map, program.source_lines()};
+  ir::Module header{program.stage, declared.group, declared.resources, source_map,
+                    program.source_lines()};
+  header.depth = {declared.forces_early_depth,
+                  declared.depth_output == RegisterFile::depth_at_least,
+                  declared.depth_output == RegisterFile::depth_at_most};
+  for (const auto& [id, range] : declared.samplers)
+    header.samplers[id] = range.identity_of(range.first);
+  return header;
 }
 
 /// Turns structured control flow into jumps, and inlines calls.
 class ProgramLowering {
  public:
-  ProgramLowering(const Program& program, const Declarations& declared)
+  ProgramLowering(const Program& program, const Declarations& declared, Detail detail)
       : code_(program.instructions),
         linkage_(program),
         out_(header_of(program, declared)),
-        plain_(program.stage, declared, out_) {
+        plain_(program.stage, declared, detail, out_) {
     for (size_t i = 0; i < code_.size(); ++i) {
       if (code_[i].opcode == Opcode::label) labels_[code_[i].operands[0].reg()] = i + 1;
     }
@@ -44,6 +51,7 @@ class ProgramLowering {
     }
     ir::Module module = std::move(out_).finish();
     module.unmodelled = std::move(plain_.unmodelled);
+    module.outputs = std::move(plain_.outputs);
     return module;
   }
 
@@ -185,8 +193,8 @@ class ProgramLowering {
 
 }  // namespace
 
-ir::Module lower(const Program& program, const Declarations& declared) {
-  return ProgramLowering(program, declared).finish();
+ir::Module lower(const Program& program, const Declarations& declared, Detail detail) {
+  return ProgramLowering(program, declared, detail).finish();
 }
 
 }  // namespace dxatom::dxbc

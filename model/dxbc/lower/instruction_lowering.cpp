@@ -4,9 +4,12 @@
 
 namespace dxatom::dxbc {
 
-InstructionLowering::InstructionLowering(Stage stage, const Declarations& declared,
+InstructionLowering::InstructionLowering(Stage stage, const Declarations& declared, Detail detail,
                                          ir::Builder& out)
-    : declared_(declared), out_(out) {
+    : declared_(declared),
+      out_(out),
+      has_interface_(detail == Detail::whole && stage == Stage::pixel),
+      detail_(detail) {
   const Value unset = Value::open(Cause::of(Reason::uninitialized, 0));
   unmodelled_input_ = out.allocate(1, Value::open(Cause::of(Reason::unmodelled_input, 0)));
   temps_ = out.allocate(4 * declared.temps, unset);
@@ -20,7 +23,8 @@ InstructionLowering::InstructionLowering(Stage stage, const Declarations& declar
   if (stage == Stage::pixel &&
       declared.reads_coverage) {  // now, since a discard leaves it as it is
     coverage_ = out.allocate(1, {});
-    out.emit(ir::IntArith{IntOp::and_, {ir::kActive, out.constant(1)}, coverage_});
+    out.emit(
+        ir::IntArith{IntOp::and_, {ir::kActive, fixed_input(ir::FixedInput::coverage)}, coverage_});
   }
 }
 
@@ -55,6 +59,8 @@ void InstructionLowering::lower() {
     case Category::sync: return lower_sync();
     case Category::sample: return lower_sample();
     case Category::unmodelled:
+      if (detail_ == Detail::whole && at_->opcode == Opcode::ldms) return lower_sample();
+      if (has_interface_ && opcode.mnemonic.starts_with("deriv")) return lower_derivative();
       if (at_->memory() != nullptr) return on_resource(&Self::lower_unmodelled);
       if (opcode.destinations == 0) out_.emit(ir::ClobberAll{Reason::unmodelled_instruction});
       return write_open(Reason::unmodelled_instruction);

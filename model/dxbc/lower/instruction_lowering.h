@@ -2,6 +2,9 @@
 
 #include "model/dxbc/declarations.h"
 #include "model/dxbc/lower/integer.h"
+#include "model/dxbc/lower/lower.h"
+#include "model/ir/texels.h"
+#include "model/ir/uninterpreted.h"
 
 namespace dxatom::dxbc {
 
@@ -10,7 +13,7 @@ class InstructionLowering {
  public:
   using Reg = ir::Reg;
 
-  InstructionLowering(Stage stage, const Declarations& declared, ir::Builder& out);
+  InstructionLowering(Stage stage, const Declarations& declared, Detail detail, ir::Builder& out);
 
   void begin(const Instruction& instruction);
   void lower();
@@ -19,7 +22,8 @@ class InstructionLowering {
   /// A value that the current instruction leaves wholly open.
   Reg open(Reason reason);
 
-  std::map<uint32_t, std::string_view> unmodelled;  // as in ir::Module
+  std::map<uint32_t, std::string_view> unmodelled;  // as in ir::Module, as is the next
+  std::map<uint32_t, Reg> outputs;
 
  private:
   using Vector = std::array<Reg, 4>;
@@ -34,7 +38,10 @@ class InstructionLowering {
   void assume_bound(const Operand& operand, Reg range_index, Reg missed);
   Reg constant(const Operand& operand, uint8_t component);
   Reg unmodified(const Operand& operand, uint8_t component);
+  Reg varying(const Operand& operand, uint8_t component);
+  std::optional<Reg> output(const Operand& operand, uint8_t component);
   Reg draw_input(const Operand& operand, uint8_t component);
+  Reg fixed_input(ir::FixedInput which);
   [[nodiscard]] ir::Array array_of(const Operand& operand, uint8_t component) const;
   void write_results(Results results);
   void write_open(Reason reason);
@@ -58,19 +65,18 @@ class InstructionLowering {
   void lower_unmodelled(ir::ResourceId) { write_open(Reason::unmodelled_instruction); }
 
   // typed_views.cpp
-  ir::Address texel_address(ir::ResourceId resource);
-  ir::Address word_of(ir::Address texel, uint32_t word);
-  Reg unpack(Reg word, const Channel& channel, ChannelType type);
-  Reg pack(Reg value, const Channel& channel, ChannelType type);
+  ir::Texel texel_in(ir::ResourceId resource);
   void lower_typed_load(ir::ResourceId resource);
   void lower_typed_store(ir::ResourceId resource);
-  void assume_one_mip(const Resource& texture, Reg level);
+  std::optional<ir::Sample> describe_sample();
   void lower_sample();
-  Reg size_along(ir::ResourceId resource, uint8_t axis);
+  void lower_derivative();
   void lower_size_query(ir::ResourceId resource);
 
   const Declarations& declared_;
   ir::Builder& out_;
+  bool has_interface_;  // of a pixel shader
+  Detail detail_;
   const Instruction* at_ = nullptr;
   Reg unmodelled_input_, primitive_id_, coverage_, temps_;
   ir::Array immediates_;

@@ -45,6 +45,7 @@ void InstructionLowering::on_resource(void (InstructionLowering::*lower_on)(ir::
 ir::Address InstructionLowering::address_in(ir::ResourceId resource) {
   const OpcodeInfo& opcode = info(at_->opcode);
   ir::Address address{.resource = resource, .is_counter = opcode.category == Category::counter};
+  if (declared_.resources[resource].is_shared()) address.visibility.storage = kSharedStorage;
   if (address.is_counter) return address;
   const Operand* first = &at_->operands[opcode.position(is_source)];
   // Structured loads and stores take index and offset as two operands; the rest pack them in one.

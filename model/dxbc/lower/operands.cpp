@@ -83,24 +83,49 @@ ir::Reg InstructionLowering::unmodified(const Operand& operand, uint8_t componen
   }
 }
 
+ir::Reg InstructionLowering::varying(const Operand& operand, uint8_t component) {
+  if (!has_interface_) return unmodelled_input_;
+  const auto first = declared_.draw_inputs.find({operand.number(), 0});
+  if (first == declared_.draw_inputs.end() || first->second != DrawInput::position)
+    return ir::varying(out_, ir::stage_slot(operand.number(), component));
+  // The rasterizer interpolates the reciprocal of w.
+  const Reg value = ir::varying(out_, ir::stage_slot(ir::kPositionLocation, component));
+  return component == 3 ? convert(FloatOp::rcp, value) : value;
+}
+
+std::optional<ir::Reg> InstructionLowering::output(const Operand& operand, uint8_t component) {
+  using enum RegisterFile;
+  if (!has_interface_) return std::nullopt;
+  const uint32_t location = operand.file == RegisterFile::output ? operand.number()
+                            : operand.file == coverage_out       ? ir::kMaskLocation
+                            : operand.file == stencil_out        ? ir::kStencilLocation
+                                                                 : ir::kDepthLocation;
+  const auto [entry, is_new] = outputs.try_emplace(ir::stage_slot(location, component));
+  if (is_new) entry->second = out_.allocate(1, Value::open(Cause::of(Reason::uninitialized, 0)));
+  return entry->second;
+}
+
 /// A draw has one instance, layer and viewport. Pixels come from its one triangle, which faces the
 /// front, and have one sample each.
 ir::Reg InstructionLowering::draw_input(const Operand& operand, uint8_t component) {
   const auto found = declared_.draw_inputs.find({operand.number(), component});
-  if (found == declared_.draw_inputs.end() || operand.indices.size() != 1 ||
-      !operand.indices[0].relative.empty())
-    return unmodelled_input_;
+  if (operand.indices.size() != 1 || !operand.indices[0].relative.empty()) return unmodelled_input_;
+  if (found == declared_.draw_inputs.end()) return varying(operand, component);
   switch (found->second) {
     case DrawInput::position: return ir::kPosition + component;
     case DrawInput::vertex_id: return ir::kThreadId;
-    case DrawInput::is_front_face: return out_.constant(kAllBits);
-    case DrawInput::layer:
-    case DrawInput::viewport:
-    case DrawInput::primitive_id:
-    case DrawInput::instance_id:
-    case DrawInput::sample_index: break;
+    case DrawInput::is_front_face: return fixed_input(ir::FixedInput::front_face);
+    case DrawInput::layer: return fixed_input(ir::FixedInput::layer);
+    case DrawInput::viewport: return fixed_input(ir::FixedInput::viewport);
+    case DrawInput::primitive_id: return fixed_input(ir::FixedInput::primitive);
+    case DrawInput::sample_index: return fixed_input(ir::FixedInput::sample);
+    case DrawInput::instance_id: break;
   }
   return ir::kZero;
+}
+
+ir::Reg InstructionLowering::fixed_input(ir::FixedInput which) {
+  return has_interface_ ? out_.fixed_input(which) : out_.constant(ir::value_of(which));
 }
 
 ir::Reg InstructionLowering::source(const Operand& operand, uint32_t component, OperandRole role) {
@@ -140,6 +165,8 @@ void InstructionLowering::write_results(Results results) {
       out_.move_last_use(temp, value);
     } else if (destination->file == RegisterFile::temp) {  // two results may be the same register
       out_.emit(ir::IntArith{IntOp::mov, {value}, temp});
+    } else if (const std::optional<Reg> kept = output(*destination, component)) {
+      out_.emit(ir::IntArith{IntOp::mov, {value}, *kept});
     }
   }
 }

@@ -28,6 +28,7 @@ struct Equivalence {
   Obstacle obstacle = Obstacle::limit;  // why it is undecided
   std::string message;
   bool unroll_suffices = false;
+  bool any_threads = false;              // it was proved thread by thread, so for every dispatch
   uint32_t threads = 0;                  // of the shader that has more
   std::vector<std::string> assumptions;  // about the bindings, on which a proof rests
   std::vector<std::string> warnings;     // why a proof may say less than it seems to

@@ -21,13 +21,13 @@ Term size(const Resource& resource, uint32_t axis) {
   return word(fmt::format("{}_size{}", resource.slot.name(), axis));
 }
 
+}  // namespace
+
 uint32_t limit_along(const Resource& resource, size_t axis) {
   if (resource.layout == Layout::constants) return limits::kConstantVectors;
   return is_texture(resource.layout) ? texture_limit(resource.layout, axis)
                                      : limits::kWords / resource.element_words;
 }
-
-}  // namespace
 
 Inputs::Inputs(const ir::Module& a, const ir::Module& b) {
   for (const ir::Module* own : {&a, &b}) {
@@ -51,21 +51,7 @@ Inputs::Inputs(const ir::Module& a, const ir::Module& b) {
 }
 
 Position Inputs::extent(const Resource& resource) const {
-  const Term one(1U);
-  const bool shared = resource.is_shared();
-  if (resource.layout == Layout::constants)
-    return {shift_left(size(resource, 0), Term(2U)), one, one};
-  if (resource.layout == Layout::structured) {
-    return {Term(resource.element_words),
-            shared ? Term(resource.declared_words / resource.element_words) : size(resource, 1),
-            one};
-  }
-  Position sizes{one, one, one};
-  for (uint32_t axis = 0; axis < address_components(resource.layout); ++axis) {
-    sizes[axis] = shared ? Term(resource.declared_words) : size(resource, axis);
-  }
-  sizes[0] = sizes[0] * Term(resource.element_words);
-  return sizes;
+  return extent_of<Term>(resource, [&](uint32_t axis) { return size(resource, axis); });
 }
 
 Term Inputs::initial_value(const Resource& resource, const Position& position) {

@@ -16,6 +16,26 @@ inline Term equal(const Position& a, const Position& b) {
 /// Stands for a view's counter, since no word has these coordinates.
 constexpr Position kCounter{kTrue, kTrue, kTrue};
 
+/// The most elements that a binding may have: texels, structs, raw words or constant vectors.
+uint32_t limit_along(const Resource& resource, size_t axis);
+
+/// View::extent, where `size` gives a binding's elements along an axis.
+template <class V, class Size>
+std::array<V, 3> extent_of(const Resource& resource, Size size) {
+  const V one(1U);
+  const bool shared = resource.is_shared();
+  if (resource.layout == Layout::constants) return {shift_left(size(0), V(2U)), one, one};
+  if (resource.layout == Layout::structured) {
+    return {V(resource.element_words),
+            shared ? V(resource.declared_words / resource.element_words) : size(1), one};
+  }
+  std::array<V, 3> sizes{one, one, one};
+  for (uint32_t axis = 0; axis < address_components(resource.layout); ++axis)
+    sizes[axis] = shared ? V(resource.declared_words) : size(axis);
+  sizes[0] = sizes[0] * V(resource.element_words);
+  return sizes;
+}
+
 /// The unknowns that both shaders share: the size and first contents of each binding.
 class Inputs {
  public:

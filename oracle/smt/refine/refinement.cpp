@@ -102,14 +102,25 @@ bool RefinementChecker::is_always_undefined(const Execution& execution) {
          solve(is_whole(execution) & undefined);
 }
 
+/// The executions of the target that the source does not match by doing just the same.
+Term RefinementChecker::unmatched_by_mirror(const Term& matched, const Execution& source,
+                                            const Execution& target) {
+  const auto mirror = source.mirroring(target);
+  return is_whole(target) & (mirror ? ~session_.substitute(matched, *mirror) : kTrue);
+}
+
+bool RefinementChecker::refines(const Shader& source, const Shader& target) {
+  const Term matched = matches(*source.execution, *target.execution);
+  Term unmatched = unmatched_by_mirror(matched, *source.execution, *target.execution);
+  return !search(unmatched, kTrue, matched, *source.execution, *target.execution);
+}
+
 std::optional<Counterexample> RefinementChecker::find_counterexample(const Shader& source,
                                                                      const Shader& target) {
   const Execution& from = *source.execution;
   const Execution& to = *target.execution;
   const Term matched = matches(from, to);
-  Term unmatched = is_whole(to);
-  if (const auto mirror = from.mirroring(to))
-    unmatched = unmatched & ~session_.substitute(matched, *mirror);
+  Term unmatched = unmatched_by_mirror(matched, from, to);
   std::optional<Model> model = search(unmatched, kTrue, matched, from, to);
   if (!model) return std::nullopt;
 

@@ -23,6 +23,8 @@ class RefinementChecker {
   /// Looks for a result of the target that the source does not allow, preferring small and defined
   /// inputs.
   std::optional<Counterexample> find_counterexample(const Shader& source, const Shader& target);
+  /// Whether the source allows every result of the target.
+  bool refines(const Shader& source, const Shader& target);
   /// Throws Unsupported if some execution rests on an ir::Assumption.
   void require_no_assumption(const Execution& execution);
   /// Whether every execution that writes anything leaves something undefined, and some does.
@@ -30,6 +32,7 @@ class RefinementChecker {
 
  private:
   std::optional<Model> solve(const Term& formula);
+  Term unmatched_by_mirror(const Term& matched, const Execution& source, const Execution& target);
   std::optional<Model> search(Term& unmatched, const Term& preferred, const Term& matched,
                               const Execution& source, const Execution& target);
   void pin_inputs(const Model& model, const Execution& execution) const;

@@ -8,7 +8,7 @@ namespace dxatom::smt {
 namespace {
 
 constexpr uint32_t kFixedIterations = 4096;  // of loops that iterate alike for every input
-constexpr uint32_t kNever = 0xffffffff;
+constexpr uint32_t kNoJoin = 0xffffffff;
 
 /// The instruction from which code no longer depends on a branch. Nothing is free of one that
 /// decides a loop or a sync.
@@ -16,7 +16,7 @@ ir::Label join_of(std::span<const ir::Instruction> code, ir::Label branch) {
   ir::Label join = *code[branch].target();
   for (ir::Label at = branch + 1; at < join; ++at) {
     const ir::Label* target = code[at].target();
-    if (code[at].as<ir::Sync>() != nullptr || (target != nullptr && *target <= at)) return kNever;
+    if (code[at].as<ir::Sync>() != nullptr || (target != nullptr && *target <= at)) return kNoJoin;
     if (target != nullptr) join = std::max(join, *target);
   }
   return join;
