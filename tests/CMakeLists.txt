@@ -32,6 +32,10 @@ add_suite(fuzz dxatom_fuzz dxatom_mutants dxatom_golden)
 add_sources(fuzz_tests fuzz generate_test.cpp guidance_test.cpp hardware_test.cpp
   instructions_test.cpp litmus_test.cpp seeded_faults_test.cpp target_faults_test.cpp target_test.cpp
   translator_test.cpp triage_test.cpp)
+add_suite(spirv dxatom_fuzz dxatom_mutants dxatom_smt)
+add_sources(spirv_tests spirv commands_test.cpp graph_test.cpp near_miss_test.cpp semantics_test.cpp
+  validate_test.cpp)
+add_dependencies(spirv_tests dxatom dxatom-faulty)
 add_suite(hlsl dxatom_fuzz dxatom_golden dxatom_smt)
 add_sources(hlsl_tests hlsl witness_test.cpp)
 add_suite(cli fmt::fmt nlohmann_json::nlohmann_json)

@@ -75,7 +75,7 @@ TEST_P(Corpus, FailsOnlyWhereARuleExplainsIt) {
 INSTANTIATE_TEST_SUITE_P(On, Corpus,
                          testing::Values("d3d12", "d3d12:wine", "d3d11:wine-gl",
                                          "d3d11:wine-vulkan", "d3d11:dxvk", "vulkan:llvmpipe",
-                                         "vulkan:swiftshader"));
+                                         "vulkan:swiftshader", "spirv"));
 
 TEST_F(Targets, VulkanIsCleanUnderTheValidationLayer) {
   dxatom(kCorpus + "--target vulkan:llvmpipe --target vulkan:swiftshader --debug-layers");
@@ -215,8 +215,9 @@ TEST_F(Targets, TheListHasFeaturesOrPackages) {
   ASSERT_EQ(dxatom("targets --json", "DXATOM_RUNNERS=runners"), 0) << err;
   const json targets = json::parse(out)["targets"];
   EXPECT_EQ(targets[0]["features"]["stages"].back(), "cs");
-  EXPECT_EQ(targets.back()["works"], false);
-  EXPECT_TRUE(has(targets.back().value("packages", ""), "chromium-common"));
+  const json& swiftshader = targets[targets.size() - 2];
+  EXPECT_EQ(swiftshader["works"], false);
+  EXPECT_TRUE(has(swiftshader.value("packages", ""), "chromium-common"));
 }
 
 TEST_F(Targets, NothingOutlivesAnInterruptOrAKill) {

@@ -226,6 +226,70 @@ TEST(Equiv, NoRaceComesOutOfThinAir) {
             different);
 }
 
+TEST(Equiv, TheSameAccessesAreProvedForAnyNumberOfThreads) {
+  const auto adding = [](const std::string& doubled) {
+    return shader(doubled + "\nimm_atomic_iadd r0.y, u0, l(0), r0.x\natomic_umax u0, l(4), r0.y",
+                  1024);
+  };
+  const Equivalence answer =
+      equiv(adding("ishl r0.x, cb0[0].x, l(1)"), adding("iadd r0.x, cb0[0].x, cb0[0].x"),
+            {.groups = {1000, 1, 1}});
+  EXPECT_EQ(answer.verdict, equivalent) << answer.message;
+  EXPECT_TRUE(answer.any_threads);
+}
+
+TEST(Equiv, ABarrierForOtherMemoryIsNoReplacement) {
+  const auto exchanging = [](const std::string& sync) {
+    return compute_case(
+               "dcl_uav_raw u0\ndcl_tgsm_raw g0, 8",
+               "ishl r0.x, vThreadIDInGroupFlattened.x, l(2)\nstore_raw g0.x, r0.x, l(5)\n" + sync +
+                   "\nxor r0.y, r0.x, l(4)\nld_raw r0.y, r0.y, g0.xxxx\natomic_iadd u0, l(0), r0.y",
+               1, 2, {})
+        .program;
+  };
+  EXPECT_TRUE(equiv(exchanging("sync_g_t"), exchanging("sync_g_t"), {}).any_threads);
+  EXPECT_EQ(equiv(exchanging("sync_g_t"), exchanging("sync_ugroup_t"), {}).verdict, different);
+}
+
+TEST(Equiv, TwoUnsetRegistersDoNotCancel) {
+  EXPECT_EQ(equiv(shader("store_raw u0.x, l(0), l(0)"),
+                  shader("xor r0.x, r1.x, r1.y\nstore_raw u0.x, l(0), r0.x"), {})
+                .verdict,
+            different);
+}
+
+TEST(Equiv, SamplersOfTwoSpacesAreNotOne) {
+  const auto sampling = [](const std::string& sampler) {
+    return dxbc::assemble(R"(cs_5_1
+dcl_sampler S0[0:0], mode_default, space=0
+dcl_sampler S1[0:0], mode_default, space=1
+dcl_resource_texture2d (float,float,float,float) T0[0:0], space=0
+dcl_uav_raw U0[0:0], space=0
+dcl_temps 1
+dcl_thread_group 1, 1, 1
+sample_l r0.x, l(0.3, 0.3, 0, 0), T0[0].xyzw, )" +
+                          sampler + "[0], l(0)\nstore_raw U0[0].x, l(0), r0.x\nret");
+  };
+  EXPECT_EQ(equiv(sampling("S0"), sampling("S0"), {}).verdict, equivalent);
+  EXPECT_NE(equiv(sampling("S0"), sampling("S1"), {}).verdict, equivalent);
+}
+
+TEST(Equiv, FloatsAreComparedButForTheirRounding) {
+  const auto with = [](const std::string& code) {
+    return shader(code + "\nftou r0.x, r0.x\natomic_iadd u0, l(0), r0.x");
+  };
+  const dxbc::Program fused = with("mad r0.x, cb0[0].x, cb0[0].y, cb0[0].z");
+  const Equivalence same =
+      equiv(fused, with("mul r0.x, cb0[0].y, cb0[0].x\nadd r0.x, cb0[0].z, r0.x"), {});
+  EXPECT_EQ(same.verdict, equivalent) << same.message;
+  ASSERT_EQ(same.assumptions.size(), 1U);
+  EXPECT_TRUE(same.assumptions[0].starts_with("rounding"));
+  const Equivalence other = equiv(fused, with("mad r0.x, cb0[0].x, cb0[0].z, cb0[0].y"), {});
+  ASSERT_EQ(other.verdict, different) << other.message;
+  EXPECT_EQ(Judge(other.counterexample->test_case).check(other.counterexample->result).verdict,
+            Verdict::legal);
+}
+
 TEST(Equiv, BindingsMustAgree) {
   EXPECT_THROW(
       equiv(shader(""), compute_case("dcl_uav_structured u0, 4", "", 1, 1, {}).program, {}),
