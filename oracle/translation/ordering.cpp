@@ -15,6 +15,14 @@ struct Conflict {
   uint32_t first, second;
 };
 
+/// What the module's syncs do for two accesses.
+struct Synchronization {
+  Ordering release = Ordering::none, acquire = Ordering::none;
+  uint32_t line = 0;  // of the sync to blame
+
+  [[nodiscard]] Ordering weaker() const { return std::min(release, acquire); }
+};
+
 class OrderingChecker {
  public:
   explicit OrderingChecker(Replay& replay) : replay_(replay), steps_(replay.trace.steps) {
@@ -104,8 +112,10 @@ class OrderingChecker {
     for (const auto& [earlier, later] : {pair, Conflict{b, a}}) {
       if (barrier_orders(scope, id_of(earlier), replay_.counterpart(earlier).syncs, id_of(later),
                          replay_.counterpart(later).syncs) != 0)
-        return check_barrier(earlier, later);
+        return accuse_unless_full(by_barrier(earlier, later), {earlier, later}, "barrier");
     }
+    // Fences on both sides of a barrier do all that the barrier's own would.
+    if (domain == Domain::group && by_barrier(a, b).weaker() == Ordering::full) return;
     const Conflict by_thread = steps_[a].thread < steps_[b].thread ? pair : Conflict{b, a};
     std::vector<Conflict>& all =
         concurrent_[{steps_[by_thread.first].thread, steps_[by_thread.second].thread}];
@@ -143,10 +153,10 @@ class OrderingChecker {
 
   // The earlier access must be released at or before a barrier, and the later one acquired at or
   // after it. A read is over once it has its value, so a later write needs only the barrier.
-  void check_barrier(uint32_t earlier, uint32_t later) {
+  Synchronization by_barrier(uint32_t earlier, uint32_t later) {
     const uint32_t from = barriers_before(earlier), to = barriers_before(later);
     const auto &own = syncs_of(steps_[earlier].thread), &other = syncs_of(steps_[later].thread);
-    if (from < to && kind_of(earlier) == AccessKind::load) return;
+    if (from < to && kind_of(earlier) == AccessKind::load) return {Ordering::full, Ordering::full};
     Ordering release = Ordering::none, acquire = Ordering::none;
     uint32_t blamed_sync = 0;
     for (auto sync = sync_after(earlier);
@@ -160,12 +170,12 @@ class OrderingChecker {
       if (sync->second + (replay_.instruction_of(sync->first).is_barrier() ? 1 : 0) <= from) break;
       acquire = std::max(acquire, ordering_by(sync->first, Domain::group, Side::after, later));
     }
-    accuse_unless_full(release, acquire, {earlier, later}, blamed_sync, "barrier");
+    return {release, acquire, blamed_sync};
   }
 
-  void accuse_unless_full(Ordering release, Ordering acquire, const Conflict& pair,
-                          uint32_t spirv_sync, std::string_view sync) {
-    if (std::min(release, acquire) == Ordering::none) {
+  void accuse_unless_full(const Synchronization& found, const Conflict& pair,
+                          std::string_view sync) {
+    if (found.weaker() == Ordering::none) {
       const SourceLines& lines = replay_.source.module.lines;
       const Replay::Counterpart &first = replay_.counterpart(pair.first),
                                 &second = replay_.counterpart(pair.second);
@@ -174,13 +184,13 @@ class OrderingChecker {
           fmt::format(
               "the shader's {} orders {} before {} for another thread, and the module does not",
               sync, lines.name(first.line), lines.name(second.line)),
-          second.sync_line, spirv_sync);
-    } else if (std::min(release, acquire) == Ordering::incoherent) {
+          second.sync_lines[group_scope(resource(pair.second))], found.line);
+    } else if (found.weaker() == Ordering::incoherent) {
       accuse_access(
           rule::kSpirvCoherence,
           fmt::format("is shared across a {}, but its access is not made available or visible",
                       sync),
-          release == Ordering::incoherent ? pair.first : pair.second);
+          found.release == Ordering::incoherent ? pair.first : pair.second);
     }
   }
 
@@ -193,7 +203,7 @@ class OrderingChecker {
       acquire = std::max(acquire, ordering_by(sync->first, domain, Side::after, own.second));
       blamed_sync = replay_.instruction_of(sync->first).line;
     }
-    accuse_unless_full(release, acquire, own, blamed_sync, "fence");
+    accuse_unless_full({release, acquire, blamed_sync}, own, "fence");
   }
 
   // One thread has x and then y; the other has y and then x.
@@ -222,7 +232,7 @@ class OrderingChecker {
     disputed_ = replay_.accuse(
         rule::kSpirvSemantics,
         "the shader needs a sequentially consistent fence, and Vulkan's only acquire and release",
-        replay_.counterpart(one.second).sync_line,
+        replay_.counterpart(one.second).sync_lines[scope],
         sync == syncs_of(steps_[one.first].thread).end()
             ? 0
             : replay_.instruction_of(sync->first).line);

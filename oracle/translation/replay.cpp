@@ -37,7 +37,9 @@ class Replay::Follower {
       } else if (const auto* sync = each.as<ir::Sync>()) {
         if (!syncs_.empty()) step = syncs_.front(), syncs_.pop_front();
         here_.syncs.pass(sync->fence);
-        here_.sync_line = each.line;
+        for (const Scope scope : kScopes) {
+          if (sync->fence.scopes[scope]) here_.sync_lines[scope] = each.line;
+        }
         if (each.is_barrier()) barriers = barriers * 0x9e3779b97f4a7c15 + at + 1;
       } else if (each.as<ir::Jump>() != nullptr && ++iterations % 4096 == 0) {
         replay_.budget_.check_time();

@@ -13,8 +13,8 @@ class Replay {
  public:
   /// Of one step of the trace.
   struct Counterpart {
-    uint32_t line = 0;       // 0 if the source makes no such step
-    uint32_t sync_line = 0;  // of the last sync before it
+    uint32_t line = 0;                // 0 if the source makes no such step
+    PerScope<uint32_t> sync_lines{};  // of the last sync before it that has the scope
     SyncCounts<uint32_t> syncs{};
   };
 

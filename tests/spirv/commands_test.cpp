@@ -159,6 +159,19 @@ TEST_F(SpirvCommands, AFenceBetweenStoresAloneIsDisputed) {
   EXPECT_EQ(report()["results"][0]["disputed"], "acquire-release");
 }
 
+TEST_F(SpirvCommands, FencesAroundABarrierNeedNoDisputedReading) {
+  write_case("dcl_uav_structured_glc u0, 4\ndcl_uav_raw u1\ndcl_input vThreadIDInGroupFlattened",
+             "store_structured u0.x, vThreadIDInGroupFlattened.x, l(0), "
+             "l(1)\nsync_ugroup\nsync_g_t\nsync_ugroup\n"
+             "xor r0.x, vThreadIDInGroupFlattened.x, l(1)\nld_structured r0.x, r0.x, l(0), "
+             "u0.xxxx\natomic_iadd u1, l(0), r0.x",
+             "[u0]\nwords = 2\n[u1]\nwords = 1", "2, 1, 1");
+  EXPECT_EQ(dxatom("diff case.toml --target spirv" +
+                   edited_by("s/OpDecorate %u0 Binding.*/&\\nOpDecorate %u0 Coherent/")),
+            0)
+      << out << err;
+}
+
 TEST_F(SpirvCommands, TwoCasesOfOneShaderKeepTheirOwnLines) {
   write_arithmetic("udiv r1.x, null, r0.x, r0.y", "7, 0, 0");
   ASSERT_EQ(shell("sed 's/^udiv/\\n&/' case.toml >later.toml"), 0);
