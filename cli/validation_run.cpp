@@ -54,7 +54,12 @@ CaseResult result_of(const smt::Validation& found) {
     json.update({{"verdict", "different"},
                  {"bounds", Json::object()},
                  {"counterexample", case_text(*found.counterexample, found.judgement.message)}});
-    return {CaseStatus::illegal, json, json["rule"], diagnostic_of(json)};
+    // A wrong word is traced to an access, which may only have carried it.
+    const bool adds_obstacle = !found.obstacle.empty() && !found.judgement.rule.is_about_spirv() &&
+                               found.judgement.disputed.empty();
+    return {
+        CaseStatus::illegal, json, json["rule"],
+        diagnostic_of(json) + (adds_obstacle ? "\nthe proof fails since " + found.obstacle : "")};
   }
   const bool is_unrolled = found.loops == smt::Validation::Loops::unrolled;
   Json json{{"verdict", "refines"}, {"assumptions", found.assumptions}};

@@ -9,7 +9,7 @@ namespace dxatom::smt {
 namespace {
 
 constexpr uint32_t kCasesBeforeProof = 4, kRandomCases = 24;
-constexpr uint32_t kMostBoundedThreads = 4;
+constexpr uint32_t kMostBoundedThreads = 4;  // of each of two groups
 constexpr uint64_t kWorkToJudge = 1U << 18;
 
 class Validator {
@@ -26,6 +26,7 @@ class Validator {
     if (!result_.counterexample) return std::move(result_);
     guarded([&] { clear_bindings(); });
     return {.verdict = Validation::Verdict::different,
+            .obstacle = std::move(result_.obstacle),
             .counterexample = std::move(result_.counterexample),
             .judgement = std::move(result_.judgement)};
   }
@@ -112,6 +113,7 @@ class Validator {
     ThreadProver prover(*translation_.source, *translation_.target, true, like_, budget_);
     ThreadProver::Attempt attempt = prover.attempt(0, offer);
     if (attempt.holds) return accept(prover, attempt, 0);
+    result_.obstacle = attempt.obstacle;
     result_.message = attempt.obstacle + ", but no case was found that shows it";
     for (uint32_t unroll = 1; prover.has_loops() && !is_settled();
          unroll = std::min(2 * unroll, options_.unroll)) {
@@ -125,7 +127,7 @@ class Validator {
       if (unroll == options_.unroll) break;
     }
     try_random_cases();
-    if (!is_settled() && attempt.is_rearranged) prove_bounded();
+    if (!is_settled() && attempt.is_rearranged) prove_bounded(prover.has_loops());
   }
 
   void accept(ThreadProver& prover, const ThreadProver::Attempt& attempt, uint32_t unroll) {
@@ -166,7 +168,7 @@ class Validator {
   }
 
   // Where accesses are merged or reordered, all schedules of a few threads are compared instead.
-  void prove_bounded() {
+  void prove_bounded(bool has_loops) {
     const ir::Module &source = *translation_.source, &target = *translation_.target;
     const uint32_t size = volume(source.group);
     const auto is_weak = [&](const ir::Instruction& each) {
@@ -180,7 +182,7 @@ class Validator {
     if (source.stage != Stage::compute || source.group != target.group ||
         size > kMostBoundedThreads || std::ranges::any_of(target.code, is_weak))
       return;
-    const EquivOptions bounds{.groups = {size <= 2 ? 2U : 1U, 1, 1}, .unroll = options_.unroll};
+    const EquivOptions bounds{.groups = {2, 1, 1}, .unroll = options_.unroll, .is_anywhere = true};
     const Inputs inputs(source, target);
     RefinementChecker checker(inputs, bounds, budget_);
     Shader from{like_.program, source}, to{like_.program, target};
@@ -191,11 +193,7 @@ class Validator {
     result_.verdict = Validation::Verdict::refines;
     result_.message.clear();
     result_.threads = size * volume(bounds.groups);
-    result_.loops =
-        std::ranges::any_of(
-            source.code, [](const ir::Instruction& each) { return each.as<ir::Jump>() != nullptr; })
-            ? Validation::Loops::unrolled
-            : Validation::Loops::none;
+    result_.loops = has_loops ? Validation::Loops::unrolled : Validation::Loops::none;
     result_.unroll = options_.unroll;
   }
 

@@ -16,7 +16,8 @@ struct Validation {
   enum class Loops : uint8_t { none, induction, unrolled };
 
   Verdict verdict = Verdict::undecided;
-  std::string message;  // why it is undecided
+  std::string message;   // why it is undecided
+  std::string obstacle;  // the step of the proof that failed, if it came to that
   // What a proof covers.
   Loops loops = Loops::none;
   uint32_t unroll = 0;

@@ -55,6 +55,29 @@ TEST_F(NearMiss, AHighGroupId) {
                  compute(id, "and r0.x, vThreadGroupID.y, l(255)\natomic_umax u0, l(0), r0.x"));
 }
 
+TEST_F(NearMiss, MergedAccessesThatAreWrongOnlyInAnotherGroup) {
+  const auto alone = [](const std::string& code) {
+    return "cs_5_0\ndcl_uav_raw u0\ndcl_input vThreadID.x\ndcl_temps 1\ndcl_thread_group 1, 1, "
+           "1\n" +
+           code + "\nret\n";
+  };
+  const std::string twice =
+      alone("atomic_or u0, l(0), vThreadID.x\natomic_or u0, l(0), l(0x10000)");
+  const auto once = [&](const std::string& mask) {
+    return alone("and r0.x, vThreadID.x, l(" + mask +
+                 ")\nor r0.x, r0.x, l(0x10000)\natomic_or u0, l(0), r0.x");
+  };
+  EXPECT_EQ(result(twice, once("-1"))["bounds"],
+            nlohmann::json::parse(R"({"threads": 2, "loops": "none", "unroll": null})"));
+  EXPECT_NE(result(twice, once("255"))["verdict"], "refines");
+}
+
+TEST_F(NearMiss, ShadingEachSample) {
+  expect_verdict(
+      "undecided", constant,
+      pixel("dcl_input_ps_sgv constant v0.x, sampleIndex", "mov r0.x, v0.x\nmov o0.x, l(1.0)"));
+}
+
 TEST_F(NearMiss, NestedLoopsForTwoInARow) {
   const auto counting = [](char c) {
     return fmt::format("iadd r0.{0}, r0.{0}, l(1)\nuge r0.z, r0.{0}, cb0[0].{0}\nbreakc_nz r0.z\n",

@@ -132,6 +132,9 @@ ir::Module Lowering::finish() && try {
   call((*entry_point)[1], {});
   for (const ir::Label jump : kills_) out_.land(jump);
   ir::Module module = std::move(out_).finish();
+  if (module.fixed_inputs.contains(ir::FixedInput::sample) &&
+      !source_.fixed_inputs.contains(ir::FixedInput::sample))
+    throw Unsupported("only the module has SampleId, and shading each sample is not modelled");
   module.group = group_;
   module.resources = std::move(resources_);
   module.outputs = std::move(outputs_);

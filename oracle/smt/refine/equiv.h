@@ -8,7 +8,8 @@ struct EquivOptions {
   Extent groups{1, 1, 1};
   uint32_t unroll = 8;  // iterations of a loop whose end depends on the input
   double timeout = 60;
-  bool refines = false;  // ask only whether B may replace A
+  bool refines = false;      // ask only whether B may replace A
+  bool is_anywhere = false;  // the first group's ID is unknown, so a difference has no case
 };
 
 /// Inputs on which one shader has a result that the other does not allow.

@@ -62,6 +62,7 @@ struct Trace {
 
 struct UnrollBounds {
   Extent groups;
+  bool is_anywhere = false;  // as in EquivOptions
   uint32_t iterations = 1;
   bool memory_is_defined = true;
 };

@@ -168,7 +168,7 @@ class Unroller {
   uint32_t all_iterations_ = 0;
 };
 
-Path first_path(const ir::Module& shader, const Extent& groups, uint32_t thread) {
+Path first_path(const ir::Module& shader, const UnrollBounds& bounds, uint32_t thread) {
   Path path;
   for (const Value& value : shader.registers)
     path.registers.push_back({{Term(value.word.bits), Term(value.word.open)}});
@@ -178,7 +178,15 @@ Path first_path(const ir::Module& shader, const Extent& groups, uint32_t thread)
     path.registers[target].word = SymbolicBits(bits);
   };
   set(ir::kActive, kAllBits);
-  ir::set_ids(set, size, unflatten(thread / volume(size), groups), unflatten(flat, size), flat);
+  ir::set_ids(set, size, unflatten(thread / volume(size), bounds.groups), unflatten(flat, size),
+              flat);
+  for (uint32_t axis = 0; axis < 3 && bounds.is_anywhere; ++axis) {
+    const Term first = Session::current().word(fmt::format("first_group{}", axis)) & Term(0xffffU);
+    for (const auto& [id, step] : {std::pair(ir::kGroupId, 1U), {ir::kThreadId, size[axis]}}) {
+      Term& bits = path.registers[id + axis].word.bits;
+      bits = bits + first * Term(step);
+    }
+  }
   return path;
 }
 
@@ -194,7 +202,7 @@ Trace unroll(const ir::Module& shader, const Inputs& inputs, const UnrollBounds&
   Term diverges;
   for (uint32_t thread = 0; thread < trace.threads; ++thread) {
     const Term route = Unroller(shader, liveness, inputs, trace, thread, bounds.iterations)
-                           .run(first_path(shader, bounds.groups, thread), budget);
+                           .run(first_path(shader, bounds, thread), budget);
     if (thread % group_size == 0) first_route = route;
     diverges = diverges | ~equal(route, first_route);
   }

@@ -88,7 +88,8 @@ Case case_of(const Model& model, const ir::Module& shader, Case test_case, Solve
 
 Case random_case(Case test_case, uint32_t seed) {
   std::mt19937 random(seed);
-  if (test_case.program.stage == Stage::compute) test_case.launches = {{2, 1, 1}};
+  if (test_case.program.stage == Stage::compute)
+    test_case.launches = {{seed % 3 == 2 ? 1U : 2U, 1, 1}};
   for (Binding& binding : test_case.bindings) {
     if (binding.size.empty() && binding.slot.kind != SlotKind::constants)
       binding.data.resize(2 * binding.data.size());

@@ -14,7 +14,8 @@ using Confirm = std::function<bool(const Case&)>;
 bool offer_examples(Expr condition, const ir::Module& shader, const Behaviour& behaviour,
                     const Case& like, Solver& solver, const Confirm& confirm);
 
-/// The case with other contents, and with two groups so that they can meet. Seed 0 gives zeros.
+/// The case with other contents; seed 0 gives zeros. Most have two groups, so that those can meet.
+/// Some have one, since a shader that is meant for one would race with itself.
 Case random_case(Case test_case, uint32_t seed);
 
 }  // namespace dxatom::smt
