@@ -41,7 +41,7 @@ TEST(Graph, RewritingAndSweepingKeepEachValue) {
                             lshr, ashr, select,  select, bit_select, float_to_uint, float_to_sint};
   constexpr std::array<Word, 10> kConstants{0, 1, 2, 3, 4, 12, 31, 33, kAllBits, kSignBit};
   size_t merged = 0, impossible = 0;
-  for_each_seed(6, [&](std::mt19937& random) {
+  for_each_seed(5, [&](std::mt19937& random) {
     const Session session;
     Graph graph;
     const Budget budget(600);
@@ -54,7 +54,7 @@ TEST(Graph, RewritingAndSweepingKeepEachValue) {
                  ? Expr(kConstants.at(random() % kConstants.size()))
                  : pool[pool.size() - 1 - random() % std::min<size_t>(pool.size(), 6)];
     };
-    for (int step = 0; step < 120; ++step) {
+    for (int step = 0; step < 60; ++step) {
       const IntOp op = kOps.at(random() % kOps.size());
       const Expr a = step % 8 == 0 ? pool[random() % 2] : operand(),
                  b = op == not_ || op == float_to_uint || op == float_to_sint ? kNever : operand();

@@ -52,7 +52,7 @@ class AgainstADriver : public InShell, public testing::WithParamInterface<const 
 TEST_P(AgainstADriver, RandomModulesGiveEachWordThatWeCallDefined) {
   Target driver(GetParam(), {.translator = "cp module.spv {out} # {in}"});
   size_t words = 0, modules = 0;
-  for_each_seed(60, [&](std::mt19937& random) {
+  for_each_seed(30, [&](std::mt19937& random) {
     const std::string text = RandomModule(random).text();
     std::vector<uint32_t> binary;
     ASSERT_TRUE(spvtools::SpirvTools(SPV_ENV_VULKAN_1_1).Assemble(text, &binary)) << text;

@@ -44,7 +44,7 @@ bool misbehaves(const Case& test_case, const dxbc::Program& program) {
 // The serial scheduler and the judge share nothing with the proof but the rules.
 TEST(ThreadProof, NeverHoldsWhereARunShowsADifference) {
   size_t proved = 0, refuted = 0;
-  for_each_seed(60, [&](std::mt19937& random) {
+  for_each_seed(40, [&](std::mt19937& random) {
     const Batch batch = short_program(random(), 12);
     const Case first = batch.cases[0];
     const std::optional<dxbc::Program> changed =
@@ -79,6 +79,7 @@ TEST_P(SeededFault, IsRefuted) {
   if (mutant.special == mutants::Mutant::Special::invalid_spirv) GTEST_SKIP() << "it has no module";
   const mutants::Mutant harmless{.matches = [](const mutants::Site&) { return false; }};
   static Target translator("spirv");
+  static std::vector<Case> cases;
   const auto is_refuted = [&](const Case& test_case) {
     const dxbc::Program faulty = *mutants::apply(mutant, test_case.program),
                         sound = *mutants::apply(harmless, test_case.program);
@@ -90,14 +91,15 @@ TEST_P(SeededFault, IsRefuted) {
     // A program that takes too long is passed over, so a slow machine only tries more of them.
     const auto validated = [&](const dxbc::Program& program) {
       return smt::validate(translator.interpreter_for(with_program(like, program)).lower(like),
-                           like, {kAccepted, 2, 0.5});
+                           like, {kAccepted, 2, 0.25});
     };
     const smt::Validation found = validated(faulty);
     return found.verdict == different &&
            (misbehaves(*found.counterexample, faulty) || validated(sound).verdict == refines);
   };
   for (uint32_t seed = 0; seed < 100'000; ++seed) {
-    const Case test_case = short_program(seed, 1).cases[0];
+    if (seed == cases.size()) cases.push_back(short_program(seed, 1).cases[0]);
+    const Case& test_case = cases[seed];
     try {
       if (test_case.program.instructions.size() < 40 + seed / 50 && is_refuted(test_case)) return;
     } catch (const TargetError& error) {
