@@ -14,7 +14,16 @@ function(add_suite folder)
   # Tests spend their time in the libraries, so their own code is built the quick way.
   target_compile_options(${folder}_tests PRIVATE -O1)
   target_link_libraries(${folder}_tests PRIVATE GTest::gtest_main ${ARGN})
-  add_test(NAME ${folder} COMMAND ${folder}_tests)
+  if(NOT DXATOM_SANITIZE)
+    add_test(NAME ${folder} COMMAND ${folder}_tests)
+    return()
+  endif()
+  # One suite takes most of the time under ASan, and would leave a core idle.
+  foreach(shard 0 1 2)
+    add_test(NAME ${folder}_${shard} COMMAND ${folder}_tests)
+    set_tests_properties(${folder}_${shard} PROPERTIES
+      ENVIRONMENT "GTEST_TOTAL_SHARDS=3;GTEST_SHARD_INDEX=${shard}")
+  endforeach()
 endfunction()
 
 add_suite(model dxatom_model Boost::headers)
@@ -58,7 +67,9 @@ foreach(route deb git)
 endforeach()
 
 # The longest start first.
-set_tests_properties(cli package_git PROPERTIES COST 100)
+if(NOT DXATOM_SANITIZE)
+  set_tests_properties(cli package_git fuzz spirv PROPERTIES COST 100)
+endif()
 
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
