@@ -64,7 +64,7 @@ std::optional<Model> RefinementChecker::solve(const Term& formula) {
 void RefinementChecker::unroll_enough(Shader& shader) {
   const auto is_satisfiable = [&](const Term& formula) { return solve(formula).has_value(); };
   bool folds = false;  // asked only of a trace that seems to do, as it takes many queries
-  for (UnrollBounds bounds{options_.groups, options_.is_anywhere};;) {
+  for (UnrollBounds bounds{.groups = options_.groups, .is_anywhere = options_.is_anywhere};;) {
     Trace trace = unroll(shader.module, inputs_, bounds, budget_);
     if (folds) fold_dependencies(trace, is_satisfiable);
     const Execution& execution = shader.execution.emplace(trace);

@@ -62,9 +62,9 @@ struct Trace {
 
 struct UnrollBounds {
   Extent groups;
-  bool is_anywhere = false;  // as in EquivOptions
   uint32_t iterations = 1;
   bool memory_is_defined = true;
+  bool is_anywhere = false;  // as in EquivOptions
 };
 
 /// Throws LimitExceeded if the trace grows too large, and Unsupported at an instruction that has no
