@@ -137,10 +137,9 @@ TEST_F(Translators, ABindingIsNeverGuessed) {
     EXPECT_EQ(diff(fmt::format("--binding '{}'", bad)), 2) << bad;
     EXPECT_TRUE(has(err, fmt::format("--binding '{}': ", bad)));
   }
-  EXPECT_EQ(
-      dxatom("fuzz --batches 5 --shader case.toml --target vulkan --translator 'vkd3d-compiler "
-             "--strip-debug -o {out} {in}'"),
-      2)
+  EXPECT_EQ(dxatom("fuzz --batches 5 --seed 1 --family inputs --shader case.toml --target vulkan "
+                   "--translator 'vkd3d-compiler --strip-debug -o {out} {in}'"),
+            2)
       << out;
   EXPECT_TRUE(std::filesystem::is_empty("dxatom-fuzz/findings"));
 }
