@@ -15,6 +15,13 @@ add_sources(dxatom_check check/linearize allocations.cpp coherence.cpp conflicts
   happens_before.cpp history.cpp linearize.cpp recorder.cpp slot_matcher.cpp value_graph.cpp)
 add_sources(dxatom_check check/explore axioms.cpp dead_stores.cpp enumerate.cpp explorer.cpp
   judge.cpp local_states.cpp memory_state.cpp persistent_sets.cpp reordering.cpp)
+add_sources(dxatom_check check/advice advice.cpp data_races.cpp happens_before.cpp)
+add_sources(dxatom_check check/schedule access_by_access.cpp machine.cpp profile.cpp search.cpp
+  thread_by_thread.cpp trial.cpp waves.cpp)
+add_sources(dxatom_check check/symbolic claims.cpp dealer.cpp facts.cpp instructions.cpp
+  interference.cpp locks.cpp loops.cpp memory.cpp paths.cpp problem.cpp summarise.cpp symbolic.cpp
+  syncs.cpp terms.cpp thread.cpp tickets.cpp transfer.cpp updates.cpp value_set.cpp writers.cpp
+  written_once.cpp)
 
 add_library(dxatom_oracle STATIC)
 target_link_libraries(dxatom_oracle

@@ -33,6 +33,8 @@ class AddressUnit {
   bool left_bounds = false;  // some address was not, or may not have been, a valid one
   /// For each view, the last write that the rules dropped: a driver's stray write is likely it.
   std::vector<Cause> dropped;
+  /// For each loop, how often a thread has followed it too long to do so exactly.
+  std::map<ir::Label, uint32_t> long_runs;
 
  private:
   struct Resolution;

@@ -7,6 +7,8 @@ namespace {
 
 // A loop whose end is open is followed this often before its states are merged.
 constexpr uint32_t kExactIterations = 32;
+// Once that has been too few for so many threads, the others do not try.
+constexpr uint32_t kLongRuns = 64;
 
 Value computed_from_open(IntOp op, const Value& a, const Value& b, const Value& c, uint32_t line) {
   if (a.range && (op == IntOp::float_to_sint || op == IntOp::float_to_uint)) {
@@ -34,6 +36,14 @@ Cause used_at(Cause cause, uint32_t line) {
 
 void merge(Registers& into, const Registers& other, const Cause& choice) {
   for (size_t i = 0; i < into.size(); ++i) into[i] = either(into[i], other[i], choice);
+}
+
+/// A counter opens one more bit in each iteration. This opens at once all that it would come to.
+void open_upwards(Registers& registers, const Registers& before) {
+  for (size_t i = 0; i < registers.size(); ++i) {
+    const Word opened = registers[i].word.open & ~before[i].word.open;
+    registers[i].word = registers[i].word.opened(opened | -opened);
+  }
 }
 
 bool includes(const Registers& wide, const Registers& narrow) {
@@ -195,11 +205,16 @@ bool Invocation::follow_every_path() {
       return merge(met->second, registers, uncertainty);
     paths.emplace(to, std::move(registers));
   };
-  const auto iterates = [&](Loop& loop, Registers& registers) {
+  const auto iterates = [&](ir::Label at, Registers& registers) {
+    Loop& loop = loops[at];
     iteration_unknown_ |= uncertainty.pending;
     address_unit_.poll();
     if (loop.iterations++ > 0 && includes(loop.start, registers)) return false;
-    if (loop.iterations > kExactIterations) merge(registers, loop.start, uncertainty);
+    uint32_t& long_runs = address_unit_.long_runs[at];
+    long_runs += loop.iterations == kExactIterations + 1 ? 1 : 0;
+    if (loop.iterations > (long_runs < kLongRuns ? kExactIterations : 1))
+      merge(registers, loop.start, uncertainty);
+    if (loop.iterations > 2 && long_runs >= kLongRuns) open_upwards(registers, loop.start);
     loop.start = registers;
     return true;
   };
@@ -223,8 +238,7 @@ bool Invocation::follow_every_path() {
       if (!surely(taken)) go(at + 1, std::move(registers));
     } else if (const auto* jump = each.as<ir::Jump>()) {
       if (jump->target <= at) horizon = std::max(horizon, at + 1);
-      if (jump->target > at || iterates(loops[at], registers))
-        go(jump->target, std::move(registers));
+      if (jump->target > at || iterates(at, registers)) go(jump->target, std::move(registers));
     } else {
       if (each.is_barrier()) {
         skipped_a_barrier_ |= uncertainty.constrained;
@@ -244,7 +258,9 @@ Invocation::Stop Invocation::run(uint32_t iterations) {
   return address_unit_.tracer() != nullptr ? execute<true>(iterations) : execute<false>(iterations);
 }
 
-template <bool kTraced>
+Invocation::Stop Invocation::step() { return execute<false, true>(UINT32_MAX); }
+
+template <bool kTraced, bool kSteps>
 Invocation::Stop Invocation::execute(uint32_t iterations) {
   while (true) {
     if constexpr (kTraced) address_unit_.tracer()->before(next_, registers_, true);
@@ -267,6 +283,7 @@ Invocation::Stop Invocation::execute(uint32_t iterations) {
       each.visit(Executor{*this, next_++, each.line, registers_, nullptr});
       if (each.is_barrier()) return Stop::at_barrier;
     }
+    if constexpr (kSteps) return Stop::paused;
   }
 }
 

@@ -8,7 +8,7 @@ namespace dxatom {
 /// an open word may have.
 class Invocation {
  public:
-  enum class Stop : uint8_t { finished, at_barrier, out_of_iterations };
+  enum class Stop : uint8_t { finished, at_barrier, out_of_iterations, paused };
 
   Invocation(const ir::Module& module, AddressUnit& address_unit)
       : code_(module.code), address_unit_(address_unit) {}
@@ -18,6 +18,9 @@ class Invocation {
   void set(ir::Reg reg, Word bits) { registers_[reg].settle(bits); }
   /// Runs on, for at most this many iterations of loops since it was placed.
   Stop run(uint32_t iterations);
+  /// Executes the next instruction, or all of those under an open branch.
+  Stop step();
+  [[nodiscard]] ir::Label next() const { return next_; }
   /// The instruction that it last stopped at.
   [[nodiscard]] const ir::Instruction& last() const { return *last_; }
   /// Whether it ran past a barrier that only some schedules reach.
@@ -30,7 +33,7 @@ class Invocation {
   [[nodiscard]] ExecutionPoint point(ir::Label at, const Registers& registers,
                                      const Cause* uncertainty) const;
   bool follow_every_path();
-  template <bool kTraced>
+  template <bool kTraced, bool kSteps = false>
   Stop execute(uint32_t iterations);
 
   std::span<const ir::Instruction> code_;

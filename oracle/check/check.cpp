@@ -6,6 +6,8 @@
 #include "oracle/check/compare.h"
 #include "oracle/check/explore/explore.h"
 #include "oracle/check/linearize/linearize.h"
+#include "oracle/check/schedule/search.h"
+#include "oracle/check/symbolic/symbolic.h"
 #include "oracle/check/violation.h"
 #include "oracle/check/witnesses.h"
 
@@ -13,6 +15,7 @@ namespace dxatom {
 namespace {
 
 constexpr uint64_t kWorkBesideUnknowns = 1U << 18;
+constexpr uint64_t kInferenceWork = 1U << 22, kScheduleWork = 1U << 21;
 
 /// Tries the methods from the cheapest to the most expensive. Each is sound, so the first that
 /// decides is right.
@@ -73,6 +76,25 @@ class Portfolio {
     return witness.verdict == Verdict::legal ? witness : first;
   }
 
+  [[nodiscard]] std::optional<Judgement> decide_at_scale() const {
+    symbolic::Inference inference;
+    try {
+      Budget budget(budget_.seconds_left(), kInferenceWork);
+      inference = symbolic::infer(analysis_, observed_, budget);
+    } catch (const LimitExceeded&) {  // the search can do without
+    }
+      fmt::print(stderr, "inferred at {:.2f}, {} reserved\n",
+                 options_.timeout - budget_.seconds_left(), inference.reservations.size());
+    if (inference.refutation) return inference.refutation;
+    try {
+      Budget budget(budget_.seconds_left(), kScheduleWork);
+      return schedule::search(analysis_, observed_, inference.reservations, options_.wants_order,
+                              budget);
+    } catch (const LimitExceeded&) {
+      return std::nullopt;
+    }
+  }
+
   /// `first` names a word that is in doubt, unless a later method knows a better one.
   [[nodiscard]] Judgement find_order(const Judgement& first) const {
     std::optional<Judgement> serial, unexplained;
@@ -84,6 +106,9 @@ class Portfolio {
       const BoundModule bound = analysis_.watched_by(budget_);
       serial = check_serial_orders(bound, observed_);
       if (serial->verdict == Verdict::legal && !options_.wants_order) return *serial;
+      if (serial->verdict != Verdict::legal) {
+        if (std::optional<Judgement> large = decide_at_scale()) return *large;
+      }
       // No order explains a word that is not modelled, so the search can only refute the others.
       if (first.unmodelled) budget_.limit(kWorkBesideUnknowns);
       Judgement exact = explore::judge(bound, analysis_, observation_, budget_);
@@ -121,7 +146,6 @@ class Portfolio {
 Readings at_stake(const RaceAnalysis& analysis, const Judgement& strict) {
   Readings stakes;
   for (const ir::Instruction& each : analysis.bound.module.code) {
-    // Only the exact search refutes by fences.
     stakes.acquire_release |= each.as<ir::Sync>() != nullptr && strict.rule == rule::kNoLegalOrder;
     if (each.address() == nullptr) continue;
     const Resource& resource = analysis.bound.module.resources[each.address()->resource];
@@ -129,6 +153,7 @@ Readings at_stake(const RaceAnalysis& analysis, const Judgement& strict) {
     stakes.stride_wrap |= analysis.every_order.left_bounds && stride_may_wrap(resource);
     stakes.typed_sign |= atomic != nullptr && with_sign_of(resource, atomic->op) != atomic->op;
   }
+  for (const auto& [name, reading] : kReadings) stakes.*reading &= !(strict.holds_under.*reading);
   return stakes;
 }
 

@@ -5,6 +5,7 @@
 
 #include "model/case.h"
 #include "oracle/check/rule.h"
+#include "oracle/check/warning.h"
 
 namespace dxatom {
 
@@ -72,6 +73,7 @@ struct Judgement {
   // The rest is set for an illegal result; `place` also for a word that is in doubt.
   Rule rule;
   std::string disputed;              // the reading under which the result could be legal, if any
+  Readings holds_under;              // those under which it is known not to be
   uint32_t line = 0;                 // of the instruction blamed, or 0
   std::string instruction;           // its mnemonic
   std::string memory;                // the Resource::kind that it addresses
@@ -130,6 +132,8 @@ class Judge {
   /// Sharper than quick_prediction() where the case is small enough to search.
   [[nodiscard]] Prediction predict() const;
   [[nodiscard]] Judgement check(const Observation& observation) const;
+  /// Faults of the shader itself, by line. A large case is searched only in part.
+  [[nodiscard]] std::vector<Warning> warnings() const;
   /// `work` limits the search, in accesses looked at.
   [[nodiscard]] LegalResults outcomes(uint64_t work = UINT64_MAX) const;
 

@@ -10,8 +10,7 @@
 /// loops; and a plain interpreter for them, which shares no code with the product.
 namespace dxatom::plain {
 
-constexpr uint32_t kWords = 4;     // of u0 and g0
-constexpr uint32_t kRecords = 12;  // of two words, in u1 and u2
+constexpr uint32_t kWords = 4;  // of u0 and g0
 // r0 to r3 hold data, r4 a result that is used as a slot, r5 the address, r6 and r7 count loops.
 constexpr uint32_t kData = 4, kSlot = 4, kAddress = 5, kCounter = 6, kThread = 8;
 
@@ -67,6 +66,7 @@ struct Line {
 struct Program {
   std::vector<Line> lines;
   uint32_t groups = 1, group_size = 1, launches = 1;
+  uint32_t records = 12;  // of two words, in u1 and u2
   bool coherent = false, refactoring = false;
   Words first_words;  // of u0
 };
@@ -205,6 +205,15 @@ class Generator {
   bool shares_ = false;
 };
 
+/// A program of 64 to 256 threads, with a record for each.
+inline Program large_program(std::mt19937& random) {
+  Program program = Generator(random, 2).program;
+  program.group_size = 16U << random() % 3;
+  program.records = 64U << random() % 3;
+  program.groups = program.records / program.group_size;
+  return program;
+}
+
 inline std::string text_of(const Line& line) {
   std::array<std::string, 3> in;
   for (size_t i = 0; i < 3; ++i) {
@@ -245,13 +254,13 @@ inline std::string text_of(const Line& line) {
 inline Case case_of(const Program& program) {
   std::string body;
   for (const Line& line : program.lines) body += text_of(line) + '\n';
-  Case test_case =
-      compute_case(fmt::format("{}dcl_uav_raw{} u0\ndcl_uav_structured_opc u1, "
-                               "8\ndcl_uav_structured u2, 8\ndcl_tgsm_raw g0, {}",
-                               program.refactoring ? "dcl_globalFlags refactoringAllowed\n" : "",
-                               program.coherent ? "_glc" : "", 4 * kWords),
-                   body, program.groups, program.group_size,
-                   {program.first_words, Words(2 * kRecords, 7), Words(2 * kRecords)});
+  Case test_case = compute_case(
+      fmt::format("{}dcl_uav_raw{} u0\ndcl_uav_structured_opc u1, "
+                  "8\ndcl_uav_structured u2, 8\ndcl_tgsm_raw g0, {}",
+                  program.refactoring ? "dcl_globalFlags refactoringAllowed\n" : "",
+                  program.coherent ? "_glc" : "", 4 * kWords),
+      body, program.groups, program.group_size,
+      {program.first_words, Words(2 * program.records, 7), Words(2 * program.records)});
   test_case.launches.resize(program.launches, test_case.launches[0]);
   return test_case;
 }
@@ -362,7 +371,7 @@ class Interpreter {
       case Line::store: memory.at(a) = b; break;
       case Line::alloc: result = counter_++; break;
       case Line::record:
-        if (a < kRecords) records_[line.memory][2 * a + line.op] = b;
+        if (a < program_.records) records_[line.memory][2 * a + line.op] = b;
         break;
       case Line::if_:
         thread.next = a != 0 ? thread.next : find(thread.next, 1, {Line::else_, Line::endif});
@@ -382,7 +391,7 @@ class Interpreter {
   const Program& program_;
   std::mt19937& random_;
   Words words_ = program_.first_words;
-  std::array<Words, 2> records_{Words(2 * kRecords, 7), Words(2 * kRecords)};
+  std::array<Words, 2> records_{Words(2 * program_.records, 7), Words(2 * program_.records)};
   std::vector<Words> shared_;
   uint32_t counter_ = 0;
 };

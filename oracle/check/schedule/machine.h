@@ -1,0 +1,121 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "model/exec/invocation.h"
+#include "model/ir/liveness.h"
+#include "oracle/budget.h"
+#include "oracle/check/observed_memory.h"
+
+/// Single executions in which threads take turns, an access at a time. Each is sequentially
+/// consistent, and so legal.
+namespace dxatom::schedule {
+
+/// A word anywhere in memory.
+struct Key {
+  uint32_t group = 0;  // 0 for a u#
+  Place place;
+
+  auto operator<=>(const Key&) const = default;
+
+  struct Hash {
+    size_t operator()(const Key& key) const {
+      return (uint64_t{key.group} * 0x9e3779b1 + key.place.view) * 0x85ebca6b + key.place.word;
+    }
+  };
+};
+
+/// An access to memory that can be written, or a sync.
+struct Step {
+  uint32_t launch = 0, thread = 0;
+  ir::Label label = 0;
+  bool is_sync = false;
+  Key key;
+  Value before, after;
+  uint32_t address_line = 0, value_line = 0;  // of the reads that these are traced to
+
+  [[nodiscard]] bool changes() const { return before.word != after.word; }
+};
+
+/// The execution has come to something that it cannot follow, such as a barrier that diverges.
+struct Abandoned {
+  std::optional<ir::Label> barrier;
+};
+
+/// Runs whichever thread it is told to, and can take that back. Throws Abandoned and LimitExceeded.
+class Machine : MemorySystem {
+ public:
+  enum class Status : uint8_t {
+    ready,
+    waiting,  // ready too, but its last iteration of a loop changed nothing
+    at_barrier,
+    finished
+  };
+
+  /// A thread stops before each instruction that `pauses` has, and before each jump back.
+  Machine(const BoundModule& bound, const ir::Liveness& liveness, const std::vector<bool>& pauses,
+          Budget& budget);
+
+  /// With only its first groups, if it has more than `most_groups`.
+  void begin_launch(uint32_t launch, uint32_t most_groups = UINT32_MAX);
+  [[nodiscard]] uint32_t groups() const { return static_cast<uint32_t>(stopped_.size()); }
+  /// Runs the thread to its next stop. Its first turn only brings it to the first.
+  Status turn(uint32_t thread);
+  /// Lets the group go on if all of it has come to a barrier, and says whether it did.
+  bool release(uint32_t group);
+
+  [[nodiscard]] Status status(uint32_t thread) const { return threads_[thread].status; }
+  [[nodiscard]] bool can_run(uint32_t thread) const { return status(thread) <= Status::waiting; }
+  /// Of its next instruction.
+  [[nodiscard]] ir::Label label(uint32_t thread) const {
+    return threads_[thread].invocation ? threads_[thread].invocation->next() : 0;
+  }
+  [[nodiscard]] Value value(const Key& key) const;
+  [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
+
+  /// A point to come back to, while only `thread` runs and no group is released.
+  void save(uint32_t thread);
+  void restore();
+
+  const BoundModule& bound;
+
+ private:
+  struct Thread {
+    std::optional<Invocation> invocation;  // while it runs
+    Status status = Status::ready;
+    /// For each loop, a hash of its state when it last went round, unless it has written since.
+    std::vector<std::pair<ir::Label, uint64_t>> laps;
+  };
+
+  Value perform(const Access& access) override;
+  void unresolved(const UnresolvedAccess& access) override;
+  void fence(const ExecutionPoint& point, const Fence& fence) override;
+  void charge(uint32_t instructions);
+  Thread& started(uint32_t thread);
+  [[nodiscard]] bool is_jump_back(ir::Label at) const;
+  bool repeats_a_lap(Thread& thread) const;
+
+  const ir::Liveness& liveness_;
+  const std::vector<bool>& pauses_;
+  Budget& budget_;
+  AddressUnit address_unit_;
+  std::unordered_map<Key, Value, Key::Hash> memory_;
+  std::vector<Thread> threads_;
+  std::vector<uint32_t> stopped_;  // threads of each group, at a barrier or finished
+  std::vector<Step> steps_;
+  uint32_t launch_ = 0, running_ = 0, instructions_ = 0;
+
+  struct {
+    uint32_t thread = 0;
+    Registers registers;
+    ir::Label next = 0;
+    Status status = Status::ready;
+    std::vector<std::pair<ir::Label, uint64_t>> laps;
+    size_t steps = 0;
+  } saved_;
+};
+
+/// Each access to memory that can be written.
+std::vector<bool> every_access(const ir::Module& module);
+
+}  // namespace dxatom::schedule

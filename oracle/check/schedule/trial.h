@@ -1,0 +1,50 @@
+#pragma once
+
+#include <set>
+
+#include "oracle/check/schedule/profile.h"
+#include "oracle/check/schedule/reservations.h"
+
+namespace dxatom::schedule {
+
+/// What a search goes by.
+class Guide {
+ public:
+  Guide(const Profile& own, const ObservedMemory& seen, const Reservations& reserved);
+
+  /// Whether a ticket of its counter is kept for the addition's thread and instruction.
+  [[nodiscard]] bool has_reserved(const Step& step) const;
+
+  const Profile& profile;
+  const ObservedMemory& observed;
+  const Reservations& reservations;
+
+ private:
+  std::set<std::tuple<uint32_t, uint32_t, ir::Label, Place>> reserving_;  // launch and thread first
+};
+
+/// A word with one of its values.
+using Reading = std::pair<Key, Word>;
+/// A value that an instruction writes for good.
+using Record = std::pair<ir::Label, Word>;
+
+/// What came of running one thread alone from where it stands.
+struct Trial {
+  enum class End : uint8_t { stopped, waits, contradicts };
+
+  End end = End::stopped;
+  uint32_t turns = 0;  // that it ran; for a contradiction, those before the read that is to blame
+  uint32_t confirmed = 0;  // turns up to the last read that a write seems to bear out
+  uint32_t first_confirmed = 0;
+  std::optional<Reading> first_change;  // if its first turn makes one
+  std::vector<Reading> inputs;          // the contended words that it met, as they were before it
+  // Of a contradiction:
+  std::optional<Reading> wanted;        // what that read should probably find
+  std::optional<Record> written, seen;  // if the write seems to be in another's place
+};
+
+/// Runs the thread until it stops, waits, or writes what the guide contradicts. The machine can
+/// then be restored to before that.
+Trial try_thread(Machine& machine, const Guide& guide, uint32_t thread);
+
+}  // namespace dxatom::schedule

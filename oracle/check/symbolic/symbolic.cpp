@@ -1,0 +1,268 @@
+#include "oracle/check/symbolic/symbolic.h"
+
+#include <set>
+
+#include "oracle/check/symbolic/rules.h"
+#include "oracle/check/symbolic/summarise.h"
+#include "oracle/check/symbolic/written_once.h"
+
+namespace dxatom::symbolic {
+namespace {
+
+constexpr uint32_t kMostRounds = 24;
+constexpr size_t kMostSplits = 4;  // racing words of u# that are looked at for one
+
+/// Whether the tickets of an append view serve only as the indices of its records. If they start at
+/// 0, any order of the records is then as good as the one that was seen.
+bool only_appends(const BoundModule& bound, const ir::Liveness& liveness, ir::ResourceId view) {
+  const std::vector<ir::Instruction>& code = bound.module.code;
+  std::vector<bool> is_target(code.size());
+  for (const ir::Instruction& each : code) {
+    if (each.target() != nullptr) is_target[*each.target()] = true;
+  }
+  std::set<ir::Reg> tickets;
+  for (ir::Label at = 0; at < code.size(); ++at) {
+    const ir::Instruction& each = code[at];
+    std::erase_if(tickets, [&](ir::Reg reg) { return !liveness.is_live(at, reg); });
+    if (!tickets.empty() && (is_target[at] || each.target() != nullptr)) return false;
+    const auto uses = each.visit([&](const auto& op) {
+      return std::ranges::count_if(op.sources(),
+                                   [&](ir::Reg reg) { return tickets.contains(reg); });
+    });
+    const bool is_own = each.address() != nullptr && each.address()->resource == view;
+    const bool is_record = is_own && !each.address()->is_counter;
+    const bool moves =
+        each.as<ir::IntArith>() != nullptr && each.as<ir::IntArith>()->op == IntOp::mov;
+    if (is_record ? uses != 1 || !tickets.contains(each.address()->components[0])
+                  : uses != 0 && !moves)
+      return false;
+    tickets.erase(each.result());
+    if (is_own ? !is_record : uses != 0) tickets.insert(each.result());
+  }
+  return bound.launches.size() == 1 && bound.views[view].binding->counter.value_or(0) == 0;
+}
+
+class Solver {
+ public:
+  /// Applies the rules without the observation. Throws Declined if no execution ends.
+  Solver(const BoundModule& bound, Summary& summary)
+      : problem_{bound, summary}, facts_(summary.facts) {
+    for (const auto& [guard, consequence] : summary.assumptions) facts_.imply(guard, consequence);
+    if (!assume_loops_end()) throw Declined();
+    find_updates(problem_);
+    find_written_slots(problem_);
+    propagate(false);
+    follow_syncs(problem_);
+    propagate(false);
+  }
+
+  void observe(const ObservedMemory& observed) {
+    const BoundModule& bound = problem_.bound;
+    const ir::Liveness liveness(bound.module);
+    std::vector<uint64_t> judged(bound.views.size(), UINT64_MAX);  // words
+    for (ir::ResourceId view = 0; view < bound.views.size(); ++view) {
+      const View& own = bound.views[view];
+      if (!own.is_append()) continue;
+      const bool is_in_place = only_appends(bound, liveness, view);
+      judged[view] = is_in_place ? uint64_t{observed.at({view, own.counter_word()}).value_or(0)} *
+                                       own.extent[0]
+                                 : 0;
+    }
+    for (const auto& [place, word] : problem_.summary.memory) {
+      const std::optional<Word> seen = observed.at(place);
+      if (seen &&
+          (place.word < judged[place.view] || place.word == bound.views[place.view].words()))
+        seen_.push_back({place, word, *seen, facts_[word.value]});
+    }
+    for (ir::ResourceId view = 0; view < bound.views.size(); ++view) {
+      for (uint32_t word = 0; word < std::min<uint64_t>(bound.views[view].words(), judged[view]) &&
+                              observed.resource(view) != nullptr;
+           ++word) {
+        const Word first = initial_value(bound.views[view], word).word.bits;
+        const Word seen = observed.at({view, word}).value_or(first);
+        if (seen != first && !bound.views[view].is_append() &&
+            !problem_.summary.memory.contains({view, word}))
+          refute({{view, word}, {}, seen, ValueSet(first)});
+      }
+    }
+    for (const Seen& each : seen_) {
+      if (!each.possible.contains(each.value)) refute(each);
+    }
+    narrow_to_seen();
+    find_written_slots(problem_);
+    propagate(false);
+    size_t splits = 0;
+    for (const Race& race : problem_.races) {
+      if (!bound.views[race.region->view].is_shared() && race.updates.size() > 1 &&
+          splits++ < kMostSplits)
+        split(ways_to_end(problem_, race));
+    }
+  }
+
+  /// Never throws a Contradiction, since it guesses.
+  schedule::Reservations reservations() {
+    try {
+      propagate(true);
+    } catch (const Contradiction&) {  // the tickets that are settled by now are still worth trying
+    }
+    schedule::Reservations all;
+    for (const Race& race : problem_.races) {
+      const bool is_shared = problem_.bound.views[race.region->view].is_shared();
+      for (const Update& update : race.updates) {
+        const Event& event = problem_.events[update.event];
+        const ValueSet found =
+            update.adds() && event.op == AtomicOp::iadd ? facts_[update.found] : ValueSet();
+        if (found.is_single() && facts_.is_true(update.applies) && !facts_[update.operand].is(0))
+          all[{race.region->launch, is_shared ? race.region->group : 0, race.place(),
+               found.low()}] = {event.thread, event.label};
+      }
+    }
+    return all;
+  }
+
+ private:
+  struct Seen {
+    Place place;
+    FinalWord word;
+    Word value;
+    ValueSet possible;  // whatever the other words are
+  };
+
+  [[noreturn]] void refute(const Seen& seen) const {
+    const ValueSet& possible = seen.possible;
+    const bool is_alone = !possible.contains(seen.value);
+    const std::string why = !is_alone ? "which no execution gives together with the other words"
+                            : possible.is_single() ? fmt::format("but every execution leaves {}",
+                                                                 number(possible.low()))
+                            : seen.value < possible.low() || seen.value > possible.high()
+                                ? fmt::format("but every execution leaves from {} to {}",
+                                              number(possible.low()), number(possible.high()))
+                                : "which no execution leaves there";
+    throw Contradiction{
+        {.rule = seen.word.line == 0 ? rule::kStrayWrite : rule::kNoLegalOrder,
+         .message = fmt::format("{} is {}, {}", label_of(problem_.bound, seen.place),
+                                number(seen.value), why),
+         .line = seen.word.line,
+         .view = seen.place.view,
+         .place = name_of(problem_.bound, seen.place),
+         .observed = seen.value,
+         .expected =
+             possible.is_single() && is_alone ? std::optional(possible.low()) : std::nullopt}};
+  }
+
+  /// Refutes if each of these does, one of which must hold.
+  void split(std::span<const Term> cases) {
+    std::optional<Contradiction> first;
+    for (const Term each : cases) {
+      const size_t before = facts_.mark();
+      bool is_possible = facts_.assume(each);
+      try {
+        if (is_possible) propagate(false);
+      } catch (const Contradiction& contradiction) {
+        is_possible = false;
+        if (!first) first = contradiction;
+      }
+      facts_.undo(before);
+      if (is_possible) return;
+    }
+    if (first) throw Contradiction(*first);
+  }
+
+  bool assume_loops_end() {
+    for (const auto& [guard, consequence] : problem_.summary.assumptions) {
+      if (facts_.is_true(guard) && !facts_.assume(consequence)) return false;
+    }
+    return true;
+  }
+
+  void narrow_to_seen() {
+    for (const Seen& each : seen_) {
+      if (!facts_.narrow(each.word.value, ValueSet(each.value))) refute(each);
+    }
+  }
+
+  void propagate(bool guesses) {
+    const std::vector<Race>& races = problem_.races;
+    for (uint32_t round = 0; round < kMostRounds; ++round) {
+      const size_t before = facts_.progress();
+      facts_.begin_round();
+      narrow_to_seen();
+      if (!assume_loops_end()) throw Declined();
+      for (auto first = races.begin(), last = first; first != races.end(); first = last) {
+        last = std::find_if(first, races.end(),
+                            [&](const Race& each) { return each.region != first->region; });
+        find_last_writers(problem_, {first, last}, guesses);
+      }
+      for (const Race& race : races) {
+        hand_out_tickets(problem_, race);
+        find_first_claims(problem_, race);
+      }
+      if (facts_.progress() == before) return;
+    }
+  }
+
+  Problem problem_;
+  Facts& facts_;
+  std::vector<Seen> seen_;
+};
+
+bool has_device_fence(const ir::Module& module) {
+  return std::ranges::any_of(module.code, [](const ir::Instruction& each) {
+    return each.as<ir::Sync>() != nullptr && each.as<ir::Sync>()->fence.scopes[Scope::device];
+  });
+}
+
+}  // namespace
+
+Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget) {
+  const BoundModule& bound = analysis.bound;
+  // Until the observation has a part, a contradiction only says that no execution ends.
+  bool is_observed = false;
+  const WrittenOnce written_once =
+      [&, last_of = find_written_once(analysis, observed, budget)](Place place) {
+        const std::optional<Word> last = last_of(place);
+        is_observed |= last.has_value();
+        return last;
+      };
+  // Dealing forgets which thread is which, and with that what its syncs order.
+  for (const bool deals : {true, false}) {
+    std::unique_ptr<Summary> summary;
+    try {
+      summary = summarise(bound, written_once, deals, budget);
+      Solver solver(bound, *summary);
+      is_observed = true;
+      solver.observe(observed);
+      if (!summary->is_dealt) return {.reservations = solver.reservations()};
+    } catch (const Contradiction& contradiction) {
+      if (!is_observed) break;
+      Judgement refutation = illegal(bound, contradiction.violation);
+      refutation.holds_under.acquire_release = true;
+      refutation.holds_under.stride_wrap = !summary->may_wrap;
+      return {refutation};
+    } catch (const Declined&) {
+      break;
+    }
+    if (!has_device_fence(bound.module)) break;
+  }
+  return {};
+}
+
+std::map<Place, Word> settled_words(const RaceAnalysis& analysis, Budget& budget) {
+  std::map<Place, Word> words;
+  try {
+    const WrittenOnce none = [](Place) { return std::nullopt; };
+    const std::unique_ptr<Summary> summary = summarise(analysis.bound, none, true, budget);
+    const Solver solver(analysis.bound, *summary);
+    for (const auto& [place, word] : summary->memory) {
+      const View& view = analysis.bound.views[place.view];
+      const ValueSet set = summary->facts[word.value];
+      if (set.is_single() && (!view.is_append() || place.word == view.words()))
+        words[place] = set.low();
+    }
+  } catch (const Declined&) {  // as with the next, nothing is known
+  } catch (const Contradiction&) {
+  }
+  return words;
+}
+
+}  // namespace dxatom::symbolic

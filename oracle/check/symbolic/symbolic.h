@@ -1,0 +1,22 @@
+#pragma once
+
+#include "oracle/check/races/analysis.h"
+#include "oracle/check/schedule/reservations.h"
+
+/// Reasoning about all executions of a large case at once: each thread is run with variables for
+/// what its racing reads return (summarise.h), and rules that hold for any order of the accesses to
+/// a word narrow those variables (rules.h). It can refute a result, but never shows that one is
+/// legal. Each function throws LimitExceeded.
+namespace dxatom::symbolic {
+
+struct Inference {
+  std::optional<Judgement> refutation;
+  schedule::Reservations reservations;  // otherwise, who is likely to have got which ticket
+};
+
+Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget);
+
+/// Words that may be written, and that all executions leave alike.
+std::map<Place, Word> settled_words(const RaceAnalysis& analysis, Budget& budget);
+
+}  // namespace dxatom::symbolic
