@@ -14,7 +14,8 @@ add_sources(dxatom_check check/races analysis.cpp serial_scheduler.cpp)
 add_sources(dxatom_check check/linearize allocations.cpp coherence.cpp conflicts.cpp euler_trail.cpp
   happens_before.cpp history.cpp linearize.cpp recorder.cpp slot_matcher.cpp value_graph.cpp)
 add_sources(dxatom_check check/explore axioms.cpp dead_stores.cpp enumerate.cpp explorer.cpp
-  judge.cpp local_states.cpp memory_state.cpp persistent_sets.cpp reordering.cpp)
+  idle_iterations.cpp judge.cpp local_states.cpp memory_state.cpp partition.cpp parts.cpp
+  persistent_sets.cpp reordering.cpp search.cpp search_space.cpp)
 
 add_library(dxatom_oracle STATIC)
 target_link_libraries(dxatom_oracle

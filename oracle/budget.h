@@ -46,6 +46,7 @@ class Budget {
     work_ -= work;
     check_time();
   }
+  [[nodiscard]] uint64_t work_left() const { return work_; }
   void limit(uint64_t work) { work_ = std::min(work_, work); }
   void hold(size_t bytes) {
     if ((bytes_ += bytes) > kBytes)

@@ -84,6 +84,8 @@ class Portfolio {
       const BoundModule bound = analysis_.watched_by(budget_);
       serial = check_serial_orders(bound, observed_);
       if (serial->verdict == Verdict::legal && !options_.wants_order) return *serial;
+      Judgement by_parts = explore::judge_parts(bound, analysis_, observed_, options_, budget_);
+      if (by_parts.verdict != Verdict::undecided) return by_parts;
       // No order explains a word that is not modelled, so the search can only refute the others.
       if (first.unmodelled) budget_.limit(kWorkBesideUnknowns);
       Judgement exact = explore::judge(bound, analysis_, observation_, budget_);

@@ -23,7 +23,8 @@ bool precedes_on_word(const Event& a, const Event& b) {
 
 using Events = std::vector<const Event*>;
 
-bool is_sequentially_consistent(const Events& events, Scope scope) {
+bool is_sequentially_consistent(const Events& events, Scope scope, Meter& meter) {
+  meter.charge(64 + 2 * events.size() * events.size());
   Digraph graph{static_cast<uint32_t>(events.size())};
   for (uint32_t i = 0; i < events.size(); ++i) {
     for (uint32_t j = 0; j < events.size(); ++j) {
@@ -47,9 +48,10 @@ bool reads_release_sequence(const Events& events, const Event& write, const Even
 
 // As in C++: a fence happens before another if a write after the first is read before the second.
 // That order need only agree with each word's own, taken one at a time.
-bool is_acquire_release_consistent(const Events& events, Scope scope) {
+bool is_acquire_release_consistent(const Events& events, Scope scope, Meter& meter) {
   using Row = boost::dynamic_bitset<>;
   const size_t size = events.size();
+  meter.charge(64 + size * size * (4 + size / 4));
   std::vector<Row> fenced(size, Row(size));
   for (size_t a = 0; a < size; ++a) {
     for (size_t b = 0; b < size; ++b) fenced[a][b] = is_fenced(scope, *events[a], *events[b]);
@@ -102,21 +104,23 @@ std::vector<Version> readable(std::span<const Event> events, WordKey key, const 
   return versions;
 }
 
-bool honours_syncs(const BoundModule& bound, std::span<const Event> events) {
+bool honours_syncs(const BoundModule& bound, std::span<const Event> events,
+                   std::span<const Event> to_come, Meter& meter) {
   std::map<std::pair<Scope, uint32_t>, std::vector<const Event*>> scopes;
-  for (const Event& event : events) {
-    const View& view = bound.views[event.key.place.view];
+  const auto add = [&](const Event& event) {
     // A load that came out undefined has read no write.
-    if (!event.writes() && event.found.cause.reason == Reason::race) continue;
+    if (!event.writes() && event.found.cause.reason == Reason::race) return;
     for (const Scope scope : kScopes) {
-      if (is_in_scope(scope, view.resource))
+      if (is_in_scope(scope, bound.views[event.key.place.view].resource))
         scopes[{scope, scope == Scope::device ? 0 : event.by.group}].push_back(&event);
     }
-  }
+  };
+  std::ranges::for_each(events, add);
+  std::ranges::for_each(to_come, add);
   return std::all_of(scopes.begin(), scopes.end(), [&](const auto& scope) {
     return (bound.module.acquire_release
                 ? is_acquire_release_consistent
-                : is_sequentially_consistent)(scope.second, scope.first.first);
+                : is_sequentially_consistent)(scope.second, scope.first.first, meter);
   });
 }
 

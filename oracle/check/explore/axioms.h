@@ -8,6 +8,8 @@ namespace dxatom::explore {
 
 /// An access that was made.
 struct Event {
+  static constexpr uint32_t kLaterVersion = 1U << 30;  // of a write that is still to come
+
   WordKey key;
   Accessor by;
   Site site;
@@ -35,7 +37,9 @@ struct Version {
 std::vector<Version> readable(std::span<const Event> events, WordKey key, const Accessor& by,
                               AccessKind kind, Site site, const Value& latest);
 
-/// Whether, within each scope, the words' orders agree with the syncs.
-bool honours_syncs(const BoundModule& bound, std::span<const Event> events);
+/// Whether, within each scope, the words' orders agree with the syncs. `to_come` are writes that
+/// will follow all of `events` on their words. More events never turn a no into a yes.
+bool honours_syncs(const BoundModule& bound, std::span<const Event> events,
+                   std::span<const Event> to_come, Meter& meter);
 
 }  // namespace dxatom::explore

@@ -42,9 +42,12 @@ Enumeration enumerate(const BoundModule& bound, const RaceAnalysis& analysis, Bu
   Enumeration found;
   std::unordered_map<std::string, uint32_t> numbers;
   std::map<std::string, Outcome> speculative;
-  Explorer explorer(bound, analysis.hazards, budget, nullptr);
-  explorer.explore([&](Outcome outcome, std::span<const Event>, bool is_speculative) {
-    if (is_speculative) {
+  const SearchSpace space(bound, analysis.hazards, budget);
+  Meter meter(budget);
+  Explorer explorer(space, meter);
+  explorer.explore([&](const State& last, std::span<const Event>) {
+    Outcome outcome = last.words.outcome(meter);
+    if (last.speculative) {
       budget.hold(sizeof(Value) *
                   speculative.try_emplace(appearance(outcome), outcome).first->first.size());
       return kNoResult;

@@ -3,12 +3,15 @@
 #include <algorithm>
 
 #include "model/semantics/append.h"
+#include "oracle/check/explore/idle_iterations.h"
 
 namespace dxatom::explore {
 namespace {
 
 constexpr uint32_t kDepth = 2000;
 constexpr uint32_t kThreads = 2048;
+// The syncs are checked in quadratic time, so a longer execution is checked only at its end.
+constexpr size_t kEventsCheckedEarly = 96;
 
 /// Words that somebody reads go first: what they return may settle the others.
 auto urgency(const PersistentSet& set) {
@@ -27,27 +30,25 @@ StateKey digest_of(const State& state) {
   return digest;
 }
 
-}  // namespace
-
-Explorer::Explorer(const BoundModule& bound, const Hazards& hazards, Budget& budget,
-                   const ObservedMemory* goal)
-    : bound_(bound), hazards_(hazards), budget_(budget), goal_(goal), local_states_(bound, budget) {
-  groups_matter_ = bound.module.has_barrier;
-  for (uint32_t index = 0; index < bound.views.size(); ++index) {
-    const View& view = bound.views[index];
-    groups_matter_ |= view.is_shared() || may_load_incoherently(bound, index);
-    ids_matter_ |= view.is_shared() && (hazards.has_undefined_races() || hazards.has_clobbers());
-    const auto last = static_cast<uint32_t>(bound.launches.size() - 1);
-    for (const Clobber& clobber : hazards.clobbers({last, index, Hazards::kAll, Hazards::kAll})) {
-      may_clobber_all_ |= clobber.reaches_counter;
-    }
-  }
+size_t pending_in(const State& state) {
+  size_t pending = 0;
+  for (const ThreadState& thread : state.threads) pending += thread.local->pending.size();
+  return pending;
 }
+
+/// The steps that it takes to copy a state, and to make its digest.
+size_t weight_of(const State& state) {
+  size_t steps = 32 * (state.words.words() + state.words.clobbers());
+  for (const ThreadState& thread : state.threads) steps += 8 + thread.idle_since.size();
+  return steps;
+}
+
+}  // namespace
 
 void Explorer::explore(Visitor visitor) {
   visitor_ = std::move(visitor);
   StateGraph::Node first;
-  begin_launch({.words = MemoryState(bound_, hazards_)}, 0, first);
+  begin_launch({.words = MemoryState(bound_, space_.hazards)}, 0, first);
   graph.nodes.push_back(std::move(first));
 }
 
@@ -63,7 +64,7 @@ void Explorer::begin_launch(State state, uint32_t view, StateGraph::Node& node) 
     do {
       std::vector<Value> arranged = words;
       Records(bound_.views[view], arranged, words.back()).arrange(order);
-      budget_.spend(words.size());
+      meter_.budget.spend(words.size());
       state.words.set_view(view, arranged);
       begin_launch(state, view + 1, node);
     } while (!over && !stopped_ && bound_.sees_record_order(view) &&
@@ -71,19 +72,27 @@ void Explorer::begin_launch(State state, uint32_t view, StateGraph::Node& node) 
                                    [&](uint32_t a, uint32_t b) { return records.less(a, b); }));
     return;
   }
-  state.threads.clear();
-  if (!over && bound_.threads(state.launch) > kThreads)
-    throw LimitExceeded("there are too many threads to search");
-  for (uint32_t id = 0; !over && id < bound_.threads(state.launch); ++id) {
-    const Transition first = local_states_.start(state.launch, id);
-    state.threads.push_back({first.to, id, id / bound_.group_size(), first.passed});
-  }
-  state.has_history = !over && needs_history(bound_, state);
+  if (!over) start_threads(state);
   visit(std::move(state), {}, node);
 }
 
+void Explorer::start_threads(State& state) {
+  const auto start = [&](uint32_t id) {
+    const Transition first = local_states_.start(state.launch, id);
+    state.threads.push_back({first.to, id, id / bound_.group_size(), first.passed});
+  };
+  if ((threads_.empty() ? bound_.threads(state.launch) : threads_.size()) > kThreads)
+    throw LimitExceeded("there are too many threads to search");
+  for (uint32_t id = 0; threads_.empty() && id < bound_.threads(state.launch); ++id) start(id);
+  for (const auto& [launch, id] : threads_) {
+    if (launch == state.launch) start(id);
+  }
+  state.has_history = needs_history(bound_, state, meter_);
+}
+
 bool Explorer::end_launch(State& state) {
-  if (state.has_history && !honours_syncs(bound_, events_of(state.launch))) return false;
+  if (state.has_history && !honours_syncs(bound_, events_of(state.launch), {}, meter_))
+    return false;
   for (size_t i = 1; i < state.threads.size(); ++i) {
     const ThreadState& thread = state.threads[i];
     const ThreadState& before = state.threads[i - 1];
@@ -97,7 +106,7 @@ bool Explorer::end_launch(State& state) {
       break;
     }
   }
-  state.words.end_launch();
+  state.words.end_launch(meter_);
   state.threads.clear();
   state.has_history = false;
   ++state.launch;
@@ -110,6 +119,7 @@ void Explorer::visit(State state, StateGraph::Edge edge, StateGraph::Node& paren
     incomplete = "some executions are too long to search";
     return;
   }
+  meter_.charge(weight_of(state));
   const size_t events_before = events_.size();
   const bool over = state.launch == bound_.launches.size();
   PersistentSet set;
@@ -117,6 +127,7 @@ void Explorer::visit(State state, StateGraph::Edge edge, StateGraph::Node& paren
   if (state.words.is_underapproximate())
     incomplete = "memory becomes undefined in some executions, and is read";
   if (next == Next::launch_over && !over && !end_launch(state)) next = Next::dead_end;
+  if (next != Next::dead_end && is_bound_to_break_syncs(state)) next = Next::dead_end;
   if (next == Next::dead_end) {
     events_.resize(events_before);
     return;
@@ -130,7 +141,7 @@ void Explorer::visit(State state, StateGraph::Edge edge, StateGraph::Node& paren
     StateGraph::Node node;
     ++depth_;
     if (over) {
-      node.result = visitor_(state.words.outcome(), events_, state.speculative);
+      node.result = visitor_(state, events_);
       stopped_ = !node.result;
     } else if (next == Next::launch_over) {
       begin_launch(state, 0, node);
@@ -141,9 +152,9 @@ void Explorer::visit(State state, StateGraph::Edge edge, StateGraph::Node& paren
     }
     --depth_;
     known = static_cast<uint32_t>(graph.nodes.size());
-    budget_.hold((state.has_history ? 0 : digest.bytes.size() + 100) +
-                 (goal_ != nullptr ? 0 : 100 + 80 * node.edges.size()));
-    if (goal_ == nullptr) graph.nodes.push_back(std::move(node));
+    meter_.budget.hold((state.has_history ? 0 : digest.bytes.size() + 100) +
+                       (goal_ ? 0 : 100 + 80 * node.edges.size()));
+    if (!goal_) graph.nodes.push_back(std::move(node));
   }
   // A move back to a state on the path is a wait that changed nothing, and is left out.
   if (known) {
@@ -157,12 +168,12 @@ void Explorer::visit(State state, StateGraph::Edge edge, StateGraph::Node& paren
 Explorer::Next Explorer::advance(State& state, StateGraph::Edge& edge, PersistentSet& branching) {
   while (true) {
     if (!perform_unresolved(state)) return Next::dead_end;
-    size_t pending = 0;
-    for (const ThreadState& thread : state.threads) pending += thread.local->pending.size();
+    const size_t pending = pending_in(state);
     if (pending == 0) return Next::launch_over;
-    budget_.spend(pending);
+    meter_.budget.spend(pending);
+    meter_.charge(8 * state.threads.size());
     canonical_order(state);
-    auto sets = persistent_sets(bound_, state);
+    auto sets = persistent_sets(bound_, state, meter_);
     if (!sets) return Next::dead_end;
     if (sets->empty()) return Next::deadlock;
 
@@ -185,12 +196,13 @@ Explorer::Next Explorer::advance(State& state, StateGraph::Edge& edge, Persisten
 
 // A write that leaves words open is made once the thread has nothing earlier to do.
 bool Explorer::perform_unresolved(State& state) {
-  for (ThreadState& thread : state.threads) {
+  for (uint32_t index = 0; index < state.threads.size(); ++index) {
+    const ThreadState& thread = state.threads[index];
     while (!thread.local->pending.empty() && thread.local->pending[0].unresolved) {
-      budget_.spend(1);
+      meter_.charge(64 + bound_.module.code.size());
       const PendingAccess& pending = thread.local->pending[0];
       state.words.clobber(*pending.unresolved, thread.group);
-      if (!step(thread, pending, {})) return false;
+      if (!step(state, index, pending, {})) return false;
     }
   }
   return true;
@@ -222,7 +234,7 @@ bool Explorer::take_alone(State& state, const PersistentSet& set, StateGraph::Ed
       if (!perform(state, thread_index, *pending, {})) return false;
     }
   }
-  if (shares.size() > 1 && goal_ == nullptr) edge.shuffles.push_back(std::move(shares));
+  if (shares.size() > 1 && !goal_) edge.shuffles.push_back(std::move(shares));
   return true;
 }
 
@@ -250,9 +262,11 @@ void Explorer::reorder(const State& state, StateGraph::Node& node) {
   for (uint32_t index = 0; index < state.threads.size() && !stopped_; ++index) {
     const ThreadState& thread = state.threads[index];
     for (const PendingAccess& pending : local_states_.reorderings(*thread.local)) {
+      meter_.charge(pending_in(state));
       if (pending.reordering == Reordering::forwarded) {
+        meter_.charge(weight_of(state));
         State next = state;
-        if (step(next.threads[index], pending, pending.access.result(pending.access.value)))
+        if (step(next, index, pending, pending.access.result(pending.access.value)))
           visit(std::move(next), {}, node);
       } else if (can_end_a_wait(bound_, state, thread, pending)) {
         try_access(state, index, pending, 1, node);
@@ -264,12 +278,22 @@ void Explorer::reorder(const State& state, StateGraph::Node& node) {
 void Explorer::try_access(const State& state, uint32_t thread, const PendingAccess& pending,
                           uint32_t times, StateGraph::Node& node) {
   for (const Version& version : versions(state, thread, pending)) {
+    meter_.charge(weight_of(state));
     State next = state;
     next.speculative |= pending.is_speculative();
     const size_t events_before = events_.size();
     if (perform(next, thread, pending, version)) visit(std::move(next), {.times = times}, node);
     events_.resize(events_before);
   }
+}
+
+Event Explorer::event_of(const State& state, const ThreadState& thread,
+                         const PendingAccess& pending) const {
+  Event event{key_of(bound_, thread, pending.access), accessor_of(state, thread, pending),
+              thread.site_of(pending), thread.syncs, pending.access.line};
+  event.syncs += pending.syncs;
+  event.kind = pending.access.kind;
+  return event;
 }
 
 Accessor Explorer::accessor_of(const State& state, const ThreadState& thread,
@@ -287,6 +311,7 @@ std::span<const Event> Explorer::events_of(uint32_t launch) const {
 std::vector<Version> Explorer::versions(const State& state, uint32_t thread,
                                         const PendingAccess& pending) const {
   if (!state.has_history) return {{}};
+  meter_.charge(4 * events_.size());
   const WordKey key = key_of(bound_, state.threads[thread], pending.access);
   const Accessor by = accessor_of(state, state.threads[thread], pending);
   return readable(events_of(state.launch), key, by, pending.access.kind,
@@ -297,12 +322,11 @@ bool Explorer::perform(State& state, uint32_t index, const PendingAccess& pendin
                        const Version& read) {
   ThreadState& thread = state.threads[index];
   const Access& access = pending.access;
-  const WordKey key = key_of(bound_, thread, access);
-  Event event{key, accessor_of(state, thread, pending), thread.site_of(pending), thread.syncs,
-              access.line};
-  event.syncs += pending.syncs;
-  event.kind = access.kind;
+  Event event = event_of(state, thread, pending);
+  const WordKey key = event.key;
+  meter_.charge(32 + state.threads.size() + state.words.clobbers());
   if (state.has_history) {
+    meter_.charge(2 * pending_in(state));
     event.version = read.number + (event.writes() ? 1 : 0);
     for (const ThreadState& other : state.threads) {
       const PendingAccess* waiting = ready_on(bound_, other, key);
@@ -317,16 +341,29 @@ bool Explorer::perform(State& state, uint32_t index, const PendingAccess& pendin
   event.left = event.writes() ? state.words.value(key) : event.found;
   const Value result = access.returns ? access.result(event.found) : Value{};
   events_.push_back(std::move(event));
-  if (!step(thread, pending, result)) return false;
+  if (!step(state, index, pending, result)) return false;
   if (access.writes() || pending.ready) {
     for (ThreadState& other : state.threads) std::erase(other.sleep_set, key);
   }
   return !access.writes() || !misses_goal(state, key);
 }
 
-bool Explorer::step(ThreadState& thread, const PendingAccess& pending, const Value& result) {
+bool Explorer::step(State& state, uint32_t index, const PendingAccess& pending,
+                    const Value& result) {
+  ThreadState& thread = state.threads[index];
   const Transition& transition = local_states_.after(*thread.local, pending, result);
   if (transition.to == nullptr) return false;
+  // An idle iteration of several accesses spans several replays. Without a history it leads to a
+  // state that merges with one that is known.
+  if (state.has_history && space_.in_loop[pending.site.label] && !pending.unresolved &&
+      is_idle(pending.access, result) && !space_.may_race_undefined[pending.access.view] &&
+      transition.passed.route == 0) {
+    if (thread.local->is_in_order()) thread.idle_since.push_back(thread.local);
+    if (std::ranges::count(thread.idle_since, transition.to) != 0) return false;
+  } else {
+    thread.idle_since.clear();
+  }
+  meter_.charge(thread.idle_since.size() + thread.sleep_set.size() * thread.local->pending.size());
   const ThreadState before{
       .local = thread.local, .group = thread.group, .iterations = thread.iterations};
   thread.local = transition.to;
@@ -342,13 +379,35 @@ bool Explorer::step(ThreadState& thread, const PendingAccess& pending, const Val
   return true;
 }
 
-bool Explorer::misses_goal(const State& state, WordKey key) const {
-  if (goal_ == nullptr || may_clobber_all_ || state.words.has_clobbers() ||
-      state.words.has_provisional_reads() || state.launch + 1 != bound_.launches.size()) {
-    return false;
+bool Explorer::may_turn_undefined(const State& state) const {
+  return space_.may_clobber_all || state.words.clobbers() != 0 ||
+         state.words.has_provisional_reads();
+}
+
+// A write that is certain will follow all that has come to its word, so the cycle that a lock's
+// fences forbid shows as soon as the load is stale, and not only once every thread is through.
+bool Explorer::is_bound_to_break_syncs(const State& state) const {
+  if (!state.has_history || !space_.has_fences || may_turn_undefined(state)) return false;
+  const std::span<const Event> events = events_of(state.launch);
+  if (events.size() + pending_in(state) > kEventsCheckedEarly) return false;
+  std::vector<Event> to_come;
+  for (const ThreadState& thread : state.threads) {
+    // A write that was speculated has been made, though it may be listed again.
+    if (!thread.local->speculated.empty() || !thread.local->overwriting.empty()) continue;
+    for (const PendingAccess& pending : thread.local->pending) {
+      if (!pending.certain || pending.unresolved || !pending.writes()) continue;
+      to_come.emplace_back(event_of(state, thread, pending)).version = Event::kLaterVersion;
+    }
   }
-  const auto seen = goal_->fixed_at(key.place);
+  return !honours_syncs(bound_, events, to_come, meter_);
+}
+
+bool Explorer::misses_goal(const State& state, WordKey key) const {
+  if (!goal_ || may_turn_undefined(state) || state.launch + 1 != bound_.launches.size())
+    return false;
+  const auto seen = goal_(key.place);
   if (!seen || state.words.value(key).admits(*seen)) return false;
+  meter_.charge(2 * pending_in(state));
   return std::none_of(state.threads.begin(), state.threads.end(), [&](const ThreadState& thread) {
     const std::vector<PendingAccess>& all = thread.local->pending;
     return std::any_of(all.begin(), all.end(), [&](const PendingAccess& pending) {
@@ -357,7 +416,9 @@ bool Explorer::misses_goal(const State& state, WordKey key) const {
   });
 }
 
-bool Explorer::is_symmetric(const State& state) const { return !state.has_history && !ids_matter_; }
+bool Explorer::is_symmetric(const State& state) const {
+  return !state.has_history && !space_.ids_matter;
+}
 
 void Explorer::canonical_order(State& state) const {
   if (!is_symmetric(state)) return;

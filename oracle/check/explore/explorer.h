@@ -23,16 +23,32 @@ struct StateGraph {
   std::vector<Node> nodes;  // each comes after all that it leads to
 };
 
+/// A thread, counted through its launch.
+struct LaunchedThread {
+  uint32_t launch, id;
+
+  auto operator<=>(const LaunchedThread&) const = default;
+};
+
 /// Goes through every legal execution, depth first. Throws LimitExceeded.
 class Explorer {
  public:
-  /// Takes a result, the accesses that led to it, and State::speculative. Returns a number for it;
-  /// or nothing, to end the search there.
-  using Visitor = std::function<std::optional<uint32_t>(Outcome, std::span<const Event>, bool)>;
+  /// Takes a last state, and the accesses that led to it. Returns a number for its result; or
+  /// nothing, to end the search there.
+  using Visitor = std::function<std::optional<uint32_t>(const State&, std::span<const Event>)>;
+  /// What a word must end as, if anything.
+  using Goal = std::function<std::optional<Word>(Place)>;
 
-  /// With a `goal`, executions that cannot reach it are cut short, and no graph is kept.
-  Explorer(const BoundModule& bound, const Hazards& hazards, Budget& budget,
-           const ObservedMemory* goal);
+  /// With a `goal`, executions that cannot reach it are cut short, and no graph is kept. If any
+  /// `threads` are given, in ascending order, no others run.
+  Explorer(const SearchSpace& space, Meter& meter, Goal goal = {},
+           std::span<const LaunchedThread> threads = {})
+      : space_(space),
+        bound_(space.bound),
+        meter_(meter),
+        goal_(std::move(goal)),
+        threads_(threads),
+        local_states_(space, meter) {}
 
   void explore(Visitor visitor);
 
@@ -52,36 +68,39 @@ class Explorer {
                   StateGraph::Node& node);
   /// `read` counts only in a state that has a history.
   bool perform(State& state, uint32_t thread, const PendingAccess& pending, const Version& read);
-  bool step(ThreadState& thread, const PendingAccess& pending, const Value& result);
+  bool step(State& state, uint32_t thread, const PendingAccess& pending, const Value& result);
   bool end_launch(State& state);
   void begin_launch(State state, uint32_t view, StateGraph::Node& node);
+  void start_threads(State& state);
+  [[nodiscard]] Event event_of(const State& state, const ThreadState& thread,
+                               const PendingAccess& pending) const;
   [[nodiscard]] Accessor accessor_of(const State& state, const ThreadState& thread,
                                      const PendingAccess& pending) const;
   [[nodiscard]] std::vector<Version> versions(const State& state, uint32_t thread,
                                               const PendingAccess& pending) const;
   [[nodiscard]] std::span<const Event> events_of(uint32_t launch) const;
+  [[nodiscard]] bool may_turn_undefined(const State& state) const;
+  [[nodiscard]] bool is_bound_to_break_syncs(const State& state) const;
   [[nodiscard]] bool misses_goal(const State& state, WordKey key) const;
   [[nodiscard]] bool is_symmetric(const State& state) const;
   /// Symmetry reduction: threads that agree in this are interchangeable, if the state is symmetric.
   [[nodiscard]] auto symmetry_class(const ThreadState& thread) const {
     return std::tuple<uint32_t, uint32_t, uint64_t, const std::vector<WordKey>&>(
-        groups_matter_ ? thread.group : 0, thread.local->number, thread.syncs.route,
+        space_.groups_matter ? thread.group : 0, thread.local->number, thread.syncs.route,
         thread.sleep_set);
   }
   void canonical_order(State& state) const;
 
+  const SearchSpace& space_;
   const BoundModule& bound_;
-  const Hazards& hazards_;
-  Budget& budget_;
-  const ObservedMemory* goal_;
+  Meter& meter_;
+  Goal goal_;
+  std::span<const LaunchedThread> threads_;
   LocalStates local_states_;
   Visitor visitor_;
   std::vector<Event> events_;
   /// The node of each state that branches; empty while it is on the current path.
   std::unordered_map<std::string, std::optional<uint32_t>> seen_;
-  bool groups_matter_ = false;
-  bool ids_matter_ = false;
-  bool may_clobber_all_ = false;
   uint32_t depth_ = 0;
   bool stopped_ = false;
 };

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "oracle/check/explore/dead_stores.h"
+#include "oracle/check/explore/idle_iterations.h"
 #include "oracle/check/explore/reordering.h"
 
 namespace dxatom::explore {
@@ -12,11 +13,6 @@ namespace {
 constexpr uint32_t kIterations = 1U << 16;
 constexpr size_t kPendingAccesses = 1U << 12;
 constexpr uint64_t kMultiplier = 0x9e3779b97f4a7c15;
-
-const ir::Module& affordable(const ir::Module& module, Budget& budget) {
-  budget.hold(module.code.size() * module.registers.size());
-  return module;
-}
 
 }  // namespace
 
@@ -43,13 +39,71 @@ class LocalStates::Replay : public MemorySystem {
  public:
   Replay(const LocalStates& owner, const LocalState& from)
       : thread{from.registers, from.next},
+        idle_iterations(owner.space_, owner.meter_),
         owner_(owner),
         from_(from),
+        made_to_meet_(from.ahead.size()),
         speculated_(from.speculated),
         dead_stores_(owner.bound_, from.overwriting) {}
 
-  Value perform(const Access& access) override {
-    count_repeat(access.point);
+  Value perform(const Access& given) override {
+    Access access = given;
+    access.returns &=
+        !access.writes() ||
+        owner_.space_.liveness.is_live(access.point.label + 1, access.point.instruction->result());
+    arrive(access.point, access.view);
+    const Value result = result_of(access);
+    if (!is_idle(access, result)) idle_iterations.forget();
+    return result;
+  }
+
+  void unresolved(const UnresolvedAccess& access) override {
+    arrive(access.point, access.view);
+    if (access.writes()) idle_iterations.forget();
+    const bool waits = access.cause.pending || access.point.is_pending();
+    if (!waits && (!access.writes() || made(access.point) != nullptr)) return;
+    PendingAccess& pending = add(access.point);
+    pending.unresolved = access;
+    pending.unresolved->point = {};
+    pending.certain = !waits;
+  }
+
+  void fence(const ExecutionPoint& point, const Fence& fence) override {
+    if (fence.is_barrier) idle_iterations.forget();
+    if (point.uncertainty != nullptr) return;
+    syncs_.pass(fence, point.label);
+    overtook |= dead_stores_.is_exposed_by(fence);
+  }
+
+  void finish() {
+    overtook |= thread.pending.empty() && !(speculated_.empty() && dead_stores_.all_reached());
+    thread.overwriting = dead_stores_.remaining();
+    thread.speculated = std::move(speculated_);
+    if (!thread.pending.empty()) return;
+    thread = {};
+    passed += syncs_;
+  }
+
+  LocalState thread;
+  SyncHistory passed;
+  uint32_t first_iteration = 0;
+  bool overtook = false;
+  bool idled = false;
+  IdleIterations idle_iterations;
+
+ private:
+  /// An iteration is dropped only while no later access has been made: one of those may rest on a
+  /// register that the iteration freed from an earlier read.
+  void arrive(const ExecutionPoint& point, ir::ResourceId view) {
+    count_repeat(point);
+    idled |= made_to_meet_ == 0 && idle_iterations.is_back_at(point);
+    const std::vector<bool>& may_race_undefined = owner_.space_.may_race_undefined;
+    if (view < may_race_undefined.size() && may_race_undefined[view]) idle_iterations.forget();
+    if (made_to_meet_ > 0) idle_iterations.mark(point);
+  }
+
+  Value result_of(const Access& access) {
+    owner_.meter_.charge(thread.pending.size());
     bool behind = false;  // an earlier access to its word
     bool must_follow = false;
     for (const PendingAccess& earlier : thread.pending) {
@@ -72,46 +126,12 @@ class LocalStates::Replay : public MemorySystem {
     PendingAccess& pending = add(access.point);
     pending.access = access;
     pending.access.point = {};
-    pending.access.returns &=
-        !access.writes() ||
-        owner_.liveness_.is_live(access.point.label + 1, access.point.instruction->result());
     pending.determined =
         pending.certain && !access.compare.cause.pending && !access.value.cause.pending;
     pending.ready = pending.determined && !behind;
     return Value::awaited(access.line);
   }
 
-  void unresolved(const UnresolvedAccess& access) override {
-    count_repeat(access.point);
-    const bool waits = access.cause.pending || access.point.is_pending();
-    if (!waits && (!access.writes() || made(access.point) != nullptr)) return;
-    PendingAccess& pending = add(access.point);
-    pending.unresolved = access;
-    pending.unresolved->point = {};
-    pending.certain = !waits;
-  }
-
-  void fence(const ExecutionPoint& point, const Fence& fence) override {
-    if (point.uncertainty != nullptr) return;
-    syncs_.pass(fence, point.label);
-    overtook |= dead_stores_.is_exposed_by(fence);
-  }
-
-  void finish() {
-    overtook |= thread.pending.empty() && !(speculated_.empty() && dead_stores_.all_reached());
-    thread.overwriting = dead_stores_.remaining();
-    thread.speculated = std::move(speculated_);
-    if (!thread.pending.empty()) return;
-    thread = {};
-    passed += syncs_;
-  }
-
-  LocalState thread;
-  SyncHistory passed;
-  uint32_t first_iteration = 0;
-  bool overtook = false;
-
- private:
   void count_repeat(const ExecutionPoint& point) {
     const bool may_repeat = point.uncertainty != nullptr && !point.is_pending();
     old_repeat_ = may_repeat ? ++old_repeats_[{point.iterations, point.label}] : 0;
@@ -131,6 +151,7 @@ class LocalStates::Replay : public MemorySystem {
     if (!thread.pending.empty() || point.uncertainty != nullptr || dead_stores_.holds_values())
       return;
     dead_stores_.forget_the_past();
+    owner_.meter_.charge(point.registers->size());
     thread = {*point.registers, point.label};
     first_iteration = point.iterations;
     new_repeats_.clear();
@@ -142,6 +163,7 @@ class LocalStates::Replay : public MemorySystem {
     catch_up(point);
     const auto found = from_.ahead.find(old_site_of(point));
     if (found == from_.ahead.end()) return nullptr;
+    --made_to_meet_;
     return &(thread.ahead[site_of(point)] = found->second);
   }
 
@@ -153,6 +175,7 @@ class LocalStates::Replay : public MemorySystem {
     if (same == speculated_.end()) return nullptr;
     const Value result = same->second;
     speculated_.erase(same);
+    idle_iterations.forget();
     return &(thread.ahead[site_of(access.point)] = {result});
   }
 
@@ -165,6 +188,7 @@ class LocalStates::Replay : public MemorySystem {
 
   const LocalStates& owner_;
   const LocalState& from_;
+  size_t made_to_meet_;
   std::vector<std::pair<Access, Value>> speculated_;
   DeadStores dead_stores_;
   SyncHistory syncs_;
@@ -172,16 +196,16 @@ class LocalStates::Replay : public MemorySystem {
   uint32_t old_repeat_ = 0, new_repeat_ = 0;
 };
 
-LocalStates::LocalStates(const BoundModule& bound, Budget& budget)
-    : bound_(bound), budget_(budget), liveness_(affordable(bound.module, budget)) {}
-
 Transition LocalStates::replay(const LocalState& from) {
   Replay replay(*this, from);
+  bound_.tracer = &replay.idle_iterations;
+  meter_.charge(4 * from.registers.size());
   AddressUnit address_unit(bound_, replay);
   Invocation invocation(bound_.module, address_unit);
   invocation.place(from.registers, from.next);
   Invocation::Stop stop = Invocation::Stop::at_barrier;
   while (stop == Invocation::Stop::at_barrier) stop = invocation.run(kIterations);
+  if (replay.idled) return {};
   if (stop == Invocation::Stop::out_of_iterations)
     throw LimitExceeded("a loop runs too long to search");
   replay.finish();
@@ -191,7 +215,7 @@ Transition LocalStates::replay(const LocalState& from) {
   StateKey digest;
   digest << thread.next;
   for (uint32_t each = 0; each < thread.registers.size(); ++each) {
-    if (liveness_.is_live(thread.next, ir::Reg{each})) digest << thread.registers[each];
+    if (space_.liveness.is_live(thread.next, ir::Reg{each})) digest << thread.registers[each];
   }
   digest << thread.ahead.size();
   for (const auto& [site, made] : thread.ahead) digest << site << made.result << made.forwarded;
@@ -203,10 +227,10 @@ Transition LocalStates::replay(const LocalState& from) {
     digest << store.line << store.view << store.word << store.value;
   const size_t bytes = digest.bytes.size() + thread.registers.size() * sizeof(Value) +
                        thread.pending.size() * sizeof(PendingAccess);
-  budget_.spend(thread.pending.size());
+  meter_.budget.spend(thread.pending.size());
   thread.number = static_cast<uint32_t>(states_.size());
   const auto [state, is_new] = states_.try_emplace(std::move(digest.bytes), std::move(thread));
-  if (is_new) budget_.hold(2 * bytes);
+  if (is_new) meter_.budget.hold(2 * bytes);
   return {&state->second, replay.passed, replay.first_iteration};
 }
 
@@ -235,15 +259,16 @@ const Transition& LocalStates::after(const LocalState& thread, const PendingAcce
   } else {
     further.ahead[pending.site] = {result, pending.reordering == Reordering::forwarded};
   }
-  budget_.hold(2 * sizeof(Transition));
+  meter_.budget.hold(2 * sizeof(Transition));
   return transitions_[digest.bytes] = replay(further);
 }
 
 const std::vector<PendingAccess>& LocalStates::reorderings(const LocalState& thread) {
   const auto [entry, is_new] = reorderings_.try_emplace(&thread);
   if (is_new) {
-    entry->second = find_reorderings(bound_, thread, budget_);
-    budget_.hold(100 + entry->second.size() * sizeof(PendingAccess));
+    bound_.tracer = &meter_;
+    entry->second = find_reorderings(bound_, thread, meter_);
+    meter_.budget.hold(100 + entry->second.size() * sizeof(PendingAccess));
   }
   return entry->second;
 }

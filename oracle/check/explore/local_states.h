@@ -4,8 +4,8 @@
 #include <unordered_map>
 
 #include "model/exec/invocation.h"
-#include "model/ir/liveness.h"
-#include "oracle/budget.h"
+#include "oracle/check/explore/meter.h"
+#include "oracle/check/explore/search_space.h"
 #include "oracle/check/explore/state_key.h"
 
 namespace dxatom::explore {
@@ -72,10 +72,15 @@ struct LocalState {
   std::vector<Access> overwriting;     // likewise, in place of earlier stores
   std::vector<PendingAccess> pending;  // in program order; none once finished
   uint32_t number = 0;                 // in the order of discovery
+
+  /// Whether the accesses that it has made are just those before its first pending one.
+  [[nodiscard]] bool is_in_order() const {
+    return ahead.empty() && speculated.empty() && overwriting.empty();
+  }
 };
 
 struct Transition {
-  const LocalState* to = nullptr;  // null if an access went earlier than it could have
+  const LocalState* to = nullptr;  // null after an idle iteration, or an access that went too early
   SyncHistory passed;
   uint32_t iterations = 0;  // by which the sites of its accesses have gone down
 };
@@ -83,7 +88,8 @@ struct Transition {
 /// Every state that threads reach. Threads that will behave alike share one, whatever their past.
 class LocalStates {
  public:
-  LocalStates(const BoundModule& bound, Budget& budget);
+  LocalStates(const SearchSpace& space, Meter& meter)
+      : space_(space), meter_(meter), bound_(space.bound) {}
 
   Transition start(uint32_t launch, uint32_t thread);
   /// The thread once `pending` has been made.
@@ -98,9 +104,9 @@ class LocalStates {
 
   Transition replay(const LocalState& from);
 
-  const BoundModule& bound_;
-  Budget& budget_;
-  ir::Liveness liveness_;
+  const SearchSpace& space_;
+  Meter& meter_;
+  BoundModule bound_;  // with the tracer of the current run
   std::unordered_map<std::string, LocalState> states_;
   std::unordered_map<std::string, Transition> transitions_;
   std::unordered_map<const LocalState*, std::vector<PendingAccess>> reorderings_;

@@ -116,7 +116,7 @@ void MemoryState::clobber(const UnresolvedAccess& access, uint32_t group) {
   }
 }
 
-void MemoryState::end_launch() {
+void MemoryState::end_launch(Meter& meter) {
   const auto is_shared = [&](uint32_t view) { return bound_->views[view].is_shared(); };
   std::erase_if(words_, [&](const auto& entry) { return is_shared(entry.first.place.view); });
   for (auto& entry : words_) entry.second.groups = entry.second.loaders = {};
@@ -124,7 +124,9 @@ void MemoryState::end_launch() {
   for (const ActiveClobber& each : std::exchange(clobbers_, {})) {
     const View& view = bound_->views[each.view];
     for (uint32_t at = 0; !is_shared(each.view) && at < view.words_with_counter(); ++at) {
+      meter.charge(4);
       if (!each.clobber.covers(view, at)) continue;
+      meter.charge(32);
       Value& own = word({{each.view, at}}).value;
       own = each.clobber.over(own);
     }
@@ -142,11 +144,13 @@ void MemoryState::set_view(uint32_t index, const std::vector<Value>& words) {
   for (uint32_t at = 0; at < words.size(); ++at) word({{index, at}}).value = words[at];
 }
 
-Outcome MemoryState::outcome() const {
+Outcome MemoryState::outcome(Meter& meter) const {
   Outcome result{.dropped = std::vector<Cause>(bound_->views.size())};
   for (uint32_t index = 0; index < bound_->views.size(); ++index) {
     const View& own = bound_->views[index];
-    if (own.resource.is_uav()) result.views.emplace_back(index, own, view(index));
+    if (!own.resource.is_uav()) continue;
+    meter.charge(4 * own.binding->data.size());  // for whoever reads it, too
+    result.views.emplace_back(index, own, view(index));
   }
   return result;
 }

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "model/exec/outcome.h"
+#include "oracle/check/explore/meter.h"
 #include "oracle/check/explore/state_key.h"
 #include "oracle/check/observed_memory.h"
 #include "oracle/check/races/hazards.h"
@@ -35,15 +36,16 @@ class MemoryState {
   /// Returns the word that the access finds; a load may find a `stale` one.
   Value perform(const Access& access, WordKey key, const Accessor& by, const Value* stale);
   void clobber(const UnresolvedAccess& access, uint32_t group);
-  void end_launch();
+  void end_launch(Meter& meter);
 
   /// A u# with its counter last.
   [[nodiscard]] std::vector<Value> view(uint32_t index) const;
   void set_view(uint32_t index, const std::vector<Value>& words);
-  [[nodiscard]] Outcome outcome() const;
+  [[nodiscard]] Outcome outcome(Meter& meter) const;
   void digest(StateKey& out) const;
 
-  [[nodiscard]] bool has_clobbers() const { return !clobbers_.empty(); }
+  [[nodiscard]] size_t words() const { return words_.size(); }
+  [[nodiscard]] size_t clobbers() const { return clobbers_.size(); }
   /// Whether reads made earlier may be undefined too, though they were given values.
   [[nodiscard]] bool is_underapproximate() const { return underapproximate_; }
   /// Whether a write that is still to come may make it so.

@@ -53,6 +53,8 @@ class Index {
     return candidates_;
   }
 
+  [[nodiscard]] size_t unresolved() const { return unresolved_.size(); }
+
   std::vector<std::pair<WordKey, Candidate>> exact;
 
  private:
@@ -74,20 +76,35 @@ bool is_sure(const Candidate& candidate) {
   return candidate.pending->certain && !candidate.pending->unresolved;
 }
 
-/// Whether a barrier puts some candidate that `counts` before this one.
-template <class Counts>
-bool follows(const std::vector<Candidate>& candidates, const Candidate& candidate, Counts counts) {
-  return candidate.interval > 0 &&
-         std::any_of(candidates.begin(), candidates.end(), [&](const Candidate& other) {
-           return other.group == candidate.group && other.interval < candidate.interval &&
-                  counts(other);
-         });
-}
+/// For each group, the first barrier interval in which it has a candidate that counts.
+class FirstIntervals {
+ public:
+  template <class Counts>
+  FirstIntervals(const std::vector<Candidate>& candidates, Counts counts) {
+    if (std::ranges::all_of(candidates, [&](const Candidate& each) {
+          return each.interval == candidates[0].interval;
+        }))
+      return;
+    for (const Candidate& each : candidates) {
+      if (!counts(each)) continue;
+      uint32_t& first = firsts_.try_emplace(each.group, each.interval).first->second;
+      first = std::min(first, each.interval);
+    }
+  }
+
+  /// Whether a barrier puts one of those before this one.
+  [[nodiscard]] bool precede(const Candidate& candidate) const {
+    const auto first = firsts_.find(candidate.group);
+    return first != firsts_.end() && first->second < candidate.interval;
+  }
+
+ private:
+  std::map<uint32_t, uint32_t> firsts_;
+};
 
 /// Empty if a thread that sleeps on the word can never wake.
 std::optional<PersistentSet> set_on(const State& state, WordKey key,
                                     std::vector<Candidate>& candidates) {
-  const auto anyone = [](const Candidate&) { return true; };
   // Within one group, what lies past a barrier has no say until the rest is done.
   if (std::all_of(candidates.begin(), candidates.end(),
                   [&](const Candidate& each) { return each.group == candidates[0].group; })) {
@@ -98,13 +115,15 @@ std::optional<PersistentSet> set_on(const State& state, WordKey key,
                   [&](const Candidate& candidate) { return candidate.interval > interval; });
   }
 
+  const FirstIntervals any(candidates, [](const Candidate&) { return true; });
+  const FirstIntervals sure(candidates, is_sure);
   PersistentSet set{key};
   bool sleepers = false;
   bool writers = false;
   bool all_commute = !state.has_history;
   uint32_t queued = UINT32_MAX;  // the last thread that was seen to have a sure candidate
   for (const Candidate& candidate : candidates) {
-    const bool barred = follows(candidates, candidate, anyone);
+    const bool barred = any.precede(candidate);
     writers |= candidate.pending->writes();
     all_commute &= !barred && fold(*candidates[0].pending, *candidate.pending);
     set.last_interval = std::max(set.last_interval, candidate.interval);
@@ -114,7 +133,7 @@ std::optional<PersistentSet> set_on(const State& state, WordKey key,
       sleepers |= sleeps;
       if (!sleeps) set.enabled.push_back(candidate.thread);
       set.reads |= candidate.pending->access.returns;
-    } else if (queued != candidate.thread && !follows(candidates, candidate, is_sure)) {
+    } else if (queued != candidate.thread && !sure.precede(candidate)) {
       set.has_conflicts = true;
     }
     if (is_sure(candidate)) queued = candidate.thread;
@@ -138,12 +157,14 @@ bool may_meet(const BoundModule& bound, const ThreadState& reader, const Pending
 /// Whether a write may come to a load's word before the load is ready. One that is ready from the
 /// start finds any older value by going earlier.
 bool may_be_overtaken(const BoundModule& bound, const State& state, const ThreadState& thread,
-                      const PendingAccess& load) {
+                      const PendingAccess& load, Meter& meter) {
   const uint32_t view = load.unresolved ? load.unresolved->view : load.access.view;
   const uint32_t interval = interval_of(bound, thread, load, view);
   for (const ThreadState& other : state.threads) {
+    meter.charge(1);
     const bool neighbours = other.group == thread.group;
     if (&other == &thread ? load.certain : load.ready && (neighbours || interval == 0)) continue;
+    meter.charge(other.local->pending.size());
     for (const PendingAccess& write : other.local->pending) {
       if (!write.writes() || (&other == &thread && &write < &load)) continue;
       const bool apart = neighbours && load.certain && write.certain &&
@@ -174,11 +195,12 @@ const PendingAccess* ready_on(const BoundModule& bound, const ThreadState& threa
 }
 
 std::optional<std::vector<PersistentSet>> persistent_sets(const BoundModule& bound,
-                                                          const State& state) {
+                                                          const State& state, Meter& meter) {
   Index index(bound, state);
   std::vector<PersistentSet> sets;
   for (size_t next = 0; next < index.exact.size();) {
     const WordKey key = index.exact[next].first;
+    meter.charge(8 * index.unresolved());
     std::optional<PersistentSet> set = set_on(state, key, index.candidates_at(next));
     if (!set) return std::nullopt;
     if (!set->enabled.empty()) sets.push_back(std::move(*set));
@@ -203,7 +225,7 @@ bool can_end_a_wait(const BoundModule& bound, const State& state, const ThreadSt
   return wakes;
 }
 
-bool needs_history(const BoundModule& bound, const State& state) {
+bool needs_history(const BoundModule& bound, const State& state, Meter& meter) {
   // Barriers alone order nothing that waiting for them on each word does not, within one group.
   const bool spans_groups =
       volume(bound.grid(state.launch)) > 1 &&
@@ -216,7 +238,7 @@ bool needs_history(const BoundModule& bound, const State& state) {
   }
   return std::ranges::any_of(state.threads, [&](const ThreadState& thread) {
     return std::ranges::any_of(thread.local->pending, [&](const PendingAccess& each) {
-      return !each.writes() && may_be_overtaken(bound, state, thread, each);
+      return !each.writes() && may_be_overtaken(bound, state, thread, each, meter);
     });
   });
 }

@@ -23,7 +23,7 @@ struct PersistentSet {
 
 /// A set for each word that a thread can access now. Nothing if a sleeping thread never will.
 std::optional<std::vector<PersistentSet>> persistent_sets(const BoundModule& bound,
-                                                          const State& state);
+                                                          const State& state, Meter& meter);
 
 /// Whether barriers let a reordered access go now, and that could wake a thread: it writes a word
 /// on which one sleeps, or gives its own thread a value.
@@ -32,6 +32,6 @@ bool can_end_a_wait(const BoundModule& bound, const State& state, const ThreadSt
 
 /// Whether an execution from this first state can need its own history: for a fence, or for a load
 /// that may return a value that has been overwritten.
-bool needs_history(const BoundModule& bound, const State& state);
+bool needs_history(const BoundModule& bound, const State& state, Meter& meter);
 
 }  // namespace dxatom::explore

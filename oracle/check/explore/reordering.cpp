@@ -68,8 +68,13 @@ bool may_overwrite(const BoundModule& bound, const LocalState& thread, const Acc
 /// up.
 class SampleRun : public MemorySystem {
  public:
-  SampleRun(const BoundModule& bound, const LocalState& thread, std::function<Word()> draw)
-      : bound_(bound), thread_(thread), speculated_(thread.speculated), draw_(std::move(draw)) {
+  SampleRun(const BoundModule& bound, const LocalState& thread, Meter& meter,
+            std::function<Word()> draw)
+      : bound_(bound),
+        thread_(thread),
+        meter_(meter),
+        speculated_(thread.speculated),
+        draw_(std::move(draw)) {
     for (const PendingAccess& each : thread.pending) {
       if (each.certain) certain_.insert(each.site);
     }
@@ -96,6 +101,7 @@ class SampleRun : public MemorySystem {
     const auto is_there = [&](const PendingAccess& each) {
       return each.writes() == wanted.writes() && may_be_same_word(bound_, each, wanted.access);
     };
+    meter_.charge(vague_.size() + accesses.size());
     return cut_short_ || std::ranges::any_of(vague_, is_there) ||
            std::ranges::any_of(accesses, [&](const PendingAccess& each) {
              return each.reordering == wanted.reordering &&
@@ -105,7 +111,7 @@ class SampleRun : public MemorySystem {
   }
 
   Value perform(const Access& access) override {
-    ++work;
+    meter_.charge(16 + thread_.pending.size());
     watch_for_spinning(access.point);
     WordState& word = words_[{access.view, access.word}];
     if (const std::optional<Value> result = made(access)) {
@@ -136,7 +142,6 @@ class SampleRun : public MemorySystem {
   }
 
   std::vector<PendingAccess> accesses;
-  size_t work = 0;
 
  private:
   struct WordState {
@@ -183,6 +188,7 @@ class SampleRun : public MemorySystem {
 
   const BoundModule& bound_;
   const LocalState& thread_;
+  Meter& meter_;
   std::vector<std::pair<Access, Value>> speculated_;
   std::function<Word()> draw_;
   std::set<Site> certain_;
@@ -213,7 +219,7 @@ bool is_same(const PendingAccess& a, const PendingAccess& b) {
 
 /// The accesses that some sample makes and none rules out, unless they are ready anyway.
 std::vector<PendingAccess> invariant_accesses(const BoundModule& bound, const LocalState& thread,
-                                              Budget& budget) {
+                                              Meter& meter) {
   const std::vector<Word> values = sample_values(thread);
   std::mt19937 random(1);
   std::vector<PendingAccess> invariant;
@@ -225,6 +231,7 @@ std::vector<PendingAccess> invariant_accesses(const BoundModule& bound, const Lo
     const auto is_ready = [&](const PendingAccess& other) {
       return other.ready && each.reordering == Reordering::speculated && is_same(each, other);
     };
+    meter.charge(thread.pending.size() + invariant.size());
     return std::ranges::none_of(thread.pending, is_ready) &&
            std::ranges::none_of(invariant, is_listed) &&
            std::all_of(runs.begin(), runs.end() - 1,
@@ -232,11 +239,10 @@ std::vector<PendingAccess> invariant_accesses(const BoundModule& bound, const Lo
   };
   bool all_listed = false;
   for (size_t sample = 0; sample < values.size() + kMixedSamples; ++sample) {
-    const SampleRun& run = runs.emplace_back(bound, thread, [&]() -> Word {
+    const SampleRun& run = runs.emplace_back(bound, thread, meter, [&]() -> Word {
       if (sample < values.size()) return values[sample];
       return sample % 4 == 0 ? random() : values[random() % values.size()];
     });
-    budget.spend(run.work / 4);
     std::erase_if(invariant, [&](const PendingAccess& each) { return !run.may_make(each); });
     for (const PendingAccess& each : run.accesses) {
       if (!all_listed && is_candidate(each)) invariant.push_back(each);
@@ -250,13 +256,14 @@ std::vector<PendingAccess> invariant_accesses(const BoundModule& bound, const Lo
 }  // namespace
 
 std::vector<PendingAccess> find_reorderings(const BoundModule& bound, const LocalState& thread,
-                                            Budget& budget) {
+                                            Meter& meter) {
   std::vector<PendingAccess> found;
   if (!std::ranges::all_of(thread.pending, &PendingAccess::determined))
-    found = invariant_accesses(bound, thread, budget);
+    found = invariant_accesses(bound, thread, meter);
   for (size_t i = 0; i < thread.pending.size(); ++i) {
     const PendingAccess& each = thread.pending[i];
     if (!each.determined || each.ready || each.writes()) continue;
+    meter.charge(i);
     if (const auto load = early_load(bound, std::span(thread.pending).first(i), each))
       found.push_back(*load);
   }

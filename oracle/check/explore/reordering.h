@@ -12,6 +12,6 @@ namespace dxatom::explore {
 /// cut short can therefore only leave a verdict undecided. A value out of thin air needs a write
 /// that differs with what was read, so it is never among these.
 std::vector<PendingAccess> find_reorderings(const BoundModule& bound, const LocalState& thread,
-                                            Budget& budget);
+                                            Meter& meter);
 
 }  // namespace dxatom::explore

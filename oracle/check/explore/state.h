@@ -14,6 +14,8 @@ struct ThreadState {
   /// Words on which it let others go first. It waits until some other access comes to them.
   std::vector<WordKey> sleep_set;
   uint32_t iterations = 0;  // up to its first pending access
+  /// Where it has been in a loop since it last had an effect, if the state has a history.
+  std::vector<const LocalState*> idle_since;
 
   /// Counted from the thread's start.
   [[nodiscard]] Site site_of(const PendingAccess& pending) const {
