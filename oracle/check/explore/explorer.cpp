@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "model/semantics/append.h"
-#include "oracle/check/explore/idle_iterations.h"
 
 namespace dxatom::explore {
 namespace {
@@ -13,9 +12,11 @@ constexpr uint32_t kThreads = 2048;
 // The syncs are checked in quadratic time, so a longer execution is checked only at its end.
 constexpr size_t kEventsCheckedEarly = 96;
 
-/// Words that somebody reads go first: what they return may settle the others.
-auto urgency(const PersistentSet& set) {
-  return std::tuple(!set.reads, set.has_conflicts, set.enabled.size());
+/// Words that somebody reads go first: what they return may settle the others. With a history,
+/// program order counts for more, since it shows idle iterations and broken syncs soonest.
+auto urgency(const State& state, const PersistentSet& set) {
+  return std::tuple(state.has_history && set.runs_ahead, !set.reads, set.has_conflicts,
+                    set.enabled.size());
 }
 
 StateKey digest_of(const State& state) {
@@ -39,7 +40,7 @@ size_t pending_in(const State& state) {
 /// The steps that it takes to copy a state, and to make its digest.
 size_t weight_of(const State& state) {
   size_t steps = 32 * (state.words.words() + state.words.clobbers());
-  for (const ThreadState& thread : state.threads) steps += 8 + thread.idle_since.size();
+  for (const ThreadState& thread : state.threads) steps += 8 + thread.trail.size();
   return steps;
 }
 
@@ -183,9 +184,10 @@ Explorer::Next Explorer::advance(State& state, StateGraph::Edge& edge, Persisten
         return Next::dead_end;
     }
     if (events_.size() > events_before) continue;
-    branching = *std::min_element(
-        sets->begin(), sets->end(),
-        [](const PersistentSet& a, const PersistentSet& b) { return urgency(a) < urgency(b); });
+    branching = *std::min_element(sets->begin(), sets->end(),
+                                  [&](const PersistentSet& a, const PersistentSet& b) {
+                                    return urgency(state, a) < urgency(state, b);
+                                  });
     if (branching.kind == PersistentSet::Kind::alone) {
       branching.enabled.resize(1);
       branching.has_conflicts = false;
@@ -353,17 +355,10 @@ bool Explorer::step(State& state, uint32_t index, const PendingAccess& pending,
   ThreadState& thread = state.threads[index];
   const Transition& transition = local_states_.after(*thread.local, pending, result);
   if (transition.to == nullptr) return false;
-  // An idle iteration of several accesses spans several replays. Without a history it leads to a
-  // state that merges with one that is known.
-  if (state.has_history && space_.in_loop[pending.site.label] && !pending.unresolved &&
-      is_idle(pending.access, result) && !space_.may_race_undefined[pending.access.view] &&
-      transition.passed.route == 0) {
-    if (thread.local->is_in_order()) thread.idle_since.push_back(thread.local);
-    if (std::ranges::count(thread.idle_since, transition.to) != 0) return false;
-  } else {
-    thread.idle_since.clear();
-  }
-  meter_.charge(thread.idle_since.size() + thread.sleep_set.size() * thread.local->pending.size());
+  if (state.has_history &&
+      !thread.trail.extend(space_, local_states_, *thread.local, pending, result))
+    return false;
+  meter_.charge(thread.trail.size() + thread.sleep_set.size() * thread.local->pending.size());
   const ThreadState before{
       .local = thread.local, .group = thread.group, .iterations = thread.iterations};
   thread.local = transition.to;

@@ -1,8 +1,24 @@
 #include "oracle/check/explore/idle_iterations.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace dxatom::explore {
+namespace {
+
+/// Whether `read` could stand in the place of `retry` in its word's order, with the same result.
+bool could_replace(const Access& read, const Access& retry, const Value& result) {
+  return read.view == retry.view && read.word == retry.word && read.returns && retry.returns &&
+         (retry.writes() || !read.writes()) && is_idle(read, result);
+}
+
+bool passes_no_more_syncs(const SyncHistory& some, const SyncHistory& other) {
+  return some.route == other.route && std::ranges::all_of(kScopes, [&](Scope scope) {
+           return some.fences[scope] <= other.fences[scope];
+         });
+}
+
+}  // namespace
 
 bool is_idle(const Access& access, const Value& result) {
   if (access.kind != AccessKind::atomic) return !access.writes();
@@ -52,6 +68,27 @@ bool IdleIterations::is_back_at(const ExecutionPoint& point) const {
     }
     return true;
   });
+}
+
+bool IdleTrail::extend(const SearchSpace& space, LocalStates& states, const LocalState& from,
+                       const PendingAccess& pending, const Value& result) {
+  const Transition& step = states.after(from, pending, result);
+  const LocalState* before_read = std::exchange(before_read_, nullptr);
+  if (pending.unresolved || !is_idle(pending.access, result) ||
+      space.may_race_undefined[pending.access.view] || step.passed.route != 0) {
+    visited_.clear();
+    return true;
+  }
+  const bool is_next = from.is_in_order() && &pending == from.pending.data();
+  if (is_next) before_read_ = &from;
+  if (!space.in_loop[pending.site.label]) return true;
+  if (is_next && before_read != nullptr &&
+      could_replace(before_read->pending[0].access, pending.access, result)) {
+    const Transition& shortcut = states.after(*before_read, before_read->pending[0], result);
+    if (shortcut.to == step.to && passes_no_more_syncs(shortcut.passed, step.passed)) return false;
+  }
+  if (from.is_in_order()) visited_.push_back(&from);
+  return std::ranges::count(visited_, step.to) == 0;
 }
 
 }  // namespace dxatom::explore

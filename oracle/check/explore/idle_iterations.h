@@ -1,7 +1,6 @@
 #pragma once
 
-#include "oracle/check/explore/meter.h"
-#include "oracle/check/explore/search_space.h"
+#include "oracle/check/explore/local_states.h"
 
 /// Spin-assume, as in GenMC: an execution in which a thread goes round a loop for nothing is
 /// dropped.
@@ -21,8 +20,7 @@ bool is_idle(const Access& access, const Value& result);
 /// any access before them.
 class IdleIterations : public Tracer {
  public:
-  IdleIterations(const SearchSpace& space, Meter& meter)
-      : space_(space), meter_(meter) {
+  IdleIterations(const SearchSpace& space, Meter& meter) : space_(space), meter_(meter) {
     written_.resize(space.bound.module.registers.size());
   }
 
@@ -48,6 +46,24 @@ class IdleIterations : public Tracer {
   std::vector<Mark> marks_;
   ir::RegisterMap<uint64_t> written_;  // the time of the last write to each
   uint64_t time_ = 0;                  // in instructions
+};
+
+/// Finds the idle iterations that span several replays. It depends on the path, so it suits only
+/// states that have a history; the others are merged with those that they return to.
+///
+/// It also finds a retry that only corrects the read before it, as a failed compare-exchange does.
+/// The first read could have been made in the retry's place, which leads to the same state by a
+/// shorter execution with no more edges.
+class IdleTrail {
+ public:
+  /// Adds a step of the thread. Returns false if the execution is to be dropped.
+  bool extend(const SearchSpace& space, LocalStates& states, const LocalState& from,
+              const PendingAccess& pending, const Value& result);
+  [[nodiscard]] size_t size() const { return visited_.size(); }
+
+ private:
+  std::vector<const LocalState*> visited_;   // in order, and since the thread last had an effect
+  const LocalState* before_read_ = nullptr;  // if its last step was this state's first access
 };
 
 }  // namespace dxatom::explore

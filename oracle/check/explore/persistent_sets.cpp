@@ -132,6 +132,7 @@ std::optional<PersistentSet> set_on(const State& state, WordKey key,
       const bool sleeps = std::count(sleep_set.begin(), sleep_set.end(), key) != 0;
       sleepers |= sleeps;
       if (!sleeps) set.enabled.push_back(candidate.thread);
+      set.runs_ahead |= candidate.pending != state.threads[candidate.thread].local->pending.data();
       set.reads |= candidate.pending->access.returns;
     } else if (queued != candidate.thread && !sure.precede(candidate)) {
       set.has_conflicts = true;

@@ -19,6 +19,7 @@ struct PersistentSet {
   uint32_t last_interval = 0;     // that commuting updates reach to
   bool has_conflicts = false;     // an access that is not ready yet could come first
   bool reads = false;
+  bool runs_ahead = false;  // an enabled access is not its thread's first pending one
 };
 
 /// A set for each word that a thread can access now. Nothing if a sleeping thread never will.

@@ -81,8 +81,8 @@ Judgement explain(const BoundModule& bound, std::vector<RacingWord> words,
   if (words.empty()) return undecided("no execution of the case comes to an end");
   std::vector<std::string> quoted;
   for (const RacingWord& word : std::span(words).first(std::min(words.size(), kQuotedWords))) {
-    quoted.push_back(fmt::format("{} = {} from {}", label_of(bound, word.place), number(word.seen),
-                                 bound.module.lines.name(word.line)));
+    quoted.push_back(fmt::format("{} = {}", label_of(bound, word.place), number(word.seen)));
+    if (word.line != 0) quoted.back() += " from " + bound.module.lines.name(word.line);
   }
   if (words.size() > kQuotedWords)
     quoted.push_back(fmt::format("{} more words", words.size() - kQuotedWords));

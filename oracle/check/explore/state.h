@@ -1,5 +1,6 @@
 #pragma once
 
+#include "oracle/check/explore/idle_iterations.h"
 #include "oracle/check/explore/local_states.h"
 #include "oracle/check/explore/memory_state.h"
 
@@ -14,8 +15,7 @@ struct ThreadState {
   /// Words on which it let others go first. It waits until some other access comes to them.
   std::vector<WordKey> sleep_set;
   uint32_t iterations = 0;  // up to its first pending access
-  /// Where it has been in a loop since it last had an effect, if the state has a history.
-  std::vector<const LocalState*> idle_since;
+  IdleTrail trail;          // kept only in a state that has a history
 
   /// Counted from the thread's start.
   [[nodiscard]] Site site_of(const PendingAccess& pending) const {
