@@ -6,7 +6,7 @@ add_sources(dxatom_fuzz campaign litmus_judge.cpp schedule.cpp settings.cpp stor
 add_sources(dxatom_fuzz driver binding_rules.cpp connection.cpp input_sets.cpp loss_ration.cpp
   pipeline.cpp requirements.cpp spirv_interpreter.cpp target.cpp target_spec.cpp)
 add_sources(dxatom_fuzz driver conformance.cpp histogram.cpp junit.cpp known_failures.cpp
-  saved_observations.cpp)
+  logged_judge.cpp saved_observations.cpp)
 add_sources(dxatom_fuzz generate contention.cpp families.cpp genome.cpp kernel.cpp litmus.cpp
   mutations.cpp sync.cpp user_shader.cpp)
 add_sources(dxatom_fuzz generate/dataflow arithmetic.cpp control_flow.cpp dataflow.cpp

@@ -1,6 +1,7 @@
 #include "cli/command.h"
 #include "cli/result_table.h"
 #include "fuzz/driver/junit.h"
+#include "model/error.h"
 #include "model/strings.h"
 
 namespace dxatom::cli {
@@ -16,7 +17,8 @@ struct DiffArgs {
     command.add("--target", &run.targets, "API[:DEVICE]; may be repeated");
     command.add("--repeat", &run.repeat, "Runs of each case, for a histogram").range = {1, 1 << 24};
     command.add("--log", &run.log,
-                "Make shaders log their reads, so that large races can be judged");
+                "Make shaders log their reads at once, and not only after an undecided run");
+    command.add("--no-log", &run.no_log, "Do not run an undecided case again with that log");
     command.add("--junit", &junit, "Also write the results to this file, as JUnit XML");
     command.add("--known", &run.known, "A list of expected failures: only a change fails");
     command.add("--save", &run.save, "Keep each observation in this folder, as check reads it");
@@ -74,6 +76,7 @@ void print_report(const ConformanceRun& run) {
 }
 
 Exit diff(const DiffArgs& args) {
+  if (args.run.log && args.run.no_log) reject("--log and --no-log exclude each other");
   const ConformanceRun run = run_conformance(args.run);
   args.json ? print_json(json_of(run)) : print_report(run);
   if (!args.junit.empty()) write_file(args.junit, junit_xml(run));

@@ -3,10 +3,10 @@
 #include <fmt/ranges.h>
 
 #include <list>
+#include <utility>
 
 #include "fuzz/driver/saved_observations.h"
 #include "oracle/budget.h"
-#include "oracle/check/read_log.h"
 #include "oracle/io/case_file.h"
 
 namespace dxatom {
@@ -24,7 +24,10 @@ CaseResult result_of(const Judgement& judgement) {
                             : judgement.verdict == Verdict::illegal ? CaseStatus::illegal
                                                                     : CaseStatus::undecided;
   const Json json = json_of(judgement);
-  return {status, json, json.value("rule", ""), diagnostic_of(json), judgement.judged};
+  CaseResult result{status, json, json.value("rule", ""), diagnostic_of(json), judgement.judged};
+  result.log_may_help =
+      status == CaseStatus::undecided && !judgement.unmodelled && !judgement.internal_error;
+  return result;
 }
 
 CaseResult result_of(Histogram histogram) {
@@ -44,13 +47,16 @@ struct Trial {
   const Case& test_case;
   const Judge& judge;
   bool spares_gpus;
+  const LoggedJudge* logged = nullptr;  // that runs in its place
 };
 
 std::optional<std::string> reason_to_skip(const Target& target, const Trial& trial,
                                           const ConformanceOptions& options) {
   if (trial.judge.quick_prediction().unfinished_line != 0)
     return std::string(explain(Reason::step_limit));
-  if (auto unmet = target.unmet_requirement(trial.test_case)) return unmet;
+  if (auto unmet = target.unmet_requirement(trial.logged != nullptr ? trial.logged->test_case()
+                                                                    : trial.test_case))
+    return unmet;
   if (!trial.spares_gpus || !target.is_gpu()) return std::nullopt;
   const std::optional<std::string> risk = risk_in(trial.test_case, options.judging.timeout);
   if (!risk) return std::nullopt;
@@ -62,12 +68,20 @@ CaseResult run_case(Target& target, const Trial& trial, const ConformanceOptions
                     std::vector<Observation>& seen) try {
   if (const auto reason = reason_to_skip(target, trial, options))
     return not_judged(CaseStatus::skipped, *reason);
-  CaseResult result =
-      options.repeat == 1
-          ? result_of(target.with_violations(
-                trial.judge.check(seen.emplace_back(target.execute(trial.test_case))),
-                options.judging.allowed))
-          : result_of(run_repeatedly(target, trial.test_case, trial.judge, options.repeat));
+  const auto run_once = [&] {
+    if (trial.logged == nullptr) {
+      return target.with_violations(
+          trial.judge.check(seen.emplace_back(target.execute(trial.test_case))),
+          options.judging.allowed);
+    }
+    JudgedRun run = trial.logged->run(target);
+    seen.push_back(std::move(run.observed));
+    return run.judgement;
+  };
+  CaseResult result = options.repeat == 1
+                          ? result_of(run_once())
+                          : result_of(run_repeatedly(target, trial.test_case, trial.judge,
+                                                     options.repeat, trial.logged));
   if (result.histogram) seen = result.histogram->seen;
   if (!target.remarks().empty()) result.json["translator_message"] = target.remarks();
   if (!target.remarks().empty() && result.status != CaseStatus::legal)
@@ -85,6 +99,82 @@ CaseResult run_case(Target& target, const Trial& trial, const ConformanceOptions
   result.note += fmt::format(" [fault {}]", result.rule);
   return result;
 }
+
+Json summary_of(const CaseResult& result) {
+  Json summary;
+  for (const char* key : {"verdict", "message", "fault", "saved"}) {
+    if (result.json.contains(key)) summary[key] = result.json[key];
+  }
+  return summary;
+}
+
+/// The second run is another run of another shader, so it says nothing about the first result. If
+/// it is decided, it is reported in the first one's place.
+CaseResult after_second_run(CaseResult first, CaseResult second, Slot log) {
+  if (second.status != CaseStatus::legal && second.status != CaseStatus::illegal) {
+    first.json["second_run"] = summary_of(second);
+    first.note +=
+        fmt::format("\na second run, with a log of its reads, gave no verdict either ({}: {})",
+                    name_of(second.status), second.note);
+    return first;
+  }
+  second.json["first_run"] = summary_of(first);
+  second.note = fmt::format(
+      "{}{}this verdict is for a second run, with a log of its reads added in {}\nthe first run's "
+      "result remains undecided: {}",
+      second.note, second.note.empty() ? "" : "\n", log.name(), first.note);
+  return second;
+}
+
+/// One of the user's cases, analysed once for all targets.
+class CaseRunner {
+ public:
+  CaseRunner(const std::string& path, const Case& test_case, const ConformanceOptions& options,
+             SavedObservations* saved)
+      : path_(path),
+        test_case_(test_case),
+        options_(options),
+        saved_(saved),
+        judge_(test_case, options.judging) {}
+
+  CaseResult run(Target& target, const std::string& name) {
+    CaseResult first = run_and_save(target, name, options_.log ? logged() : nullptr);
+    if (options_.log || options_.no_log || !first.log_may_help || logged() == nullptr) return first;
+    return after_second_run(std::move(first), run_and_save(target, name + "-logged", logged()),
+                            logged()->slot());
+  }
+
+ private:
+  /// Null if the shader cannot have a log.
+  const LoggedJudge* logged() {
+    if (!std::exchange(has_tried_log_, true)) {
+      if (auto logged = with_read_log(test_case_))
+        logged_.emplace(std::move(*logged), options_.judging);
+    }
+    return logged_ ? &*logged_ : nullptr;
+  }
+
+  CaseResult run_and_save(Target& target, const std::string& name, const LoggedJudge* logged) {
+    const bool spares_gpus = !options_.risky && std::ranges::count(options_.cases, path_) == 0;
+    std::vector<Observation> seen;
+    CaseResult result = within(path_, [&] {
+      return run_case(target, {test_case_, judge_, spares_gpus, logged}, options_, seen);
+    });
+    result.json["logged"] = logged != nullptr;
+    for (const Observation& each : seen) {
+      if (saved_ != nullptr) result.json["saved"].push_back(saved_->add(path_, name, each));
+    }
+    return result;
+  }
+
+  const std::string& path_;
+  const Case& test_case_;
+  const ConformanceOptions& options_;
+  SavedObservations* saved_;
+  Judge judge_;
+  std::optional<LoggedJudge> logged_;
+  bool has_tried_log_ = false;
+};
 
 }  // namespace
 
@@ -121,28 +211,13 @@ ConformanceRun run_conformance(const ConformanceOptions& options) {
     fmt::print(stderr, "{}: {}\n", name, targets.back().device());
   }
   for (const auto& [path, given] : cases) {
-    const std::optional<LoggedCase> logged = options.log ? with_read_log(given) : std::nullopt;
-    const Case& test_case = logged ? logged->test_case : given;
-    CheckOptions judging = options.judging;
-    if (logged) judging.log = logged->log;
-    const Judge judge(test_case, judging);
-    const Trial trial{test_case, judge,
-                      !options.risky && std::ranges::count(options.cases, path) == 0};
+    CaseRunner runner(path, given, options, saved ? &*saved : nullptr);
     run.cases.push_back(path);
     auto target = targets.begin();
     for (auto& [name, device, results] : run.targets) {
       const Budget clock(0);
-      std::vector<Observation> seen;
-      CaseResult& result = results.emplace_back(
-          within(path, [&] { return run_case(*target++, trial, options, seen); }));
+      CaseResult& result = results.emplace_back(runner.run(*target++, name));
       result.seconds = -clock.seconds_left();
-      if (options.log) result.json["logged"] = logged.has_value();
-      for (Observation& each : seen) {
-        std::erase_if(each, [&](const ObservedResource& part) {
-          return logged && part.slot == logged->log.slot;
-        });
-        if (saved) result.json["saved"].push_back(saved->add(path, name, each));
-      }
       if (known)
         compare_with_known(
             find_known(*known, {std::filesystem::weakly_canonical(path), name}, device), result);

@@ -15,10 +15,11 @@ struct ConformanceOptions {
   TargetOptions runner;
   CheckOptions judging;
   uint32_t repeat = 1;
-  bool log = false;    // instrument each shader to log its reads
-  bool risky = false;  // send a GPU even those cases of a folder that may bring it down
-  std::string known;   // a file of known failures
-  std::string save;    // a folder for the observations
+  bool log = false;     // make each shader log its reads from the first run on
+  bool no_log = false;  // not even to run an undecided case again
+  bool risky = false;   // send a GPU even those cases of a folder that may bring it down
+  std::string known;    // a file of known failures
+  std::string save;     // a folder for the observations
 };
 
 /// `known` is a listed failure, and `fixed` a listed case that has become legal.
@@ -32,7 +33,8 @@ struct CaseResult {
   std::string note;
   std::optional<uint64_t> judged;  // observed words, if the case came to the judge
   std::optional<Histogram> histogram;
-  bool must_run = true;  // otherwise a skip decides nothing about the run
+  bool must_run = true;       // otherwise a skip decides nothing about the run
+  bool log_may_help = false;  // it is undecided for want of knowing what the reads returned
   double seconds = 0;
 };
 

@@ -34,17 +34,24 @@ auto badness(const Judgement& judgement) {
 
 }  // namespace
 
-Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& judge, uint32_t runs) {
+Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& judge, uint32_t runs,
+                         const LoggedJudge* logged) {
   Histogram histogram;
   auto& [distinct, bins, allowed, worst] = histogram;
   for (uint32_t run = 0; run < runs; ++run) {
-    Observation observed = target.execute(test_case);
+    auto [observed, judgement] =
+        logged != nullptr ? logged->run(target) : JudgedRun{target.execute(test_case)};
     const size_t bin = std::ranges::find(distinct, observed) - distinct.begin();
-    if (bin == distinct.size()) {
-      Judgement judgement = target.with_violations(judge.check(observed), judge.allowed());
+    const bool is_new = bin == distinct.size();
+    if (is_new) {
+      if (logged == nullptr)
+        judgement = target.with_violations(judge.check(observed), judge.allowed());
       bins.push_back({0, judgement.verdict, as_prediction(observed)});
       distinct.push_back(std::move(observed));
-      if (bin == 0 || badness(judgement) > badness(worst)) worst = std::move(judgement);
+    }
+    if (is_new || logged != nullptr) {
+      if (badness(judgement) > badness({bins[bin].verdict})) bins[bin].verdict = judgement.verdict;
+      if (run == 0 || badness(judgement) > badness(worst)) worst = std::move(judgement);
     }
     ++bins[bin].count;
   }

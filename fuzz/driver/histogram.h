@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fuzz/driver/target.h"
+#include "fuzz/driver/logged_judge.h"
 
 namespace dxatom {
 
@@ -18,7 +18,9 @@ struct Histogram {
   Judgement worst;
 };
 
+/// With `logged`, the runs are its own, and a result has the worst verdict of those that gave it.
 /// Throws TargetError.
-Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& judge, uint32_t runs);
+Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& judge, uint32_t runs,
+                         const LoggedJudge* logged);
 
 }  // namespace dxatom

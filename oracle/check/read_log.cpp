@@ -1,12 +1,11 @@
 #include "oracle/check/read_log.h"
 
 #include <algorithm>
-#include <bit>
-#include <utility>
+#include <set>
 
-#include "model/dxbc/edit.h"
-#include "model/dxbc/text/names.h"
+#include "model/error.h"
 #include "model/limits.h"
+#include "oracle/check/log/instrument.h"
 
 namespace dxatom {
 namespace {
@@ -14,93 +13,82 @@ namespace {
 constexpr uint32_t kLogWords = 1U << 22;
 constexpr uint32_t kLoopingCapacity = 128;
 
-bool is_logged(const dxbc::Instruction& each) {
-  const dxbc::Operand* memory = each.memory();
-  if (memory == nullptr ||
-      (memory->file != dxbc::RegisterFile::uav && memory->file != dxbc::RegisterFile::shared))
-    return false;
-  const bool reads = is_atomic(each.opcode) || each.opcode == dxbc::Opcode::ld_raw ||
-                     each.opcode == dxbc::Opcode::ld_structured ||
-                     each.opcode == dxbc::Opcode::ld_uav_typed;
-  return reads && each.operands[0].file == dxbc::RegisterFile::temp &&
-         std::has_single_bit(each.operands[0].written());
+/// The lines that read a u# or g# which the shader also writes.
+std::vector<uint32_t> lines_to_log(const dxbc::Code& code) {
+  std::set<dxbc::Register> written;
+  for (const dxbc::Instruction& each : code) {
+    if (read_log::writes_memory(each)) written.insert(each.memory()->reg());
+  }
+  std::vector<uint32_t> lines;
+  for (const dxbc::Instruction& each : code) {
+    if (read_log::words_read(each) != 0 && written.contains(each.memory()->reg()))
+      lines.push_back(each.line);
+  }
+  std::ranges::sort(lines);
+  return lines;
 }
 
+/// Render targets take the first slots.
 std::optional<uint32_t> free_slot(const Case& test_case, const dxbc::Declarations& declared) {
   const uint32_t slots =
       test_case.level == dxbc::FeatureLevel::level_11_0 ? limits::kUavSlots11_0 : limits::kUavSlots;
-  for (uint32_t slot = 0; slot < slots; ++slot) {
+  uint32_t first = 0;
+  for (const dxbc::Instruction& each : test_case.program.instructions) {
+    if (each.opcode == dxbc::Opcode::dcl_output &&
+        each.operands[0].file == dxbc::RegisterFile::output)
+      first = std::max(first, each.operands[0].number() + 1);
+  }
+  for (uint32_t slot = first; slot < slots; ++slot) {
     if (declared.find({SlotKind::uav, slot}) == nullptr) return slot;
   }
   return std::nullopt;
 }
 
-/// The program with a store to the log after each logged read.
-dxbc::Program instrumented(const Case& test_case, const dxbc::Declarations& declared,
-                           const ReadLog& log) {
-  using Op = dxbc::Opcode;
-  using File = dxbc::RegisterFile;
-  const dxbc::Arg view(File::uav, {log.slot.number});
-  const dxbc::Arg group(File::group_id), in_group(File::flat_id_in_group);
-  // Its x is the thread's offset in the log, and its y the last offset that the thread owns.
-  const dxbc::Arg cursor = dxbc::temp(declared.temps), offset = cursor["x"];
-  const uint32_t bytes = 4 * log.capacity;
-  dxbc::Builder code(test_case.program);
-  bool started = false;
-  for (const dxbc::Instruction& each : test_case.program.instructions) {
-    const File input = each.opcode == Op::dcl_input ? each.operands[0].file : File::null;
-    if (each.opcode == Op::dcl_temps || input == File::group_id || input == File::flat_id_in_group)
-      continue;
-    if (!info(each.opcode).declares() && !std::exchange(started, true)) {
-      code.emit(Op::dcl_uav_raw, {view});
-      code.emit(Op::dcl_input, {group["xyz"]});
-      code.emit(Op::dcl_input, {in_group});
-      code.emit(Op::dcl_temps, {declared.temps + 1});
-      emit_thread_number(code, offset, test_case.launches[0], volume(declared.group));
-      code.emit(Op::imad, {cursor["xy"], cursor["xxxx"], dxbc::literal({bytes, bytes}),
-                           dxbc::literal({0, bytes - 4})});
-    }
-    code.emit(each);
-    if (!is_logged(each)) continue;
-    const dxbc::Operand& result = each.operands[0];
-    code.emit(Op::store_raw,
-              {view["x"], offset, dxbc::temp(result.number())[dxbc::letters_of(result.written())]});
-    code.emit(Op::iadd, {offset, offset, 4});
-    code.emit(Op::umin, {offset, offset, cursor["y"]});
+uint32_t wanted_capacity(const dxbc::Code& code, const std::vector<uint32_t>& lines) {
+  uint32_t words = 1;
+  bool repeats = false;
+  for (const dxbc::Instruction& each : code) {
+    if (std::ranges::binary_search(lines, each.line)) words += read_log::words_read(each);
+    repeats |= each.opcode == dxbc::Opcode::loop || each.opcode == dxbc::Opcode::label;
   }
-  // The new instructions get lines past any that the user's text can have.
-  for (uint32_t i = 0; dxbc::Instruction & each : code.program.instructions) {
-    if (each.line == 0) each.line = limits::kLines + i;
-    ++i;
-  }
-  return std::move(code.program);
+  return repeats ? std::max(words, kLoopingCapacity) : words;
 }
 
 }  // namespace
 
 std::optional<LoggedCase> with_read_log(const Case& test_case) {
   const dxbc::Program& program = test_case.program;
-  if (program.stage != Stage::compute || program.has_ranges() || test_case.launches.size() != 1)
+  if (may_repeat_invocations(program.stage) || program.major != 5 || program.has_ranges())
     return std::nullopt;
   const dxbc::Declarations declared = validate(test_case);
-  const auto slot = free_slot(test_case, declared);
-  const uint32_t threads = volume(test_case.launches[0]) * volume(declared.group);
-  LoggedCase logged{test_case, {{SlotKind::uav, slot.value_or(0)}}};
-  bool repeats = false;
-  for (const dxbc::Instruction& each : program.instructions) {
-    if (is_logged(each)) logged.log.lines.push_back(each.line);
-    repeats |= each.opcode == dxbc::Opcode::loop || each.opcode == dxbc::Opcode::label;
+  check_launches(program.stage, test_case.launches, declared.group);
+  const std::optional<uint32_t> slot = free_slot(test_case, declared);
+  ReadLog log{.slot = {SlotKind::uav, slot.value_or(0)},
+              .lines = lines_to_log(program.instructions)};
+  read_log::Layout layout{
+      {0, 0, 0}, volume(declared.group), static_cast<uint32_t>(test_case.launches.size())};
+  for (const Extent& launch : test_case.launches) {
+    for (size_t axis = 0; axis < 3; ++axis)
+      layout.grid[axis] = std::max(layout.grid[axis], launch[axis]);
   }
-  if (!slot || threads == 0 || logged.log.lines.empty() ||
-      declared.temps >= limits::kTempVectors / 2)
+  uint32_t room = kLogWords;
+  for (const uint32_t count :
+       {layout.grid[0], layout.grid[1], layout.grid[2], layout.group_size, layout.launches})
+    room = count == 0 ? 0 : room / count;
+  log.capacity = std::min(wanted_capacity(program.instructions, log.lines), room);
+  if (!slot || log.capacity < 2 || log.lines.empty()) return std::nullopt;
+
+  LoggedCase logged{test_case, log};
+  logged.test_case.bindings.push_back({log.slot, std::vector<uint32_t>(layout.words(log))});
+  logged.compacting = logged.test_case;
+  try {
+    logged.test_case.program = read_log::instrumented(program, declared, log, layout, {});
+    logged.compacting.program =
+        read_log::instrumented(program, declared, log, layout, read_log::waiting_loops(test_case));
+    compile(logged.compacting);
+  } catch (const InputError&) {  // the log has taken the shader past some limit
     return std::nullopt;
-  const auto reads = static_cast<uint32_t>(logged.log.lines.size());
-  const uint32_t capacity = logged.log.capacity =
-      std::min(repeats ? kLoopingCapacity : reads + 1, kLogWords / threads);
-  if (capacity < 2) return std::nullopt;
-  logged.test_case.bindings.push_back(
-      {logged.log.slot, std::vector<uint32_t>(size_t{threads} * capacity)});
-  logged.test_case.program = instrumented(test_case, declared, logged.log);
+  }
   return logged;
 }
 

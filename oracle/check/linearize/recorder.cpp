@@ -4,10 +4,35 @@
 
 #include <algorithm>
 
+#include "model/limits.h"
+
 namespace dxatom::linearize {
 namespace {
 
 constexpr uint32_t kAll = Hazards::kAll;
+
+/// Empty unless the result comes to the log unchanged, as that of a narrow format does not.
+std::optional<LogEntry> log_entry_of(std::span<const ir::Instruction> code, ir::Label read,
+                                     ir::ResourceId log) {
+  std::vector<ir::Reg> copies{code[read].result()};
+  uint32_t words_before = 0;
+  for (const ir::Instruction& each : code.subspan(read + 1)) {
+    if (each.target() != nullptr || (each.line != code[read].line && each.line < limits::kLines))
+      break;
+    if (const auto* store = each.as<ir::Store>();
+        store != nullptr && store->address.resource == log) {
+      if (std::ranges::count(copies, store->value) != 0)
+        return LogEntry{store->address.components[0], words_before};
+      ++words_before;
+    }
+    const auto* move = each.as<ir::IntArith>();
+    const bool is_copy = move != nullptr && move->op == IntOp::mov &&
+                         std::ranges::count(copies, move->operands[0]) != 0;
+    std::erase(copies, each.result());
+    if (is_copy) copies.push_back(each.result());
+  }
+  return std::nullopt;
+}
 
 }  // namespace
 
@@ -25,9 +50,12 @@ HistoryRecorder::HistoryRecorder(const ReplayInputs& inputs, const Hazards& know
   }
   if (inputs.log == nullptr) return;
   log_view_ = bound_.module.find(inputs.log->slot).value();
-  for (const ir::Instruction& each : bound_.module.code) {
-    const ir::Address* address = each.address();
-    if (address != nullptr && address->resource == log_view_) log_cursor_ = address->components[0];
+  const std::vector<ir::Instruction>& code = bound_.module.code;
+  log_entries_.resize(code.size());
+  for (ir::Label at = 0; at < code.size(); ++at) {
+    if (code[at].address() != nullptr &&
+        std::ranges::binary_search(inputs.log->lines, code[at].line))
+      log_entries_[at] = log_entry_of(code, at, log_view_);
   }
 }
 
@@ -79,13 +107,12 @@ uint32_t HistoryRecorder::location_of(const Entry& entry) {
 
 std::optional<uint32_t> HistoryRecorder::answer(const Access& access) const {
   if (access.point.iterations == ExecutionPoint::kUnknownIteration) return std::nullopt;
-  const ReadLog* log = inputs_.log;
-  if (log != nullptr && std::binary_search(log->lines.begin(), log->lines.end(), access.line)) {
-    const Value& cursor = (*access.point.registers)[log_cursor_];
+  if (const auto entry = log_entries_.empty() ? std::nullopt : log_entries_[access.point.label]) {
+    const Value& cursor = (*access.point.registers)[entry->cursor];
     const uint32_t word = cursor.word.bits / 4;
-    if (!cursor.is_open() && (word + 1) % log->capacity != 0) {
-      return inputs_.observed->at({log_view_, word});
-    }
+    const uint32_t capacity = inputs_.log->capacity;
+    if (!cursor.is_open() && word % capacity + entry->words_before + 1 < capacity)
+      return inputs_.observed->at({log_view_, word + entry->words_before});
   }
   return inputs_.results.find(site_of(access.point));
 }

@@ -16,6 +16,12 @@ struct ReplayInputs {
   bool races_unknown = false;
 };
 
+/// Where the log keeps a read's result: so many words past the offset in a register.
+struct LogEntry {
+  ir::Reg cursor;
+  uint32_t words_before;
+};
+
 /// A race detector that answers racing reads with the known results, and records each operation on
 /// a word that threads race for. A read without an answer is a Value::pending_read: its index,
 /// plus 1.
@@ -53,7 +59,7 @@ class HistoryRecorder : public RaceDetector {
   std::vector<Clock> clocks_;                                   // for each thread of a group
   std::vector<std::unordered_map<uint32_t, uint32_t>> latest_;  // location, by view and word
   ir::ResourceId log_view_ = 0;
-  ir::Reg log_cursor_ = ir::kZero;
+  std::vector<std::optional<LogEntry>> log_entries_;  // by label; empty without a log
 };
 
 /// "thread 17", with its launch if the case has several.
