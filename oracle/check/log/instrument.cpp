@@ -23,6 +23,10 @@ Arg component_of(uint32_t first_temp, uint32_t component) {
   return dxbc::temp(first_temp + component / 4)[dxbc::letters_of(1U << component % 4)];
 }
 
+Arg first_word(const dxbc::Operand& result) {
+  return component_of(result.number(), std::countr_zero(result.written()));
+}
+
 /// Declares x and y of a pixel's position, if the program has not.
 Arg pixel_position(dxbc::Program& program) {
   constexpr auto kPosition = static_cast<uint32_t>(dxbc::DrawInput::position);
@@ -147,10 +151,8 @@ class Instrumenter {
       code_.emit(each);
     } else {
       const dxbc::Operand result = emit_into_temp(each);
-      const Arg word =
-          dxbc::temp(result.number())[dxbc::letters_of(result.written() & -result.written())];
-      if (is_retried) take_back_failure(word);
-      if (may_idle) note_change(atomic_of(each.opcode), word);
+      if (is_retried) take_back_failure(first_word(result));
+      if (may_idle) note_change(atomic_of(each.opcode), first_word(result));
       append(result);
     }
     if (loop != nullptr && !is_retried && !may_idle && has_effect(each)) keep();
@@ -198,6 +200,11 @@ class Instrumenter {
       code_.emit(Op::store_raw, {view_["x"], offset_, component_of(result.number(), c)});
       advance(offset_);
     }
+    if (open_.empty() || !loops_.empty()) return;
+    // This adds 0. But the race analysis now loses the cursor at once, rather than following it
+    // through dozens of iterations of each thread.
+    code_.emit(Op::xor_, {result_["x"], first_word(result), first_word(result)});
+    code_.emit(Op::iadd, {offset_, offset_, result_["x"]});
   }
 
   void keep() { code_.emit(Op::mov, {keep_, kAllBits}); }
