@@ -32,13 +32,13 @@ add_sources(model_tests model dxbc_builder_test.cpp floats_test.cpp formats_test
 add_suite(oracle dxatom_oracle dxatom_reach PkgConfig::toml)
 add_sources(oracle_tests oracle corpus_test.cpp entry_point_test.cpp files_test.cpp
   instructions_test.cpp interleaving_test.cpp judge_test.cpp listings_test.cpp naive_test.cpp
-  outcomes_test.cpp reach_test.cpp scale_test.cpp verdicts_test.cpp)
+  outcomes_test.cpp parts_test.cpp reach_test.cpp scale_test.cpp verdicts_test.cpp waiting_test.cpp)
 add_suite(api dxatom::dxatom)
 add_sources(api_tests api api_test.cpp)
 add_suite(smt dxatom_smt)
 add_sources(smt_tests smt equiv_test.cpp prove_test.cpp symbolic_test.cpp)
 add_suite(fuzz dxatom_fuzz dxatom_mutants dxatom_golden)
-add_sources(fuzz_tests fuzz generate_test.cpp guidance_test.cpp hardware_test.cpp
+add_sources(fuzz_tests fuzz conformance_test.cpp generate_test.cpp guidance_test.cpp hardware_test.cpp
   instructions_test.cpp litmus_test.cpp seeded_faults_test.cpp target_faults_test.cpp target_test.cpp
   translator_test.cpp triage_test.cpp)
 add_suite(spirv dxatom_fuzz dxatom_mutants dxatom_smt)

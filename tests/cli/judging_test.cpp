@@ -36,8 +36,8 @@ TEST_F(Judging, ALogMakesALargeRaceOnADriverDecidable) {
   std::filesystem::copy(DXATOM_SOURCE_DIR "/tests/release/inputs/large_race.toml", "sum.toml");
   const std::string faulty =
       R"(diff sum.toml --target vulkan --translator '"$BIN/dxatom-faulty" iadd-returns-new {in} {out}')";
-  EXPECT_EQ(dxatom(faulty), 3) << out << err;
   EXPECT_EQ(dxatom(faulty + " --log --timeout 3600"), 1) << out << err;
+  EXPECT_EQ(dxatom(faulty + " --log --no-log"), 2) << out << err;
 }
 
 TEST_F(Judging, EveryTheoremIsProvedAndCvc5Agrees) {

@@ -110,7 +110,7 @@ inline std::string text_of(const Litmus& test, int index) {
   return text;
 }
 
-inline Case case_of(const Litmus& test) {
+inline std::string body_of(const Litmus& test) {
   const std::string barrier = test.shared ? "sync_g_t\n" : "sync_uglobal_t\n";
   std::string body =
       test.shared ? "if_z vThreadID.x\nstore_raw g0.xy, l(0), l(0, 1, 0, 0)\nendif\n" + barrier
@@ -128,11 +128,15 @@ inline Case case_of(const Litmus& test) {
   if (test.shared)
     body += barrier +
             "if_z vThreadID.x\nld_raw r0.xy, l(0), g0.xyxx\nstore_raw u0.xy, l(0), r0.xyxx\nendif";
-  return compute_case(
-      fmt::format(
-          "dcl_uav_raw{0} u0\ndcl_uav_raw u1\ndcl_uav_structured{0}_opc u2, 4\ndcl_tgsm_raw g0, 8",
-          test.coherent ? "_glc" : ""),
-      body, test.one_group ? 1 : test.threads, test.one_group ? test.threads : 1,
+  return body;
+}
+
+inline std::string views_of(const Litmus& test) {
+  return fmt::format("dcl_uav_raw{0} u0\ndcl_uav_raw u1\ndcl_uav_structured{0}_opc u2, 4\n", test.coherent ? "_glc" : "");
+}
+
+inline Case case_of(const Litmus& test) {
+  return compute_case(views_of(test) + "dcl_tgsm_raw g0, 8", body_of(test), test.one_group ? 1 : test.threads, test.one_group ? test.threads : 1,
       {{0, 1}, Words(test.operations.size()), {0}});
 }
 
