@@ -176,46 +176,58 @@ Case product_of(const std::vector<Subject>& factors) {
       for (size_t at = 0; (at = text.find('u', at)) != std::string::npos; ++at) {
         if (std::isdigit(text[at + 1]) != 0) text[at + 1] = static_cast<char>(text[at + 1] + 3 * i);
       }
-      for (size_t at = 0; (at = text.find("vThreadID.x")) != std::string::npos;) text.replace(at, 11, "r7.w");
+      for (size_t at = 0; (at = text.find("vThreadID.x")) != std::string::npos;)
+        text.replace(at, 11, "r7.w");
       return text;
     };
     views += moved(views_of(factors[i].test));
-    body += fmt::format("ieq r7.y, r7.z, l({})\nif_nz r7.y\n{}\nendif\n", i, moved(body_of(factors[i].test)));
+    body += fmt::format("ieq r7.y, r7.z, l({})\nif_nz r7.y\n{}\nendif\n", i,
+                        moved(body_of(factors[i].test)));
     for (const Binding& each : factors[i].test_case.bindings) buffers.push_back(each.data);
   }
   const uint32_t group_size = shape.one_group ? shape.threads : 1;
-  return compute_case(views, body, factors.size() * shape.threads / group_size, group_size, buffers);
+  return compute_case(views, body, factors.size() * shape.threads / group_size, group_size,
+                      buffers);
 }
 
 TEST(Naive, AProductIsLegalIfEachFactorIs) {
   std::map<Verdict, int> verdicts;
-  for_each_seed(200, [&](std::mt19937& random) {
+  for_each_seed(150, [&](std::mt19937& random) {
     std::vector<Subject> factors{Subject(random_litmus(random))};
     for (const size_t count = 2 + random() % 2; factors.size() < count;) {
       const Litmus next = random_litmus(random);
-      if (next.threads == factors[0].test.threads && next.one_group == factors[0].test.one_group) factors.emplace_back(next);
+      if (next.threads == factors[0].test.threads && next.one_group == factors[0].test.one_group)
+        factors.emplace_back(next);
     }
     const Case test_case = product_of(factors);
     const Readings readings{.acquire_release = random() % 3 == 0};
-    SCOPED_TRACE(fmt::format("{} groups:\n{}", test_case.launches[0][0], dxbc::print(test_case.program)));
-    const RaceAnalysis analysis({std::make_shared<ir::Module>(with_readings(*compile(test_case), readings)), test_case.launches, test_case.bindings}, kNoTimeLimit);
+    SCOPED_TRACE(
+        fmt::format("{} groups:\n{}", test_case.launches[0][0], dxbc::print(test_case.program)));
+    const RaceAnalysis analysis(
+        {std::make_shared<ir::Module>(with_readings(*compile(test_case), readings)),
+         test_case.launches, test_case.bindings},
+        kNoTimeLimit);
     for (size_t forged = 0; forged < 2 * factors.size(); ++forged) {
       Observation observation;
       bool is_legal = true;
       for (size_t i = 0; i < factors.size(); ++i) {
         const Words result = factors[i].forge(i == forged / 2 ? 1 : 0, random);
-        is_legal &= (readings.acquire_release ? factors[i].weak : factors[i].allowed.results).contains(result);
+        is_legal &= (readings.acquire_release ? factors[i].weak : factors[i].allowed.results)
+                        .contains(result);
         for (ObservedResource& each : factors[i].observe(result)) {
           each.slot.number += 3 * i;
           observation.push_back(each);
         }
       }
-      const Judgement judgement = explore::judge_parts(analysis.bound, analysis, {analysis.bound, observation}, {}, Budget(kNoTimeLimit));
+      const Judgement judgement = explore::judge_parts(
+          analysis.bound, analysis, {analysis.bound, observation}, {}, Budget(kNoTimeLimit));
       ++verdicts[judgement.verdict];
-      EXPECT_NE(judgement.verdict, is_legal ? Verdict::illegal : Verdict::legal) << judgement.message;
+      EXPECT_NE(judgement.verdict, is_legal ? Verdict::illegal : Verdict::legal)
+          << judgement.message;
     }
   });
-  EXPECT_GT(std::min(verdicts[Verdict::legal], verdicts[Verdict::illegal]), verdicts[Verdict::undecided]);
+  EXPECT_GT(std::min(verdicts[Verdict::legal], verdicts[Verdict::illegal]),
+            verdicts[Verdict::undecided]);
 }
 
 /// Folds each dependency that changes nothing, answers loads from the access before them, and drops

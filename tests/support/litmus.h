@@ -132,12 +132,14 @@ inline std::string body_of(const Litmus& test) {
 }
 
 inline std::string views_of(const Litmus& test) {
-  return fmt::format("dcl_uav_raw{0} u0\ndcl_uav_raw u1\ndcl_uav_structured{0}_opc u2, 4\n", test.coherent ? "_glc" : "");
+  return fmt::format("dcl_uav_raw{0} u0\ndcl_uav_raw u1\ndcl_uav_structured{0}_opc u2, 4\n",
+                     test.coherent ? "_glc" : "");
 }
 
 inline Case case_of(const Litmus& test) {
-  return compute_case(views_of(test) + "dcl_tgsm_raw g0, 8", body_of(test), test.one_group ? 1 : test.threads, test.one_group ? test.threads : 1,
-      {{0, 1}, Words(test.operations.size()), {0}});
+  return compute_case(views_of(test) + "dcl_tgsm_raw g0, 8", body_of(test),
+                      test.one_group ? 1 : test.threads, test.one_group ? test.threads : 1,
+                      {{0, 1}, Words(test.operations.size()), {0}});
 }
 
 /// A result is the two words, the counter, and then what each operation logged.
