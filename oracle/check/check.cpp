@@ -123,8 +123,10 @@ class Portfolio {
 Readings at_stake(const RaceAnalysis& analysis, const Judgement& strict) {
   Readings stakes;
   for (const ir::Instruction& each : analysis.bound.module.code) {
-    // Only the exact search refutes by fences.
-    stakes.acquire_release |= each.as<ir::Sync>() != nullptr && strict.rule == rule::kNoLegalOrder;
+    // Only the exact search refutes by fences. Within a group, barriers alone order the same.
+    const auto* sync = each.as<ir::Sync>();
+    stakes.acquire_release |= sync != nullptr && strict.rule == rule::kNoLegalOrder &&
+                              (!sync->fence.is_barrier || sync->fence.scopes[Scope::device]);
     if (each.address() == nullptr) continue;
     const Resource& resource = analysis.bound.module.resources[each.address()->resource];
     const auto* atomic = each.as<ir::AtomicRmw>();

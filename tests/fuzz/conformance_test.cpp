@@ -14,7 +14,7 @@ class SecondRun : public InShell {
   void SetUp() override {
     InShell::SetUp();
     write("chain.toml", R"(format = 1
-dispatch = [[3, 1, 1], [2, 1, 1]]
+dispatch = [[33, 1, 1], [2, 1, 1]]
 shader = """
 cs_5_0
 dcl_uav_raw u0

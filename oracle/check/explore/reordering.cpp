@@ -11,6 +11,7 @@ namespace dxatom::explore {
 namespace {
 
 constexpr uint32_t kSampleIterations = 4096;
+constexpr uint32_t kIterationsToWatch = 8;  // from there on, a loop is watched for spinning
 constexpr size_t kSampleAccesses = 4096;
 constexpr size_t kConstants = 24;
 constexpr uint32_t kMixedSamples = 16;
@@ -81,11 +82,15 @@ class SampleRun : public MemorySystem {
     AddressUnit address_unit(bound, *this);
     Invocation invocation(bound.module, address_unit);
     invocation.place(thread.registers, thread.next);
-    Invocation::Stop stop = Invocation::Stop::at_barrier;
-    while (stop == Invocation::Stop::at_barrier)
-      stop = invocation.run(kSampleIterations + thread.pending.back().site.iterations);
-    cut_short_ = !spins_ && (stop == Invocation::Stop::out_of_iterations ||
-                             accesses.size() >= kSampleAccesses);
+    try {
+      Invocation::Stop stop = Invocation::Stop::at_barrier;
+      while (stop == Invocation::Stop::at_barrier)
+        stop = invocation.run(kSampleIterations + thread.pending.back().site.iterations);
+      cut_short_ = stop == Invocation::Stop::out_of_iterations;
+    } catch (const Spins&) {
+      spins_ = true;
+    }
+    cut_short_ |= accesses.size() >= kSampleAccesses;
   }
 
   /// Whether it makes exactly the listed accesses, so that it rules out every other.
@@ -93,7 +98,7 @@ class SampleRun : public MemorySystem {
     const auto is_open = [](const PendingAccess& each) {
       return each.access.value.is_open() || each.access.compare.is_open();
     };
-    return !cut_short_ && vague_.empty() && std::ranges::none_of(accesses, is_open);
+    return !cut_short_ && !spins_ && vague_.empty() && std::ranges::none_of(accesses, is_open);
   }
 
   /// False only if this run proves that the access depends on what is read.
@@ -102,11 +107,16 @@ class SampleRun : public MemorySystem {
       return each.writes() == wanted.writes() && may_be_same_word(bound_, each, wanted.access);
     };
     meter_.charge(vague_.size() + accesses.size());
+    // A run that spins would go on to make its accesses after any greater number of fences.
+    const bool is_beyond = spins_ && std::ranges::any_of(kScopes, [&](Scope scope) {
+                             return wanted.syncs.fences[scope] > 0 &&
+                                    wanted.syncs.fences[scope] >= syncs_.fences[scope];
+                           });
     return cut_short_ || std::ranges::any_of(vague_, is_there) ||
            std::ranges::any_of(accesses, [&](const PendingAccess& each) {
              return each.reordering == wanted.reordering &&
                     may_be_same_access(each.access, wanted.access) &&
-                    each.syncs.fences.values == wanted.syncs.fences.values;
+                    (is_beyond || each.syncs.fences.values == wanted.syncs.fences.values);
            });
   }
 
@@ -144,6 +154,12 @@ class SampleRun : public MemorySystem {
   std::vector<PendingAccess> accesses;
 
  private:
+  struct Spins {};
+  struct Mark {
+    ir::Label label;
+    uint32_t iterations;
+    Registers registers;
+  };
   struct WordState {
     std::optional<Value> value;  // that the last access loaded or stored
     SyncHistory syncs;           // before that access
@@ -160,13 +176,17 @@ class SampleRun : public MemorySystem {
     all.back().access.point = {};
   }
 
-  /// A loop that comes back to the same state waits for another thread, and may never end.
+  /// A loop that comes back to the same state waits for another thread, and may never end. The mark
+  /// moves on at doubling distances, as in Brent's cycle detection.
   void watch_for_spinning(const ExecutionPoint& point) {
-    if (spins_ || point.iterations < kSampleIterations / 2) return;
-    if (!mark_) {
-      mark_ = {point.label, *point.registers};
-    } else if (mark_->first == point.label) {
-      spins_ = std::ranges::equal(mark_->second, *point.registers, {}, &Value::word, &Value::word);
+    const uint32_t made = thread_.ahead.empty() ? 0 : thread_.ahead.rbegin()->first.iterations;
+    if (point.iterations < made + kIterationsToWatch || point.uncertainty != nullptr) return;
+    if (!mark_ || point.iterations >= 2 * mark_->iterations) {
+      mark_ = {point.label, point.iterations, *point.registers};
+    } else if (mark_->label == point.label) {
+      meter_.charge(point.registers->size());
+      if (std::ranges::equal(mark_->registers, *point.registers, {}, &Value::word, &Value::word))
+        throw Spins();
     }
   }
 
@@ -195,7 +215,7 @@ class SampleRun : public MemorySystem {
   std::map<std::pair<ir::ResourceId, uint32_t>, WordState> words_;
   SyncHistory syncs_;
   std::vector<PendingAccess> vague_;  // that an open value may move or leave out
-  std::optional<std::pair<ir::Label, Registers>> mark_;
+  std::optional<Mark> mark_;
   bool spins_ = false;
   bool cut_short_ = false;
 };
