@@ -11,7 +11,9 @@ namespace dxatom::explore {
 namespace {
 
 constexpr uint32_t kSampleIterations = 4096;
-constexpr uint32_t kIterationsToWatch = 8;  // from there on, a loop is watched for spinning
+// From which a loop is watched for spinning. Where reads differ, it may return to a state by
+// chance.
+constexpr uint32_t kIterationsOfOneValue = 8, kIterationsOfMixedValues = kSampleIterations / 2;
 constexpr size_t kSampleAccesses = 4096;
 constexpr size_t kConstants = 24;
 constexpr uint32_t kMixedSamples = 16;
@@ -69,11 +71,12 @@ bool may_overwrite(const BoundModule& bound, const LocalState& thread, const Acc
 /// up.
 class SampleRun : public MemorySystem {
  public:
-  SampleRun(const BoundModule& bound, const LocalState& thread, Meter& meter,
+  SampleRun(const BoundModule& bound, const LocalState& thread, Meter& meter, uint32_t unwatched,
             std::function<Word()> draw)
       : bound_(bound),
         thread_(thread),
         meter_(meter),
+        unwatched_(unwatched),
         speculated_(thread.speculated),
         draw_(std::move(draw)) {
     for (const PendingAccess& each : thread.pending) {
@@ -90,7 +93,7 @@ class SampleRun : public MemorySystem {
     } catch (const Spins&) {
       spins_ = true;
     }
-    cut_short_ |= accesses.size() >= kSampleAccesses;
+    cut_short_ |= !spins_ && accesses.size() >= kSampleAccesses;
   }
 
   /// Whether it makes exactly the listed accesses, so that it rules out every other.
@@ -180,7 +183,7 @@ class SampleRun : public MemorySystem {
   /// moves on at doubling distances, as in Brent's cycle detection.
   void watch_for_spinning(const ExecutionPoint& point) {
     const uint32_t made = thread_.ahead.empty() ? 0 : thread_.ahead.rbegin()->first.iterations;
-    if (point.iterations < made + kIterationsToWatch || point.uncertainty != nullptr) return;
+    if (point.iterations < made + unwatched_ || point.uncertainty != nullptr) return;
     if (!mark_ || point.iterations >= 2 * mark_->iterations) {
       mark_ = {point.label, point.iterations, *point.registers};
     } else if (mark_->label == point.label) {
@@ -209,6 +212,7 @@ class SampleRun : public MemorySystem {
   const BoundModule& bound_;
   const LocalState& thread_;
   Meter& meter_;
+  uint32_t unwatched_;  // iterations
   std::vector<std::pair<Access, Value>> speculated_;
   std::function<Word()> draw_;
   std::set<Site> certain_;
@@ -259,7 +263,9 @@ std::vector<PendingAccess> invariant_accesses(const BoundModule& bound, const Lo
   };
   bool all_listed = false;
   for (size_t sample = 0; sample < values.size() + kMixedSamples; ++sample) {
-    const SampleRun& run = runs.emplace_back(bound, thread, meter, [&]() -> Word {
+    const uint32_t unwatched =
+        sample < values.size() ? kIterationsOfOneValue : kIterationsOfMixedValues;
+    const SampleRun& run = runs.emplace_back(bound, thread, meter, unwatched, [&]() -> Word {
       if (sample < values.size()) return values[sample];
       return sample % 4 == 0 ? random() : values[random() % values.size()];
     });

@@ -73,9 +73,9 @@ class FailingIteration {
   }
 
   Term value_of(const ir::Instruction& each, const ir::IntArith& arith) {
+    if (arith.op == IntOp::mov) return term_of(arith.operands[0]);
     const Term a = term_of(arith.operands[0]), b = term_of(arith.operands[1]),
                c = term_of(arith.operands[2]);
-    if (arith.op == IntOp::mov) return a;
     if (exchange_ && (arith.op == IntOp::eq || arith.op == IntOp::ne) &&
         std::minmax(a.number, b.number) == std::minmax(exchange_->comparand, exchange_->result))
       return {next_number_++, arith.op == IntOp::eq ? 0 : kAllBits};
