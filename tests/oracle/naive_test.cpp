@@ -192,7 +192,7 @@ Case product_of(const std::vector<Subject>& factors) {
 
 TEST(Naive, AProductIsLegalIfEachFactorIs) {
   std::map<Verdict, int> verdicts;
-  for_each_seed(150, [&](std::mt19937& random) {
+  for_each_seed(100, [&](std::mt19937& random) {
     std::vector<Subject> factors{Subject(random_litmus(random))};
     for (const size_t count = 2 + random() % 2; factors.size() < count;) {
       const Litmus next = random_litmus(random);

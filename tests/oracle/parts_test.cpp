@@ -6,7 +6,7 @@
 namespace dxatom::parts {
 namespace {
 
-constexpr uint32_t kThreads = 4096;
+constexpr uint32_t kThreads = 2304;  // more than the search of a whole case takes
 constexpr double kNoTimeLimit = 1e6;
 
 /// Each run of `roles.size()` threads shares the words at r1.x and r1.y, and keeps r2.xy in u1.
@@ -52,7 +52,7 @@ TEST(Parts, OneStaleMessageIsFoundWithItsThreads) {
             Verdict::legal);
   const std::string message =
       by_parts(test_case, kept(test_case, {0, 0, 1, 1}, {0, 0, 0, 1})).message;
-  for (const char* name : {"u1[8190] = 0x0", "u1[8191] = 0x0", "only threads 4094 and 4095 can"})
+  for (const char* name : {"u1[4606] = 0x0", "u1[4607] = 0x0", "only threads 2302 and 2303 can"})
     EXPECT_NE(message.find(name), std::string::npos) << message;
 }
 

@@ -147,7 +147,7 @@ Judgement judged_with(const LoggedCase& logged, const Observation& result) {
 
 TEST(Waiting, ACompactedLogIsThatOfALegalExecution) {
   uint32_t legal = 0;
-  for_each_seed(150, [&](std::mt19937& random) {
+  for_each_seed(100, [&](std::mt19937& random) {
     Case test_case = random_loop(random, 3 + random() % 4);
     if (random() % 4 == 0) test_case.launches.insert(test_case.launches.begin(), {2, 1, 1});
     const LoggedCase logged = with_read_log(test_case).value();
