@@ -10,11 +10,13 @@ add_library(dxatom_check STATIC)
 target_link_libraries(dxatom_check PUBLIC dxatom_model PRIVATE Boost::headers)
 add_sources(dxatom_check check acyclic.cpp check.cpp compare.cpp denormals.cpp judge.cpp
   observed_memory.cpp predict.cpp read_log.cpp record_matching.cpp undefined_behaviour.cpp violation.cpp witnesses.cpp)
+add_sources(dxatom_check check/log instrument.cpp waiting_loops.cpp)
 add_sources(dxatom_check check/races analysis.cpp serial_scheduler.cpp)
 add_sources(dxatom_check check/linearize allocations.cpp coherence.cpp conflicts.cpp euler_trail.cpp
   happens_before.cpp history.cpp linearize.cpp recorder.cpp slot_matcher.cpp value_graph.cpp)
 add_sources(dxatom_check check/explore axioms.cpp dead_stores.cpp enumerate.cpp explorer.cpp
-  judge.cpp local_states.cpp memory_state.cpp persistent_sets.cpp reordering.cpp)
+  idle_iterations.cpp judge.cpp local_states.cpp memory_state.cpp partition.cpp parts.cpp
+  persistent_sets.cpp reordering.cpp search.cpp search_space.cpp)
 add_sources(dxatom_check check/advice advice.cpp data_races.cpp happens_before.cpp)
 add_sources(dxatom_check check/schedule access_by_access.cpp machine.cpp profile.cpp search.cpp
   thread_by_thread.cpp trial.cpp waves.cpp)

@@ -30,15 +30,15 @@ add_suite(model dxatom_model Boost::headers)
 add_sources(model_tests model dxbc_builder_test.cpp floats_test.cpp formats_test.cpp
   ir_test.cpp semantics_test.cpp)
 add_suite(oracle dxatom_oracle dxatom_reach PkgConfig::toml)
-add_sources(oracle_tests oracle corpus_test.cpp entry_point_test.cpp files_test.cpp
+add_sources(oracle_tests oracle advice_test.cpp corpus_test.cpp entry_point_test.cpp files_test.cpp
   instructions_test.cpp interleaving_test.cpp judge_test.cpp listings_test.cpp naive_test.cpp
-  outcomes_test.cpp reach_test.cpp scale_test.cpp verdicts_test.cpp)
+  outcomes_test.cpp parts_test.cpp reach_test.cpp scale_test.cpp value_set_test.cpp verdicts_test.cpp waiting_test.cpp)
 add_suite(api dxatom::dxatom)
 add_sources(api_tests api api_test.cpp)
 add_suite(smt dxatom_smt)
 add_sources(smt_tests smt equiv_test.cpp prove_test.cpp symbolic_test.cpp)
 add_suite(fuzz dxatom_fuzz dxatom_mutants dxatom_golden)
-add_sources(fuzz_tests fuzz generate_test.cpp guidance_test.cpp hardware_test.cpp
+add_sources(fuzz_tests fuzz conformance_test.cpp generate_test.cpp guidance_test.cpp hardware_test.cpp
   instructions_test.cpp litmus_test.cpp seeded_faults_test.cpp target_faults_test.cpp target_test.cpp
   translator_test.cpp triage_test.cpp)
 add_suite(spirv dxatom_fuzz dxatom_mutants dxatom_smt)
@@ -46,7 +46,7 @@ add_sources(spirv_tests spirv commands_test.cpp graph_test.cpp near_miss_test.cp
   validate_test.cpp)
 add_dependencies(spirv_tests dxatom dxatom-faulty)
 add_suite(hlsl dxatom_fuzz dxatom_golden dxatom_smt)
-add_sources(hlsl_tests hlsl witness_test.cpp)
+add_sources(hlsl_tests hlsl algorithms_test.cpp witness_test.cpp)
 add_suite(cli fmt::fmt nlohmann_json::nlohmann_json)
 add_sources(cli_tests cli campaign_test.cpp cli_test.cpp golden_test.cpp hlsl_test.cpp
   judging_test.cpp targets_test.cpp text_test.cpp)
@@ -74,8 +74,9 @@ endif()
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
   add_executable(benchmarks)
-  add_sources(benchmarks bench api_bench.cpp fuzz_bench.cpp judge_bench.cpp)
-  target_compile_definitions(benchmarks PRIVATE DXATOM_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+  add_sources(benchmarks bench algorithms_bench.cpp api_bench.cpp fuzz_bench.cpp judge_bench.cpp)
+  target_compile_definitions(benchmarks PRIVATE
+    DXATOM_SOURCE_DIR="${PROJECT_SOURCE_DIR}" DXATOM_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
   target_link_libraries(benchmarks PRIVATE dxatom_fuzz dxatom_mutants dxatom::dxatom benchmark::benchmark_main)
   add_dependencies(benchmarks dxatom dxatom-faulty)
 endif()

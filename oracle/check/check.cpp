@@ -15,7 +15,8 @@ namespace dxatom {
 namespace {
 
 constexpr uint64_t kWorkBesideUnknowns = 1U << 18;
-constexpr uint64_t kInferenceWork = 1U << 22, kScheduleWork = 1U << 21;
+constexpr uint64_t kShortSearchWork = 1U << 16;
+constexpr uint64_t kWorkAtScale = 1U << 22, kWorkForAThread = 1U << 7;
 
 /// Tries the methods from the cheapest to the most expensive. Each is sound, so the first that
 /// decides is right.
@@ -76,23 +77,38 @@ class Portfolio {
     return witness.verdict == Verdict::legal ? witness : first;
   }
 
-  [[nodiscard]] std::optional<Judgement> decide_at_scale() const {
-    symbolic::Inference inference;
+  /// Runs a method for at most so much work, and half of the time that is left.
+  template <class Method>
+  auto within_limits(uint64_t work, Method method) const -> decltype(method(budget_)) {
     try {
-      Budget budget(budget_.seconds_left(), kInferenceWork);
-      inference = symbolic::infer(analysis_, observed_, budget);
-    } catch (const LimitExceeded&) {  // the search can do without
-    }
-      fmt::print(stderr, "inferred at {:.2f}, {} reserved\n",
-                 options_.timeout - budget_.seconds_left(), inference.reservations.size());
-    if (inference.refutation) return inference.refutation;
-    try {
-      Budget budget(budget_.seconds_left(), kScheduleWork);
-      return schedule::search(analysis_, observed_, inference.reservations, options_.wants_order,
-                              budget);
+      Budget own(budget_.seconds_left() / 2, std::min(work, options_.work));
+      return method(own);
     } catch (const LimitExceeded&) {
-      return std::nullopt;
+      return {};
     }
+  }
+
+  /// The methods that take little more than linear time, after a short exact search.
+  [[nodiscard]] std::optional<Judgement> decide_cheaply(bool is_unmodelled) const {
+    const auto decided = [](Judgement judgement) {
+      return judgement.verdict != Verdict::undecided ? std::optional(std::move(judgement))
+                                                     : std::nullopt;
+    };
+    std::optional<Judgement> found = within_limits(kShortSearchWork, [&](Budget& own) {
+      return decided(explore::judge(analysis_.watched_by(own), analysis_, observation_, own));
+    });
+    if (found) return found;
+    const uint64_t work = std::max(kWorkAtScale, kWorkForAThread * analysis_.bound.threads(0));
+    const symbolic::Inference inference = within_limits(
+        2 * work, [&](Budget& own) { return symbolic::infer(analysis_, observed_, own); });
+    if (inference.refutation) return inference.refutation;
+    found = decided(explore::judge_parts(analysis_.watched_by(budget_), analysis_, observed_,
+                                         options_, budget_));
+    if (found || is_unmodelled) return found;
+    return within_limits(work, [&](Budget& own) {
+      return schedule::search(analysis_, observed_, inference.reservations, options_.wants_order,
+                              own);
+    });
   }
 
   /// `first` names a word that is in doubt, unless a later method knows a better one.
@@ -107,7 +123,7 @@ class Portfolio {
       serial = check_serial_orders(bound, observed_);
       if (serial->verdict == Verdict::legal && !options_.wants_order) return *serial;
       if (serial->verdict != Verdict::legal) {
-        if (std::optional<Judgement> large = decide_at_scale()) return *large;
+        if (const std::optional<Judgement> found = decide_cheaply(first.unmodelled)) return *found;
       }
       // No order explains a word that is not modelled, so the search can only refute the others.
       if (first.unmodelled) budget_.limit(kWorkBesideUnknowns);
@@ -146,7 +162,10 @@ class Portfolio {
 Readings at_stake(const RaceAnalysis& analysis, const Judgement& strict) {
   Readings stakes;
   for (const ir::Instruction& each : analysis.bound.module.code) {
-    stakes.acquire_release |= each.as<ir::Sync>() != nullptr && strict.rule == rule::kNoLegalOrder;
+    // Within a group, barriers alone order the same.
+    const auto* sync = each.as<ir::Sync>();
+    stakes.acquire_release |= sync != nullptr && strict.rule == rule::kNoLegalOrder &&
+                              (!sync->fence.is_barrier || sync->fence.scopes[Scope::device]);
     if (each.address() == nullptr) continue;
     const Resource& resource = analysis.bound.module.resources[each.address()->resource];
     const auto* atomic = each.as<ir::AtomicRmw>();

@@ -1,5 +1,5 @@
-// THREADS is defined by whoever compiles these.
-static const uint kGroup = 64;
+// Whoever compiles these defines THREADS and GROUP.
+static const uint kGroup = GROUP;
 static const uint kGroups = THREADS / kGroup;
 
 StructuredBuffer<uint> inputs : register(t0);

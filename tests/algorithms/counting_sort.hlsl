@@ -1,7 +1,7 @@
-// Each group sorts its inputs by their last four bits: a histogram, its prefix sum, and a scatter.
+// Each group sorts its inputs into bins: a histogram, its prefix sum, and a scatter.
 #include "common.hlsli"
 
-static const uint kBins = 16;
+static const uint kBins = kGroup / 4 + kGroup % 4;
 
 RWStructuredBuffer<uint> sorted : register(u1);
 groupshared uint counts[kBins], next[kBins];

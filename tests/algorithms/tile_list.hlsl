@@ -1,7 +1,7 @@
 // Each tile lists the lights in its range of depths, in g# first, and then in a block that it allocates.
 #include "common.hlsli"
 
-static const uint kLights = 64;
+static const uint kLights = kGroup;
 
 RWStructuredBuffer<uint> blocks : register(u0);  // the end of them all, then each one's start and size
 RWStructuredBuffer<uint> lists : register(u1);

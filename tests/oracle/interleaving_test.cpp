@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "oracle/check/linearize/linearize.h"
+#include "oracle/check/symbolic/symbolic.h"
 #include "tests/support/property.h"
 #include "tests/support/random_program.h"
 
@@ -55,6 +56,34 @@ TEST(Interleaving, NoResultIsIllegalOrContradictsRun) {
   });
   EXPECT_GT(real[Verdict::legal], 5 * real[Verdict::undecided]);
   EXPECT_GT(forged[Verdict::illegal], forged[Verdict::legal]);
+}
+
+TEST(Interleaving, NoResultIsRefutedSymbolically) {
+  int refuted = 0, forged = 0;
+  for_each_seed(300, [&](std::mt19937& random) {
+    Program program = Generator(random, 2 + random() % 5).program;
+    program.launches = random() % 6 == 0 ? 2 : 1;
+    program.group_size *= 1 + random() % 2;
+    program.groups += random() % 2;
+    const Case test_case = case_of(program);
+    SCOPED_TRACE(fmt::format("{} launches of {} groups:\n{}", program.launches, program.groups,
+                             dxbc::print(test_case.program)));
+    const RaceAnalysis analysis({compile(test_case), test_case.launches, test_case.bindings},
+                                kNoTimeLimit);
+    Budget budget(kNoTimeLimit);
+    const std::map<Place, Word> settled = symbolic::settled_words(analysis, budget);
+    for (int run = 0; run < 3; ++run, ++forged) {
+      Observation result = Interpreter(program, random).result();
+      const ObservedMemory observed(analysis.bound, result);
+      const std::optional<Judgement> refutation =
+          symbolic::infer(analysis, observed, budget).refutation;
+      EXPECT_FALSE(refutation) << refutation->message;
+      for (const auto& [place, word] : settled) EXPECT_EQ(observed.at(place), word);
+      result[random() % 3].data[random() % kWords] = 5 + random() % 5;
+      refuted += symbolic::infer(analysis, observed, budget).refutation ? 1 : 0;
+    }
+  });
+  EXPECT_GT(refuted, forged / 2);
 }
 
 }  // namespace

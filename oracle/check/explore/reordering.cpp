@@ -11,6 +11,9 @@ namespace dxatom::explore {
 namespace {
 
 constexpr uint32_t kSampleIterations = 4096;
+// From which a loop is watched for spinning. Where reads differ, it may return to a state by
+// chance.
+constexpr uint32_t kIterationsOfOneValue = 8, kIterationsOfMixedValues = kSampleIterations / 2;
 constexpr size_t kSampleAccesses = 4096;
 constexpr size_t kConstants = 24;
 constexpr uint32_t kMixedSamples = 16;
@@ -68,19 +71,29 @@ bool may_overwrite(const BoundModule& bound, const LocalState& thread, const Acc
 /// up.
 class SampleRun : public MemorySystem {
  public:
-  SampleRun(const BoundModule& bound, const LocalState& thread, std::function<Word()> draw)
-      : bound_(bound), thread_(thread), speculated_(thread.speculated), draw_(std::move(draw)) {
+  SampleRun(const BoundModule& bound, const LocalState& thread, Meter& meter, uint32_t unwatched,
+            std::function<Word()> draw)
+      : bound_(bound),
+        thread_(thread),
+        meter_(meter),
+        unwatched_(unwatched),
+        speculated_(thread.speculated),
+        draw_(std::move(draw)) {
     for (const PendingAccess& each : thread.pending) {
       if (each.certain) certain_.insert(each.site);
     }
     AddressUnit address_unit(bound, *this);
     Invocation invocation(bound.module, address_unit);
     invocation.place(thread.registers, thread.next);
-    Invocation::Stop stop = Invocation::Stop::at_barrier;
-    while (stop == Invocation::Stop::at_barrier)
-      stop = invocation.run(kSampleIterations + thread.pending.back().site.iterations);
-    cut_short_ = !spins_ && (stop == Invocation::Stop::out_of_iterations ||
-                             accesses.size() >= kSampleAccesses);
+    try {
+      Invocation::Stop stop = Invocation::Stop::at_barrier;
+      while (stop == Invocation::Stop::at_barrier)
+        stop = invocation.run(kSampleIterations + thread.pending.back().site.iterations);
+      cut_short_ = stop == Invocation::Stop::out_of_iterations;
+    } catch (const Spins&) {
+      spins_ = true;
+    }
+    cut_short_ |= !spins_ && accesses.size() >= kSampleAccesses;
   }
 
   /// Whether it makes exactly the listed accesses, so that it rules out every other.
@@ -88,7 +101,7 @@ class SampleRun : public MemorySystem {
     const auto is_open = [](const PendingAccess& each) {
       return each.access.value.is_open() || each.access.compare.is_open();
     };
-    return !cut_short_ && vague_.empty() && std::ranges::none_of(accesses, is_open);
+    return !cut_short_ && !spins_ && vague_.empty() && std::ranges::none_of(accesses, is_open);
   }
 
   /// False only if this run proves that the access depends on what is read.
@@ -96,16 +109,22 @@ class SampleRun : public MemorySystem {
     const auto is_there = [&](const PendingAccess& each) {
       return each.writes() == wanted.writes() && may_be_same_word(bound_, each, wanted.access);
     };
+    meter_.charge(vague_.size() + accesses.size());
+    // A run that spins would go on to make its accesses after any greater number of fences.
+    const bool is_beyond = spins_ && std::ranges::any_of(kScopes, [&](Scope scope) {
+                             return wanted.syncs.fences[scope] > 0 &&
+                                    wanted.syncs.fences[scope] >= syncs_.fences[scope];
+                           });
     return cut_short_ || std::ranges::any_of(vague_, is_there) ||
            std::ranges::any_of(accesses, [&](const PendingAccess& each) {
              return each.reordering == wanted.reordering &&
                     may_be_same_access(each.access, wanted.access) &&
-                    each.syncs.fences.values == wanted.syncs.fences.values;
+                    (is_beyond || each.syncs.fences.values == wanted.syncs.fences.values);
            });
   }
 
   Value perform(const Access& access) override {
-    ++work;
+    meter_.charge(16 + thread_.pending.size());
     watch_for_spinning(access.point);
     WordState& word = words_[{access.view, access.word}];
     if (const std::optional<Value> result = made(access)) {
@@ -136,9 +155,14 @@ class SampleRun : public MemorySystem {
   }
 
   std::vector<PendingAccess> accesses;
-  size_t work = 0;
 
  private:
+  struct Spins {};
+  struct Mark {
+    ir::Label label;
+    uint32_t iterations;
+    Registers registers;
+  };
   struct WordState {
     std::optional<Value> value;  // that the last access loaded or stored
     SyncHistory syncs;           // before that access
@@ -155,13 +179,17 @@ class SampleRun : public MemorySystem {
     all.back().access.point = {};
   }
 
-  /// A loop that comes back to the same state waits for another thread, and may never end.
+  /// A loop that comes back to the same state waits for another thread, and may never end. The mark
+  /// moves on at doubling distances, as in Brent's cycle detection.
   void watch_for_spinning(const ExecutionPoint& point) {
-    if (spins_ || point.iterations < kSampleIterations / 2) return;
-    if (!mark_) {
-      mark_ = {point.label, *point.registers};
-    } else if (mark_->first == point.label) {
-      spins_ = std::ranges::equal(mark_->second, *point.registers, {}, &Value::word, &Value::word);
+    const uint32_t made = thread_.ahead.empty() ? 0 : thread_.ahead.rbegin()->first.iterations;
+    if (point.iterations < made + unwatched_ || point.uncertainty != nullptr) return;
+    if (!mark_ || point.iterations >= 2 * mark_->iterations) {
+      mark_ = {point.label, point.iterations, *point.registers};
+    } else if (mark_->label == point.label) {
+      meter_.charge(point.registers->size());
+      if (std::ranges::equal(mark_->registers, *point.registers, {}, &Value::word, &Value::word))
+        throw Spins();
     }
   }
 
@@ -183,13 +211,15 @@ class SampleRun : public MemorySystem {
 
   const BoundModule& bound_;
   const LocalState& thread_;
+  Meter& meter_;
+  uint32_t unwatched_;  // iterations
   std::vector<std::pair<Access, Value>> speculated_;
   std::function<Word()> draw_;
   std::set<Site> certain_;
   std::map<std::pair<ir::ResourceId, uint32_t>, WordState> words_;
   SyncHistory syncs_;
   std::vector<PendingAccess> vague_;  // that an open value may move or leave out
-  std::optional<std::pair<ir::Label, Registers>> mark_;
+  std::optional<Mark> mark_;
   bool spins_ = false;
   bool cut_short_ = false;
 };
@@ -213,7 +243,7 @@ bool is_same(const PendingAccess& a, const PendingAccess& b) {
 
 /// The accesses that some sample makes and none rules out, unless they are ready anyway.
 std::vector<PendingAccess> invariant_accesses(const BoundModule& bound, const LocalState& thread,
-                                              Budget& budget) {
+                                              Meter& meter) {
   const std::vector<Word> values = sample_values(thread);
   std::mt19937 random(1);
   std::vector<PendingAccess> invariant;
@@ -225,6 +255,7 @@ std::vector<PendingAccess> invariant_accesses(const BoundModule& bound, const Lo
     const auto is_ready = [&](const PendingAccess& other) {
       return other.ready && each.reordering == Reordering::speculated && is_same(each, other);
     };
+    meter.charge(thread.pending.size() + invariant.size());
     return std::ranges::none_of(thread.pending, is_ready) &&
            std::ranges::none_of(invariant, is_listed) &&
            std::all_of(runs.begin(), runs.end() - 1,
@@ -232,11 +263,12 @@ std::vector<PendingAccess> invariant_accesses(const BoundModule& bound, const Lo
   };
   bool all_listed = false;
   for (size_t sample = 0; sample < values.size() + kMixedSamples; ++sample) {
-    const SampleRun& run = runs.emplace_back(bound, thread, [&]() -> Word {
+    const uint32_t unwatched =
+        sample < values.size() ? kIterationsOfOneValue : kIterationsOfMixedValues;
+    const SampleRun& run = runs.emplace_back(bound, thread, meter, unwatched, [&]() -> Word {
       if (sample < values.size()) return values[sample];
       return sample % 4 == 0 ? random() : values[random() % values.size()];
     });
-    budget.spend(run.work / 4);
     std::erase_if(invariant, [&](const PendingAccess& each) { return !run.may_make(each); });
     for (const PendingAccess& each : run.accesses) {
       if (!all_listed && is_candidate(each)) invariant.push_back(each);
@@ -250,13 +282,14 @@ std::vector<PendingAccess> invariant_accesses(const BoundModule& bound, const Lo
 }  // namespace
 
 std::vector<PendingAccess> find_reorderings(const BoundModule& bound, const LocalState& thread,
-                                            Budget& budget) {
+                                            Meter& meter) {
   std::vector<PendingAccess> found;
   if (!std::ranges::all_of(thread.pending, &PendingAccess::determined))
-    found = invariant_accesses(bound, thread, budget);
+    found = invariant_accesses(bound, thread, meter);
   for (size_t i = 0; i < thread.pending.size(); ++i) {
     const PendingAccess& each = thread.pending[i];
     if (!each.determined || each.ready || each.writes()) continue;
+    meter.charge(i);
     if (const auto load = early_load(bound, std::span(thread.pending).first(i), each))
       found.push_back(*load);
   }
