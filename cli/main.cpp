@@ -3,6 +3,7 @@
 #include "cli/command.h"
 #include "cli/manual.h"
 #include "oracle/budget.h"
+#include "oracle/io/progress_line.h"
 
 namespace dxatom::cli {
 namespace {
@@ -37,15 +38,32 @@ void declare(CLI::App& app, const Option& option) {
 }
 
 /// Turns what the command throws into a message and an exit code.
-Exit execute(const Command& command) try {
+Exit execute(const std::string& name) try {
+  const Command& command = commands.at(name);
+  std::optional<ProgressLine> progress;
+  if (name != "fuzz") progress.emplace("dxatom " + name);  // that prints its own
   const Exit exit = command.run();
   if (std::fflush(stdout) != 0) reject("standard output cannot be written");
   return exit;
 } catch (const std::exception& error) {
   const bool is_undecided = leaves_undecided(error);
-  fmt::print(stderr, "{}: {}\n", is_undecided ? "undecided" : "dxatom", error.what());
+  fmt::print(stderr, "{}: {}\n", is_undecided ? "undecided" : "dxatom", message_of(error));
   if (is_undecided) return kUndecided;
   return dynamic_cast<const TargetError*>(&error) != nullptr ? kTargetFault : kBadInput;
+}
+
+/// Memory may also run out where nothing can catch that, as while a JSON tree is taken apart.
+void exit_if_out_of_memory() {
+  static const std::terminate_handler kUsual = std::set_terminate([] {
+    try {
+      if (const std::exception_ptr error = std::current_exception()) std::rethrow_exception(error);
+    } catch (const std::bad_alloc&) {
+      std::fprintf(stderr, "undecided: %s\n", kOutOfMemory);
+      std::_Exit(kUndecided);
+    } catch (...) {  // which the usual handler names
+    }
+    kUsual();
+  });
 }
 
 }  // namespace
@@ -53,6 +71,7 @@ Exit execute(const Command& command) try {
 
 int main(int argc, char** argv) {
   using namespace dxatom::cli;
+  exit_if_out_of_memory();
   CLI::App app(DXATOM_DESCRIPTION, "dxatom");
   app.set_version_flag("--version", DXATOM_VERSION);
   app.add_flag_callback(
@@ -70,5 +89,5 @@ int main(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? kSuccess : kBadInput;
   }
-  return execute(commands.at(app.get_subcommands()[0]->get_name()));
+  return execute(app.get_subcommands()[0]->get_name());
 }

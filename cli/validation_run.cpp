@@ -9,6 +9,7 @@
 #include "model/limits.h"
 #include "oracle/io/case_file.h"
 #include "oracle/io/starter.h"
+#include "oracle/progress.h"
 
 namespace dxatom::cli {
 namespace {
@@ -116,7 +117,7 @@ class ValidationJob {
     return result;
   } catch (const std::exception& error) {
     if (!leaves_undecided(error)) throw;
-    return without_verdict(CaseStatus::undecided, error.what());
+    return without_verdict(CaseStatus::undecided, message_of(error));
   }
 
  private:
@@ -144,10 +145,12 @@ ConformanceRun run_validation(const ValidationOptions& options) {
   TargetResults& all = run.targets[0];
   all.results.resize(run.cases.size());
   std::atomic<size_t> next = 0;
+  Progress progress("shader", run.cases.size());
   const auto work = [&] {
     ValidationJob job(options);
     try {
       for (size_t i = 0; (i = next++) < run.cases.size();) {
+        progress.step();
         const Budget clock(0);
         all.results[i] = job.validate(run.cases[i]);
         all.results[i].seconds = -clock.seconds_left();

@@ -35,7 +35,7 @@ foreach(variant plain traced)
   add_library(dxatom_exec_${variant} STATIC EXCLUDE_FROM_ALL)
   target_link_libraries(dxatom_exec_${variant} PUBLIC dxatom_semantics)
   add_sources(dxatom_exec_${variant} exec address_unit.cpp bound_module.cpp invocation.cpp
-    memory_system.cpp)
+    memory_system.cpp view_contents.cpp)
 endforeach()
 target_compile_options(dxatom_exec_traced PRIVATE -fsanitize-coverage=trace-pc)
 set_target_properties(dxatom_exec_traced PROPERTIES EXPORT_COMPILE_COMMANDS OFF)

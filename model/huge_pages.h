@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -29,6 +30,20 @@ std::vector<T> large_vector(size_t count) {
   std::vector<T> table = reserved_vector<T>(count);
   table.resize(count);
   return table;
+}
+
+/// Resizes a table that will never need more than `most` elements, and may need far fewer.
+template <class T>
+void grow(std::vector<T>& table, size_t count, size_t most) {
+  if (count > table.capacity()) {
+    // Long strides while it is small, so that little is moved.
+    constexpr size_t kSmall = 1U << 10, kLarge = 1U << 21;
+    const size_t room = count <= kSmall ? kSmall : std::max(2 * count, kLarge);
+    std::vector<T> larger = reserved_vector<T>(std::min(most, room));
+    larger.assign(table.begin(), table.end());
+    table = std::move(larger);
+  }
+  table.resize(count);
 }
 
 }  // namespace dxatom

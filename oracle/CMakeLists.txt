@@ -29,7 +29,7 @@ add_library(dxatom_oracle STATIC)
 target_link_libraries(dxatom_oracle
   PUBLIC dxatom_check nlohmann_json::nlohmann_json PRIVATE PkgConfig::md PkgConfig::toml ${CMAKE_DL_LIBS})
 add_sources(dxatom_oracle io case_file.cpp encoding.cpp files.cpp observation.cpp process.cpp
-  results.cpp scaffold.cpp shader_file.cpp starter.cpp toml_reader.cpp)
+  progress_line.cpp results.cpp scaffold.cpp shader_file.cpp starter.cpp toml_reader.cpp)
 add_sources(dxatom_oracle io/hlsl cache.cpp command_compiler.cpp compile.cpp entry_point.cpp fxc.cpp
   sources.cpp)
 

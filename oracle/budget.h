@@ -15,9 +15,18 @@ class LimitExceeded : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+inline constexpr const char* kOutOfMemory =
+    "out of memory; make the case smaller, or give dxatom more (see ulimit -v)";
+
+/// What to tell a user of an error.
+inline const char* message_of(const std::exception& error) {
+  return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? kOutOfMemory : error.what();
+}
+
 /// Whether an error blames neither the input nor a target, and so leaves the verdict open.
 inline bool leaves_undecided(const std::exception& error) {
   return dynamic_cast<const LimitExceeded*>(&error) != nullptr ||
+         dynamic_cast<const std::bad_alloc*>(&error) != nullptr ||
          dynamic_cast<const Unsupported*>(&error) != nullptr ||
          dynamic_cast<const InternalError*>(&error) != nullptr;
 }

@@ -18,6 +18,7 @@ function(add_suite folder)
     add_test(NAME ${folder} COMMAND ${folder}_tests)
     return()
   endif()
+  target_compile_definitions(${folder}_tests PRIVATE DXATOM_SANITIZE)
   # One suite takes most of the time under ASan, and would leave a core idle.
   foreach(shard 0 1 2)
     add_test(NAME ${folder}_${shard} COMMAND ${folder}_tests)
@@ -32,7 +33,8 @@ add_sources(model_tests model dxbc_builder_test.cpp floats_test.cpp formats_test
 add_suite(oracle dxatom_oracle dxatom_reach PkgConfig::toml)
 add_sources(oracle_tests oracle advice_test.cpp corpus_test.cpp entry_point_test.cpp files_test.cpp
   instructions_test.cpp interleaving_test.cpp judge_test.cpp listings_test.cpp naive_test.cpp
-  outcomes_test.cpp parts_test.cpp reach_test.cpp scale_test.cpp value_set_test.cpp verdicts_test.cpp waiting_test.cpp)
+  outcomes_test.cpp parts_test.cpp progress_test.cpp reach_test.cpp scale_test.cpp
+  value_set_test.cpp verdicts_test.cpp waiting_test.cpp)
 add_suite(api dxatom::dxatom)
 add_sources(api_tests api api_test.cpp)
 add_suite(smt dxatom_smt)
@@ -49,7 +51,7 @@ add_suite(hlsl dxatom_fuzz dxatom_golden dxatom_smt)
 add_sources(hlsl_tests hlsl algorithms_test.cpp witness_test.cpp)
 add_suite(cli fmt::fmt nlohmann_json::nlohmann_json)
 add_sources(cli_tests cli campaign_test.cpp cli_test.cpp golden_test.cpp hlsl_test.cpp
-  judging_test.cpp targets_test.cpp text_test.cpp)
+  judging_test.cpp memory_test.cpp targets_test.cpp text_test.cpp)
 add_suite(release nlohmann_json::nlohmann_json)
 add_sources(release_tests release campaign_test.cpp commands_test.cpp golden_test.cpp library_test.cpp protocol_test.cpp)
 target_compile_definitions(release_tests PRIVATE DXATOM_LIBRARY_DIR="$<TARGET_FILE_DIR:dxatom_library>")

@@ -74,10 +74,16 @@ bool is_case(const std::string& path) {
 
 Case seed_case(const std::string& path, const hlsl::Options& hlsl, const reach::Limits& limits) {
   Case test_case = load_case(path, hlsl);
-  if (is_case(path)) return test_case;
-  reach::Reached found = reach::search(std::move(test_case), limits);
-  fmt::print(stderr, "{}", found.report());
-  return std::move(found.test_case);
+  if (!is_case(path)) {
+    reach::Reached found = reach::search(std::move(test_case), limits);
+    fmt::print(stderr, "{}", found.report());
+    test_case = std::move(found.test_case);
+  }
+  const std::vector<Warning> warnings = within(path, [&] { return Judge(test_case).warnings(); });
+  if (!warnings.empty())
+    fmt::print(stderr, "{} has faults of its own, which may explain a finding:\n{}", path,
+               text_of(warnings));
+  return test_case;
 }
 
 /// The cases that the workers vary. They get files of ours where it took a compiler or a search to

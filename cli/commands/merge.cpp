@@ -1,5 +1,6 @@
 #include "cli/campaign_summary.h"
 #include "cli/command.h"
+#include "oracle/progress.h"
 
 namespace dxatom::cli {
 namespace {
@@ -18,7 +19,11 @@ struct MergeArgs {
 
 Exit merge(const MergeArgs& args) {
   const Store store(args.out);
-  for (const std::string& campaign : args.campaigns) store.merge(campaign);
+  Progress progress("campaign", args.campaigns.size());
+  for (const std::string& campaign : args.campaigns) {
+    progress.step();
+    store.merge(campaign);
+  }
   summarize(store, store.statistics(), args.json);
   return kSuccess;
 }

@@ -3,6 +3,7 @@
 #include "cli/command.h"
 #include "model/error.h"
 #include "oracle/budget.h"
+#include "oracle/progress.h"
 
 namespace dxatom::cli {
 namespace {
@@ -39,8 +40,13 @@ Exit prove(const ProveArgs& args) {
   if (!args.smt2.empty()) make_folder(args.smt2);
   Json list = Json::array();
   std::map<smt::Status, size_t> counts;
-  for (const smt::Theorem& theorem : smt::theorems()) {
-    if (theorem.name.find(args.name) == std::string::npos) continue;
+  std::vector<smt::Theorem> theorems = smt::theorems();
+  std::erase_if(theorems, [&](const smt::Theorem& each) {
+    return each.name.find(args.name) == std::string::npos;
+  });
+  Progress progress("theorem", theorems.size());
+  for (const smt::Theorem& theorem : theorems) {
+    progress.step();
     const Budget budget(args.timeout);
     const smt::Proof proof = smt::prove(theorem, args.timeout);
     ++counts[proof.status];

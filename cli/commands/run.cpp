@@ -30,7 +30,7 @@ void print_row(const std::string& place, const ExpectedWord& word, const Predict
 }
 
 /// A long run of one number, as in an untouched buffer, takes one row.
-size_t equal_run(const std::vector<ExpectedWord>& words, size_t first) {
+size_t equal_run(const ExpectedWords& words, size_t first) {
   constexpr size_t kLong = 8;
   size_t end = first;
   while (end < words.size() && words[end].value == words[first].value) ++end;
@@ -53,8 +53,18 @@ void print_table(const Prediction& prediction) {
 
 Exit run(const RunArgs& args) {
   const Case test_case = load_case(args.path, args.hlsl);
-  const Prediction prediction = Judge(test_case, args.judging).predict();
-  args.json ? print_json(json_of(prediction)) : print_table(prediction);
+  const Judge judge(test_case, args.judging);
+  const Prediction prediction = judge.predict();
+  const std::vector<Warning> warnings = judge.warnings();
+  if (args.json) {
+    write_json(prediction, {{"warnings", json_of(warnings, prediction.lines)}},
+               [](std::string_view text) { fmt::print("{}", text); });
+    fmt::print("\n");
+  } else {
+    print_table(prediction);
+    std::fflush(stdout);
+    fmt::print(stderr, "{}", text_of(warnings));
+  }
   if (prediction.unfinished_line == 0) return kSuccess;
   fmt::print(stderr, "undecided: {}: {}\n", prediction.lines.name(prediction.unfinished_line),
              explain(Reason::step_limit));

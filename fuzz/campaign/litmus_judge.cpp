@@ -35,7 +35,7 @@ Failure LitmusJudge::check(const Observation& dispatch, LitmusCounts& counts) co
   };
   for (const auto& [result, count] : results) {
     for (auto next = result.begin(); ObservedResource & own : instance) {
-      for (std::optional<uint32_t>& word : own.data) word = *next++;
+      for (ObservedWord& word : own.data) word = *next++;
     }
     Judgement judgement = judge_.check(instance);
     counts.instances += count;

@@ -8,6 +8,7 @@
 #include "fuzz/driver/saved_observations.h"
 #include "oracle/budget.h"
 #include "oracle/io/case_file.h"
+#include "oracle/progress.h"
 
 namespace dxatom {
 namespace {
@@ -93,6 +94,7 @@ CaseResult run_case(Target& target, const Trial& trial, const ConformanceOptions
 } catch (const LimitExceeded& limit) {
   return not_judged(CaseStatus::undecided, limit.what());
 } catch (const TargetError& error) {
+  if (error.what() == kRunnerOutOfMemory) return not_judged(CaseStatus::undecided, kOutOfMemory);
   if (error.fault == Fault::unsupported) return not_judged(CaseStatus::skipped, error.what());
   CaseResult result = not_judged(CaseStatus::fault, error.what());
   result.json["fault"] = result.rule = name_of(error.fault);
@@ -126,6 +128,32 @@ CaseResult after_second_run(CaseResult first, CaseResult second, Slot log) {
   return second;
 }
 
+/// A target owes no end to a wait that needs forward progress, and some break out of it.
+CaseResult with_warnings(CaseResult result, std::span<const Warning> warnings,
+                         const SourceLines& lines) {
+  const bool has_failed =
+      result.status == CaseStatus::illegal || result.status == CaseStatus::fault;
+  const bool may_be_stuck =
+      result.status == CaseStatus::illegal
+          ? !Rule{result.rule}.is_about_spirv()
+          : result.rule == name_of(Fault::hung) || result.rule == name_of(Fault::device_lost);
+  if (has_failed && may_be_stuck && needs_forward_progress(warnings)) {
+    const Json failure = summary_of(result), logged = result.json["logged"];
+    result =
+        not_judged(CaseStatus::undecided,
+                   "the shader needs forward progress, so this is not held against the target: " +
+                       result.note);
+    result.json.update({{"logged", logged}, {"failure", failure}});
+  } else if (has_failed && !warnings.empty()) {
+    result.note += "\nthe shader has faults of its own:";
+  }
+  result.json["warnings"] = json_of(warnings, lines);
+  std::string text = text_of(warnings);
+  if (!text.empty()) text.pop_back();
+  result.note += (result.note.empty() || text.empty() ? "" : "\n") + text;
+  return result;
+}
+
 /// One of the user's cases, analysed once for all targets.
 class CaseRunner {
  public:
@@ -135,16 +163,21 @@ class CaseRunner {
         test_case_(test_case),
         options_(options),
         saved_(saved),
-        judge_(test_case, options.judging) {}
+        judge_(test_case, options.judging),
+        warnings_(judge_.warnings()) {}
 
   CaseResult run(Target& target, const std::string& name) {
+    return with_warnings(run_until_decided(target, name), warnings_, judge_.shader()->lines);
+  }
+
+ private:
+  CaseResult run_until_decided(Target& target, const std::string& name) {
     CaseResult first = run_and_save(target, name, options_.log ? logged() : nullptr);
     if (options_.log || options_.no_log || !first.log_may_help || logged() == nullptr) return first;
     return after_second_run(std::move(first), run_and_save(target, name + "-logged", logged()),
                             logged()->slot());
   }
 
- private:
   /// Null if the shader cannot have a log.
   const LoggedJudge* logged() {
     if (!std::exchange(has_tried_log_, true)) {
@@ -172,9 +205,37 @@ class CaseRunner {
   const ConformanceOptions& options_;
   SavedObservations* saved_;
   Judge judge_;
+  std::vector<Warning> warnings_;
   std::optional<LoggedJudge> logged_;
   bool has_tried_log_ = false;
 };
+
+/// Reads every case, so that a bad one is reported before any runs. A large one among several is
+/// left empty, to be read again in its turn: it must not use up the memory of the others.
+std::map<std::string, std::optional<Case>> preload_cases(const ConformanceOptions& options) {
+  const auto is_large = [](const Binding& each) { return each.data.size() > (1U << 20); };
+  const std::vector<std::string> files = case_files(options.cases, options.known);
+  std::map<std::string, std::optional<Case>> cases;
+  for (const std::string& file : files) {
+    std::optional<Case>& kept = cases[file];
+    try {
+      kept = load_case(file, options.hlsl);
+      if (files.size() > 1 && std::ranges::any_of(kept->bindings, is_large)) kept.reset();
+    } catch (const std::bad_alloc&) {  // which its turn reports
+    }
+  }
+  return cases;
+}
+
+/// For the targets that have no whole result of it yet.
+void leave_last_case_undecided(ConformanceRun& run) {
+  for (auto& [name, device, results] : run.targets) {
+    results.resize(run.cases.size());
+    if (results.back().json.contains("case")) continue;
+    results.back() = not_judged(CaseStatus::undecided, kOutOfMemory);
+    results.back().json.update({{"case", run.cases.back()}, {"target", name}, {"device", device}});
+  }
+}
 
 }  // namespace
 
@@ -200,7 +261,7 @@ void compare_with_known(const KnownFailure* known, CaseResult& result) {
 ConformanceRun run_conformance(const ConformanceOptions& options) {
   std::optional<KnownFailures> known;
   if (!options.known.empty()) known = load_known_failures(options.known);
-  const std::map<std::string, Case> cases = load_cases(options.cases, options.hlsl, options.known);
+  std::map<std::string, std::optional<Case>> cases = preload_cases(options);
   std::optional<SavedObservations> saved;
   if (!options.save.empty()) saved.emplace(options.save);
   ConformanceRun run;
@@ -210,9 +271,8 @@ ConformanceRun run_conformance(const ConformanceOptions& options) {
     run.targets.push_back({name, targets.back().device()});
     fmt::print(stderr, "{}: {}\n", name, targets.back().device());
   }
-  for (const auto& [path, given] : cases) {
+  const auto run_everywhere = [&](const std::string& path, const Case& given) {
     CaseRunner runner(path, given, options, saved ? &*saved : nullptr);
-    run.cases.push_back(path);
     auto target = targets.begin();
     for (auto& [name, device, results] : run.targets) {
       const Budget clock(0);
@@ -222,6 +282,16 @@ ConformanceRun run_conformance(const ConformanceOptions& options) {
         compare_with_known(
             find_known(*known, {std::filesystem::weakly_canonical(path), name}, device), result);
       result.json.update({{"case", path}, {"target", name}, {"device", device}});
+    }
+  };
+  Progress progress("case", cases.size());
+  for (auto& [path, loaded] : cases) {
+    progress.step();
+    run.cases.push_back(path);
+    try {
+      run_everywhere(path, loaded ? std::move(*loaded) : load_case(path, options.hlsl));
+    } catch (const std::bad_alloc&) {
+      leave_last_case_undecided(run);
     }
   }
   return run;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "fuzz/runners/wire.h"
 #include "model/error.h"
 #include "model/strings.h"
@@ -46,13 +48,12 @@ void Connection::skip_banner(double seconds) {
 std::pair<Frame, std::string> Connection::receive(double seconds) {
   size_t bytes = 0;
   while ((bytes = protocol::frame_bytes(received_)) > received_.size()) {
+    received_.reserve(bytes);
     if (process_.read(received_, seconds)) continue;
     throw TargetError(Fault::crashed, process_.exit_reason() +
                                           (received_.empty() ? "" : " in the middle of a frame"));
   }
-  auto frame = protocol::unframed(received_);
-  received_.erase(0, bytes);
-  return frame;
+  return protocol::unframed(std::exchange(received_, received_.substr(bytes)));
 }
 
 std::string Connection::ask(std::string_view frame, Frame answer, double seconds) {

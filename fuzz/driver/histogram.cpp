@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "oracle/progress.h"
+
 namespace dxatom {
 namespace {
 
@@ -11,7 +13,7 @@ Prediction as_prediction(const Observation& observed) {
   Prediction memory;
   for (const ObservedResource& seen : observed) {
     ExpectedResource& resource = memory.resources.emplace_back(ExpectedResource{seen.slot});
-    for (const std::optional<uint32_t>& word : seen.data) resource.data.push_back({word});
+    for (const ObservedWord word : seen.data) resource.data.push_back({word});
     if (seen.counter) resource.counter = {seen.counter};
   }
   return memory;
@@ -38,7 +40,9 @@ Histogram run_repeatedly(Target& target, const Case& test_case, const Judge& jud
                          const LoggedJudge* logged) {
   Histogram histogram;
   auto& [distinct, bins, allowed, worst] = histogram;
+  Progress progress("run", runs);
   for (uint32_t run = 0; run < runs; ++run) {
+    progress.step();
     auto [observed, judgement] =
         logged != nullptr ? logged->run(target) : JudgedRun{target.execute(test_case)};
     const size_t bin = std::ranges::find(distinct, observed) - distinct.begin();

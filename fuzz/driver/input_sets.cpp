@@ -56,9 +56,8 @@ void append_packed(protocol::Words& packed, std::span<const uint32_t> texels, ui
   }
 }
 
-std::vector<std::optional<uint32_t>> unpacked(const uint32_t* packed, size_t count,
-                                              uint32_t bytes) {
-  std::vector<std::optional<uint32_t>> texels(count);
+std::vector<ObservedWord> unpacked(const uint32_t* packed, size_t count, uint32_t bytes) {
+  std::vector<ObservedWord> texels(count);
   for (size_t i = 0; i < count; ++i)
     texels[i] = packed[i * bytes / 4] >> 8 * (i * bytes % 4) & ((1U << 8 * bytes) - 1);
   return texels;

@@ -170,6 +170,8 @@ Unmet unmet_requirement(const Case& test_case, const protocol::Hello& device) {
 
 std::optional<std::string> risk_in(const Case& test_case, double seconds) {
   const UndefinedBehaviour found = undefined_behaviour_of(test_case, seconds);
+  if (!found.is_risky && needs_forward_progress(Judge(test_case, {.timeout = seconds}).warnings()))
+    return "it needs forward progress";
   if (!found.is_risky) return std::nullopt;
   if (found.lines.empty()) return "an undefined value steers it";
   const auto& [reason, line] = *found.lines.rbegin();

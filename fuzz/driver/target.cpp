@@ -147,8 +147,10 @@ void Target::ask(const protocol::Job& job,
   cases_run_ += job.sets.size();
   const double started = unix_time();
   try {
-    take(protocol::decode<protocol::Result>(
-        connection_->ask(framed_for(hello_, job), Frame::result, hang_seconds_)));
+    // In steps, since each of these may be as large as the case.
+    std::string reply = connection_->ask(framed_for(hello_, job), Frame::result, hang_seconds_);
+    const auto result = protocol::decode<protocol::Result>(std::string(std::move(reply)));
+    take(result);
   } catch (const TargetError& error) {
     // Some drivers end the process when their GPU has been reset.
     const bool died_late =
@@ -160,6 +162,9 @@ void Target::ask(const protocol::Job& job,
     if (error.fault == Fault::garbled || !connection_->is_usable()) connection_.reset();
     if (error.fault == Fault::set_up) throw InputError(error.what());
     if (error.fault == Fault::invalid_call) throw InvalidCall(error.what());
+    throw;
+  } catch (const std::bad_alloc&) {
+    connection_.reset();  // it may be in the middle of a frame
     throw;
   }
 }

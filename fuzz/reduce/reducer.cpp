@@ -11,6 +11,7 @@
 #include "model/dxbc/binary/container.h"
 #include "oracle/check/undefined_behaviour.h"
 #include "oracle/io/case_file.h"
+#include "oracle/progress.h"
 
 namespace dxatom {
 namespace {
@@ -274,6 +275,7 @@ class Reducer {
   /// Also true for one that is the best case already.
   bool try_candidate(Case candidate) {
     if (options_.must_stop() || !prepare(candidate)) return false;
+    progress_.step();
     const size_t hash = std::hash<std::string>()(case_text(candidate));
     if (hash == best_hash_) return true;
     try {
@@ -307,6 +309,7 @@ class Reducer {
   uint32_t culprit_ = 0, next_line_ = 0;
   bool are_probes_usable_ = false, any_rule_ = false, shrank_ = false;
   bool probes_each_ = false;
+  Progress progress_{"candidate"};
   bool sweeps_ = true;  // dead code goes from each candidate, unless the fault needs some
 };
 

@@ -34,6 +34,9 @@ constexpr bool is_recoverable(Fault fault) {
          fault == Fault::set_up;
 }
 
+/// What a runner says as it ends for that reason.
+constexpr std::string_view kRunnerOutOfMemory = "the runner ran out of memory";
+
 class TargetError : public std::runtime_error {
  public:
   TargetError(Fault kind, const std::string& message) : std::runtime_error(message), fault(kind) {}

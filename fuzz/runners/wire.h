@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <string_view>
 #include <type_traits>
@@ -146,11 +147,11 @@ inline size_t frame_bytes(std::string_view received) {
 }
 
 /// The kind and the payload of a whole frame.
-inline std::pair<Frame, std::string> unframed(std::string_view frame) {
+inline std::pair<Frame, std::string> unframed(std::string frame) {
   const auto header = decode<Header>(frame);
-  const std::string_view payload = frame.substr(sizeof header, header.bytes);
-  if (checksum(payload) != header.checksum) garbled("sent a frame that arrived altered");
-  return {header.frame, std::string(payload)};
+  frame.erase(0, sizeof header).resize(std::min<size_t>(frame.size(), header.bytes));
+  if (checksum(frame) != header.checksum) garbled("sent a frame that arrived altered");
+  return {header.frame, std::move(frame)};
 }
 
 }  // namespace dxatom::protocol

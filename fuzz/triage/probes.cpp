@@ -66,10 +66,11 @@ Case with_log(Case test_case, const Entries& entries) {
 
 /// Of the last binding.
 std::vector<ExpectedWord> predicted_log(const Case& test_case) {
-  Prediction all = Judge(test_case, {.timeout = kSecondsToPredict}).quick_prediction();
-  return std::move(
+  const Prediction all = Judge(test_case, {.timeout = kSecondsToPredict}).quick_prediction();
+  const ExpectedWords& log =
       std::ranges::find(all.resources, test_case.bindings.back().slot, &ExpectedResource::slot)
-          ->data);
+          ->data;
+  return {log.begin(), log.end()};
 }
 
 /// Whether a thread may arrive just after this instruction, and code may stand there.
@@ -117,7 +118,7 @@ bool gives_floats(const Instruction& each) {
 /// Of one thread, or of all in turn.
 struct ProbeLog {
   std::span<const ExpectedWord> expected, places;
-  std::span<const std::optional<uint32_t>> observed;
+  std::span<const ObservedWord> observed;
 
   /// The first word that is wrong, or the size.
   [[nodiscard]] size_t first_wrong(const Code& code, bool heeds_zero_signs) const {

@@ -110,17 +110,8 @@ constexpr std::string_view kind_of(Reason reason) {
 /// What the instruction that a defined value is traced to did with it.
 enum class Role : uint8_t { none, stored, loaded, updated, returned };
 
-/// Where several roles meet, the highest is blamed for a wrong value.
-constexpr int precedence(Role role) {
-  switch (role) {
-    case Role::none: return 0;
-    case Role::stored: return 1;
-    case Role::loaded: return 2;
-    case Role::updated: return 3;
-    case Role::returned: break;
-  }
-  return 4;
-}
+/// Where several roles meet, the last listed is blamed for a wrong value.
+constexpr int precedence(Role role) { return static_cast<int>(role); }
 
 struct Cause {
   uint32_t line = 0;
@@ -145,5 +136,10 @@ struct Cause {
     return merged;
   }
 };
+
+/// A register that was never written is blamed on the line that first uses it.
+inline void blame_use(Cause& cause, uint32_t line) {
+  if (cause.reason != Reason::none && cause.line == 0) cause.line = line;
+}
 
 }  // namespace dxatom

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <bit>
+#include <cstddef>
+#include <cstring>
+
 #include "model/domain/known_bits.h"
 #include "model/domain/provenance.h"
 #include "model/domain/value_range.h"
@@ -29,8 +33,11 @@ struct Value {
 
   /// Becomes a known value. Building one elsewhere to copy it here would stall the hot loops.
   void settle(Word bits, Cause trace = {}) {
-    word = Bits(bits);
-    cause = trace;
+    // In one store, since the load of a copy would wait for two.
+    using Halves [[gnu::vector_size(16)]] = uint64_t;
+    const Halves both{std::bit_cast<uint64_t>(Bits(bits)), std::bit_cast<uint64_t>(trace)};
+    static_assert(offsetof(Value, pending_read) == sizeof both);
+    std::memcpy(static_cast<void*>(this), &both, sizeof both);
     pending_read = 0;
     range = {};
   }

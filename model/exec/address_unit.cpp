@@ -5,8 +5,6 @@
 namespace dxatom {
 namespace {
 
-constexpr uint32_t kNoWord = 0xffffffff;
-
 /// A thread that may have been discarded is taken as active, on a path that is uncertain.
 /// `merged` must outlive the point.
 void add_open_discard(ExecutionPoint& point, Cause& merged) {
@@ -17,14 +15,6 @@ void add_open_discard(ExecutionPoint& point, Cause& merged) {
 }
 
 Word may_be_active(const Registers& registers) { return registers[ir::kActive].word.highest(); }
-
-template <class V>
-[[gnu::always_inline]] inline Location<V> location_of(const View& view, const ir::Address& address,
-                                                      const std::array<V, 3>& components) {
-  if (address.is_counter) return {};
-  const auto [x, y, z] = view.extent;
-  return locate<V>(view.resource.layout, {V(x), V(y), V(z)}, components, address.offset);
-}
 
 /// An open address is blamed before the fault that it may lead to.
 Cause fault_at(const Location<Bits>& location, const Bits& unchecked, const Cause& open_address,
@@ -64,23 +54,6 @@ struct AddressUnit::Resolution {
 AddressUnit::AddressUnit(const BoundModule& bound, MemorySystem& memory)
     : dropped(bound.views.size()), bound_(bound), views_(bound.views), memory_(memory) {}
 
-// The rules on machine words, for an address without open bits. Gives kNoWord unless the access is
-// performed; resolve() then applies the same rules to known bits.
-[[gnu::always_inline]] inline uint32_t AddressUnit::known_word(AccessKind kind,
-                                                               const ir::Address& address,
-                                                               const Registers& registers) const {
-  const View& view = views_[address.resource];
-  const Bits& x = registers[address.components[0]].word;
-  const Bits& y = registers[address.components[1]].word;
-  const Bits& z = registers[address.components[2]].word;
-  if ((x.open | y.open | z.open) != 0) return kNoWord;
-  const Location<Word> location = location_of<Word>(view, address, {x.bits, y.bits, z.bits});
-  if (effect_of(kind, view.resource.out_of_bounds, location, may_be_active(registers)).performed ==
-      0)
-    return kNoWord;
-  return address.is_counter ? view.counter_word() : word_index(view.extent, location.at);
-}
-
 AddressUnit::Resolution AddressUnit::resolve(AccessKind kind, const ir::Address& address,
                                              const ExecutionPoint& point) {
   const View& view = views_[address.resource];
@@ -94,7 +67,7 @@ AddressUnit::Resolution AddressUnit::resolve(AccessKind kind, const ir::Address&
     components[axis] = component.word;
     if (component.is_open()) open_address = open_address | component.cause;
   }
-  Location<Bits> location = location_of(view, address, components);
+  Location<Bits> location = location_of(view, view.resource.layout, address, components);
   left_bounds |= surely(active) && !surely(location.valid());
   Resolution resolved{location, effect_of(kind, bounds, location, active)};
   const Bits& unchecked =
@@ -123,15 +96,15 @@ AddressUnit::Resolution AddressUnit::resolve(AccessKind kind, const ir::Address&
 void AddressUnit::access(const ir::Load& load, ExecutionPoint point, Registers& registers) {
   Cause uncertainty;
   add_open_discard(point, uncertainty);
-  const uint32_t word = known_word(AccessKind::load, load.address, registers);
+  const uint32_t word =
+      known_word(AccessKind::load, load.address, registers, may_be_active(registers));
   const View& view = views_[load.address.resource];
   if (word == kNoWord) {
     registers[load.result] = load_unresolved(load, point, registers);
   } else if (view.resource.is_writable()) {
     registers[load.result] = read(point, load.address.resource, word);
   } else {
-    registers[load.result].settle(view.binding->data[view.first_word + word],
-                                  {.line = point.instruction->line, .role = Role::loaded});
+    load_read_only(view, word, point.instruction->line, registers[load.result]);
   }
 }
 
@@ -197,7 +170,7 @@ Value AddressUnit::write(Access& access, const ir::Address& address, Registers& 
   add_open_discard(access.point, uncertainty);
   access.view = address.resource;
   access.line = access.point.instruction->line;
-  access.word = known_word(access.kind, address, registers);
+  access.word = known_word(access.kind, address, registers, may_be_active(registers));
   return access.word != kNoWord ? write_word(access) : write_unresolved(access, address, registers);
 }
 
@@ -250,7 +223,7 @@ std::span<Value> AddressUnit::dropped_stores(ir::ResourceId view, Registers& reg
 
 void AddressUnit::fence(const ExecutionPoint& point, const Fence& fence, Registers& registers) {
   memory_.fence(point, fence);
-  std::fill(registers.begin() + bound_.module.registers.size(), registers.end(), Value{});
+  forget_dropped_stores(registers);
 }
 
 void AddressUnit::clobber_all(const ExecutionPoint& point, const Cause& cause) {

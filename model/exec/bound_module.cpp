@@ -25,6 +25,38 @@ BoundModule::BoundModule(std::shared_ptr<const ir::Module> shader, std::span<con
     if (each.as<ir::Store>() != nullptr) stored.insert(each.address()->resource);
   }
   std::ranges::set_intersection(loaded, stored, std::back_inserter(forwardable));
+  find_restored_registers();
+}
+
+// Those that a run may change, unless each run sets them before it reads them or branches.
+void BoundModule::find_restored_registers() {
+  struct Use {
+    bool is_read = false, may_change = false, is_set_first = false;
+  };
+  ir::RegisterMap<Use> uses;
+  uses.resize(module.registers.size());
+  uses[ir::kActive].is_read = true;  // by every access
+  bool has_branched = false;
+  for (const ir::Instruction& each : module.code) {
+    each.visit([&]<class Op>(const Op& op) {
+      for (const ir::Reg source : op.sources()) uses[source].is_read = true;
+      if constexpr (requires { op.array; }) {
+        for (uint32_t i = 0; i < op.array.length; ++i)
+          uses[op.array[i]].is_read = uses[op.array[i]].may_change = true;
+      }
+    });
+    has_branched |= each.target() != nullptr;
+    Use& result = uses[each.result()];
+    result.is_set_first |= !has_branched && !result.is_read;
+    result.may_change = true;
+  }
+  for (uint32_t reg = 0; reg < uses.size(); ++reg) {
+    const auto [is_read, may_change, is_set_first] = uses[reg];
+    // Reading an open value may write the line of its first use into it.
+    if (!is_set_first && (may_change || (is_read && module.registers[reg].is_open())))
+      restored_.push_back(ir::Reg{reg});
+    if (reg < ir::kBuiltinRegisters && is_read) inputs_read_ |= 1U << reg;
+  }
 }
 
 Extent BoundModule::grid(uint32_t launch) const {
@@ -38,6 +70,16 @@ void BoundModule::start(Invocation& thread, uint32_t launch, const Extent& group
                         uint32_t flat) const {
   thread.place(module.registers, 0);
   set_inputs([&](ir::Reg reg, Word bits) { thread.set(reg, bits); }, launch, group, flat);
+}
+
+[[gnu::flatten]] void BoundModule::restart(Invocation& thread, uint32_t launch, const Extent& group,
+                                           uint32_t flat) const {
+  thread.rewind(module.registers, restored_);
+  set_inputs(
+      [&, read = inputs_read_](ir::Reg reg, Word bits) {
+        if ((read >> static_cast<uint32_t>(reg) & 1) != 0) thread.set(reg, bits);
+      },
+      launch, group, flat);
 }
 
 bool BoundModule::sees_record_order(ir::ResourceId view) const {

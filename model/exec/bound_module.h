@@ -40,6 +40,9 @@ struct BoundModule {
   }
   /// Puts `thread` at the first instruction, with its IDs.
   void start(Invocation& thread, uint32_t launch, const Extent& group, uint32_t flat) const;
+  /// The same, more quickly, for a thread that was started before. It leaves as they are the
+  /// registers that no instruction can read so.
+  void restart(Invocation& thread, uint32_t launch, const Extent& group, uint32_t flat) const;
   /// Whether the order in which a launch finds an append view's records can change its result.
   [[nodiscard]] bool sees_record_order(ir::ResourceId view) const;
 
@@ -57,7 +60,11 @@ struct BoundModule {
   Tracer* tracer = nullptr;
 
  private:
+  void find_restored_registers();
+
   std::vector<Extent> ids_in_group_;
+  std::vector<ir::Reg> restored_;  // that a restart must give their first values again
+  uint32_t inputs_read_ = 0;       // a bit for each built-in register
 };
 
 }  // namespace dxatom

@@ -19,14 +19,29 @@ Value computed_from_open(IntOp op, const Value& a, const Value& b, const Value& 
   return Value::of(evaluate<Word>(op, {a.word, b.word, c.word}), a.cause | b.cause | c.cause);
 }
 
+/// Does the operation on machine words, if its operands are known and it is defined on them.
+[[gnu::always_inline]] inline bool compute_known(const ir::IntArith& arith, Registers& registers) {
+  const Value& a = registers[arith.operands[0]];
+  if (arith.op == IntOp::mov) {
+    if (!a.is_open()) registers[arith.result] = a;
+    return !a.is_open();
+  }
+  const Value& b = registers[arith.operands[1]];
+  const Value& c = registers[arith.operands[2]];
+  const std::array operands{a.word.bits, b.word.bits, c.word.bits};
+  if ((a.word.open | b.word.open | c.word.open) != 0 || is_undefined(arith.op, operands) != 0 ||
+      (arith.op == IntOp::select && (a.word.bits != 0 ? b : c).range)) {
+    return false;
+  }
+  const Cause* traced = precedence(b.cause.role) > precedence(a.cause.role) ? &b.cause : &a.cause;
+  if (precedence(c.cause.role) > precedence(traced->role)) traced = &c.cause;
+  registers[arith.result].settle(compute(arith.op, operands), *traced);
+  return true;
+}
+
 Bits holds(const ir::Condition& condition, const Registers& registers) {
   const Bits truth = nonzero(registers[condition.value].word);
   return condition.nonzero ? truth : ~truth;
-}
-
-/// A register that was never written is blamed on the line that first uses it.
-void blame_use(Cause& cause, uint32_t line) {
-  if (cause.reason != Reason::none && cause.line == 0) cause.line = line;
 }
 
 Cause used_at(Cause cause, uint32_t line) {
@@ -76,22 +91,16 @@ struct Invocation::Executor {
     const Value& a = registers[arith.operands[0]];
     const Value& b = registers[arith.operands[1]];
     const Value& c = registers[arith.operands[2]];
-    const std::array operands{a.word.bits, b.word.bits, c.word.bits};
     Value& result = registers[arith.result];
+    if (compute_known(arith, registers)) return;
     if (arith.op == IntOp::mov) {
       result = a;
     } else if (arith.op == IntOp::select && !a.is_open() && (a.word.bits != 0 ? b : c).range) {
       result = a.word.bits != 0 ? b : c;
     } else if ((a.word.open | b.word.open | c.word.open) != 0) {
       result = computed_from_open(arith.op, a, b, c, line);
-    } else if (is_undefined(arith.op, operands) != 0) {
-      result = Value::open(Cause::of(Reason::overflow, line));
     } else {
-      const Cause* traced = &a.cause;
-      for (const Value* other : {&b, &c}) {
-        if (precedence(other->cause.role) > precedence(traced->role)) traced = &other->cause;
-      }
-      result.settle(compute(arith.op, operands), *traced);
+      result = Value::open(Cause::of(Reason::overflow, line));
     }
   }
 
@@ -176,6 +185,16 @@ void Invocation::place(const Registers& registers, ir::Label next) {
   registers_.resize(address_unit_.registers_needed());
   std::fill(std::copy(registers.begin(), registers.end(), registers_.begin()), registers_.end(),
             Value{});
+  start_at(next);
+}
+
+void Invocation::rewind(const Registers& registers, std::span<const ir::Reg> restored) {
+  for (const ir::Reg reg : restored) registers_[reg] = registers[reg];
+  address_unit_.forget_dropped_stores(registers_);
+  start_at(0);
+}
+
+void Invocation::start_at(ir::Label next) {
   next_ = next;
   iterations_ = 0;
   iteration_unknown_ = skipped_a_barrier_ = false;
@@ -254,8 +273,52 @@ bool Invocation::follow_every_path() {
   return false;
 }
 
+Invocation::Stop Invocation::stop() const {
+  return last_->as<ir::Return>() != nullptr ? Stop::finished : Stop::at_barrier;
+}
+
 Invocation::Stop Invocation::run(uint32_t iterations) {
-  return address_unit_.tracer() != nullptr ? execute<true>(iterations) : execute<false>(iterations);
+  if (address_unit_.tracer() != nullptr) return execute<true>(iterations);
+  return execute_known() ? stop() : execute<false>(iterations);
+}
+
+// Most of what a thread executes has known operands and a valid address, and then needs none of the
+// general rules. This goes on for as long as that holds, and says whether the thread has stopped.
+[[gnu::flatten]] inline bool Invocation::execute_known() {
+  if (registers_[ir::kActive].word != Bits(kAllBits)) return false;
+  const ir::Instruction* const code = code_.data();
+  for (ir::Label at = next_;;) {
+    const ir::Instruction* each = code + at;
+    const auto here = [&] { return point(at, registers_, nullptr); };
+    ir::Label next = at + 1;
+    bool stops = false;
+    const bool is_done = each->visit([&]<class Op>(const Op& op) {
+      if constexpr (std::is_same_v<Op, ir::IntArith>) {
+        return compute_known(op, registers_);
+      } else if constexpr (requires { op.address; }) {
+        return address_unit_.access_known(op, each->line, registers_, here);
+      } else if constexpr (std::is_same_v<Op, ir::Branch>) {
+        const Bits& condition = registers_[op.condition.value].word;
+        if ((condition.bits != 0) == op.condition.nonzero) next = op.target;
+        return condition.open == 0;
+      } else if constexpr (std::is_same_v<Op, ir::Jump>) {
+        return (next = op.target) > at;
+      } else if constexpr (std::is_same_v<Op, ir::Sync>) {
+        address_unit_.fence(here(), op.fence, registers_);
+        stops = op.fence.is_barrier;
+        return true;
+      } else {
+        next = at;
+        return stops = std::is_same_v<Op, ir::Return>;
+      }
+    });
+    if (!is_done || stops) {
+      last_ = each;
+      next_ = is_done ? next : at;
+      return stops;
+    }
+    at = next;
+  }
 }
 
 Invocation::Stop Invocation::step() { return execute<false, true>(UINT32_MAX); }
@@ -284,6 +347,7 @@ Invocation::Stop Invocation::execute(uint32_t iterations) {
       if (each.is_barrier()) return Stop::at_barrier;
     }
     if constexpr (kSteps) return Stop::paused;
+    if (!kTraced && execute_known()) return stop();
   }
 }
 

@@ -15,6 +15,8 @@ class Invocation {
 
   /// Starts over at instruction `next`.
   void place(const Registers& registers, ir::Label next);
+  /// Starts over at the first instruction, and takes only the `restored` ones of the registers.
+  void rewind(const Registers& registers, std::span<const ir::Reg> restored);
   void set(ir::Reg reg, Word bits) { registers_[reg].settle(bits); }
   /// Runs on, for at most this many iterations of loops since it was placed.
   Stop run(uint32_t iterations);
@@ -32,7 +34,10 @@ class Invocation {
 
   [[nodiscard]] ExecutionPoint point(ir::Label at, const Registers& registers,
                                      const Cause* uncertainty) const;
+  void start_at(ir::Label next);
   bool follow_every_path();
+  bool execute_known();
+  [[nodiscard]] Stop stop() const;
   template <bool kTraced, bool kSteps = false>
   Stop execute(uint32_t iterations);
 

@@ -5,12 +5,6 @@
 namespace dxatom {
 namespace {
 
-Value traced(Value value, uint32_t line, Role role) {
-  if (!value.is_open()) value.cause = {.line = line, .role = role};
-  if (value.cause.line == 0) value.cause.line = line;
-  return value;
-}
-
 bool is_tight(const Value& value) { return !value.is_open() || value.range.tight; }
 
 /// Shaders take the least or the greatest of floats by their bits, so these keep the range.
@@ -34,25 +28,15 @@ Value Access::left(const Value& old) const {
     made.optional = false;
     return either(old, made.left(old), Cause::of(Reason::out_of_bounds, line));
   }
-  if (kind == AccessKind::store)
-    return value.cause.line == 0 ? traced(value, line, Role::stored) : value;
-  if ((old.word.open | compare.word.open | value.word.open) == 0) {
-    return {Bits(updated(atomic, old.word.bits, compare.word.bits, value.word.bits)),
-            {.line = line, .role = Role::updated}};
-  }
+  if (kind == AccessKind::store) return value.cause.line == 0 ? traced(value, Role::stored) : value;
+  if (Value next = old; update_known(next)) return next;
   if ((is_max(atomic) || is_min(atomic)) && is_tight(old) && is_tight(value)) {
-    return traced(extreme(atomic, old, value), line, Role::updated);
+    return traced(extreme(atomic, old, value), Role::updated);
   }
-  if (atomic == AtomicOp::exch && value.range) return traced(value, line, Role::updated);
+  if (atomic == AtomicOp::exch && value.range) return traced(value, Role::updated);
   const Cause inputs =
       atomic == AtomicOp::exch ? value.cause : old.cause | compare.cause | value.cause;
-  return traced({updated(atomic, old.word, compare.word, value.word), inputs}, line, Role::updated);
-}
-
-Value Access::result(const Value& old) const {
-  if (kind == AccessKind::load) return old.cause.line == 0 ? traced(old, line, Role::loaded) : old;
-  const Bits next = uses_counter(atomic) ? updated(atomic, old.word, Bits(), Bits()) : Bits();
-  return traced({returned(atomic, old.word, next), old.cause}, line, Role::returned);
+  return traced({updated(atomic, old.word, compare.word, value.word), inputs}, Role::updated);
 }
 
 Coordinates coordinates_of(const View& view, uint32_t word) {

@@ -42,8 +42,38 @@ struct Access {
   [[nodiscard]] bool writes() const { return kind != AccessKind::load; }
   /// The word that a write leaves where `old` was.
   [[nodiscard]] Value left(const Value& old) const;
+  /// Puts that in place of `old`.
+  void apply(Value& old) const {
+    if (kind == AccessKind::store && !optional && value.cause.line != 0) {
+      old = value;
+    } else if (kind == AccessKind::store || optional || !update_known(old)) {
+      old = left(old);
+    }
+  }
   /// What the thread gets, if the word was `old`.
-  [[nodiscard]] Value result(const Value& old) const;
+  [[nodiscard]] Value result(const Value& old) const {
+    if (kind == AccessKind::load) return old.cause.line == 0 ? traced(old, Role::loaded) : old;
+    const Bits next = uses_counter(atomic) ? updated(atomic, old.word, Bits(), Bits()) : Bits();
+    const Bits got = returned(atomic, old.word, next);
+    if (got.open != 0) return traced({got, old.cause}, Role::returned);
+    Value known;
+    known.settle(got.bits, {.line = line, .role = Role::returned});
+    return known;
+  }
+
+ private:
+  [[nodiscard]] Value traced(Value traceless, Role role) const {
+    if (!traceless.is_open()) traceless.cause = {.line = line, .role = role};
+    if (traceless.cause.line == 0) traceless.cause.line = line;
+    return traceless;
+  }
+  /// Does an atomic on machine words, if no bit is open.
+  bool update_known(Value& old) const {
+    if ((old.word.open | compare.word.open | value.word.open) != 0) return false;
+    old.settle(updated(atomic, old.word.bits, compare.word.bits, value.word.bits),
+               {.line = line, .role = Role::updated});
+    return true;
+  }
 };
 
 /// Along View::extent.

@@ -1,29 +1,26 @@
 #pragma once
 
-#include "model/domain/value.h"
-#include "model/semantics/view.h"
+#include "model/exec/view_contents.h"
 
 namespace dxatom {
 
 /// A u# once every launch is over.
 struct FinalView {
-  /// `all` has the counter last, if the view has one.
-  FinalView(uint32_t number, const View& own, std::vector<Value> all)
-      : index(number), view(own), words(std::move(all)) {
-    if (!view.has_counter()) return;
-    counter = words.back();
-    words.pop_back();
+  FinalView(uint32_t number, const View& own, ViewContents contents)
+      : index(number), view(own), words(std::move(contents)) {
+    if (view.has_counter()) counter = words[view.counter_word()];
   }
+  /// `all` has the counter last, if the view has one.
+  FinalView(uint32_t number, const View& own, const std::vector<Value>& all)
+      : FinalView(number, own, ViewContents(own, all)) {}
 
   /// The counter is the word after the last.
-  [[nodiscard]] const Value& at(uint32_t word) const {
-    return word < words.size() ? words[word] : *counter;
-  }
+  [[nodiscard]] Value at(uint32_t word) const { return words[word]; }
 
   uint32_t index;  // among the case's views
   View view;
   /// Of the view, not of its whole buffer. An append view's records may lie in any other order.
-  std::vector<Value> words;
+  ViewContents words;
   std::optional<Value> counter;
 };
 

@@ -5,25 +5,23 @@
 
 namespace dxatom {
 
-Records::Records(const View& view, std::span<Value> words, const Value& count)
-    : words_(words.first(view.words())),
-      stride_(view.extent[0]),
-      size_(count.is_open() ? 0 : std::min(count.word.bits, view.extent[1])),
-      line_(view.resource.line),
-      beyond_(count.is_open() ? count.cause : Cause::of(Reason::append_contents, line_)) {}
-
-void Records::forget_the_rest() const {
-  std::fill(words_.begin() + size_ * stride_, words_.end(), Value::open(beyond_));
+uint32_t records_within(const View& view, const Value& count) {
+  return count.is_open() ? 0 : std::min(count.word.bits, view.extent[1]);
 }
 
-void Records::blend() const {
-  for (uint32_t field = 0; size_ > 1 && field < stride_; ++field) {
-    Value any = words_[field];
-    for (uint32_t record = 1; record < size_; ++record) {
-      any = either(any, (*this)[record][field], Cause::of(Reason::append_order, line_));
-    }
-    for (uint32_t record = 0; record < size_; ++record) (*this)[record][field] = any;
-  }
+Value beyond_the_count(const View& view, const Value& count) {
+  return Value::open(count.is_open() ? count.cause
+                                     : Cause::of(Reason::append_contents, view.resource.line));
+}
+
+Records::Records(const View& view, std::span<Value> words, const Value& count)
+    : words_(words.first(std::min<size_t>(words.size(), view.words()))),
+      stride_(view.extent[0]),
+      size_(records_within(view, count)),
+      beyond_(beyond_the_count(view, count)) {}
+
+void Records::forget_the_rest() const {
+  std::fill(words_.begin() + size_ * stride_, words_.end(), beyond_);
 }
 
 void Records::arrange(std::span<const uint32_t> order) const {

@@ -9,7 +9,30 @@
 /// records beyond the count are undefined, and the others lie in any order.
 namespace dxatom {
 
-/// The records within an append view's count. It changes the words that it is given.
+/// How many records lie within the count.
+uint32_t records_within(const View& view, const Value& count);
+/// What each word past those holds.
+Value beyond_the_count(const View& view, const Value& count);
+
+/// What each of the first `records` holds if they lie in any order: every bit is open in which
+/// two of them differ.
+template <class Words>
+std::vector<Value> any_record(const View& view, const Words& words, uint32_t records) {
+  const uint32_t stride = view.extent[0];
+  const Cause choice = Cause::of(Reason::append_order, view.resource.line);
+  std::vector<Value> any;
+  for (uint32_t word = 0; word < records * stride; ++word) {
+    if (word < stride) {
+      any.push_back(words[word]);
+    } else {
+      any[word % stride] = either(any[word % stride], words[word], choice);
+    }
+  }
+  return any;
+}
+
+/// The records within an append view's count. It changes the words that it is given, which must
+/// reach at least that far.
 class Records {
  public:
   Records(const View& view, std::span<Value> words, const Value& count);
@@ -20,8 +43,6 @@ class Records {
   }
 
   void forget_the_rest() const;
-  /// Opens every bit in which two records differ.
-  void blend() const;
   /// Puts record `order[i]` at `i`.
   void arrange(std::span<const uint32_t> order) const;
   /// The order that sorts them.
@@ -32,8 +53,7 @@ class Records {
   std::span<Value> words_;
   uint32_t stride_;
   uint32_t size_;
-  uint32_t line_;
-  Cause beyond_;
+  Value beyond_;
 };
 
 }  // namespace dxatom

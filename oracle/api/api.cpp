@@ -49,11 +49,9 @@ template <class Work>
 dxatom_status guarded(dxatom_message* message, Work work) noexcept {
   try {
     return work();
-  } catch (const std::bad_alloc&) {
-    return say(message, DXATOM_UNDECIDED, "out of memory");
   } catch (const std::exception& error) {
     return say(message, leaves_undecided(error) ? DXATOM_UNDECIDED : DXATOM_BAD_INPUT,
-               error.what());
+               message_of(error));
   }
 }
 

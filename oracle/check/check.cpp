@@ -79,7 +79,7 @@ class Portfolio {
 
   /// Runs a method for at most so much work, and half of the time that is left.
   template <class Method>
-  auto within_limits(uint64_t work, Method method) const -> decltype(method(budget_)) {
+  std::invoke_result_t<Method, Budget&> within_limits(uint64_t work, Method method) const {
     try {
       Budget own(budget_.seconds_left() / 2, std::min(work, options_.work));
       return method(own);

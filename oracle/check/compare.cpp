@@ -90,11 +90,11 @@ struct MismatchFinder {
     }
   }
 
-  void add(const FinalView& last, const std::vector<Value>& words, const ObservedResource& seen) {
-    const size_t first = last.view.first_word;
+  void add(const FinalView& last, const ViewContents& words, const ObservedResource& seen) {
+    const size_t first = last.view.first_word, count = words.size();
     for (size_t i = 0; i < seen.data.size(); ++i) {
       if (!seen.data[i]) continue;
-      if (i >= first && i - first < words.size()) {
+      if (i >= first && i - first < count) {
         add(last, i, true, words[i - first], *seen.data[i]);
       } else {
         add(last, i, false, Value::known(last.view.binding->data[i]), *seen.data[i]);

@@ -4,21 +4,15 @@
 #include <optional>
 
 #include "model/case.h"
+#include "oracle/check/packed_words.h"
 #include "oracle/check/rule.h"
 #include "oracle/check/warning.h"
 
 namespace dxatom {
 
-/// What every legal execution leaves in one word.
-struct ExpectedWord {
-  std::optional<uint32_t> value;  // empty when open
-  Reason reason = Reason::none;   // why it is open
-  uint32_t line = 0;              // where it became so
-};
-
 struct ExpectedResource {
   Slot slot;
-  std::vector<ExpectedWord> data;  // the whole buffer
+  ExpectedWords data;  // the whole buffer
   std::optional<ExpectedWord> counter;
 };
 
@@ -40,8 +34,8 @@ struct Prediction {
 
 struct ObservedResource {
   Slot slot;
-  std::vector<std::optional<uint32_t>> data;  // the whole buffer, or empty if not observed
-  std::optional<uint32_t> counter;
+  std::vector<ObservedWord> data;  // the whole buffer, or empty if not observed
+  ObservedWord counter;
 
   bool operator==(const ObservedResource&) const = default;
 };

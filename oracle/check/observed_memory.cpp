@@ -50,7 +50,7 @@ ObservedMemory::ObservedMemory(const BoundModule& bound, const Observation& obse
 bool ObservedMemory::empty() const {
   return std::ranges::none_of(resources_, [](const ObservedResource* seen) {
     return seen != nullptr &&
-           (seen->counter || std::ranges::any_of(seen->data, &std::optional<Word>::has_value));
+           (seen->counter || std::ranges::any_of(seen->data, &ObservedWord::has_value));
   });
 }
 

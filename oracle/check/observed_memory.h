@@ -32,7 +32,8 @@ class ObservedMemory {
     const View& view = views_[place.view];
     if (seen == nullptr) return std::nullopt;
     if (place.word == view.words()) return seen->counter;
-    return seen->data.empty() ? std::nullopt : seen->data[view.first_word + place.word];
+    if (seen->data.empty()) return std::nullopt;
+    return seen->data[view.first_word + place.word];
   }
   [[nodiscard]] bool empty() const;
   /// Empty as well for a record of an append view, which may have moved.

@@ -1,13 +1,17 @@
 #include <algorithm>
 
-#include "model/semantics/append.h"
 #include "oracle/check/explore/explore.h"
+#include "oracle/check/symbolic/symbolic.h"
 
 namespace dxatom {
 namespace {
 
 // What `run` spends on a search, in accesses looked at: about a twentieth of a second.
 constexpr uint64_t kSharpeningWork = 1U << 18;
+// And on the symbolic analysis, where that search is too large: about half a second.
+constexpr uint64_t kSettlingWork = 1U << 18;
+// The search spells out each result, and that work is used up by one of more words than this.
+constexpr uint64_t kWordsToSharpen = 1U << 22;
 
 ExpectedWord expected_word(const Value& value) {
   return value.is_open() ? ExpectedWord{{}, value.cause.reason, value.cause.line}
@@ -22,22 +26,25 @@ Prediction prediction_of(const Outcome& outcome, Appended records) {
   for (const FinalView& last : outcome.views) {
     ExpectedResource& resource = prediction.resources.emplace_back();
     resource.slot = last.view.resource.slot;
-    resource.data.reserve(last.view.binding->data.size());
-    for (const uint32_t word : last.view.binding->data) resource.data.push_back({word});
-    std::vector<Value> blend;
-    if (last.view.is_append() && records == Appended::blended) {
-      Records(last.view, blend = last.words, *last.counter).blend();
-    }
-    const std::vector<Value>& words = blend.empty() ? last.words : blend;
-    std::transform(words.begin(), words.end(), resource.data.begin() + last.view.first_word,
-                   expected_word);
+    resource.data.assign(last.view.binding->data);
+    std::optional<ViewContents> blend;
+    if (last.view.is_append() && records == Appended::blended)
+      blend.emplace(last.words).blend_records();
+    for (size_t at = last.view.first_word; const Value& word : blend ? *blend : last.words)
+      resource.data.set(at++, expected_word(word));
     if (last.counter) resource.counter = expected_word(*last.counter);
     if (outcome.unfinished_line == 0) continue;
     const ExpectedWord none{{}, Reason::step_limit, outcome.unfinished_line};
-    std::fill(resource.data.begin(), resource.data.end(), none);
+    for (size_t at = 0; at < resource.data.size(); ++at) resource.data.set(at, none);
     if (last.counter) resource.counter = none;
   }
   return prediction;
+}
+
+uint64_t words_in(const Outcome& outcome) {
+  uint64_t words = 0;
+  for (const FinalView& last : outcome.views) words += last.words.size();
+  return words;
 }
 
 bool depends_on_order(const Outcome& outcome) {
@@ -49,8 +56,9 @@ bool depends_on_order(const Outcome& outcome) {
 
 /// Gives a word the value that all results have, or the worst reason that any leaves it open for.
 template <class Select>
-void sharpen(ExpectedWord& word, const std::vector<Prediction>& results, Select select) {
-  if (word.value) return;
+ExpectedWord sharpened(const ExpectedWord& word, const std::vector<Prediction>& results,
+                       Select select) {
+  if (word.value) return word;
   ExpectedWord common = select(results[0]);
   for (const Prediction& result : results) {
     const ExpectedWord& own = select(result);
@@ -58,7 +66,52 @@ void sharpen(ExpectedWord& word, const std::vector<Prediction>& results, Select 
       common = {{}, word.reason, word.line};
     if (precedence(own.reason) > precedence(common.reason)) common = own;
   }
-  word = common;
+  return common;
+}
+
+/// False if the results cannot all be listed.
+bool sharpen_by_search(Prediction& prediction, const RaceAnalysis& analysis, Budget& budget) try {
+  const explore::Enumeration all =
+      explore::enumerate(analysis.watched_by(budget), analysis, budget);
+  if (!all.incomplete.empty() || all.results.empty()) return false;
+  std::vector<Prediction> results;
+  results.reserve(all.results.size() + all.speculative.size());
+  for (const auto& result : all.results)
+    results.push_back(prediction_of(result.first, Appended::blended));
+  for (const Outcome& result : all.speculative)
+    results.push_back(prediction_of(result, Appended::blended));
+  for (size_t r = 0; r < prediction.resources.size(); ++r) {
+    ExpectedResource& resource = prediction.resources[r];
+    for (size_t i = 0; i < resource.data.size(); ++i) {
+      resource.data.set(i, sharpened(resource.data[i], results, [&](const Prediction& one) {
+                          return one.resources[r].data[i];
+                        }));
+    }
+    if (resource.counter) {
+      resource.counter = sharpened(*resource.counter, results, [&](const Prediction& one) {
+        return *one.resources[r].counter;
+      });
+    }
+  }
+  return true;
+} catch (const LimitExceeded&) {
+  return false;
+}
+
+void settle(Prediction& prediction, const RaceAnalysis& analysis, Budget& budget) try {
+  const std::optional<symbolic::Settled> settled = symbolic::settled_words(analysis, budget);
+  for (size_t r = 0; settled && r < prediction.resources.size(); ++r) {
+    const FinalView& last = analysis.every_order.views[r];
+    ExpectedResource& resource = prediction.resources[r];
+    for (uint32_t word = 0; word < last.view.words_with_counter(); ++word) {
+      const std::optional<Word> value =
+          last.at(word).is_open() ? settled->at({last.index, word}) : std::nullopt;
+      if (!value) continue;
+      word < last.view.words() ? resource.data.set(last.view.first_word + word, {value})
+                               : void(resource.counter = {value});
+    }
+  }
+} catch (const LimitExceeded&) {  // then the words stay open
 }
 
 }  // namespace
@@ -79,33 +132,14 @@ Prediction Judge::quick_prediction() const {
 Prediction Judge::predict() const {
   Prediction prediction = quick_prediction();
   if (prediction.unfinished_line != 0 || analysis_->bound.repeats ||
+      words_in(analysis_->every_order) > kWordsToSharpen ||
       !depends_on_order(analysis_->every_order)) {
     return prediction;
   }
-  std::vector<Prediction> results;
-  try {
-    Budget budget(options_.timeout - analysis_->seconds, std::min(kSharpeningWork, options_.work));
-    const explore::Enumeration all =
-        explore::enumerate(analysis_->watched_by(budget), *analysis_, budget);
-    if (!all.incomplete.empty() || all.results.empty()) return prediction;
-    for (const auto& result : all.results)
-      results.push_back(prediction_of(result.first, Appended::blended));
-    for (const Outcome& result : all.speculative)
-      results.push_back(prediction_of(result, Appended::blended));
-  } catch (const LimitExceeded&) {
-    return prediction;
-  }
-  for (size_t r = 0; r < prediction.resources.size(); ++r) {
-    ExpectedResource& resource = prediction.resources[r];
-    for (size_t i = 0; i < resource.data.size(); ++i) {
-      sharpen(resource.data[i], results,
-              [&](const Prediction& one) { return one.resources[r].data[i]; });
-    }
-    if (resource.counter) {
-      sharpen(*resource.counter, results,
-              [&](const Prediction& one) { return *one.resources[r].counter; });
-    }
-  }
+  const double seconds = options_.timeout - analysis_->seconds;
+  Budget search(seconds, std::min(kSharpeningWork, options_.work));
+  Budget inference(seconds, std::min(kSettlingWork, options_.work));
+  if (!sharpen_by_search(prediction, *analysis_, search)) settle(prediction, *analysis_, inference);
   return prediction;
 }
 

@@ -127,16 +127,20 @@ class Matching {
 
 }  // namespace
 
-std::vector<Value> aligned_records(const FinalView& last, const ObservedMemory& observed) {
-  std::vector<Value> words = last.words;
+ViewContents aligned_records(const FinalView& last, const ObservedMemory& observed) {
+  ViewContents aligned = last.words;
+  std::vector<Value> words;
+  std::copy_n(aligned.begin(), records_within(last.view, *last.counter) * last.view.extent[0],
+              std::back_inserter(words));
   const Records records(last.view, words, *last.counter);
-  if (records.size() < 2) return words;
+  if (records.size() < 2) return aligned;
   if (const auto order = Matching(records, last.index, observed).order()) {
     records.arrange(*order);
+    for (uint32_t word = 0; word < words.size(); ++word) aligned.set(word, words[word]);
   } else {
-    records.blend();
+    aligned.blend_records();
   }
-  return words;
+  return aligned;
 }
 
 }  // namespace dxatom

@@ -6,6 +6,6 @@
 namespace dxatom {
 
 /// The words of an append view, with its records in the order that best fits what was seen.
-std::vector<Value> aligned_records(const FinalView& last, const ObservedMemory& observed);
+ViewContents aligned_records(const FinalView& last, const ObservedMemory& observed);
 
 }  // namespace dxatom

@@ -28,7 +28,7 @@ class UndefinedValueDetector : public RaceDetector, public Tracer {
 
   Value perform(const Access& access) override {
     if (access.kind == AccessKind::atomic)
-      note(entry_of(access.view, access.word).cell->value.cause, access.line);
+      note(value_of(entry_of(access.view, access.word)).cause, access.line);
     const Value result = RaceDetector::perform(access);
     for (const Value* each : {&access.compare, &access.value, &result})
       note(each->cause, access.line);

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <span>
 #include <string>
 
 namespace dxatom {
@@ -23,6 +25,10 @@ constexpr std::string_view name_of(Warning::Kind kind) {
     case Warning::Kind::undefined: break;
   }
   return "undefined";
+}
+
+inline bool needs_forward_progress(std::span<const Warning> warnings) {
+  return std::ranges::count(warnings, Warning::Kind::forward_progress, &Warning::kind) != 0;
 }
 
 }  // namespace dxatom

@@ -111,7 +111,7 @@ std::string binding_row(HeaderWriter& header, const View& view, const Prediction
   for (ExpectedResource resource : prediction.resources) {
     if (resource.slot != binding.slot) continue;
     if (resource.counter) resource.data.push_back(*resource.counter);
-    for (const ExpectedWord& word : crop(resource.data)) {
+    for (const ExpectedWord& word : crop(std::vector(resource.data.begin(), resource.data.end()))) {
       expected.push_back(word.value.value_or(0));
       promised.emplace_back(word.value ? "1" : "0");
     }

@@ -7,6 +7,7 @@
 #include "model/strings.h"
 #include "oracle/golden/golden.h"
 #include "oracle/io/case_file.h"
+#include "oracle/progress.h"
 
 namespace dxatom::golden {
 namespace {
@@ -25,7 +26,7 @@ std::string dispute_of(const Case& test_case, const Prediction& expected) {
     const auto module = std::make_shared<ir::Module>(with_readings(*compile(test_case), other));
     const Prediction otherwise = Judge(test_case, {}, module).predict();
     for (size_t i = 0; i < expected.resources.size(); ++i) {
-      const std::vector<ExpectedWord>& words = expected.resources[i].data;
+      const ExpectedWords& words = expected.resources[i].data;
       const auto agree = [](const ExpectedWord& own, const ExpectedWord& theirs) {
         return !own.value || own.value == theirs.value;
       };
@@ -100,7 +101,9 @@ Entry::Entry(Test own) : test(std::move(own)), declared(validate(test.test_case)
 std::vector<Entry> entries_of(std::vector<Test> tests) {
   std::vector<Entry> entries;
   std::set<std::string> taken{"schema"};
+  Progress progress("test", tests.size());
   for (Test& test : tests) {
+    progress.step();
     const std::string name = test.name;
     std::string& stem =
         within(name, [&]() -> Entry& { return entries.emplace_back(std::move(test)); }).stem;

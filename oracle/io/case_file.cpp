@@ -314,22 +314,28 @@ Case load_case(const std::filesystem::path& path, const hlsl::Options& options) 
   return within(origin_of(program, path), [&] { return starter_case(std::move(program)); });
 }
 
-std::map<std::string, Case> load_cases(const std::vector<std::string>& paths,
-                                       const hlsl::Options& options,
-                                       const std::filesystem::path& except) {
-  std::map<std::string, Case> cases;
+std::vector<std::string> case_files(const std::vector<std::string>& paths,
+                                    const std::filesystem::path& except) {
+  std::vector<std::string> files;
   for (const std::string& path : paths) {
     if (!std::filesystem::is_directory(path)) {
-      cases[path] = load_case(path, options);
+      files.push_back(path);
       continue;
     }
     for (const auto& entry : std::filesystem::recursive_directory_iterator(path)) {
       if (entry.path().extension() != ".toml") continue;
       if (except.empty() || !std::filesystem::equivalent(entry.path(), except))
-        cases[entry.path()] = load_case(entry.path(), options);
+        files.push_back(entry.path());
     }
   }
-  if (cases.empty()) reject("{}: no .toml cases are there", paths[0]);
+  if (files.empty()) reject("{}: no .toml cases are there", paths[0]);
+  return files;
+}
+
+std::map<std::string, Case> load_cases(const std::vector<std::string>& paths,
+                                       const hlsl::Options& options) {
+  std::map<std::string, Case> cases;
+  for (const std::string& file : case_files(paths)) cases[file] = load_case(file, options);
   return cases;
 }
 

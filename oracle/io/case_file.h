@@ -17,10 +17,13 @@ bool is_case_file(const std::filesystem::path& path, std::string_view contents);
 /// The same for a file, which errors name. A shader file stands for its starter case.
 Case load_case(const std::filesystem::path& path, const hlsl::Options& options = {});
 
-/// The cases of files, and of all .toml files under folders but `except`; by path.
+/// The paths that are files, and all .toml files under those that are folders but `except`.
+std::vector<std::string> case_files(const std::vector<std::string>& paths,
+                                    const std::filesystem::path& except = {});
+
+/// The cases of those, by path.
 std::map<std::string, Case> load_cases(const std::vector<std::string>& paths,
-                                       const hlsl::Options& options,
-                                       const std::filesystem::path& except = {});
+                                       const hlsl::Options& options);
 
 /// The TOML that read_case reads back, with the shader inline. Each line of `comment` leads it,
 /// and a binding that has a note is laid out for a person to edit, under that note.

@@ -10,6 +10,25 @@
 #include "model/error.h"
 
 namespace dxatom {
+namespace {
+
+/// Gives `take` each block, and the size of the file if it has one. Only the last block is short.
+template <class Take>
+void read_blocks(const std::filesystem::path& path, size_t limit, Take take) {
+  std::ifstream in(path, std::ios::binary);
+  std::error_code unknown;
+  const auto size = std::filesystem::file_size(path, unknown);
+  std::array<char, 1 << 14> block{};
+  for (size_t bytes = 0; in && bytes <= limit && (unknown || size <= limit);) {
+    in.read(block.data(), block.size());
+    bytes += in.gcount();
+    take(std::string_view(block.data(), in.gcount()), unknown ? 0 : size);
+  }
+  if (!in && !in.eof()) reject("{}: cannot be read: {}", path.string(), std::strerror(errno));
+  if (in) reject("{}: larger than the limit of {} bytes", path.string(), limit);
+}
+
+}  // namespace
 
 std::filesystem::path path_in(const Folder& folder, std::string name) {
   if (!folder) reject("{}: a document that is read from memory cannot name a file", excerpt(name));
@@ -20,18 +39,11 @@ std::filesystem::path path_in(const Folder& folder, std::string name) {
 }
 
 std::string read_file(const std::filesystem::path& path, size_t limit) {
-  std::ifstream in(path, std::ios::binary);
-  std::error_code unknown;
-  const auto size = std::filesystem::file_size(path, unknown);
   std::string contents;
-  if (!unknown && size <= limit) contents.reserve(size);
-  std::array<char, 1 << 14> block{};
-  while (in && contents.size() <= limit && (unknown || size <= limit)) {
-    in.read(block.data(), block.size());
-    contents.append(block.data(), static_cast<size_t>(in.gcount()));
-  }
-  if (!in && !in.eof()) reject("{}: cannot be read: {}", path.string(), std::strerror(errno));
-  if (in) reject("{}: larger than the limit of {} bytes", path.string(), limit);
+  read_blocks(path, limit, [&](std::string_view block, size_t expected) {
+    if (contents.empty()) contents.reserve(expected);
+    contents += block;
+  });
   return contents;
 }
 
@@ -40,10 +52,22 @@ void check_size(std::string_view contents, size_t limit) {
 }
 
 std::vector<uint32_t> load_words(const std::filesystem::path& path, size_t limit) {
-  const std::string bytes = read_file(path, 4 * limit);
-  if (bytes.size() % 4 != 0)
-    reject("{}: {} bytes are not whole words", path.string(), bytes.size());
-  return dxbc::words_of(bytes);
+  std::vector<uint32_t> words;
+  read_words(path, limit, [&](std::span<const uint32_t> block, size_t expected) {
+    words.reserve(expected);
+    words.insert(words.end(), block.begin(), block.end());
+  });
+  return words;
+}
+
+void read_words(const std::filesystem::path& path, size_t limit,
+                const std::function<void(std::span<const uint32_t>, size_t)>& take) {
+  size_t bytes = 0;
+  read_blocks(path, 4 * limit, [&](std::string_view block, size_t expected) {
+    bytes += block.size();
+    take(dxbc::words_of(block), expected / 4);
+  });
+  if (bytes % 4 != 0) reject("{}: {} bytes are not whole words", path.string(), bytes);
 }
 
 void make_folder(const std::filesystem::path& path) {

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace dxatom {
@@ -20,6 +22,10 @@ void check_size(std::string_view contents, size_t limit);
 
 /// The little-endian words of a file, of which it may have `limit`.
 std::vector<uint32_t> load_words(const std::filesystem::path& path, size_t limit);
+
+/// The same a block at a time, each with how many words the whole file is expected to have.
+void read_words(const std::filesystem::path& path, size_t limit,
+                const std::function<void(std::span<const uint32_t>, size_t)>& take);
 
 /// Makes the folder and its parents, or throws InputError.
 void make_folder(const std::filesystem::path& path);

@@ -1,6 +1,8 @@
 #include <nlohmann/json.hpp>
 
+#include <fstream>
 #include <set>
+#include <utility>
 
 #include "model/error.h"
 #include "model/limits.h"
@@ -14,6 +16,33 @@ namespace {
 
 /// What a JSON value stands for, by its position in the document.
 enum class Node { root, format, resources, resource, data, word, data_file, counter, ignored };
+
+/// Collects words in pieces, since a vector that grows holds them twice while it moves.
+class WordList {
+ public:
+  [[nodiscard]] size_t size() const { return size_; }
+
+  void push_back(ObservedWord word) {
+    if (size_++ % kPiece == 0) pieces_.emplace_back().reserve(size_ == 1 ? 0 : kPiece);
+    pieces_.back().push_back(word);
+  }
+
+  std::vector<ObservedWord> take() {
+    std::vector<ObservedWord> words;
+    words.reserve(std::exchange(size_, 0));
+    for (std::vector<ObservedWord>& each : std::exchange(pieces_, {})) {
+      const std::vector<ObservedWord> piece = std::move(each);
+      words.insert(words.end(), piece.begin(), piece.end());
+    }
+    return words;
+  }
+
+ private:
+  static constexpr size_t kPiece = 1U << 20;
+
+  std::vector<std::vector<ObservedWord>> pieces_;
+  size_t size_ = 0;
+};
 
 /// Takes the parser's events as they come: a tree of 2^27 words would need gigabytes.
 class ObservationParser final : public nlohmann::json_sax<Json> {
@@ -41,9 +70,13 @@ class ObservationParser final : public nlohmann::json_sax<Json> {
       const auto bits = word_in(value);
       return bits ? word(bits) : non_word('"' + value + '"');
     }
-    const std::vector<uint32_t> words = load_words(path_in(folder_, value), words_left_);
-    words_left_ -= words.size();
-    observation_.back().data.assign(words.begin(), words.end());
+    std::vector<ObservedWord>& data = observation_.back().data;
+    read_words(path_in(folder_, value), words_left_,
+               [&](std::span<const uint32_t> block, size_t expected) {
+                 data.reserve(expected);
+                 data.insert(data.end(), block.begin(), block.end());
+               });
+    words_left_ -= data.size();
     return end_data();
   }
 
@@ -58,7 +91,12 @@ class ObservationParser final : public nlohmann::json_sax<Json> {
     return descend();
   }
   bool end_object() override { return ascend(); }
-  bool end_array() override { return ascend() && (node() != Node::data || end_data()); }
+  bool end_array() override {
+    ascend();
+    if (node() != Node::data) return true;
+    observation_.back().data = list_.take();
+    return end_data();
+  }
 
   bool key(std::string& name) override {
     path_.back().key = name;
@@ -89,7 +127,7 @@ class ObservationParser final : public nlohmann::json_sax<Json> {
     std::string where;
     for (const Level& level : path_) {
       if (level.node == Node::word) {
-        where += fmt::format("word {}: ", observation_.back().data.size());
+        where += fmt::format("word {}: ", list_.size());
       } else if (level.node != Node::resources || path_.size() == 1) {
         where += excerpt(level.key) + ": ";
       }
@@ -141,7 +179,7 @@ class ObservationParser final : public nlohmann::json_sax<Json> {
   bool word(std::optional<uint32_t> value) {
     if (node() == Node::word) {
       if (words_left_-- == 0) fail("an observation is limited to {} words", limits::kWords);
-      observation_.back().data.push_back(value);
+      list_.push_back(value);
     } else if (node() == Node::counter) {
       observation_.back().counter = value;
     } else if (node() != Node::format || value != kCaseFormat) {
@@ -169,22 +207,41 @@ class ObservationParser final : public nlohmann::json_sax<Json> {
 
   const Folder& folder_;
   Observation observation_;
+  WordList list_;  // that is being read
   std::vector<Level> path_;
   std::set<Slot> seen_;
   size_t words_left_ = limits::kWords;
   bool has_resources_ = false;
 };
 
+template <class Input>
+Observation parse_observation(Input&& input, const Folder& folder) {
+  ObservationParser parser(folder);
+  Json::sax_parse(std::forward<Input>(input), &parser, Json::input_format_t::json, true, true);
+  return std::move(parser).finish();
+}
+
+/// Parses a large file as it lies, without holding its text. Empty if that fails, as it does if
+/// the text needs decoding first.
+std::optional<Observation> stream_observation(const std::filesystem::path& path) try {
+  constexpr size_t kLarge = 1U << 20;
+  std::error_code unknown;
+  const auto bytes = std::filesystem::file_size(path, unknown);
+  if (unknown || bytes < kLarge || bytes > limits::kObservationBytes) return std::nullopt;
+  return parse_observation(std::ifstream(path, std::ios::binary), path.parent_path());
+} catch (const InputError&) {
+  return std::nullopt;
+}
+
 }  // namespace
 
 Observation read_observation(std::string_view contents, const Folder& folder) {
   check_size(contents, limits::kObservationBytes);
-  ObservationParser parser(folder);
-  Json::sax_parse(decode_text(contents), &parser, Json::input_format_t::json, true, true);
-  return std::move(parser).finish();
+  return parse_observation(decode_text(contents), folder);
 }
 
 Observation load_observation(const std::filesystem::path& path) {
+  if (auto streamed = stream_observation(path)) return std::move(*streamed);
   const std::string contents = read_file(path, limits::kObservationBytes);
   return within(path.string(), [&] { return read_observation(contents, path.parent_path()); });
 }

@@ -1,5 +1,6 @@
 #include "oracle/io/results.h"
 
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "oracle/io/case_keys.h"
@@ -8,7 +9,10 @@ namespace dxatom {
 namespace {
 
 Json or_null(std::optional<uint32_t> word) { return word ? Json(*word) : Json(); }
-Json value_of(const ExpectedWord& word) { return or_null(word.value); }
+
+std::string one_line(const Json& json) {
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
 
 Json line_keys(uint32_t line, const SourceLines& lines) {
   const SourcePosition* source = lines.find(line);
@@ -27,9 +31,73 @@ Json with_cause(Json entry, const ExpectedWord& word, const Prediction& predicti
   return entry;
 }
 
+class PredictionWriter {
+ public:
+  PredictionWriter(const Prediction& prediction, const std::function<void(std::string_view)>& write)
+      : prediction_(prediction), write_(write) {}
+
+  void write(const Json& more) && {
+    add(fmt::format(R"({{"format":{},"resources":{{)", kCaseFormat));
+    for (const ExpectedResource& resource : prediction_.resources) {
+      if (&resource != prediction_.resources.data()) add(",");
+      add_resource(resource);
+    }
+    add(fmt::format(R"(}},"atomics":{})", prediction_.atomics));
+    Json names;
+    for (const auto& [slot, name] : prediction_.names) names[slot.name()] = name;
+    if (!names.empty()) add(R"(,"names":)" + one_line(names));
+    for (const auto& member : more.items())
+      add(',' + one_line(member.key()) + ':' + one_line(member.value()));
+    write_(text_ + '}');
+  }
+
+ private:
+  void add(std::string_view piece) {
+    constexpr size_t kBuffered = 1U << 16;
+    if ((text_ += piece).size() < kBuffered) return;
+    write_(text_);
+    text_.clear();
+  }
+
+  void add_value(const ExpectedWord& word) {
+    if (!word.value) return add("null");
+    const fmt::format_int digits(*word.value);
+    add({digits.data(), digits.size()});
+  }
+
+  void add_resource(const ExpectedResource& resource) {
+    const auto& [slot, data, counter] = resource;
+    add(one_line(slot.name()) + R"(:{"data":[)");
+    for (size_t i = 0; i < data.size(); ++i) {
+      if (i != 0) text_ += ',';
+      add_value(data[i]);
+    }
+    add(R"(],"open":[)");
+    for (size_t i = 0, runs = 0; i < data.size(); ++i) {
+      if (data[i].value) continue;
+      const size_t count = open_run(data, i);
+      if (runs++ != 0) add(",");
+      add(one_line(with_cause({{"word", i}, {"count", count}}, data[i], prediction_)));
+      i += count - 1;
+    }
+    add("]");
+    if (counter) {
+      add(R"(,"counter":)");
+      add_value(*counter);
+      if (!counter->value)
+        add(R"(,"counter_open":)" + one_line(with_cause({}, *counter, prediction_)));
+    }
+    add("}");
+  }
+
+  const Prediction& prediction_;
+  const std::function<void(std::string_view)>& write_;
+  std::string text_;
+};
+
 }  // namespace
 
-size_t open_run(const std::vector<ExpectedWord>& words, size_t first) {
+size_t open_run(const ExpectedWords& words, size_t first) {
   size_t end = first + 1;
   while (end < words.size() && !words[end].value && words[end].reason == words[first].reason &&
          words[end].line == words[first].line) {
@@ -38,35 +106,40 @@ size_t open_run(const std::vector<ExpectedWord>& words, size_t first) {
   return end - first;
 }
 
+void write_json(const Prediction& prediction, const Json& more,
+                const std::function<void(std::string_view)>& write) {
+  PredictionWriter(prediction, write).write(more);
+}
+
 Json json_of(const Prediction& prediction) {
-  Json resources = Json::object();
-  for (const ExpectedResource& resource : prediction.resources) {
-    Json body{{"data", Json::array()}, {"open", Json::array()}};
-    for (const ExpectedWord& word : resource.data) body["data"].push_back(value_of(word));
-    for (size_t i = 0; i < resource.data.size(); ++i) {
-      if (resource.data[i].value) continue;
-      const size_t count = open_run(resource.data, i);
-      body["open"].push_back(
-          with_cause({{"word", i}, {"count", count}}, resource.data[i], prediction));
-      i += count - 1;
-    }
-    if (resource.counter) body["counter"] = value_of(*resource.counter);
-    if (resource.counter && !resource.counter->value)
-      body["counter_open"] = with_cause({}, *resource.counter, prediction);
-    resources[resource.slot.name()] = std::move(body);
+  std::string text;
+  write_json(prediction, {}, [&](std::string_view piece) { text += piece; });
+  return Json::parse(text);
+}
+
+Json json_of(std::span<const Warning> warnings, const SourceLines& lines) {
+  Json all = Json::array();
+  for (const Warning& warning : warnings) {
+    Json& own =
+        all.emplace_back(Json{{"kind", name_of(warning.kind)}, {"message", warning.message}});
+    own.update(line_keys(warning.line, lines));
+    if (warning.other_line != 0) own["other_line"] = lines.number(warning.other_line);
   }
-  Json result{{"format", kCaseFormat},
-              {"resources", std::move(resources)},
-              {"atomics", prediction.atomics}};
-  for (const auto& [slot, name] : prediction.names) result["names"][slot.name()] = name;
-  return result;
+  return all;
+}
+
+std::string text_of(std::span<const Warning> warnings) {
+  std::string text;
+  for (const Warning& warning : warnings)
+    text += fmt::format("warning: {} [{}]\n", warning.message, name_of(warning.kind));
+  return text;
 }
 
 Json json_of(const Observation& observation) {
   Json resources = Json::object();
   for (const ObservedResource& resource : observation) {
     Json& body = resources[resource.slot.name()] = Json::object();
-    for (const std::optional<uint32_t>& word : resource.data) body["data"].push_back(or_null(word));
+    for (const ObservedWord word : resource.data) body["data"].push_back(or_null(word));
     if (resource.counter) body["counter"] = *resource.counter;
   }
   return {{"format", kCaseFormat}, {"resources", std::move(resources)}};

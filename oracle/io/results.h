@@ -16,7 +16,14 @@ Observation read_observation(std::string_view contents, const Folder& folder = {
 /// The same for a file, which errors name.
 Observation load_observation(const std::filesystem::path& path);
 
+/// On one line, and piece by piece: the tree of a large buffer would take gigabytes.
+/// It ends with the members of `more`.
+void write_json(const Prediction& prediction, const Json& more,
+                const std::function<void(std::string_view)>& write);
 Json json_of(const Prediction& prediction);
+Json json_of(std::span<const Warning> warnings, const SourceLines& lines);
+/// A line for each.
+std::string text_of(std::span<const Warning> warnings);
 Json json_of(const Observation& observation);
 Json json_of(const LegalResults& legal);
 Json json_of(const Judgement& judgement);
@@ -27,6 +34,6 @@ std::string text_of(const Json& document);
 std::string_view name_of(Verdict verdict);
 
 /// How many words from `first` on are open for its reason and line.
-size_t open_run(const std::vector<ExpectedWord>& words, size_t first);
+size_t open_run(const ExpectedWords& words, size_t first);
 
 }  // namespace dxatom

@@ -1,5 +1,6 @@
 #include "oracle/reach/reach.h"
 
+#include "oracle/progress.h"
 #include "oracle/reach/population.h"
 
 namespace dxatom::reach {
@@ -46,8 +47,10 @@ class Search {
     for (uint32_t preset = 0; preset < Mutator::kPresets && has_time(); ++preset)
       few_.consider(mutator_.preset(zeroed_, preset));
     try_on_whole();
-    for (; has_time() && !is_stale(); ++stale_)
+    for (Progress progress("trial"); has_time() && !is_stale(); ++stale_) {
+      progress.step();
       few_.work < whole_.work&& handed_on_ ? try_on_few() : try_on_whole();
+    }
     return whole_.best;
   }
 

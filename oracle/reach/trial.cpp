@@ -61,7 +61,7 @@ class Recorder : public RaceDetector, public Tracer {
   }
 
   Value perform(const Access& access) override {
-    const Value& word = storage(access.view).cell(access.word).value;
+    const Value& word = value_of(entry_of(access.view, access.word));
     const Value old = access.kind == AccessKind::store ? Value::known(word.word.bits) : word;
     const Value result = RaceDetector::perform(access);
     Trace& trace = trial_.traces[access.point.label];

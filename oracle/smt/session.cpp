@@ -18,7 +18,12 @@ Z3_context new_context() {
   Z3_config settings = Z3_mk_config();
   Z3_context context = Z3_mk_context(settings);
   Z3_del_config(settings);
+  if (context == nullptr) throw std::bad_alloc();
   return context;
+}
+
+bool is_about_memory(std::string_view failure) {
+  return failure == "out of memory" || failure == "memout" || failure == "std::bad_alloc";
 }
 
 /// Solvers, parameters and models are counted in any context.
@@ -51,7 +56,9 @@ Session::Session(Encoding kind)
     : context(new_context()), encoding(kind), outer_(std::exchange(innermost, this)) {
   Z3_set_ast_print_mode(context, Z3_PRINT_SMTLIB2_COMPLIANT);
   Z3_set_error_handler(context, [](Z3_context failed, Z3_error_code code) {
-    throw InternalError(std::string("Z3: ") + Z3_get_error_msg(failed, code));
+    const std::string message = Z3_get_error_msg(failed, code);
+    if (code == Z3_MEMOUT_FAIL || is_about_memory(message)) throw std::bad_alloc();
+    throw InternalError("Z3: " + message);
   });
 }
 
@@ -114,6 +121,8 @@ Answer Session::solve(const Term& formula, double seconds, uint32_t work) {
   Z3_solver_set_params(context, solver.get(), limits.get());
   Z3_solver_assert(context, solver.get(), with_ranges(formula).boolean());
   const Z3_lbool status = Z3_solver_check(context, solver.get());
+  if (status == Z3_L_UNDEF && is_about_memory(Z3_solver_get_reason_unknown(context, solver.get())))
+    throw std::bad_alloc();
   if (status != Z3_L_TRUE) return {.unknown = status == Z3_L_UNDEF};
   return {Model(Z3_solver_get_model(context, solver.get()))};
 }

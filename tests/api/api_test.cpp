@@ -1,5 +1,6 @@
 #include <dxatom/dxatom.hpp>
 #include <gtest/gtest.h>
+#include <sys/resource.h>
 
 #include <atomic>
 #include <thread>
@@ -20,6 +21,25 @@ ret)";
 dxatom::Oracle tickets() {
   return dxatom::Oracle::read_shader(kTickets, {{"u0", {0, 0}, 5}, {"u1", {1, 1}, {}, {1, 2, 0}}});
 }
+
+#ifndef DXATOM_SANITIZE  // whose allocator ends the process
+TEST(Api, RunningOutOfMemoryIsUndecided) {
+  const std::string text =
+      "shader = '''cs_5_0\ndcl_uav_raw u0\ndcl_thread_group 1, 1, 1\nret'''\n"
+      "u0.words = 100000000";
+  rlimit usual{};
+  ASSERT_EQ(getrlimit(RLIMIT_AS, &usual), 0);
+  const rlimit small{300U << 20, usual.rlim_max};
+  dxatom_oracle* oracle = nullptr;
+  dxatom_message message;
+  ASSERT_EQ(setrlimit(RLIMIT_AS, &small), 0);
+  const dxatom_status status =
+      dxatom_read_case(text.data(), text.size(), nullptr, &oracle, &message);
+  ASSERT_EQ(setrlimit(RLIMIT_AS, &usual), 0);
+  EXPECT_EQ(status, DXATOM_UNDECIDED);
+  EXPECT_TRUE(std::string_view(message.text).starts_with("out of memory; ")) << message.text;
+}
+#endif
 
 TEST(Api, RunsAndChecks) {
   const dxatom::Oracle oracle = tickets();

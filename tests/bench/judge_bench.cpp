@@ -1,4 +1,4 @@
-// What judging a million threads costs, as ratios within one run.
+// What judging large cases costs. Times are ratios within one run.
 
 #include <benchmark/benchmark.h>
 #include <malloc.h>
@@ -6,6 +6,7 @@
 #include <atomic>
 
 #include "fuzz/driver/target.h"
+#include "oracle/io/results.h"
 #include "tests/bench/timing.h"
 #include "tests/support/crowd.h"
 
@@ -69,6 +70,31 @@ BENCHMARK(check_beside_sort)
     ->ArgsProduct({benchmark::CreateDenseRange(0, 11, 1), {0, 1}})
     ->Iterations(1)
     ->Unit(benchmark::kSecond);
+
+/// The peak heap, with the case and the observation, for each word of a buffer that four threads
+/// hardly touch.
+void untouched_words(benchmark::State& state) {
+  constexpr uint32_t kWords = 100'000'000;
+  const size_t before = held;
+  const auto bytes_a_word = [&](auto work) {
+    peak = held.load();
+    work();
+    return static_cast<double>(peak - before) / kWords;
+  };
+  Case test_case = compute_case("dcl_uav_raw u0", "imm_atomic_exch r0.x, u0, l(0), vThreadID.x", 1,
+                                4, {Words(1)});
+  test_case.bindings[0].data.resize(kWords);
+  for ([[maybe_unused]] auto once : state) {
+    state.counters["run"] =
+        bytes_a_word([&] { write_json(predict(test_case), [](std::string_view) {}); });
+    state.counters["check"] = bytes_a_word([&] {
+      Observation seen{{test_case.bindings[0].slot}};
+      seen[0].data.assign(kWords, 0U);
+      if (check(test_case, seen).verdict != Verdict::legal) state.SkipWithError("not legal");
+    });
+  }
+}
+BENCHMARK(untouched_words)->Iterations(1)->Unit(benchmark::kSecond);
 
 void run_beside_llvmpipe(benchmark::State& state, const char* shared, const char* body) {
   Case test_case = compute_case(

@@ -8,6 +8,7 @@
 #include "tests/support/fxc.h"
 #include "tests/support/property.h"
 #include "tests/support/random_schedule.h"
+#include "tests/support/settled.h"
 
 namespace dxatom::algorithms {
 namespace {
@@ -66,7 +67,7 @@ void mutate(dxbc::Program& program, std::mt19937& random) {
         break;
       case 3:
         if ((is_done = each.opcode == Opcode::dcl_uav_structured))
-          each.controls ^= dxbc::control::kGloballyCoherent;
+          each.controls ^= dxbc::control::kCoherent;
         break;
       case 4:
         if ((is_done = each.opcode == Opcode::sync && each.has(dxbc::control::kSyncUavGlobal)))
@@ -112,7 +113,7 @@ TEST_F(Algorithms, NoResultOfAMutantIsRefuted) {
                                   1U << 13);
       if (analysis.timed_out) return;
       Budget budget(kNoTimeLimit, 1U << 16);
-      const std::map<Place, Word> settled = symbolic::settled_words(analysis, budget);
+      const std::optional<symbolic::Settled> settled = symbolic::settled_words(analysis, budget);
       const auto refutation_of = [&](const Observation& seen) {
         return symbolic::infer(analysis, {analysis.bound, seen}, budget).refutation;
       };
@@ -124,8 +125,7 @@ TEST_F(Algorithms, NoResultOfAMutantIsRefuted) {
         SCOPED_TRACE(testing::PrintToString(std::tie(seen.front().data, seen.back().data)));
         const std::optional<Judgement> refutation = refutation_of(seen);
         ASSERT_FALSE(refutation) << refutation->message;
-        for (const auto& [place, word] : settled)
-          ASSERT_EQ(ObservedMemory(analysis.bound, seen).at(place).value_or(word), word);
+        ASSERT_TRUE(fits(settled, {analysis.bound, seen}));
         ++results;
         seen.back().data[0] = seen.back().data[0].value_or(0) + 1;
         refuted += refutation_of(seen) ? 1 : 0;

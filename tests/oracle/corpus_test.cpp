@@ -62,11 +62,11 @@ void expect_case(const fs::path& path) {
   expect_verdicts(judge, file["expect"]["undecided"].as_array(), Verdict::undecided);
   EXPECT_EQ(judge.check(observation).verdict, any_value ? Verdict::legal : Verdict::undecided);
   for (ObservedResource& resource : observation) {
-    for (std::optional<uint32_t>& word : resource.data) {
+    for (ObservedWord& word : resource.data) {
       if (!word) continue;
-      *word ^= 0x100;
+      word = *word ^ 0x100;
       EXPECT_EQ(judge.check(observation).verdict, Verdict::illegal);
-      *word ^= 0x100;
+      word = *word ^ 0x100;
     }
   }
 }

@@ -161,7 +161,7 @@ TEST(Observations, WordsComeInAnyFormAndErrorsNameTheirPlace) {
   for (const std::string& form : as_saved(json, "//")) {
     const Observation seen = read_observation(form);
     ASSERT_EQ(seen.size(), 1U);
-    EXPECT_EQ(seen[0].data, std::vector<std::optional<uint32_t>>(4, 0xffffffff));
+    EXPECT_EQ(seen[0].data, std::vector<ObservedWord>(4, 0xffffffff));
     EXPECT_EQ(seen[0].counter, 16U);
   }
   const std::pair<std::string, std::string_view> bad[] = {

@@ -4,6 +4,7 @@
 #include "oracle/check/symbolic/symbolic.h"
 #include "tests/support/property.h"
 #include "tests/support/random_program.h"
+#include "tests/support/settled.h"
 
 namespace dxatom::plain {
 namespace {
@@ -71,14 +72,14 @@ TEST(Interleaving, NoResultIsRefutedSymbolically) {
     const RaceAnalysis analysis({compile(test_case), test_case.launches, test_case.bindings},
                                 kNoTimeLimit);
     Budget budget(kNoTimeLimit);
-    const std::map<Place, Word> settled = symbolic::settled_words(analysis, budget);
+    const std::optional<symbolic::Settled> settled = symbolic::settled_words(analysis, budget);
     for (int run = 0; run < 3; ++run, ++forged) {
       Observation result = Interpreter(program, random).result();
       const ObservedMemory observed(analysis.bound, result);
       const std::optional<Judgement> refutation =
           symbolic::infer(analysis, observed, budget).refutation;
       EXPECT_FALSE(refutation) << refutation->message;
-      for (const auto& [place, word] : settled) EXPECT_EQ(observed.at(place), word);
+      EXPECT_TRUE(fits(settled, observed));
       result[random() % 3].data[random() % kWords] = 5 + random() % 5;
       refuted += symbolic::infer(analysis, observed, budget).refutation ? 1 : 0;
     }

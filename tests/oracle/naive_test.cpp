@@ -17,7 +17,8 @@ namespace {
 constexpr double kNoTimeLimit = 1e6;
 
 std::vector<ExpectedWord> words_of(const Prediction& prediction) {
-  std::vector<ExpectedWord> words = prediction.resources[0].data;
+  const ExpectedWords& first = prediction.resources[0].data;
+  std::vector<ExpectedWord> words(first.begin(), first.end());
   words.push_back(*prediction.resources[2].counter);
   words.insert(words.end(), prediction.resources[1].data.begin(),
                prediction.resources[1].data.end());

@@ -51,7 +51,7 @@ TEST(Reach, GetsPastRandomGuards) {
     const Reached found = search(starter, kQuick);
     EXPECT_EQ(found.report(), "reached 1 of 1 atomics\n") << body;
     const Case saved = read_case(starter_text(found.test_case));
-    const std::vector<ExpectedWord> after = predict(saved).resources[0].data;
+    const ExpectedWords after = predict(saved).resources[0].data;
     ASSERT_TRUE(std::ranges::all_of(
         after, [](const ExpectedWord& word) { return word.value.has_value(); }));
     EXPECT_FALSE(std::ranges::equal(after, saved.bindings.back().data, {},

@@ -95,7 +95,7 @@ void try_protocol(std::string_view input) {
   try_message<ErrorReply>(payload);
   try {
     if (frame_bytes(input) > input.size()) return;
-    insist(payload.starts_with(unframed(input).second), "a frame holds its payload");
+    insist(payload.starts_with(unframed(std::string(input)).second), "a frame holds its payload");
   } catch (const TargetError& error) {
     insist(error.fault == Fault::garbled, "a bad frame is called garbled");
   }

@@ -9,7 +9,7 @@
 namespace dxatom::algorithms {
 
 /// Spoils the right result in u1, so that no execution gives it.
-using Corruption = void (*)(std::vector<std::optional<uint32_t>>& words);
+using Corruption = void (*)(std::vector<ObservedWord>& words);
 
 struct Algorithm {
   std::string name;
@@ -19,21 +19,19 @@ struct Algorithm {
   std::string seeded_fault;  // of tests/mutants, which its result shows
 };
 
-inline auto first_written(std::vector<std::optional<uint32_t>>& words) {
-  return std::ranges::find_if(words, [](std::optional<uint32_t> word) { return word != 0U; });
+inline auto first_written(std::vector<ObservedWord>& words) {
+  return std::ranges::find_if(words, [](ObservedWord word) { return *word != 0; });
 }
 
-inline void lose_an_update(std::vector<std::optional<uint32_t>>& words) { --*words.back(); }
-inline void lose_a_record(std::vector<std::optional<uint32_t>>& words) {
-  *first_written(words) = 0;
-}
-inline void double_a_record(std::vector<std::optional<uint32_t>>& words) { words[0] = words[1]; }
+inline void lose_an_update(std::vector<ObservedWord>& words) { words.back() = *words.back() - 1; }
+inline void lose_a_record(std::vector<ObservedWord>& words) { *first_written(words) = 0U; }
+inline void double_a_record(std::vector<ObservedWord>& words) { words[0] = words[1]; }
 
-inline void lose_an_addend(std::vector<std::optional<uint32_t>>& words) {
+inline void lose_an_addend(std::vector<ObservedWord>& words) {
   words[0] = std::bit_cast<uint32_t>(std::bit_cast<float>(*words[0]) - 0.25F);
 }
 
-inline void read_stale_data(std::vector<std::optional<uint32_t>>& words) {
+inline void read_stale_data(std::vector<ObservedWord>& words) {
   words[0] = 1;
   words[1] = 0;
 }

@@ -78,7 +78,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) try {
   test(Genome::from_bytes({bytes, size}));
   return 0;
 } catch (const std::exception& error) {
-  fmt::print("dxatom: {}\n", error.what());
+  fmt::print("dxatom: {}\n", message_of(error));
   // The exit codes of dxatom. A fault of ours blames neither the input nor the target.
   leave(dynamic_cast<const TargetError*>(&error) != nullptr ? 4 : leaves_undecided(error) ? 3 : 2);
 }

@@ -20,6 +20,7 @@ using ComPtr = std::unique_ptr<T, Release>;
 inline void require(int32_t result, const char* call, Fault fault = Fault::crashed) {
   if (result >= 0) return;
   const auto code = static_cast<uint32_t>(result);
+  if (code == 0x8007000e && fault == Fault::crashed) throw std::bad_alloc();  // E_OUTOFMEMORY
   // DXGI_ERROR_DEVICE_REMOVED, _HUNG and _RESET, and DXGI_ERROR_DRIVER_INTERNAL_ERROR.
   const bool lost = (code >= 0x887a0005 && code <= 0x887a0007) || code == 0x887a0020;
   std::array<char, 200> message{};

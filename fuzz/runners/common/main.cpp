@@ -59,8 +59,8 @@ std::optional<Message> receive(Frame expected) {
   return decode<Message>(payload);
 }
 
-void send_error(Fault fault, const char* message) {
-  send(framed(Frame::error, ErrorReply{fault, message}));
+void send_error(Fault fault, std::string_view message) {
+  send(framed(Frame::error, ErrorReply{fault, std::string(message)}));
 }
 
 /// What a pipeline's layout depends on. Cases of one shader may fill its ranges differently.
@@ -125,6 +125,8 @@ int main() {
     status = EXIT_SUCCESS;
   } catch (const TargetError& error) {
     send_error(error.fault, error.what());
+  } catch (const std::bad_alloc&) {
+    send_error(Fault::crashed, kRunnerOutOfMemory);
   } catch (const std::exception& error) {
     send_error(Fault::crashed, error.what());
   }

@@ -33,6 +33,9 @@ void listen_for_errors(VkInstance instance) {
 void require(VkResult result, const char* call, Fault fault) {
   if (result == VK_ERROR_DEVICE_LOST)
     throw TargetError(Fault::device_lost, std::string("the device was lost in ") + call);
+  if (fault == Fault::crashed &&
+      (result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_OUT_OF_DEVICE_MEMORY))
+    throw std::bad_alloc();
   if (result < VK_SUCCESS)
     throw TargetError(fault, call + (" failed with VkResult " + std::to_string(result)));
 }

@@ -24,7 +24,8 @@ class Adviser {
   std::vector<Warning> advise() && {
     for (const FinalView& last : analysis_.every_order.views) {
       for (uint32_t word = 0; word < last.view.words_with_counter(); ++word) {
-        if (!last.at(word).cause.constrained) note_undefined(last.at(word), {last.index, word});
+        const Value value = last.at(word);
+        if (value.is_open() && !value.cause.constrained) note_undefined(value, {last.index, word});
       }
     }
     if (!analysis_.hazards.empty() && !bound_.repeats) try_schedules();

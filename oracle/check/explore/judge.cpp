@@ -19,7 +19,7 @@ Judgement search_whole(const SearchSpace& space, const Observation& observation,
   });
 }
 
-std::optional<Word>& word_of(Observation& observation, const BoundModule& bound, Place place) {
+ObservedWord& word_of(Observation& observation, const BoundModule& bound, Place place) {
   const View& view = bound.views[place.view];
   ObservedResource& seen =
       *std::ranges::find(observation, view.resource.slot, &ObservedResource::slot);

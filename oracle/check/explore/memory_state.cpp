@@ -150,7 +150,11 @@ Outcome MemoryState::outcome(Meter& meter) const {
     const View& own = bound_->views[index];
     if (!own.resource.is_uav()) continue;
     meter.charge(4 * own.binding->data.size());  // for whoever reads it, too
-    result.views.emplace_back(index, own, view(index));
+    ViewContents contents(own);
+    for (const auto& [key, cell] : words_) {
+      if (key.place.view == index) contents.set(key.place.word, cell.value);
+    }
+    result.views.emplace_back(index, own, std::move(contents));
   }
   return result;
 }

@@ -14,7 +14,7 @@ constexpr int kRounds = 64;
 template <class Visit>
 void each_observed_read(const Outcome& outcome, const ObservedMemory& observed, Visit visit) {
   for (const FinalView& last : outcome.views) {
-    for (uint32_t word = 0; word < last.words.size(); ++word) {
+    for (uint32_t word = 0, end = last.view.words(); word < end; ++word) {
       const uint32_t pending_read = last.words[word].pending_read;
       if (const auto seen =
               pending_read != 0 ? observed.fixed_at({last.index, word}) : std::nullopt)

@@ -41,6 +41,7 @@ HistoryRecorder::HistoryRecorder(const ReplayInputs& inputs, const Hazards& know
     : RaceDetector(inputs.bound.views, known),
       bound_(inputs.bound),
       inputs_(inputs),
+      may_record_(!known.empty()),
       first_thread_{0},
       clocks_(bound_.group_size()),
       latest_(views_.size()) {
@@ -71,18 +72,17 @@ HistoryRecorder::Clock& HistoryRecorder::clock() {
 }
 
 void HistoryRecorder::fence(const ExecutionPoint& point, const Fence& fence) {
+  history_.dependent |= point.uncertainty != nullptr;
+  if (!may_record_) return;
   Clock& own = clock();
   own.syncs.pass(fence);
   own.barriers += fence.is_barrier ? 1 : 0;
-  history_.dependent |= point.uncertainty != nullptr;
 }
 
 // Once a word has had a race, all later accesses to it are recorded, since they show what the
 // race left.
-uint32_t HistoryRecorder::location_of(const Entry& entry) {
+[[gnu::noinline]] uint32_t HistoryRecorder::location_of(const Entry& entry) {
   auto& latest = latest_[entry.view];
-  const bool races = entry.among_threads != nullptr || entry.among_groups != nullptr;
-  if (!races && latest.empty()) return kNone;
   const auto found = latest.find(entry.word);
   uint32_t previous = found == latest.end() ? kNone : found->second;
   LocationHistory next{{entry.view, entry.word}, launch_, kAll, kAll};
@@ -96,11 +96,11 @@ uint32_t HistoryRecorder::location_of(const Entry& entry) {
     if (same_group && before.interval == next.interval) return previous;
     if (!same_group && is_shared(entry.view)) previous = kNone;
   }
-  if (!races && previous == kNone) return kNone;
+  if (!entry.races() && previous == kNone) return kNone;
   if (previous != kNone) history_.locations[previous].last = false;
   next.previous = previous;
-  if (!entry.cell->value.is_open()) next.start = entry.cell->value.word.bits;
-  history_.has_undefined |= is_undefined(entry.cell->value.cause.reason);
+  if (!value_of(entry).is_open()) next.start = value_of(entry).word.bits;
+  history_.has_undefined |= is_undefined(value_of(entry).cause.reason);
   history_.locations.push_back(next);
   return latest[entry.word] = static_cast<uint32_t>(history_.locations.size() - 1);
 }
@@ -134,9 +134,11 @@ Operation& HistoryRecorder::record(const Access& access, uint32_t location) {
                 .kind = access.kind});
 }
 
-Value HistoryRecorder::perform(const Access& access) {
+[[gnu::flatten]] Value HistoryRecorder::perform(const Access& access) {
   Entry& entry = entry_of(access.view, access.word);
-  const uint32_t location = location_of(entry);
+  const bool may_have_history = entry.races() || !latest_[entry.view].empty();
+  if (may_have_history && !entry.note) entry.note = location_of(entry);
+  const uint32_t location = entry.note.value_or(kNone);
   Value result = perform_on(entry, access);
   const bool operands_wait = access.compare.cause.pending || access.value.cause.pending;
   // A result that is only stored away, where nobody races for it, orders nothing.

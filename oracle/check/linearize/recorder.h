@@ -55,6 +55,7 @@ class HistoryRecorder : public RaceDetector {
   Operation& record(const Access& access, uint32_t location);
 
   const ReplayInputs& inputs_;
+  bool may_record_;                                             // some word is known to race
   std::vector<uint32_t> first_thread_;                          // of each launch
   std::vector<Clock> clocks_;                                   // for each thread of a group
   std::vector<std::unordered_map<uint32_t, uint32_t>> latest_;  // location, by view and word

@@ -41,12 +41,15 @@ struct AccessSummary {
   /// Adds `other` as the doing of `who`.
   void add(const AccessSummary& other, AccessorSet who) {
     if (!other.readers.empty()) readers.add(who);
-    if (other.writers.empty()) return;
+    if (!other.writers.empty()) add_writes(other, who);
+  }
+
+  void add_writes(const AccessSummary& other, AccessorSet who) {
     const bool same_store =
         atomic == AtomicOp::exch && other.atomic == atomic && operand == other.operand;
-    const bool alike = same_store || commute(atomic, other.atomic);
-    order_matters |= other.order_matters || (!writers.empty() && !alike);
-    conditional |= other.conditional;
+    if (other.order_matters || !(writers.empty() || same_store || commute(atomic, other.atomic)))
+      order_matters = true;
+    if (other.conditional) conditional = true;
     atomic = other.atomic;
     operand = other.operand;
     writers.add(who);

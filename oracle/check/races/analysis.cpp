@@ -14,7 +14,7 @@ std::vector<std::pair<Place, Word>> sample_of(const BoundModule& bound, RaceDete
     const View& view = bound.views[index];
     if (!view.resource.is_uav() || view.words() < kLargeView) continue;
     for (uint32_t word = 0; word < view.words(); word += view.words() / kSamples) {
-      const Value& value = memory.storage(index).cell(word).value;
+      const Value value = memory.contents(index)[word];
       if (!value.is_open()) words.push_back({{index, word}, value.word.bits});
     }
   }

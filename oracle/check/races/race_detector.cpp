@@ -35,6 +35,7 @@ void RaceDetector::begin_group(uint32_t launch, uint32_t group) {
 void RaceDetector::look_up_races() {
   if (known_.empty()) return;
   for (uint32_t view = 0; view < views_.size(); ++view) {
+    if (!views_[view].resource.is_writable()) continue;
     races_[view] = {known_.races({launch_, view, group_, interval_of(view).number}),
                     known_.races({launch_, view, kAll, kAll})};
   }
@@ -44,34 +45,37 @@ Hazards::Region RaceDetector::clobber_region(uint32_t view) const {
   return {launch_, view, is_shared(view) ? group_ : kAll, kAll};
 }
 
-RaceDetector::Entry& RaceDetector::entry_of(uint32_t view, uint32_t word) {
-  Cell& cell = storage_[view].cell(word);
-  BarrierInterval& interval = interval_of(view);
-  if (cell.entry >= interval.entries.size() || interval.entries[cell.entry].cell != &cell) {
-    cell.entry = static_cast<uint32_t>(interval.entries.size());
-    interval.entries.push_back({&cell, view, word, race_on(races_[view].among_threads, word),
-                                race_on(races_[view].among_groups, word)});
-  }
-  return interval.entries[cell.entry];
+RaceDetector::Entry& RaceDetector::add_entry(uint32_t view, uint32_t word, uint32_t slot) {
+  std::vector<Entry>& entries = interval_of(view).entries;
+  storage_[view].shadows[slot].entry = static_cast<uint32_t>(entries.size());
+  return entries.emplace_back(view, word, slot, race_on(races_[view].among_threads, word),
+                              race_on(races_[view].among_groups, word));
 }
 
-Value RaceDetector::seen_by(const Access& access, const Entry& entry) {
-  Value seen = entry.cell->value;
-  if (const Race* race = entry.among_threads;
-      race && race->writers.conflicts_with(AccessorSet(thread_))) {
-    seen = race->undefined_race ? Value::open(undefined_by(*race, access.line))
-                                : Value::open(Cause::of(Reason::order, access.line));
-  }
+/// Why a race leaves open what the access finds, if one does.
+std::optional<Cause> RaceDetector::racing(const Access& access, const Entry& entry) const {
+  const auto cause = [&](const Race& race, bool is_undefined) {
+    return is_undefined ? undefined_by(race, access.line) : Cause::of(Reason::order, access.line);
+  };
   if (const Race* race = entry.among_groups;
       race && race->writers.conflicts_with(AccessorSet(group_))) {
-    const bool stale = is_incoherent_load(views_[access.view].resource, access.kind, true);
-    seen = Value::open(stale ? undefined_by(*race, access.line)
-                             : Cause::of(Reason::order, access.line));
+    return cause(*race, is_incoherent_load(views_[access.view].resource, access.kind, true));
   }
-  return found_.has_clobbers() || known_.has_clobbers() ? after_clobbers(access, seen) : seen;
+  if (const Race* race = entry.among_threads;
+      race && race->writers.conflicts_with(AccessorSet(thread_))) {
+    return cause(*race, race->undefined_race);
+  }
+  return std::nullopt;
 }
 
-Value RaceDetector::after_clobbers(const Access& access, Value seen) {
+[[gnu::flatten]] Value RaceDetector::result_of(const Access& access, const Entry& entry) {
+  const std::optional<Cause> race = racing(access, entry);
+  if (found_.has_clobbers() || known_.has_clobbers())
+    return access.result(after_clobbers(access, race ? Value::open(*race) : value_of(entry)));
+  return race ? Value::open(*race) : access.result(value_of(entry));
+}
+
+[[gnu::noinline]] Value RaceDetector::after_clobbers(const Access& access, Value seen) {
   const Hazards::Region region = clobber_region(access.view);
   const View& view = views_[access.view];
   for (const Clobber& clobber : found_.clobbers(region)) {
@@ -86,30 +90,8 @@ Value RaceDetector::after_clobbers(const Access& access, Value seen) {
   return seen;
 }
 
-void RaceDetector::record(const Access& access, Entry& entry) const {
-  const AccessorSet self(thread_);
-  AccessSummary summary{.operand = access.value.word.bits,
-                        .atomic = access.atomic,
-                        .order_matters = access.atomic == AtomicOp::exch && access.value.is_open(),
-                        .conditional = access.conditional};
-  if (access.returns) summary.readers = self;
-  if (access.kind != AccessKind::load) summary.writers = self;
-  entry.threads.add(summary, self);
-  if (access.kind == AccessKind::store) entry.storers.add(self);
-  if (access.kind == AccessKind::atomic) entry.updaters.add(self);
-}
-
 Value RaceDetector::perform(const Access& access) {
   return perform_on(entry_of(access.view, access.word), access);
-}
-
-Value RaceDetector::perform_on(Entry& entry, const Access& access) {
-  record(access, entry);
-  const Value result = access.returns ? access.result(seen_by(access, entry)) : Value{};
-  // The word itself follows this one order, which is right for writes that commute. For the
-  // others, it is opened once the race is over.
-  if (access.writes()) entry.cell->value = access.left(entry.cell->value);
-  return result;
 }
 
 void RaceDetector::clobber(uint32_t view, const Coordinates& at, const Cause& cause,
@@ -141,13 +123,15 @@ void RaceDetector::close(BarrierInterval& interval) {
           {launch_, entry.view, group_, interval.number}, entry.word,
           {summary.writers, summary.is_order_dependent(), undefined_race, summary.conditional});
     }
-    Value& value = entry.cell->value;
+    Value& value = value_of(entry);
     if (const Race* race = entry.among_threads; race && race->undefined_race) {
       value = Value::open(undefined_by(*race, value.cause.line));
     } else if (race && race->order_dependent) {
       value = opened(value, Cause::of(Reason::order, value.cause.line));
     }
-    entry.cell->groups.add(summary, AccessorSet(group_));
+    Shadow& shadow = storage_[entry.view].shadows[entry.slot];
+    shadow.groups.add(summary, AccessorSet(group_));
+    shadow.entry = Shadow::kNoEntry;
   }
   interval.entries.clear();
   ++interval.number;
@@ -174,23 +158,25 @@ void RaceDetector::end_launch() {
     if (views_[view].resource.slot.kind != SlotKind::uav) continue;
     const Hazards::Region region{launch_, view, kAll, kAll};
     const Hazards::Races* known = known_.races(region);
-    storage_[view].each_touched([&](uint32_t word, Cell& cell) {
-      const AccessSummary summary = std::exchange(cell.groups, {});
+    Storage& storage = storage_[view];
+    storage.words.each_held([&](uint32_t word, uint32_t slot) {
+      const AccessSummary summary = std::exchange(storage.shadows[slot].groups, {});
       if (summary.races()) {
         found_.add(region, word,
                    {summary.writers, summary.is_order_dependent(), false, summary.conditional});
       }
       if (const Race* race = race_on(known, word); race && race->order_dependent) {
-        cell.value = opened(cell.value, Cause::of(Reason::order, cell.value.cause.line));
+        Value& value = storage.words.in_slot(slot);
+        value = opened(value, Cause::of(Reason::order, value.cause.line));
       }
     });
-    for (const Clobber& clobber : found_.clobbers(region)) {
-      for (uint32_t word = 0; word < storage_[view].size(); ++word) {
-        if (!clobber.covers(views_[view], word)) continue;
-        Value& value = storage_[view].cell(word).value;
-        value = clobber.over(value);
-      }
-    }
+    if (found_.clobbers(region).empty()) continue;
+    storage.words.change_all(
+        [clobbers = found_.clobbers(region), own = views_[view]](uint32_t word, Value& value) {
+          for (const Clobber& clobber : clobbers) {
+            if (clobber.covers(own, word)) value = clobber.over(value);
+          }
+        });
   }
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "model/exec/invocation.h"
-#include "model/semantics/append.h"
+#include "oracle/progress.h"
 
 namespace dxatom {
 namespace {
@@ -21,12 +21,16 @@ class SerialScheduler {
                   ThreadOrder threads)
       : bound_(bound),
         order_(order),
+        group_size_(bound.group_size()),
         descends_(threads == ThreadOrder::descending),
         detector_(detector),
         address_unit_(bound, detector),
         threads_(bound.module.has_barrier ? bound.group_size() : 1,
                  Invocation(bound.module, address_unit_)),
-        iterations_(kIterations / static_cast<uint32_t>(threads_.size())) {}
+        iterations_(kIterations / static_cast<uint32_t>(threads_.size())) {
+    if (bound.launches.empty()) return;
+    for (Invocation& thread : threads_) bound.start(thread, 0, {}, 0);
+  }
 
   Outcome run() && {
     for (launch_ = 0; launch_ < bound_.launches.size(); ++launch_) {
@@ -44,14 +48,10 @@ class SerialScheduler {
  private:
   void settle_append_views(RecordOrder order) {
     for (uint32_t i = 0; i < bound_.views.size(); ++i) {
-      const View& view = bound_.views[i];
-      if (!view.is_append()) continue;
-      Storage& storage = detector_.storage(i);
-      std::vector<Value> words = storage.values();
-      const Records records(view, words, words.back());
-      records.forget_the_rest();
-      if (order == RecordOrder::any && bound_.sees_record_order(i)) records.blend();
-      for (uint32_t word = 0; word < view.words(); ++word) storage.cell(word).value = words[word];
+      if (!bound_.views[i].is_append()) continue;
+      ViewContents& words = detector_.contents(i);
+      words.forget_beyond_count();
+      if (order == RecordOrder::any && bound_.sees_record_order(i)) words.blend_records();
     }
   }
 
@@ -61,14 +61,16 @@ class SerialScheduler {
 
   void run_launch() {
     const Extent groups = bound_.grid(launch_);
+    Progress progress("group", volume(groups));
     for (uint32_t n = 0; n < volume(groups); ++n) {
+      progress.step();
       group_ = nth(n, volume(groups));
       const Extent id = unflatten(group_, groups);
       detector_.begin_group(launch_, group_);
-      for (uint32_t i = 0; i < bound_.group_size(); ++i) {
-        const uint32_t flat = nth(i, bound_.group_size());
+      for (uint32_t i = 0; i < group_size_; ++i) {
+        const uint32_t flat = nth(i, group_size_);
         Invocation& thread = threads_[bound_.module.has_barrier ? flat : 0];
-        bound_.start(thread, launch_, id, flat);
+        bound_.restart(thread, launch_, id, flat);
         if (!bound_.module.has_barrier) resume(thread, flat);
       }
       if (bound_.module.has_barrier) run_in_step();
@@ -76,9 +78,9 @@ class SerialScheduler {
     }
   }
 
-  Stop resume(Invocation& thread, uint32_t flat) {
+  [[gnu::always_inline]] Stop resume(Invocation& thread, uint32_t flat) {
     address_unit_.poll();
-    detector_.enter(group_ * bound_.group_size() + flat);
+    detector_.enter(group_ * group_size_ + flat);
     const Stop stop = thread.run(unfinished_line_ != 0 ? kIterationsOnceStuck : iterations_);
     if (stop == Stop::out_of_iterations && unfinished_line_ == 0)
       unfinished_line_ = thread.last().line;
@@ -88,16 +90,19 @@ class SerialScheduler {
   void run_in_step() {
     while (true) {
       const ir::Instruction* barrier = nullptr;
-      bool stuck = false;
-      for (uint32_t i = 0; i < bound_.group_size(); ++i) {
-        const uint32_t flat = nth(i, bound_.group_size());
-        const Stop stop = resume(threads_[flat], flat);
+      const ir::Instruction* first = nullptr;
+      bool stuck = false, diverged = false;
+      for (uint32_t i = 0; i < group_size_; ++i) {
+        const uint32_t flat = nth(i, group_size_);
+        Invocation& thread = threads_[flat];
+        const Stop stop = resume(thread, flat);
+        if (i == 0) first = &thread.last();
+        diverged |= &thread.last() != first;
         stuck |= stop == Stop::out_of_iterations;
-        if (stop == Stop::at_barrier) barrier = &threads_[flat].last();
+        if (stop == Stop::at_barrier) barrier = &thread.last();
       }
       if (stuck || barrier == nullptr) return;
-      if (std::any_of(threads_.begin(), threads_.end(),
-                      [&](const Invocation& thread) { return &thread.last() != barrier; })) {
+      if (diverged) {
         Cause cause = Cause::of(Reason::divergent_barrier, barrier->line);
         // A thread whose path is open has run past its barriers, and may not have diverged.
         cause.constrained = std::any_of(threads_.begin(), threads_.end(),
@@ -111,6 +116,7 @@ class SerialScheduler {
 
   const BoundModule& bound_;
   RecordOrder order_;
+  uint32_t group_size_;
   bool descends_;
   RaceDetector& detector_;
   AddressUnit address_unit_;
@@ -131,7 +137,8 @@ Outcome run_serially(const BoundModule& bound, RaceDetector& detector, RecordOrd
 void take_views(const BoundModule& bound, RaceDetector& detector, Outcome& outcome) {
   for (uint32_t i = 0; i < bound.views.size(); ++i) {
     const View& view = bound.views[i];
-    if (view.resource.is_uav()) outcome.views.emplace_back(i, view, detector.storage(i).values());
+    if (view.resource.is_uav())
+      outcome.views.emplace_back(i, view, std::move(detector.contents(i)));
   }
 }
 

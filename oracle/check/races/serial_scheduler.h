@@ -16,8 +16,7 @@ enum class ThreadOrder : uint8_t { ascending, descending };
 Outcome run_serially(const BoundModule& bound, RaceDetector& detector, RecordOrder order,
                      ThreadOrder threads = ThreadOrder::ascending);
 
-/// Completes the outcome of a run with what it left in each u#, which a run that is to be
-/// repeated does not need.
+/// Completes the outcome of a run with what it left in each u#, which the detector then lacks.
 void take_views(const BoundModule& bound, RaceDetector& detector, Outcome& outcome);
 
 }  // namespace dxatom

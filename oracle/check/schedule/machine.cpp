@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "model/domain/numeric.h"
-#include "oracle/check/races/storage.h"
 
 namespace dxatom::schedule {
 namespace {
@@ -136,6 +135,14 @@ Value Machine::value(const Key& key) const {
   const auto found = memory_.find(key);
   return found != memory_.end() ? found->second
                                 : initial_value(bound.views[key.place.view], key.place.word);
+}
+
+ViewContents Machine::contents(ir::ResourceId view) const {
+  ViewContents words(bound.views[view]);
+  for (const auto& [key, value] : memory_) {
+    if (key.place.view == view) words.set(key.place.word, value);
+  }
+  return words;
 }
 
 Value Machine::perform(const Access& access) {

@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "model/exec/invocation.h"
+#include "model/exec/view_contents.h"
 #include "model/ir/liveness.h"
 #include "oracle/budget.h"
 #include "oracle/check/observed_memory.h"
@@ -71,6 +72,8 @@ class Machine : MemorySystem {
     return threads_[thread].invocation ? threads_[thread].invocation->next() : 0;
   }
   [[nodiscard]] Value value(const Key& key) const;
+  /// Of a u#.
+  [[nodiscard]] ViewContents contents(ir::ResourceId view) const;
   [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
 
   /// A point to come back to, while only `thread` runs and no group is released.

@@ -1,6 +1,5 @@
 #include "oracle/check/schedule/search.h"
 
-#include "model/semantics/append.h"
 #include "oracle/check/compare.h"
 #include "oracle/check/schedule/guided.h"
 #include "oracle/check/schedule/waves.h"
@@ -89,18 +88,17 @@ class Search {
     return false;
   }
 
-  /// What the analysis has settled holds for this execution too, and allows for undefined races.
+  /// A word that the analysis leaves free is so in this execution too, as after an undefined race.
   [[nodiscard]] Outcome outcome_of(const Machine& machine) const {
     Outcome outcome{.dropped = analysis_.every_order.dropped};
     for (const FinalView& last : analysis_.every_order.views) {
-      std::vector<Value> words(last.view.words_with_counter());
+      ViewContents words = machine.contents(last.index);
       budget_.spend(words.size() / 16);
-      for (uint32_t word = 0; word < words.size(); ++word) {
-        words[word] = last.at(word);
-        if (words[word].is_unsettled() || last.view.is_append())
-          words[word] = machine.value({0, {last.index, word}});
+      if (last.view.is_append()) words.forget_beyond_count();
+      for (uint32_t word = 0; word < words.size() && !last.view.is_append(); ++word) {
+        const Value always = last.at(word);
+        if (always.is_open() && !always.is_unsettled()) words.set(word, always);
       }
-      if (last.view.is_append()) Records(last.view, words, words.back()).forget_the_rest();
       outcome.views.emplace_back(last.index, last.view, std::move(words));
     }
     return outcome;

@@ -1,5 +1,6 @@
 #include <deque>
 #include <numeric>
+#include <set>
 
 #include "oracle/check/schedule/guided.h"
 

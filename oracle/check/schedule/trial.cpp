@@ -116,11 +116,16 @@ class TrialRun {
 Guide::Guide(const Profile& own, const ObservedMemory& seen, const Reservations& reserved)
     : profile(own), observed(seen), reservations(reserved) {
   for (const auto& [ticket, taker] : reservations)
-    reserving_.emplace(ticket.launch, taker.thread, taker.label, ticket.place);
+    kept_.emplace(std::tuple(ticket.launch, taker.thread, taker.label, ticket.place), ticket.value);
 }
 
 bool Guide::has_reserved(const Step& step) const {
-  return reserving_.contains({step.launch, step.thread, step.label, step.key.place});
+  const auto [first, last] =
+      kept_.equal_range({step.launch, step.thread, step.label, step.key.place});
+  const Word now = step.before.word.bits;
+  return std::any_of(first, last, [&](const auto& each) {
+    return negative(each.second - now) == negative(step.after.word.bits - now);
+  });
 }
 
 Trial try_thread(Machine& machine, const Guide& guide, uint32_t thread) {

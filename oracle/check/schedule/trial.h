@@ -1,7 +1,5 @@
 #pragma once
 
-#include <set>
-
 #include "oracle/check/schedule/profile.h"
 #include "oracle/check/schedule/reservations.h"
 
@@ -12,7 +10,7 @@ class Guide {
  public:
   Guide(const Profile& own, const ObservedMemory& seen, const Reservations& reserved);
 
-  /// Whether a ticket of its counter is kept for the addition's thread and instruction.
+  /// Whether a later ticket of its counter is kept for the addition's thread and instruction.
   [[nodiscard]] bool has_reserved(const Step& step) const;
 
   const Profile& profile;
@@ -20,7 +18,8 @@ class Guide {
   const Reservations& reservations;
 
  private:
-  std::set<std::tuple<uint32_t, uint32_t, ir::Label, Place>> reserving_;  // launch and thread first
+  std::multimap<std::tuple<uint32_t, uint32_t, ir::Label, Place>, Word>
+      kept_;  // by launch and thread
 };
 
 /// A word with one of its values.

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <utility>
 
-#include "oracle/check/races/storage.h"
+#include "model/exec/view_contents.h"
 
 namespace dxatom::symbolic {
 namespace {
 
-constexpr uint64_t kMostScatteredWords = 1U << 20;
+constexpr uint64_t kMostScatteredWords = 1U << 18;
 
 bool has_undefined_race(const Resource& resource, const Traffic& traffic) {
   return is_undefined_race(resource, AccessKind::store, AccessKind::atomic,

@@ -247,22 +247,27 @@ Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Bu
   return {};
 }
 
-std::map<Place, Word> settled_words(const RaceAnalysis& analysis, Budget& budget) {
-  std::map<Place, Word> words;
-  try {
-    const WrittenOnce none = [](Place) { return std::nullopt; };
-    const std::unique_ptr<Summary> summary = summarise(analysis.bound, none, true, budget);
-    const Solver solver(analysis.bound, *summary);
-    for (const auto& [place, word] : summary->memory) {
-      const View& view = analysis.bound.views[place.view];
-      const ValueSet set = summary->facts[word.value];
-      if (set.is_single() && (!view.is_append() || place.word == view.words()))
-        words[place] = set.low();
-    }
-  } catch (const Declined&) {  // as with the next, nothing is known
-  } catch (const Contradiction&) {
+std::optional<Word> Settled::at(Place place) const {
+  const View& view = views[place.view];
+  if (view.is_append() && place.word < view.words()) return std::nullopt;
+  const auto found = written.find(place);
+  return found != written.end() ? found->second : initial_value(view, place.word).word.bits;
+}
+
+std::optional<Settled> settled_words(const RaceAnalysis& analysis, Budget& budget) try {
+  const WrittenOnce none = [](Place) { return std::nullopt; };
+  const std::unique_ptr<Summary> summary = summarise(analysis.bound, none, true, budget);
+  const Solver solver(analysis.bound, *summary);
+  Settled settled{analysis.bound.views};
+  for (const auto& [place, word] : summary->memory) {
+    const ValueSet set = summary->facts[word.value];
+    settled.written[place] = set.is_single() ? std::optional(set.low()) : std::nullopt;
   }
-  return words;
+  return settled;
+} catch (const Declined&) {
+  return std::nullopt;
+} catch (const Contradiction&) {  // no execution ends
+  return std::nullopt;
 }
 
 }  // namespace dxatom::symbolic

@@ -16,7 +16,14 @@ struct Inference {
 
 Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget);
 
-/// Words that may be written, and that all executions leave alike.
-std::map<Place, Word> settled_words(const RaceAnalysis& analysis, Budget& budget);
+/// The words that all executions leave alike.
+struct Settled {
+  const std::vector<View>& views;
+  std::map<Place, std::optional<Word>> written;  // any other word is as it was
+
+  [[nodiscard]] std::optional<Word> at(Place place) const;
+};
+
+std::optional<Settled> settled_words(const RaceAnalysis& analysis, Budget& budget);
 
 }  // namespace dxatom::symbolic

@@ -186,6 +186,7 @@ Term Terms::substitute(Term term, std::unordered_map<Term, Term>& replaced) {
 }
 
 void Terms::each_variable(Term term, const std::function<void(Term)>& visit) const {
+  if (const Term only = (*this)[term].variable; only != kFalse && only != kTrue) return visit(only);
   std::unordered_set<Term> seen;
   for (std::vector<Term> rest{term}; !rest.empty();) {
     const Term next = rest.back();

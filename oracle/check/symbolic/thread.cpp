@@ -107,7 +107,9 @@ Thread::Lap Thread::lap_of(const Path& path, const Path& before, EventId first) 
 
 void Thread::unroll(Loop& loop, Path path) {
   const auto is_counter = [&](const Path& own, ir::Reg reg) {
-    return pass_.summary.terms.word_of(own.registers[reg]).has_value();
+    const Term term = own.registers[reg];
+    return pass_.summary.terms[term].kind != Node::Kind::variable &&
+           pass_.summary.facts[term].is_single();
   };
   for (uint32_t open_laps = 0, writing_laps = 0;;) {
     const auto first = static_cast<EventId>(pass_.summary.events.size());

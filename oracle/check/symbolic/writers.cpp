@@ -147,7 +147,7 @@ class LastWriters {
     Candidates found;
     const auto is_enough = [&](const Writer& writer) {
       if (!writer.words.contains(race.cell->word) || !writer.values.contains(value)) return false;
-      if (found.count == 0 && problem_.terms[writer.address].variable == kTrue)
+      if (found.count == 0 && problem_.terms[writer.address].variable != kFalse)
         problem_.terms.each_variable(writer.address, [&](Term each) {
           found.narrowed.emplace_back(each, ValueSet::none());
         });
