@@ -86,7 +86,7 @@ void untouched_words(benchmark::State& state) {
   test_case.bindings[0].data.resize(kWords);
   for ([[maybe_unused]] auto once : state) {
     state.counters["run"] =
-        bytes_a_word([&] { write_json(predict(test_case), [](std::string_view) {}); });
+        bytes_a_word([&] { write_json(predict(test_case), {}, [](std::string_view) {}); });
     state.counters["check"] = bytes_a_word([&] {
       Observation seen{{test_case.bindings[0].slot}};
       seen[0].data.assign(kWords, 0U);

@@ -4,6 +4,7 @@
 
 #include <gtest/gtest.h>
 
+#include "oracle/check/explore/explore.h"
 #include "oracle/check/symbolic/symbolic.h"
 #include "tests/support/fxc.h"
 #include "tests/support/property.h"
@@ -124,6 +125,11 @@ TEST_F(Algorithms, NoResultOfAMutantIsRefuted) {
         Observation seen = observation_of(result.memory);
         SCOPED_TRACE(testing::PrintToString(std::tie(seen.front().data, seen.back().data)));
         const std::optional<Judgement> refutation = refutation_of(seen);
+        // A word that is undefined in some of its bits need not admit that value.
+        if (refutation &&
+            explore::find_execution(analysis.bound, analysis.hazards, seen, budget).verdict ==
+                Verdict::illegal)
+          continue;
         ASSERT_FALSE(refutation) << refutation->message;
         ASSERT_TRUE(fits(settled, {analysis.bound, seen}));
         ++results;

@@ -116,8 +116,10 @@ TEST(FloatInstructions, AResultIsJudgedByItsBounds) {
   }
   EXPECT_EQ(judged("log r0.x, l(-1.0)", 0xffc12345).verdict, Verdict::legal);
   EXPECT_EQ(judged("log r0.x, l(-1.0)", bits_of(kInfinity)).verdict, Verdict::illegal);
-  // Integer arithmetic keeps only the tags, which admit too much to call a result legal.
+  // Integer arithmetic keeps enough to refute a result, but too little to call one legal.
   EXPECT_EQ(judged("sqrt r0.x, l(16.0); ftou r0.x, r0.x; iadd r0.x, r0.x, l(1)", 7).verdict,
+            Verdict::illegal);
+  EXPECT_EQ(judged("sqrt r0.x, l(16.0); ftou r0.x, r0.x; iadd r0.x, r0.x, l(1)", 5).verdict,
             Verdict::undecided);
 }
 

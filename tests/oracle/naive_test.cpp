@@ -134,7 +134,7 @@ TEST(Naive, TheJudgeAgreesOnRandomPrograms) {
 
 Judgement search_briefly(const RaceAnalysis& analysis, const ObservedMemory& observed,
                          const schedule::Reservations& reservations) try {
-  Budget budget(kNoTimeLimit, 1U << 7);
+  Budget budget(kNoTimeLimit, 1U << 8);
   return schedule::search(analysis, observed, reservations, false, budget).value_or(undecided({}));
 } catch (const LimitExceeded&) {
   return undecided({});

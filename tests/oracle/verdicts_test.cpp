@@ -89,7 +89,8 @@ TEST(Verdicts, ASampleExcusesNothing) {
       "l(4), l(1)\nendif",
       1, 64, {{0, 0}});
   test_case.bindings.push_back({.slot = {SlotKind::srv}, .data = {0}, .size = {1, 1}});
-  const Judgement judgement = check(test_case, observed({{0, 1000}}));
+  EXPECT_EQ(check(test_case, observed({{0, 1000}})).verdict, Verdict::illegal);
+  const Judgement judgement = check(test_case, observed({{0, 10}}));
   EXPECT_EQ(judgement.verdict, Verdict::undecided);
   EXPECT_EQ(judgement.place, "u0[1]");
 }
@@ -103,8 +104,7 @@ TEST(Verdicts, TheWordInDoubtIsOneThatNoMethodExplained) {
                    1, 64, {{0, 0, 0}, Words(64)});
   Words log(64);
   std::iota(log.begin() + 1, log.end(), 0);
-  const Judgement judgement =
-      Judge(test_case, {.work = 1000}).check(observed({{63, 63, 4096}, log}));
+  const Judgement judgement = Judge(test_case, {.work = 1000}).check(observed({{63, 63, 5}, log}));
   EXPECT_EQ(judgement.verdict, Verdict::undecided);
   EXPECT_EQ(judgement.place, "u0[2]");
   EXPECT_NE(judgement.message.find("may decide it"), std::string::npos) << judgement.message;

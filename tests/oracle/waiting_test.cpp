@@ -191,7 +191,7 @@ TEST(Waiting, TheLogServesPixelsLaunchesVectorsAndCounters) {
   std::mt19937 random(1);
   Observation result = Interleaver(logged.compacting, random).result;
   EXPECT_EQ(judged_with(logged, result).verdict, Verdict::legal);
-  ++*result[0].data[1];
+  result[0].data[1] = *result[0].data[1] + 1;
   EXPECT_EQ(judged_with(logged, result).verdict, Verdict::illegal);
 }
 

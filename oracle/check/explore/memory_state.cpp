@@ -22,16 +22,9 @@ MemoryState::Cell& MemoryState::word(WordKey key) {
   return words_.try_emplace(key, Cell{value(key)}).first->second;
 }
 
-/// A race that the analysis found, if every execution has it.
-const Race* MemoryState::sure_race(WordKey key, const Hazards::Region& scope) const {
-  const Hazards::Races* races = hazards_->has_clobbers() ? nullptr : hazards_->races(scope);
-  if (races == nullptr) return nullptr;
-  const auto found = races->find(key.place.word);
-  return found == races->end() || found->second.conditional ? nullptr : &found->second;
-}
-
 bool MemoryState::other_group_writes(WordKey key, const Accessor& by) const {
-  const Race* race = sure_race(key, {by.launch, key.place.view, Hazards::kAll, Hazards::kAll});
+  const Race* race = hazards_->sure_race({by.launch, key.place.view, Hazards::kAll, Hazards::kAll},
+                                         key.place.word);
   const auto found = words_.find(key);
   return (race != nullptr && race->writers.conflicts_with(AccessorSet(by.group))) ||
          (found != words_.end() && found->second.groups.conflicts_with(AccessorSet(by.group)));
@@ -40,7 +33,8 @@ bool MemoryState::other_group_writes(WordKey key, const Accessor& by) const {
 bool MemoryState::has_undefined_race(const Access& access, WordKey key, const Accessor& by) {
   if (!bound_->views[access.view].is_shared()) return false;
   if (!hazards_->has_undefined_races() && !hazards_->has_clobbers()) return false;
-  const Race* race = sure_race(key, {by.launch, access.view, by.group, by.interval});
+  const Race* race =
+      hazards_->sure_race({by.launch, access.view, by.group, by.interval}, key.place.word);
   if (race != nullptr && race->undefined_race) return true;
   Cell& own = word(key);
   if (own.interval != by.interval) own = {.value = own.value, .interval = by.interval};

@@ -64,7 +64,6 @@ class MemoryState {
     Clobber clobber;
   };
 
-  [[nodiscard]] const Race* sure_race(WordKey key, const Hazards::Region& scope) const;
   [[nodiscard]] bool other_group_writes(WordKey key, const Accessor& by) const;
   void note_read(const Access& access, WordKey key, const Accessor& by);
   bool has_undefined_race(const Access& access, WordKey key, const Accessor& by);

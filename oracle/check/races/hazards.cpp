@@ -62,6 +62,13 @@ const Hazards::Races* Hazards::races(const Region& region) const {
   return found == races_.end() ? nullptr : &found->second;
 }
 
+const Race* Hazards::sure_race(const Region& region, uint32_t word) const {
+  const Races* all = has_clobbers() ? nullptr : races(region);
+  if (all == nullptr) return nullptr;
+  const auto found = all->find(word);
+  return found == all->end() || found->second.conditional ? nullptr : &found->second;
+}
+
 const std::vector<Clobber>& Hazards::clobbers(const Region& region) const {
   static const std::vector<Clobber> kNone;
   const auto found = clobbers_.find(region);

@@ -59,6 +59,8 @@ class Hazards {
   /// Whether a store may meet another thread's atomic in shared memory.
   [[nodiscard]] bool has_undefined_races() const { return has_undefined_races_; }
   [[nodiscard]] const Races* races(const Region& region) const;
+  /// The race on a word, if every execution has it; or null.
+  [[nodiscard]] const Race* sure_race(const Region& region, uint32_t word) const;
   [[nodiscard]] const std::vector<Clobber>& clobbers(const Region& region) const;
   /// Takes in all of `other`, and says whether that was news.
   bool learn(const Hazards& other);

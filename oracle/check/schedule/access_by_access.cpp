@@ -67,11 +67,14 @@ class AccessByAccess {
     std::optional<uint32_t> best;
     uint32_t best_score = 0;
     for (const uint32_t thread : running_) {
-      if (!machine_.can_run(thread) || trials_[thread]->turns == 0) continue;
+      if (!machine_.can_run(thread)) continue;
       const Trial& trial = *trials_[thread];
+      if (trial.turns == 0 && !trial.is_held && !guide_.is_hopeful) continue;
       const bool leads_on = trial.end == Trial::End::contradicts || trial.first_confirmed != 0;
       uint32_t rank = 3;
-      if (trial.first_confirmed != 0) {
+      if (trial.turns == 0) {
+        rank = trial.is_held ? 0 : 1;
+      } else if (trial.first_confirmed != 0) {
         rank = 8;
       } else if (!trial.first_change) {
         rank = leads_on ? 9 : 4;
@@ -84,7 +87,7 @@ class AccessByAccess {
       } else if (leads_on) {
         rank = 5;
       }
-      const uint32_t score = rank << 16 | random_() % (1U << 16);
+      const uint32_t score = rank << 16 | (1 + random_() % 0xffff);
       if (score > best_score) best = thread;
       best_score = std::max(best_score, score);
     }

@@ -166,6 +166,12 @@ Value Machine::perform(const Access& access) {
         std::max(step.address_line, (*access.point.registers)[component].cause.line);
   step.value_line = access.value.cause.line;
   if (step.changes()) threads_[running_].laps.clear();
+  if (hazards != nullptr && is_incoherent_load(view.resource, access.kind, true)) {
+    const Race* race =
+        hazards->sure_race({launch_, access.view, Hazards::kAll, Hazards::kAll}, access.word);
+    if (race != nullptr && race->writers.conflicts_with(AccessorSet(running_ / bound.group_size())))
+      return Value::open(Cause::of(Reason::race, access.line));
+  }
   return access.returns ? access.result(step.before) : Value{};
 }
 

@@ -7,6 +7,7 @@
 #include "model/ir/liveness.h"
 #include "oracle/budget.h"
 #include "oracle/check/observed_memory.h"
+#include "oracle/check/races/hazards.h"
 
 /// Single executions in which threads take turns, an access at a time. Each is sequentially
 /// consistent, and so legal.
@@ -56,6 +57,9 @@ class Machine : MemorySystem {
   /// A thread stops before each instruction that `pauses` has, and before each jump back.
   Machine(const BoundModule& bound, const ir::Liveness& liveness, const std::vector<bool>& pauses,
           Budget& budget);
+
+  /// If set, a load that these show to be undefined in every execution gives an undefined value.
+  const Hazards* hazards = nullptr;
 
   /// With only its first groups, if it has more than `most_groups`.
   void begin_launch(uint32_t launch, uint32_t most_groups = UINT32_MAX);

@@ -22,8 +22,8 @@ void Profile::learn(const Machine& machine) {
     const Use& use = uses[step.key];
     if (use.threads.several() && use.is_written) is_contended[step.label] = true;
     const bool writes = step.changes() || code[step.label].access_kind() == AccessKind::store;
-    if (writes && step.after.word != machine.value(step.key).word)
-      is_overwritten[step.label] = true;
+    writes_[step.label].all += writes ? 1 : 0;
+    writes_[step.label].lost += writes && step.after.word != machine.value(step.key).word ? 1 : 0;
   }
 }
 

@@ -8,7 +8,9 @@ namespace dxatom::schedule {
 namespace {
 
 constexpr uint32_t kMostThreadsOneByOne = 1024;
-constexpr uint32_t kMostAttempts = 1000;
+constexpr uint32_t kMostAttempts = 4000;
+constexpr uint64_t kWorkOfAnAttempt = 32;  // besides what its machine counts
+constexpr size_t kMostLastWriters = 8;
 
 std::vector<OrderedAccess> ordered_accesses(const Machine& machine) {
   const auto bits = [](const Value& value) {
@@ -45,7 +47,7 @@ class Search {
       if (try_waves(waves)) return found_;
     }
     const Reservations none;
-    const Guide reserved(profile_, observed_, reservations), free(profile_, observed_, none);
+    Guide reserved(profile_, observed_, reservations), free(profile_, observed_, none);
     const auto try_threads = [&](const Guide& guide, std::mt19937* shuffle) {
       return attempt(profile_.is_contended, [&](Machine& machine) {
         return run_thread_by_thread(machine, guide, shuffle);
@@ -56,14 +58,22 @@ class Search {
     for (uint32_t wave = 4; wave < 2 * size; wave *= 2) {
       if (try_waves({wave})) return found_;
     }
-    std::mt19937 random(1);
+    // The two ways share the work, as the second takes far more for each attempt.
+    std::array<uint64_t, 2> spent{};
     for (uint32_t round = 0; round < kMostAttempts; ++round) {
-      const Guide& guide = round % 4 == 3 ? free : reserved;
-      if (try_threads(guide, &random)) return found_;
-      if (bound_.threads(0) <= kMostThreadsOneByOne &&
-          attempt(profile_.is_contended,
-                  [&](Machine& machine) { return run_access_by_access(machine, guide, random); }))
+      Guide& guide = random_() % 4 == 0 ? free : reserved;
+      guide.is_hopeful = random_() % 2 == 0;
+      guide.last_writers = random_() % 4 == 0 ? std::map<Key, Taker>() : last_writers_;
+      undefines_ = random_() % 2 == 0;
+      const bool by_access = spent[1] < spent[0] && bound_.threads(0) <= kMostThreadsOneByOne;
+      const uint64_t before = budget_.work_left();
+      if (by_access ? attempt(profile_.is_contended,
+                              [&](Machine& machine) {
+                                return run_access_by_access(machine, guide, random_);
+                              })
+                    : try_threads(guide, &random_))
         return found_;
+      spent[by_access ? 1 : 0] += before - budget_.work_left();
     }
     return std::nullopt;
   }
@@ -79,13 +89,33 @@ class Search {
 
   template <class Run>
   bool attempt(const std::vector<bool>& pauses, Run run) try {
+    budget_.spend(kWorkOfAnAttempt);
     Machine machine(bound_, liveness_, pauses, budget_);
+    machine.hazards = undefines_ ? &analysis_.hazards : nullptr;
     if (!run(machine)) return false;
+    find_last_writers(machine);
     found_ = compare(bound_, outcome_of(machine), observed_);
-    if (wants_order_) found_.order = ordered_accesses(machine);
+    if (wants_order_ && found_.verdict == Verdict::legal) found_.order = ordered_accesses(machine);
     return found_.verdict == Verdict::legal;
   } catch (const Abandoned&) {
     return false;
+  }
+
+  /// For a word that ends wrong, picks one of the writes that made it right for a while.
+  void find_last_writers(const Machine& machine) {
+    std::map<Key, uint32_t> candidates;
+    for (const Step& step : machine.steps()) {
+      const bool writes =
+          !step.is_sync &&
+          (step.changes() || bound_.module.code[step.label].access_kind() == AccessKind::store);
+      const std::optional<Word> seen = writes && step.launch + 1 == bound_.launches.size()
+                                           ? observed_.fixed_at(step.key.place)
+                                           : std::nullopt;
+      if (!seen || !step.after.admits(*seen) || machine.value(step.key).admits(*seen)) continue;
+      if ((last_writers_.size() < kMostLastWriters || last_writers_.contains(step.key)) &&
+          random_() % ++candidates[step.key] == 0)
+        last_writers_[step.key] = {step.thread, step.label};
+    }
   }
 
   /// A word that the analysis leaves free is so in this execution too, as after an undefined race.
@@ -111,6 +141,9 @@ class Search {
   Budget& budget_;
   ir::Liveness liveness_;
   Profile profile_;
+  std::map<Key, Taker> last_writers_;
+  std::mt19937 random_{1};
+  bool undefines_ = false;  // loads that are incoherent
   Judgement found_;
 };
 

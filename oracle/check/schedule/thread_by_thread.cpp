@@ -7,6 +7,8 @@
 namespace dxatom::schedule {
 namespace {
 
+constexpr uint32_t kMostForced = 32;
+
 class ThreadByThread {
  public:
   ThreadByThread(Machine& machine, const Guide& guide, uint32_t launch, std::mt19937* shuffle)
@@ -39,12 +41,33 @@ class ThreadByThread {
         hints_.pop_back();
         if (machine_.can_run(hinted) && advance(hinted, false, true)) failures = 0;
       }
-      if (failures > 2 * queue_.size() + 2) return false;
+      if (failures <= 2 * queue_.size() + 2) continue;
+      if (!force()) return false;
+      failures = 0;
     }
     return true;
   }
 
  private:
+  /// Makes an access that the guide is against.
+  bool force() {
+    if (queue_.empty() || (!guide_.is_hopeful && guide_.last_writers.empty()))
+      return queue_.empty();
+    const auto is_free = [&](uint32_t thread) {
+      const bool is_held = try_thread(machine_, guide_, thread).is_held;
+      machine_.restore();
+      return !is_held;
+    };
+    std::erase_if(
+        queue_, [&](uint32_t thread) { return !(is_queued_[thread] = machine_.can_run(thread)); });
+    const auto free = std::ranges::find_if(queue_, is_free);
+    if (queue_.empty() || ++forced_ > kMostForced) return queue_.empty();
+    const uint32_t thread = free != queue_.end() ? *free : queue_.front();
+    machine_.turn(thread);
+    go_on(thread);
+    return true;
+  }
+
   void enqueue(uint32_t thread) {
     if (!is_queued_[thread]) queue_.push_back(thread);
     is_queued_[thread] = true;
@@ -95,7 +118,7 @@ class ThreadByThread {
 
   Machine& machine_;
   const Guide& guide_;
-  uint32_t launch_;
+  uint32_t launch_, forced_ = 0;
   std::deque<uint32_t> queue_;
   std::vector<bool> is_queued_;
   std::vector<uint32_t> hints_;

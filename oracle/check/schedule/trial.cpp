@@ -77,13 +77,19 @@ class TrialRun {
       if (owner != guide_.reservations.end()) confirm(turn_);
     }
     const bool writes = step.changes() || instruction.access_kind() == AccessKind::store;
-    const auto seen = writes && !guide_.profile.is_overwritten[step.label]
-                          ? guide_.observed.at(step.key.place)
-                          : std::nullopt;
+    const auto last = guide_.last_writers.find(step.key);
+    if (last != guide_.last_writers.end() && last->second == Taker{step.thread, step.label}) {
+      trial_.is_held = turn_ == 0;
+      return contradict(turn_);
+    }
+    const std::optional<Word> seen = writes ? guide_.observed.at(step.key.place) : std::nullopt;
     if (!seen) return true;
+    const bool lasts = guide_.profile.lasts(step.label, guide_.is_hopeful);
     const Read* by_address = read_on(step.address_line);
     const Read* by_value = read_on(step.value_line);
     const Read* source = by_value != nullptr ? by_value : by_address;
+    // A write that may be overwritten says nothing, unless it has gone to just the right slot.
+    if (!lasts && (by_address == nullptr || !step.after.admits(*seen))) return true;
     if (step.after.admits(*seen)) {
       for (const Read* each : {by_address, by_value}) {
         if (each != nullptr) confirm(each->turn);

@@ -16,6 +16,9 @@ class Guide {
   const Profile& profile;
   const ObservedMemory& observed;
   const Reservations& reservations;
+  bool is_hopeful = false;  // it goes by writes that mostly last, and goes on when it is stuck
+  /// For some words, the thread and instruction that should write them last.
+  std::map<Key, Taker> last_writers;
 
  private:
   std::multimap<std::tuple<uint32_t, uint32_t, ir::Label, Place>, Word>
@@ -38,6 +41,7 @@ struct Trial {
   std::optional<Reading> first_change;  // if its first turn makes one
   std::vector<Reading> inputs;          // the contended words that it met, as they were before it
   // Of a contradiction:
+  bool is_held = false;                 // its first turn is to be the last write of a word
   std::optional<Reading> wanted;        // what that read should probably find
   std::optional<Record> written, seen;  // if the write seems to be in another's place
 };

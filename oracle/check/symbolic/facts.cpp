@@ -42,7 +42,8 @@ std::array<ValueSet, 3> Facts::operands_of(const Node& node) {
 ValueSet Facts::looked_up(const Node& table) {
   const ValueSet index = (*this)[table.operands[0]];
   const std::span<const Word> words = terms.words_of(table);
-  if (index.count() > ValueSet::kLongestList) return ValueSet().tainted(index.taint());
+  if (index.count() > ValueSet::kLongestList || (index.taint() & kUndefined) != 0)
+    return ValueSet().tainted(index.taint());
   std::vector<Word> found = index.words();
   for (Word& each : found) each = each < words.size() ? words[each] : 0;
   return ValueSet::listing(std::move(found)).tainted(index.taint());
@@ -137,7 +138,7 @@ bool Facts::narrow_operands(Term term, const ValueSet& set) {
   if (entry_of(term).is_defined) return narrow(entry_of(term).definition, set);
   if (node.kind == Node::Kind::table) {
     const ValueSet index = (*this)[first];
-    if (index.count() > ValueSet::kLongestList) return true;
+    if (index.count() > ValueSet::kLongestList || (index.taint() & kUndefined) != 0) return true;
     const std::span<const Word> words = terms.words_of(node);
     std::vector<Word> kept = index.words();
     std::erase_if(kept, [&](Word at) { return !set.contains(at < words.size() ? words[at] : 0); });

@@ -66,7 +66,14 @@ Term Instructions::settled(Term term) {
 Term Instructions::holds(const ir::Condition& condition, const Path& path) {
   const Term nonzero = terms_.is_nonzero(path.registers[condition.value]);
   const Term truth = settled(condition.nonzero ? nonzero : terms_.negated(nonzero));
-  return (facts_[truth].taint() & kVaries) != 0 ? terms_.chosen(truth) : truth;
+  return steady(truth);
+}
+
+// The model lets a thread that an undefined value steers write anything.
+Term Instructions::steady(Term truth) {
+  const uint8_t taint = facts_[truth].taint();
+  if ((taint & kUndefined) != 0) throw Declined();
+  return (taint & kVaries) != 0 ? terms_.chosen(truth) : truth;
 }
 
 /// Executes it if it is arithmetic.
@@ -121,7 +128,8 @@ struct Instructions::Visitor {
 
   void operator()(const ir::ArrayStore& store) const {
     const ValueSet index = owner.facts_[registers[store.index]];
-    if (overruns_array(index.high(), store.array.length) != 0) throw Declined();
+    if (overruns_array(index.high(), store.array.length) != 0 || (index.taint() & kUndefined) != 0)
+      throw Declined();
     for (const Word at : index.words()) {
       const Term is_named = terms.equal(owner.settled(registers[store.index]), terms.constant(at));
       registers[store.array[at]] =
@@ -200,7 +208,13 @@ Term Instructions::access(const ir::Address& address, Event event, Path& path, A
     summary_.may_wrap |= !wrapped.empty() && wrapped.low() < view.words();
     if (summary_.may_wrap && view.resource.out_of_bounds == OutOfBounds::may_wrap) throw Declined();
   }
-  if ((facts_[performed].taint() & kVaries) != 0) performed = terms_.chosen(performed);
+  event.address = address.is_counter ? terms_.constant(view.counter_word())
+                                     : word_index(extent, location.at).in(terms_);
+  if (((facts_[performed].taint() | facts_[event.address].taint()) & kUndefined) != 0) {
+    if (event.kind != AccessKind::load) throw Declined();
+    return undefined(Reason::out_of_bounds);
+  }
+  performed = steady(performed);
 
   // A load past the end may be answered with a store that was dropped there.
   const bool gives_zero =
@@ -208,8 +222,6 @@ Term Instructions::access(const ir::Address& address, Event event, Path& path, A
   const Term otherwise =
       performed == kTrue || gives_zero ? kFalse : undefined(Reason::out_of_bounds);
   event.view = address.resource;
-  event.address = address.is_counter ? terms_.constant(view.counter_word())
-                                     : word_index(extent, location.at).in(terms_);
   event.guard = terms_.both(path.guard(), performed);
   const auto found = facts_.under(performed, [&] {
     return is_written_[address.resource]

@@ -38,6 +38,7 @@ class Instructions {
   uint32_t continuation_of(const Event& event, const Path& path);
   Term undefined(Reason reason) { return terms_.given(Value::open(Cause::of(reason, 0))); }
   Term settled(Term term);
+  Term steady(Term truth);
 
   const BoundModule& bound_;
   Summary& summary_;

@@ -15,6 +15,14 @@ bool has_undefined_race(const Resource& resource, const Traffic& traffic) {
                            traffic.storers.conflicts_with(traffic.updaters));
 }
 
+/// An atomic counts as a write here even if it can change nothing.
+bool is_incoherent(const Resource& resource, AccessKind kind, const Traffic& among_groups,
+                   AccessorSet loaders) {
+  return is_incoherent_load(resource, kind,
+                            among_groups.writers.conflicts_with(loaders) ||
+                                among_groups.updaters.conflicts_with(loaders));
+}
+
 AccessorSet several() {
   AccessorSet set(0);
   set.add(AccessorSet(1));
@@ -111,6 +119,7 @@ Traffic Memory::with_scattered(Place place, Level level, const Span& span) const
 
 Term Memory::perform(Event event, bool alone) {
   const auto id = static_cast<EventId>(summary_.events.size());
+  const Resource& resource = bound_.views[event.view].resource;
   const Level outermost = widest(event.view);
   const ValueSet address = summary_.facts[event.address];
   Traffic own = traffic_of(event);
@@ -119,8 +128,7 @@ Term Memory::perform(Event event, bool alone) {
       own.writers = several();
       views_[event.view].scattered.push_back(id);
     }
-    if (event.writes ||
-        (event.kind == AccessKind::atomic && bound_.views[event.view].is_shared())) {
+    if (event.writes || (event.kind == AccessKind::atomic && !resource.coherent)) {
       interference_.scatter(region_of(event.view, outermost, group_), event.label,
                             address & ValueSet(0, bound_.views[event.view].words() - 1), own);
     }
@@ -141,7 +149,8 @@ Term Memory::perform(Event event, bool alone) {
     span.traffic = &interference_.add(region_of(event.view, level, event.group), place.word, own,
                                       level == kLaunch ? event.group : event.thread);
     Traffic all = with_scattered(place, level, span);
-    span.races |= all.races() || has_undefined_race(bound_.views[event.view].resource, all);
+    span.races |= all.races() || has_undefined_race(resource, all) ||
+                  (level == kLaunch && is_incoherent(resource, AccessKind::load, all, all.readers));
     if (!span.races) continue;
     racing = level;
     traffic = std::move(all);
@@ -160,11 +169,9 @@ Term Memory::perform(Event event, bool alone) {
 
 void Memory::read(Event& event, Place place, Term start, const Traffic& traffic, Level level) {
   const Resource& resource = bound_.views[place.view].resource;
-  const bool other_group_writes =
-      level == kLaunch && traffic.writers.conflicts_with(AccessorSet(event.group));
-  if (event.kind == AccessKind::store ||
-      is_incoherent_load(resource, event.kind, other_group_writes) ||
-      has_undefined_race(resource, traffic)) {
+  if (event.kind == AccessKind::store || has_undefined_race(resource, traffic) ||
+      (level == kLaunch &&
+       is_incoherent(resource, event.kind, traffic, AccessorSet(event.group)))) {
     event.found = undefined_;
   } else if (traffic.only_adds()) {
     const ValueSet amount = event.writes ? summary_.facts[event.value] : ValueSet(0);

@@ -71,6 +71,11 @@ bool may_be_undefined(IntOp op, const Operands& operands) {
   return possibly(is_undefined<Bits>(op, {a.bits(), b.bits(), c.bits()}));
 }
 
+bool is_fed_undefined(IntOp op, const Operands& operands) {
+  return std::any_of(operands.begin(), operands.begin() + (op == IntOp::select ? 1 : 3),
+                     [](const ValueSet& each) { return (each.taint() & kUndefined) != 0; });
+}
+
 ValueSet exact_image(IntOp op, const Operands& operands) {
   const std::vector<Word> seconds = operands[1].words(), thirds = operands[2].words();
   std::vector<Word> results;
@@ -141,6 +146,11 @@ ValueSet interval_preimage(IntOp op, const ValueSet& own, const ValueSet& other,
 ValueSet image(IntOp op, const Operands& operands) {
   const auto& [a, b, c] = operands;
   if (a.empty() || b.empty() || c.empty()) return ValueSet::none();
+  // No more is promised of what an undefined value feeds than its known bits say.
+  if (is_fed_undefined(op, operands)) {
+    const ValueSet result = ValueSet::with_bits(evaluate<Word>(op, {a.bits(), b.bits(), c.bits()}));
+    return result.is_single() ? result : result.tainted(kVaries | kUndefined);
+  }
   if (op == IntOp::select) {
     const ValueSet chosen = !a.contains(0) ? b : a.is(0) ? c : b | c;
     return a.is_single() ? chosen : chosen.tainted(chosen.taint() | (a.taint() & ~kRefactors));
@@ -163,6 +173,7 @@ ValueSet image(IntOp op, const Operands& operands) {
 
 ValueSet preimage(IntOp op, const Operands& operands, size_t operand, const ValueSet& result) {
   const ValueSet& own = operands[operand];
+  if (is_fed_undefined(op, operands)) return own;
   if (op == IntOp::select) {
     const auto& [when, first, second] = operands;
     if (operand != 0) return (operand == 1 ? !when.contains(0) : when.is(0)) ? result : own;
