@@ -77,11 +77,11 @@ class Portfolio {
     return witness.verdict == Verdict::legal ? witness : first;
   }
 
-  /// Runs a method for at most so much work, and half of the time that is left.
+  /// Runs a method for at most so much work, and most of the time that is left.
   template <class Method>
   std::invoke_result_t<Method, Budget&> within_limits(uint64_t work, Method method) const {
     try {
-      Budget own(budget_.seconds_left() / 2, std::min(work, options_.work));
+      Budget own(budget_.seconds_left() * 0.75, std::min(work, options_.work));
       return method(own);
     } catch (const LimitExceeded&) {
       return {};

@@ -31,7 +31,9 @@ TEST_F(Cli, RunPrintsNumbersAndOpenWords) {
   ASSERT_EQ(dxatom("run case.toml --json"), 0) << err;
   EXPECT_EQ(json::parse(out), json::parse(R"({"format": 1, "atomics": 2, "resources": {"u0": {
       "data": [4294967295, 2147483648, null], "open": [
-      {"word": 2, "count": 1, "kind": "undefined", "reason": "out_of_bounds", "line": 6}]}}})"));
+      {"word": 2, "count": 1, "kind": "undefined", "reason": "out_of_bounds", "line": 6}]}},
+      "warnings": [{"kind": "undefined", "line": 6,
+      "message": "line 6: u0[2] ends up undefined: an address was out of bounds"}]})"));
 }
 
 TEST_F(Cli, AShaderRunsAloneAsItsStarterCaseDoes) {

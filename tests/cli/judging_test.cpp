@@ -15,6 +15,36 @@ TEST_F(Judging, OutcomesAndOrdersAreListed) {
   EXPECT_EQ(report()["order"].size(), 4U);
 }
 
+TEST_F(Judging, AWaitThatNeedsForwardProgressIsNotHeldAgainstATarget) {
+  write("lock.toml", R"(format = 1
+shader = """
+cs_5_0
+dcl_uav_raw_glc u0
+dcl_temps 1
+dcl_thread_group 4, 1, 1
+loop
+  imm_atomic_exch r0.x, u0, l(0), l(1)
+  breakc_z r0.x
+endloop
+sync_uglobal
+ld_raw r0.x, l(4), u0.xxxx
+iadd r0.x, r0.x, l(1)
+store_raw u0.x, l(4), r0.x
+sync_uglobal
+imm_atomic_exch r0.x, u0, l(0), l(0)
+ret
+"""
+[u0]
+words = 2
+)");
+  ASSERT_EQ(dxatom("run lock.toml"), 0) << err;
+  EXPECT_NE(err.find("warning: line 6: this loop waits"), std::string::npos) << err;
+  EXPECT_EQ(dxatom("diff lock.toml --target vulkan:llvmpipe --json"), 3) << out << err;
+  const nlohmann::json result = report()["results"][0];
+  EXPECT_EQ(result["warnings"][0]["kind"], "forward_progress");
+  EXPECT_EQ(result["failure"]["verdict"], "illegal");
+}
+
 TEST_F(Judging, RepeatedRunsAreCountedBesideEachLegalResult) {
   ASSERT_EQ(dxatom(R"(diff "$SOURCE/corpus/litmus/fence_uglobal.toml" --repeat 50 --json)"), 0)
       << err;

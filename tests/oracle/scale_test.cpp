@@ -186,5 +186,18 @@ TEST(Scale, AnAddedLogMakesRetryLoopsCheckable) {
   EXPECT_EQ(judge.check(observed({{word + 1}, log})).verdict, Verdict::illegal);
 }
 
+TEST(Scale, SlotsThatAllEndUpAlikeHaveNumbers) {
+  const Case test_case =
+      compute_case("dcl_uav_raw u0\ndcl_uav_structured u1, 8",
+                   "imm_atomic_iadd r0.x, u0, l(0), l(1)\nmov r0.y, l(7)\nmov r0.z, vThreadID.x\n"
+                   "store_structured u1.xy, r0.x, l(0), r0.yzyy",
+                   4, 64, {{0}, Words(600)});
+  const Prediction prediction = predict(test_case);
+  for (size_t word = 0; word < 600; ++word) {
+    const std::optional<uint32_t> written = word % 2 == 0 ? std::optional(7U) : std::nullopt;
+    EXPECT_EQ(prediction.resources[1].data[word].value, word < 512 ? written : 0U) << word;
+  }
+}
+
 }  // namespace
 }  // namespace dxatom

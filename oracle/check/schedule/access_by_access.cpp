@@ -46,9 +46,15 @@ class AccessByAccess {
     return *trial;
   }
 
+  [[nodiscard]] bool is_out_of_the_way(const Trial& trial) const {
+    return hurries_dead_stores_ && trial.starts_with_a_dead_store && trial.turns != 0;
+  }
+
   bool make_confirmed_access() {
     for (const uint32_t thread : running_) {
-      if (!machine_.can_run(thread) || trial_of(thread).first_confirmed != 1) continue;
+      if (!machine_.can_run(thread) ||
+          (trial_of(thread).first_confirmed != 1 && !is_out_of_the_way(trial_of(thread))))
+        continue;
       commit(thread, 1);
       return true;
     }
@@ -76,6 +82,8 @@ class AccessByAccess {
         rank = trial.is_held ? 0 : 1;
       } else if (trial.first_confirmed != 0) {
         rank = 8;
+      } else if (trial.misplaces_a_record) {
+        rank = 1;
       } else if (!trial.first_change) {
         rank = leads_on ? 9 : 4;
       } else if (is_last_write(trial) && finishers[*trial.first_change] == 1) {
@@ -110,6 +118,7 @@ class AccessByAccess {
   Machine& machine_;
   const Guide& guide_;
   std::mt19937& random_;
+  bool hurries_dead_stores_ = random_() % 2 == 0;
   std::vector<std::optional<Trial>> trials_;
   std::vector<uint32_t> running_;
 };

@@ -47,7 +47,8 @@ class Search {
       if (try_waves(waves)) return found_;
     }
     const Reservations none;
-    Guide reserved(profile_, observed_, reservations), free(profile_, observed_, none);
+    Guide reserved(bound_, profile_, observed_, reservations),
+        free(bound_, profile_, observed_, none);
     const auto try_threads = [&](const Guide& guide, std::mt19937* shuffle) {
       return attempt(profile_.is_contended, [&](Machine& machine) {
         return run_thread_by_thread(machine, guide, shuffle);

@@ -7,6 +7,7 @@ namespace {
 
 constexpr uint32_t kMostTurns = 1U << 12;
 constexpr size_t kMostInputs = 16;
+constexpr size_t kMostIndexedWords = 1U << 13, kMostHolders = 4;
 
 class TrialRun {
  public:
@@ -88,6 +89,12 @@ class TrialRun {
     const Read* by_address = read_on(step.address_line);
     const Read* by_value = read_on(step.value_line);
     const Read* source = by_value != nullptr ? by_value : by_address;
+    if (!lasts && !step.after.admits(*seen)) {
+      trial_.starts_with_a_dead_store |= turn_ == 0 && atomic == nullptr;
+      trial_.misplaces_a_record |=
+          by_address != nullptr && by_address->turn == 0 &&
+          guide_.is_wanted(machine_, step.key.place.view, step.after.word.bits);
+    }
     // A write that may be overwritten says nothing, unless it has gone to just the right slot.
     if (!lasts && (by_address == nullptr || !step.after.admits(*seen))) return true;
     if (step.after.admits(*seen)) {
@@ -119,10 +126,26 @@ class TrialRun {
 
 }  // namespace
 
-Guide::Guide(const Profile& own, const ObservedMemory& seen, const Reservations& reserved)
+Guide::Guide(const BoundModule& bound, const Profile& own, const ObservedMemory& seen,
+             const Reservations& reserved)
     : profile(own), observed(seen), reservations(reserved) {
   for (const auto& [ticket, taker] : reservations)
     kept_.emplace(std::tuple(ticket.launch, taker.thread, taker.label, ticket.place), ticket.value);
+  for (ir::ResourceId view = 0; view < bound.views.size(); ++view) {
+    const uint32_t words = bound.views[view].words();
+    for (uint32_t word = 0; words <= kMostIndexedWords && word < words; ++word) {
+      if (const std::optional<Word> value = observed.at({view, word}))
+        holders_[{view, *value}].push_back(word);
+    }
+  }
+}
+
+bool Guide::is_wanted(const Machine& machine, ir::ResourceId view, Word value) const {
+  const auto found = holders_.find({view, value});
+  return found != holders_.end() && found->second.size() <= kMostHolders &&
+         std::ranges::any_of(found->second, [&](uint32_t word) {
+           return !machine.value({0, {view, word}}).admits(value);
+         });
 }
 
 bool Guide::has_reserved(const Step& step) const {

@@ -8,10 +8,14 @@ namespace dxatom::schedule {
 /// What a search goes by.
 class Guide {
  public:
-  Guide(const Profile& own, const ObservedMemory& seen, const Reservations& reserved);
+  Guide(const BoundModule& bound, const Profile& own, const ObservedMemory& seen,
+        const Reservations& reserved);
 
   /// Whether a later ticket of its counter is kept for the addition's thread and instruction.
   [[nodiscard]] bool has_reserved(const Step& step) const;
+
+  /// Whether the value was seen in a few words of the view, one of which still lacks it.
+  [[nodiscard]] bool is_wanted(const Machine& machine, ir::ResourceId view, Word value) const;
 
   const Profile& profile;
   const ObservedMemory& observed;
@@ -23,6 +27,8 @@ class Guide {
  private:
   std::multimap<std::tuple<uint32_t, uint32_t, ir::Label, Place>, Word>
       kept_;  // by launch and thread
+  std::map<std::pair<ir::ResourceId, Word>, std::vector<uint32_t>>
+      holders_;  // words, by what was seen there
 };
 
 /// A word with one of its values.
@@ -38,8 +44,10 @@ struct Trial {
   uint32_t turns = 0;  // that it ran; for a contradiction, those before the read that is to blame
   uint32_t confirmed = 0;  // turns up to the last read that a write seems to bear out
   uint32_t first_confirmed = 0;
-  std::optional<Reading> first_change;  // if its first turn makes one
-  std::vector<Reading> inputs;          // the contended words that it met, as they were before it
+  std::optional<Reading> first_change;    // if its first turn makes one
+  std::vector<Reading> inputs;            // the contended words that it met, as they were before it
+  bool starts_with_a_dead_store = false;  // which something must overwrite
+  bool misplaces_a_record = false;        // by its first turn's ticket
   // Of a contradiction:
   bool is_held = false;                 // its first turn is to be the last write of a word
   std::optional<Reading> wanted;        // what that read should probably find

@@ -80,7 +80,11 @@ Term Instructions::steady(Term truth) {
 bool Instructions::compute(const ir::Instruction& each, ir::RegisterMap<Term>& registers) {
   if (const auto* arith = each.as<ir::IntArith>()) {
     const auto [a, b, c] = arith->operands;
-    registers[arith->result] = terms_.integer(arith->op, registers[a], registers[b], registers[c]);
+    const Term when =
+        arith->op == IntOp::select ? settled(terms_.is_nonzero(registers[a])) : kFalse;
+    const bool is_decided = arith->op == IntOp::select && terms_.word_of(when);
+    registers[arith->result] =
+        terms_.integer(arith->op, is_decided ? when : registers[a], registers[b], registers[c]);
   } else if (const auto* real = each.as<ir::FloatArith>()) {
     const auto [a, b, c] = real->operands;
     registers[real->result] =

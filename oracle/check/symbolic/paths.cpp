@@ -94,6 +94,10 @@ void Paths::add(Path path, bool apart) {
                             : waiting_.push_back(std::move(path));
 }
 
+bool Paths::has_room(ir::Label label) const {
+  return static_cast<size_t>(std::ranges::count(waiting_, label, &Path::label)) + 2 <= kMostApart;
+}
+
 ir::Label Paths::earliest() const {
   ir::Label label = UINT32_MAX;
   for (const Path& path : waiting_) label = std::min(label, path.label);

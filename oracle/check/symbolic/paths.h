@@ -49,6 +49,8 @@ class Paths {
   void decide(Path& path, Term literal) const;
   /// Merges it with any that waits at its label. With `apart`, only if many do.
   void add(Path path, bool apart);
+  /// Whether two more could wait there apart.
+  [[nodiscard]] bool has_room(ir::Label label) const;
   /// The label of the earliest, or the greatest label.
   [[nodiscard]] ir::Label earliest() const;
   /// The earliest, with the focus on it. Empty if it cannot be taken.

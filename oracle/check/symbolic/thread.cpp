@@ -43,6 +43,20 @@ void Thread::advance(ir::Label end) {
   }
 }
 
+/// The condition of a select within a loop, if it tests a flag: compilers make one of a short `if`.
+std::optional<Term> Thread::flattened_branch(const Path& path) {
+  const auto* arith = pass_.bound.module.code[path.label].as<ir::IntArith>();
+  if (arith == nullptr || arith->op != IntOp::select || !pass_.loops.covers(path.label) ||
+      !paths_.has_room(path.label))
+    return std::nullopt;
+  Facts& facts = pass_.summary.facts;
+  const Term truth = facts.terms.is_nonzero(path.registers[arith->operands[0]]);
+  const Term flag = facts.terms[truth].variable;
+  const bool is_open = flag != kFalse && flag != kTrue && facts[flag].is_listed() &&
+                       !facts[truth].is_single() && facts[truth].taint() == 0;
+  return is_open ? std::optional(truth) : std::nullopt;
+}
+
 /// Up to a loop, an open branch or the next path that waits.
 void Thread::run(Path path, ir::Label end) {
   const ir::Label horizon = std::min(end, std::max(paths_.earliest(), path.label + 1));
@@ -60,6 +74,12 @@ void Thread::run(Path path, ir::Label end) {
         break;
       }
       path.label = taken == kTrue ? branch->target : path.label + 1;
+    } else if (const std::optional<Term> choice = flattened_branch(path)) {
+      Path other = path;
+      paths_.decide(other, *choice);
+      paths_.add(std::move(other), true);
+      paths_.decide(path, pass_.summary.terms.negated(*choice));
+      break;
     } else if (const auto* jump = each.as<ir::Jump>()) {
       path.label = jump->target;
     } else {

@@ -41,6 +41,7 @@ class Thread {
     bool writes = false;
   };
 
+  std::optional<Term> flattened_branch(const Path& path);
   void run(Path path, ir::Label end);
   void enter(Loop& loop);
   void iterate(const Loop& loop, Path path);
