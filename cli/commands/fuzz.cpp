@@ -79,7 +79,8 @@ Case seed_case(const std::string& path, const hlsl::Options& hlsl, const reach::
     fmt::print(stderr, "{}", found.report());
     test_case = std::move(found.test_case);
   }
-  const std::vector<Warning> warnings = within(path, [&] { return Judge(test_case).warnings(); });
+  const std::vector<Warning> warnings =
+      within(path, [&] { return Judge(test_case).advice().warnings; });
   if (!warnings.empty())
     fmt::print(stderr, "{} has faults of its own, which may explain a finding:\n{}", path,
                text_of(warnings));

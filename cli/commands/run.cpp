@@ -55,7 +55,7 @@ Exit run(const RunArgs& args) {
   const Case test_case = load_case(args.path, args.hlsl);
   const Judge judge(test_case, args.judging);
   const Prediction prediction = judge.predict();
-  const std::vector<Warning> warnings = judge.warnings();
+  const std::vector<Warning> warnings = judge.advice().warnings;
   if (args.json) {
     write_json(prediction, {{"warnings", json_of(warnings, prediction.lines)}},
                [](std::string_view text) { fmt::print("{}", text); });

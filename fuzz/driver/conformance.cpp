@@ -128,25 +128,33 @@ CaseResult after_second_run(CaseResult first, CaseResult second, Slot log) {
   return second;
 }
 
-/// A target owes no end to a wait that needs forward progress, and some break out of it.
-CaseResult with_warnings(CaseResult result, std::span<const Warning> warnings,
-                         const SourceLines& lines) {
+bool may_come_of_a_wait(const CaseResult& failure) {
+  if (failure.status == CaseStatus::fault)
+    return failure.rule == name_of(Fault::hung) || failure.rule == name_of(Fault::device_lost);
+  return !Rule{failure.rule}.is_about_spirv() && failure.rule != rule::kStrayWrite.name &&
+         failure.rule != rule::kOutOfBoundsWrite.name && failure.rule != rule::kInactiveWrite.name;
+}
+
+/// A target owes no end to any wait. One that is sure to stall somewhere excuses a wrong result
+/// too, since some targets break out of it.
+CaseResult with_advice(CaseResult result, const Advice& advice, const SourceLines& lines) {
+  const std::vector<Warning>& warnings = advice.warnings;
   const bool has_failed =
       result.status == CaseStatus::illegal || result.status == CaseStatus::fault;
-  const bool may_be_stuck =
-      result.status == CaseStatus::illegal
-          ? !Rule{result.rule}.is_about_spirv()
-          : result.rule == name_of(Fault::hung) || result.rule == name_of(Fault::device_lost);
-  if (has_failed && may_be_stuck && needs_forward_progress(warnings)) {
+  const bool is_suspect = has_failed && advice.waits && may_come_of_a_wait(result);
+  if (is_suspect && (result.status == CaseStatus::fault || advice.needs_forward_progress())) {
     const Json failure = summary_of(result), logged = result.json["logged"];
     result =
         not_judged(CaseStatus::undecided,
                    "the shader needs forward progress, so this is not held against the target: " +
                        result.note);
     result.json.update({{"logged", logged}, {"failure", failure}});
-  } else if (has_failed && !warnings.empty()) {
-    result.note += "\nthe shader has faults of its own:";
+  } else if (is_suspect) {
+    result.note +=
+        "\nthe shader's threads wait for each other, so a target that gives up a long loop could "
+        "cause this";
   }
+  if (has_failed && !warnings.empty()) result.note += "\nthe shader has faults of its own:";
   result.json["warnings"] = json_of(warnings, lines);
   std::string text = text_of(warnings);
   if (!text.empty()) text.pop_back();
@@ -164,10 +172,10 @@ class CaseRunner {
         options_(options),
         saved_(saved),
         judge_(test_case, options.judging),
-        warnings_(judge_.warnings()) {}
+        advice_(judge_.advice()) {}
 
   CaseResult run(Target& target, const std::string& name) {
-    return with_warnings(run_until_decided(target, name), warnings_, judge_.shader()->lines);
+    return with_advice(run_until_decided(target, name), advice_, judge_.shader()->lines);
   }
 
  private:
@@ -205,7 +213,7 @@ class CaseRunner {
   const ConformanceOptions& options_;
   SavedObservations* saved_;
   Judge judge_;
-  std::vector<Warning> warnings_;
+  Advice advice_;
   std::optional<LoggedJudge> logged_;
   bool has_tried_log_ = false;
 };

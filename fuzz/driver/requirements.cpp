@@ -170,7 +170,7 @@ Unmet unmet_requirement(const Case& test_case, const protocol::Hello& device) {
 
 std::optional<std::string> risk_in(const Case& test_case, double seconds) {
   const UndefinedBehaviour found = undefined_behaviour_of(test_case, seconds);
-  if (!found.is_risky && needs_forward_progress(Judge(test_case, {.timeout = seconds}).warnings()))
+  if (!found.is_risky && Judge(test_case, {.timeout = seconds}).advice().needs_forward_progress())
     return "it needs forward progress";
   if (!found.is_risky) return std::nullopt;
   if (found.lines.empty()) return "an undefined value steers it";

@@ -126,8 +126,8 @@ class Judge {
   /// Sharper than quick_prediction() where the case is small enough to search.
   [[nodiscard]] Prediction predict() const;
   [[nodiscard]] Judgement check(const Observation& observation) const;
-  /// Faults of the shader itself, by line. A large case is searched only in part.
-  [[nodiscard]] std::vector<Warning> warnings() const;
+  /// A large case is searched only in part.
+  [[nodiscard]] Advice advice() const;
   /// `work` limits the search, in accesses looked at.
   [[nodiscard]] LegalResults outcomes(uint64_t work = UINT64_MAX) const;
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <span>
 #include <string>
+#include <vector>
 
 namespace dxatom {
 
@@ -27,8 +27,13 @@ constexpr std::string_view name_of(Warning::Kind kind) {
   return "undefined";
 }
 
-inline bool needs_forward_progress(std::span<const Warning> warnings) {
-  return std::ranges::count(warnings, Warning::Kind::forward_progress, &Warning::kind) != 0;
-}
+struct Advice {
+  std::vector<Warning> warnings;  // by line
+  bool waits = false;             // a thread was seen to wait for another, rightly or not
+
+  [[nodiscard]] bool needs_forward_progress() const {
+    return std::ranges::count(warnings, Warning::Kind::forward_progress, &Warning::kind) != 0;
+  }
+};
 
 }  // namespace dxatom

@@ -36,7 +36,7 @@ TEST_F(Algorithms, AreDecidedRightAndCorruptedAndGetNoWarning) {
     EXPECT_EQ(corrupted.verdict, Verdict::illegal) << corrupted.message;
     EXPECT_EQ(corrupted.disputed, "");
     // A litmus test races on purpose.
-    EXPECT_EQ(judge.warnings().empty(), algorithm.name != "message_passing");
+    EXPECT_EQ(judge.advice().warnings.empty(), algorithm.name != "message_passing");
   }
 }
 

@@ -16,7 +16,7 @@ Found warned(const std::string& body, uint32_t groups = 1, const std::string& co
       "and r7.x, vThreadID.x, l(3)\n" + body, groups, 4, {Words(16)});
   constexpr uint32_t kBefore = 7;
   Found found;
-  for (const Warning& each : Judge(test_case, {.timeout = 1e6}).warnings()) {
+  for (const Warning& each : Judge(test_case, {.timeout = 1e6}).advice().warnings) {
     found.emplace_back(each.kind, each.line - kBefore,
                        each.other_line == 0 ? 0 : each.other_line - kBefore);
     EXPECT_NE(each.message.find(says), std::string::npos) << each.message;
@@ -45,6 +45,30 @@ TEST(Advice, ARaceNamesBothLinesAndTheBarrierThatIsMissing) {
 TEST(Advice, StoresRaceOnlyIfTheyDiffer) {
   EXPECT_EQ(warned("store_structured u0.x, l(0), l(0), l(1)", 2), Found{});
   EXPECT_EQ(warned("store_structured u0.x, l(0), l(0), vThreadID.x", 2), (Found{{kRace, 1, 1}}));
+}
+
+TEST(Advice, ALoadIsExcusedOnlyByAnAtomicOnItsOwnWord) {
+  const std::string load =
+      "atomic_iadd u0, l(0, 0, 0, 0), l(1)\nld_structured r0.x, l(0), l(0), u0.xxxx\n";
+  EXPECT_EQ(warned(load + "atomic_umax u0, l(0, 0, 0, 0), r0.x"), Found{});
+  EXPECT_EQ(warned(load + "atomic_umax u0, l(1, 0, 0, 0), r0.x"), (Found{{kRace, 2, 1}}));
+}
+
+TEST(Advice, AFlagMayBeTestedButACounterNotResetWhileOthersAdd) {
+  EXPECT_EQ(warned("ld_structured r0.x, l(0), l(0), u0.xxxx\nif_z r0.x\nstore_structured u0.x, "
+                   "l(0), l(0), l(1)\nendif"),
+            Found{});
+  EXPECT_EQ(warned("sync_uglobal\nif_z vThreadID.x\nstore_structured u0.x, l(0), l(0), "
+                   "l(0)\nendif\natomic_iadd u0, l(0, 0, 0, 0), l(1)",
+                   2),
+            (Found{{kRace, 3, 5}}));
+}
+
+TEST(Advice, TheLastToArriveMayResetTheCounter) {
+  EXPECT_EQ(warned("imm_atomic_iadd r0.x, u0, l(0, 0, 0, 0), l(1)\nieq r0.x, r0.x, l(7)\nif_nz "
+                   "r0.x\nstore_structured u0.x, l(0), l(0), l(0)\nendif",
+                   2),
+            Found{});
 }
 
 std::string section(const std::string& fence) {
@@ -80,6 +104,15 @@ TEST(Advice, WaitingNeedsForwardProgress) {
                    "u0.xxxx\nieq r0.x, r0.x, l(8)\nbreakc_nz r0.x\nendloop",
                    2, "_glc", "need not have started"),
             (Found{{kProgress, 3, 0}}));
+}
+
+TEST(Advice, AWaitIsFoundInALargeDispatchAndWhereNothingIsRead) {
+  const std::string arrive = "if_z r7.x\nimm_atomic_iadd r0.x, u0, l(0, 0, 0, 0), l(1)\nloop\n";
+  const std::string leave = "ieq r0.y, r0.x, l(3000)\nbreakc_nz r0.y\nendloop\nendif";
+  EXPECT_EQ(warned(arrive + "imm_atomic_or r0.x, u0, l(0, 0, 0, 0), l(0)\n" + leave, 3000, "_glc",
+                   "need not have started"),
+            (Found{{kProgress, 4, 0}}));
+  EXPECT_EQ(warned(arrive + leave, 2, "_glc", "reads no memory"), (Found{{kProgress, 6, 0}}));
 }
 
 TEST(Advice, UndefinedResultsAndDivergentBarriersAreWarnedOf) {

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "oracle/check/read_log.h"
+#include "oracle/check/symbolic/symbolic.h"
 #include "tests/support/crowd.h"
 
 namespace dxatom {
@@ -186,6 +187,23 @@ TEST(Scale, AnAddedLogMakesRetryLoopsCheckable) {
   EXPECT_EQ(judge.check(observed({{word + 1}, log})).verdict, Verdict::illegal);
 }
 
+TEST(Scale, AppendedRecordsNeedNotKeepTheOrderOfTheirBarriers) {
+  const std::string append =
+      "imm_atomic_alloc r0.x, u0\niadd r0.y, vThreadID.x, l({})\nstore_structured u0.x, r0.x, "
+      "l(0), r0.y\n";
+  const Case test_case = compute_case(
+      "dcl_uav_structured u0, 4",
+      fmt::format(fmt::runtime(append + "sync_uglobal_t\n" + append), 1, 65), 1, 64, {Words(128)});
+  Words records(128);
+  std::iota(records.rbegin(), records.rend(), 1);
+  Observation result = observed({records});
+  result[0].counter = 128;
+  EXPECT_EQ(check(test_case, result).verdict, Verdict::legal);
+  const RaceAnalysis analysis({compile(test_case), test_case.launches, test_case.bindings}, 1e6);
+  Budget budget(1e6);
+  EXPECT_FALSE(symbolic::infer(analysis, {analysis.bound, result}, budget).refutation);
+}
+
 TEST(Scale, SlotsThatAllEndUpAlikeHaveNumbers) {
   const Case test_case =
       compute_case("dcl_uav_raw u0\ndcl_uav_structured u1, 8",
@@ -195,7 +213,7 @@ TEST(Scale, SlotsThatAllEndUpAlikeHaveNumbers) {
   const Prediction prediction = predict(test_case);
   for (size_t word = 0; word < 600; ++word) {
     const std::optional<uint32_t> written = word % 2 == 0 ? std::optional(7U) : std::nullopt;
-    EXPECT_EQ(prediction.resources[1].data[word].value, word < 512 ? written : 0U) << word;
+    ASSERT_EQ(prediction.resources[1].data[word].value, word < 512 ? written : 0U) << word;
   }
 }
 

@@ -16,12 +16,25 @@ using Kind = Warning::Kind;
 constexpr uint32_t kMostAdvisedThreads = 1U << 13;
 constexpr uint64_t kWorkOfASchedule = 1U << 18, kWorkOfFindingRaces = 1U << 19;
 
+constexpr std::string_view kWaitsInLockstep =
+    "this loop waits for another thread of its own group. Direct3D promises no forward progress, "
+    "and if the two run in lockstep the wait never ends: do the work inside the loop, or let one "
+    "thread of each group wait";
+constexpr std::string_view kWaitsForAGroup =
+    "this loop waits for a group that need not have started. Direct3D promises no forward "
+    "progress, and no order of groups: wait only for one that has taken an earlier ticket";
+constexpr std::string_view kWaitsInVain =
+    "in some order of the threads, this loop waits for a write that never comes";
+constexpr std::string_view kReadsNothing =
+    "this loop reads no memory, so once entered it never ends. If the compiler has moved a load "
+    "out of it, poll with an Interlocked operation";
+
 class Adviser {
  public:
   Adviser(const RaceAnalysis& analysis, double seconds)
       : analysis_(analysis), bound_(analysis.bound), clock_(seconds) {}
 
-  std::vector<Warning> advise() && {
+  Advice advise() && {
     for (const FinalView& last : analysis_.every_order.views) {
       for (uint32_t word = 0; word < last.view.words_with_counter(); ++word) {
         const Value value = last.at(word);
@@ -31,7 +44,7 @@ class Adviser {
     if (!analysis_.hazards.empty() && !bound_.repeats) try_schedules();
     std::ranges::sort(warnings_, {},
                       [](const Warning& each) { return std::pair(each.line, each.kind); });
-    return std::move(warnings_);
+    return {std::move(warnings_), waits_};
   }
 
  private:
@@ -70,25 +83,25 @@ class Adviser {
     const uint32_t size = bound_.group_size(), groups = std::max(kMostAdvisedThreads / size, 2U);
     const Run serial = run(liveness, {1, false, groups});
     const Run lockstep = run(liveness, {size, true, groups});
+    if (serial.waits) {
+      const bool reads = bound_.module.code[*serial.waits].address() != nullptr;
+      const bool is_cut_short = volume(bound_.grid(0)) > groups;
+      note_wait(*serial.waits, !reads         ? kReadsNothing
+                               : is_cut_short ? kWaitsForAGroup
+                                              : kWaitsInVain);
+    }
     if (!serial.ends) return;
-    const auto line_of = [&](ir::Label at) { return bound_.module.code[at].line; };
-    if (lockstep.waits) {
-      add(Kind::forward_progress, line_of(*lockstep.waits),
-          "this loop waits for another thread of its own group. Direct3D promises no forward "
-          "progress, and if the two run in lockstep the wait never ends: do the work inside the "
-          "loop, or let one thread of each group wait");
-    }
+    if (lockstep.waits) note_wait(*lockstep.waits, kWaitsInLockstep);
+    const auto jumps = [](const ir::Instruction& each) { return each.as<ir::Jump>() != nullptr; };
+    if (std::ranges::none_of(bound_.module.code, jumps)) return;
     for (const bool descends : {false, true}) {
-      if (!std::ranges::any_of(bound_.module.code, [](const ir::Instruction& each) {
-            return each.as<ir::Jump>() != nullptr;
-          }))
-        break;
-      if (const auto wait = run(liveness, {1, descends, groups, true}).waits) {
-        add(Kind::forward_progress, line_of(*wait),
-            "this loop waits for a group that need not have started. Direct3D promises no forward "
-            "progress, and no order of groups: wait only for one that has taken an earlier ticket");
-      }
+      if (const auto wait = run(liveness, {1, descends, groups, true}).waits)
+        note_wait(*wait, kWaitsForAGroup);
     }
+  }
+
+  void note_wait(ir::Label at, std::string_view what) {
+    add(Kind::forward_progress, bound_.module.code[at].line, what);
   }
 
   Run run(const ir::Liveness& liveness, const schedule::Waves& waves) {
@@ -104,6 +117,7 @@ class Adviser {
       if (abandoned.barrier) note_divergence(bound.module.code[*abandoned.barrier].line);
     } catch (const LimitExceeded&) {  // the steps so far are the start of an execution
     }
+    waits_ |= machine.has_waited();
     if (waves.one_group_at_a_time) return result;
     Budget more(clock_.seconds_left(), kWorkOfFindingRaces);
     advice::find_data_races(machine, more, warnings_);
@@ -121,12 +135,13 @@ class Adviser {
   const BoundModule& bound_;
   const Budget clock_;
   std::vector<Warning> warnings_;
+  bool waits_ = false;
   std::pair<Reason, uint32_t> last_noted_{};
 };
 
 }  // namespace
 
-std::vector<Warning> Judge::warnings() const {
+Advice Judge::advice() const {
   if (analysis_->timed_out) return {};
   return Adviser(*analysis_, options_.timeout - analysis_->seconds).advise();
 }

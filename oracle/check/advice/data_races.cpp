@@ -4,43 +4,14 @@
 #include <set>
 
 #include "oracle/check/advice/happens_before.h"
+#include "oracle/check/advice/loads.h"
 
 namespace dxatom::advice {
 namespace {
 
 using schedule::Step;
 
-constexpr size_t kMostForAView = 3;
-
-/// Whether the load's result can end a loop that it is in.
-bool polls(const std::vector<ir::Instruction>& code, ir::Label load) {
-  for (ir::Label jump = load; jump < code.size(); ++jump) {
-    const ir::Label* head = code[jump].target();
-    if (head == nullptr || *head > load) continue;
-    std::set<ir::Reg> fed{code[load].result()};
-    for (ir::Label at = load + 1, rest = jump - *head; rest > 0; --rest, ++at) {
-      if (at > jump) at = *head;
-      const bool is_fed = code[at].visit([&](const auto& op) {
-        return std::ranges::any_of(op.sources(), [&](ir::Reg reg) { return fed.contains(reg); });
-      });
-      const bool decides = is_fed && code[at].as<ir::Branch>() != nullptr;
-      if (decides)
-        return std::none_of(&code[*head], &code[jump], std::mem_fn(&ir::Instruction::is_barrier));
-      is_fed ? void(fed.insert(code[at].result())) : void(fed.erase(code[at].result()));
-    }
-  }
-  return false;
-}
-
-/// Whether an atomic on its resource follows before any barrier, as in a retry loop.
-bool is_checked(const std::vector<ir::Instruction>& code, ir::Label load) {
-  for (ir::Label at = load; at < code.size() && !code[at].is_barrier(); ++at) {
-    const auto* atomic = code[at].as<ir::AtomicRmw>();
-    if (atomic != nullptr && atomic->address.resource == code[load].address()->resource)
-      return true;
-  }
-  return false;
-}
+constexpr size_t kMostForAView = 3, kLoadsRemembered = 8;
 
 class RaceFinder {
  public:
@@ -49,36 +20,36 @@ class RaceFinder {
         code_(bound_.module.code),
         budget_(budget),
         warnings_(warnings),
+        is_signal_(bound_.views.size()),
         reported_(bound_.views.size()) {
     for (ir::Label at = 0; at < code_.size(); ++at) {
       const bool loads = code_[at].as<ir::Load>() != nullptr &&
                          bound_.views[code_[at].address()->resource].resource.is_writable();
-      polls_.push_back(loads && polls(code_, at));
-      is_checked_.push_back(loads && is_checked(code_, at));
-      const auto* sync = code_[at].as<ir::Sync>();
-      has_signals_ |=
-          sync != nullptr && (!sync->fence.is_barrier || sync->fence.scopes[Scope::group]);
+      uses_.push_back(loads ? use_of(bound_.module, at) : LoadUse());
+      if (receives(at)) is_signal_[code_[at].address()->resource] = true;
     }
   }
 
   void run(std::span<const Step> steps) {
+    find_checked_loads(steps);
+    std::set<uint32_t> releasing;  // the threads whose last sync was a fence alone
     HappensBefore order(bound_.group_size(), budget_);
     std::unordered_map<schedule::Key, std::vector<Seen>, schedule::Key::Hash> words;
     for (HappensBefore::Time now = 0; const Step& step : steps) {
       if (++now % 64 == 0) budget_.spend(64);
       const ir::Instruction& instruction = code_[step.label];
       if (step.is_sync) {
-        order.sync(step.thread, instruction.as<ir::Sync>()->fence, now);
+        const Fence& fence = instruction.as<ir::Sync>()->fence;
+        order.sync(step.thread, fence, now);
+        fence.is_barrier ? void(releasing.erase(step.thread)) : void(releasing.insert(step.thread));
         continue;
       }
-      const bool receives = polls_[step.label] || (kind_of(step) == AccessKind::atomic &&
-                                                   instruction.result() != ir::kUnused);
-      if (has_signals_ && receives) order.receive(step.thread, step.key);
-      const Seen own{&step, now, order.has_fenced(step.thread)};
+      if (receives(step.label)) order.receive(step.thread, step.key);
+      const Seen own{&step, now, order.has_fenced(step.thread), releasing.contains(step.thread)};
       std::vector<Seen>& earlier = words[step.key];
       for (const Seen& other : earlier) compare(other, own, earlier, order);
       keep(earlier, own);
-      if (has_signals_ && step.changes()) order.send(step.thread, step.key, now);
+      if (step.changes() && is_signal_[step.key.place.view]) order.send(step.thread, step.key, now);
     }
   }
 
@@ -86,7 +57,7 @@ class RaceFinder {
   struct Seen {
     const Step* step;
     HappensBefore::Time time;
-    bool follows_a_fence;
+    bool follows_a_fence, is_release;
   };
 
   [[nodiscard]] AccessKind kind_of(const Step& step) const {
@@ -94,6 +65,33 @@ class RaceFinder {
   }
   [[nodiscard]] bool writes(const Step& step) const {
     return step.changes() || kind_of(step) == AccessKind::store;
+  }
+
+  [[nodiscard]] bool tests_a_flag(ir::Label at) const {
+    return uses_[at].decides && bound_.views[code_[at].address()->resource].resource.coherent;
+  }
+
+  [[nodiscard]] bool receives(ir::Label at) const {
+    return uses_[at].polls || tests_a_flag(at) ||
+           (code_[at].as<ir::AtomicRmw>() != nullptr && code_[at].result() != ir::kUnused);
+  }
+
+  /// Those whose thread goes on to an atomic on the same word before any barrier, as in a retry
+  /// loop.
+  void find_checked_loads(std::span<const Step> steps) {
+    std::unordered_map<uint32_t, std::vector<const Step*>> loads;  // each thread's latest few
+    for (const Step& step : steps) {
+      std::vector<const Step*>& own = loads[step.thread];
+      if (code_[step.label].is_barrier()) own.clear();
+      if (step.is_sync) continue;
+      for (const Step* load : own) {
+        if (kind_of(step) == AccessKind::atomic && load->key == step.key)
+          checked_.emplace(load->label, load->key);
+      }
+      if (kind_of(step) != AccessKind::load) continue;
+      if (own.size() == kLoadsRemembered) own.erase(own.begin());
+      own.push_back(&step);
+    }
   }
 
   /// Two of each instruction's accesses are kept: the first, and the latest.
@@ -111,12 +109,18 @@ class RaceFinder {
         return each.step->thread == a.step->thread && kind_of(*each.step) == AccessKind::store &&
                each.step->label == other.label && each.step->after.word == other.after.word;
       };
-      return polls_[a.step->label] ||
-             (kind_of(other) == AccessKind::atomic && is_checked_[a.step->label]) ||
-             (kind_of(other) == AccessKind::store && std::ranges::any_of(earlier, stored_the_same));
+      const LoadUse& use = uses_[a.step->label];
+      if (use.polls || (tests_a_flag(a.step->label) && b.is_release)) return true;
+      if (kind_of(other) == AccessKind::atomic)
+        return checked_.contains({a.step->label, other.key});
+      return use.guarded_store == other.label || std::ranges::any_of(earlier, stored_the_same);
     }
     if (kind_of(other) == AccessKind::store) return a.step->after.word == other.after.word;
-    return !bound_.views[other.key.place.view].is_shared() && (a.follows_a_fence || !writes(other));
+    const AtomicOp op = code_[other.label].as<ir::AtomicRmw>()->op;
+    const bool may_acquire =
+        op == AtomicOp::exch || op == AtomicOp::cmp_exch || op == AtomicOp::or_;
+    return !bound_.views[other.key.place.view].is_shared() &&
+           ((a.follows_a_fence && may_acquire) || !writes(other));
   }
 
   void compare(const Seen& first, const Seen& second, std::span<const Seen> earlier,
@@ -179,8 +183,9 @@ class RaceFinder {
   const std::vector<ir::Instruction>& code_;
   Budget& budget_;
   std::vector<Warning>& warnings_;
-  std::vector<bool> polls_, is_checked_;  // by label
-  bool has_signals_ = false;              // a fence may publish something other than at a barrier
+  std::vector<LoadUse> uses_;  // by label
+  std::set<std::pair<ir::Label, schedule::Key>> checked_;
+  std::vector<bool> is_signal_;               // by view: some thread may receive through it
   std::vector<std::set<uint32_t>> reported_;  // lines, by view
 };
 

@@ -33,9 +33,7 @@ void HappensBefore::sync(uint32_t thread, const Fence& fence, Time now) {
 }
 
 void HappensBefore::send(uint32_t thread, const schedule::Key& word, Time now) {
-  Thread& own = threads_[thread];
-  if (own.heard || !own.fences[Scope::shared].empty() || has_fenced(thread))
-    post(own, words_[word], now);
+  post(threads_[thread], words_[word], now);
 }
 
 void HappensBefore::receive(uint32_t thread, const schedule::Key& word) {
@@ -51,12 +49,17 @@ bool HappensBefore::orders(uint32_t earlier, Time then, Scope scope, uint32_t th
   const std::shared_ptr<const Clock> heard = threads_[thread].heard;
   const Thread& source = threads_[earlier];
   const auto fence = std::ranges::lower_bound(source.fences[scope], then);
-  if (!heard || fence == source.fences[scope].end()) return false;
-  return std::any_of(std::ranges::lower_bound(source.sent, std::pair(*fence, Channel{0})),
-                     source.sent.end(), [&](const auto& sent) {
-                       const auto last = heard->find(sent.second);
-                       return last != heard->end() && last->second >= sent.first;
-                     });
+  const auto is_heard = [&](const std::pair<Time, Channel>& sent) {
+    const auto last = heard->find(sent.second);
+    return last != heard->end() && last->second >= sent.first;
+  };
+  const auto sent_from = [&](Time time) {
+    return std::ranges::lower_bound(source.sent, std::pair(time, Channel{0}));
+  };
+  // A signal needs no fence to publish itself.
+  return heard && (std::any_of(sent_from(then), sent_from(then + 1), is_heard) ||
+                   (fence != source.fences[scope].end() &&
+                    std::any_of(sent_from(*fence), source.sent.end(), is_heard)));
 }
 
 }  // namespace dxatom::advice

@@ -107,8 +107,9 @@ Machine::Status Machine::turn(uint32_t thread) {
     ++stopped_[thread / bound.group_size()];
     return own.status = stop == Invocation::Stop::finished ? Status::finished : Status::at_barrier;
   } while (!pauses_[invocation.next()] && !is_jump_back(invocation.next()));
-  return own.status = is_jump_back(invocation.next()) && repeats_a_lap(own) ? Status::waiting
-                                                                            : Status::ready;
+  const bool waits = is_jump_back(invocation.next()) && repeats_a_lap(own);
+  has_waited_ |= waits;
+  return own.status = waits ? Status::waiting : Status::ready;
 }
 
 bool Machine::release(uint32_t group) {

@@ -70,6 +70,7 @@ class Machine : MemorySystem {
   bool release(uint32_t group);
 
   [[nodiscard]] Status status(uint32_t thread) const { return threads_[thread].status; }
+  [[nodiscard]] bool has_waited() const { return has_waited_; }
   [[nodiscard]] bool can_run(uint32_t thread) const { return status(thread) <= Status::waiting; }
   /// Of its next instruction.
   [[nodiscard]] ir::Label label(uint32_t thread) const {
@@ -110,6 +111,7 @@ class Machine : MemorySystem {
   std::vector<Thread> threads_;
   std::vector<uint32_t> stopped_;  // threads of each group, at a barrier or finished
   std::vector<Step> steps_;
+  bool has_waited_ = false;
   uint32_t launch_ = 0, running_ = 0, instructions_ = 0;
 
   struct {

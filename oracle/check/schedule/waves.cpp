@@ -63,7 +63,11 @@ class WaveScheduler {
         all_wait &= machine_.status(thread) == Status::waiting && waited_at_[thread] == changes_;
         turn(thread);
       }
-      if (all_wait) return false;
+      if (!all_wait) continue;
+      const bool reads =
+          last_access_ < earliest && last_access_ >= *machine_.bound.module.code[earliest].target();
+      last_wait_ = reads ? last_access_ : earliest;
+      return false;
     }
   }
 
@@ -73,7 +77,7 @@ class WaveScheduler {
     machine_.turn(thread);
     for (const Step& step : std::span(machine_.steps()).subspan(first)) {
       changes_ += step.changes() ? 1 : 0;
-      if (!step.is_sync) last_wait_ = step.label;
+      if (!step.is_sync) last_access_ = step.label;
     }
   }
 
@@ -82,7 +86,7 @@ class WaveScheduler {
   size_t changes_ = 1;  // to memory, so far
   std::unordered_map<uint32_t, size_t>
       waited_at_;  // that count, when a thread last went round idle
-  ir::Label last_wait_ = 0;
+  ir::Label last_access_ = 0, last_wait_ = 0;
 };
 
 }  // namespace

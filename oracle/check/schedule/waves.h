@@ -14,7 +14,7 @@ struct Waves {
 };
 
 /// Runs every launch on a new machine that pauses at every access. If they cannot end, it returns
-/// the last access of a thread that waits for ever.
+/// the last access in a loop that waits for ever, or the end of that loop if it has none.
 std::optional<ir::Label> run_in_waves(Machine& machine, const Waves& waves);
 
 }  // namespace dxatom::schedule

@@ -106,7 +106,7 @@ const Traffic& Interference::add(const Hazards::Region& region, uint32_t word, T
 void Interference::scatter(const Hazards::Region& region, ir::Label label, const ValueSet& words,
                            const Traffic& access) {
   Record& record = scatters_[region][label];
-  const ValueSet hull = record.words | ValueSet(words.low(), words.high(), words.bits());
+  const ValueSet hull = record.words | words.hull();
   grew_ |= !(hull == record.words);
   record.words = hull;
   grow(record, access);

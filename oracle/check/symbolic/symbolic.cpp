@@ -63,7 +63,7 @@ class Solver {
     for (ir::ResourceId view = 0; view < bound.views.size(); ++view) {
       const View& own = bound.views[view];
       if (!own.is_append()) continue;
-      const bool is_in_place = only_appends(bound, liveness, view);
+      const bool is_in_place = only_appends(bound, liveness, view) && allocates_in_one_race(view);
       judged[view] = is_in_place ? uint64_t{observed.at({view, own.counter_word()}).value_or(0)} *
                                        own.extent[0]
                                  : 0;
@@ -148,6 +148,17 @@ class Solver {
          .observed = seen.value,
          .expected =
              possible.is_single() && is_alone ? std::optional(possible.low()) : std::nullopt}};
+  }
+
+  /// Otherwise the summary knows an order of the view's tickets, which its records need not keep.
+  [[nodiscard]] bool allocates_in_one_race(ir::ResourceId view) const {
+    const Place counter{view, problem_.bound.views[view].counter_word()};
+    const auto allocations = std::ranges::count_if(problem_.events, [&](const Event& each) {
+      return each.view == view && each.kind == AccessKind::atomic;
+    });
+    return std::ranges::any_of(problem_.races, [&](const Race& race) {
+      return race.place() == counter && std::ssize(race.cell->writes) == allocations;
+    });
   }
 
   /// Refutes if each of these does, one of which must hold.

@@ -184,7 +184,7 @@ void find_updates(Problem& problem) {
     for (const EventId id : region.scattered) {
       const ValueSet own =
           problem.facts.under_guard(problem.events[id].guard, problem.events[id].address);
-      if (!own.empty()) scattered = scattered | ValueSet(own.low(), own.high(), own.bits());
+      scattered = scattered | own.hull();
     }
     for (const Cell& cell : region.cells) {
       Race& race = problem.races.emplace_back(Race{&region, &cell});

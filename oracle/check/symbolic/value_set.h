@@ -47,6 +47,8 @@ class ValueSet {
   [[nodiscard]] bool is_listed() const { return list_ != nullptr || is_single(); }
   /// For a set whose count() is small.
   [[nodiscard]] std::vector<Word> words() const;
+  /// Without its list and its taints.
+  [[nodiscard]] ValueSet hull() const { return {low_, high_, bits_}; }
   [[nodiscard]] ValueSet without(Word word) const;
 
   [[nodiscard]] uint8_t taint() const { return taint_; }

@@ -9,6 +9,10 @@ struct Writer {
   ValueSet words, values;  // where it applies
 };
 
+struct Spread {
+  ValueSet words = ValueSet::none(), values = ValueSet::none();
+};
+
 /// The writes that could have been the last to one word.
 struct Candidates {
   size_t count = 0;  // up to 2
@@ -27,12 +31,13 @@ class LastWriters {
       if (event.op == AtomicOp::exch) {
         scattered_.push_back(*writer);
       } else {
-        updated_ =
-            updated_ | ValueSet(writer->words.low(), writer->words.high(), writer->words.bits());
+        updated_ = updated_ | writer->words.hull();
       }
     }
     for (const Writer& writer : scattered_) {
-      all_values_ = all_values_ | writer.values;
+      Spread& spread = by_label_[problem.events[writer.event].label];
+      spread.words = spread.words | writer.words.hull();
+      spread.values = spread.values | writer.values;
       if (writer.words.is_single() && facts_.is_true(writer.applies))
         written_.push_back(writer.words.low());
       if (!writer.values.is_listed()) unlisted_.push_back(&writer);
@@ -51,7 +56,9 @@ class LastWriters {
     if (!cell.is_free || !only_assigns || updated_.contains(cell.word)) return;
     std::vector<Writer> own;
     bool is_written = race.is_written || std::ranges::binary_search(written_, cell.word);
-    ValueSet values = race.is_scattered ? all_values_ : ValueSet::none();
+    ValueSet values = ValueSet::none();
+    for (const auto& [label, spread] : by_label_)
+      values = spread.words.contains(cell.word) ? values | spread.values : values;
     for (const Update& update : race.updates) {
       const std::optional<Writer> writer = writer_of(update.event, update.applies, update.operand);
       if (!writer) continue;
@@ -180,9 +187,9 @@ class LastWriters {
   Facts& facts_;
   std::vector<Writer> scattered_;
   ValueSet updated_ =
-      ValueSet::none();  // the words that other atomics may reach through open addresses
-  ValueSet all_values_ = ValueSet::none();  // of `scattered_`
-  std::vector<Word> written_;               // by those, for certain
+      ValueSet::none();  // the words that other atomics may spread through open addresses
+  std::map<ir::Label, Spread> by_label_;  // of `scattered_`
+  std::vector<Word> written_;            // by those, for certain
   std::unordered_map<Word, std::vector<const Writer*>> by_value_;
   std::vector<const Writer*> unlisted_;
   std::map<Word, std::vector<const Race*>> demands_;  // by value
