@@ -40,7 +40,11 @@ void algorithm_diff(benchmark::State& state) {
   const algorithms::Algorithm& algorithm = algorithms::all().at(state.range(0));
   const TemporaryFolder folder("dxatom-algorithm");
   ConformanceOptions options{.cases = {folder.path + "/case.toml"}, .targets = {"vulkan:llvmpipe"}};
-  write_file(options.cases[0], case_text(case_of(algorithm, 1U << 16, kAlgorithmGroup)));
+  // vkd3d 1.2 makes a barrier of each fence, at which a holder would wait for the rest of its
+  // group.
+  const uint32_t group = algorithm.name == "spin_lock" ? 1 : kAlgorithmGroup;
+  write_file(options.cases[0],
+             case_text(case_of(algorithm, (1U << 16) - (group == 1 ? 1 : 0), group)));
   std::string label = algorithm.name;
   for ([[maybe_unused]] auto once : state) {
     for (const char* kind : {"right", "faulty"}) {

@@ -44,7 +44,7 @@ class Facts {
   template <class Ask>
   auto under(Term guard, Ask ask) -> std::optional<decltype(ask())> {
     const size_t before = mark();
-    const auto answer = assume(guard) ? std::optional(ask()) : std::nullopt;
+    auto answer = assume(guard) ? std::optional(ask()) : std::nullopt;
     undo(before);
     return answer;
   }

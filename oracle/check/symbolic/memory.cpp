@@ -192,7 +192,7 @@ void Memory::read(Event& event, Place place, Term start, const Traffic& traffic,
 
 ValueSet Memory::reachable(Place place, Term start, const Traffic& traffic) {
   if (has_undefined_race(bound_.views[place.view].resource, traffic)) return ValueSet::undefined();
-  const ValueSet all = traffic.reachable(summary_.facts[start]);
+  ValueSet all = traffic.reachable(summary_.facts[start]);
   const auto last = written_once_(place);
   if (!last || (all.taint() & kUndefined) != 0) return all;
   return ValueSet::listing({initial_value(bound_.views[place.view], place.word).word.bits, *last})

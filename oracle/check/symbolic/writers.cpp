@@ -107,6 +107,8 @@ class LastWriters {
         continue;
       std::vector<Word> words;
       std::vector<Supply> supplies;
+      words.reserve(races.size());
+      supplies.reserve(writers.size());
       for (const Race* race : races) words.push_back(race->cell->word);
       for (const Writer* writer : writers)
         supplies.push_back({writer->words.low(), writer->words.high()});
@@ -189,7 +191,7 @@ class LastWriters {
   ValueSet updated_ =
       ValueSet::none();  // the words that other atomics may spread through open addresses
   std::map<ir::Label, Spread> by_label_;  // of `scattered_`
-  std::vector<Word> written_;            // by those, for certain
+  std::vector<Word> written_;             // by those, for certain
   std::unordered_map<Word, std::vector<const Writer*>> by_value_;
   std::vector<const Writer*> unlisted_;
   std::map<Word, std::vector<const Race*>> demands_;  // by value
