@@ -8,8 +8,8 @@ namespace {
 
 // What `run` spends on a search, in accesses looked at: about a twentieth of a second.
 constexpr uint64_t kSharpeningWork = 1U << 18;
-// And on the symbolic analysis, where that search is too large: about half a second.
-constexpr uint64_t kSettlingWork = 1U << 18;
+// And on the symbolic analysis, where that search is too large: about a third of a second.
+constexpr uint64_t kSettlingWork = 1U << 17;
 // The search spells out each result, and that work is used up by one of more words than this.
 constexpr uint64_t kWordsToSharpen = 1U << 22;
 

@@ -49,7 +49,10 @@ class RaceFinder {
       std::vector<Seen>& earlier = words[step.key];
       for (const Seen& other : earlier) compare(other, own, earlier, order);
       keep(earlier, own);
-      if (step.changes() && is_signal_[step.key.place.view]) order.send(step.thread, step.key, now);
+      if (!step.changes() || !is_signal_[step.key.place.view]) continue;
+      order.send(step.thread, step.key, now);
+      if (receives(step.label))
+        order.receive(step.thread, step.key);  // so that it passes this on too
     }
   }
 
