@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "model/ir/liveness.h"
 #include "oracle/check/symbolic/rules.h"
 #include "oracle/check/symbolic/summarise.h"
 #include "oracle/check/symbolic/written_once.h"
