@@ -40,7 +40,7 @@ void algorithm_diff(benchmark::State& state) {
   const algorithms::Algorithm& algorithm = algorithms::all().at(state.range(0));
   const TemporaryFolder folder("dxatom-algorithm");
   ConformanceOptions options{.cases = {folder.path + "/case.toml"}, .targets = {"vulkan:llvmpipe"}};
-  // vkd3d 1.2 makes a barrier of each fence, at which a holder would wait for the rest of its
+  // With vkd3d 1.2, lavapipe loses updates if several waves contend within a
   // group.
   const uint32_t group = algorithm.name == "spin_lock" ? 1 : kAlgorithmGroup;
   write_file(options.cases[0],

@@ -44,7 +44,7 @@ inline const std::vector<Algorithm>& all() {
        [](N, N) {
          return Sizes{4, 4};
        },
-       lose_an_update, "cmp-exch-returns-flag"},
+       lose_an_update, "compare-and-value-swapped"},
       {"float_sum",
        [](N, N) {
          return Sizes{0, 1};
@@ -94,7 +94,7 @@ inline const std::vector<Algorithm>& all() {
        [](N n, N) {
          return Sizes{2 * n, 2 * n};
        },
-       read_stale_data, "struct-offset-ignored"},
+       read_stale_data, "store-ignores-struct-offset"},
   };
   return kAll;
 }
