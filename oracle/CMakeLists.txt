@@ -8,8 +8,8 @@ endforeach()
 
 add_library(dxatom_check STATIC)
 target_link_libraries(dxatom_check PUBLIC dxatom_model PRIVATE Boost::headers)
-add_sources(dxatom_check check acyclic.cpp check.cpp compare.cpp denormals.cpp judge.cpp
-  observed_memory.cpp predict.cpp read_log.cpp record_matching.cpp undefined_behaviour.cpp violation.cpp witnesses.cpp)
+add_sources(dxatom_check check accesses.cpp acyclic.cpp check.cpp compare.cpp denormals.cpp
+  judge.cpp observed_memory.cpp predict.cpp read_log.cpp record_matching.cpp undefined_behaviour.cpp violation.cpp witnesses.cpp)
 add_sources(dxatom_check check/log instrument.cpp waiting_loops.cpp)
 add_sources(dxatom_check check/races analysis.cpp serial_scheduler.cpp)
 add_sources(dxatom_check check/linearize allocations.cpp coherence.cpp conflicts.cpp euler_trail.cpp

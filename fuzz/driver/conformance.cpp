@@ -47,6 +47,7 @@ CaseResult result_of(Histogram histogram) {
 struct Trial {
   const Case& test_case;
   const Judge& judge;
+  const Advice& advice;
   bool spares_gpus;
   const LoggedJudge* logged = nullptr;  // that runs in its place
 };
@@ -59,7 +60,8 @@ std::optional<std::string> reason_to_skip(const Target& target, const Trial& tri
                                                                     : trial.test_case))
     return unmet;
   if (!trial.spares_gpus || !target.is_gpu()) return std::nullopt;
-  const std::optional<std::string> risk = risk_in(trial.test_case, options.judging.timeout);
+  const std::optional<std::string> risk =
+      risk_in(trial.test_case, trial.advice, options.judging.timeout);
   if (!risk) return std::nullopt;
   return fmt::format("it may bring down a conforming GPU ({}); name it or give --risky to run it",
                      *risk);
@@ -199,7 +201,7 @@ class CaseRunner {
     const bool spares_gpus = !options_.risky && std::ranges::count(options_.cases, path_) == 0;
     std::vector<Observation> seen;
     CaseResult result = within(path_, [&] {
-      return run_case(target, {test_case_, judge_, spares_gpus, logged}, options_, seen);
+      return run_case(target, {test_case_, judge_, advice_, spares_gpus, logged}, options_, seen);
     });
     result.json["logged"] = logged != nullptr;
     for (const Observation& each : seen) {

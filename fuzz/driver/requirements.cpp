@@ -168,10 +168,9 @@ Unmet unmet_requirement(const Case& test_case, const protocol::Hello& device) {
   return std::nullopt;
 }
 
-std::optional<std::string> risk_in(const Case& test_case, double seconds) {
+std::optional<std::string> risk_in(const Case& test_case, const Advice& advice, double seconds) {
+  if (advice.needs_forward_progress()) return "it needs forward progress";
   const UndefinedBehaviour found = undefined_behaviour_of(test_case, seconds);
-  if (!found.is_risky && Judge(test_case, {.timeout = seconds}).advice().needs_forward_progress())
-    return "it needs forward progress";
   if (!found.is_risky) return std::nullopt;
   if (found.lines.empty()) return "an undefined value steers it";
   const auto& [reason, line] = *found.lines.rbegin();

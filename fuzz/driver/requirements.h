@@ -2,6 +2,7 @@
 
 #include "fuzz/runners/protocol.h"
 #include "model/case.h"
+#include "oracle/check/warning.h"
 
 namespace dxatom {
 
@@ -9,6 +10,6 @@ namespace dxatom {
 std::optional<std::string> unmet_requirement(const Case& test_case, const protocol::Hello& device);
 
 /// How the case may bring down a driver that conforms, if it may. Throws LimitExceeded.
-std::optional<std::string> risk_in(const Case& test_case, double seconds);
+std::optional<std::string> risk_in(const Case& test_case, const Advice& advice, double seconds);
 
 }  // namespace dxatom

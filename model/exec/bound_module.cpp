@@ -66,6 +66,12 @@ Extent BoundModule::grid(uint32_t launch) const {
   return {x, y, repeats ? 2 * z : z};
 }
 
+uint64_t BoundModule::all_threads() const {
+  uint64_t all = 0;
+  for (uint32_t launch = 0; launch < launches.size(); ++launch) all += threads(launch);
+  return all;
+}
+
 void BoundModule::start(Invocation& thread, uint32_t launch, const Extent& group,
                         uint32_t flat) const {
   thread.place(module.registers, 0);
@@ -80,6 +86,11 @@ void BoundModule::start(Invocation& thread, uint32_t launch, const Extent& group
         if ((read >> static_cast<uint32_t>(reg) & 1) != 0) thread.set(reg, bits);
       },
       launch, group, flat);
+}
+
+bool BoundModule::may_load_incoherently(ir::ResourceId view) const {
+  return is_incoherent_load(views[view].resource, AccessKind::load, true) &&
+         module.has_load_of(view);
 }
 
 bool BoundModule::sees_record_order(ir::ResourceId view) const {

@@ -29,6 +29,8 @@ struct BoundModule {
   [[nodiscard]] uint32_t threads(uint32_t launch) const {
     return volume(grid(launch)) * group_size();
   }
+  /// Of all launches.
+  [[nodiscard]] uint64_t all_threads() const;
   /// Calls `set` with each register that a thread gets from its launch, and its value.
   template <class Set>
   void set_inputs(Set set, uint32_t launch, const Extent& group, uint32_t flat) const {
@@ -45,6 +47,8 @@ struct BoundModule {
   void restart(Invocation& thread, uint32_t launch, const Extent& group, uint32_t flat) const;
   /// Whether the order in which a launch finds an append view's records can change its result.
   [[nodiscard]] bool sees_record_order(ir::ResourceId view) const;
+  /// Whether a write to the view by one group could make a load by another undefined.
+  [[nodiscard]] bool may_load_incoherently(ir::ResourceId view) const;
 
   std::shared_ptr<const ir::Module> owner;
   const ir::Module& module = *owner;

@@ -13,13 +13,6 @@ constexpr uint64_t kThreadsToReverse = 1U << 16;
 constexpr uint64_t kThreadsToSearch = 16;
 constexpr uint64_t kSearchWork = 1U << 13;
 
-uint64_t threads_of(const BoundModule& bound) {
-  uint64_t threads = 0;
-  for (uint32_t launch = 0; launch < bound.launches.size(); ++launch)
-    threads += bound.threads(launch);
-  return threads;
-}
-
 }  // namespace
 
 Judgement check_serial_orders(const BoundModule& bound, const ObservedMemory& observed) {
@@ -31,7 +24,7 @@ Judgement check_serial_orders(const BoundModule& bound, const ObservedMemory& ob
     return compare(bound, outcome, observed);
   };
   Judgement ascending = check(ThreadOrder::ascending);
-  if (ascending.verdict == Verdict::legal || threads_of(bound) > kThreadsToReverse)
+  if (ascending.verdict == Verdict::legal || bound.all_threads() > kThreadsToReverse)
     return ascending;
   Judgement descending = check(ThreadOrder::descending);
   return descending.verdict == Verdict::legal ? descending : ascending;
@@ -55,12 +48,12 @@ void cross_check(const Judgement& refutation, const RaceAnalysis& analysis,
     const ObservedMemory observed(bound, observation);
     // The analysis began with the ascending order, so one word that differs saves running it again.
     const bool is_ruled_out =
-        threads_of(bound) > kThreadsToReverse &&
+        bound.all_threads() > kThreadsToReverse &&
         std::ranges::any_of(analysis.serial_words, [&](const auto& word) {
           return observed.fixed_at(word.first).value_or(word.second) != word.second;
         });
     if (!is_ruled_out) require_none(check_serial_orders(bound, observed), "a serial order");
-    if (!analysis.bound.repeats && threads_of(bound) <= kThreadsToSearch)
+    if (!analysis.bound.repeats && bound.all_threads() <= kThreadsToSearch)
       require_none(explore::find_execution(bound, analysis.hazards, observation, small),
                    "the exact search");
   } catch (const LimitExceeded&) {  // the refutation has a proof of its own

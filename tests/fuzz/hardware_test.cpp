@@ -98,7 +98,7 @@ TEST_F(Hardware, LoopsOnUndefinedValuesAndReadsPastARangeAreRisky) {
                     "ld_raw r0.x, l(0), U0[0].xxxx\n" +
                     body + "\nret"),
                 .bindings = {{{SlotKind::uav, 0}, {word}}}},
-               600)
+               {}, 600)
         .has_value();
   };
   const std::string loop = "movc r0.y, r0.x, r1.x, l(0)\nloop\nbreakc_z r0.y\nendloop";

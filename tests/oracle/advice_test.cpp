@@ -115,6 +115,37 @@ TEST(Advice, AWaitIsFoundInALargeDispatchAndWhereNothingIsRead) {
   EXPECT_EQ(warned(arrive + leave, 2, "_glc", "reads no memory"), (Found{{kProgress, 6, 0}}));
 }
 
+TEST(Advice, AWholeGroupMayWaitInALoopWithBarriers) {
+  // One thread polls, and tells the others through a g# that it clears in each iteration.
+  const auto polling = [](uint32_t arrivals) {
+    return fmt::format(
+        "if_z r7.x\natomic_iadd u0, l(0, 0, 0, 0), l(1)\nendif\nloop\nif_z r7.x\n"
+        "store_structured g0.x, l(0), l(0), l(0)\nimm_atomic_or r0.x, u0, l(0, 0, 0, 0), l(0)\n"
+        "store_structured g0.x, l(0), l(0), r0.x\nendif\nsync_g_t\n"
+        "ld_structured r0.x, l(0), l(0), g0.xxxx\nsync_g_t\nuge r0.x, r0.x, l({})\nbreakc_nz "
+        "r0.x\nendloop",
+        arrivals);
+  };
+  EXPECT_EQ(warned(polling(1), 3), Found{});
+  EXPECT_EQ(warned(polling(3), 3, "_glc", "need not have started"), (Found{{kProgress, 7, 0}}));
+  EXPECT_EQ(warned(polling(4), 3, "_glc", "never comes"), (Found{{kProgress, 7, 0}}));
+}
+
+TEST(Advice, ALoadThatIsThrownAwayDoesNotRace) {
+  const auto flattened = [](uint32_t readers, const std::string& choice) {
+    return fmt::format(
+        "ult r0.y, r7.x, l({})\nld_structured r0.x, l(0), l(0), u0.xxxx\niadd r0.x, r0.x, "
+        "l(1)\n{}\n"
+        "store_structured u0.x, r7.x, l(0), r0.x",
+        readers, choice);
+  };
+  for (const char* choice : {"and r0.x, r0.x, r0.y", "movc r0.x, r0.y, r0.x, r7.x"}) {
+    EXPECT_EQ(warned(flattened(1, choice)), Found{});
+    EXPECT_EQ(warned(flattened(2, choice)), (Found{{kRace, 2, 5}}));
+  }
+  EXPECT_EQ(warned(flattened(1, "movc r0.x, r0.y, r7.x, r0.x")), (Found{{kRace, 2, 5}}));
+}
+
 TEST(Advice, UndefinedResultsAndDivergentBarriersAreWarnedOf) {
   EXPECT_EQ(
       warned("ld_structured r0.x, l(0), l(0), g0.xxxx\nstore_structured u0.x, r7.x, l(0), r0.x"),

@@ -47,7 +47,7 @@ inline Observation random_result(const Case& test_case, std::mt19937& random,
         result.emplace_back(ObservedResource{view.resource.slot, {before.begin(), before.end()}});
     for (uint32_t word = 0; word < view.words_with_counter(); ++word)
       (word < view.words() ? seen.data[view.first_word + word] : seen.counter) =
-          machine.value({0, {index, word}}).word.bits;
+          machine.value({{index, word}}).word.bits;
   }
   return result;
 }

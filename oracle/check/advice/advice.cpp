@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "oracle/check/advice/data_races.h"
+#include "oracle/check/advice/loads.h"
 #include "oracle/check/races/analysis.h"
 #include "oracle/check/schedule/waves.h"
 
@@ -109,6 +110,7 @@ class Adviser {
     const BoundModule bound = analysis_.watched_by(budget);
     const std::vector<bool> pauses = schedule::every_access(bound.module);
     schedule::Machine machine(bound, liveness, pauses, budget);
+    machine.masks = advice::masks_of_loads(bound.module, liveness);
     Run result;
     try {
       result.waits = run_in_waves(machine, waves);

@@ -34,7 +34,7 @@ class RaceFinder {
     find_checked_loads(steps);
     std::set<uint32_t> releasing;  // the threads whose last sync was a fence alone
     HappensBefore order(bound_.group_size(), budget_);
-    std::unordered_map<schedule::Key, std::vector<Seen>, schedule::Key::Hash> words;
+    std::unordered_map<WordKey, std::vector<Seen>, WordKey::Hash> words;
     for (HappensBefore::Time now = 0; const Step& step : steps) {
       if (++now % 64 == 0) budget_.spend(64);
       const ir::Instruction& instruction = code_[step.label];
@@ -44,6 +44,7 @@ class RaceFinder {
         fence.is_barrier ? void(releasing.erase(step.thread)) : void(releasing.insert(step.thread));
         continue;
       }
+      if (step.is_masked) continue;
       if (receives(step.label)) order.receive(step.thread, step.key);
       const Seen own{&step, now, order.has_fenced(step.thread), releasing.contains(step.thread)};
       std::vector<Seen>& earlier = words[step.key];
@@ -187,7 +188,7 @@ class RaceFinder {
   Budget& budget_;
   std::vector<Warning>& warnings_;
   std::vector<LoadUse> uses_;  // by label
-  std::set<std::pair<ir::Label, schedule::Key>> checked_;
+  std::set<std::pair<ir::Label, WordKey>> checked_;
   std::vector<bool> is_signal_;               // by view: some thread may receive through it
   std::vector<std::set<uint32_t>> reported_;  // lines, by view
 };

@@ -32,11 +32,11 @@ void HappensBefore::sync(uint32_t thread, const Fence& fence, Time now) {
     threads_[group * group_size_ + i].heard = barrier.last_heard;
 }
 
-void HappensBefore::send(uint32_t thread, const schedule::Key& word, Time now) {
+void HappensBefore::send(uint32_t thread, const WordKey& word, Time now) {
   post(threads_[thread], words_[word], now);
 }
 
-void HappensBefore::receive(uint32_t thread, const schedule::Key& word) {
+void HappensBefore::receive(uint32_t thread, const WordKey& word) {
   const auto signal = words_.find(word);
   if (signal == words_.end()) return;
   std::shared_ptr<const Clock>& heard = threads_[thread].heard;

@@ -20,8 +20,8 @@ class HappensBefore {
   HappensBefore(uint32_t group_size, Budget& budget) : group_size_(group_size), budget_(budget) {}
 
   void sync(uint32_t thread, const Fence& fence, Time now);
-  void send(uint32_t thread, const schedule::Key& word, Time now);
-  void receive(uint32_t thread, const schedule::Key& word);
+  void send(uint32_t thread, const WordKey& word, Time now);
+  void receive(uint32_t thread, const WordKey& word);
 
   /// Whether what `earlier` did at that time comes before the next step of `thread`.
   [[nodiscard]] bool orders(uint32_t earlier, Time then, Scope scope, uint32_t thread);
@@ -53,7 +53,7 @@ class HappensBefore {
   Channel channels_ = 0;
   std::unordered_map<uint32_t, Thread> threads_;
   std::unordered_map<uint32_t, Signal> barriers_;  // by group
-  std::unordered_map<schedule::Key, Signal, schedule::Key::Hash> words_;
+  std::unordered_map<WordKey, Signal, WordKey::Hash> words_;
 };
 
 }  // namespace dxatom::advice

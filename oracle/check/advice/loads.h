@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/ir/module.h"
+#include "model/ir/liveness.h"
 
 namespace dxatom::advice {
 
@@ -13,5 +13,10 @@ struct LoadUse {
 };
 
 LoadUse use_of(const ir::Module& module, ir::Label load);
+
+/// Compilers flatten `c ? x + a[i] : x` into a load that always happens. For each such load, the
+/// condition under which it counts.
+std::map<ir::Label, ir::Condition> masks_of_loads(const ir::Module& module,
+                                                  const ir::Liveness& liveness);
 
 }  // namespace dxatom::advice

@@ -7,11 +7,6 @@
 
 namespace dxatom::explore {
 
-bool may_load_incoherently(const BoundModule& bound, ir::ResourceId view) {
-  return is_incoherent_load(bound.views[view].resource, AccessKind::load, true) &&
-         bound.module.has_load_of(view);
-}
-
 Value MemoryState::value(WordKey key) const {
   const auto found = words_.find(key);
   return found != words_.end() ? found->second.value
@@ -89,7 +84,7 @@ Value MemoryState::perform(const Access& access, WordKey key, const Accessor& by
   Cell& own = word(key);
   underapproximate_ |= own.loaders.conflicts_with(AccessorSet(by.group));
   own.value = undefined_race ? undefined : access.left(found);
-  if (may_load_incoherently(*bound_, access.view)) own.groups.add(AccessorSet(by.group));
+  if (bound_->may_load_incoherently(access.view)) own.groups.add(AccessorSet(by.group));
   return found;
 }
 

@@ -3,28 +3,17 @@
 #include <map>
 
 #include "model/exec/outcome.h"
+#include "oracle/check/accesses.h"
 #include "oracle/check/explore/meter.h"
 #include "oracle/check/explore/state_key.h"
-#include "oracle/check/observed_memory.h"
 #include "oracle/check/races/hazards.h"
 
 namespace dxatom::explore {
-
-/// A word anywhere in memory: each group has its own g#.
-struct WordKey {
-  Place place;
-  uint32_t group = 0;  // 0 for a u#
-
-  auto operator<=>(const WordKey&) const = default;
-};
 
 /// Who makes an access, and after how many barriers that fence its memory.
 struct Accessor {
   uint32_t launch, group, thread, interval;
 };
-
-/// Whether a write to the view by one group could make a load by another undefined.
-bool may_load_incoherently(const BoundModule& bound, ir::ResourceId view);
 
 /// Memory in one execution, with the races that make a word undefined.
 class MemoryState {

@@ -95,9 +95,7 @@ class Footprints : public RaceDetector {
 bool is_of_a_kind_that_splits(const BoundModule& bound, const RaceAnalysis& analysis) {
   if (bound.repeats || analysis.timed_out || analysis.every_order.unfinished_line != 0)
     return false;
-  uint64_t threads = 0;
   for (uint32_t launch = 0; launch < bound.launches.size(); ++launch) {
-    threads += bound.threads(launch);
     for (uint32_t view = 0; view < bound.views.size(); ++view) {
       const auto& clobbers =
           analysis.hazards.clobbers({launch, view, Hazards::kAll, Hazards::kAll});
@@ -105,7 +103,7 @@ bool is_of_a_kind_that_splits(const BoundModule& bound, const RaceAnalysis& anal
         return false;
     }
   }
-  return threads <= kTouches;
+  return bound.all_threads() <= kTouches;
 }
 
 /// A store also ties the atomics on its word, since it would end their release sequence.

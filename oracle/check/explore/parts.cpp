@@ -100,10 +100,8 @@ Judgement judge_parts(const BoundModule& bound, const RaceAnalysis& analysis,
   std::optional<std::vector<Part>> parts =
       partition(bound, analysis, racing_words(analysis, observed));
   if (!parts) return undecided({});
-  uint64_t threads = 0;
-  for (uint32_t launch = 0; launch < bound.launches.size(); ++launch)
-    threads += bound.threads(launch);
-  if (parts->size() == 1 && parts->front().threads.size() == threads) return undecided({});
+  if (parts->size() == 1 && parts->front().threads.size() == bound.all_threads())
+    return undecided({});
   std::ranges::stable_sort(*parts, {}, [](const Part& part) { return part.threads.size(); });
 
   Budget tables(budget.seconds_left());

@@ -15,19 +15,11 @@ constexpr std::string_view kNeedsFolding =
 
 std::vector<OrderedAccess> ordered_accesses(const BoundModule& bound,
                                             std::span<const Event> events) {
-  const auto bits = [](const Value& value) {
-    return value.is_open() ? std::nullopt : std::optional(value.word.bits);
-  };
-  std::map<std::pair<uint32_t, WordKey>, AccessorSet> visitors;
-  for (const Event& event : events)
-    visitors[{event.by.launch, event.key}].add(AccessorSet(event.by.thread));
-  std::vector<OrderedAccess> order;
-  for (const Event& event : events) {
-    if (!visitors[{event.by.launch, event.key}].several()) continue;
-    order.push_back({event.by.launch, event.by.thread, event.line, name_of(bound, event.key.place),
-                     bits(event.found), bits(event.left)});
-  }
-  return order;
+  std::vector<PerformedAccess> execution;
+  for (const Event& each : events)
+    execution.push_back(
+        {each.by.launch, each.by.thread, each.line, each.key, each.found, each.left});
+  return contended_accesses(bound, execution);
 }
 
 }  // namespace

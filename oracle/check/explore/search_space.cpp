@@ -28,7 +28,7 @@ SearchSpace::SearchSpace(const BoundModule& searched, const Hazards& known, Budg
   }
   for (uint32_t view = 0; view < bound.views.size(); ++view) {
     const bool is_shared = bound.views[view].is_shared();
-    const bool is_incoherent = may_load_incoherently(bound, view);
+    const bool is_incoherent = bound.may_load_incoherently(view);
     bool undefined = is_shared && (hazards.has_undefined_races() || hazards.has_clobbers());
     groups_matter |= is_shared || is_incoherent;
     ids_matter |= undefined;

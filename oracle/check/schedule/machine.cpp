@@ -12,6 +12,7 @@ namespace {
 constexpr uint32_t kInstructionsInAUnit = 16;  // of the budget's work
 constexpr uint32_t kInstructionsInATurn = 12;  // that its bookkeeping costs as much as
 constexpr size_t kMostSteps = size_t{1} << 22;
+constexpr const char* kTooLong = "the execution is too long to follow";
 
 /// A float that may be any of a few is one of them from here on, so that a retry loop can go by it.
 Value pinned(const Value& value) {
@@ -21,6 +22,22 @@ Value pinned(const Value& value) {
   return floats.is_finite()
              ? Value::known(std::bit_cast<Word>(std::midpoint(floats.low, floats.high)))
              : value;
+}
+
+uint64_t mixed(uint64_t hash, uint64_t more) {
+  return (std::rotl(hash, 23) ^ more) * 0x9e3779b97f4a7c15;
+}
+
+uint64_t change_of_hash(const Step& step) {
+  const uint64_t word = mixed(0, WordKey::Hash()(step.key));
+  const auto with = [&](const Value& value) { return mixed(mixed(word, value.word.bits), word); };
+  return with(step.after) - with(step.before);
+}
+
+bool is_in_a_loop(const ir::Module& module, ir::Label at) {
+  return std::any_of(module.code.begin() + at, module.code.end(), [&](const ir::Instruction& each) {
+    return each.target() != nullptr && *each.target() <= at;
+  });
 }
 
 }  // namespace
@@ -43,6 +60,7 @@ Machine::Machine(const BoundModule& ready, const ir::Liveness& liveness,
 
 void Machine::begin_launch(uint32_t launch, uint32_t most_groups) {
   launch_ = launch;
+  releases_.clear();
   std::erase_if(memory_,
                 [&](const auto& word) { return bound.views[word.first.place.view].is_shared(); });
   stopped_.assign(std::min(volume(bound.grid(launch)), most_groups), 0);
@@ -65,14 +83,18 @@ bool Machine::is_jump_back(ir::Label at) const {
   return jump != nullptr && jump->target <= at;
 }
 
+uint64_t Machine::hash_of(const Invocation& thread, uint64_t hash) const {
+  const Registers& registers = thread.registers();
+  for (uint32_t each = 0; each < registers.size(); ++each) {
+    if (liveness_.is_live(thread.next(), ir::Reg{each}))
+      hash = mixed(hash, registers[each].word.bits);
+  }
+  return hash;
+}
+
 bool Machine::repeats_a_lap(Thread& thread) const {
   const ir::Label at = thread.invocation->next();
-  const Registers& registers = thread.invocation->registers();
-  uint64_t hash = 0;
-  for (uint32_t each = 0; each < registers.size(); ++each) {
-    if (liveness_.is_live(at, ir::Reg{each}))
-      hash = (std::rotl(hash, 23) ^ registers[each].word.bits) * 0x9e3779b97f4a7c15;
-  }
+  const uint64_t hash = hash_of(*thread.invocation, 0);
   const auto lap = std::ranges::find(thread.laps, at, &std::pair<ir::Label, uint64_t>::first);
   if (lap != thread.laps.end()) return std::exchange(lap->second, hash) == hash;
   thread.laps.emplace_back(at, hash);
@@ -129,10 +151,20 @@ bool Machine::release(uint32_t group) {
     thread.laps.clear();
   }
   stopped_[group] = 0;
+  lap_start_ = steps_.size();
+  if (is_in_a_loop(bound.module, after - 1)) note_release(group, threads);
   return true;
 }
 
-Value Machine::value(const Key& key) const {
+void Machine::note_release(uint32_t group, std::span<const Thread> threads) {
+  uint64_t hash = mixed(mixed(mixed(1, group), threads[0].invocation->next()), memory_hash_);
+  for (const Thread& thread : threads) hash = hash_of(*thread.invocation, hash);
+  const auto [entry, is_new] = releases_.try_emplace(hash, steps_.size());
+  lap_start_ = std::exchange(entry->second, steps_.size());
+  has_waited_ |= !is_new;
+}
+
+Value Machine::value(const WordKey& key) const {
   const auto found = memory_.find(key);
   return found != memory_.end() ? found->second
                                 : initial_value(bound.views[key.place.view], key.place.word);
@@ -147,14 +179,15 @@ ViewContents Machine::contents(ir::ResourceId view) const {
 }
 
 Value Machine::perform(const Access& access) {
-  if (steps_.size() == kMostSteps) throw LimitExceeded("the execution is too long to follow");
+  if (steps_.size() >= kMostSteps) throw LimitExceeded(kTooLong);
   const View& view = bound.views[access.view];
-  const Key key{view.is_shared() ? running_ / bound.group_size() : 0, {access.view, access.word}};
+  const WordKey key{{access.view, access.word},
+                    view.is_shared() ? running_ / bound.group_size() : 0};
   const auto [entry, is_new] = memory_.try_emplace(key);
   Value& word = entry->second;
   if (is_new) word = initial_value(view, access.word);
-  Step& step =
-      steps_.emplace_back(Step{launch_, running_, access.point.label, false, key, word, word});
+  Step& step = steps_.emplace_back(
+      Step{launch_, running_, access.point.label, false, false, key, word, word});
   if (access.atomic == AtomicOp::cmp_exch) {
     Access exact = access;
     exact.value = pinned(access.value);
@@ -166,7 +199,13 @@ Value Machine::perform(const Access& access) {
     step.address_line =
         std::max(step.address_line, (*access.point.registers)[component].cause.line);
   step.value_line = access.value.cause.line;
-  if (step.changes()) threads_[running_].laps.clear();
+  if (const auto mask = masks.find(step.label); mask != masks.end())
+    step.is_masked =
+        ((*access.point.registers)[mask->second.value].word == Bits(0)) == mask->second.nonzero;
+  if (step.changes()) {
+    threads_[running_].laps.clear();
+    memory_hash_ += change_of_hash(step);
+  }
   if (hazards != nullptr && is_incoherent_load(view.resource, access.kind, true)) {
     const Race* race =
         hazards->sure_race({launch_, access.view, Hazards::kAll, Hazards::kAll}, access.word);
@@ -183,6 +222,7 @@ void Machine::unresolved(const UnresolvedAccess& access) {
 }
 
 void Machine::fence(const ExecutionPoint& point, const Fence& /*fence*/) {
+  if (steps_.size() >= kMostSteps) throw LimitExceeded(kTooLong);
   steps_.push_back({launch_, running_, point.label, true});
 }
 
@@ -198,7 +238,10 @@ void Machine::save(uint32_t thread) {
 
 void Machine::restore() {
   for (; steps_.size() > saved_.steps; steps_.pop_back()) {
-    if (!steps_.back().is_sync) memory_[steps_.back().key] = steps_.back().before;
+    const Step& step = steps_.back();
+    if (step.is_sync) continue;
+    memory_[step.key] = step.before;
+    memory_hash_ -= change_of_hash(step);
   }
   Thread& own = threads_[saved_.thread];
   if (!can_run(saved_.thread)) --stopped_[saved_.thread / bound.group_size()];

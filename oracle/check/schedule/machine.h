@@ -6,33 +6,20 @@
 #include "model/exec/view_contents.h"
 #include "model/ir/liveness.h"
 #include "oracle/budget.h"
-#include "oracle/check/observed_memory.h"
+#include "oracle/check/accesses.h"
 #include "oracle/check/races/hazards.h"
 
 /// Single executions in which threads take turns, an access at a time. Each is sequentially
 /// consistent, and so legal.
 namespace dxatom::schedule {
 
-/// A word anywhere in memory.
-struct Key {
-  uint32_t group = 0;  // 0 for a u#
-  Place place;
-
-  auto operator<=>(const Key&) const = default;
-
-  struct Hash {
-    size_t operator()(const Key& key) const {
-      return (uint64_t{key.group} * 0x9e3779b1 + key.place.view) * 0x85ebca6b + key.place.word;
-    }
-  };
-};
-
 /// An access to memory that can be written, or a sync.
 struct Step {
   uint32_t launch = 0, thread = 0;
   ir::Label label = 0;
   bool is_sync = false;
-  Key key;
+  bool is_masked = false;  // a load whose result is thrown away
+  WordKey key;
   Value before, after;
   uint32_t address_line = 0, value_line = 0;  // of the reads that these are traced to
 
@@ -60,6 +47,8 @@ class Machine : MemorySystem {
 
   /// If set, a load that these show to be undefined in every execution gives an undefined value.
   const Hazards* hazards = nullptr;
+  /// For some loads, the condition under which their result is used.
+  std::map<ir::Label, ir::Condition> masks;
 
   /// With only its first groups, if it has more than `most_groups`.
   void begin_launch(uint32_t launch, uint32_t most_groups = UINT32_MAX);
@@ -68,6 +57,11 @@ class Machine : MemorySystem {
   Status turn(uint32_t thread);
   /// Lets the group go on if all of it has come to a barrier, and says whether it did.
   bool release(uint32_t group);
+  /// If the group just released was in that very state before, with memory as it is now: the steps
+  /// since. It then waits in a loop with a barrier.
+  [[nodiscard]] std::span<const Step> idle_lap() const {
+    return std::span(steps_).subspan(lap_start_);
+  }
 
   [[nodiscard]] Status status(uint32_t thread) const { return threads_[thread].status; }
   [[nodiscard]] bool has_waited() const { return has_waited_; }
@@ -76,7 +70,7 @@ class Machine : MemorySystem {
   [[nodiscard]] ir::Label label(uint32_t thread) const {
     return threads_[thread].invocation ? threads_[thread].invocation->next() : 0;
   }
-  [[nodiscard]] Value value(const Key& key) const;
+  [[nodiscard]] Value value(const WordKey& key) const;
   /// Of a u#.
   [[nodiscard]] ViewContents contents(ir::ResourceId view) const;
   [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
@@ -101,16 +95,21 @@ class Machine : MemorySystem {
   void charge(uint32_t instructions);
   Thread& started(uint32_t thread);
   [[nodiscard]] bool is_jump_back(ir::Label at) const;
+  [[nodiscard]] uint64_t hash_of(const Invocation& thread, uint64_t hash) const;
   bool repeats_a_lap(Thread& thread) const;
+  void note_release(uint32_t group, std::span<const Thread> threads);
 
   const ir::Liveness& liveness_;
   const std::vector<bool>& pauses_;
   Budget& budget_;
   AddressUnit address_unit_;
-  std::unordered_map<Key, Value, Key::Hash> memory_;
+  std::unordered_map<WordKey, Value, WordKey::Hash> memory_;
   std::vector<Thread> threads_;
   std::vector<uint32_t> stopped_;  // threads of each group, at a barrier or finished
   std::vector<Step> steps_;
+  uint64_t memory_hash_ = 0;                       // a sum over the changes to it
+  std::unordered_map<uint64_t, size_t> releases_;  // the count of steps, by a hash of the state
+  size_t lap_start_ = 0;
   bool has_waited_ = false;
   uint32_t launch_ = 0, running_ = 0, instructions_ = 0;
 

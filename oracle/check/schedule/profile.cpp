@@ -10,7 +10,7 @@ void Profile::learn(const Machine& machine) {
     bool is_written = false;
   };
   const std::vector<ir::Instruction>& code = machine.bound.module.code;
-  std::unordered_map<Key, Use, Key::Hash> uses;
+  std::unordered_map<WordKey, Use, WordKey::Hash> uses;
   for (const Step& step : machine.steps()) {
     if (step.is_sync) continue;
     Use& use = uses[step.key];

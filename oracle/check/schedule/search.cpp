@@ -13,20 +13,13 @@ constexpr uint64_t kWorkOfAnAttempt = 32;  // besides what its machine counts
 constexpr size_t kMostLastWriters = 8;
 
 std::vector<OrderedAccess> ordered_accesses(const Machine& machine) {
-  const auto bits = [](const Value& value) {
-    return value.is_open() ? std::nullopt : std::optional(value.word.bits);
-  };
-  std::map<std::pair<uint32_t, Key>, AccessorSet> visitors;
+  std::vector<PerformedAccess> execution;
   for (const Step& step : machine.steps()) {
-    if (!step.is_sync) visitors[{step.launch, step.key}].add(AccessorSet(step.thread));
+    if (!step.is_sync)
+      execution.push_back({step.launch, step.thread, machine.bound.module.code[step.label].line,
+                           step.key, step.before, step.after});
   }
-  std::vector<OrderedAccess> order;
-  for (const Step& step : machine.steps()) {
-    if (step.is_sync || !visitors[{step.launch, step.key}].several()) continue;
-    order.push_back({step.launch, step.thread, machine.bound.module.code[step.label].line,
-                     name_of(machine.bound, step.key.place), bits(step.before), bits(step.after)});
-  }
-  return order;
+  return contended_accesses(machine.bound, execution);
 }
 
 class Search {
@@ -64,7 +57,7 @@ class Search {
     for (uint32_t round = 0; round < kMostAttempts; ++round) {
       Guide& guide = random_() % 4 == 0 ? free : reserved;
       guide.is_hopeful = random_() % 2 == 0;
-      guide.last_writers = random_() % 4 == 0 ? std::map<Key, Taker>() : last_writers_;
+      guide.last_writers = random_() % 4 == 0 ? std::map<WordKey, Taker>() : last_writers_;
       undefines_ = random_() % 2 == 0;
       const bool by_access = spent[1] < spent[0] && bound_.threads(0) <= kMostThreadsOneByOne;
       const uint64_t before = budget_.work_left();
@@ -104,7 +97,7 @@ class Search {
 
   /// For a word that ends wrong, picks one of the writes that made it right for a while.
   void find_last_writers(const Machine& machine) {
-    std::map<Key, uint32_t> candidates;
+    std::map<WordKey, uint32_t> candidates;
     for (const Step& step : machine.steps()) {
       const bool writes =
           !step.is_sync &&
@@ -142,7 +135,7 @@ class Search {
   Budget& budget_;
   ir::Liveness liveness_;
   Profile profile_;
-  std::map<Key, Taker> last_writers_;
+  std::map<WordKey, Taker> last_writers_;
   std::mt19937 random_{1};
   bool undefines_ = false;  // loads that are incoherent
   Judgement found_;

@@ -144,7 +144,7 @@ bool Guide::is_wanted(const Machine& machine, ir::ResourceId view, Word value) c
   const auto found = holders_.find({view, value});
   return found != holders_.end() && found->second.size() <= kMostHolders &&
          std::ranges::any_of(found->second, [&](uint32_t word) {
-           return !machine.value({0, {view, word}}).admits(value);
+           return !machine.value({{view, word}}).admits(value);
          });
 }
 

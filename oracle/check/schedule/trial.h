@@ -22,7 +22,7 @@ class Guide {
   const Reservations& reservations;
   bool is_hopeful = false;  // it goes by writes that mostly last, and goes on when it is stuck
   /// For some words, the thread and instruction that should write them last.
-  std::map<Key, Taker> last_writers;
+  std::map<WordKey, Taker> last_writers;
 
  private:
   std::multimap<std::tuple<uint32_t, uint32_t, ir::Label, Place>, Word>
@@ -32,7 +32,7 @@ class Guide {
 };
 
 /// A word with one of its values.
-using Reading = std::pair<Key, Word>;
+using Reading = std::pair<WordKey, Word>;
 /// A value that an instruction writes for good.
 using Record = std::pair<ir::Label, Word>;
 

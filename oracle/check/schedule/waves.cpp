@@ -18,14 +18,14 @@ class WaveScheduler {
     std::iota(groups.begin(), groups.end(), 0);
     if (waves_.descends) std::ranges::reverse(groups);
     while (!groups.empty()) {
-      const size_t before = changes_;
+      const size_t before = uav_changes_;
       std::vector<uint32_t> waiting;
       for (const uint32_t group : groups) {
         if (run_group(group)) continue;
         if (waves_.one_group_at_a_time) return last_wait_;
         waiting.push_back(group);
       }
-      if (!waiting.empty() && changes_ == before) return last_wait_;
+      if (!waiting.empty() && uav_changes_ == before) return last_wait_;
       groups = std::move(waiting);
     }
     return std::nullopt;
@@ -45,8 +45,25 @@ class WaveScheduler {
             !run_wave(group * size + first, group * size + std::min(size, first + waves_.size));
       }
       if (waits && changes_ == before) return false;
-      if (!waits && !machine_.release(group)) return true;
+      if (waits) continue;
+      if (!machine_.release(group)) return true;
+      if (machine_.idle_lap().empty()) continue;
+      last_wait_ = awaited_in(machine_.idle_lap(), group);
+      return false;
     }
+  }
+
+  [[nodiscard]] bool is_on_a_uav(const Step& step) const {
+    return !step.is_sync && !machine_.bound.views[step.key.place.view].is_shared();
+  }
+
+  /// The group's last access to a u#, or failing that to a g#, or its barrier.
+  [[nodiscard]] ir::Label awaited_in(std::span<const Step> lap, uint32_t group) const {
+    const auto rank = [&](const Step& step) {
+      return std::tuple(step.thread / machine_.bound.group_size() == group, is_on_a_uav(step),
+                        !step.is_sync, &step);
+    };
+    return std::ranges::max_element(lap, {}, rank)->label;
   }
 
   /// False if it has gone round a loop twice while nothing changed.
@@ -77,6 +94,7 @@ class WaveScheduler {
     machine_.turn(thread);
     for (const Step& step : std::span(machine_.steps()).subspan(first)) {
       changes_ += step.changes() ? 1 : 0;
+      uav_changes_ += step.changes() && is_on_a_uav(step) ? 1 : 0;
       if (!step.is_sync) last_access_ = step.label;
     }
   }
@@ -84,8 +102,9 @@ class WaveScheduler {
   Machine& machine_;
   const Waves& waves_;
   size_t changes_ = 1;  // to memory, so far
-  std::unordered_map<uint32_t, size_t>
-      waited_at_;  // that count, when a thread last went round idle
+  /// That count, when a thread last went round idle.
+  std::unordered_map<uint32_t, size_t> waited_at_;
+  size_t uav_changes_ = 0;  // which alone can free another group
   ir::Label last_access_ = 0, last_wait_ = 0;
 };
 

@@ -15,10 +15,7 @@ struct Claim {
 bool may_exchange_threads(const Problem& problem) {
   const BoundModule& bound = problem.bound;
   for (ir::ResourceId view = 0; view < bound.views.size(); ++view) {
-    const Resource& resource = bound.views[view].resource;
-    if (resource.is_shared() ||
-        (is_incoherent_load(resource, AccessKind::load, true) && bound.module.has_load_of(view)))
-      return false;
+    if (bound.views[view].is_shared() || bound.may_load_incoherently(view)) return false;
   }
   return std::ranges::none_of(bound.module.code, [](const ir::Instruction& each) {
     return each.as<ir::Sync>() != nullptr;

@@ -253,17 +253,16 @@ void Memory::close(ir::ResourceId index, Level level) {
     Cell cell{at, span.start};
     for (const EventId id : std::span(word.events).subspan(span.first_event))
       (summary_.events[id].writes ? cell.writes : cell.reads).push_back(id);
-    const ValueSet values =
-        reachable({index, at}, span.start, with_scattered({index, at}, level, span));
-    if (has_undefined_race(bound_.views[index].resource,
-                           with_scattered({index, at}, level, span))) {
+    const Traffic traffic = with_scattered({index, at}, level, span);
+    if (has_undefined_race(bound_.views[index].resource, traffic)) {
       word.value = undefined_;
       continue;
     }
     const bool is_scattered = level == widest(index) && interference_.scattered_on(own, at);
     const std::optional<Term> end = is_scattered ? std::nullopt : in_any_order(cell);
     cell.is_free = !end;
-    word.value = cell.end = end ? *end : terms_.variable(values);
+    word.value = cell.end =
+        end ? *end : terms_.variable(reachable({index, at}, span.start, traffic));
     region.cells.push_back(std::move(cell));
   }
   if (!region.cells.empty()) summary_.regions.push_back(std::move(region));
