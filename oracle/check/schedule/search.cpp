@@ -1,26 +1,16 @@
 #include "oracle/check/schedule/search.h"
 
-#include "oracle/check/compare.h"
 #include "oracle/check/schedule/guided.h"
+#include "oracle/check/schedule/repair.h"
 #include "oracle/check/schedule/waves.h"
 
 namespace dxatom::schedule {
 namespace {
 
 constexpr uint32_t kMostThreadsOneByOne = 1024;
-constexpr uint32_t kMostAttempts = 4000;
+constexpr uint64_t kMostAttempts = 20000, kAttemptsForAThread = 250;
 constexpr uint64_t kWorkOfAnAttempt = 32;  // besides what its machine counts
 constexpr size_t kMostLastWriters = 8;
-
-std::vector<OrderedAccess> ordered_accesses(const Machine& machine) {
-  std::vector<PerformedAccess> execution;
-  for (const Step& step : machine.steps()) {
-    if (!step.is_sync)
-      execution.push_back({step.launch, step.thread, machine.bound.module.code[step.label].line,
-                           step.key, step.before, step.after});
-  }
-  return contended_accesses(machine.bound, execution);
-}
 
 class Search {
  public:
@@ -32,7 +22,9 @@ class Search {
         wants_order_(wants_order),
         budget_(budget),
         liveness_(bound_.module),
-        profile_(bound_.module) {}
+        profile_(bound_.module),
+        ending_(analysis, observed, budget),
+        repair_(bound_, ending_, profile_.is_contended, random_) {}
 
   std::optional<Judgement> run(const Reservations& reservations) && {
     const uint32_t size = bound_.group_size();
@@ -42,37 +34,51 @@ class Search {
     const Reservations none;
     Guide reserved(bound_, profile_, observed_, reservations),
         free(bound_, profile_, observed_, none);
-    const auto try_threads = [&](const Guide& guide, std::mt19937* shuffle) {
-      return attempt(profile_.is_contended, [&](Machine& machine) {
-        return run_thread_by_thread(machine, guide, shuffle);
-      });
-    };
-    if (try_threads(reserved, nullptr) || (!reservations.empty() && try_threads(free, nullptr)))
-      return found_;
+    if (try_threads(reserved) || (!reservations.empty() && try_threads(free))) return found_;
     for (uint32_t wave = 4; wave < 2 * size; wave *= 2) {
       if (try_waves({wave})) return found_;
     }
-    // The two ways share the work, as the second takes far more for each attempt.
-    std::array<uint64_t, 2> spent{};
-    for (uint32_t round = 0; round < kMostAttempts; ++round) {
-      Guide& guide = random_() % 4 == 0 ? free : reserved;
-      guide.is_hopeful = random_() % 2 == 0;
-      guide.last_writers = random_() % 4 == 0 ? std::map<WordKey, Taker>() : last_writers_;
-      undefines_ = random_() % 2 == 0;
-      const bool by_access = spent[1] < spent[0] && bound_.threads(0) <= kMostThreadsOneByOne;
+    // The three ways share the work, as their attempts differ in cost.
+    std::array<uint64_t, 3> spent{};
+    const uint64_t rounds = std::min(kMostAttempts, kAttemptsForAThread * bound_.all_threads());
+    for (uint64_t round = 0; round < rounds; ++round) {
+      const Way way =
+          repair_.has_a_start() && spent[kRepair] < spent[kByThread] + spent[kByAccess] ? kRepair
+          : spent[kByAccess] < spent[kByThread] && bound_.threads(0) <= kMostThreadsOneByOne
+              ? kByAccess
+              : kByThread;
       const uint64_t before = budget_.work_left();
-      if (by_access ? attempt(profile_.is_contended,
-                              [&](Machine& machine) {
-                                return run_access_by_access(machine, guide, random_);
-                              })
-                    : try_threads(guide, &random_))
+      if (way == kRepair ? try_plan(repair_.next())
+                         : try_at_random(way, random_() % 4 == 0 ? free : reserved))
         return found_;
-      spent[by_access ? 1 : 0] += before - budget_.work_left();
+      spent[way] += before - budget_.work_left();
     }
     return std::nullopt;
   }
 
  private:
+  enum Way : uint8_t { kByThread, kByAccess, kRepair };
+
+  bool try_threads(const Guide& guide) {
+    return attempt(profile_.is_contended,
+                   [&](Machine& machine) { return run_thread_by_thread(machine, guide, nullptr); });
+  }
+
+  /// An attempt that gets stuck is run to its end without the guide, to be repaired.
+  bool try_at_random(Way way, Guide& guide) {
+    guide.is_hopeful = random_() % 2 == 0;
+    guide.last_writers = random_() % 4 == 0 ? std::map<WordKey, Taker>() : last_writers_;
+    undefines_ = random_() % 2 == 0;
+    Plan stuck;
+    const auto run = [&](Machine& machine) {
+      const bool ends = way == kByAccess ? run_access_by_access(machine, guide, random_)
+                                         : run_thread_by_thread(machine, guide, &random_);
+      if (!ends) stuck = plan_of(machine, profile_.is_contended);
+      return ends;
+    };
+    return attempt(profile_.is_contended, run) || (!stuck.empty() && try_plan(stuck));
+  }
+
   bool try_waves(const Waves& waves) {
     return attempt(every_access(bound_.module), [&](Machine& machine) {
       const bool ends = !run_in_waves(machine, waves);
@@ -81,15 +87,23 @@ class Search {
     });
   }
 
+  bool try_plan(const Plan& plan) {
+    return attempt(profile_.is_contended,
+                   [&](Machine& machine) { return follow(machine, profile_.is_contended, plan); });
+  }
+
   template <class Run>
   bool attempt(const std::vector<bool>& pauses, Run run) try {
     budget_.spend(kWorkOfAnAttempt);
     Machine machine(bound_, liveness_, pauses, budget_);
     machine.hazards = undefines_ ? &analysis_.hazards : nullptr;
     if (!run(machine)) return false;
-    find_last_writers(machine);
-    found_ = compare(bound_, outcome_of(machine), observed_);
-    if (wants_order_ && found_.verdict == Verdict::legal) found_.order = ordered_accesses(machine);
+    if (std::vector<Place> wrong = ending_.wrong_words(machine); !wrong.empty()) {
+      find_last_writers(machine);
+      repair_.offer(machine, std::move(wrong));
+      return false;
+    }
+    found_ = ending_.judge(machine, wants_order_);
     return found_.verdict == Verdict::legal;
   } catch (const Abandoned&) {
     return false;
@@ -112,22 +126,6 @@ class Search {
     }
   }
 
-  /// A word that the analysis leaves free is so in this execution too, as after an undefined race.
-  [[nodiscard]] Outcome outcome_of(const Machine& machine) const {
-    Outcome outcome{.dropped = analysis_.every_order.dropped};
-    for (const FinalView& last : analysis_.every_order.views) {
-      ViewContents words = machine.contents(last.index);
-      budget_.spend(words.size() / 16);
-      if (last.view.is_append()) words.forget_beyond_count();
-      for (uint32_t word = 0; word < words.size() && !last.view.is_append(); ++word) {
-        const Value always = last.at(word);
-        if (always.is_open() && !always.is_unsettled()) words.set(word, always);
-      }
-      outcome.views.emplace_back(last.index, last.view, std::move(words));
-    }
-    return outcome;
-  }
-
   const RaceAnalysis& analysis_;
   const BoundModule bound_;
   const ObservedMemory& observed_;
@@ -137,6 +135,8 @@ class Search {
   Profile profile_;
   std::map<WordKey, Taker> last_writers_;
   std::mt19937 random_{1};
+  Ending ending_;
+  Repair repair_;
   bool undefines_ = false;  // loads that are incoherent
   Judgement found_;
 };

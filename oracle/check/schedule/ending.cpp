@@ -1,0 +1,111 @@
+#include "oracle/check/schedule/ending.h"
+
+#include <algorithm>
+#include <set>
+
+#include "oracle/check/compare.h"
+
+namespace dxatom::schedule {
+
+Ending::Ending(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget)
+    : analysis_(analysis),
+      bound_(analysis.bound),
+      observed_(observed),
+      budget_(budget),
+      is_read_(bound_.views.size()) {
+  for (const ir::Instruction& each : bound_.module.code) {
+    if (each.address() != nullptr && !each.address()->is_counter &&
+        each.access_kind() != AccessKind::store)
+      is_read_[each.address()->resource] = true;
+  }
+  for (const FinalView& last : analysis.every_order.views) {
+    budget.spend(last.view.words() / 16);
+    for (uint32_t word = 0; word < last.view.words_with_counter(); ++word) {
+      const std::optional<Word> seen = observed.fixed_at({last.index, word});
+      if (!seen || !last.at(word).is_unsettled()) continue;
+      budget.spend(1);
+      wanted_.emplace_hint(wanted_.end(), Place{last.index, word}, *seen);
+    }
+  }
+}
+
+std::optional<Word> Ending::wanted_at(Place place) const {
+  const auto found = wanted_.find(place);
+  return found != wanted_.end() ? std::optional(found->second) : std::nullopt;
+}
+
+Ending::LateStores Ending::late_stores(const Machine& machine) const {
+  LateStores late;
+  const std::vector<Step>& steps = machine.steps();
+  std::vector<bool> syncs_later;  // by thread
+  std::set<std::pair<Place, uint32_t>> stored_later;
+  for (auto step = steps.rbegin(); step != steps.rend() && step->launch == steps.back().launch;
+       ++step) {
+    syncs_later.resize(bound_.threads(step->launch));
+    if (step->is_sync) syncs_later[step->thread] = true;
+    const Place place = step->key.place;
+    if (step->is_sync || is_read_[place.view] ||
+        bound_.module.code[step->label].access_kind() != AccessKind::store)
+      continue;
+    const std::optional<Word> seen = observed_.fixed_at(place);
+    if (!seen || machine.value(step->key).admits(*seen)) continue;
+    if (stored_later.emplace(place, step->thread).second && !syncs_later[step->thread] &&
+        step->after.admits(*seen))
+      late.emplace(place, &*step);
+  }
+  return late;
+}
+
+std::vector<Place> Ending::wrong_words(const Machine& machine) const {
+  budget_.spend((wanted_.size() + machine.steps().size()) / 8);
+  const LateStores late = late_stores(machine);
+  std::vector<Place> wrong;
+  for (const auto& [place, seen] : wanted_) {
+    if (!machine.value({place}).admits(seen) && !late.contains(place)) wrong.push_back(place);
+  }
+  return wrong;
+}
+
+/// A word that the analysis leaves free is so in this execution too, as after an undefined race.
+Outcome Ending::outcome_of(const Machine& machine, const LateStores& late) const {
+  Outcome outcome{.dropped = analysis_.every_order.dropped};
+  for (const FinalView& last : analysis_.every_order.views) {
+    ViewContents words = machine.contents(last.index);
+    budget_.spend(words.size() / 16);
+    for (const auto& [place, store] : late) {
+      if (place.view == last.index) words.set(place.word, store->after);
+    }
+    if (last.view.is_append()) words.forget_beyond_count();
+    for (uint32_t word = 0; word < words.size() && !last.view.is_append(); ++word) {
+      const Value always = last.at(word);
+      if (always.is_open() && !always.is_unsettled()) words.set(word, always);
+    }
+    outcome.views.emplace_back(last.index, last.view, std::move(words));
+  }
+  return outcome;
+}
+
+Judgement Ending::judge(const Machine& machine, bool wants_order) const {
+  const LateStores late = late_stores(machine);
+  Judgement judgement = compare(bound_, outcome_of(machine, late), observed_);
+  if (!wants_order || judgement.verdict != Verdict::legal) return judgement;
+  std::vector<PerformedAccess> execution;
+  std::map<Place, Value> held;  // by the words that have a late store
+  const auto add = [&](const Step& step) {
+    Value before = step.before;
+    if (late.contains(step.key.place)) before = std::exchange(held.at(step.key.place), step.after);
+    execution.push_back({step.launch, step.thread, bound_.module.code[step.label].line, step.key,
+                         before, step.after});
+  };
+  for (const Step& step : machine.steps()) {
+    if (step.is_sync) continue;
+    const auto store = late.find(step.key.place);
+    if (store != late.end()) held.try_emplace(step.key.place, step.before);
+    if (store == late.end() || store->second != &step) add(step);
+  }
+  for (const auto& [place, store] : late) add(*store);
+  judgement.order = contended_accesses(bound_, execution);
+  return judgement;
+}
+
+}  // namespace dxatom::schedule

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "oracle/check/races/analysis.h"
+#include "oracle/check/schedule/machine.h"
+
+namespace dxatom::schedule {
+
+/// Holds the memory that an execution leaves against the observation.
+///
+/// If no instruction reads a view, a store to it may come late: after everything else in its
+/// launch, provided that its thread has no sync and no store to that word still to come. No axiom
+/// puts anything after such a store, so the execution stays legal.
+class Ending {
+ public:
+  Ending(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget);
+
+  /// Whether the observation holds the word to one value, which not every execution leaves.
+  [[nodiscard]] std::optional<Word> wanted_at(Place place) const;
+  /// Those that end wrong, even if the right stores come late. An append view has only its counter.
+  [[nodiscard]] std::vector<Place> wrong_words(const Machine& machine) const;
+  [[nodiscard]] Judgement judge(const Machine& machine, bool wants_order) const;
+
+ private:
+  using LateStores = std::map<Place, const Step*>;
+
+  [[nodiscard]] LateStores late_stores(const Machine& machine) const;
+  [[nodiscard]] Outcome outcome_of(const Machine& machine, const LateStores& late) const;
+
+  const RaceAnalysis& analysis_;
+  const BoundModule& bound_;
+  const ObservedMemory& observed_;
+  Budget& budget_;
+  std::vector<bool> is_read_;  // by view
+  std::map<Place, Word> wanted_;
+};
+
+}  // namespace dxatom::schedule
