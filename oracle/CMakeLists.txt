@@ -20,9 +20,9 @@ add_sources(dxatom_check check/explore axioms.cpp dead_stores.cpp enumerate.cpp 
 add_sources(dxatom_check check/advice advice.cpp data_races.cpp happens_before.cpp loads.cpp)
 add_sources(dxatom_check check/schedule access_by_access.cpp ending.cpp machine.cpp plan.cpp
   profile.cpp repair.cpp search.cpp thread_by_thread.cpp trial.cpp waves.cpp)
-add_sources(dxatom_check check/symbolic claims.cpp dealer.cpp facts.cpp instructions.cpp
-  interference.cpp locks.cpp loops.cpp memory.cpp paths.cpp problem.cpp summarise.cpp symbolic.cpp
-  syncs.cpp terms.cpp thread.cpp tickets.cpp transfer.cpp updates.cpp value_set.cpp writers.cpp
+add_sources(dxatom_check check/symbolic claims.cpp dealer.cpp facts.cpp guesses.cpp
+  instructions.cpp interference.cpp locks.cpp loops.cpp memory.cpp paths.cpp problem.cpp summarise.cpp suspect.cpp
+  symbolic.cpp syncs.cpp terms.cpp thread.cpp tickets.cpp transfer.cpp updates.cpp value_set.cpp writers.cpp
   written_once.cpp)
 
 add_library(dxatom_oracle STATIC)

@@ -15,13 +15,17 @@ constexpr uint64_t kSearchWork = 1U << 13;
 
 }  // namespace
 
+Outcome serial_outcome(const BoundModule& bound, ThreadOrder order) {
+  const Hazards none;
+  RaceDetector detector(bound.views, none);
+  Outcome outcome = run_serially(bound, detector, RecordOrder::kept, order);
+  take_views(bound, detector, outcome);
+  return outcome;
+}
+
 Judgement check_serial_orders(const BoundModule& bound, const ObservedMemory& observed) {
   const auto check = [&](ThreadOrder order) {
-    const Hazards none;
-    RaceDetector detector(bound.views, none);
-    Outcome outcome = run_serially(bound, detector, RecordOrder::kept, order);
-    take_views(bound, detector, outcome);
-    return compare(bound, outcome, observed);
+    return compare(bound, serial_outcome(bound, order), observed);
   };
   Judgement ascending = check(ThreadOrder::ascending);
   if (ascending.verdict == Verdict::legal || bound.all_threads() > kThreadsToReverse)

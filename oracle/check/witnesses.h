@@ -6,6 +6,8 @@
 /// Executions that are cheap to find. One that gives the result proves it legal.
 namespace dxatom {
 
+Outcome serial_outcome(const BoundModule& bound, ThreadOrder order);
+
 /// Runs the threads one after another: ascending, and in a case of moderate size descending too.
 /// Illegal only says that neither gives the result.
 Judgement check_serial_orders(const BoundModule& bound, const ObservedMemory& observed);

@@ -128,7 +128,8 @@ bool Facts::narrow(Term term, const ValueSet& set) {
   if (narrower.empty()) return false;
   const bool is_news = !(narrower == (known ? own & *known : own));
   if ((own.taint() & kVaries) == 0 && !keep(term, narrower, is_news)) return false;
-  return narrower == own || narrow_operands(term, narrower);
+  // An operand that is known hides what has been learned since of its own operands.
+  return (narrower == own && !known) || narrow_operands(term, narrower);
 }
 
 bool Facts::narrow_operands(Term term, const ValueSet& set) {
@@ -149,7 +150,9 @@ bool Facts::narrow_operands(Term term, const ValueSet& set) {
     const std::array<ValueSet, 3> operands = operands_of(node);
     if (std::ranges::any_of(operands, &ValueSet::empty)) return false;
     const ValueSet kept = operands[i] & preimage(node.op, operands, i, set);
-    if (!(kept == operands[i]) && !narrow(node.operands[i], kept)) return false;
+    const Entry& entry = entry_of(node.operands[i]);
+    const bool is_stale = entry.known && entry.round != round_;
+    if ((is_stale || !(kept == operands[i])) && !narrow(node.operands[i], kept)) return false;
   }
   return true;
 }

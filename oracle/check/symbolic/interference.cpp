@@ -112,6 +112,12 @@ void Interference::scatter(const Hazards::Region& region, ir::Label label, const
   grow(record, access);
 }
 
+uint8_t Interference::taint(ir::ResourceId view, uint8_t more) {
+  uint8_t& all = taints_[view];
+  grew_ |= (more & ~all) != 0;
+  return all |= more;
+}
+
 std::vector<Interference::Scatter> Interference::scatters(const Hazards::Region& region) const {
   std::vector<Scatter> all;
   if (const auto found = scatters_.find(region); found != scatters_.end()) {

@@ -48,6 +48,8 @@ class Interference {
   const Traffic& add(const Hazards::Region& region, uint32_t word, Traffic access, uint32_t who);
   void scatter(const Hazards::Region& region, ir::Label label, const ValueSet& words,
                const Traffic& access);
+  /// Notes a value that is written anywhere in the view, and returns the taints of all of them.
+  uint8_t taint(ir::ResourceId view, uint8_t more);
   [[nodiscard]] std::vector<Scatter> scatters(const Hazards::Region& region) const;
   /// Those that may reach the word, together.
   [[nodiscard]] std::optional<Traffic> scattered_on(const Hazards::Region& region,
@@ -64,6 +66,7 @@ class Interference {
 
   std::unordered_map<Key, Record, boost::hash<Key>> words_;
   std::map<Hazards::Region, std::map<ir::Label, Record>> scatters_;
+  std::map<ir::ResourceId, uint8_t> taints_;
   uint32_t pass_ = 0;
   bool grew_ = false;
 };

@@ -7,6 +7,8 @@ namespace dxatom::symbolic {
 
 namespace {
 
+constexpr Word kAboveAlignment = ~Word{3};  // of a byte address
+
 /// Among the labels that every iteration passes, the first with the least state to carry over. It
 /// is after the tests that open the loop, so that a thread that only sets a flag and goes round has
 /// left.
@@ -40,6 +42,24 @@ ir::Label best_cut(const ir::Module& module, const ir::Liveness& liveness, const
 }
 
 }  // namespace
+
+ValueSet Variant::values(const ValueSet& entry) const {
+  if (entry.empty()) return ValueSet().tainted(taint);
+  return ValueSet(stays_nonzero && entry.low() != 0 ? 1 : 0,
+                  stays_below_entry ? entry.high() : kAllBits,
+                  entry.bits().opened(keeps_alignment ? kAboveAlignment : kAllBits))
+      .tainted(taint | entry.taint());
+}
+
+bool Variant::admit(const ValueSet& entry, const ValueSet& next) {
+  const Variant before = *this;
+  const Bits aligned = entry.bits().opened(kAboveAlignment);
+  taint |= next.taint();
+  keeps_alignment &= either(aligned, next.bits()) == aligned;
+  stays_below_entry &= next.high() <= entry.high();
+  stays_nonzero &= entry.low() == 0 || next.low() != 0;
+  return *this != before;
+}
 
 Loops::Loops(const ir::Module& module, const ir::Liveness& liveness)
     : code_(module.code), by_head_(code_.size()), is_covered_(code_.size()) {

@@ -3,8 +3,22 @@
 #include <map>
 
 #include "model/ir/liveness.h"
+#include "oracle/check/symbolic/value_set.h"
 
 namespace dxatom::symbolic {
+
+/// A register that a loop changes, with the invariants that no iteration has broken so far. They
+/// start out all assumed, and each pass that ends has proved them by induction: Houdini's method.
+struct Variant {
+  uint8_t taint = 0;
+  bool keeps_alignment = true, stays_below_entry = true, stays_nonzero = true;
+
+  /// What it may hold when an iteration starts.
+  [[nodiscard]] ValueSet values(const ValueSet& entry) const;
+  /// Gives up what `next` breaks, and says whether that was anything.
+  bool admit(const ValueSet& entry, const ValueSet& next);
+  bool operator==(const Variant&) const = default;
+};
 
 struct Loop {
   ir::Label head = 0;
@@ -14,8 +28,8 @@ struct Loop {
 
   // What the passes so far have shown that it needs.
   bool is_summarised = false;
-  bool repeats_writes = false;          // an iteration that goes round may change memory
-  std::map<ir::Reg, uint8_t> variants;  // the registers that change, each with its taints
+  bool repeats_writes = false;  // an iteration that goes round may change memory
+  std::map<ir::Reg, Variant> variants;
 };
 
 class Loops {

@@ -55,13 +55,24 @@ Term or_neutral(Terms& terms, IntOp op, Term applies, Term operand) {
   return terms.select(applies, operand, terms.constant(neutral));
 }
 
+Term after(Terms& terms, const Event& write, Term old) {
+  const Node held = terms[old];
+  const bool is_own = held.op == IntOp::select && held.operands[0] == write.guard;
+  const Term found = is_own ? held.operands[1] : old;
+  Term left = write.value;
+  if (const auto op = commuting_op(write.op)) left = terms.integer(*op, found, left);
+  if (write.op == AtomicOp::cmp_exch)
+    left = terms.select(terms.equal(found, write.compare), left, found);
+  return terms.select(write.guard, left, is_own ? held.operands[2] : old);
+}
+
 Memory::Memory(const BoundModule& bound, Summary& summary, Interference& interference,
-               const WrittenOnce& written_once)
+               const Premises& premises)
     : bound_(bound),
       summary_(summary),
       terms_(summary.terms),
       interference_(interference),
-      written_once_(written_once),
+      premises_(premises),
       views_(bound.views.size()),
       undefined_(terms_.given(Value::open(Cause::of(Reason::uninitialized, 0)))) {}
 
@@ -96,7 +107,12 @@ Memory::WordState& Memory::touch(Place place, Level level) {
 
 Traffic Memory::traffic_of(const Event& event) {
   Facts& facts = summary_.facts;
-  Traffic traffic = Traffic::of(event, facts[event.value]);
+  const std::optional<Word> word = terms_.word_of(event.address);
+  const auto left = word ? premises_.left.find({launch_, event.label, {event.view, *word}})
+                         : premises_.left.end();
+  Traffic traffic = event.writes && left != premises_.left.end()
+                        ? Traffic{.assigned = left->second}
+                        : Traffic::of(event, facts[event.value]);
   if (event.writes && (facts[event.compare].taint() & kUndefined) != 0) traffic.taint = kUndefined;
   const AccessorSet self(event.thread);
   // The iterations of a summarised loop race with each other.
@@ -123,6 +139,7 @@ Term Memory::perform(Event event, bool alone) {
   const Level outermost = widest(event.view);
   const ValueSet address = summary_.facts[event.address];
   Traffic own = traffic_of(event);
+  const uint8_t taint = interference_.taint(event.view, own.taint | own.assigned.taint());
   if (!address.is_single()) {
     if (event.writes) {
       own.writers = several();
@@ -132,7 +149,11 @@ Term Memory::perform(Event event, bool alone) {
       interference_.scatter(region_of(event.view, outermost, group_), event.label,
                             address & ValueSet(0, bound_.views[event.view].words() - 1), own);
     }
-    event.found = undefined_;
+    const bool may_be_undefined = resource.is_shared() || (taint & kUndefined) != 0 ||
+                                  is_incoherent_load(resource, event.kind, outermost == kLaunch);
+    event.found = may_be_undefined || event.kind == AccessKind::store
+                      ? undefined_
+                      : terms_.variable(ValueSet().tainted(taint));
     return summary_.events.emplace_back(event).found;
   }
 
@@ -162,7 +183,7 @@ Term Memory::perform(Event event, bool alone) {
     const Node& held = terms_[word->value];
     const bool is_own = held.op == IntOp::select && held.operands[0] == event.guard;
     event.found = is_own ? held.operands[1] : word->value;
-    if (event.writes) word->value = after(event, word->value);
+    if (event.writes) word->value = after(terms_, event, word->value);
   }
   return summary_.events.emplace_back(event).found;
 }
@@ -182,7 +203,7 @@ void Memory::read(Event& event, Place place, Term start, const Traffic& traffic,
   } else {
     ValueSet values = reachable(place, start, traffic);
     // Had it found the first value, it would have left one that was not seen.
-    const std::optional<Word> last = written_once_(place);
+    const std::optional<Word> last = premises_.written_once(place);
     if (event.writes && last && values.count() == 2 && (values.taint() & kUndefined) == 0 &&
         (summary_.facts[event.value] & values).empty())
       values = ValueSet(*last).tainted(values.taint());
@@ -193,21 +214,10 @@ void Memory::read(Event& event, Place place, Term start, const Traffic& traffic,
 ValueSet Memory::reachable(Place place, Term start, const Traffic& traffic) {
   if (has_undefined_race(bound_.views[place.view].resource, traffic)) return ValueSet::undefined();
   ValueSet all = traffic.reachable(summary_.facts[start]);
-  const auto last = written_once_(place);
+  const auto last = premises_.written_once(place);
   if (!last || (all.taint() & kUndefined) != 0) return all;
   return ValueSet::listing({initial_value(bound_.views[place.view], place.word).word.bits, *last})
       .tainted(all.taint());
-}
-
-Term Memory::after(const Event& write, Term old) {
-  const Node held = terms_[old];
-  const bool is_own = held.op == IntOp::select && held.operands[0] == write.guard;
-  const Term found = is_own ? held.operands[1] : old;
-  Term left = write.value;
-  if (const auto op = commuting_op(write.op)) left = terms_.integer(*op, found, left);
-  if (write.op == AtomicOp::cmp_exch)
-    left = terms_.select(terms_.equal(found, write.compare), left, found);
-  return terms_.select(write.guard, left, is_own ? held.operands[2] : old);
 }
 
 /// What the writes leave, if their order does not matter or is their thread's own.
@@ -229,7 +239,7 @@ std::optional<Term> Memory::in_any_order(const Cell& cell) {
   }
   if (!all([&](const Event& each) { return each.thread == first.thread; })) return std::nullopt;
   Term value = cell.start;
-  for (const EventId id : cell.writes) value = after(summary_.events[id], value);
+  for (const EventId id : cell.writes) value = after(terms_, summary_.events[id], value);
   return value;
 }
 
@@ -290,17 +300,15 @@ void Memory::end_launch(uint32_t launch) {
     if (widest(view) == kLaunch) close(view, kLaunch);
   }
   if (launch_ + 1 != bound_.launches.size()) return;
-  std::vector<ir::Label> scatterer(views_.size());
+  std::vector<std::optional<EventId>> scatterer(views_.size());
   for (const Region& region : summary_.regions) {
-    if (!region.scattered.empty())
-      scatterer[region.view] = summary_.events[region.scattered[0]].label;
+    if (!region.scattered.empty()) scatterer[region.view] = region.scattered[0];
   }
   for (ir::ResourceId view = 0; view < views_.size(); ++view) {
     for (const auto& [at, word] : views_[view].words) {
-      ir::Label label = scatterer[view];
-      for (const EventId id : word.events)
-        label = summary_.events[id].writes ? summary_.events[id].label : label;
-      summary_.memory[{view, at}] = {word.value, bound_.module.code[label].line};
+      std::optional<EventId> write = scatterer[view];
+      for (const EventId id : word.events) write = summary_.events[id].writes ? id : write;
+      summary_.memory[{view, at}] = {word.value, write};
     }
   }
 }

@@ -1,18 +1,16 @@
 #pragma once
 
 #include "oracle/check/symbolic/interference.h"
+#include "oracle/check/symbolic/premises.h"
 
 namespace dxatom::symbolic {
-
-/// The last value of a word, if it was observed and the word can change only once.
-using WrittenOnce = std::function<std::optional<Word>(Place)>;
 
 /// All memory, for one pass over the threads. A word that one thread has to itself holds a term. A
 /// read of any other is a new variable, which may be whatever the interference allows.
 class Memory {
  public:
   Memory(const BoundModule& bound, Summary& summary, Interference& interference,
-         const WrittenOnce& written_once);
+         const Premises& premises);
 
   void begin_group(uint32_t launch, uint32_t group);
   /// Adds the event to the summary and returns the word that it finds. Its guard must be assumed.
@@ -51,7 +49,6 @@ class Memory {
   [[nodiscard]] Traffic with_scattered(Place place, Level level, const Span& span) const;
   void read(Event& event, Place place, Term start, const Traffic& traffic, Level level);
   ValueSet reachable(Place place, Term start, const Traffic& traffic);
-  Term after(const Event& write, Term old);
   std::optional<Term> in_any_order(const Cell& cell);
   void close(ir::ResourceId view, Level level);
 
@@ -59,12 +56,14 @@ class Memory {
   Summary& summary_;
   Terms& terms_;
   Interference& interference_;
-  const WrittenOnce& written_once_;
+  const Premises& premises_;
   std::vector<ViewState> views_;
   Term undefined_;
   uint32_t launch_ = 0, group_ = 0;
 };
 
+/// What the write leaves, if it happens, in a word that held `old`.
+Term after(Terms& terms, const Event& write, Term old);
 /// The integer operation of an atomic whose updates commute.
 std::optional<IntOp> commuting_op(AtomicOp op);
 /// `operand` where `applies` holds, and otherwise what changes nothing under `op`.

@@ -7,6 +7,7 @@ namespace dxatom::symbolic {
 namespace {
 
 constexpr size_t kMostApart = 8;
+constexpr uint16_t kDeepestGuard = 112, kDeepestKept = 16;
 
 size_t common_decisions(const Path& a, const Path& b) {
   return std::ranges::mismatch(a.decisions, b.decisions).in1 - a.decisions.begin();
@@ -86,12 +87,24 @@ void Paths::merge(Path& into, Path other) const {
   into.is_folded = true;
 }
 
+// A long loop would make each use of its guard cost as much as all its iterations. A new variable
+// that stands for the later decisions only forgets what they were.
+void Paths::shorten(Path& path) const {
+  Terms& terms = summary_->terms;
+  if (terms[path.guard()].depth <= kDeepestGuard || path.decisions.size() <= floor_ || !fold(path))
+    return;
+  while (path.decisions.size() > floor_ && terms[path.guard()].depth > kDeepestKept)
+    path.decisions.pop_back();
+  decide(path, terms.truth());
+}
+
 void Paths::add(Path path, bool apart) {
   const auto is_there = [&](const Path& other) { return other.label == path.label; };
   apart &= static_cast<size_t>(std::ranges::count_if(waiting_, is_there)) < kMostApart;
   const auto partner = apart ? waiting_.end() : std::ranges::find_if(waiting_, is_there);
-  partner != waiting_.end() ? merge(*partner, std::move(path))
-                            : waiting_.push_back(std::move(path));
+  if (partner == waiting_.end()) return waiting_.push_back(std::move(path));
+  merge(*partner, std::move(path));
+  shorten(*partner);
 }
 
 bool Paths::has_room(ir::Label label) const {

@@ -47,6 +47,8 @@ class Paths {
       : summary_(&summary), focus_(&focus), liveness_(&liveness), floor_(floor) {}
 
   void decide(Path& path, Term literal) const;
+  /// Keeps its guard shallow, at the price of what its later decisions say.
+  void shorten(Path& path) const;
   /// Merges it with any that waits at its label. With `apart`, only if many do.
   void add(Path path, bool apart);
   /// Whether two more could wait there apart.

@@ -99,12 +99,13 @@ class Group {
 
 class Passes {
  public:
-  Passes(const BoundModule& bound, const WrittenOnce& written_once, bool deals, Budget& budget)
+  Passes(const BoundModule& bound, const Premises& premises, bool deals, Budget& budget)
       : bound_(bound),
-        written_once_(written_once),
+        premises_(premises),
         budget_(budget),
         liveness_(bound.module),
         loops_(bound.module, liveness_),
+        suspects_loops_(loops_),
         takers_(deals ? Dealer::takers_in(bound, liveness_) : Dealer::Takers::nobody) {}
 
   std::unique_ptr<Summary> run() && {
@@ -125,9 +126,10 @@ class Passes {
 
  private:
   bool run_once(Summary& summary) {
-    Memory memory(bound_, summary, interference_, written_once_);
+    Memory memory(bound_, summary, interference_, premises_);
     Instructions instructions(bound_, summary, memory, liveness_);
-    Pass pass{bound_, liveness_, loops_, summary, instructions, budget_};
+    Pass pass{bound_,  liveness_,    loops_, suspects_loops_, premises_.suspect,
+              summary, instructions, budget_};
     Path blank;
     for (const Value& value : bound_.module.registers)
       blank.registers.push_back(summary.terms.given(value));
@@ -145,18 +147,18 @@ class Passes {
   }
 
   const BoundModule& bound_;
-  const WrittenOnce& written_once_;
+  const Premises& premises_;
   Budget& budget_;
   ir::Liveness liveness_;
-  Loops loops_;
+  Loops loops_, suspects_loops_;
   Dealer::Takers takers_;
   Interference interference_;
 };
 
 }  // namespace
 
-std::unique_ptr<Summary> summarise(const BoundModule& bound, const WrittenOnce& written_once,
-                                   bool deals, Budget& budget) {
+std::unique_ptr<Summary> summarise(const BoundModule& bound, const Premises& premises, bool deals,
+                                   Budget& budget) {
   for (ir::ResourceId view = 0; view < bound.views.size(); ++view) {
     if (bound.views[view].is_append() &&
         (bound.module.has_load_of(view) || bound.sees_record_order(view)))
@@ -165,9 +167,9 @@ std::unique_ptr<Summary> summarise(const BoundModule& bound, const WrittenOnce& 
   if (bound.repeats) throw Declined();
   budget.hold(bound.module.code.size() * bound.module.registers.size() / 8);
   try {
-    return Passes(bound, written_once, deals, budget).run();
+    return Passes(bound, premises, deals, budget).run();
   } catch (const Dealer::Asymmetric&) {
-    return Passes(bound, written_once, false, budget).run();
+    return Passes(bound, premises, false, budget).run();
   }
 }
 

@@ -12,7 +12,7 @@ namespace dxatom::symbolic {
 ///
 /// With `deals`, one counter is left to a Dealer where that is sound. Throws Declined and
 /// LimitExceeded.
-std::unique_ptr<Summary> summarise(const BoundModule& bound, const WrittenOnce& written_once,
-                                   bool deals, Budget& budget);
+std::unique_ptr<Summary> summarise(const BoundModule& bound, const Premises& premises, bool deals,
+                                   Budget& budget);
 
 }  // namespace dxatom::symbolic

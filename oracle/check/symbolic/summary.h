@@ -21,6 +21,7 @@ struct Event {
   bool writes = false;           // an atomic that can change nothing only reads
   /// It stands for any number of iterations of a loop, and its variables for those of any one.
   bool repeated = false;
+  std::optional<Term> times;  // how often it then happens, where a register counts that
   Term guard = kTrue;
   Term address = kFalse, compare = kFalse, value = kFalse;
   Term found = kFalse;     // the word before it
@@ -56,14 +57,15 @@ struct Region {
 
 struct FinalWord {
   Term value = kFalse;
-  uint32_t line = 0;  // of a write to it
+  std::optional<EventId> write;  // one that may reach it
 };
 
 /// Every execution of a case at once. Each is an assignment of the variables that satisfies the
 /// assumptions, though not each such assignment is an execution.
 struct Summary {
-  explicit Summary(Budget& budget) : facts(terms, budget) {}
+  explicit Summary(Budget& own) : budget(own), facts(terms, own) {}
 
+  Budget& budget;
   Terms terms;
   Facts facts;
   std::vector<Event> events;
@@ -72,6 +74,7 @@ struct Summary {
   std::vector<std::pair<Term, Term>> assumptions;
   std::map<Place, FinalWord> memory;  // the words of each u# that may have been written
   bool may_wrap = false;  // the reading `stride-wrap` would give some access another word
+  bool has_summarised_loop = false;
   bool is_dealt = false;  // some counter's tickets were given out in ascending order
 };
 

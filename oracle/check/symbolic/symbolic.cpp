@@ -3,8 +3,10 @@
 #include <set>
 
 #include "model/ir/liveness.h"
+#include "oracle/check/symbolic/guesses.h"
 #include "oracle/check/symbolic/rules.h"
 #include "oracle/check/symbolic/summarise.h"
+#include "oracle/check/symbolic/suspect.h"
 #include "oracle/check/symbolic/written_once.h"
 
 namespace dxatom::symbolic {
@@ -103,22 +105,11 @@ class Solver {
   /// Never throws a Contradiction, since it guesses.
   schedule::Reservations reservations() {
     try {
+      for (const Race& race : problem_.races) place_blocks(problem_, race);
       propagate(true);
     } catch (const Contradiction&) {  // the tickets that are settled by now are still worth trying
     }
-    schedule::Reservations all;
-    for (const Race& race : problem_.races) {
-      const bool is_shared = problem_.bound.views[race.region->view].is_shared();
-      for (const Update& update : race.updates) {
-        const Event& event = problem_.events[update.event];
-        const ValueSet found =
-            update.adds() && event.op == AtomicOp::iadd ? facts_[update.found] : ValueSet();
-        if (found.is_single() && facts_.is_true(update.applies) && !facts_[update.operand].is(0))
-          all[{race.region->launch, is_shared ? race.region->group : 0, race.place(),
-               found.low()}] = {event.thread, event.label};
-      }
-    }
-    return all;
+    return reservations_of(problem_);
   }
 
  private:
@@ -140,10 +131,12 @@ class Solver {
                                               number(possible.low()), number(possible.high()))
                                 : "which no execution leaves there";
     throw Contradiction{
-        {.rule = seen.word.line == 0 ? rule::kStrayWrite : rule::kNoLegalOrder,
+        {.rule = seen.word.write ? rule::kNoLegalOrder : rule::kStrayWrite,
          .message = fmt::format("{} is {}, {}", label_of(problem_.bound, seen.place),
                                 number(seen.value), why),
-         .line = seen.word.line,
+         .line = seen.word.write
+                     ? problem_.bound.module.code[problem_.events[*seen.word.write].label].line
+                     : 0,
          .view = seen.place.view,
          .place = name_of(problem_.bound, seen.place),
          .observed = seen.value,
@@ -230,20 +223,25 @@ Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Bu
   const BoundModule& bound = analysis.bound;
   // Until the observation has a part, a contradiction only says that no execution ends.
   bool is_observed = false;
-  const WrittenOnce written_once =
+  const Premises premises{
       [&, last_of = find_written_once(analysis, observed, budget)](Place place) {
         const std::optional<Word> last = last_of(place);
         is_observed |= last.has_value();
         return last;
-      };
+      }};
   // Dealing forgets which thread is which, and with that what its syncs order.
   for (const bool deals : {true, false}) {
     std::unique_ptr<Summary> summary;
     try {
-      summary = summarise(bound, written_once, deals, budget);
+      summary = summarise(bound, premises, deals, budget);
       Solver solver(bound, *summary);
       is_observed = true;
       solver.observe(observed);
+      const std::optional<Premises> closer =
+          summary->has_summarised_loop
+              ? with_a_suspect(premises, analysis.watched_by(budget), *summary, observed)
+              : std::nullopt;
+      if (closer) Solver(bound, *summarise(bound, *closer, deals, budget)).observe(observed);
       if (!summary->is_dealt) return {.reservations = solver.reservations()};
     } catch (const Contradiction& contradiction) {
       if (!is_observed) break;
@@ -267,7 +265,7 @@ std::optional<Word> Settled::at(Place place) const {
 }
 
 std::optional<Settled> settled_words(const RaceAnalysis& analysis, Budget& budget) try {
-  const WrittenOnce none = [](Place) { return std::nullopt; };
+  const Premises none{[](Place) { return std::nullopt; }};
   const std::unique_ptr<Summary> summary = summarise(analysis.bound, none, true, budget);
   const Solver solver(analysis.bound, *summary);
   Settled settled{analysis.bound.views};

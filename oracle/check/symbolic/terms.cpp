@@ -78,11 +78,15 @@ Term Terms::given(const Value& value) {
   return add({.kind = Kind::given, .payload = static_cast<uint32_t>(values_.size() - 1)});
 }
 
-Term Terms::variable(ValueSet set, bool is_truth) {
+Term Terms::variable(ValueSet set) {
   sets_.push_back(std::move(set));
-  return add({.kind = Kind::variable,
-              .is_truth = is_truth,
-              .payload = static_cast<uint32_t>(sets_.size() - 1)});
+  return add({.kind = Kind::variable, .payload = static_cast<uint32_t>(sets_.size() - 1)});
+}
+
+Term Terms::truth() {
+  const Term term = variable(ValueSet::listing({0, kAllBits}));
+  nodes_.back().is_truth = true;
+  return term;
 }
 
 Value Terms::value_of(Term term) const {

@@ -40,7 +40,9 @@ class Terms {
 
   Term constant(Word word);
   Term given(const Value& value);
-  Term variable(ValueSet set, bool is_truth = false);
+  Term variable(ValueSet set);
+  /// A variable that is one.
+  Term truth();
   Term integer(IntOp op, Term a, Term b = kFalse, Term c = kFalse);
   Term real(FloatOperation operation, const std::array<Term, 3>& operands);
   Term table(std::span<const Word> words, Term index);

@@ -6,8 +6,9 @@
 namespace dxatom::symbolic {
 namespace {
 
-// How often a loop that racing reads keep going is unrolled, if it only reads and if it writes.
-constexpr uint32_t kMostReadingLaps = 300, kMostWritingLaps = 32;
+// How often a loop that racing reads keep going is unrolled, if it writes and if it only reads. The
+// threads share some more of the latter.
+constexpr uint32_t kMostWritingLaps = 32, kMostReadingLaps = 24, kMostLateLaps = 1024;
 constexpr size_t kMostEvents = size_t{1} << 21;
 
 bool may_change_memory(const Event& event, Facts& facts) {
@@ -31,11 +32,15 @@ Thread::Thread(Pass& pass, Actor actor, Path start)
   paths_.add(std::move(start), false);
 }
 
+bool Thread::is_suspect() const {
+  return pass_.suspect == (pass_.bound.module.has_barrier ? actor_.group : actor_.thread);
+}
+
 void Thread::advance(ir::Label end) {
   for (ir::Label at = paths_.earliest(); at < end; at = paths_.earliest()) {
     pass_.budget.spend(1);
     if (pass_.summary.events.size() > kMostEvents) throw Declined();
-    if (Loop* loop = pass_.loops.at(at, end)) {
+    if (Loop* loop = (is_suspect() ? pass_.suspects_loops : pass_.loops).at(at, end)) {
       enter(*loop);
     } else if (std::optional<Path> path = paths_.take()) {
       run(std::move(*path), end);
@@ -149,38 +154,55 @@ void Thread::unroll(Loop& loop, Path path) {
       loop.is_summarised |= lap.changed.empty() || (!counts && !lap.writes);
       return false;
     });
-    loop.is_summarised |= (is_open && ++open_laps > kMostReadingLaps) ||
+    const bool is_late = is_open && ++open_laps > kMostReadingLaps && !is_suspect();
+    loop.is_summarised |= (is_late && (pass_.suspect || ++pass_.late_laps > kMostLateLaps)) ||
                           (writes && ++writing_laps > kMostWritingLaps);
     if (loop.is_summarised) throw LoopChanged();
     std::optional<Path> next = paths_.take_merged(loop.cut);
     if (!next) return;
     path = std::move(*next);
+    paths_.shorten(path);
   }
 }
 
 void Thread::summarise(Loop& loop, const Path& entry) {
+  Summary& summary = pass_.summary;
+  summary.has_summarised_loop = true;
+  const size_t first = summary.events.size();
+  Term goes_round = kFalse;
   if (loop.repeats_writes) {
-    Terms& terms = pass_.summary.terms;
     Path path = entry;
-    paths_.decide(path, terms.variable(ValueSet::listing({0, kAllBits}), true));
+    paths_.decide(path, summary.terms.truth());
     Paths others =
-        std::exchange(paths_, {pass_.summary, pass_.focus, pass_.liveness, path.decisions.size()});
+        std::exchange(paths_, {summary, pass_.focus, pass_.liveness, path.decisions.size()});
     const bool was_repeated = std::exchange(actor_.is_repeated, true);
-    const Term goes_round = iterate_from_any(loop, path, false);
-    pass_.summary.assumptions.emplace_back(path.guard(), goes_round);
+    goes_round = iterate_from_any(loop, path, false).goes_round;
+    summary.assumptions.emplace_back(path.guard(), goes_round);
     actor_.is_repeated = was_repeated;
     paths_ = std::move(others);
   }
-  iterate_from_any(loop, entry, true);
+  const size_t last = summary.events.size();
+  const std::optional<Term> count = iterate_from_any(loop, entry, true).count;
+  if (!count || actor_.is_repeated || first == last) return;
+  pass_.focus.clear();
+  for (Event& event : std::span(summary.events).subspan(first, last - first)) {
+    if (event.writes && summary.facts.implies(goes_round, event.guard))
+      event.times = summary.terms.select(entry.guard(), *count, kFalse);
+  }
 }
 
-/// Drops the paths that go round, and returns when they are taken.
-Term Thread::iterate_from_any(Loop& loop, Path path, bool is_last) {
+/// Drops the paths that go round.
+Thread::Iteration Thread::iterate_from_any(Loop& loop, Path path, bool is_last) {
   Facts& facts = pass_.summary.facts;
-  if (!pass_.focus.on(path)) return kFalse;
-  for (const auto& [reg, taint] : loop.variants) {
-    path.registers[reg] =
-        facts.terms.variable(ValueSet().tainted(taint | facts[path.registers[reg]].taint()));
+  Terms& terms = facts.terms;
+  if (!pass_.focus.on(path)) return {};
+  std::map<ir::Reg, Term> counts;
+  std::map<ir::Reg, ValueSet> entries;
+  for (const auto& [reg, variant] : loop.variants) {
+    Term& held = path.registers[reg];
+    const Term any = terms.variable(variant.values(entries[reg] = facts[held]));
+    if (facts[any].taint() == 0) counts[reg] = terms.integer(IntOp::sub, any, held);
+    held = any;
   }
   const auto first = static_cast<EventId>(pass_.summary.events.size());
   iterate(loop, path);
@@ -189,17 +211,19 @@ Term Thread::iterate_from_any(Loop& loop, Path path, bool is_last) {
     const Lap lap = lap_of(next, path, first);
     bool is_news = lap.writes && !std::exchange(loop.repeats_writes, true);
     for (const ir::Reg reg : lap.changed) {
-      const uint8_t taint = facts[next.registers[reg]].taint();
-      const auto [variant, is_new] = loop.variants.try_emplace(reg, taint);
-      is_news |= is_new || (taint & ~variant->second) != 0;
-      variant->second |= taint;
+      const auto [variant, is_new] = loop.variants.try_emplace(reg);
+      is_news |= is_new || variant->second.admit(entries.at(reg), facts[next.registers[reg]]);
     }
     if (is_news) throw LoopChanged();
     if (is_last) paths_.rule_out(next);
-    goes_round = facts.terms.integer(IntOp::or_, goes_round, next.guard());
+    goes_round = terms.integer(IntOp::or_, goes_round, next.guard());
+    std::erase_if(counts, [&](const auto& each) {
+      return next.registers[each.first] !=
+             terms.integer(IntOp::add, path.registers[each.first], terms.constant(1));
+    });
     return true;
   });
-  return goes_round;
+  return {goes_round, counts.empty() ? std::nullopt : std::optional(counts.begin()->second)};
 }
 
 }  // namespace dxatom::symbolic

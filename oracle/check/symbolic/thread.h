@@ -13,10 +13,13 @@ struct Pass {
   const BoundModule& bound;
   const ir::Liveness& liveness;
   Loops& loops;
+  Loops& suspects_loops;
+  std::optional<uint32_t> suspect;  // as in Premises
   Summary& summary;
   Instructions& instructions;
   Budget& budget;
   Focus focus{summary.facts};
+  uint32_t late_laps = 0;  // that only read, past the first few of each loop
 };
 
 /// Symbolic execution of one thread. Always running the earliest path makes paths meet.
@@ -41,6 +44,13 @@ class Thread {
     bool writes = false;
   };
 
+  /// An iteration that starts from any values of the registers that change.
+  struct Iteration {
+    Term goes_round = kFalse;
+    std::optional<Term> count;  // of those before it, if a register keeps that
+  };
+
+  [[nodiscard]] bool is_suspect() const;
   std::optional<Term> flattened_branch(const Path& path);
   void run(Path path, ir::Label end);
   void enter(Loop& loop);
@@ -48,7 +58,7 @@ class Thread {
   Lap lap_of(const Path& path, const Path& before, EventId first);
   void unroll(Loop& loop, Path path);
   void summarise(Loop& loop, const Path& entry);
-  Term iterate_from_any(Loop& loop, Path path, bool is_last);
+  Iteration iterate_from_any(Loop& loop, Path path, bool is_last);
 
   Pass& pass_;
   Actor actor_;

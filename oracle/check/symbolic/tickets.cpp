@@ -143,9 +143,12 @@ class Tickets {
       if (!block.repeated) once += facts_[block.size].high();
     }
     if (repeats_end + once > kAllBits) return false;
-    for (const Block& block : counter_.blocks) {
-      if (facts_.is_true(block.applies) && facts_[block.position].low() >= repeats_end)
-        beyond += facts_[block.size].low();
+    for (auto first = counter_.blocks.begin(), last = first; first != counter_.blocks.end();
+         first = last) {
+      last = std::find_if(first, counter_.blocks.end(), [&](const Block& each) {
+        return problem_.events[each.event].thread != problem_.events[first->event].thread;
+      });
+      beyond += least_beyond({first, last}, static_cast<Word>(repeats_end));
     }
     const uint64_t least = beyond == 0 ? 0 : repeats_end + beyond;
     const ValueSet totals(static_cast<Word>(least), static_cast<Word>(repeats_end + once));
@@ -154,6 +157,27 @@ class Tickets {
       problem_.refute(race_, counter_.blocks[0].event, rule::kAtomicUpdate,
                       "does not end where its additions take it");
     return true;
+  }
+
+  /// How much one thread surely takes from that position on. Where it is open which of its blocks
+  /// lies there, that is the smallest.
+  uint64_t least_beyond(std::span<const Block> own, Word position) {
+    uint64_t sure = 0;
+    Word smallest = kAllBits;
+    for (const Block& block : own) {
+      smallest = std::min(smallest, facts_[block.size].low());
+      if (facts_.is_true(block.applies) && facts_[block.position].low() >= position)
+        sure += facts_[block.size].low();
+    }
+    if (sure != 0 || position == 0) return sure;
+    const size_t before = facts_.mark();
+    const bool may_all_lie_below = std::ranges::all_of(own, [&](const Block& block) {
+      return !facts_.is_true(block.applies) ||
+             (facts_.assume(block.applies) &&
+              facts_.narrow(block.position, ValueSet(0, position - 1)));
+    });
+    facts_.undo(before);
+    return may_all_lie_below ? 0 : smallest;
   }
 
   void confine(const Block& block, const ValueSet& positions) {

@@ -1,5 +1,4 @@
 #include <cmath>
-#include <numeric>
 
 #include "model/domain/numeric.h"
 #include "oracle/check/symbolic/memory.h"
@@ -137,41 +136,59 @@ std::vector<std::pair<EventId, EventId>> loads_and_stores(const Problem& problem
   return pairs;
 }
 
-/// Every sum of floats in any order, by the model's own bound for a refactored expression.
-std::optional<ValueSet> float_sums(Problem& problem, const Race& race) {
-  std::vector<Value> addends{problem.facts.float_value(race.cell->start)};
-  for (const Update& update : race.updates) {
-    if (update.applies != kTrue) return std::nullopt;
-    addends.push_back(problem.facts.float_value(update.operand));
-  }
-  std::vector<FloatExpression> sums;
-  for (const Value& addend : addends) {
-    const FloatInterval own = interval_of(addend);
-    if (!own.is_finite() || addend.range.fragile || std::fpclassify(own.low) == FP_SUBNORMAL ||
-        std::fpclassify(own.high) == FP_SUBNORMAL)
-      return std::nullopt;
-    sums.push_back(expression_of(addend));
-  }
-  FloatInterval results = std::accumulate(sums.begin() + 1, sums.end(), sums[0]).results();
-  if (results.has_zero()) results |= FloatInterval::either_zero();
-  return ValueSet(value_of(results)).tainted(kRefactors);
+using FloatSums = std::unordered_map<Term, FloatExpression>;  // by the end of a word
+
+std::optional<FloatExpression> addend_of(Facts& facts, Term term, const FloatSums& sums) {
+  const Node& node = facts.terms[term];
+  if (const auto sum = sums.find(term); sum != sums.end()) return sum->second;
+  if (node.kind == Node::Kind::real && facts.terms.operation_of(node).op == FloatOp::opaque &&
+      sums.contains(node.operands[0]))
+    return sums.at(node.operands[0]);
+  const Value value = facts.float_value(term);
+  const FloatInterval own = interval_of(value);
+  if (!own.is_finite() || value.range.fragile || std::fpclassify(own.low) == FP_SUBNORMAL ||
+      std::fpclassify(own.high) == FP_SUBNORMAL)
+    return std::nullopt;
+  return expression_of(value);
 }
 
-void sum_up(Problem& problem, const Race& race) {
+/// Floats added in any order are within the model's own bound for a refactored expression.
+void sum_up_floats(Facts& facts, const Race& race, FloatSums& sums) {
+  std::optional<FloatExpression> sum = addend_of(facts, race.cell->start, sums);
+  for (const Update& update : race.updates) {
+    const std::optional<FloatExpression> addend = addend_of(facts, update.operand, sums);
+    if (!sum || !addend || update.applies != kTrue) return;
+    sum = *sum + *addend;
+  }
+  if (!sum) return;
+  FloatInterval results = sum->results();
+  if (results.has_zero()) results |= FloatInterval::either_zero();
+  if (!facts.bound(race.cell->end, ValueSet(value_of(results)).tainted(kRefactors)))
+    throw Declined();
+  if (results.is_finite()) sums.emplace(race.cell->end, *sum);
+}
+
+bool is_counted(const Problem& problem, const Update& update) {
+  const Event& event = problem.events[update.event];
+  return event.times && event.op == AtomicOp::iadd && problem.terms.word_of(event.value);
+}
+
+void sum_up(Problem& problem, const Race& race, FloatSums& float_sums) {
   const auto is_like_the_first = [&](const Update& each) {
     return each.kind == race.updates[0].kind && each.op == race.updates[0].op &&
-           each.kind != UpdateKind::assign && !problem.events[each.event].repeated;
+           each.kind != UpdateKind::assign &&
+           (!problem.events[each.event].repeated || is_counted(problem, each));
   };
   if (!race.cell->is_free || !race.resets.empty() || !race.is_only(is_like_the_first)) return;
   const IntOp op = race.updates[0].op;
-  if (race.updates[0].kind == UpdateKind::add_float) {
-    const std::optional<ValueSet> sums = float_sums(problem, race);
-    if (sums && !problem.facts.bound(race.cell->end, *sums)) throw Declined();
-    return;
-  }
+  if (race.updates[0].kind == UpdateKind::add_float)
+    return sum_up_floats(problem.facts, race, float_sums);
   std::vector<Term> operands;
-  for (const Update& each : race.updates)
-    operands.push_back(or_neutral(problem.terms, op, each.applies, each.operand));
+  for (const Update& each : race.updates) {
+    const std::optional<Term> times = problem.events[each.event].times;
+    operands.push_back(times ? problem.terms.integer(IntOp::mul, *times, each.operand)
+                             : or_neutral(problem.terms, op, each.applies, each.operand));
+  }
   problem.facts.define(race.cell->end, problem.terms.integer(op, race.cell->start,
                                                              problem.terms.fold(op, operands)));
 }
@@ -195,6 +212,7 @@ void find_updates(Problem& problem) {
     }
   }
   const Locks locks(problem);
+  FloatSums float_sums;
   for (Race& race : problem.races) {
     const auto pairs = race.is_scattered ? std::vector<std::pair<EventId, EventId>>()
                                          : loads_and_stores(problem, race);
@@ -207,7 +225,7 @@ void find_updates(Problem& problem) {
     relate_constants(problem, race);
     join_retries(problem, race);
     set_resets_aside(problem, race);
-    sum_up(problem, race);
+    sum_up(problem, race, float_sums);
   }
 }
 

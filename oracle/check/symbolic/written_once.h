@@ -1,7 +1,7 @@
 #pragma once
 
 #include "oracle/check/races/analysis.h"
-#include "oracle/check/symbolic/memory.h"
+#include "oracle/check/symbolic/premises.h"
 
 namespace dxatom::symbolic {
 
