@@ -133,10 +133,9 @@ class Portfolio {
       if (exact.verdict != Verdict::undecided || !exact.place.empty()) return exact;
       obstacle = exact.message;
     } catch (const LimitExceeded& limit) {
-      obstacle = fmt::format(
-          "{}; fewer threads, or a log of what the reads returned (diff --log), may decide "
-          "it",
-          limit.what());
+      obstacle =
+          fmt::format("{}; fewer threads{} may decide it", limit.what(),
+                      options_.log ? "" : ", or a log of what the reads returned (diff --log),");
     }
     if (serial && serial->verdict == Verdict::legal) return *serial;
     Judgement doubt = unexplained.value_or(first);

@@ -4,8 +4,23 @@
 
 namespace dxatom::schedule {
 
+/// Only rounding makes a near miss better than any other.
+uint64_t Repair::distance_of(const Machine& machine, std::span<const Place> wrong) const {
+  const auto rounds = [](const ir::Instruction& each) {
+    return each.as<ir::FloatArith>() != nullptr;
+  };
+  if (std::ranges::none_of(bound_.module.code, rounds)) return 0;
+  uint64_t distance = 0;
+  for (const Place place : wrong)
+    distance += std::abs(int64_t{machine.value({place}).word.bits} - *ending_.wanted_at(place));
+  return distance;
+}
+
 void Repair::offer(const Machine& machine, std::vector<Place> wrong) {
-  if (has_a_start() && wrong.size() > wrong_.size()) return;
+  const uint64_t distance = distance_of(machine, wrong);
+  if (has_a_start() && std::pair(wrong.size(), distance) > std::pair(wrong_.size(), distance_))
+    return;
+  distance_ = distance;
   wrong_ = std::move(wrong);
   plan_ = plan_of(machine, is_contended_);
   accesses_.clear();

@@ -15,7 +15,7 @@ class Repair {
          std::mt19937& random)
       : bound_(bound), ending_(ending), is_contended_(is_contended), random_(random) {}
 
-  /// Goes on from this whole execution, unless more of its words are wrong than the last one's.
+  /// Goes on from this whole execution, unless it is further from the observation than the last.
   void offer(const Machine& machine, std::vector<Place> wrong);
   [[nodiscard]] bool has_a_start() const { return !plan_.empty(); }
   /// The plan of that execution, with one change.
@@ -35,6 +35,7 @@ class Repair {
   bool write_last(Plan& plan, const Write& last, Word seen);
   void shake(Plan& plan, Place place);
 
+  [[nodiscard]] uint64_t distance_of(const Machine& machine, std::span<const Place> wrong) const;
   void move(Plan& plan, Index from, Index to);
   void exchange(Plan& plan, Index a, Index b);
   std::optional<Index> source_of(const Write& write);
@@ -53,6 +54,7 @@ class Repair {
   std::vector<Step> accesses_;  // the contended ones
   std::vector<Write> writes_;
   std::vector<Place> wrong_;
+  uint64_t distance_ = 0;
 };
 
 }  // namespace dxatom::schedule

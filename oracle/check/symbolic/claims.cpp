@@ -23,12 +23,17 @@ bool may_exchange_threads(const Problem& problem) {
 }
 
 /// At most one wins, and one does if `is_made`.
-void settle(Problem& problem, const Race& race, std::vector<Claim> claims, Term is_made,
+void settle(Problem& problem, Change made, std::vector<Claim> claims, Term is_made,
             std::string_view change) {
+  const Race& race = *made.first;
   Facts& facts = problem.facts;
   const EventId blamed = race.updates[0].event;
   std::erase_if(claims,
                 [&](const Claim& each) { return !facts.under(each.wins, [] { return true; }); });
+  for (const Claim& each : claims) {
+    const Event& event = problem.events[each.event];
+    if (!event.repeated) problem.claims[event.thread].emplace(each.wins, made);
+  }
   auto winner =
       std::ranges::find_if(claims, [&](const Claim& each) { return facts.is_true(each.wins); });
   if (winner == claims.end()) {
@@ -80,7 +85,7 @@ void settle_bits(Problem& problem, const Race& race, bool clears) {
   }
   for (uint32_t bit = 0; bit < claims.size(); ++bit) {
     if (!claims[bit].empty())
-      settle(problem, race, std::move(claims[bit]), is_changed(race.cell->end, bit),
+      settle(problem, {&race, bit}, std::move(claims[bit]), is_changed(race.cell->end, bit),
              fmt::format("has had bit {} {}", bit, clears ? "cleared" : "set"));
   }
 }
@@ -99,7 +104,7 @@ void settle_word(Problem& problem, const Race& race) {
          problem.events[update.event].compare == start))
       is_made = kTrue;
   }
-  settle(problem, race, std::move(claims), is_made, "has been changed from its first value");
+  settle(problem, {&race, 32}, std::move(claims), is_made, "has been changed from its first value");
 }
 
 }  // namespace

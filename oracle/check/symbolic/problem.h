@@ -38,6 +38,9 @@ struct Race {
   }
 };
 
+/// Something that happens to a word only once: to one of its bits, or with 32 to all of it.
+using Change = std::pair<const Race*, uint32_t>;
+
 /// No execution gives the observation.
 struct Contradiction {
   Violation violation;
@@ -52,6 +55,8 @@ struct Problem {
   Terms& terms = summary.terms;
   const std::vector<Event>& events = summary.events;
   std::vector<Race> races;  // region by region, as the cells are
+  /// By thread: that it is the first to make some change, and which change. One thread at most is.
+  std::map<uint32_t, std::map<Term, Change>> claims;
 
   /// `what` follows the word's name. The line of `blamed` is quoted.
   [[noreturn]] void refute(const Race& race, EventId blamed, const Rule& rule,

@@ -46,8 +46,9 @@ void find_written_slots(Problem& problem);
 /// Of those that set a bit or claim a word for good, exactly one finds it as it was.
 void find_first_claims(Problem& problem, const Race& race);
 
-/// A read that syncs put after all the writes of its word finds what they left.
-void follow_syncs(Problem& problem);
+/// A read that syncs put after all the writes of its word finds what they left. Unless it is
+/// `for_good`, Facts::undo() can take this back. False on a contradiction.
+[[nodiscard]] bool follow_syncs(Problem& problem, bool for_good);
 /// Moves the stores that wait for all of a counter's additions to Race::resets.
 void set_resets_aside(Problem& problem, Race& race);
 

@@ -17,7 +17,8 @@ constexpr size_t kMostSplits = 4;  // racing words of u# that are looked at for 
 
 /// Whether the tickets of an append view serve only as the indices of its records. If they start at
 /// 0, any order of the records is then as good as the one that was seen.
-bool only_appends(const BoundModule& bound, const ir::Liveness& liveness, ir::ResourceId view) {
+bool only_appends(const BoundModule& bound, ir::ResourceId view) {
+  const ir::Liveness liveness(bound.module);
   const std::vector<ir::Instruction>& code = bound.module.code;
   std::vector<bool> is_target(code.size());
   for (const ir::Instruction& each : code) {
@@ -55,38 +56,14 @@ class Solver {
     find_updates(problem_);
     find_written_slots(problem_);
     propagate(false);
-    follow_syncs(problem_);
+    if (!follow_syncs(problem_, true)) throw Declined();
     propagate(false);
   }
 
   void observe(const ObservedMemory& observed) {
     const BoundModule& bound = problem_.bound;
-    const ir::Liveness liveness(bound.module);
-    std::vector<uint64_t> judged(bound.views.size(), UINT64_MAX);  // words
     for (ir::ResourceId view = 0; view < bound.views.size(); ++view) {
-      const View& own = bound.views[view];
-      if (!own.is_append()) continue;
-      const bool is_in_place = only_appends(bound, liveness, view) && allocates_in_one_race(view);
-      judged[view] = is_in_place ? uint64_t{observed.at({view, own.counter_word()}).value_or(0)} *
-                                       own.extent[0]
-                                 : 0;
-    }
-    for (const auto& [place, word] : problem_.summary.memory) {
-      const std::optional<Word> seen = observed.at(place);
-      if (seen &&
-          (place.word < judged[place.view] || place.word == bound.views[place.view].words()))
-        seen_.push_back({place, word, *seen, facts_[word.value]});
-    }
-    for (ir::ResourceId view = 0; view < bound.views.size(); ++view) {
-      for (uint32_t word = 0; word < std::min<uint64_t>(bound.views[view].words(), judged[view]) &&
-                              observed.resource(view) != nullptr;
-           ++word) {
-        const Word first = initial_value(bound.views[view], word).word.bits;
-        const Word seen = observed.at({view, word}).value_or(first);
-        if (seen != first && !bound.views[view].is_append() &&
-            !problem_.summary.memory.contains({view, word}))
-          refute({{view, word}, {}, seen, ValueSet(first)});
-      }
+      if (observed.resource(view) != nullptr) collect(observed, view);
     }
     for (const Seen& each : seen_) {
       if (!each.possible.contains(each.value)) refute(each);
@@ -119,6 +96,32 @@ class Solver {
     Word value;
     ValueSet possible;  // whatever the other words are
   };
+
+  /// Notes the view's words that may have been written, and holds the others to their first values.
+  void collect(const ObservedMemory& observed, ir::ResourceId index) {
+    const View& view = problem_.bound.views[index];
+    uint64_t judged = view.words();
+    if (view.is_append()) {
+      const bool is_in_place = only_appends(problem_.bound, index) && allocates_in_one_race(index);
+      judged = is_in_place ? uint64_t{observed.at({index, view.counter_word()}).value_or(0)} *
+                                 view.extent[0]
+                           : 0;
+    }
+    const std::map<Place, FinalWord>& memory = problem_.summary.memory;
+    for (auto each = memory.lower_bound({index, 0});
+         each != memory.end() && each->first.view == index; ++each) {
+      const auto& [place, word] = *each;
+      const std::optional<Word> seen = observed.at(place);
+      if (seen && (place.word < judged || place.word == view.words()))
+        seen_.push_back({place, word, *seen, facts_[word.value]});
+    }
+    for (uint32_t word = 0; word < view.words() && !view.is_append(); ++word) {
+      const Word first = initial_value(view, word).word.bits;
+      const Word seen = observed.at({index, word}).value_or(first);
+      if (seen != first && !memory.contains({index, word}))
+        refute({{index, word}, {}, seen, ValueSet(first)});
+    }
+  }
 
   [[noreturn]] void refute(const Seen& seen) const {
     const ValueSet& possible = seen.possible;
@@ -163,6 +166,8 @@ class Solver {
       bool is_possible = facts_.assume(each);
       try {
         if (is_possible) propagate(false);
+        // A load that every group makes is ordered only in the one that came last.
+        if (is_possible && follow_syncs(problem_, false)) propagate(false);
       } catch (const Contradiction& contradiction) {
         is_possible = false;
         if (!first) first = contradiction;

@@ -46,12 +46,13 @@ class MessagePassing {
     }
   }
 
-  void follow(const Race& race, EventId id) {
+  /// False on a contradiction.
+  bool follow(const Race& race, EventId id, bool for_good) {
     const std::optional<Scope> scope = problem_.scope_of(race);
     const Event& read = events_[id];
     if (!scope || read.variable == kFalse || read.fenced[*scope] == 0 ||
         (problem_.facts[read.found].taint() & kVaries) != 0)
-      return;
+      return true;
     const std::map<EventId, Signal>& earlier = signals_[key_of(race, id)];
     const auto is_ordered = [&] {
       auto each = earlier.lower_bound(read.fenced[*scope]);
@@ -67,19 +68,17 @@ class MessagePassing {
       }
       return false;
     };
-    if (!problem_.facts.under(read.guard, is_ordered).value_or(false)) return;
+    if (!problem_.facts.under(read.guard, is_ordered).value_or(false)) return true;
     const Term end = read.found == read.variable
                          ? race.cell->end
                          : problem_.terms.integer(IntOp::sub, race.cell->end, race.cell->start);
     const ValueSet known = problem_.facts[end];
     const bool falls = problem_.terms[read.found].op == IntOp::sub;
-    if (falls) return;
+    if (falls) return true;
     // A word, where it is one, keeps long chains of messages from making deep terms.
-    if (known.is_single() && known.taint() == 0) {
-      if (!problem_.facts.bound(read.variable, known)) throw Declined();
-    } else {
-      problem_.facts.define(read.variable, end);
-    }
+    if (known.is_single() && known.taint() == 0) return problem_.facts.bound(read.variable, known);
+    if (for_good) problem_.facts.define(read.variable, end);
+    return true;
   }
 
  private:
@@ -134,7 +133,7 @@ class MessagePassing {
 
 }  // namespace
 
-void follow_syncs(Problem& problem) {
+bool follow_syncs(Problem& problem, bool for_good) {
   std::vector<std::pair<EventId, const Race*>> reads;
   for (const Race& race : problem.races) {
     const bool repeats = std::ranges::any_of(
@@ -144,7 +143,8 @@ void follow_syncs(Problem& problem) {
   }
   std::ranges::sort(reads);
   MessagePassing messages(problem);
-  for (const auto& [id, race] : reads) messages.follow(*race, id);
+  return std::ranges::all_of(
+      reads, [&](const auto& each) { return messages.follow(*each.second, each.first, for_good); });
 }
 
 // A store that happens only if an addition found all the others cannot come before any of them, by

@@ -106,13 +106,9 @@ class LastWriters {
               writers, [&](const Writer* each) { return problem_.events[each->event].repeated; }))
         continue;
       std::vector<Word> words;
-      std::vector<Supply> supplies;
       words.reserve(races.size());
-      supplies.reserve(writers.size());
       for (const Race* race : races) words.push_back(race->cell->word);
-      for (const Writer* writer : writers)
-        supplies.push_back({writer->words.low(), writer->words.high()});
-      const std::vector<uint32_t> served = match(words, supplies);
+      const std::vector<uint32_t> served = match(words, supplies_of(writers, !guesses));
       if (served.size() < words.size()) {
         problem_.refute(
             *races[served.size()], writers[0]->event, rule::kSlotAllocation,
@@ -127,6 +123,35 @@ class LastWriters {
 
  private:
   static constexpr size_t kMostPairs = size_t{1} << 24;
+
+  /// The change that the write's thread must have been the first to make, if there is one.
+  std::optional<Change> claim_of(const Writer& writer) {
+    const auto own = problem_.claims.find(problem_.events[writer.event].thread);
+    if (own == problem_.claims.end() || facts_.is_true(writer.applies)) return std::nullopt;
+    for (const auto& [wins, change] : own->second) {
+      if (facts_.implies(writer.applies, wins)) return change;
+    }
+    return std::nullopt;
+  }
+
+  /// One for each write. With `joins_rivals`, threads of which only one can write share theirs.
+  std::vector<Supply> supplies_of(std::span<const Writer* const> writers, bool joins_rivals) {
+    std::vector<Supply> supplies;
+    std::map<std::pair<Change, uint32_t>, size_t> writes;  // so far, by thread
+    std::map<std::pair<Change, size_t>, size_t> shared;    // the supply of each rival's nth write
+    for (const Writer* writer : writers) {
+      size_t at = supplies.size();
+      if (const std::optional<Change> change = joins_rivals ? claim_of(*writer) : std::nullopt)
+        at = shared
+                 .try_emplace({*change, writes[{*change, problem_.events[writer->event].thread}]++},
+                              at)
+                 .first->second;
+      if (at == supplies.size()) supplies.push_back({kAllBits, 0});
+      supplies[at] = {std::min(supplies[at].low, writer->words.low()),
+                      std::max(supplies[at].high, writer->words.high())};
+    }
+    return supplies;
+  }
 
   void examine_resets(const Race& race) {
     ValueSet values = ValueSet::none();
