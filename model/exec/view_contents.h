@@ -42,12 +42,15 @@ class ViewContents {
   Value& in_slot(uint32_t slot) { return held_[slot]; }
   [[nodiscard]] size_t slots() const { return held_.size(); }
   [[nodiscard]] size_t most_slots() const { return slots_.size() * kBlock; }
+  [[nodiscard]] uint32_t word_in(size_t slot) const {
+    return blocks_[slot / kBlock] * kBlock + slot % kBlock;
+  }
   /// Calls `visit` with each word that is held, and its slot.
   template <class Visit>
   void each_held(Visit visit) const {
     const uint32_t end = view_.words_with_counter();
     for (uint32_t slot = 0; slot < held_.size(); ++slot) {
-      const uint32_t word = blocks_[slot / kBlock] * kBlock + slot % kBlock;
+      const uint32_t word = word_in(slot);
       if (word < end) visit(word, slot);
     }
   }

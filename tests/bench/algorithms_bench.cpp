@@ -16,9 +16,12 @@ namespace {
 constexpr uint32_t kAlgorithmGroup = 64;
 constexpr double kSecondsForAProgram = 3;
 
+int last_algorithm() { return static_cast<int>(algorithms::all().size()) - 1; }
+
 void algorithm_check(benchmark::State& state) {
   const algorithms::Algorithm& algorithm = algorithms::all().at(state.range(0));
-  const Case test_case = case_of(algorithm, static_cast<uint32_t>(state.range(1)), kAlgorithmGroup);
+  const Case test_case = case_of(algorithm, static_cast<uint32_t>(state.range(1)),
+                                 static_cast<uint32_t>(state.range(2)));
   std::mt19937 random(1);
   Observation result = random_result(test_case, random);
   std::string label = algorithm.name;
@@ -32,7 +35,10 @@ void algorithm_check(benchmark::State& state) {
   state.SetLabel(label);
 }
 BENCHMARK(algorithm_check)
-    ->ArgsProduct({benchmark::CreateDenseRange(0, 10, 1), {64, 4096}})
+    ->ArgsProduct({benchmark::CreateDenseRange(0, last_algorithm(), 1),
+                   {64, 4096},
+                   {kAlgorithmGroup}})
+    ->Args({&algorithms::named("look_back_scan") - algorithms::all().data(), 4096, 1})
     ->Iterations(1)
     ->Unit(benchmark::kSecond);
 
@@ -40,8 +46,7 @@ void algorithm_diff(benchmark::State& state) {
   const algorithms::Algorithm& algorithm = algorithms::all().at(state.range(0));
   const TemporaryFolder folder("dxatom-algorithm");
   ConformanceOptions options{.cases = {folder.path + "/case.toml"}, .targets = {"vulkan:llvmpipe"}};
-  // With vkd3d 1.2, lavapipe loses updates if several waves contend within a
-  // group.
+  // With vkd3d 1.2, lavapipe loses updates if several waves contend within a group.
   const uint32_t group = algorithm.name == "spin_lock" ? 1 : kAlgorithmGroup;
   write_file(options.cases[0],
              case_text(case_of(algorithm, (1U << 16) - (group == 1 ? 1 : 0), group)));
@@ -59,7 +64,7 @@ void algorithm_diff(benchmark::State& state) {
   }
   state.SetLabel(label);
 }
-BENCHMARK(algorithm_diff)->DenseRange(0, 10)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(algorithm_diff)->DenseRange(0, last_algorithm())->Iterations(1)->Unit(benchmark::kSecond);
 
 void random_programs(benchmark::State& state) {
   constexpr uint32_t kPrograms = 200;

@@ -15,6 +15,7 @@ namespace dxatom::algorithms {
 namespace {
 
 constexpr double kNoTimeLimit = 1e6;
+const CheckOptions kAmpleWork{.timeout = kNoTimeLimit, .work = 1U << 23};
 
 class Algorithms : public testing::Test {
  protected:
@@ -27,7 +28,7 @@ TEST_F(Algorithms, AreDecidedRightAndCorruptedAndGetNoWarning) {
   for (const Algorithm& algorithm : all()) {
     SCOPED_TRACE(algorithm.name);
     const Case test_case = case_of(algorithm, 256, 32);
-    const Judge judge(test_case, {.timeout = kNoTimeLimit});
+    const Judge judge(test_case, kAmpleWork);
     std::mt19937 random(1);
     Observation result = random_result(test_case, random);
     EXPECT_EQ(judge.check(result).verdict, Verdict::legal);
@@ -38,6 +39,27 @@ TEST_F(Algorithms, AreDecidedRightAndCorruptedAndGetNoWarning) {
     // A litmus test races on purpose.
     EXPECT_EQ(judge.advice().warnings.empty(), algorithm.name != "message_passing");
   }
+}
+
+TEST_F(Algorithms, AScanOfManyTilesIsRefutedFromOneOfThem) {
+  const Case test_case = case_of(named("look_back_scan"), 400, 1);
+  const Judge judge(test_case, kAmpleWork);
+  std::mt19937 random(1);
+  Observation result = random_result(test_case, random, 8);
+  const uint32_t right = *result[0].data[1 + 333];
+  result[0].data[1 + 333] = right - 4;
+  result[1].data[333] = *result[1].data[333] - 1;
+  const Judgement judgement = judge.check(result);
+  EXPECT_EQ(judgement.place, "u0[334]");
+  EXPECT_EQ(judgement.expected, right);
+}
+
+TEST_F(Algorithms, BlocksOfLikeValuesArePlaced) {
+  Case test_case = case_of(named("compaction"), 2048, 64);
+  for (uint32_t& input : test_case.bindings.back().data) input %= 8;
+  std::mt19937 random(1);
+  EXPECT_EQ(Judge(test_case, kAmpleWork).check(random_result(test_case, random)).verdict,
+            Verdict::legal);
 }
 
 /// Breaks a little: a fence, an update, a constant or a declaration.
@@ -97,6 +119,7 @@ Observation observation_of(const Prediction& memory) {
 TEST_F(Algorithms, NoResultOfAMutantIsRefuted) {
   std::vector<Case> originals;
   for (const Algorithm& algorithm : all()) originals.push_back(case_of(algorithm, 4, 2));
+  originals.push_back(case_of(named("look_back_scan"), 4, 1));
   int results = 0, refuted = 0;
   for_each_seed(200, [&](std::mt19937& random) {
     Case test_case = originals[random() % originals.size()];
@@ -115,8 +138,13 @@ TEST_F(Algorithms, NoResultOfAMutantIsRefuted) {
       if (analysis.timed_out) return;
       Budget budget(kNoTimeLimit, 1U << 16);
       const std::optional<symbolic::Settled> settled = symbolic::settled_words(analysis, budget);
+      // So that the short loops of so few threads meet what long ones do.
+      const auto below = [&](uint32_t n) { return static_cast<uint16_t>(random() % n); };
+      const symbolic::Unrolling unrolling =
+          below(2) == 0 ? symbolic::Unrolling()
+                        : symbolic::Unrolling{below(2), below(2), below(2), below(16)};
       const auto refutation_of = [&](const Observation& seen) {
-        return symbolic::infer(analysis, {analysis.bound, seen}, budget).refutation;
+        return symbolic::infer(analysis, {analysis.bound, seen}, budget, unrolling).refutation;
       };
       std::vector<LegalResult> legal =
           Judge(test_case, {.timeout = kNoTimeLimit}, module).outcomes(1U << 17).results;

@@ -76,8 +76,10 @@ TEST(Interleaving, NoResultIsRefutedSymbolically) {
     for (int run = 0; run < 3; ++run, ++forged) {
       Observation result = Interpreter(program, random).result();
       const ObservedMemory observed(analysis.bound, result);
+      const symbolic::Unrolling unrolling =
+          run == 0 ? symbolic::Unrolling{0, 0, 0, 3} : symbolic::Unrolling();
       const std::optional<Judgement> refutation =
-          symbolic::infer(analysis, observed, budget).refutation;
+          symbolic::infer(analysis, observed, budget, unrolling).refutation;
       EXPECT_FALSE(refutation) << refutation->message;
       EXPECT_TRUE(fits(settled, observed));
       result[random() % 3].data[random() % kWords] = 5 + random() % 5;

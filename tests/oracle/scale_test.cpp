@@ -59,6 +59,33 @@ TEST(Scale, ALostUpdateNamesBothThreads) {
       << judgement.message;
 }
 
+// From this size on, the analysis starts with the races of the first groups.
+TEST(Scale, TheLastGroupsNeedNotDoWhatTheFirstDid) {
+  constexpr uint32_t kMany = 1U << 15;
+  Crowd::Shape shape{.opcode = dxbc::Opcode::imm_atomic_exch, .threads = kMany, .words = 3000};
+  const Crowd fair(shape);
+  EXPECT_EQ(check(fair.test_case, fair.result).verdict, Verdict::legal);
+  shape.loses_an_update = true;
+  const Crowd faulty(shape);
+  EXPECT_EQ(check(faulty.test_case, faulty.result).verdict, Verdict::illegal);
+
+  const auto with_last_group = [&](const std::string& body) {
+    return Judge(compute_case("dcl_uav_raw u0",
+                              fmt::format("imm_atomic_iadd r0.x, u0, l(0), l(1)\nuge r0.y, "
+                                          "vThreadID.x, l({})\nif_nz r0.y\n{}\nendif",
+                                          kMany - 64, body),
+                              kMany / 64, 64, {Words(2)}))
+        .quick_prediction();
+  };
+  for (const char* body : {"imm_atomic_exch r0.x, u0, l(4), vThreadID.x",
+                           "if_nz r0.x\natomic_iadd u0, l(4), l(1)\nendif"}) {
+    const Prediction prediction = with_last_group(body);
+    EXPECT_EQ(prediction.atomics, kMany + 64);
+    EXPECT_EQ(prediction.resources[0].data[0].value, kMany);
+    EXPECT_EQ(prediction.resources[0].data[1].reason, Reason::order);
+  }
+}
+
 TEST(Scale, AThreadKeepsItsOwnOrder) {
   Crowd crowd({.opcode = dxbc::Opcode::imm_atomic_alloc, .threads = kThreads, .each = 2});
   std::swap(crowd.result[1].data[10], crowd.result[1].data[11]);

@@ -11,10 +11,14 @@ namespace dxatom::algorithms {
 /// Spoils the right result in u1, so that no execution gives it.
 using Corruption = void (*)(std::vector<ObservedWord>& words);
 
+/// In words.
+struct Size {
+  double fixed = 0, for_a_group = 0, for_a_thread = 0;
+};
+
 struct Algorithm {
   std::string name;
-  /// The words of u0 and u1, for so many threads and groups.
-  std::array<uint32_t, 2> (*sizes)(uint32_t threads, uint32_t groups);
+  std::array<Size, 2> sizes;  // of u0 and u1
   Corruption corrupt;
   std::string seeded_fault;  // of tests/mutants, which its result shows
 };
@@ -24,6 +28,7 @@ inline auto first_written(std::vector<ObservedWord>& words) {
 }
 
 inline void lose_an_update(std::vector<ObservedWord>& words) { words.back() = *words.back() - 1; }
+inline void count_one_more(std::vector<ObservedWord>& words) { words.back() = *words.back() + 1; }
 inline void lose_a_record(std::vector<ObservedWord>& words) { *first_written(words) = 0U; }
 inline void double_a_record(std::vector<ObservedWord>& words) { words[0] = words[1]; }
 
@@ -37,66 +42,27 @@ inline void read_stale_data(std::vector<ObservedWord>& words) {
 }
 
 inline const std::vector<Algorithm>& all() {
-  using Sizes = std::array<uint32_t, 2>;
-  using N = uint32_t;
   static const std::vector<Algorithm> kAll{
-      {"spin_lock",
-       [](N, N) {
-         return Sizes{4, 4};
-       },
-       lose_an_update, "compare-and-value-swapped"},
-      {"float_sum",
-       [](N, N) {
-         return Sizes{0, 1};
-       },
-       lose_an_addend, "compare-and-value-swapped"},
-      {"look_back_scan",
-       [](N n, N groups) {
-         return Sizes{groups + 1, n};
-       },
-       lose_an_update, "iadd-returns-new"},
-      {"last_group",
-       [](N, N groups) {
-         return Sizes{groups + 1, 1};
-       },
-       lose_an_update, "iadd-returns-new"},
-      {"tile_list",
-       [](N n, N groups) {
-         return Sizes{2 * groups + 1, n};
-       },
-       double_a_record, "iadd-returns-new"},
-      {"compaction",
-       [](N n, N) {
-         return Sizes{1, n};
-       },
-       double_a_record, "iadd-returns-new"},
-      {"hash_insertion",
-       [](N n, N) {
-         return Sizes{1, 2 * n};
-       },
-       lose_a_record, "cmp-exch-returns-flag"},
-      {"work_queue",
-       [](N n, N) {
-         return Sizes{1, 2 * n};
-       },
-       lose_a_record, "iadd-returns-new"},
-      {"first_to_set",
-       [](N n, N) {
-         return Sizes{n / 64 + 2, n / 2};
-       },
-       double_a_record, "or-drops-sign-bit"},
-      {"counting_sort",
-       [](N n, N) {
-         return Sizes{0, n};
-       },
-       double_a_record, "iadd-returns-new"},
-      {"message_passing",
-       [](N n, N) {
-         return Sizes{2 * n, 2 * n};
-       },
-       read_stale_data, "store-ignores-struct-offset"},
+      {"spin_lock", {{{4}, {4}}}, lose_an_update, "compare-and-value-swapped"},
+      {"float_sum", {{{}, {1}}}, lose_an_addend, "compare-and-value-swapped"},
+      {"group_float_sum", {{{}, {1}}}, lose_an_addend, "compare-and-value-swapped"},
+      {"look_back_scan", {{{1, 1}, {0, 0, 1}}}, lose_an_update, "iadd-returns-new"},
+      {"last_group", {{{1, 1}, {1}}}, lose_an_update, "iadd-returns-new"},
+      {"tile_list", {{{1, 2}, {0, 0, 1}}}, double_a_record, "iadd-returns-new"},
+      {"compaction", {{{1}, {0, 0, 1}}}, double_a_record, "iadd-returns-new"},
+      {"hash_insertion", {{{1}, {0, 0, 2}}}, lose_a_record, "cmp-exch-returns-flag"},
+      {"work_queue", {{{1}, {0, 0, 2}}}, lose_a_record, "iadd-returns-new"},
+      {"counted_queue", {{{1, 0, 1}, {0, 0, 1}}}, count_one_more, "iadd-returns-new"},
+      {"first_to_set", {{{2, 0, 1. / 64}, {0, 0, 0.5}}}, double_a_record, "or-drops-sign-bit"},
+      {"frontier", {{{2, 0, 1. / 64}, {0, 0, 0.5}}}, double_a_record, "or-drops-sign-bit"},
+      {"counting_sort", {{{}, {0, 0, 1}}}, double_a_record, "iadd-returns-new"},
+      {"message_passing", {{{0, 0, 2}, {0, 0, 2}}}, read_stale_data, "store-ignores-struct-offset"},
   };
   return kAll;
+}
+
+inline const Algorithm& named(const std::string& name) {
+  return *std::ranges::find(all(), name, &Algorithm::name);
 }
 
 inline Case case_of(const Algorithm& algorithm, uint32_t threads, uint32_t group_size) {
@@ -106,7 +72,10 @@ inline Case case_of(const Algorithm& algorithm, uint32_t threads, uint32_t group
   Case test_case{.program = load_shader(
                      DXATOM_SOURCE_DIR "/tests/algorithms/" + algorithm.name + ".hlsl", options),
                  .launches = {{threads / group_size, 1, 1}}};
-  for (uint32_t slot = 0; const uint32_t words : algorithm.sizes(threads, threads / group_size)) {
+  const uint32_t groups = threads / group_size;
+  for (uint32_t slot = 0; const Size& size : algorithm.sizes) {
+    const auto words =
+        static_cast<size_t>(size.fixed + size.for_a_group * groups + size.for_a_thread * threads);
     if (words != 0) test_case.bindings.push_back({{SlotKind::uav, slot}, Words(words)});
     ++slot;
   }

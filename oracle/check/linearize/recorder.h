@@ -32,6 +32,7 @@ class HistoryRecorder : public RaceDetector {
   Value perform(const Access& access) override;
   void unresolved(const UnresolvedAccess& access) override;
   void fence(const ExecutionPoint& point, const Fence& fence) override;
+  [[nodiscard]] bool is_dependent() const { return history_.dependent; }
   History finish();
 
  protected:

@@ -6,22 +6,45 @@
 namespace dxatom {
 namespace {
 
+constexpr uint32_t kThreadsOfAPreview = 1U << 10, kLeastRatioToAPreview = 32;
+
+/// Of the words that were written.
 std::vector<std::pair<Place, Word>> sample_of(const BoundModule& bound, RaceDetector& memory) {
-  constexpr uint32_t kLargeView = 1U << 12;
   constexpr uint32_t kSamples = 64;
   std::vector<std::pair<Place, Word>> words;
   for (uint32_t index = 0; index < bound.views.size(); ++index) {
     const View& view = bound.views[index];
-    if (!view.resource.is_uav() || view.words() < kLargeView) continue;
-    for (uint32_t word = 0; word < view.words(); word += view.words() / kSamples) {
-      const Value value = memory.contents(index)[word];
-      if (!value.is_open()) words.push_back({{index, word}, value.word.bits});
+    const ViewContents& contents = memory.contents(index);
+    const size_t held = view.resource.is_uav() ? contents.slots() : 0;
+    for (size_t slot = 0; held >= kThreadsOfAPreview && slot < held; slot += held / kSamples) {
+      const uint32_t word = contents.word_in(slot);
+      const Value value = word < view.words() ? contents[word] : Value{};
+      if (!value.is_open() && value.cause.line != 0)
+        words.push_back({{index, word}, value.word.bits});
     }
   }
   return words;
 }
 
 }  // namespace
+
+// The first run of a large case would only show the races that its first groups show too. That is
+// of use if no result steers anything, as the one run that is left then does what the first would.
+void RaceAnalysis::preview(Budget& budget) {
+  const uint32_t groups = std::max(kThreadsOfAPreview / bound.group_size(), 2U);
+  if (bound.module.stage != Stage::compute || bound.launches.size() != 1 ||
+      bound.launches[0][0] / groups < kLeastRatioToAPreview)
+    return;
+  const std::vector<Extent> launches{{groups, 1, 1}};
+  RaceAnalysis start({bound.owner, launches, bound.bindings}, budget.seconds_left(),
+                     budget.work_left());
+  if (start.timed_out || start.history.dependent || start.hazards.has_clobbers() ||
+      start.every_order.atomics != start.serial_atomics)
+    return;
+  hazards = std::move(start.hazards);
+  serial_words = std::move(start.serial_words);
+  every_order.atomics = start.serial_atomics * volume(bound.launches[0]) / groups;
+}
 
 RaceAnalysis::RaceAnalysis(BoundModule ready, double timeout, uint64_t most_work)
     : bound(std::move(ready)) {
@@ -32,15 +55,19 @@ RaceAnalysis::RaceAnalysis(BoundModule ready, double timeout, uint64_t most_work
   };
   try {
     const linearize::ReplayInputs nothing{bound};
-    for (bool changed = true; changed;) {
+    preview(budget);
+    for (bool changed = true, is_previewed = !hazards.empty(); changed; is_previewed = false) {
       const uint64_t atomics = hazards.empty() ? 0 : every_order.atomics;
       every_order = {};
       history = {};
       linearize::HistoryRecorder recorder(nothing, hazards, atomics);
       every_order = run_serially(bound, recorder, RecordOrder::any);
-      if (hazards.empty()) {
-        serial_words = sample_of(bound, recorder);
+      if (hazards.empty()) serial_words = sample_of(bound, recorder);
+      if (hazards.empty() || is_previewed)
         serial_atomics = every_order.atomics / (bound.repeats ? 2 : 1);
+      if (is_previewed && (recorder.is_dependent() || recorder.found().has_clobbers())) {
+        hazards = {};
+        continue;
       }
       changed = hazards.learn(recorder.found());
       if (changed) continue;

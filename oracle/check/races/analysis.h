@@ -29,12 +29,15 @@ class RaceAnalysis {
   Outcome every_order;
   linearize::History
       history;  // of the words that race; the pending reads in `every_order` point into it
-  /// Some of the words that the threads leave when they run in ascending order, in a large case.
+  /// Some of the words that the threads, or the first of very many, leave in ascending order.
   std::vector<std::pair<Place, Word>> serial_words;
   uint64_t serial_atomics = 0;  // that they execute in that order
   double seconds = 0;           // that it took
   uint64_t work = 0;            // that it took, as BoundModule counts it
   bool timed_out = false;
+
+ private:
+  void preview(Budget& budget);
 };
 
 }  // namespace dxatom

@@ -19,6 +19,11 @@ auto effect_of(const Clobber& clobber) {
                     clobber.cause.reason);
 }
 
+bool covers(const Race& among_groups, const Race& among_threads) {
+  return among_groups.writers.several() &&
+         (among_groups.order_dependent || !among_threads.order_dependent);
+}
+
 }  // namespace
 
 void Hazards::add(const Region& region, uint32_t word, const Race& race) {
@@ -78,7 +83,14 @@ const std::vector<Clobber>& Hazards::clobbers(const Region& region) const {
 bool Hazards::learn(const Hazards& other) {
   grew_ = false;
   for (const auto& [region, words] : other.races_) {
-    for (const auto& [word, race] : words) add(region, word, race);
+    const Races* wider =
+        region.group == kAll ? nullptr : races({region.launch, region.view, kAll, kAll});
+    for (const auto& [word, race] : words) {
+      const bool had_grown = grew_;
+      add(region, word, race);
+      if (wider != nullptr && wider->contains(word) && covers(wider->at(word), race))
+        grew_ = had_grown;
+    }
   }
   for (const auto& [region, clobbers] : other.clobbers_) {
     for (const Clobber& clobber : clobbers) add(region, clobber);

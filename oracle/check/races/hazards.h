@@ -62,7 +62,8 @@ class Hazards {
   /// The race on a word, if every execution has it; or null.
   [[nodiscard]] const Race* sure_race(const Region& region, uint32_t word) const;
   [[nodiscard]] const std::vector<Clobber>& clobbers(const Region& region) const;
-  /// Takes in all of `other`, and says whether that was news.
+  /// Takes in all of `other`, and says whether that was news. A race within a group is none if the
+  /// groups are known to race for the word as badly, since that has opened all that it would.
   bool learn(const Hazards& other);
 
  private:

@@ -90,7 +90,8 @@ void deal_counted_tickets(Problem& problem, const Race& race, const Reserve& res
   const auto is_counted = [&](const Update& each) {
     const Event& event = problem.events[each.event];
     return problem.terms.word_of(each.operand) &&
-           (!event.repeated || (event.times && facts[*event.times].is_single()));
+           (!event.repeated ||
+            (event.trips && facts[event.trips->times(problem.terms)].is_single()));
   };
   const auto repeats = [&](const Update& each) { return problem.events[each.event].repeated; };
   const ValueSet start = facts[race.cell->start];
@@ -100,7 +101,7 @@ void deal_counted_tickets(Problem& problem, const Race& race, const Reserve& res
   Word next = start.low();
   for (const Update& update : race.updates) {
     const Event& event = problem.events[update.event];
-    const Word times = event.repeated ? facts[*event.times].low() : 1;
+    const Word times = event.repeated ? facts[event.trips->times(problem.terms)].low() : 1;
     for (Word i = 0;
          i < times && facts[update.found].contains(next) && !facts.is_false(update.applies); ++i) {
       reserve(next, event);

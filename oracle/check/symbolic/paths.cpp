@@ -7,7 +7,6 @@ namespace dxatom::symbolic {
 namespace {
 
 constexpr size_t kMostApart = 8;
-constexpr uint16_t kDeepestGuard = 112, kDeepestKept = 16;
 
 size_t common_decisions(const Path& a, const Path& b) {
   return std::ranges::mismatch(a.decisions, b.decisions).in1 - a.decisions.begin();
@@ -91,9 +90,10 @@ void Paths::merge(Path& into, Path other) const {
 // that stands for the later decisions only forgets what they were.
 void Paths::shorten(Path& path) const {
   Terms& terms = summary_->terms;
-  if (terms[path.guard()].depth <= kDeepestGuard || path.decisions.size() <= floor_ || !fold(path))
+  const uint16_t deepest = summary_->unrolling.guard_depth;
+  if (terms[path.guard()].depth <= deepest || path.decisions.size() <= floor_ || !fold(path))
     return;
-  while (path.decisions.size() > floor_ && terms[path.guard()].depth > kDeepestKept)
+  while (path.decisions.size() > floor_ && terms[path.guard()].depth > deepest / 8)
     path.decisions.pop_back();
   decide(path, terms.truth());
 }

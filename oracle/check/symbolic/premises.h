@@ -9,9 +9,10 @@ namespace dxatom::symbolic {
 /// The last value of a word, if it was observed and the word can change only once.
 using WrittenOnce = std::function<std::optional<Word>(Place)>;
 
-/// What the observation has shown before the threads are run.
+/// What a summary starts from, most of which the observation has shown.
 struct Premises {
   WrittenOnce written_once;
+  Unrolling unrolling;
   /// What an instruction can leave in a word, by launch.
   std::map<std::tuple<uint32_t, ir::Label, Place>, ValueSet> left;
   /// The thread, or with barriers the group, whose loops are unrolled however long they are.

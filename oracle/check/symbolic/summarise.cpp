@@ -110,7 +110,7 @@ class Passes {
 
   std::unique_ptr<Summary> run() && {
     for (uint32_t pass = 0; pass < kMostPasses; ++pass) {
-      auto summary = std::make_unique<Summary>(budget_);
+      auto summary = std::make_unique<Summary>(budget_, premises_.unrolling);
       interference_.begin_pass();
       try {
         const bool ends = run_once(*summary);

@@ -5,10 +5,19 @@
 #include "model/exec/bound_module.h"
 #include "oracle/check/observed_memory.h"
 #include "oracle/check/symbolic/facts.h"
+#include "oracle/check/symbolic/unrolling.h"
 
 namespace dxatom::symbolic {
 
 using EventId = uint32_t;  // a thread's are in program order
+
+/// How often a loop goes round.
+struct TripCount {
+  Term is_entered;
+  Term count;  // which is free to be 0 if it is not
+
+  [[nodiscard]] Term times(Terms& terms) const { return terms.select(is_entered, count, kFalse); }
+};
 
 /// An access to memory that can be written.
 struct Event {
@@ -21,7 +30,7 @@ struct Event {
   bool writes = false;           // an atomic that can change nothing only reads
   /// It stands for any number of iterations of a loop, and its variables for those of any one.
   bool repeated = false;
-  std::optional<Term> times;  // how often it then happens, where a register counts that
+  std::optional<TripCount> trips;  // if it happens in each of those, and a register counts them
   Term guard = kTrue;
   Term address = kFalse, compare = kFalse, value = kFalse;
   Term found = kFalse;     // the word before it
@@ -63,9 +72,11 @@ struct FinalWord {
 /// Every execution of a case at once. Each is an assignment of the variables that satisfies the
 /// assumptions, though not each such assignment is an execution.
 struct Summary {
-  explicit Summary(Budget& own) : budget(own), facts(terms, own) {}
+  Summary(Budget& own, const Unrolling& limits)
+      : budget(own), unrolling(limits), facts(terms, own) {}
 
   Budget& budget;
+  Unrolling unrolling;
   Terms terms;
   Facts facts;
   std::vector<Event> events;

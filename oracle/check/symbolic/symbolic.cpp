@@ -224,16 +224,18 @@ bool has_device_fence(const ir::Module& module) {
 
 }  // namespace
 
-Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget) {
+Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget,
+                const Unrolling& unrolling) {
   const BoundModule& bound = analysis.bound;
   // Until the observation has a part, a contradiction only says that no execution ends.
   bool is_observed = false;
-  const Premises premises{
-      [&, last_of = find_written_once(analysis, observed, budget)](Place place) {
-        const std::optional<Word> last = last_of(place);
-        is_observed |= last.has_value();
-        return last;
-      }};
+  const WrittenOnce last_of = find_written_once(analysis, observed, budget);
+  const auto written_once = [&](Place place) {
+    const std::optional<Word> last = last_of(place);
+    is_observed |= last.has_value();
+    return last;
+  };
+  const Premises premises{written_once, unrolling};
   // Dealing forgets which thread is which, and with that what its syncs order.
   for (const bool deals : {true, false}) {
     std::unique_ptr<Summary> summary;

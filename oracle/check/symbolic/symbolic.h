@@ -2,6 +2,7 @@
 
 #include "oracle/check/races/analysis.h"
 #include "oracle/check/schedule/reservations.h"
+#include "oracle/check/symbolic/unrolling.h"
 
 /// Reasoning about all executions of a large case at once: each thread is run with variables for
 /// what its racing reads return (summarise.h), and rules that hold for any order of the accesses to
@@ -14,7 +15,8 @@ struct Inference {
   schedule::Reservations reservations;  // otherwise, who is likely to have got which ticket
 };
 
-Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget);
+Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget,
+                const Unrolling& unrolling = {});
 
 /// The words that all executions leave alike.
 struct Settled {

@@ -6,9 +6,6 @@
 namespace dxatom::symbolic {
 namespace {
 
-// How often a loop that racing reads keep going is unrolled, if it writes and if it only reads. The
-// threads share some more of the latter.
-constexpr uint32_t kMostWritingLaps = 32, kMostReadingLaps = 24, kMostLateLaps = 1024;
 constexpr size_t kMostEvents = size_t{1} << 21;
 
 bool may_change_memory(const Event& event, Facts& facts) {
@@ -136,6 +133,7 @@ void Thread::unroll(Loop& loop, Path path) {
     return pass_.summary.terms[term].kind != Node::Kind::variable &&
            pass_.summary.facts[term].is_single();
   };
+  const Unrolling& most = pass_.summary.unrolling;
   for (uint32_t open_laps = 0, writing_laps = 0;;) {
     const auto first = static_cast<EventId>(pass_.summary.events.size());
     iterate(loop, path);
@@ -154,9 +152,9 @@ void Thread::unroll(Loop& loop, Path path) {
       loop.is_summarised |= lap.changed.empty() || (!counts && !lap.writes);
       return false;
     });
-    const bool is_late = is_open && ++open_laps > kMostReadingLaps && !is_suspect();
-    loop.is_summarised |= (is_late && (pass_.suspect || ++pass_.late_laps > kMostLateLaps)) ||
-                          (writes && ++writing_laps > kMostWritingLaps);
+    const bool is_late = is_open && ++open_laps > most.reading_laps && !is_suspect();
+    loop.is_summarised |= (is_late && (pass_.suspect || ++pass_.late_laps > most.late_laps)) ||
+                          (writes && ++writing_laps > most.writing_laps);
     if (loop.is_summarised) throw LoopChanged();
     std::optional<Path> next = paths_.take_merged(loop.cut);
     if (!next) return;
@@ -187,7 +185,7 @@ void Thread::summarise(Loop& loop, const Path& entry) {
   pass_.focus.clear();
   for (Event& event : std::span(summary.events).subspan(first, last - first)) {
     if (event.writes && summary.facts.implies(goes_round, event.guard))
-      event.times = summary.terms.select(entry.guard(), *count, kFalse);
+      event.trips = {entry.guard(), *count};
   }
 }
 
@@ -201,7 +199,8 @@ Thread::Iteration Thread::iterate_from_any(Loop& loop, Path path, bool is_last) 
   for (const auto& [reg, variant] : loop.variants) {
     Term& held = path.registers[reg];
     const Term any = terms.variable(variant.values(entries[reg] = facts[held]));
-    if (facts[any].taint() == 0) counts[reg] = terms.integer(IntOp::sub, any, held);
+    if (facts[any].taint() == 0 && terms.word_of(held))
+      counts[reg] = terms.integer(IntOp::sub, any, held);
     held = any;
   }
   const auto first = static_cast<EventId>(pass_.summary.events.size());

@@ -19,7 +19,7 @@ struct Pass {
   Instructions& instructions;
   Budget& budget;
   Focus focus{summary.facts};
-  uint32_t late_laps = 0;  // that only read, past the first few of each loop
+  uint32_t late_laps = 0;  // as in Unrolling
 };
 
 /// Symbolic execution of one thread. Always running the earliest path makes paths meet.

@@ -113,6 +113,10 @@ class Tickets {
       const ValueSet size = facts_[block.size];
       confine(block, size.low() > total ? ValueSet::none() : ValueSet(0, total - size.low()));
       const ValueSet position = facts_[block.position];
+      const std::optional<TripCount>& trips = problem_.events[block.event].trips;
+      if (trips && size.low() != 0 && !facts_.narrow(trips->count, ValueSet(0, total / size.low())))
+        refute(block.event, fmt::format("has fewer slots than thread {} took",
+                                        problem_.events[block.event].thread));
       if (block.repeated || size.low() == 0) continue;
       if (!facts_.is_true(block.applies) || !position.is_single()) {
         open.push_back(&block);

@@ -170,7 +170,7 @@ void sum_up_floats(Facts& facts, const Race& race, FloatSums& sums) {
 
 bool is_counted(const Problem& problem, const Update& update) {
   const Event& event = problem.events[update.event];
-  return event.times && event.op == AtomicOp::iadd && problem.terms.word_of(event.value);
+  return event.trips && event.op == AtomicOp::iadd && problem.terms.word_of(event.value);
 }
 
 void sum_up(Problem& problem, const Race& race, FloatSums& float_sums) {
@@ -185,9 +185,10 @@ void sum_up(Problem& problem, const Race& race, FloatSums& float_sums) {
     return sum_up_floats(problem.facts, race, float_sums);
   std::vector<Term> operands;
   for (const Update& each : race.updates) {
-    const std::optional<Term> times = problem.events[each.event].times;
-    operands.push_back(times ? problem.terms.integer(IntOp::mul, *times, each.operand)
-                             : or_neutral(problem.terms, op, each.applies, each.operand));
+    const std::optional<TripCount>& trips = problem.events[each.event].trips;
+    operands.push_back(
+        trips ? problem.terms.integer(IntOp::mul, trips->times(problem.terms), each.operand)
+              : or_neutral(problem.terms, op, each.applies, each.operand));
   }
   problem.facts.define(race.cell->end, problem.terms.integer(op, race.cell->start,
                                                              problem.terms.fold(op, operands)));
