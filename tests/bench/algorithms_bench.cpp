@@ -20,16 +20,16 @@ int last_algorithm() { return static_cast<int>(algorithms::all().size()) - 1; }
 
 void algorithm_check(benchmark::State& state) {
   const algorithms::Algorithm& algorithm = algorithms::all().at(state.range(0));
-  const Case test_case = case_of(algorithm, static_cast<uint32_t>(state.range(1)),
-                                 static_cast<uint32_t>(state.range(2)));
+  const auto group = static_cast<uint32_t>(state.range(2));
+  const Case test_case = case_of(algorithm, static_cast<uint32_t>(state.range(1)), group);
   std::mt19937 random(1);
-  Observation result = random_result(test_case, random);
+  Observation result = random_result(test_case, random, 4 * group);
   std::string label = algorithm.name;
   for ([[maybe_unused]] auto once : state) {
     for (const char* kind : {"right", "corrupted"}) {
       state.counters[kind] = seconds_of(
           [&] { label += fmt::format(" {}", name_of(check(test_case, result).verdict)); });
-      algorithm.corrupt(result.back().data);
+      algorithm.corrupt(result);
     }
   }
   state.SetLabel(label);

@@ -32,7 +32,7 @@ TEST_F(Algorithms, AreDecidedRightAndCorruptedAndGetNoWarning) {
     std::mt19937 random(1);
     Observation result = random_result(test_case, random);
     EXPECT_EQ(judge.check(result).verdict, Verdict::legal);
-    algorithm.corrupt(result.back().data);
+    algorithm.corrupt(result);
     const Judgement corrupted = judge.check(result);
     EXPECT_EQ(corrupted.verdict, Verdict::illegal) << corrupted.message;
     EXPECT_EQ(corrupted.disputed, "");
@@ -46,11 +46,10 @@ TEST_F(Algorithms, AScanOfManyTilesIsRefutedFromOneOfThem) {
   const Judge judge(test_case, kAmpleWork);
   std::mt19937 random(1);
   Observation result = random_result(test_case, random, 8);
-  const uint32_t right = *result[0].data[1 + 333];
-  result[0].data[1 + 333] = right - 4;
-  result[1].data[333] = *result[1].data[333] - 1;
+  const uint32_t right = *result[0].data.back();
+  lower_a_prefix(result);
   const Judgement judgement = judge.check(result);
-  EXPECT_EQ(judgement.place, "u0[334]");
+  EXPECT_EQ(judgement.place, "u0[400]");
   EXPECT_EQ(judgement.expected, right);
 }
 

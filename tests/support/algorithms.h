@@ -8,8 +8,8 @@
 /// The shaders of tests/algorithms, as cases.
 namespace dxatom::algorithms {
 
-/// Spoils the right result in u1, so that no execution gives it.
-using Corruption = void (*)(std::vector<ObservedWord>& words);
+/// Spoils a right result, so that no execution gives it.
+using Corruption = void (*)(Observation& result);
 
 /// In words.
 struct Size {
@@ -23,22 +23,32 @@ struct Algorithm {
   std::string seeded_fault;  // of tests/mutants, which its result shows
 };
 
-inline auto first_written(std::vector<ObservedWord>& words) {
-  return std::ranges::find_if(words, [](ObservedWord word) { return *word != 0; });
+inline void add_to(ObservedWord& word, int amount) { word = *word + amount; }
+
+inline void lose_an_update(Observation& result) { add_to(result.back().data.back(), -1); }
+inline void count_one_more(Observation& result) { add_to(result.back().data.back(), 1); }
+inline void double_a_record(Observation& result) { result.back().data[0] = result.back().data[1]; }
+
+inline void lose_a_record(Observation& result) {
+  *std::ranges::find_if(result.back().data, [](ObservedWord word) { return *word != 0; }) = 0U;
 }
 
-inline void lose_an_update(std::vector<ObservedWord>& words) { words.back() = *words.back() - 1; }
-inline void count_one_more(std::vector<ObservedWord>& words) { words.back() = *words.back() + 1; }
-inline void lose_a_record(std::vector<ObservedWord>& words) { *first_written(words) = 0U; }
-inline void double_a_record(std::vector<ObservedWord>& words) { words[0] = words[1]; }
-
-inline void lose_an_addend(std::vector<ObservedWord>& words) {
-  words[0] = std::bit_cast<uint32_t>(std::bit_cast<float>(*words[0]) - 0.25F);
+inline void lose_an_addend(Observation& result) {
+  ObservedWord& sum = result.back().data[0];
+  sum = std::bit_cast<uint32_t>(std::bit_cast<float>(*sum) - 0.25F);
 }
 
-inline void read_stale_data(std::vector<ObservedWord>& words) {
-  words[0] = 1;
-  words[1] = 0;
+/// In all that the last tile writes, so that only its look back can show it.
+inline void lower_a_prefix(Observation& result) {
+  std::vector<ObservedWord>&status = result[0].data, &prefixes = result[1].data;
+  add_to(status.back(), -4);
+  for (ObservedWord& each : std::span(prefixes).last(prefixes.size() / (status.size() - 1)))
+    add_to(each, -1);
+}
+
+inline void read_stale_data(Observation& result) {
+  result.back().data[0] = 1;
+  result.back().data[1] = 0;
 }
 
 inline const std::vector<Algorithm>& all() {
@@ -46,7 +56,7 @@ inline const std::vector<Algorithm>& all() {
       {"spin_lock", {{{4}, {4}}}, lose_an_update, "compare-and-value-swapped"},
       {"float_sum", {{{}, {1}}}, lose_an_addend, "compare-and-value-swapped"},
       {"group_float_sum", {{{}, {1}}}, lose_an_addend, "compare-and-value-swapped"},
-      {"look_back_scan", {{{1, 1}, {0, 0, 1}}}, lose_an_update, "iadd-returns-new"},
+      {"look_back_scan", {{{1, 1}, {0, 0, 1}}}, lower_a_prefix, "iadd-returns-new"},
       {"last_group", {{{1, 1}, {1}}}, lose_an_update, "iadd-returns-new"},
       {"tile_list", {{{1, 2}, {0, 0, 1}}}, double_a_record, "iadd-returns-new"},
       {"compaction", {{{1}, {0, 0, 1}}}, double_a_record, "iadd-returns-new"},

@@ -28,6 +28,7 @@ struct Loop {
 
   // What the passes so far have shown that it needs.
   bool is_summarised = false;
+  bool is_long = false;         // it is summarised only for that
   bool repeats_writes = false;  // an iteration that goes round may change memory
   std::map<ir::Reg, Variant> variants;
 };

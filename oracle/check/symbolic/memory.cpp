@@ -108,8 +108,8 @@ Memory::WordState& Memory::touch(Place place, Level level) {
 Traffic Memory::traffic_of(const Event& event) {
   Facts& facts = summary_.facts;
   const std::optional<Word> word = terms_.word_of(event.address);
-  const auto left = word ? premises_.left.find({launch_, event.label, {event.view, *word}})
-                         : premises_.left.end();
+  const auto left =
+      word ? premises_.left.find({event.label, {event.view, *word}}) : premises_.left.end();
   Traffic traffic = event.writes && left != premises_.left.end()
                         ? Traffic{.assigned = left->second}
                         : Traffic::of(event, facts[event.value]);
@@ -306,9 +306,10 @@ void Memory::end_launch(uint32_t launch) {
   }
   for (ir::ResourceId view = 0; view < views_.size(); ++view) {
     for (const auto& [at, word] : views_[view].words) {
-      std::optional<EventId> write = scatterer[view];
-      for (const EventId id : word.events) write = summary_.events[id].writes ? id : write;
-      summary_.memory[{view, at}] = {word.value, write};
+      FinalWord& last =
+          summary_.memory[{view, at}] = {.value = word.value, .scattered = scatterer[view]};
+      std::ranges::copy_if(word.events, std::back_inserter(last.writes),
+                           [&](EventId id) { return summary_.events[id].writes; });
     }
   }
 }

@@ -13,8 +13,8 @@ using WrittenOnce = std::function<std::optional<Word>(Place)>;
 struct Premises {
   WrittenOnce written_once;
   Unrolling unrolling;
-  /// What an instruction can leave in a word, by launch.
-  std::map<std::tuple<uint32_t, ir::Label, Place>, ValueSet> left;
+  /// What an instruction can leave in a word.
+  std::map<std::pair<ir::Label, Place>, ValueSet> left;
   /// The thread, or with barriers the group, whose loops are unrolled however long they are.
   std::optional<uint32_t> suspect;
 };

@@ -66,7 +66,12 @@ struct Region {
 
 struct FinalWord {
   Term value = kFalse;
-  std::optional<EventId> write;  // one that may reach it
+  std::vector<EventId> writes;
+  std::optional<EventId> scattered;  // a write to its view through an open address
+
+  [[nodiscard]] std::optional<EventId> last_write() const {
+    return writes.empty() ? scattered : writes.back();
+  }
 };
 
 /// Every execution of a case at once. Each is an assignment of the variables that satisfies the
@@ -85,8 +90,8 @@ struct Summary {
   std::vector<std::pair<Term, Term>> assumptions;
   std::map<Place, FinalWord> memory;  // the words of each u# that may have been written
   bool may_wrap = false;  // the reading `stride-wrap` would give some access another word
-  bool has_summarised_loop = false;
-  bool is_dealt = false;  // some counter's tickets were given out in ascending order
+  bool has_cut_a_loop_short = false;  // one that only reads, and that could have been unrolled
+  bool is_dealt = false;              // some counter's tickets were given out in ascending order
 };
 
 /// The case has something that a summary cannot cover, such as a write that may clobber.

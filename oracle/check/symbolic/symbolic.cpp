@@ -133,13 +133,12 @@ class Solver {
                                 ? fmt::format("but every execution leaves from {} to {}",
                                               number(possible.low()), number(possible.high()))
                                 : "which no execution leaves there";
+    const std::optional<EventId> write = seen.word.last_write();
     throw Contradiction{
-        {.rule = seen.word.write ? rule::kNoLegalOrder : rule::kStrayWrite,
+        {.rule = write ? rule::kNoLegalOrder : rule::kStrayWrite,
          .message = fmt::format("{} is {}, {}", label_of(problem_.bound, seen.place),
                                 number(seen.value), why),
-         .line = seen.word.write
-                     ? problem_.bound.module.code[problem_.events[*seen.word.write].label].line
-                     : 0,
+         .line = write ? problem_.bound.module.code[problem_.events[*write].label].line : 0,
          .view = seen.place.view,
          .place = name_of(problem_.bound, seen.place),
          .observed = seen.value,
@@ -236,6 +235,7 @@ Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Bu
     return last;
   };
   const Premises premises{written_once, unrolling};
+  std::string_view proviso;
   // Dealing forgets which thread is which, and with that what its syncs order.
   for (const bool deals : {true, false}) {
     std::unique_ptr<Summary> summary;
@@ -244,14 +244,16 @@ Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Bu
       Solver solver(bound, *summary);
       is_observed = true;
       solver.observe(observed);
-      const std::optional<Premises> closer =
-          summary->has_summarised_loop
-              ? with_a_suspect(premises, analysis.watched_by(budget), *summary, observed)
-              : std::nullopt;
-      if (closer) Solver(bound, *summarise(bound, *closer, deals, budget)).observe(observed);
+      if (const auto closer =
+              with_a_suspect(premises, analysis.watched_by(budget), *summary, observed)) {
+        proviso = ", given what the other threads were seen to leave";
+        Solver(bound, *summarise(bound, *closer, deals, budget)).observe(observed);
+        proviso = {};
+      }
       if (!summary->is_dealt) return {.reservations = solver.reservations()};
-    } catch (const Contradiction& contradiction) {
+    } catch (Contradiction& contradiction) {
       if (!is_observed) break;
+      contradiction.violation.message += proviso;
       Judgement refutation = illegal(bound, contradiction.violation);
       refutation.holds_under.acquire_release = true;
       refutation.holds_under.stride_wrap = !summary->may_wrap;

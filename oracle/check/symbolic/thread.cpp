@@ -153,8 +153,8 @@ void Thread::unroll(Loop& loop, Path path) {
       return false;
     });
     const bool is_late = is_open && ++open_laps > most.reading_laps && !is_suspect();
-    loop.is_summarised |= (is_late && (pass_.suspect || ++pass_.late_laps > most.late_laps)) ||
-                          (writes && ++writing_laps > most.writing_laps);
+    loop.is_long = is_late && ++pass_.late_laps > most.late_laps;
+    loop.is_summarised |= loop.is_long || (writes && ++writing_laps > most.writing_laps);
     if (loop.is_summarised) throw LoopChanged();
     std::optional<Path> next = paths_.take_merged(loop.cut);
     if (!next) return;
@@ -165,7 +165,7 @@ void Thread::unroll(Loop& loop, Path path) {
 
 void Thread::summarise(Loop& loop, const Path& entry) {
   Summary& summary = pass_.summary;
-  summary.has_summarised_loop = true;
+  summary.has_cut_a_loop_short |= loop.is_long && !loop.repeats_writes;
   const size_t first = summary.events.size();
   Term goes_round = kFalse;
   if (loop.repeats_writes) {
