@@ -59,6 +59,22 @@ TEST(Interleaving, NoResultIsIllegalOrContradictsRun) {
   EXPECT_GT(forged[Verdict::illegal], forged[Verdict::legal]);
 }
 
+TEST(Interleaving, MostResultsOfManyThreadsAreExplained) {
+  std::map<Verdict, int> verdicts;
+  for_each_seed(30, [&](std::mt19937& random) {
+    Program program = large_program(random);
+    program.launches = random() % 6 == 0 ? 2 : 1;
+    const Case test_case = case_of(program);
+    const Judgement judgement =
+        Judge(test_case, {.timeout = kNoTimeLimit, .wants_order = true, .work = 1U << 18})
+            .check(Interpreter(program, random).result());
+    EXPECT_TRUE(judgement.verdict != Verdict::illegal && !judgement.internal_error)
+        << judgement.message << dxbc::print(test_case.program);
+    ++verdicts[judgement.verdict];
+  });
+  EXPECT_GE(verdicts[Verdict::legal], verdicts[Verdict::undecided]);
+}
+
 TEST(Interleaving, NoResultIsRefutedSymbolically) {
   int refuted = 0, forged = 0;
   for_each_seed(300, [&](std::mt19937& random) {

@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
 
 #include <numeric>
+#include <utility>
 
 #include "oracle/check/read_log.h"
+#include "oracle/check/schedule/search.h"
 #include "oracle/check/symbolic/symbolic.h"
 #include "tests/support/crowd.h"
 
@@ -229,6 +231,52 @@ TEST(Scale, AppendedRecordsNeedNotKeepTheOrderOfTheirBarriers) {
   const RaceAnalysis analysis({compile(test_case), test_case.launches, test_case.bindings}, 1e6);
   Budget budget(1e6);
   EXPECT_FALSE(symbolic::infer(analysis, {analysis.bound, result}, budget).refutation);
+}
+
+TEST(Scale, PixelsTakeTicketsInPartOfABuffer) {
+  // The draw is odd in both directions, so it has helpers, which add nothing.
+  const Case test_case{
+      .program = dxbc::assemble(
+          "ps_5_0\ndcl_uav_raw_glc u0\ndcl_input_ps_siv linear noperspective v0.x, "
+          "position\ndcl_temps 1\n"
+          "ftou r0.w, v0.x\nimm_atomic_iadd r0.x, u0, l(0), l(1)\nimad r0.x, r0.x, l(4), l(4)\n"
+          "store_raw u0.x, r0.x, r0.w\nret"),
+      .launches = {{65, 33, 1}},
+      .bindings = {
+          {.slot = {SlotKind::uav, 0}, .data = Words(2160), .first_element = 4, .elements = 2146}}};
+  Words words(2160);
+  words[4] = 65 * 33;
+  for (uint32_t slot = 0; slot < 65 * 33; ++slot) words[5 + slot] = slot * 7 % 65;
+  const Judge judge(test_case, {.timeout = 1e6});
+  EXPECT_EQ(judge.check(observed({words})).verdict, Verdict::legal);
+  words[100] = words[101];
+  const Judgement doubled = judge.check(observed({words}));
+  EXPECT_EQ(doubled.verdict, Verdict::illegal);
+  EXPECT_EQ(doubled.rule, rule::kSlotAllocation);
+}
+
+TEST(Scale, AStoreThatNothingReadsMayComeLateUnlessASyncFollows) {
+  // Each thread signs two words, and each word ends with another's name.
+  const auto search = [](const std::string& between) {
+    const Case test_case =
+        compute_case("dcl_uav_raw_glc u0",
+                     fmt::format("and r0.x, vThreadID.x, l(1)\nishl r0.x, r0.x, l(2)\nstore_raw "
+                                 "u0.x, r0.x, vThreadID.x\n{}\n"
+                                 "xor r0.x, r0.x, l(4)\nstore_raw u0.x, r0.x, vThreadID.x",
+                                 between),
+                     1, 2, {Words(2)});
+    const RaceAnalysis analysis({compile(test_case), test_case.launches, test_case.bindings}, 1e6);
+    Budget budget(1e6);
+    return schedule::search(analysis, {analysis.bound, observed({{0, 1}})}, {}, true, budget);
+  };
+  const std::optional<Judgement> found = search("");
+  ASSERT_TRUE(found);
+  std::map<std::string, std::optional<uint32_t>> memory{{"u0[0]", 0}, {"u0[1]", 0}};
+  for (const OrderedAccess& each : found->order)
+    EXPECT_EQ(std::exchange(memory.at(each.place), each.after), each.before);
+  EXPECT_EQ(memory["u0[0]"], 0U);
+  EXPECT_EQ(memory["u0[1]"], 1U);
+  EXPECT_FALSE(search("sync_uglobal"));
 }
 
 TEST(Scale, SlotsThatAllEndUpAlikeHaveNumbers) {
