@@ -47,6 +47,13 @@ ResultTable tabulate(std::string heading, const std::vector<ResultRow>& rows) {
           fmt::format("{}\n{}\n", heading, fmt::join(lines, "\n"))};
 }
 
+std::string totals_of(const std::map<std::string, size_t>& counts) {
+  std::string totals;
+  for (const auto& [status, count] : counts)
+    totals += fmt::format("{}{} {}", totals.empty() ? "" : ", ", count, status);
+  return totals;
+}
+
 Exit exit_for(const ConformanceRun& run) {
   using enum CaseStatus;
   size_t results = 0;

@@ -18,6 +18,9 @@ struct ResultTable {
 
 ResultTable tabulate(std::string heading, const std::vector<ResultRow>& rows);
 
+/// Such as "2 illegal, 40 legal".
+std::string totals_of(const std::map<std::string, size_t>& counts);
+
 /// The gravest status of any case decides.
 Exit exit_for(const ConformanceRun& run);
 

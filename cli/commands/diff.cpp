@@ -54,8 +54,8 @@ void print_report(const ConformanceRun& run) {
   size_t width = 0;
   for (const std::string& path : run.cases) width = std::max(width, path.size());
   fmt::print("{:<{}}  words judged\n", "case", width);
-  std::string notes, totals;
-  std::map<std::string_view, size_t> counts;
+  std::string notes;
+  std::map<std::string, size_t> counts;
   for (size_t row = 0; row < run.cases.size(); ++row) {
     std::string judged;
     for (const TargetResults& target : run.targets) {
@@ -66,13 +66,11 @@ void print_report(const ConformanceRun& run) {
       if (!result.note.empty()) notes += heading + '\n' + indented(result.note);
       if (result.histogram) notes += heading + ' ' + histogram_text(*result.histogram);
       print_cell(name_of(result.status), target);
-      ++counts[name_of(result.status)];
+      ++counts[std::string(name_of(result.status))];
     }
     fmt::print("{:<{}}  {}\n", run.cases[row], width, judged);
   }
-  for (const auto& [status, count] : counts)
-    totals += fmt::format("{}{} {}", totals.empty() ? "" : ", ", count, status);
-  fmt::print("{}\n{}\n", notes, totals);
+  fmt::print("{}\n{}\n", notes, totals_of(counts));
 }
 
 Exit diff(const DiffArgs& args) {

@@ -60,10 +60,7 @@ void print_validations(const ConformanceRun& run, bool shows_cases) {
     if (shows_cases && result.json.contains("counterexample"))
       fmt::print("\n{}", result.json.value("counterexample", ""));
   }
-  std::string totals;
-  for (const auto& [verdict, count] : counts)
-    totals += fmt::format("{}{} {}", totals.empty() ? "" : ", ", count, verdict);
-  if (run.cases.size() > 1) fmt::print("\n{}\n", totals);
+  if (run.cases.size() > 1) fmt::print("\n{}\n", totals_of(counts));
 }
 
 Exit validate(const ValidateArgs& args) {

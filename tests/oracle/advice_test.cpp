@@ -131,6 +131,17 @@ TEST(Advice, AWholeGroupMayWaitInALoopWithBarriers) {
   EXPECT_EQ(warned(polling(4), 3, "_glc", "never comes"), (Found{{kProgress, 7, 0}}));
 }
 
+TEST(Advice, ALoopThatCountsInInexactFloatsDoesNotWait) {
+  const std::string loop =
+      "mov r0.x, l(0)\nloop\nge r0.y, r0.x, l(9.95)\nbreakc_nz r0.y\n{}\nadd r0.x, r0.x, "
+      "l(0.1)\nendloop\nimm_atomic_exch r0.x, u0, l(0), vThreadID.x";
+  for (const char* sync : {"sync_g_t", ""}) {
+    const Case test_case = compute_case("dcl_globalFlags refactoringAllowed\ndcl_uav_raw u0",
+                                        fmt::format(fmt::runtime(loop), sync), 2, 4, {Words(1)});
+    EXPECT_FALSE(Judge(test_case, {.timeout = 1e6}).advice().waits);
+  }
+}
+
 TEST(Advice, ALoadThatIsThrownAwayDoesNotRace) {
   const auto flattened = [](uint32_t readers, const std::string& choice) {
     return fmt::format(

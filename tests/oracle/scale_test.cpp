@@ -233,6 +233,22 @@ TEST(Scale, AppendedRecordsNeedNotKeepTheOrderOfTheirBarriers) {
   EXPECT_FALSE(symbolic::infer(analysis, {analysis.bound, result}, budget).refutation);
 }
 
+TEST(Scale, ALoopMayGoRoundMoreOftenThanItsExchangeSucceeds) {
+  const Case test_case = compute_case(
+      "dcl_uav_raw u0\ndcl_uav_structured u1, 4",
+      "mov r0.xy, l(0, 0, 0, 0)\nloop\nuge r0.z, r0.x, l(100)\nbreakc_nz r0.z\niadd r0.z, r0.x, "
+      "l(1)\n"
+      "imm_atomic_cmp_exch r0.x, u0, l(0), r0.x, r0.z\niadd r0.y, r0.y, l(1)\nendloop\n"
+      "store_structured u1.x, vThreadID.x, l(0), r0.y",
+      1, 64, {{0}, Words(64)});
+  // One thread runs alone, and fails every other time.
+  Words tries(64, 1);
+  tries[5] = 200;
+  EXPECT_EQ(
+      Judge(test_case, {.timeout = 1e6, .work = 1U << 20}).check(observed({{100}, tries})).verdict,
+      Verdict::legal);
+}
+
 TEST(Scale, PixelsTakeTicketsInPartOfABuffer) {
   // The draw is odd in both directions, so it has helpers, which add nothing.
   const Case test_case{

@@ -38,11 +38,18 @@ void RaceAnalysis::preview(Budget& budget) {
   const std::vector<Extent> launches{{groups, 1, 1}};
   RaceAnalysis start({bound.owner, launches, bound.bindings}, budget.seconds_left(),
                      budget.work_left());
+  budget.spend(work = start.work);
   if (start.timed_out || start.history.dependent || start.hazards.has_clobbers() ||
       start.every_order.atomics != start.serial_atomics)
     return;
   hazards = std::move(start.hazards);
-  serial_words = std::move(start.serial_words);
+  // Later groups are unlikely to change a word that only keeps a read's result.
+  for (const FinalView& last : start.every_order.views) {
+    std::ranges::copy_if(
+        start.serial_words, std::back_inserter(serial_words), [&](const auto& each) {
+          return each.first.view == last.index && last.at(each.first.word).pending_read != 0;
+        });
+  }
   every_order.atomics = start.serial_atomics * volume(bound.launches[0]) / groups;
 }
 

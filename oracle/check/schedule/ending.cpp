@@ -12,11 +12,14 @@ Ending::Ending(const RaceAnalysis& analysis, const ObservedMemory& observed, Bud
       bound_(analysis.bound),
       observed_(observed),
       budget_(budget),
-      is_read_(bound_.views.size()) {
+      keeps_order_(bound_.views.size()) {
   for (const ir::Instruction& each : bound_.module.code) {
-    if (each.address() != nullptr && !each.address()->is_counter &&
-        each.access_kind() != AccessKind::store)
-      is_read_[each.address()->resource] = true;
+    if (each.address() == nullptr || each.address()->is_counter) continue;
+    // What a store that may wrap leaves depends on what it finds.
+    const ir::ResourceId view = each.address()->resource;
+    if (each.access_kind() != AccessKind::store ||
+        bound_.views[view].resource.out_of_bounds == OutOfBounds::may_wrap)
+      keeps_order_[view] = true;
   }
   for (const FinalView& last : analysis.every_order.views) {
     budget.spend(last.view.words() / 16);
@@ -44,7 +47,7 @@ Ending::LateStores Ending::late_stores(const Machine& machine) const {
     syncs_later.resize(bound_.threads(step->launch));
     if (step->is_sync) syncs_later[step->thread] = true;
     const Place place = step->key.place;
-    if (step->is_sync || is_read_[place.view] ||
+    if (step->is_sync || keeps_order_[place.view] ||
         bound_.module.code[step->label].access_kind() != AccessKind::store)
       continue;
     const std::optional<Word> seen = observed_.fixed_at(place);

@@ -30,7 +30,7 @@ class Ending {
   const BoundModule& bound_;
   const ObservedMemory& observed_;
   Budget& budget_;
-  std::vector<bool> is_read_;  // by view
+  std::vector<bool> keeps_order_;  // by view: no store to it comes late
   std::map<Place, Word> wanted_;
 };
 

@@ -28,9 +28,14 @@ uint64_t mixed(uint64_t hash, uint64_t more) {
   return (std::rotl(hash, 23) ^ more) * 0x9e3779b97f4a7c15;
 }
 
+uint64_t mixed(uint64_t hash, const Value& value) {
+  return mixed(mixed(hash, std::bit_cast<uint64_t>(value.word)),
+               uint64_t{value.range.low} << 32 | value.range.high);
+}
+
 uint64_t change_of_hash(const Step& step) {
   const uint64_t word = mixed(0, WordKey::Hash()(step.key));
-  const auto with = [&](const Value& value) { return mixed(mixed(word, value.word.bits), word); };
+  const auto with = [&](const Value& value) { return mixed(mixed(word, value), word); };
   return with(step.after) - with(step.before);
 }
 
@@ -86,8 +91,7 @@ bool Machine::is_jump_back(ir::Label at) const {
 uint64_t Machine::hash_of(const Invocation& thread, uint64_t hash) const {
   const Registers& registers = thread.registers();
   for (uint32_t each = 0; each < registers.size(); ++each) {
-    if (liveness_.is_live(thread.next(), ir::Reg{each}))
-      hash = mixed(hash, registers[each].word.bits);
+    if (liveness_.is_live(thread.next(), ir::Reg{each})) hash = mixed(hash, registers[each]);
   }
   return hash;
 }

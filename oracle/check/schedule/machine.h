@@ -23,7 +23,9 @@ struct Step {
   Value before, after;
   uint32_t address_line = 0, value_line = 0;  // of the reads that these are traced to
 
-  [[nodiscard]] bool changes() const { return before.word != after.word; }
+  [[nodiscard]] bool changes() const {
+    return before.word != after.word || (after.is_open() && before.range != after.range);
+  }
 };
 
 /// The execution has come to something that it cannot follow, such as a barrier that diverges.

@@ -32,7 +32,8 @@ void settle(Problem& problem, Change made, std::vector<Claim> claims, Term is_ma
                 [&](const Claim& each) { return !facts.under(each.wins, [] { return true; }); });
   for (const Claim& each : claims) {
     const Event& event = problem.events[each.event];
-    if (!event.repeated) problem.claims[event.thread].emplace(each.wins, made);
+    if (!event.repeated && !problem.is_supposing)
+      problem.claims[event.thread].emplace(each.wins, made);
   }
   auto winner =
       std::ranges::find_if(claims, [&](const Claim& each) { return facts.is_true(each.wins); });

@@ -23,6 +23,12 @@ bool is_incoherent(const Resource& resource, AccessKind kind, const Traffic& amo
                                 among_groups.updaters.conflicts_with(loaders));
 }
 
+/// Without the test of `guard` that an earlier write under it has put round the word.
+Term found_under(const Terms& terms, Term guard, Term word) {
+  const Node& held = terms[word];
+  return held.op == IntOp::select && held.operands[0] == guard ? held.operands[1] : word;
+}
+
 AccessorSet several() {
   AccessorSet set(0);
   set.add(AccessorSet(1));
@@ -56,14 +62,12 @@ Term or_neutral(Terms& terms, IntOp op, Term applies, Term operand) {
 }
 
 Term after(Terms& terms, const Event& write, Term old) {
-  const Node held = terms[old];
-  const bool is_own = held.op == IntOp::select && held.operands[0] == write.guard;
-  const Term found = is_own ? held.operands[1] : old;
+  const Term found = found_under(terms, write.guard, old);
   Term left = write.value;
   if (const auto op = commuting_op(write.op)) left = terms.integer(*op, found, left);
   if (write.op == AtomicOp::cmp_exch)
     left = terms.select(terms.equal(found, write.compare), left, found);
-  return terms.select(write.guard, left, is_own ? held.operands[2] : old);
+  return terms.select(write.guard, left, found != old ? terms[old].operands[2] : old);
 }
 
 Memory::Memory(const BoundModule& bound, Summary& summary, Interference& interference,
@@ -180,9 +184,7 @@ Term Memory::perform(Event event, bool alone) {
   if (racing) {
     read(event, place, word->spans[*racing].start, traffic, *racing);
   } else {
-    const Node& held = terms_[word->value];
-    const bool is_own = held.op == IntOp::select && held.operands[0] == event.guard;
-    event.found = is_own ? held.operands[1] : word->value;
+    event.found = found_under(terms_, event.guard, word->value);
     if (event.writes) word->value = after(terms_, event, word->value);
   }
   return summary_.events.emplace_back(event).found;

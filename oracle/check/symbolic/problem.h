@@ -57,6 +57,7 @@ struct Problem {
   std::vector<Race> races;  // region by region, as the cells are
   /// By thread: that it is the first to make some change, and which change. One thread at most is.
   std::map<uint32_t, std::map<Term, Change>> claims;
+  bool is_supposing = false;  // so what is found may be taken back, and is not kept there
 
   /// `what` follows the word's name. The line of `blamed` is quoted.
   [[noreturn]] void refute(const Race& race, EventId blamed, const Rule& rule,

@@ -30,7 +30,8 @@ struct Event {
   bool writes = false;           // an atomic that can change nothing only reads
   /// It stands for any number of iterations of a loop, and its variables for those of any one.
   bool repeated = false;
-  std::optional<TripCount> trips;  // if it happens in each of those, and a register counts them
+  /// Of an addition that each of those makes, if a register counts them.
+  std::optional<TripCount> trips;
   Term guard = kTrue;
   Term address = kFalse, compare = kFalse, value = kFalse;
   Term found = kFalse;     // the word before it

@@ -71,6 +71,7 @@ class Solver {
     narrow_to_seen();
     find_written_slots(problem_);
     propagate(false);
+    problem_.is_supposing = true;
     size_t splits = 0;
     for (const Race& race : problem_.races) {
       if (!bound.views[race.region->view].is_shared() && race.updates.size() > 1 &&
@@ -215,6 +216,17 @@ class Solver {
   std::vector<Seen> seen_;
 };
 
+/// Throws Contradiction, and otherwise leaves all as it was.
+void follow_suspect(const BoundModule& bound, const Premises& premises, bool deals,
+                    const ObservedMemory& observed, Budget& budget) try {
+  Solver(bound, *summarise(bound, premises, deals, budget)).observe(observed);
+} catch (Contradiction& contradiction) {
+  contradiction.violation.message += ", given what the other threads were seen to leave";
+  throw;
+} catch (const Declined&) {  // the first summary still guides the search
+} catch (const LimitExceeded&) {
+}
+
 bool has_device_fence(const ir::Module& module) {
   return std::ranges::any_of(module.code, [](const ir::Instruction& each) {
     return each.as<ir::Sync>() != nullptr && each.as<ir::Sync>()->fence.scopes[Scope::device];
@@ -235,7 +247,6 @@ Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Bu
     return last;
   };
   const Premises premises{written_once, unrolling};
-  std::string_view proviso;
   // Dealing forgets which thread is which, and with that what its syncs order.
   for (const bool deals : {true, false}) {
     std::unique_ptr<Summary> summary;
@@ -245,15 +256,11 @@ Inference infer(const RaceAnalysis& analysis, const ObservedMemory& observed, Bu
       is_observed = true;
       solver.observe(observed);
       if (const auto closer =
-              with_a_suspect(premises, analysis.watched_by(budget), *summary, observed)) {
-        proviso = ", given what the other threads were seen to leave";
-        Solver(bound, *summarise(bound, *closer, deals, budget)).observe(observed);
-        proviso = {};
-      }
+              with_a_suspect(premises, analysis.watched_by(budget), *summary, observed))
+        follow_suspect(bound, *closer, deals, observed, budget);
       if (!summary->is_dealt) return {.reservations = solver.reservations()};
-    } catch (Contradiction& contradiction) {
+    } catch (const Contradiction& contradiction) {
       if (!is_observed) break;
-      contradiction.violation.message += proviso;
       Judgement refutation = illegal(bound, contradiction.violation);
       refutation.holds_under.acquire_release = true;
       refutation.holds_under.stride_wrap = !summary->may_wrap;

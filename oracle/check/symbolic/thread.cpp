@@ -184,7 +184,8 @@ void Thread::summarise(Loop& loop, const Path& entry) {
   if (!count || actor_.is_repeated || first == last) return;
   pass_.focus.clear();
   for (Event& event : std::span(summary.events).subspan(first, last - first)) {
-    if (event.writes && summary.facts.implies(goes_round, event.guard))
+    if (event.op == AtomicOp::iadd && event.writes &&
+        summary.facts.implies(goes_round, event.guard))
       event.trips = {entry.guard(), *count};
   }
 }

@@ -170,7 +170,7 @@ void sum_up_floats(Facts& facts, const Race& race, FloatSums& sums) {
 
 bool is_counted(const Problem& problem, const Update& update) {
   const Event& event = problem.events[update.event];
-  return event.trips && event.op == AtomicOp::iadd && problem.terms.word_of(event.value);
+  return event.trips && problem.terms.word_of(event.value);
 }
 
 void sum_up(Problem& problem, const Race& race, FloatSums& float_sums) {
