@@ -6,6 +6,43 @@
 #include "oracle/check/compare.h"
 
 namespace dxatom::schedule {
+namespace {
+
+/// Those of one launch that a sync puts before an access to a word of a u# with several visitors.
+std::vector<bool> fenced_steps(const BoundModule& bound, std::span<const Step> steps) {
+  std::vector<bool> is_fenced(steps.size());
+  if (std::ranges::none_of(steps, &Step::is_sync)) return is_fenced;
+  const auto is_on_a_uav = [&](const Step& step) {
+    return !step.is_sync && !bound.views[step.key.place.view].is_shared();
+  };
+  std::unordered_map<WordKey, AccessorSet, WordKey::Hash> visitors;
+  for (const Step& step : steps) {
+    if (is_on_a_uav(step)) visitors[step.key].add(AccessorSet(step.thread));
+  }
+  struct Future {
+    bool meets = false, meets_after_a_sync = false;
+    uint32_t barriers = 0;
+  };
+  std::vector<Future> futures(bound.threads(steps[0].launch));
+  // The fewest barriers that are left when one of the group meets another thread.
+  std::vector<uint32_t> least(futures.size() / bound.group_size(), UINT32_MAX);
+  for (size_t at = steps.size(); at-- > 0;) {
+    const Step& step = steps[at];
+    Future& own = futures[step.thread];
+    uint32_t& of_group = least[step.thread / bound.group_size()];
+    is_fenced[at] = own.meets_after_a_sync || own.barriers > of_group;
+    if (step.is_sync) {
+      own.meets_after_a_sync = own.meets;
+      own.barriers += bound.module.code[step.label].is_barrier() ? 1 : 0;
+    } else if (is_on_a_uav(step) && visitors[step.key].several()) {
+      own.meets = true;
+      of_group = std::min(of_group, own.barriers);
+    }
+  }
+  return is_fenced;
+}
+
+}  // namespace
 
 Ending::Ending(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget)
     : analysis_(analysis),
@@ -39,22 +76,22 @@ std::optional<Word> Ending::wanted_at(Place place) const {
 
 Ending::LateStores Ending::late_stores(const Machine& machine) const {
   LateStores late;
-  const std::vector<Step>& steps = machine.steps();
-  std::vector<bool> syncs_later;  // by thread
+  const std::vector<Step>& all = machine.steps();
+  const std::span steps(std::ranges::find(all, bound_.launches.size() - 1, &Step::launch),
+                        all.end());
+  const std::vector<bool> is_fenced = fenced_steps(bound_, steps);
   std::set<std::pair<Place, uint32_t>> stored_later;
-  for (auto step = steps.rbegin(); step != steps.rend() && step->launch == steps.back().launch;
-       ++step) {
-    syncs_later.resize(bound_.threads(step->launch));
-    if (step->is_sync) syncs_later[step->thread] = true;
-    const Place place = step->key.place;
-    if (step->is_sync || keeps_order_[place.view] ||
-        bound_.module.code[step->label].access_kind() != AccessKind::store)
+  for (size_t at = steps.size(); at-- > 0;) {
+    const Step& step = steps[at];
+    const Place place = step.key.place;
+    if (step.is_sync || keeps_order_[place.view] ||
+        bound_.module.code[step.label].access_kind() != AccessKind::store)
       continue;
     const std::optional<Word> seen = observed_.fixed_at(place);
-    if (!seen || machine.value(step->key).admits(*seen)) continue;
-    if (stored_later.emplace(place, step->thread).second && !syncs_later[step->thread] &&
-        step->after.admits(*seen))
-      late.emplace(place, &*step);
+    if (!seen || machine.value(step.key).admits(*seen)) continue;
+    if (stored_later.emplace(place, step.thread).second && !is_fenced[at] &&
+        step.after.admits(*seen))
+      late.emplace(place, &step);
   }
   return late;
 }

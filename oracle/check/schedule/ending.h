@@ -8,8 +8,9 @@ namespace dxatom::schedule {
 /// Holds the memory that an execution leaves against the observation.
 ///
 /// If no instruction reads a view, a store to it may come late: after everything else in its
-/// launch, provided that its thread has no sync and no store to that word still to come. No axiom
-/// puts anything after such a store, so the execution stays legal.
+/// launch. Its thread must not store to that word again, and no sync may put it before an access to
+/// a word of a u# that several threads come to. Whatever the axioms then put after it concerns one
+/// thread alone, so they have no new cycle and the execution stays legal.
 class Ending {
  public:
   Ending(const RaceAnalysis& analysis, const ObservedMemory& observed, Budget& budget);

@@ -63,8 +63,16 @@ bool Repair::fetch_record(Plan& plan, Place place, Word seen, std::optional<Inde
       (ending_.wanted_at(own) == seen ? elsewhere : misplaced).push_back(&each);
   }
   if (!misplaced.empty()) elsewhere = std::move(misplaced);
-  const std::optional<Index> source =
-      elsewhere.empty() ? std::nullopt : source_of(*elsewhere[below(elsewhere.size())]);
+  std::optional<Index> source;
+  if (!elsewhere.empty()) {
+    source = source_of(*elsewhere[below(elsewhere.size())]);
+  } else if (read && one_in(2)) {
+    // It may have gone out of bounds. A record often holds its thread's number.
+    const bool is_signed = one_in(2);
+    source = any([&](const Step& each) {
+      return each.label == accesses_[*read].label && (!is_signed || each.thread == seen);
+    });
+  }
   if (!source) return false;
   read && !one_in(8) ? exchange(plan, *read, *source)
                      : move(plan, *source, read ? *read : anywhere());

@@ -99,7 +99,7 @@ class Search {
     machine.hazards = undefines_ ? &analysis_.hazards : nullptr;
     if (!run(machine)) return false;
     if (std::vector<Place> wrong = ending_.wrong_words(machine); !wrong.empty()) {
-      find_last_writers(machine);
+      find_last_writers(machine, wrong);
       repair_.offer(machine, std::move(wrong));
       return false;
     }
@@ -110,7 +110,7 @@ class Search {
   }
 
   /// For a word that ends wrong, picks one of the writes that made it right for a while.
-  void find_last_writers(const Machine& machine) {
+  void find_last_writers(const Machine& machine, std::span<const Place> wrong) {
     std::map<WordKey, uint32_t> candidates;
     for (const Step& step : machine.steps()) {
       const bool writes =
@@ -119,7 +119,8 @@ class Search {
       const std::optional<Word> seen = writes && step.launch + 1 == bound_.launches.size()
                                            ? observed_.fixed_at(step.key.place)
                                            : std::nullopt;
-      if (!seen || !step.after.admits(*seen) || machine.value(step.key).admits(*seen)) continue;
+      if (!seen || !step.after.admits(*seen) || !std::ranges::binary_search(wrong, step.key.place))
+        continue;
       if ((last_writers_.size() < kMostLastWriters || last_writers_.contains(step.key)) &&
           random_() % ++candidates[step.key] == 0)
         last_writers_[step.key] = {step.thread, step.label};

@@ -14,6 +14,9 @@ class Guide {
   /// Whether a later ticket of its counter is kept for the addition's thread and instruction.
   [[nodiscard]] bool has_reserved(const Step& step) const;
 
+  /// The first of the counter's later tickets that is kept for the addition's thread, if it rises.
+  [[nodiscard]] std::optional<Word> deadline_of(const Step& step) const;
+
   /// Whether the value was seen in a few words of the view, one of which still lacks it.
   [[nodiscard]] bool is_wanted(const Machine& machine, ir::ResourceId view, Word value) const;
 
@@ -25,10 +28,10 @@ class Guide {
   std::map<WordKey, Taker> last_writers;
 
  private:
-  std::multimap<std::tuple<uint32_t, uint32_t, ir::Label, Place>, Word>
-      kept_;  // by launch and thread
-  std::map<std::pair<ir::ResourceId, Word>, std::vector<uint32_t>>
-      holders_;  // words, by what was seen there
+  /// By launch, thread and counter.
+  std::multimap<std::tuple<uint32_t, uint32_t, Place>, std::pair<ir::Label, Word>> kept_;
+  /// Words, by what was seen there.
+  std::map<std::pair<ir::ResourceId, Word>, std::vector<uint32_t>> holders_;
 };
 
 /// A word with one of its values.
@@ -48,6 +51,7 @@ struct Trial {
   std::vector<Reading> inputs;            // the contended words that it met, as they were before it
   bool starts_with_a_dead_store = false;  // which something must overwrite
   bool misplaces_a_record = false;        // by its first turn's ticket
+  std::optional<Word> deadline;           // if that ticket is free, and a later one is kept for it
   // Of a contradiction:
   bool is_held = false;                 // its first turn is to be the last write of a word
   std::optional<Reading> wanted;        // what that read should probably find

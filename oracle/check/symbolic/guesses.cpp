@@ -10,11 +10,12 @@ constexpr size_t kMostBlocks = 512, kMostFits = 1U << 14;
 class BlockPlacer {
  public:
   BlockPlacer(Problem& problem, const Race& race) : problem_(problem), facts_(problem.facts) {
+    std::set<uint32_t> takers;  // one with two blocks would have to take them in its own order
     for (const Update& update : race.updates) {
       const Event& event = problem.events[update.event];
       const ValueSet size = facts_[update.operand];
-      if (event.repeated || event.variable == kFalse || !size.is_single() ||
-          !facts_.is_true(update.applies)) {
+      if (!takers.insert(event.thread).second || event.repeated || event.variable == kFalse ||
+          !size.is_single() || !facts_.is_true(update.applies)) {
         blocks_.clear();
         return;
       }
