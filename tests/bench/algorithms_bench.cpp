@@ -46,7 +46,7 @@ void algorithm_diff(benchmark::State& state) {
   const algorithms::Algorithm& algorithm = algorithms::all().at(state.range(0));
   const TemporaryFolder folder("dxatom-algorithm");
   ConformanceOptions options{.cases = {folder.path + "/case.toml"}, .targets = {"vulkan:llvmpipe"}};
-  // With vkd3d 1.2, lavapipe loses updates if several waves contend within a group.
+  // Lavapipe 22.3 loses updates if several waves of a group contend.
   const uint32_t group = algorithm.name == "spin_lock" ? 1 : kAlgorithmGroup;
   write_file(options.cases[0],
              case_text(case_of(algorithm, (1U << 16) - (group == 1 ? 1 : 0), group)));
@@ -67,7 +67,7 @@ void algorithm_diff(benchmark::State& state) {
 BENCHMARK(algorithm_diff)->DenseRange(0, last_algorithm())->Iterations(1)->Unit(benchmark::kSecond);
 
 void random_programs(benchmark::State& state) {
-  constexpr uint32_t kPrograms = 200;
+  constexpr uint32_t kPrograms = 600;
   for ([[maybe_unused]] auto once : state) {
     for (uint32_t seed = 0; seed < kPrograms; ++seed) {
       std::mt19937 random(1000 + seed);

@@ -6,7 +6,12 @@ namespace dxatom::advice {
 
 void HappensBefore::join(Clock& into, const Clock& other) {
   budget_.spend(other.size() / 4);
-  for (const auto& [channel, time] : other) into[channel] = std::max(into[channel], time);
+  auto next = into.begin();
+  for (const auto& [channel, time] : other) {
+    while (next != into.end() && next->first < channel) ++next;
+    next = into.try_emplace(next, channel, time);
+    next->second = std::max(next->second, time);
+  }
 }
 
 void HappensBefore::post(Thread& thread, Signal& signal, Time now) {

@@ -23,7 +23,7 @@ class AccessByAccess {
         return machine_.status(thread) == Machine::Status::finished;
       });
       if (running_.empty()) return true;
-      if (!make_confirmed_access() && !make_urgent_access() && !make_free_access()) return false;
+      if (!make_confirmed_access() && !make_free_access()) return false;
     }
   }
 
@@ -59,19 +59,6 @@ class AccessByAccess {
       return true;
     }
     return false;
-  }
-
-  /// Earliest deadline first: a free ticket goes to the thread that must soonest have spent it.
-  bool make_urgent_access() {
-    std::optional<std::pair<Word, uint32_t>> best;
-    for (const uint32_t thread : running_) {
-      const Trial* trial = machine_.can_run(thread) ? &*trials_[thread] : nullptr;
-      if (trial != nullptr && trial->deadline && trial->turns != 0 &&
-          (!best || *trial->deadline < best->first))
-        best = {*trial->deadline, thread};
-    }
-    if (best) commit(best->second, 1);
-    return best.has_value();
   }
 
   bool make_free_access() {

@@ -76,7 +76,6 @@ class TrialRun {
                                              : guide_.has_reserved(step))
         return contradict(turn_);
       if (owner != guide_.reservations.end()) confirm(turn_);
-      if (turn_ == 0) trial_.deadline = guide_.deadline_of(step);
     }
     const bool writes = step.changes() || instruction.access_kind() == AccessKind::store;
     const auto last = guide_.last_writers.find(step.key);
@@ -131,8 +130,7 @@ Guide::Guide(const BoundModule& bound, const Profile& own, const ObservedMemory&
              const Reservations& reserved)
     : profile(own), observed(seen), reservations(reserved) {
   for (const auto& [ticket, taker] : reservations)
-    kept_.emplace(std::tuple(ticket.launch, taker.thread, ticket.place),
-                  std::pair(taker.label, ticket.value));
+    kept_.emplace(std::tuple(ticket.launch, taker.thread, taker.label, ticket.place), ticket.value);
   for (ir::ResourceId view = 0; view < bound.views.size(); ++view) {
     const uint32_t words = bound.views[view].words();
     for (uint32_t word = 0; words <= kMostIndexedWords && word < words; ++word) {
@@ -151,19 +149,12 @@ bool Guide::is_wanted(const Machine& machine, ir::ResourceId view, Word value) c
 }
 
 bool Guide::has_reserved(const Step& step) const {
-  const auto [first, last] = kept_.equal_range({step.launch, step.thread, step.key.place});
+  const auto [first, last] =
+      kept_.equal_range({step.launch, step.thread, step.label, step.key.place});
   const Word now = step.before.word.bits;
   return std::any_of(first, last, [&](const auto& each) {
-    const auto [label, ticket] = each.second;
-    return label == step.label && negative(ticket - now) == negative(step.after.word.bits - now);
+    return negative(each.second - now) == negative(step.after.word.bits - now);
   });
-}
-
-std::optional<Word> Guide::deadline_of(const Step& step) const {
-  const auto [first, last] = kept_.equal_range({step.launch, step.thread, step.key.place});
-  const auto next = std::find_if(
-      first, last, [&](const auto& each) { return each.second.second > step.before.word.bits; });
-  return next != last ? std::optional(next->second.second) : std::nullopt;
 }
 
 Trial try_thread(Machine& machine, const Guide& guide, uint32_t thread) {

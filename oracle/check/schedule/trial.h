@@ -14,9 +14,6 @@ class Guide {
   /// Whether a later ticket of its counter is kept for the addition's thread and instruction.
   [[nodiscard]] bool has_reserved(const Step& step) const;
 
-  /// The first of the counter's later tickets that is kept for the addition's thread, if it rises.
-  [[nodiscard]] std::optional<Word> deadline_of(const Step& step) const;
-
   /// Whether the value was seen in a few words of the view, one of which still lacks it.
   [[nodiscard]] bool is_wanted(const Machine& machine, ir::ResourceId view, Word value) const;
 
@@ -28,8 +25,8 @@ class Guide {
   std::map<WordKey, Taker> last_writers;
 
  private:
-  /// By launch, thread and counter.
-  std::multimap<std::tuple<uint32_t, uint32_t, Place>, std::pair<ir::Label, Word>> kept_;
+  /// Tickets, by launch, thread, instruction and counter.
+  std::multimap<std::tuple<uint32_t, uint32_t, ir::Label, Place>, Word> kept_;
   /// Words, by what was seen there.
   std::map<std::pair<ir::ResourceId, Word>, std::vector<uint32_t>> holders_;
 };
@@ -51,7 +48,6 @@ struct Trial {
   std::vector<Reading> inputs;            // the contended words that it met, as they were before it
   bool starts_with_a_dead_store = false;  // which something must overwrite
   bool misplaces_a_record = false;        // by its first turn's ticket
-  std::optional<Word> deadline;           // if that ticket is free, and a later one is kept for it
   // Of a contradiction:
   bool is_held = false;                 // its first turn is to be the last write of a word
   std::optional<Reading> wanted;        // what that read should probably find
