@@ -14,7 +14,7 @@ namespace dxatom {
 namespace {
 
 constexpr uint32_t kAlgorithmGroup = 64;
-constexpr double kSecondsForAProgram = 3;
+constexpr double kSecondsForAProgram = 3, kSecondsForADiff = 90;
 
 int last_algorithm() { return static_cast<int>(algorithms::all().size()) - 1; }
 
@@ -46,6 +46,7 @@ void algorithm_diff(benchmark::State& state) {
   const algorithms::Algorithm& algorithm = algorithms::all().at(state.range(0));
   const TemporaryFolder folder("dxatom-algorithm");
   ConformanceOptions options{.cases = {folder.path + "/case.toml"}, .targets = {"vulkan:llvmpipe"}};
+  options.judging.timeout = kSecondsForADiff;
   // Lavapipe 22.3 loses updates if several waves of a group contend.
   const uint32_t group = algorithm.name == "spin_lock" ? 1 : kAlgorithmGroup;
   write_file(options.cases[0],
