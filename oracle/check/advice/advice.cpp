@@ -110,7 +110,7 @@ class Adviser {
     const BoundModule bound = analysis_.watched_by(budget);
     const std::vector<bool> pauses = schedule::every_access(bound.module);
     schedule::Machine machine(bound, liveness, pauses, budget);
-    machine.masks = advice::masks_of_loads(bound.module, liveness);
+    if (!waves.one_group_at_a_time) machine.masks = advice::masks_of_loads(bound.module, liveness);
     Run result;
     try {
       result.waits = run_in_waves(machine, waves);

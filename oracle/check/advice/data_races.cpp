@@ -67,9 +67,6 @@ class RaceFinder {
   [[nodiscard]] AccessKind kind_of(const Step& step) const {
     return code_[step.label].access_kind();
   }
-  [[nodiscard]] bool writes(const Step& step) const {
-    return step.changes() || kind_of(step) == AccessKind::store;
-  }
 
   [[nodiscard]] bool tests_a_flag(ir::Label at) const {
     return uses_[at].decides && bound_.views[code_[at].address()->resource].resource.coherent;
@@ -124,12 +121,13 @@ class RaceFinder {
     const bool may_acquire =
         op == AtomicOp::exch || op == AtomicOp::cmp_exch || op == AtomicOp::or_;
     return !bound_.views[other.key.place.view].is_shared() &&
-           ((a.follows_a_fence && may_acquire) || !writes(other));
+           ((a.follows_a_fence && may_acquire) || !other.writes());
   }
 
   void compare(const Seen& first, const Seen& second, std::span<const Seen> earlier,
                HappensBefore& order) {
-    if (first.step->thread == second.step->thread || !(writes(*first.step) || writes(*second.step)))
+    if (first.step->thread == second.step->thread ||
+        !(first.step->writes() || second.step->writes()))
       return;
     const bool is_plainer = kind_of(*first.step) <= kind_of(*second.step);
     const Seen& a = is_plainer ? first : second;

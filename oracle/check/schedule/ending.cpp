@@ -12,12 +12,9 @@ namespace {
 std::vector<bool> fenced_steps(const BoundModule& bound, std::span<const Step> steps) {
   std::vector<bool> is_fenced(steps.size());
   if (std::ranges::none_of(steps, &Step::is_sync)) return is_fenced;
-  const auto is_on_a_uav = [&](const Step& step) {
-    return !step.is_sync && !bound.views[step.key.place.view].is_shared();
-  };
   std::unordered_map<WordKey, AccessorSet, WordKey::Hash> visitors;
   for (const Step& step : steps) {
-    if (is_on_a_uav(step)) visitors[step.key].add(AccessorSet(step.thread));
+    if (step.is_on_a_uav) visitors[step.key].add(AccessorSet(step.thread));
   }
   struct Future {
     bool meets = false, meets_after_a_sync = false;
@@ -34,7 +31,7 @@ std::vector<bool> fenced_steps(const BoundModule& bound, std::span<const Step> s
     if (step.is_sync) {
       own.meets_after_a_sync = own.meets;
       own.barriers += bound.module.code[step.label].is_barrier() ? 1 : 0;
-    } else if (is_on_a_uav(step) && visitors[step.key].several()) {
+    } else if (step.is_on_a_uav && visitors[step.key].several()) {
       own.meets = true;
       of_group = std::min(of_group, own.barriers);
     }
@@ -84,9 +81,7 @@ Ending::LateStores Ending::late_stores(const Machine& machine) const {
   for (size_t at = steps.size(); at-- > 0;) {
     const Step& step = steps[at];
     const Place place = step.key.place;
-    if (step.is_sync || keeps_order_[place.view] ||
-        bound_.module.code[step.label].access_kind() != AccessKind::store)
-      continue;
+    if (!step.is_store || keeps_order_[place.view]) continue;
     const std::optional<Word> seen = observed_.fixed_at(place);
     if (!seen || machine.value(step.key).admits(*seen)) continue;
     if (stored_later.emplace(place, step.thread).second && !is_fenced[at] &&

@@ -190,8 +190,15 @@ Value Machine::perform(const Access& access) {
   const auto [entry, is_new] = memory_.try_emplace(key);
   Value& word = entry->second;
   if (is_new) word = initial_value(view, access.word);
-  Step& step = steps_.emplace_back(
-      Step{launch_, running_, access.point.label, false, false, key, word, word});
+  Step& step =
+      steps_.emplace_back(Step{.launch = launch_,
+                               .thread = running_,
+                               .label = access.point.label,
+                               .is_store = access.point.instruction->as<ir::Store>() != nullptr,
+                               .is_on_a_uav = !view.is_shared(),
+                               .key = key,
+                               .before = word,
+                               .after = word});
   if (access.atomic == AtomicOp::cmp_exch) {
     Access exact = access;
     exact.value = pinned(access.value);

@@ -18,6 +18,7 @@ struct Step {
   uint32_t launch = 0, thread = 0;
   ir::Label label = 0;
   bool is_sync = false;
+  bool is_store = false, is_on_a_uav = false;
   bool is_masked = false;  // a load whose result is thrown away
   WordKey key;
   Value before, after;
@@ -26,6 +27,7 @@ struct Step {
   [[nodiscard]] bool changes() const {
     return before.word != after.word || (after.is_open() && before.range != after.range);
   }
+  [[nodiscard]] bool writes() const { return is_store || changes(); }
 };
 
 /// The execution has come to something that it cannot follow, such as a barrier that diverges.

@@ -21,9 +21,9 @@ void Profile::learn(const Machine& machine) {
     if (step.is_sync) continue;
     const Use& use = uses[step.key];
     if (use.threads.several() && use.is_written) is_contended[step.label] = true;
-    const bool writes = step.changes() || code[step.label].access_kind() == AccessKind::store;
-    writes_[step.label].all += writes ? 1 : 0;
-    writes_[step.label].lost += writes && step.after.word != machine.value(step.key).word ? 1 : 0;
+    writes_[step.label].all += step.writes() ? 1 : 0;
+    writes_[step.label].lost +=
+        step.writes() && step.after.word != machine.value(step.key).word ? 1 : 0;
   }
 }
 

@@ -94,7 +94,11 @@ bool Repair::reread(Plan& plan, const Write& write, Word seen, Index read) {
   if (!other && one_in(2))
     other = any([&](const Step& each) { return each.key == own.key && each.changes(); });
   if (!other && one_in(2)) return false;
-  other&& one_in(2) ? move(plan, *other, read) : move(plan, read, other ? *other + 1 : anywhere());
+  if (other && one_in(2)) {
+    move(plan, *other, read);
+  } else {
+    move(plan, read, other ? *other + 1 : anywhere());
+  }
   return true;
 }
 
@@ -105,7 +109,7 @@ bool Repair::write_last(Plan& plan, const Write& last, Word seen) {
     const Word before = each.before.word.bits, after = each.after.word.bits;
     return each.key == last.step.key &&
            (after == seen || now + after - before == seen || (now ^ after ^ before) == seen) &&
-           (each.changes() || bound_.module.code[each.label].access_kind() == AccessKind::store);
+           each.writes();
   });
   if (right) move(plan, *right, one_in(2) ? end() : end() - below(end() - *right));
   return right.has_value();

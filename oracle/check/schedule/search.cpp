@@ -113,10 +113,7 @@ class Search {
   void find_last_writers(const Machine& machine, std::span<const Place> wrong) {
     std::map<WordKey, uint32_t> candidates;
     for (const Step& step : machine.steps()) {
-      const bool writes =
-          !step.is_sync &&
-          (step.changes() || bound_.module.code[step.label].access_kind() == AccessKind::store);
-      const std::optional<Word> seen = writes && step.launch + 1 == bound_.launches.size()
+      const std::optional<Word> seen = step.writes() && step.launch + 1 == bound_.launches.size()
                                            ? observed_.fixed_at(step.key.place)
                                            : std::nullopt;
       if (!seen || !step.after.admits(*seen) || !std::ranges::binary_search(wrong, step.key.place))

@@ -77,13 +77,13 @@ class TrialRun {
         return contradict(turn_);
       if (owner != guide_.reservations.end()) confirm(turn_);
     }
-    const bool writes = step.changes() || instruction.access_kind() == AccessKind::store;
     const auto last = guide_.last_writers.find(step.key);
     if (last != guide_.last_writers.end() && last->second == Taker{step.thread, step.label}) {
       trial_.is_held = turn_ == 0;
       return contradict(turn_);
     }
-    const std::optional<Word> seen = writes ? guide_.observed.at(step.key.place) : std::nullopt;
+    const std::optional<Word> seen =
+        step.writes() ? guide_.observed.at(step.key.place) : std::nullopt;
     if (!seen) return true;
     const bool lasts = guide_.profile.lasts(step.label, guide_.is_hopeful);
     const Read* by_address = read_on(step.address_line);

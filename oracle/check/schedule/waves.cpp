@@ -53,14 +53,10 @@ class WaveScheduler {
     }
   }
 
-  [[nodiscard]] bool is_on_a_uav(const Step& step) const {
-    return !step.is_sync && !machine_.bound.views[step.key.place.view].is_shared();
-  }
-
   /// The group's last access to a u#, or failing that to a g#, or its barrier.
   [[nodiscard]] ir::Label awaited_in(std::span<const Step> lap, uint32_t group) const {
     const auto rank = [&](const Step& step) {
-      return std::tuple(step.thread / machine_.bound.group_size() == group, is_on_a_uav(step),
+      return std::tuple(step.thread / machine_.bound.group_size() == group, step.is_on_a_uav,
                         !step.is_sync, &step);
     };
     return std::ranges::max_element(lap, {}, rank)->label;
@@ -94,7 +90,7 @@ class WaveScheduler {
     machine_.turn(thread);
     for (const Step& step : std::span(machine_.steps()).subspan(first)) {
       changes_ += step.changes() ? 1 : 0;
-      uav_changes_ += step.changes() && is_on_a_uav(step) ? 1 : 0;
+      uav_changes_ += step.changes() && step.is_on_a_uav ? 1 : 0;
       if (!step.is_sync) last_access_ = step.label;
     }
   }
